@@ -1,0 +1,36 @@
+# The program, the archive that it and the tests link, and the packages that they need.
+
+CFLAGS   ?= -O2 -g
+CXXFLAGS ?= -O2 -g
+# Fused multiply-add would make the same seed give other bytes on another processor.
+C_STANDARD := -std=c11 -D_XOPEN_SOURCE=700 -ffp-contract=off
+C_INCLUDES := -Icsrc -DCCDTG_VERSION='"$(VERSION)"'
+C_WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+LIBS       := -linih -lpng -ljansson -lz -lm -pthread
+
+CCDTG       := $(BUILD)/ccdtg
+ARCHIVE     := $(BUILD)/ccdtg-internal.a
+C_SOURCES   := $(sort $(wildcard csrc/*/*.c csrc/*/*/*.c))
+CLI_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter csrc/cli/%,$(C_SOURCES)))
+LIB_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out csrc/cli/%,$(C_SOURCES)))
+
+# A rule that needs a group of packages from packages.sh lists need-GROUP after a `|`.
+.PHONY: FORCE
+need-%: FORCE
+	@AUTO_INSTALL=$(AUTO_INSTALL) sh .make/packages.sh $*
+
+$(BUILD)/obj/csrc/%.o: csrc/%.c | need-build
+	@mkdir -p $(@D)
+	@echo "CC   $<"
+	@$(CC) $(C_STANDARD) $(C_INCLUDES) $(C_WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+# Other files under .make/ add their objects as prerequisites of the archive.
+$(ARCHIVE): $(LIB_OBJECTS)
+	@rm -f $@
+	@$(AR) rcs $@ $(filter %.o,$^)
+
+$(CCDTG): $(CLI_OBJECTS) $(ARCHIVE)
+	@echo "LINK $@"
+	@$(CXX) $(CXXFLAGS) $(LDFLAGS) $(filter %.o,$^) $(ARCHIVE) $(LIBS) -o $@
+
+-include $(CLI_OBJECTS:.o=.d) $(LIB_OBJECTS:.o=.d)

@@ -1,0 +1,67 @@
+#!/bin/sh
+# Makes sure that a group of packages is present. Usage: packages.sh GROUP...
+# On Debian and Ubuntu it installs what is missing, unless AUTO_INSTALL=0.
+set -eu
+
+# Each entry is PACKAGE:PROOF, where the proof is a command or a header that the package brings.
+group() {
+    case $1 in
+    build) echo gcc:cc g++:c++ libc6-dev:stdio.h verilator:verilator libinih-dev:ini.h \
+        libpng-dev:png.h libjansson-dev:jansson.h zlib1g-dev:zlib.h ;;
+    test) group build && echo libcriterion-dev:criterion/criterion.h ;;
+    lint) group test && echo clang-format:clang-format clang-tidy:clang-tidy shellcheck:shellcheck ;;
+    waves) echo gtkwave:gtkwave ;;
+    screenshot) echo gtkwave:gtkwave xvfb:xvfb-run xauth:xauth ;;
+    synth) echo yosys:yosys ;;
+    ice40) echo yosys:yosys nextpnr-ice40:nextpnr-ice40 fpga-icestorm:icepack ;;
+    formal) echo yosys:yosys-smtbmc z3:z3 ;;
+    icarus) echo iverilog:iverilog ;;
+    sigrok) echo sigrok-cli:sigrok-cli ;;
+    systemc) group build && echo libsystemc-dev:systemc.h ;;
+    arm) echo gcc-arm-none-eabi:arm-none-eabi-gcc ;;
+    bench) echo valgrind:valgrind iverilog:iverilog ;;
+    pkgconfig) echo pkgconf:pkg-config ;;
+    *) echo "packages.sh: no group '$1'" >&2 && exit 2 ;;
+    esac
+}
+
+present() {
+    case $1 in
+    *.h) [ -e "/usr/include/$1" ] ||
+        printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$1" |
+        c++ -E -x c++ - >/dev/null 2>&1 ;;
+    *) command -v "$1" >/dev/null ;;
+    esac
+}
+
+find_missing() {
+    missing=
+    for name in "$@"; do
+        entries=$(group "$name")
+        for entry in $entries; do
+            present "${entry#*:}" || missing="$missing ${entry%%:*}"
+        done
+    done
+}
+
+find_missing "$@"
+[ -n "$missing" ] || exit 0
+
+if [ "${AUTO_INSTALL:-1}" = 0 ] || ! command -v apt-get >/dev/null; then
+    echo "Missing packages (Debian names):$missing" >&2
+    echo "Install them, then run make again." >&2
+    exit 1
+fi
+
+# Parallel make may ask for two groups at once, and apt serves one caller at a time.
+exec 9<"$0"
+flock 9
+find_missing "$@"
+[ -n "$missing" ] || exit 0
+
+as_root=
+[ "$(id -u)" = 0 ] || as_root="sudo "
+command="${as_root}env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends$missing"
+echo "${as_root}apt-get update && $command"
+${as_root}apt-get update -qq
+$command

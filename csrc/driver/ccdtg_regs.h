@@ -1,0 +1,126 @@
+/* The timing core's register map and the register image format. docs/rtl.md explains both.
+ * This file is the one source: the Verilog and the manual are checked against it. */
+#ifndef CCDTG_REGS_H
+#define CCDTG_REGS_H
+
+/* Sizes. A slot is the core's unit of time; every core clock yields CCDTG_SLOTS of them. */
+#define CCDTG_SLOTS 8U
+#define CCDTG_MIN_PIXEL_CLOCKS 2U
+#define CCDTG_MAX_PIXEL_CLOCKS 512U
+#define CCDTG_CELLS 11U   /* timed pins: 0-4 drive sensor lanes 0-4, 5-10 drive AFE pins 0-5 */
+#define CCDTG_STEPS 256U  /* per bank */
+#define CCDTG_ENTRIES 64U /* per bank */
+#define CCDTG_MIN_LINE_PIXELS 4U
+#define CCDTG_MAX_LATENCY_PIXELS 15U
+
+/* Immediate registers, by byte address. */
+#define CCDTG_REG_ID 0x0000U
+#define CCDTG_ID_MAGIC 0xccd70000U /* bits 31:16 */
+#define CCDTG_ID_VERSION_SHIFT 8U  /* 8 bits: this map's version */
+#define CCDTG_ID_VERSION 1U
+#define CCDTG_ID_FAMILY_SHIFT 0U /* 8 bits: 1 lm98503, 2 lm98513, 3 lm98x0, 4 xrd9853 */
+
+#define CCDTG_REG_CONTROL 0x0004U
+#define CCDTG_CONTROL_RUN 0x1U      /* take frames one after another */
+#define CCDTG_CONTROL_EXTERNAL 0x2U /* a rising edge on trigger_i asks for one frame */
+
+#define CCDTG_REG_COMMAND 0x0008U /* write only */
+#define CCDTG_COMMAND_COMMIT 0x1U /* make the staged settings live at the next frame boundary */
+#define CCDTG_COMMAND_SHOT 0x2U   /* ask for one frame */
+#define CCDTG_COMMAND_CLEAR 0x4U  /* clear OVERFLOW and DROPPED */
+
+#define CCDTG_REG_STATUS 0x000cU
+#define CCDTG_STATUS_CLOCKING 0x01U /* settings have been committed since reset */
+#define CCDTG_STATUS_COMMIT_PENDING 0x02U
+#define CCDTG_STATUS_SERIAL_BUSY 0x04U /* a serial frame is waiting or under way */
+#define CCDTG_STATUS_OVERFLOW 0x08U    /* sticky: the video port dropped samples */
+#define CCDTG_STATUS_IN_FRAME 0x10U    /* the last branch taken was to start a frame */
+#define CCDTG_STATUS_BOOTING 0x20U
+#define CCDTG_STATUS_BOOT_FAULT 0x40U
+
+#define CCDTG_REG_FRAMES 0x0010U   /* 16 bits: frames begun, wrapping */
+#define CCDTG_REG_DROPPED 0x0014U  /* 16 bits: frames cut short by back-pressure, saturating */
+#define CCDTG_REG_AFE_PINS 0x0018U /* 7 bits: the levels of AFE pins 9-15 */
+
+/* Write: send the low bits as one frame, most significant first. Read: SDO as it stood late in
+ * each SCLK high phase of the last frame, with the last one in bit 0. */
+#define CCDTG_REG_SERIAL 0x001cU
+
+/* Notes that the image leaves for the driver. The core stores them and does not use them. */
+#define CCDTG_REG_SERIAL_FORMAT 0x0020U
+#define CCDTG_FORMAT_DATA_SHIFT 0U /* 4 bits each: where a field's lowest bit lies in a frame */
+#define CCDTG_FORMAT_ADDRESS_SHIFT 4U
+#define CCDTG_FORMAT_READ_SHIFT 8U
+#define CCDTG_FORMAT_CHIP_SHIFT 12U
+#define CCDTG_FORMAT_REPLY_SHIFT 16U
+#define CCDTG_FORMAT_CHIP_ADDRESS_SHIFT 20U /* 2 bits: the chip to talk to */
+#define CCDTG_FORMAT_READABLE 0x01000000U
+
+/* Staged registers. They read back at once and take effect together, on COMMIT. */
+#define CCDTG_REG_PIXEL_CLOCKS 0x0040U  /* core clocks in a pixel, less one */
+#define CCDTG_REG_SENSOR_CLOCKS 0x0044U /* period of cells 0 and 1, less one; divides the pixel */
+#define CCDTG_REG_AFE_CLOCKS 0x0048U    /* period of cell 5, less one; divides the pixel */
+#define CCDTG_REG_SERIAL_CLOCKS 0x004cU /* 8 bits: core clocks in half an SCLK, less one */
+
+/* The bus is sampled for word A at slot SLOT of the pixel that comes LATENCY pixels after the one
+ * marked KEEP, and for word B GAP core clocks later. GAP is 1 to one less than a pixel. */
+#define CCDTG_REG_CAPTURE 0x0050U
+#define CCDTG_CAPTURE_SLOT_SHIFT 0U     /* 12 bits */
+#define CCDTG_CAPTURE_LATENCY_SHIFT 12U /* 4 bits */
+#define CCDTG_CAPTURE_GAP_SHIFT 16U     /* 9 bits */
+
+/* One word per cell. START and END are slots from the start of the cell's period. The pin is the
+ * cell's state, inverted if asked, and "gate" is the cell's bit in the step of that pixel.
+ *   PULSE   set at START if gated; cleared at END
+ *   LEVEL   set at START if gated; cleared at END if not gated
+ *   TOGGLE  flipped at START if gated (cells 0 and 1 only)
+ * END may be less than START. They may be equal only for LEVEL and TOGGLE. */
+#define CCDTG_REG_CELL(cell) (0x0080U + 4U * (cell))
+#define CCDTG_CELL_START_SHIFT 0U /* 12 bits */
+#define CCDTG_CELL_END_SHIFT 12U  /* 12 bits */
+#define CCDTG_CELL_LEVEL 0x01000000U
+#define CCDTG_CELL_TOGGLE 0x02000000U
+#define CCDTG_CELL_INVERT 0x04000000U
+
+/* The frame program, staged: two words an entry. An entry runs the line that begins at STEP, a
+ * number of times, then goes to NEXT. After an entry marked BRANCH comes a frame boundary:
+ *   to entry 1   if a commit or a serial frame is pending, or one was sent since the last boundary
+ *   to NEXT      if RUN is set or a shot is pending, which this uses up
+ *   to OTHERWISE if not
+ * The first commit after reset starts at entry 0. A commit swaps the two banks of entries and
+ * steps, so each commit needs the whole program written again. */
+#define CCDTG_REG_ENTRY(entry) (0x0400U + 8U * (entry))
+#define CCDTG_ENTRY_MAX_REPEATS 0x01000000U /* word 0, 24 bits: repeats, less one */
+#define CCDTG_ENTRY_STEP_SHIFT 0U           /* word 1, 8 bits */
+#define CCDTG_ENTRY_NEXT_SHIFT 8U           /* 6 bits */
+#define CCDTG_ENTRY_OTHERWISE_SHIFT 14U     /* 6 bits */
+#define CCDTG_ENTRY_BRANCH 0x00100000U
+#define CCDTG_ENTRY_FRAME_START 0x00200000U /* the next kept sample is a frame's first */
+
+/* The lines, staged: two words a step. Word 0 is the length in pixels, less one (32 bits). */
+#define CCDTG_REG_STEP(step) (0x0800U + 8U * (step))
+#define CCDTG_STEP_GATES_SHIFT 0U   /* word 1, 11 bits: one gate per cell */
+#define CCDTG_STEP_LEVELS_SHIFT 11U /* 7 bits: sensor lanes 5-11, changing as the pixel begins */
+#define CCDTG_STEP_KEEP_A 0x00040000U
+#define CCDTG_STEP_KEEP_B 0x00080000U
+#define CCDTG_STEP_ROW_END 0x00100000U  /* tlast on the last sample that this step keeps */
+#define CCDTG_STEP_SERIAL 0x00200000U   /* a serial frame may begin */
+#define CCDTG_STEP_ONCE 0x00400000U     /* cells 0 and 1 are gated in their first period only */
+#define CCDTG_STEP_LINE_END 0x00800000U /* the line's last step */
+
+/* A register image is a list of 32-bit words: the header, then operations up to END. The driver
+ * and the core's own boot loader run the same image. */
+#define CCDTG_IMAGE_MAX_WORDS 1024U
+#define CCDTG_IMAGE_HEADER 0xccd71a01U /* the low byte is the format's version */
+#define CCDTG_OP_SHIFT 28U
+#define CCDTG_OP_END 0U
+#define CCDTG_OP_FAMILY 1U /* 7:0 must equal the core's family */
+#define CCDTG_OP_WRITE 2U  /* 27:16 words follow, for byte address 15:0 and up */
+#define CCDTG_OP_COMMIT 3U /* commit, and wait until it has happened */
+#define CCDTG_OP_DELAY 4U  /* wait at least 19:0 core clocks */
+#define CCDTG_OP_SERIAL 5U /* send the frame in 15:0, and wait until it has gone */
+/* The next word holds a mask (31:16) and a value (15:0) that SERIAL must read as. For messages,
+ * 7:0 is the AFE register's number and 11:8 the place of its lowest bit. */
+#define CCDTG_OP_VERIFY 6U
+
+#endif

@@ -1,0 +1,35 @@
+/* Lanes: every digital pin that the FPGA drives has one bit in a word of pin levels. */
+#ifndef CCDTG_PART_PINS_H
+#define CCDTG_PART_PINS_H
+
+#include <stdint.h>
+
+enum ccdtg_lane {
+    CCDTG_LANE_H1, /* ck on a self-clocked or contact sensor */
+    CCDTG_LANE_H2,
+    CCDTG_LANE_RG,
+    CCDTG_LANE_CP,   /* shutter on a self-clocked sensor */
+    CCDTG_LANE_GATE, /* sg (area), sh (linear) or start (self-clocked and contact) */
+    CCDTG_LANE_V1,
+    CCDTG_LANE_V2,
+    CCDTG_LANE_V3,
+    CCDTG_LANE_V4,
+    CCDTG_LANE_SUB,
+    CCDTG_LANE_STEP,
+    CCDTG_LANE_STROBE,
+    CCDTG_LANE_AFE, /* AFE pin n is lane CCDTG_LANE_AFE + n */
+    CCDTG_LANES = CCDTG_LANE_AFE + 16,
+};
+
+/* AFE pins 0 to 5 are placed within the pixel, 6 to 8 are serial, and the rest are static. */
+enum ccdtg_afe_pin {
+    CCDTG_AFE_PIN_SELECT = 6,
+    CCDTG_AFE_PIN_SCLK,
+    CCDTG_AFE_PIN_SDI,
+    CCDTG_AFE_PIN_STATIC,
+    CCDTG_AFE_PINS = 16,
+};
+
+#define CCDTG_BIT(index) (UINT32_C(1) << (index))
+
+#endif

@@ -1,0 +1,167 @@
+/* A sensor as data. A preset is such a description with a name. docs/sensors.md has the clocking.
+ *
+ * Sensor pins are logic levels before any driver. At rest H1 (or ck) is high; H2, RG, CP, SUB,
+ * STEP and the shutter are low; the gate is inactive; and the vertical phases are at v_idle. */
+#ifndef CCDTG_PART_SENSOR_H
+#define CCDTG_PART_SENSOR_H
+
+#include "base/error.h"
+#include "base/time.h"
+#include "part/pins.h"
+
+#include <stddef.h>
+
+/* Area and linear CCDs: RG high resets the output and gives the spike. The reference level follows
+ * RG's fall (CP's, if there is a CP and it falls later). One packet per tap reaches the output
+ * when H1 has fallen and H2 risen, and packets add up until the next reset. Self-clocked and
+ * contact sensors bring out their next element as ck falls, and rest at their dark level. */
+enum ccdtg_sensor_kind {
+    CCDTG_SENSOR_AREA,
+    CCDTG_SENSOR_LINEAR,
+    CCDTG_SENSOR_SELF_CLOCKED,
+    CCDTG_SENSOR_CONTACT,
+};
+
+/* How a self-clocked or contact sensor begins a line. */
+enum ccdtg_sensor_start {
+    /* start goes low while ck stands high. Its rise ends the exposure, and the next fall of ck
+     * brings out element 0. */
+    CCDTG_START_GATE,
+    /* ck never stops. start goes low, shutter pulses high and ends the exposure as it falls, and
+     * start rises while ck is high; the next fall of ck brings out element 0. A shutter pulse with
+     * start high throws the charge away. */
+    CCDTG_START_SHUTTER,
+    /* start is high at one fall of ck, which ends the exposure. The next brings out element 0. */
+    CCDTG_START_CLOCKED,
+};
+
+enum ccdtg_colour { CCDTG_RED, CCDTG_GREEN, CCDTG_BLUE, CCDTG_GREY };
+
+enum { CCDTG_MAX_V_PHASES = 4 };
+
+struct ccdtg_sensor_spec {
+    const char *name;
+    const char *summary;
+    const char *source; /* where its figures come from */
+    const char *known;  /* the keys that the source gives, space-separated; the rest are assumed */
+    enum ccdtg_sensor_kind kind;
+
+    /* A line's elements in order of output, all taps together; element n is on tap n % taps.
+     * Dummies have no photodiode, black ones are covered, and guard ones are partly lit. */
+    uint32_t lead_dummy;
+    uint32_t lead_black;
+    uint32_t lead_guard;
+    uint32_t width;
+    uint32_t trail_guard;
+    uint32_t trail_black;
+    uint32_t trail_dummy;
+
+    /* An area sensor's rows in order of output. The dummy and black rows are counted per field.
+     * The first vertical cycle to end after the gate brings the first of them to the line. */
+    uint32_t dummy_rows;
+    uint32_t lead_black_rows;
+    uint32_t height; /* for other kinds, the lines scanned */
+    uint32_t trail_black_rows;
+    /* With 2, the gate reads rows 0, 2, ... if V1 is at its idle level, else rows 1, 3, ... */
+    uint32_t fields;
+
+    /* Filter colours from the first active pixel: "" for none, 3 letters for stripes, 4 letters
+     * for two rows of two, or 8 for two rows of four. */
+    char cfa[9];
+    uint32_t taps;        /* outputs per row: 1, or 2 for odd and even pixels, in phase */
+    uint32_t colour_rows; /* 1, or 3 for red, green and blue */
+    uint32_t row_spacing; /* colour c sees scene row (steps - c * row_spacing) */
+    bool rising;          /* the output rises with light */
+
+    int64_t min_rate_hz; /* elements a second on each tap; 0 for no limit */
+    int64_t max_rate_hz;
+    uint32_t clocks_per_pixel; /* of ck */
+    bool half_rate_clock;      /* both edges of H1 and H2 bring a packet */
+    bool has_cp;
+    bool has_shutter; /* SUB on an area sensor, shutter with CCDTG_START_SHUTTER */
+    enum ccdtg_sensor_start start;
+    uint32_t min_line_clocks; /* element periods from gate to gate; 0 for just the elements */
+
+    ccdtg_ps clock_width_ps;   /* H1, H2 or ck: least time high, and least time low */
+    uint32_t min_duty_percent; /* of ck; the most is 100 less this. 0 for no limit */
+    ccdtg_ps clock_skew_ps;    /* most time between H1's edge and H2's */
+    ccdtg_ps reset_width_ps;   /* RG, and CP, which may not fall before RG does */
+    /* The gate pulse (the shutter's, with CCDTG_START_SHUTTER), and the quiet time before and after
+     * it. With CCDTG_START_SHUTTER they run from start's fall and to its rise, and with
+     * CCDTG_START_CLOCKED they are start's set-up and hold to the fall of ck. On area and linear
+     * CCDs the gate is active high, its fall ends the exposure, and H1 and H2 must rest. A linear
+     * CCD's RG and CP must rest too. */
+    ccdtg_ps gate_width_ps;
+    ccdtg_ps gate_setup_ps;
+    ccdtg_ps gate_setup_max_ps; /* 0 for no limit */
+    ccdtg_ps gate_hold_ps;
+    ccdtg_ps shutter_width_ps; /* SUB, active high; the exposure begins as it falls */
+    ccdtg_ps min_exposure_ps;
+
+    /* One vertical cycle, in pixel periods from its start: each phase leaves its idle level and
+     * comes back. The model takes only the order of these edges, and v_overlap_ps between them. */
+    uint32_t v_phases;
+    uint32_t v_idle; /* bit n is V(n+1) */
+    uint32_t v_toggles[CCDTG_MAX_V_PHASES][2];
+    uint32_t v_clocks; /* the cycle's length; H1 and H2 rest throughout */
+    uint32_t sub_toggles[2];
+    ccdtg_ps v_overlap_ps;
+
+    /* The output. It begins to move delay_ps after a clock edge, and is within 0.1 % of the new
+     * level settle_ps later. */
+    ccdtg_ps delay_ps;
+    ccdtg_ps settle_ps;
+    double dc_v;
+    double feedthrough_v;
+    double saturation_v;
+    double output_ohm;
+    double black_offset_v; /* signal of a covered pixel with no dark current */
+    double dummy_offset_v; /* how far dummy and empty elements stand from covered ones */
+    double ktc_v;          /* rms, as is read_noise_v */
+    double read_noise_v;
+    double electron_v;
+    double dark_v_per_s;
+    double prnu;           /* rms fraction */
+    double transfer_loss;  /* fraction left behind at each horizontal transfer */
+    double lag;            /* fraction left in a photodiode by the gate */
+    double tap_gain_error; /* of the second tap against the first */
+    double tap_offset_v;
+};
+
+/* Counts through the presets; NULL past the last. The generic ones are "area", "linear",
+ * "odd_even", "trilinear", "self_clocked" and "cis". */
+const struct ccdtg_sensor_spec *ccdtg_sensor_preset_at(size_t index);
+const struct ccdtg_sensor_spec *ccdtg_sensor_preset_find(const char *name);
+
+/* Refuses a description that contradicts itself, naming the keys. */
+bool ccdtg_sensor_validate(const struct ccdtg_sensor_spec *spec, struct ccdtg_error *error);
+
+/* The pin's name on this sensor, or NULL if it has none on that lane. All have `strobe`. */
+const char *ccdtg_sensor_pin_name(const struct ccdtg_sensor_spec *spec, enum ccdtg_lane lane);
+
+/* The filter over an active pixel; CCDTG_GREY with no CFA. A grey pixel sees the mean of R, G, B.
+ */
+enum ccdtg_colour ccdtg_sensor_colour_at(const struct ccdtg_sensor_spec *spec, uint32_t x,
+                                         uint32_t y);
+
+/* Under a line sensor the scene is a loop of this many rows, and each rise of STEP moves it on by
+ * one. It starts at row 0. Rows past the picture's last are black. */
+static inline uint32_t ccdtg_sensor_scan_rows(const struct ccdtg_sensor_spec *spec) {
+    return spec->height + (spec->colour_rows - 1) * spec->row_spacing;
+}
+
+static inline uint32_t ccdtg_sensor_first_active(const struct ccdtg_sensor_spec *spec) {
+    return spec->lead_dummy + spec->lead_black + spec->lead_guard;
+}
+
+static inline uint32_t ccdtg_sensor_elements(const struct ccdtg_sensor_spec *spec) {
+    return ccdtg_sensor_first_active(spec) + spec->width + spec->trail_guard + spec->trail_black +
+           spec->trail_dummy;
+}
+
+/* Whether each pixel has a reset and a reference level, as CDS needs. */
+static inline bool ccdtg_sensor_has_reference(const struct ccdtg_sensor_spec *spec) {
+    return spec->kind == CCDTG_SENSOR_AREA || spec->kind == CCDTG_SENSOR_LINEAR;
+}
+
+#endif

@@ -1,0 +1,152 @@
+/* The planner: from a scenario to edges, a sequencer program, AFE registers and a register image.
+ */
+#ifndef CCDTG_PLAN_PLAN_H
+#define CCDTG_PLAN_PLAN_H
+
+#include "driver/ccdtg_regs.h"
+#include "plan/fpga.h"
+#include "plan/scenario.h"
+
+enum { CCDTG_MAX_MARGINS = 48, CCDTG_MAX_NOTES = 12 };
+
+/* An edge as the chip's pin sees it, after the known board delay. */
+struct ccdtg_planned_edge {
+    ccdtg_ps time_ps; /* from the start of the pixel, within the pin's period */
+    bool rises;
+    ccdtg_ps margin_ps; /* to the tightest limit on it, or CCDTG_NEVER if there is none */
+    const char *limit;  /* that limit's name */
+};
+
+struct ccdtg_planned_pin {
+    bool used;
+    bool by_hand;
+    bool every_pixel;   /* else it changes a few times a line, at these places in the pixel */
+    ccdtg_ps period_ps; /* the pixel, a part of it, or two pixels */
+    struct ccdtg_planned_edge start;
+    struct ccdtg_planned_edge end;
+};
+
+struct ccdtg_planned_margin {
+    const char *rule; /* the rule that would be broken */
+    const char *what;
+    ccdtg_ps margin_ps;
+};
+
+/* One gain and offset set: code = black_code + codes_per_volt * signal. */
+struct ccdtg_planned_channel {
+    const char *name; /* "red", "odd", ... */
+    double gain;
+    double codes_per_volt;
+    double black_code;
+    double codes_per_dac_step;
+    /* How far real black may lie from black_code: the loop's step, and offsets that nothing in
+     * this plan removes. The first holds for an ideal run, the second for any other. */
+    double ideal_black_error_codes;
+    double black_error_codes;
+    uint8_t gain_register;
+    uint8_t offset_register; /* the DAC's own, or where the chip has none the loop's target */
+};
+
+/* How the stream's rows make a picture. */
+struct ccdtg_planned_frame {
+    enum {
+        CCDTG_LAYOUT_PLAIN,
+        CCDTG_LAYOUT_INTERLACED, /* picture rows 0, 2, ... and then 1, 3, ... */
+        /* Red, green and blue rows in turn. Colour c of picture row y is stream row
+         * 3 * (y + c * row_spacing) + c. */
+        CCDTG_LAYOUT_LINE_COLOUR,
+    } layout;
+    uint32_t row_spacing;
+    uint32_t width; /* of the picture and of every stream row */
+    uint32_t height;
+    uint32_t stream_rows;
+    /* Picture pixel (x, y) sums bin_x * bin_y active pixels from (x0 + x * bin_x, y0 + y * bin_y).
+     */
+    uint32_t x0;
+    uint32_t y0;
+    uint32_t bin_x;
+    uint32_t bin_y;
+    enum ccdtg_colour colour; /* the one row of a tri-linear sensor that is read, else CCDTG_GREY */
+    /* Sample x of stream row n went through channel channel_map[n % 6][x % 12]. */
+    uint8_t channel_map[6][12];
+};
+
+/* Places in a line that keeps pixels, in pixel periods from its start. */
+struct ccdtg_planned_span {
+    uint32_t first;
+    uint32_t count;
+};
+
+struct ccdtg_planned_line {
+    uint32_t pixels;
+    struct ccdtg_planned_span shifting; /* H or ck brings out elements */
+    struct ccdtg_planned_span kept;
+    struct ccdtg_planned_span clamp;
+    struct ccdtg_planned_span black;
+    uint32_t first_step; /* in `steps` */
+};
+
+struct ccdtg_planned_coupling {
+    double farads;
+    double min_farads; /* for the droop over a line; 0 if the input biases itself */
+    double max_farads; /* that the clamp charges within one line */
+    uint32_t lines;    /* that it takes to charge */
+    double droop_v;    /* at most, over a line, as it shows in the picture */
+};
+
+struct ccdtg_step {
+    uint64_t pixels;
+    uint32_t outputs; /* CCDTG_STEP_* */
+};
+
+struct ccdtg_plan {
+    struct ccdtg_core_clock core_clock;
+    struct ccdtg_slot_clock slot_clock;
+    uint32_t pixel_clocks; /* core clocks in a pixel */
+    ccdtg_ps pixel_ps;
+    double pixel_rate_hz;
+
+    struct ccdtg_planned_pin pins[CCDTG_LANES];
+    struct ccdtg_planned_edge capture;
+    struct ccdtg_planned_margin margins[CCDTG_MAX_MARGINS]; /* tightest first */
+    size_t margin_count;
+
+    struct ccdtg_planned_line line;
+    struct ccdtg_planned_frame frame;
+    struct ccdtg_planned_channel channels[CCDTG_MAX_CHANNELS];
+    uint32_t channel_count;
+    struct ccdtg_planned_coupling coupling;
+    bool black_loop;          /* the chip steers its own offset DAC */
+    bool reset_noise_removed; /* by CDS */
+    int8_t input_source[CCDTG_MAX_INPUTS];
+
+    ccdtg_ps exposure_ps;
+    double white_v; /* of one pixel, at this exposure */
+    uint32_t settle_lines;
+    /* Upper bounds, in pixel periods: from the start of clocking to the first frame's first line,
+     * and for one pass of the line in which serial frames go out. */
+    uint64_t prelude_pixels;
+    uint64_t service_pixels;
+    uint64_t frame_pixels; /* exact, when frames follow each other */
+
+    struct ccdtg_optional registers[CCDTG_MAX_REGISTERS]; /* those that the image writes */
+    struct ccdtg_step steps[CCDTG_STEPS];
+    size_t step_count;
+    /* Ends by setting CONTROL as readout.trigger asks, in a WRITE of two words before END. */
+    uint32_t image[CCDTG_IMAGE_MAX_WORDS];
+    size_t image_words;
+
+    char notes[CCDTG_MAX_NOTES][200]; /* what the user should know about the choices made */
+    size_t note_count;
+};
+
+/* Errors name the scenario's keys, and the limits that collide if no legal timing exists. */
+bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
+                struct ccdtg_error *error);
+
+/* The board as built: the scenario's wiring with its faults on top, under this scene. */
+struct ccdtg_board_config ccdtg_plan_board(const struct ccdtg_scenario *scenario,
+                                           const struct ccdtg_plan *plan,
+                                           const struct ccdtg_picture *scene);
+
+#endif
