@@ -6,6 +6,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* core clock = oscillator / pll[INPUT_DIVIDER] * pll[MULTIPLIER] / pll[CORE_DIVIDER] */
+enum { CCDTG_PLL_INPUT_DIVIDER, CCDTG_PLL_MULTIPLIER, CCDTG_PLL_CORE_DIVIDER };
+
 struct ccdtg_core_clock {
     int64_t numerator_hz;
     int64_t denominator;
@@ -17,6 +20,8 @@ struct ccdtg_fpga {
     const char *summary;
     /* Counts through the reachable core clocks, in any order; false past the last. */
     bool (*clock_at)(size_t index, struct ccdtg_core_clock *clock);
+    uint8_t id; /* as the board's link reports it */
+    int64_t oscillator_hz;
 };
 
 /* NULL past the last, or if there is none of that name. */
