@@ -1,0 +1,102 @@
+#include "cli/summary.h"
+
+#include "cli/commands.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+enum { MARGINS_SHOWN = 5 };
+
+static const char *plural(uint64_t count, const char *one, const char *several) {
+    return count == 1 ? one : several;
+}
+
+static void print_verdict(const struct ccdtg_report *report) {
+    size_t checked = 0;
+    for (size_t i = 0; i < report->check_count; i++) {
+        checked += report->checks[i].checks > 0;
+    }
+    const size_t errors = ccdtg_report_broken(report, CCDTG_ERROR);
+    const size_t advisories = ccdtg_report_broken(report, CCDTG_ADVISORY);
+    (void)printf(
+        "%s  %s: %zu %s, %zu %s; %zu of %zu rules checked over %" PRIu64 " pixel periods\n",
+        errors == 0 ? "PASS" : "FAIL", report->part->name, errors,
+        plural(errors, "error", "errors"), advisories, plural(advisories, "advisory", "advisories"),
+        checked, report->check_count, report->pixel_periods);
+}
+
+static void print_violations(const struct ccdtg_report *report, enum ccdtg_severity severity) {
+    for (size_t i = 0; i < report->check_count; i++) {
+        const struct ccdtg_check *const check = &report->checks[i];
+        if (check->violations > 0 && check->rule->severity == severity) {
+            char message[768];
+            ccdtg_check_message(check, message, sizeof message);
+            (void)printf("  %s %s, %" PRIu64 " %s: %s\n",
+                         severity == CCDTG_ERROR ? "error" : "advisory", check->rule->name,
+                         check->violations, plural(check->violations, "time", "times"), message);
+        }
+    }
+}
+
+static void print_undecided(const struct ccdtg_report *report) {
+    for (size_t i = 0; i < report->check_count; i++) {
+        const struct ccdtg_check *const check = &report->checks[i];
+        if (check->undecided > 0) {
+            (void)printf("  undecided %s: %" PRIu64 " of %" PRIu64
+                         " measurements lie within the resolution of the limit\n",
+                         check->rule->name, check->undecided, check->checks);
+        }
+    }
+}
+
+static void print_margins(const struct ccdtg_report *report) {
+    bool shown[CCDTG_REPORT_CHECKS] = {false};
+    for (unsigned rank = 0; rank < MARGINS_SHOWN; rank++) {
+        const struct ccdtg_check *tightest = NULL;
+        for (size_t i = 0; i < report->check_count; i++) {
+            const struct ccdtg_check *const check = &report->checks[i];
+            if (!shown[i] && check->checks > 0 && check->rule->unit == CCDTG_UNIT_PS &&
+                check->margin < CCDTG_NEVER / 2 &&
+                (tightest == NULL || check->margin < tightest->margin)) {
+                tightest = check;
+            }
+        }
+        if (tightest == NULL) {
+            return;
+        }
+        shown[tightest - report->checks] = true;
+        char margin[32];
+        ccdtg_rule_format(CCDTG_UNIT_PS, tightest->margin, margin, sizeof margin);
+        (void)printf("%s    %-24s %11s  %s\n", rank == 0 ? "  Tightest margins\n" : "",
+                     tightest->rule->name, margin, tightest->rule->what);
+    }
+}
+
+static void print_figure(const char *name, double value, const char *unit) {
+    if (isfinite(value)) {
+        (void)printf(", %s %.2f %s", name, fabs(value) < 0.005 ? 0.0 : value, unit);
+    }
+}
+
+static void print_figures(const struct ccdtg_report *report) {
+    if (report->frames == 0) {
+        return;
+    }
+    (void)printf("  %" PRIu32 " %s", report->frames, plural(report->frames, "frame", "frames"));
+    print_figure("gain error", 100.0 * report->figures.gain_error, "%");
+    print_figure("black", report->figures.black_codes, "codes");
+    print_figure("noise", report->figures.noise_codes, "codes");
+    print_figure("odd/even", report->figures.odd_even_codes, "codes");
+    (void)putchar('\n');
+}
+
+int ccdtg_print_summary(const struct ccdtg_report *report) {
+    print_verdict(report);
+    print_violations(report, CCDTG_ERROR);
+    print_violations(report, CCDTG_ADVISORY);
+    print_undecided(report);
+    print_figures(report);
+    print_margins(report);
+    return ccdtg_report_passed(report) ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;
+}
