@@ -53,6 +53,8 @@ enum lm98x0_assumption {
     LM98X0_OUTPUT_HALF_CLOCKS, /* from the MCLK rise that sees SampCLK low to the high half: 1 */
     LM98X0_NEWLINE_FLUSHES,    /* 1: what is in the pipeline when NewLine rises is lost */
     LM98X0_CONTROL_DELAY,      /* n: the colour sequence starts n pixels after the line's first */
+    LM98X0_BUS_RELEASE_NS,     /* from NewLine's rise until the chip has let go of the bus */
+    LM98X0_NOISE_MV,
 };
 
 #define LM98X0_MCLK_HZ INT64_C(24000000)
@@ -60,6 +62,15 @@ enum lm98x0_assumption {
 #define LM98X0_PGA_STEP 0.0667
 #define LM98X0_DAC_STEP_V 9.75e-3
 #define LM98X0_FULL_SCALE_V 2.0
+#define LM98X0_TYPICAL_SCALE (502.0 / 512.0)
+/* Typical, with CDS: ahead of the boost, ahead of the PGA, and behind it. */
+#define LM98X0_VOS1_V (4.4 / 502.0)
+#define LM98X0_VOS2_V (-10.0 / 502.0)
+#define LM98X0_VOS3_V (-11.0 / 502.0)
+#define LM98X0_VREF_HIGH_V 3.5
+#define LM98X0_VREF_LOW_V 1.5
+#define LM98X0_DROOP_LIMIT_V 0.1
+#define LM98X0_QUIET_OUTPUT_PS CCDTG_NS(40) /* quiet_edges; its `min` is for the ADC clock */
 #define LM98X0_CLAMP_OHM 50.0
 #define LM98X0_CDS_LEAKAGE_A 20e-9
 #define LM98X0_SAMPLING_F 2e-12

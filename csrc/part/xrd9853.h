@@ -51,6 +51,9 @@ enum xrd9853_assumption {
     XRD9853_DAC_RANGE_MV,
     XRD9853_POL_HIGH_SHD_FALLS, /* 0: SHD holds on the other edge than SHP does */
     XRD9853_LEAKAGE_NA,
+    XRD9853_DROOP_LIMIT_V,
+    XRD9853_RSTCCD_OPENS_CLAMP, /* 1: the clamp lets go while RSTCCD is high */
+    XRD9853_TESTVIN_ON_SHP,     /* 1: TESTVIN is held by SHP; 0: by SHD */
 };
 
 /* What differs between the two parts, indexed by ccdtg_part.variant. */
