@@ -25,6 +25,9 @@ enum ccdtg_quantity {
 
 enum { CCDTG_QUANTITY_SIZE = 40 };
 
+/* The longest span that we accept. Twice this still fits a ccdtg_ps. */
+#define CCDTG_MAX_SECONDS 1e6
+
 /* Errors give the cause and the cure; the caller prefixes the place. Zero needs no unit. */
 bool ccdtg_quantity_parse(const char *text, enum ccdtg_quantity quantity, double *value,
                           struct ccdtg_error *error);
