@@ -139,6 +139,9 @@ bool ccdtg_sensor_validate(const struct ccdtg_sensor_spec *spec, struct ccdtg_er
 /* The pin's name on this sensor, or NULL if it has none on that lane. All have `strobe`. */
 const char *ccdtg_sensor_pin_name(const struct ccdtg_sensor_spec *spec, enum ccdtg_lane lane);
 
+/* The lanes that are high while the sensor rests. */
+uint32_t ccdtg_sensor_rest_lanes(const struct ccdtg_sensor_spec *spec);
+
 /* The filter over an active pixel; CCDTG_GREY with no CFA. A grey pixel sees the mean of R, G, B.
  */
 enum ccdtg_colour ccdtg_sensor_colour_at(const struct ccdtg_sensor_spec *spec, uint32_t x,
