@@ -42,6 +42,8 @@ enum lm98503_control_0 {
     LM98503_OFFSET_OUTPUT = 0x80,
 };
 
+enum lm98503_control_1 { LM98503_TAP_ENABLE = 0x08, LM98503_TAP_SHIFT = 4 };
+
 enum lm98503_rule {
     LM98503_T_CLK,
     LM98503_T_CH,
@@ -75,10 +77,13 @@ enum lm98503_assumption {
     LM98503_READ_FIRST_CLOCK, /* the SCLK rise, from 0, that brings out the first bit */
     LM98503_AUX_FALLS,        /* 1: a falling voltage on AUX IN raises the code */
     LM98503_BLACK_RESET,
+    LM98503_SDO_VALID_NS,
+    LM98503_INPUT_NOISE_SHARE,
 };
 
 #define LM98503_DB_PER_STEP 0.125
 #define LM98503_CODES_PER_DAC_STEP 0.4
+#define LM98503_LADDER_V 1.5
 enum { LM98503_LATENCY_CLOCKS = 7, LM98503_PIXELS_AVERAGED = 8, LM98503_BLKCLP_CLOCKS = 20 };
 
 #endif
