@@ -31,3 +31,8 @@ struct ccdtg_serial_layout ccdtg_serial_layout(const struct ccdtg_family *family
     layout.chip_shift = (uint8_t)(layout.address_shift + family->address_bits);
     return layout;
 }
+
+const char *ccdtg_register_name(const struct ccdtg_family *family, unsigned address) {
+    const bool used = address < family->register_count && family->registers[address].name != NULL;
+    return used ? family->registers[address].name : "unused";
+}

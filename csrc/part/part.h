@@ -40,6 +40,8 @@ struct ccdtg_family {
 
     const char *pin_names[CCDTG_AFE_PINS]; /* NULL where there is no pin */
     uint32_t idle_pins;                    /* the level at which each pin does nothing */
+    uint8_t pixel_pin;                     /* rises once in each pixel */
+    uint32_t bus_turn_pin; /* as a mask: while it is high, serial pins come in over the data bus */
     const char *bus_name;
     uint8_t bus_bits;
     const char *flag_names[2]; /* outputs that change with the bus, as the bits above it */
@@ -93,6 +95,9 @@ enum ccdtg_serial_order {
 
 struct ccdtg_serial_layout ccdtg_serial_layout(const struct ccdtg_family *family,
                                                enum ccdtg_serial_order order);
+
+/* "unused" for an address that has no register. */
+const char *ccdtg_register_name(const struct ccdtg_family *family, unsigned address);
 
 /* Counts through all parts; NULL past the last. */
 const struct ccdtg_part *ccdtg_part_at(size_t index);

@@ -66,7 +66,12 @@ bool ccdtg_check_clocks(struct ccdtg_check *check, ccdtg_ps now_ps, ccdtg_ps spa
     const ccdtg_ps limit_ps = clocks * period_ps;
     const bool rounded_short = span_ps < limit_ps && span_ps >= limit_ps - clocks;
     ccdtg_check_limits(check, rounded_short ? span_ps : limit_ps, CCDTG_NO_MAX);
-    return ccdtg_check_value(check, now_ps, span_ps);
+    /* The period is as uncertain as the span, and counts once for each clock. */
+    const int64_t doubt = check->doubt;
+    check->doubt *= clocks + 1;
+    const bool kept = ccdtg_check_value(check, now_ps, span_ps);
+    check->doubt = doubt;
+    return kept;
 }
 
 void ccdtg_check_detail(struct ccdtg_check *check, const char *format, ...) {

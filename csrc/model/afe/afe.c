@@ -19,7 +19,8 @@ void ccdtg_afe_init(struct ccdtg_afe *afe, const struct ccdtg_afe_model *model,
     afe->hooks = *hooks;
     afe->config = *config;
     for (size_t i = 0; i < family->register_count; i++) {
-        afe->registers[i] = family->registers[i].reset;
+        const bool preset = (config->preset_mask & CCDTG_BIT(i)) != 0;
+        afe->registers[i] = preset ? config->presets[i] : family->registers[i].reset;
     }
     for (size_t i = 0; i < family->rule_count; i++) {
         ccdtg_check_init(&afe->checks[i], &family->rules[i]);

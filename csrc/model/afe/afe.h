@@ -27,6 +27,8 @@ struct ccdtg_afe_config {
     bool dac_range_doubled; /* the resistor on VREFN is fitted */
     double ladder_v;        /* an external VREFT - VREFB; 0 for the internal references */
     double assume[CCDTG_MAX_ASSUMPTIONS];
+    uint16_t preset_mask; /* registers that start from `presets`, not from their reset values */
+    uint8_t presets[CCDTG_MAX_REGISTERS];
 };
 
 enum ccdtg_hold {
