@@ -1,12 +1,11 @@
 #include "io/report.h"
 
-#include <math.h>
 #include <string.h>
 
 void ccdtg_report_init(struct ccdtg_report *report, const struct ccdtg_part *part) {
     memset(report, 0, sizeof *report);
     report->part = part;
-    report->figures = (struct ccdtg_figures){NAN, NAN, NAN, NAN};
+    report->figures = CCDTG_NO_FIGURES;
 }
 
 void ccdtg_report_add_check(struct ccdtg_report *report, const struct ccdtg_check *check) {

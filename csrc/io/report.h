@@ -5,6 +5,8 @@
 
 #include "model/afe/afe.h"
 
+#include <math.h>
+
 enum { CCDTG_REPORT_FORMAT = 1, CCDTG_REPORT_CHECKS = 64, CCDTG_REPORT_SERIAL_WORDS = 1024 };
 
 /* A frame against the prediction from the scene. NAN where this scene cannot tell. */
@@ -14,6 +16,8 @@ struct ccdtg_figures {
     double noise_codes;    /* rms, of what gain and black level do not explain */
     double odd_even_codes; /* odd columns less even ones, beyond what the scene explains */
 };
+
+#define CCDTG_NO_FIGURES ((struct ccdtg_figures){NAN, NAN, NAN, NAN})
 
 struct ccdtg_report {
     const struct ccdtg_part *part;
