@@ -16,8 +16,8 @@ bool ccdtg_scenario_parse(const char *text, const char *name, const char *const 
                           size_t override_count, struct ccdtg_scenario *scenario,
                           struct ccdtg_error *error);
 
-/* Prefixes a later error, such as the planner's, with its place: where the key was set if the text
- * begins with "section.key", and otherwise the file. Pass what ccdtg_scenario_read() was given. */
+/* Prefixes a later error, such as the planner's, with its place: where the first "section.key" in
+ * the text was set, and otherwise the file. Pass what ccdtg_scenario_read() was given. */
 void ccdtg_scenario_locate(const char *path, const char *const *overrides, size_t override_count,
                            struct ccdtg_error *error);
 
