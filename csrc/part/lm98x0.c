@@ -112,7 +112,7 @@ static const struct ccdtg_part parts[] = {
      .adc_bits = 10,
      .rated_hz = 6000000,
      .noise_codes = 0.15,
-     .inl_codes = 2.0,
+     .inl_codes = 1.5,
      .gain_error = 0.16},
     {.name = "lm9820",
      .summary = "12-bit, 6 MHz scanner front end for CCD and contact sensors, three inputs",
@@ -121,7 +121,7 @@ static const struct ccdtg_part parts[] = {
      .adc_bits = 12,
      .rated_hz = 6000000,
      .noise_codes = 0.6,
-     .inl_codes = 4.5,
+     .inl_codes = 4.0,
      .gain_error = 0.16},
 };
 

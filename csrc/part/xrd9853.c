@@ -130,7 +130,7 @@ static const struct ccdtg_part parts[] = {
      .reference_aperture_ps = CCDTG_NS(4),
      .video_aperture_ps = CCDTG_NS(3),
      .noise_codes = 2.14,
-     .inl_codes = 2.5,
+     .inl_codes = 2.0,
      .gain_error = 0.17},
     {.name = "xrd98l53",
      .summary = "10-bit, 18 MHz CCD digitizer with CDS and offset calibration, 3 V",
@@ -141,7 +141,7 @@ static const struct ccdtg_part parts[] = {
      .reference_aperture_ps = CCDTG_NS(5),
      .video_aperture_ps = CCDTG_NS(4),
      .noise_codes = 3.56,
-     .inl_codes = 2.5,
+     .inl_codes = 2.0,
      .gain_error = 0.17},
 };
 
