@@ -103,6 +103,11 @@ static const struct ccdtg_assumption assumptions[] = {
                               "How long after SCLK rises SDO is valid, taken from the LM98513.",
                               "Trigger a scope on SCLK's rise during a read and watch SDO."},
     [LM98503_INPUT_NOISE_SHARE] = {NATIONAL_ASSUME_INPUT_NOISE_SHARE},
+    [LM98503_OFFSET_OUTPUT_SIGNED] =
+        {"offset_output_signed", 0, 0, 1, true,
+         "0: offset-output mode shows the offset on D7..D0 as its register holds it. "
+         "1: in ten bits, as two's complement.",
+         "Let the loop settle at a negative offset, set control 0 bit 7, and look at D9."},
 };
 
 static const struct ccdtg_part parts[] = {{

@@ -27,3 +27,10 @@ void ccdtg_afe_init(struct ccdtg_afe *afe, const struct ccdtg_afe_model *model,
     }
     model->init(afe);
 }
+
+void ccdtg_afe_reset_registers(struct ccdtg_afe *afe) {
+    const struct ccdtg_family *const family = afe->model->family;
+    for (size_t i = 0; i < family->register_count; i++) {
+        afe->registers[i] = family->registers[i].reset;
+    }
+}

@@ -115,6 +115,9 @@ void ccdtg_afe_init(struct ccdtg_afe *afe, const struct ccdtg_afe_model *model,
                     const struct ccdtg_afe_config *config, const struct ccdtg_afe_hooks *hooks,
                     uint32_t pins);
 
+/* For a model whose reset pin is asserted. */
+void ccdtg_afe_reset_registers(struct ccdtg_afe *afe);
+
 static inline void ccdtg_afe_advance(struct ccdtg_afe *afe, ccdtg_ps now_ps) {
     while (afe->due_ps <= now_ps) {
         afe->model->wake(afe);
