@@ -43,11 +43,10 @@ static json_t *violation_json(const struct ccdtg_check *check) {
 }
 
 static json_t *word_json(const struct ccdtg_family *family, const struct ccdtg_serial_word *word) {
-    const char *const name =
-        word->address < family->register_count ? family->registers[word->address].name : NULL;
-    return json_pack("{sI sb si si so* ss*}", "time_ps", (json_int_t)word->time_ps, "read",
+    return json_pack("{sI sb si si so* ss}", "time_ps", (json_int_t)word->time_ps, "read",
                      word->read, "address", word->address, "data", word->data, "chip",
-                     family->chip_bits > 0 ? json_integer(word->chip) : NULL, "register", name);
+                     family->chip_bits > 0 ? json_integer(word->chip) : NULL, "register",
+                     ccdtg_register_name(family, word->address));
 }
 
 static json_t *picture_json(const struct ccdtg_report *report) {

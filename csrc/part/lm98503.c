@@ -131,6 +131,7 @@ const struct ccdtg_family ccdtg_lm98503_family = {
     .bus_name = "d",
     .bus_bits = 10,
     .input_names = {"vin", "aux_in"},
+    .tap_names = {"tap"},
     .address_bits = 4,
     .data_bits = 8,
     .readable = true,

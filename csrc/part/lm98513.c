@@ -125,6 +125,7 @@ const struct ccdtg_family ccdtg_lm98513_family = {
     .bus_name = "dout",
     .bus_bits = 10,
     .input_names = {"vin_even", "vin_odd", "vin_test"},
+    .tap_names = {"tap_even", "tap_odd"},
     .address_bits = 4,
     .data_bits = 8,
     .chip_bits = 2,

@@ -46,6 +46,7 @@ struct ccdtg_family {
     uint8_t bus_bits;
     const char *flag_names[2]; /* outputs that change with the bus, as the bits above it */
     const char *input_names[CCDTG_MAX_INPUTS];
+    const char *tap_names[2]; /* in waveforms, for the analog output of each channel */
 
     uint8_t address_bits; /* the fields of a serial frame */
     uint8_t data_bits;

@@ -166,6 +166,7 @@ const struct ccdtg_family ccdtg_xrd9853_family = {
     .bus_bits = 10,
     .flag_names = {"over", "under"},
     .input_names = {"in_neg", "in_pos", "testvin"},
+    .tap_names = {"tap"},
     .address_bits = 2,
     .data_bits = 8,
     .registers = registers,
