@@ -52,8 +52,8 @@ struct ccdtg_driver_fault {
     uint32_t found;
 };
 
-/* A commit or a serial frame waits for the frame under way, exposure included. The driver reads
- * STATUS up to poll_limit times, with a port.wait() of poll_clocks after each. */
+/* A commit or a serial frame waits for the frame under way, exposure included. The driver waits
+ * for it up to poll_limit times, for poll_clocks each, and reads STATUS in between. */
 struct ccdtg_driver {
     struct ccdtg_driver_port port;
     uint32_t poll_limit;

@@ -27,7 +27,7 @@
 #define CCDTG_REG_COMMAND 0x0008U /* write only */
 #define CCDTG_COMMAND_COMMIT 0x1U /* make the staged settings live at the next frame boundary */
 #define CCDTG_COMMAND_SHOT 0x2U   /* ask for one frame */
-#define CCDTG_COMMAND_CLEAR 0x4U  /* clear OVERFLOW and DROPPED */
+#define CCDTG_COMMAND_CLEAR 0x4U  /* clear OVERFLOW, OVER, UNDER and DROPPED */
 
 #define CCDTG_REG_STATUS 0x000cU
 #define CCDTG_STATUS_CLOCKING 0x01U /* settings have been committed since reset */
@@ -37,6 +37,8 @@
 #define CCDTG_STATUS_IN_FRAME 0x10U    /* the last branch taken was to start a frame */
 #define CCDTG_STATUS_BOOTING 0x20U
 #define CCDTG_STATUS_BOOT_FAULT 0x40U
+#define CCDTG_STATUS_OVER 0x80U   /* sticky: the XRD9853's OVER was high beside a kept sample */
+#define CCDTG_STATUS_UNDER 0x100U /* likewise UNDER */
 
 #define CCDTG_REG_FRAMES 0x0010U   /* 16 bits: frames begun, wrapping */
 #define CCDTG_REG_DROPPED 0x0014U  /* 16 bits: frames cut short by back-pressure, saturating */
@@ -65,9 +67,10 @@
 /* The bus is sampled for word A at slot SLOT of the pixel that comes LATENCY pixels after the one
  * marked KEEP, and for word B GAP core clocks later. GAP is 1 to one less than a pixel. */
 #define CCDTG_REG_CAPTURE 0x0050U
-#define CCDTG_CAPTURE_SLOT_SHIFT 0U     /* 12 bits */
-#define CCDTG_CAPTURE_LATENCY_SHIFT 12U /* 4 bits */
-#define CCDTG_CAPTURE_GAP_SHIFT 16U     /* 9 bits */
+#define CCDTG_CAPTURE_SLOT_SHIFT 0U      /* 12 bits */
+#define CCDTG_CAPTURE_LATENCY_SHIFT 12U  /* 4 bits */
+#define CCDTG_CAPTURE_GAP_SHIFT 16U      /* 9 bits */
+#define CCDTG_CAPTURE_NARROW 0x02000000U /* shift each sample right by two bits (LM9810) */
 
 /* One word per cell. START and END are slots from the start of the cell's period. The pin is the
  * cell's state, inverted if asked, and "gate" is the cell's bit in the step of that pixel.
@@ -105,7 +108,7 @@
 #define CCDTG_STEP_KEEP_B 0x00080000U
 #define CCDTG_STEP_ROW_END 0x00100000U  /* tlast on the last sample that this step keeps */
 #define CCDTG_STEP_SERIAL 0x00200000U   /* a serial frame may begin */
-#define CCDTG_STEP_ONCE 0x00400000U     /* cells 0 and 1 are gated in their first period only */
+#define CCDTG_STEP_ONCE 0x00400000U     /* cells 0 and 1 are gated once in each pixel */
 #define CCDTG_STEP_LINE_END 0x00800000U /* the line's last step */
 
 /* A register image is a list of 32-bit words: the header, then operations up to END. The driver

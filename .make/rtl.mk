@@ -1,0 +1,12 @@
+# Checks on the Verilog itself.
+
+.PHONY: lint-rtl
+lint-rtl: | need-build ## Lint each top with the generic PHY, with and without a boot image
+	@for family in $(FAMILIES); do \
+	    for image in '""' '"image.hex"'; do \
+	        verilator --lint-only -Wall --top-module ccdtg_$$family -GINIT_FILE=$$image \
+	            -f rtl/files.f rtl/phy/generic/ccdtg_phy.v || exit 1; \
+	    done; \
+	    verilator --lint-only -Wall --top-module ccdtg_bench -DCCDTG_TOP=ccdtg_$$family \
+	        $(ENGINE_VERILOG) || exit 1; \
+	done

@@ -1,0 +1,117 @@
+// The timing generator for a National LM9810 or LM9820. Words A and B of a pixel are the high and
+// low six bits of one sample.
+//
+// D2..D0 carry the serial port while NewLine is high. Drive their pads with d_o while d_dir_o is
+// high, and give D1 (Latch) a pull-down. Whatever the registers hold, NewLine is high from two SCLK
+// periods before d_dir_o rises until two after it falls.
+//
+// docs/rtl.md explains the ports that all four tops share.
+`default_nettype none
+
+module ccdtg_lm98x0 #(
+    parameter INIT_FILE       = "",  // a register image to boot from, or none
+    parameter FIFO_DEPTH_LOG2 = 9    // of the samples in the video FIFO
+) (
+    input  wire        clk_i,
+    input  wire        clk_fast_i,
+    input  wire        clk_gear_i,
+    input  wire        rst_i,
+    input  wire        boot_i,  // as it stands in reset: run INIT_FILE afterwards
+    input  wire        trigger_i,
+    output wire        running_o,
+    output wire        fault_o,
+
+    input  wire [15:0] s_axil_awaddr_i,
+    input  wire        s_axil_awvalid_i,
+    output wire        s_axil_awready_o,
+    input  wire [31:0] s_axil_wdata_i,
+    input  wire [3:0]  s_axil_wstrb_i,
+    input  wire        s_axil_wvalid_i,
+    output wire        s_axil_wready_o,
+    output wire [1:0]  s_axil_bresp_o,
+    output wire        s_axil_bvalid_o,
+    input  wire        s_axil_bready_i,
+    input  wire [15:0] s_axil_araddr_i,
+    input  wire        s_axil_arvalid_i,
+    output wire        s_axil_arready_o,
+    output wire [31:0] s_axil_rdata_o,
+    output wire [1:0]  s_axil_rresp_o,
+    output wire        s_axil_rvalid_o,
+    input  wire        s_axil_rready_i,
+
+    output wire [15:0] m_axis_tdata_o,
+    output wire [1:0]  m_axis_tuser_o,  // {first after a reset or an overflow, frame start}
+    output wire        m_axis_tlast_o,
+    output wire        m_axis_tvalid_o,
+    input  wire        m_axis_tready_i,
+
+    output wire        h1_o, h2_o, rg_o, cp_o, gate_o,
+    output wire        v1_o, v2_o, v3_o, v4_o, sub_o, step_o, strobe_o,
+
+    output wire        mclk_o, sampclk_o, newline_o,
+    output wire        d_dir_o,
+    output wire [2:0]  d_o,  // {SCLK, Latch, SDI}; low while d_dir_o is low
+    input  wire [5:0]  d_i
+);
+
+    localparam [10:0] TIMED_SAFE    = {6'b001010, 5'd0};  // SampCLK and NewLine high
+    localparam [6:0]  AFE_PINS_SAFE = 7'd0;               // the chip has no static pins
+
+    // verilator lint_off UNUSEDSIGNAL
+    // The core and the PHY offer more than any one chip needs.
+    wire [87:0] words;
+    wire [6:0]  sensor_levels, afe_pins;
+    wire        shaped, serial_active, serial_drive, select, sclk, sdi, sdo;
+    wire [2:0]  bus_slot;
+    wire [4:0]  tag, tag_back;
+    wire [5:0]  bus;
+    wire [10:0] timed;
+    wire [16:0] levels;
+    // verilator lint_on UNUSEDSIGNAL
+
+    wire [7:0] newline = words[71:64] | {8{serial_active}};
+
+    assign {gate_o, cp_o, rg_o, h2_o, h1_o} = timed[4:0];
+    assign {strobe_o, step_o, sub_o, v4_o, v3_o, v2_o, v1_o} = levels[6:0];
+    assign {newline_o, sampclk_o, mclk_o} = {timed[8], timed[6:5]};
+    assign {d_dir_o, d_o[0], d_o[2], d_o[1]} = levels[10:7];
+
+    ccdtg_core #(
+        .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2),
+        .TIMED_SAFE(TIMED_SAFE), .AFE_PINS_SAFE(AFE_PINS_SAFE),
+        .FAMILY(8'd3), .SERIAL_BITS(9), .SERIAL_LATCHED(1'b1), .SPLIT_BUS(1'b1)
+    ) core (
+        .clk_i(clk_i), .rst_i(rst_i), .boot_i(boot_i), .trigger_i(trigger_i),
+        .running_o(running_o), .fault_o(fault_o),
+        .s_axil_awaddr_i(s_axil_awaddr_i), .s_axil_awvalid_i(s_axil_awvalid_i),
+        .s_axil_awready_o(s_axil_awready_o), .s_axil_wdata_i(s_axil_wdata_i),
+        .s_axil_wstrb_i(s_axil_wstrb_i), .s_axil_wvalid_i(s_axil_wvalid_i),
+        .s_axil_wready_o(s_axil_wready_o), .s_axil_bresp_o(s_axil_bresp_o),
+        .s_axil_bvalid_o(s_axil_bvalid_o), .s_axil_bready_i(s_axil_bready_i),
+        .s_axil_araddr_i(s_axil_araddr_i), .s_axil_arvalid_i(s_axil_arvalid_i),
+        .s_axil_arready_o(s_axil_arready_o), .s_axil_rdata_o(s_axil_rdata_o),
+        .s_axil_rresp_o(s_axil_rresp_o), .s_axil_rvalid_o(s_axil_rvalid_o),
+        .s_axil_rready_i(s_axil_rready_i),
+        .m_axis_tdata_o(m_axis_tdata_o), .m_axis_tuser_o(m_axis_tuser_o),
+        .m_axis_tlast_o(m_axis_tlast_o), .m_axis_tvalid_o(m_axis_tvalid_o),
+        .m_axis_tready_i(m_axis_tready_i),
+        .words_o(words), .sensor_levels_o(sensor_levels), .afe_pins_o(afe_pins), .shaped_o(shaped),
+        .serial_active_o(serial_active), .serial_drive_o(serial_drive), .serial_select_o(select),
+        .sclk_o(sclk), .sdi_o(sdi), .bus_slot_o(bus_slot), .tag_o(tag), .tag_i(tag_back),
+        .bus_i({6'd0, bus}), .sdo_i(1'b0)
+    );
+
+    ccdtg_phy #(
+        .TIMED_USED({6'b001011, 5'h1f}), .TIMED_SAFE(TIMED_SAFE), .LEVELS_SAFE(17'd0), .BUS_BITS(6)
+    ) phy (
+        .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(rst_i),
+        .bus_slot_i(bus_slot), .tag_i(tag), .tag_o(tag_back), .bus_o(bus), .sdo_o(sdo),
+        .timed_o(timed), .levels_o(levels),
+        .words_i({words[87:72], newline, words[63:0]}),
+        .levels_i({6'd0, serial_drive, sdi, sclk, select, sensor_levels}),
+        .bus_i(d_i), .sdo_i(1'b0)
+    );
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,122 @@
+// The timing generator for an Exar XRD9853 or XRD98L53. Until it is loaded, the chip is held in
+// reset with its bus undriven.
+//
+// CLAMP is active at the level of CLK_POL. Whatever the registers hold, EnableCal is low in every
+// slot in which CLAMP is active.
+//
+// docs/rtl.md explains the ports that all four tops share.
+`default_nettype none
+
+module ccdtg_xrd9853 #(
+    parameter INIT_FILE       = "",  // a register image to boot from, or none
+    parameter FIFO_DEPTH_LOG2 = 9    // of the samples in the video FIFO
+) (
+    input  wire        clk_i,
+    input  wire        clk_fast_i,
+    input  wire        clk_gear_i,
+    input  wire        rst_i,
+    input  wire        boot_i,  // as it stands in reset: run INIT_FILE afterwards
+    input  wire        trigger_i,
+    output wire        running_o,
+    output wire        fault_o,
+
+    input  wire [15:0] s_axil_awaddr_i,
+    input  wire        s_axil_awvalid_i,
+    output wire        s_axil_awready_o,
+    input  wire [31:0] s_axil_wdata_i,
+    input  wire [3:0]  s_axil_wstrb_i,
+    input  wire        s_axil_wvalid_i,
+    output wire        s_axil_wready_o,
+    output wire [1:0]  s_axil_bresp_o,
+    output wire        s_axil_bvalid_o,
+    input  wire        s_axil_bready_i,
+    input  wire [15:0] s_axil_araddr_i,
+    input  wire        s_axil_arvalid_i,
+    output wire        s_axil_arready_o,
+    output wire [31:0] s_axil_rdata_o,
+    output wire [1:0]  s_axil_rresp_o,
+    output wire        s_axil_rvalid_o,
+    input  wire        s_axil_rready_i,
+
+    output wire [15:0] m_axis_tdata_o,
+    output wire [1:0]  m_axis_tuser_o,  // {first after a reset or an overflow, frame start}
+    output wire        m_axis_tlast_o,
+    output wire        m_axis_tvalid_o,
+    input  wire        m_axis_tready_i,
+
+    output wire        h1_o, h2_o, rg_o, cp_o, gate_o,
+    output wire        v1_o, v2_o, v3_o, v4_o, sub_o, step_o, strobe_o,
+
+    output wire        rstccd_o, shp_o, shd_o, clamp_o, enablecal_o,
+    output wire        reset_o, clk_pol_o, stby1_n_o, stby2_n_o, oe_n_o,
+    output wire        load_o, sclk_o, sdi_o,
+    input  wire [9:0]  db_i,
+    input  wire        over_i, under_i
+);
+
+    localparam [10:0] TIMED_SAFE    = 11'd0;
+    localparam [6:0]  AFE_PINS_SAFE = 7'b0011111;  // /OE, both /STBY, CLK_POL and RESET high
+
+    // verilator lint_off UNUSEDSIGNAL
+    // The core and the PHY offer more than any one chip needs.
+    wire [87:0] words;
+    wire [6:0]  sensor_levels, afe_pins;
+    wire        shaped, serial_active, serial_drive, select, sclk, sdi, sdo;
+    wire [2:0]  bus_slot;
+    wire [4:0]  tag, tag_back;
+    wire [11:0] bus;
+    wire [10:0] timed;
+    wire [16:0] levels;
+    // verilator lint_on UNUSEDSIGNAL
+
+    // CLK_POL can be written before the first commit, and the pins that it inverts then follow it.
+    wire        active_low = !afe_pins[1];
+    wire [23:0] polarised  = words[71:48] | {24{active_low & !shaped}};  // {CLAMP, SHD, SHP}
+    wire [7:0]  clamping   = polarised[23:16] ^ {8{active_low}};
+    wire [7:0]  enablecal  = words[79:72] & ~clamping;
+
+    assign {gate_o, cp_o, rg_o, h2_o, h1_o} = timed[4:0];
+    assign {strobe_o, step_o, sub_o, v4_o, v3_o, v2_o, v1_o} = levels[6:0];
+    assign {enablecal_o, clamp_o, shd_o, shp_o, rstccd_o} = timed[9:5];
+    assign {oe_n_o, stby2_n_o, stby1_n_o, clk_pol_o, reset_o, sdi_o, sclk_o, load_o} = levels[14:7];
+
+    ccdtg_core #(
+        .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2),
+        .TIMED_SAFE(TIMED_SAFE), .AFE_PINS_SAFE(AFE_PINS_SAFE),
+        .FAMILY(8'd4), .SERIAL_BITS(10)
+    ) core (
+        .clk_i(clk_i), .rst_i(rst_i), .boot_i(boot_i), .trigger_i(trigger_i),
+        .running_o(running_o), .fault_o(fault_o),
+        .s_axil_awaddr_i(s_axil_awaddr_i), .s_axil_awvalid_i(s_axil_awvalid_i),
+        .s_axil_awready_o(s_axil_awready_o), .s_axil_wdata_i(s_axil_wdata_i),
+        .s_axil_wstrb_i(s_axil_wstrb_i), .s_axil_wvalid_i(s_axil_wvalid_i),
+        .s_axil_wready_o(s_axil_wready_o), .s_axil_bresp_o(s_axil_bresp_o),
+        .s_axil_bvalid_o(s_axil_bvalid_o), .s_axil_bready_i(s_axil_bready_i),
+        .s_axil_araddr_i(s_axil_araddr_i), .s_axil_arvalid_i(s_axil_arvalid_i),
+        .s_axil_arready_o(s_axil_arready_o), .s_axil_rdata_o(s_axil_rdata_o),
+        .s_axil_rresp_o(s_axil_rresp_o), .s_axil_rvalid_o(s_axil_rvalid_o),
+        .s_axil_rready_i(s_axil_rready_i),
+        .m_axis_tdata_o(m_axis_tdata_o), .m_axis_tuser_o(m_axis_tuser_o),
+        .m_axis_tlast_o(m_axis_tlast_o), .m_axis_tvalid_o(m_axis_tvalid_o),
+        .m_axis_tready_i(m_axis_tready_i),
+        .words_o(words), .sensor_levels_o(sensor_levels), .afe_pins_o(afe_pins), .shaped_o(shaped),
+        .serial_active_o(serial_active), .serial_drive_o(serial_drive), .serial_select_o(select),
+        .sclk_o(sclk), .sdi_o(sdi), .bus_slot_o(bus_slot), .tag_o(tag), .tag_i(tag_back),
+        .bus_i(bus), .sdo_i(1'b0)
+    );
+
+    ccdtg_phy #(
+        .TIMED_USED({6'b011111, 5'h1f}), .TIMED_SAFE(TIMED_SAFE),
+        .LEVELS_SAFE({AFE_PINS_SAFE, 3'b001, 7'd0}), .BUS_BITS(12)
+    ) phy (
+        .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(rst_i),
+        .bus_slot_i(bus_slot), .tag_i(tag), .tag_o(tag_back), .bus_o(bus), .sdo_o(sdo),
+        .timed_o(timed), .levels_o(levels),
+        .words_i({words[87:80], enablecal, polarised, words[47:0]}),
+        .levels_i({afe_pins, sdi, sclk, !select, sensor_levels}),
+        .bus_i({under_i, over_i, db_i}), .sdo_i(1'b0)
+    );
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,242 @@
+// The part-neutral timing core, from the host's ports to the PHY's. A top under rtl/afe adds the
+// PHY, the pin names and the chip's interlocks. docs/rtl.md is the manual.
+//
+// Everything runs on clk_i; rst_i is synchronous, and one clock of it is enough. The outputs to the
+// PHY depend on registers alone. They stand at the SAFE levels from power-up, and from a reset
+// until the first commit.
+`default_nettype none
+
+module ccdtg_core #(
+    parameter        INIT_FILE       = "",
+    parameter        FIFO_DEPTH_LOG2 = 9,
+    parameter [7:0]  FAMILY          = 8'd0,
+    parameter [10:0] TIMED_SAFE      = 11'd0,
+    parameter [6:0]  AFE_PINS_SAFE   = 7'd0,
+    parameter        SERIAL_BITS     = 13,
+    parameter [0:0]  SERIAL_LATCHED  = 1'b0,  // see ccdtg_serial
+    parameter [0:0]  SPLIT_BUS       = 1'b0   // see ccdtg_capture
+) (
+    input  wire        clk_i,
+    input  wire        rst_i,
+    input  wire        boot_i,
+    input  wire        trigger_i,
+    output wire        running_o,
+    output wire        fault_o,
+
+    input  wire [15:0] s_axil_awaddr_i,
+    input  wire        s_axil_awvalid_i,
+    output wire        s_axil_awready_o,
+    input  wire [31:0] s_axil_wdata_i,
+    input  wire [3:0]  s_axil_wstrb_i,
+    input  wire        s_axil_wvalid_i,
+    output wire        s_axil_wready_o,
+    output wire [1:0]  s_axil_bresp_o,
+    output wire        s_axil_bvalid_o,
+    input  wire        s_axil_bready_i,
+    input  wire [15:0] s_axil_araddr_i,
+    input  wire        s_axil_arvalid_i,
+    output wire        s_axil_arready_o,
+    output wire [31:0] s_axil_rdata_o,
+    output wire [1:0]  s_axil_rresp_o,
+    output wire        s_axil_rvalid_o,
+    input  wire        s_axil_rready_i,
+
+    output wire [15:0] m_axis_tdata_o,
+    output wire [1:0]  m_axis_tuser_o,  // {first after a reset or an overflow, frame start}
+    output wire        m_axis_tlast_o,
+    output wire        m_axis_tvalid_o,
+    input  wire        m_axis_tready_i,
+
+    output wire [87:0] words_o,
+    output reg  [6:0]  sensor_levels_o = 7'd0,
+    output wire [6:0]  afe_pins_o,
+    output wire        shaped_o,  // words_o follows the CELL registers, and no longer TIMED_SAFE
+    output wire        serial_active_o,
+    output wire        serial_drive_o,
+    output wire        serial_select_o,
+    output wire        sclk_o,
+    output wire        sdi_o,
+    output wire [2:0]  bus_slot_o,
+    output wire [4:0]  tag_o,  // {SDO, row end, frame start, word B, word A}
+    input  wire [4:0]  tag_i,
+    input  wire [11:0] bus_i,  // {UNDER, OVER, data}
+    input  wire        sdo_i
+);
+
+    wire        write, write_taken, read, read_taken, read_mapped;
+    wire [9:0]  write_address, read_address;
+    wire [31:0] write_data, read_data, entry_data, step_data;
+    wire        write_staged, write_entry, write_step, write_serial, clear;
+
+    wire        booting, boot_write;
+    wire [9:0]  boot_address;
+    wire [31:0] boot_data;
+
+    wire        want_commit, want_service, want_frame, commit, branch, frame;
+    wire        apply, apply_late, commit_pending, started;
+    wire [8:0]  pixel_clocks, sensor_clocks, afe_clocks, capture_clock, capture_gap;
+    wire [7:0]  serial_clocks;
+    wire [3:0]  capture_latency;
+    wire        capture_narrow;
+
+    wire        fetch, choose, load, first, sensor_first, last_pixel, frame_start;
+    wire [8:0]  pixel_count, sensor_count, afe_count;
+    wire [22:0] step;
+
+    wire        serial_waiting, serial_begins, serial_busy;
+    wire [15:0] serial_reply;
+    wire        sample_valid, sample_starts, sample_ends, overflow;
+    wire [11:0] sample;
+    wire [15:0] dropped;
+
+    reg shaped_q = 1'b0;
+
+    // Tags that were inside the PHY at a reset are stale.
+    wire [4:0]  tag   = shaped_q ? tag_i : 5'd0;
+    wire [10:0] gates = step[22] & !sensor_first ? {step[10:2], 2'b00} : step[10:0];
+
+    assign shaped_o  = shaped_q;
+    assign running_o = shaped_q & !booting & !fault_o;
+
+    always @(posedge clk_i) begin
+        sensor_levels_o <= step[17:11];
+        if (apply_late) shaped_q <= 1'b1;
+
+        if (rst_i) begin
+            sensor_levels_o <= 7'd0;
+            shaped_q        <= 1'b0;
+        end
+    end
+
+    ccdtg_axil axil (
+        .clk_i(clk_i), .rst_i(rst_i),
+        .s_axil_awaddr_i(s_axil_awaddr_i), .s_axil_awvalid_i(s_axil_awvalid_i),
+        .s_axil_awready_o(s_axil_awready_o), .s_axil_wdata_i(s_axil_wdata_i),
+        .s_axil_wstrb_i(s_axil_wstrb_i), .s_axil_wvalid_i(s_axil_wvalid_i),
+        .s_axil_wready_o(s_axil_wready_o), .s_axil_bresp_o(s_axil_bresp_o),
+        .s_axil_bvalid_o(s_axil_bvalid_o), .s_axil_bready_i(s_axil_bready_i),
+        .s_axil_araddr_i(s_axil_araddr_i), .s_axil_arvalid_i(s_axil_arvalid_i),
+        .s_axil_arready_o(s_axil_arready_o), .s_axil_rdata_o(s_axil_rdata_o),
+        .s_axil_rresp_o(s_axil_rresp_o), .s_axil_rvalid_o(s_axil_rvalid_o),
+        .s_axil_rready_i(s_axil_rready_i),
+        .booting_i(booting), .boot_write_i(boot_write), .boot_address_i(boot_address),
+        .boot_data_i(boot_data),
+        .write_o(write), .write_address_o(write_address), .write_data_o(write_data),
+        .write_taken_i(write_taken),
+        .read_o(read), .read_address_o(read_address), .read_taken_i(read_taken),
+        .read_mapped_i(read_mapped), .read_data_i(read_data)
+    );
+
+    generate
+        if (INIT_FILE != "") begin : g_boot
+            ccdtg_boot #(.INIT_FILE(INIT_FILE), .FAMILY(FAMILY)) boot (
+                .clk_i(clk_i), .rst_i(rst_i), .boot_i(boot_i),
+                .booting_o(booting), .fault_o(fault_o),
+                .write_o(boot_write), .address_o(boot_address), .data_o(boot_data),
+                .refused_i(write & !write_taken), .commit_pending_i(commit_pending),
+                .serial_busy_i(serial_busy), .serial_reply_i(serial_reply)
+            );
+        end else begin : g_no_boot
+            assign {booting, fault_o, boot_write, boot_address, boot_data} = 45'd0;
+            wire unused = boot_i & commit_pending;
+        end
+    endgenerate
+
+    ccdtg_registers #(.FAMILY(FAMILY), .AFE_PINS_SAFE(AFE_PINS_SAFE)) registers (
+        .clk_i(clk_i), .rst_i(rst_i), .trigger_i(trigger_i),
+        .write_i(write), .write_address_i(write_address), .write_data_i(write_data[26:0]),
+        .write_taken_o(write_taken),
+        .read_i(read), .read_address_i(read_address), .read_taken_o(read_taken),
+        .read_mapped_o(read_mapped), .read_data_o(read_data),
+        .write_staged_o(write_staged), .write_entry_o(write_entry), .write_step_o(write_step),
+        .write_serial_o(write_serial), .clear_o(clear),
+        .entry_free_i(!fetch), .step_free_i(!choose),
+        .entry_data_i(entry_data), .step_data_i(step_data),
+        .serial_reply_i(serial_reply), .dropped_i(dropped), .clocking_i(started),
+        .serial_waiting_i(serial_waiting), .serial_begins_i(serial_begins),
+        .serial_busy_i(serial_busy), .overflow_i(overflow), .booting_i(booting),
+        .boot_fault_i(fault_o), .clipped_i(tag[0] | tag[1] ? bus_i[11:10] : 2'd0),
+        .want_commit_o(want_commit), .want_service_o(want_service), .want_frame_o(want_frame),
+        .commit_i(commit), .branch_i(branch), .frame_i(frame),
+        .apply_o(apply), .apply_late_o(apply_late), .commit_pending_o(commit_pending),
+        .afe_pins_o(afe_pins_o)
+    );
+
+    ccdtg_settings settings (
+        .clk_i(clk_i), .rst_i(rst_i),
+        .write_i(write_staged & !write_address[5]), .index_i(write_address[2:0]),
+        .data_i(write_data[25:0]),
+        .commit_i(commit), .apply_i(apply), .apply_late_i(apply_late),
+        .pixel_clocks_o(pixel_clocks), .sensor_clocks_o(sensor_clocks), .afe_clocks_o(afe_clocks),
+        .serial_clocks_o(serial_clocks), .capture_clock_o(capture_clock),
+        .capture_slot_o(bus_slot_o), .capture_latency_o(capture_latency),
+        .capture_gap_o(capture_gap), .capture_narrow_o(capture_narrow)
+    );
+
+    ccdtg_timebase timebase (
+        .clk_i(clk_i), .rst_i(rst_i),
+        .pixel_clocks_i(pixel_clocks), .sensor_clocks_i(sensor_clocks), .afe_clocks_i(afe_clocks),
+        .fetch_o(fetch), .choose_o(choose), .load_o(load), .first_o(first),
+        .pixel_count_o(pixel_count), .sensor_count_o(sensor_count), .afe_count_o(afe_count),
+        .sensor_first_o(sensor_first)
+    );
+
+    ccdtg_sequencer sequencer (
+        .clk_i(clk_i), .rst_i(rst_i), .fetch_i(fetch), .choose_i(choose), .load_i(load),
+        .write_entry_i(write_entry), .write_step_i(write_step),
+        .write_address_i(write_address[8:0]), .write_data_i(write_data),
+        .read_i(read), .read_address_i(read_address[8:0]),
+        .entry_data_o(entry_data), .step_data_o(step_data),
+        .want_commit_i(want_commit), .want_service_i(want_service), .want_frame_i(want_frame),
+        .commit_o(commit), .branch_o(branch), .frame_o(frame),
+        .clocking_o(started), .step_o(step), .last_pixel_o(last_pixel),
+        .frame_start_o(frame_start)
+    );
+
+    genvar i;
+    generate
+        for (i = 0; i < 11; i = i + 1) begin : g_cell
+            ccdtg_cell #(.SAFE(TIMED_SAFE[i]), .CAN_TOGGLE(i < 2)) timer (
+                .clk_i(clk_i), .rst_i(rst_i),
+                .write_i(write_staged & (write_address[5:0] == 6'h20 + i)),
+                .data_i(write_data[26:0]), .apply_i(apply), .apply_late_i(apply_late),
+                .count_i(i < 2 ? sensor_count : i == 5 ? afe_count : pixel_count),
+                .gate_i(gates[i]), .word_o(words_o[8*i +: 8])
+            );
+        end
+    endgenerate
+
+    ccdtg_serial #(.BITS(SERIAL_BITS), .LATCHED(SERIAL_LATCHED)) serial (
+        .clk_i(clk_i), .rst_i(rst_i), .half_clocks_i(serial_clocks), .pixel_i(first),
+        .allowed_i(step[21]), .send_i(write_serial), .frame_i(write_data[SERIAL_BITS-1:0]),
+        .busy_o(serial_busy), .waiting_o(serial_waiting), .begins_o(serial_begins),
+        .active_o(serial_active_o), .drive_o(serial_drive_o), .select_o(serial_select_o),
+        .sclk_o(sclk_o), .sdi_o(sdi_o),
+        .sample_o(tag_o[4]), .sampled_i(tag[4]), .sdo_i(sdo_i),
+        .reply_o(serial_reply[SERIAL_BITS-1:0])
+    );
+    assign serial_reply[15:SERIAL_BITS] = {16 - SERIAL_BITS{1'b0}};
+
+    ccdtg_capture #(.SPLIT_BUS(SPLIT_BUS)) capture (
+        .clk_i(clk_i), .rst_i(rst_i),
+        .clock_i(capture_clock), .latency_i(capture_latency), .gap_i(capture_gap),
+        .narrow_i(capture_narrow), .pixel_count_i(pixel_count), .first_i(first),
+        .keep_a_i(step[18]), .keep_b_i(step[19]), .row_end_i(step[20] & last_pixel),
+        .frame_start_i(frame_start),
+        .tag_o(tag_o[3:0]), .tag_i(tag[3:0]), .bus_i(bus_i[9:0]),
+        .valid_o(sample_valid), .sample_o(sample), .frame_start_o(sample_starts),
+        .row_end_o(sample_ends)
+    );
+
+    ccdtg_video #(.DEPTH_LOG2(FIFO_DEPTH_LOG2)) video (
+        .clk_i(clk_i), .rst_i(rst_i),
+        .valid_i(sample_valid), .sample_i(sample), .frame_start_i(sample_starts),
+        .row_end_i(sample_ends), .clear_i(clear), .overflow_o(overflow), .dropped_o(dropped),
+        .m_axis_tdata_o(m_axis_tdata_o), .m_axis_tuser_o(m_axis_tuser_o),
+        .m_axis_tlast_o(m_axis_tlast_o), .m_axis_tvalid_o(m_axis_tvalid_o),
+        .m_axis_tready_i(m_axis_tready_i)
+    );
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,85 @@
+// The video FIFO and its AXI4-Stream port, at one sample a clock. It never holds its source back:
+// a sample that finds no room is dropped, and so is everything up to the next frame start.
+`default_nettype none
+
+module ccdtg_video #(
+    parameter DEPTH_LOG2 = 9  // of the samples that it holds
+) (
+    input  wire        clk_i,
+    input  wire        rst_i,
+    input  wire        valid_i,
+    input  wire [11:0] sample_i,
+    input  wire        frame_start_i,
+    input  wire        row_end_i,
+    input  wire        clear_i,
+    output reg         overflow_o = 1'b0,
+    output reg  [15:0] dropped_o  = 16'd0,  // frames cut short or lost
+
+    output wire [15:0] m_axis_tdata_o,
+    output wire [1:0]  m_axis_tuser_o,
+    output wire        m_axis_tlast_o,
+    output reg         m_axis_tvalid_o = 1'b0,
+    input  wire        m_axis_tready_i
+);
+
+    localparam [DEPTH_LOG2:0] ZERO = {DEPTH_LOG2 + 1{1'b0}};
+    localparam [DEPTH_LOG2:0] LAP  = {1'b1, {DEPTH_LOG2{1'b0}}};
+
+    reg [DEPTH_LOG2:0] head_q     = ZERO;
+    reg [DEPTH_LOG2:0] tail_q     = ZERO;
+    reg                dropping_q = 1'b0;
+    reg                broken_q   = 1'b1;
+    reg                shown_q    = 1'b0;  // the RAM's output is no longer unknown
+
+    wire [14:0] beat;
+
+    wire full    = (head_q ^ tail_q) == LAP;
+    wire offered = valid_i & (frame_start_i | !dropping_q);
+    wire push    = offered & !full;
+    wire pop     = (head_q != tail_q) & (m_axis_tready_i | !m_axis_tvalid_o);
+
+    assign m_axis_tdata_o[15:12] = 4'd0;
+    assign {m_axis_tlast_o, m_axis_tuser_o, m_axis_tdata_o[11:0]} = shown_q ? beat : 15'd0;
+
+    always @(posedge clk_i) begin
+        m_axis_tvalid_o <= pop | (m_axis_tvalid_o & !m_axis_tready_i);
+        if (pop) begin
+            tail_q  <= tail_q + 1'b1;
+            shown_q <= 1'b1;
+        end
+
+        if (push) head_q <= head_q + 1'b1;
+        if (offered) begin
+            dropping_q <= full;
+            broken_q   <= full;
+        end
+
+        if (offered & full) begin
+            overflow_o <= 1'b1;
+            if (dropped_o != 16'hffff) dropped_o <= dropped_o + 16'd1;
+        end else if (clear_i) begin
+            overflow_o <= 1'b0;
+            dropped_o  <= 16'd0;
+        end
+
+        if (rst_i) begin
+            m_axis_tvalid_o <= 1'b0;
+            head_q          <= ZERO;
+            tail_q          <= ZERO;
+            dropping_q      <= 1'b0;
+            broken_q        <= 1'b1;
+            overflow_o      <= 1'b0;
+            dropped_o       <= 16'd0;
+        end
+    end
+
+    ccdtg_ram #(.WIDTH(15), .ADDRESS_BITS(DEPTH_LOG2)) ram (
+        .clk_i(clk_i),
+        .write_i(push), .write_address_i(head_q[DEPTH_LOG2-1:0]),
+        .data_i({row_end_i, broken_q, frame_start_i, sample_i}),
+        .read_i(pop), .read_address_i(tail_q[DEPTH_LOG2-1:0]), .data_o(beat)
+    );
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,17 @@
+rtl/afe/ccdtg_lm98503.v
+rtl/afe/ccdtg_lm98513.v
+rtl/afe/ccdtg_lm98x0.v
+rtl/afe/ccdtg_xrd9853.v
+rtl/core/ccdtg_axil.v
+rtl/core/ccdtg_boot.v
+rtl/core/ccdtg_capture.v
+rtl/core/ccdtg_cell.v
+rtl/core/ccdtg_core.v
+rtl/core/ccdtg_ram.v
+rtl/core/ccdtg_registers.v
+rtl/core/ccdtg_sequencer.v
+rtl/core/ccdtg_serial.v
+rtl/core/ccdtg_settings.v
+rtl/core/ccdtg_sync_rise.v
+rtl/core/ccdtg_timebase.v
+rtl/core/ccdtg_video.v

@@ -1,0 +1,41 @@
+// The fast engine's stand-in for the PHY, with the generic one's round trip of 3 clocks. It has no
+// pins: ccdtg_bench reads the words here, and puts in what the pins would have sampled.
+`default_nettype none
+
+// verilator lint_off UNUSED
+// It keeps the PHY's parameters and ports, and needs few of them.
+module ccdtg_phy #(
+    parameter [10:0] TIMED_USED  = 11'h7ff,
+    parameter [10:0] TIMED_SAFE  = 11'h000,
+    parameter [16:0] LEVELS_SAFE = 17'h00000,
+    parameter        BUS_BITS    = 10
+) (
+    input  wire                clk_i, clk_fast_i, clk_gear_i, rst_i,
+    input  wire [87:0]         words_i,
+    input  wire [16:0]         levels_i,
+    input  wire [2:0]          bus_slot_i,
+    input  wire [4:0]          tag_i,
+    output wire [4:0]          tag_o,
+    output wire [BUS_BITS-1:0] bus_o,
+    output wire                sdo_o,
+    output wire [10:0]         timed_o,
+    output wire [16:0]         levels_o,
+    input  wire [BUS_BITS-1:0] bus_i,
+    input  wire                sdo_i
+);
+
+    wire [12:0] sampled;  // {sdo, bus}
+    reg  [53:0] trip_q = 54'd0;
+
+    always @(posedge clk_i) trip_q <= {trip_q[35:0], tag_i, sampled};
+
+    assign {tag_o, sdo_o}      = trip_q[53:48];
+    assign bus_o               = trip_q[36 +: BUS_BITS];
+    assign {timed_o, levels_o} = 28'd0;
+
+    wire [10:0] used = TIMED_USED;
+
+endmodule
+// verilator lint_on UNUSED
+
+`default_nettype wire
