@@ -4,7 +4,6 @@
 
 #define SELECT CCDTG_BIT(CCDTG_AFE_PIN_SELECT)
 #define SCLK CCDTG_BIT(CCDTG_AFE_PIN_SCLK)
-#define SDI CCDTG_BIT(CCDTG_AFE_PIN_SDI)
 
 void ccdtg_batch_init(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
                       const struct ccdtg_port ports[CCDTG_PORTS]) {
@@ -97,6 +96,12 @@ static bool begins_within_frame(const struct ccdtg_levels *levels,
            bits < ccdtg_serial_layout(levels->family, CCDTG_ORDER_READ_ADDRESS_DATA).bits;
 }
 
+static void hide_cut_frame(struct ccdtg_levels *levels) {
+    if (levels->in_cut_frame) {
+        levels->pins = (levels->pins & ~SELECT) | (levels->family->idle_pins & SELECT);
+    }
+}
+
 void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_family *family,
                         const struct ccdtg_batch *batch) {
     *levels = (struct ccdtg_levels){.family = family, .held = family->idle_pins};
@@ -109,36 +114,17 @@ void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_family *
         levels->held &= ~(batch->instants[i].low & counted);
     }
     levels->in_cut_frame = begins_within_frame(levels, batch);
-    const uint32_t resting = (levels->in_cut_frame ? SELECT : 0) |
-                             ((levels->held & family->bus_turn_pin) == 0 ? levels->shared : 0);
-    levels->pins = (levels->held & ~resting) | (family->idle_pins & resting);
+    levels->pins = levels->held;
+    hide_cut_frame(levels);
 }
 
-/* Returns the shared pins that the host is not driving high. */
-static uint32_t shared_at_rest(struct ccdtg_levels *levels, const struct ccdtg_instant *instant,
-                               const struct ccdtg_bus *bus) {
-    const bool turned = (levels->held & levels->family->bus_turn_pin) != 0;
-    levels->held &= ~(instant->undriven & levels->shared);
-    levels->chip_seen |= !turned && (levels->held & levels->shared) != 0;
-    if (!turned ||
-        (levels->chip_seen && ccdtg_bus_read(bus, instant->time_ps).state != CCDTG_BUS_UNDRIVEN)) {
-        levels->stale = levels->held & levels->shared;
-        return levels->shared;
-    }
-    levels->stale &= levels->held & ~SDI;
-    return levels->stale;
-}
-
-uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant,
-                           const struct ccdtg_bus *bus) {
+uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant) {
     const uint32_t idle = levels->family->idle_pins;
     const uint32_t before = levels->held;
-    levels->held = (levels->held | instant->high) & ~instant->low;
-    uint32_t resting = levels->shared == 0 ? 0 : shared_at_rest(levels, instant, bus);
-    if (levels->in_cut_frame) {
-        resting |= SELECT;
-        levels->in_cut_frame = ((before ^ idle) & ~(levels->held ^ idle) & SELECT) == 0;
-    }
-    levels->pins = (levels->held & ~resting) | (idle & resting);
+    const uint32_t pulled_down = instant->undriven & levels->shared;
+    levels->held = (levels->held | instant->high) & ~(instant->low | pulled_down);
+    levels->pins = levels->held;
+    hide_cut_frame(levels);
+    levels->in_cut_frame &= ((before ^ idle) & ~(levels->held ^ idle) & SELECT) == 0;
     return levels->pins;
 }

@@ -1,11 +1,10 @@
 /* From a trace's changes to the levels that the chip sees at each instant.
  *
  * x and z are no edges: a pin keeps its last level through them, and has its first level from the
- * start. Pins that share the data bus count only while the host may drive it. */
+ * start. Only pins that share the data bus fall when undriven, as their pull-downs make them. */
 #ifndef CCDTG_RUN_CHECK_LEVELS_H
 #define CCDTG_RUN_CHECK_LEVELS_H
 
-#include "model/bus.h"
 #include "run/check_pins.h"
 
 struct ccdtg_instant {
@@ -38,8 +37,6 @@ struct ccdtg_levels {
     uint32_t pins;     /* as the chip sees them */
     uint32_t held;     /* each pin's last known level */
     uint32_t shared;   /* pins on the data bus */
-    uint32_t stale;    /* of those, the ones that the chip left high */
-    bool chip_seen;    /* the trace shows the chip's own data on the bus */
     bool in_cut_frame; /* the trace began within a serial frame, which is kept from the chip */
 };
 
@@ -47,8 +44,7 @@ struct ccdtg_levels {
 void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_family *family,
                         const struct ccdtg_batch *batch);
 
-/* `bus` is what the model drives. Returns levels->pins. */
-uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant,
-                           const struct ccdtg_bus *bus);
+/* Returns levels->pins. */
+uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant);
 
 #endif

@@ -151,8 +151,7 @@ static void note_unknowns(struct player *player, const struct ccdtg_instant *ins
 /* What is held at an instant is the voltage from before it, as with a flip-flop. */
 static void play(struct player *player, const struct ccdtg_instant *instant) {
     struct ccdtg_afe *const afe = player->afe;
-    ccdtg_afe_advance(afe, instant->time_ps);
-    const uint32_t pins = ccdtg_levels_next(&player->levels, instant, &afe->bus);
+    const uint32_t pins = ccdtg_levels_next(&player->levels, instant);
     note_rises(player, instant->time_ps, pins & ~afe->pins);
     note_unknowns(player, instant);
     ccdtg_afe_step(afe, instant->time_ps, pins);

@@ -1,0 +1,27 @@
+/* FNV-1a (Fowler, Noll and Vo): tells whether something changed. It is no defence against forgery.
+ */
+#ifndef CCDTG_BASE_DIGEST_H
+#define CCDTG_BASE_DIGEST_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define CCDTG_DIGEST_START UINT64_C(0xcbf29ce484222325)
+
+static inline uint64_t ccdtg_digest_bytes(uint64_t digest, const void *bytes, size_t size) {
+    for (size_t i = 0; i < size; i++) {
+        digest = (digest ^ ((const unsigned char *)bytes)[i]) * UINT64_C(0x100000001b3);
+    }
+    return digest;
+}
+
+/* The same in either byte order. */
+static inline uint64_t ccdtg_digest_number(uint64_t digest, uint64_t number) {
+    for (unsigned shift = 0; shift < 64; shift += 8) {
+        const unsigned char byte = (unsigned char)(number >> shift);
+        digest = ccdtg_digest_bytes(digest, &byte, 1);
+    }
+    return digest;
+}
+
+#endif
