@@ -23,6 +23,8 @@ static void add_lanes(struct ccdtg_wave_signals *signals, const struct ccdtg_sce
         if (isdigit((unsigned char)suffix[0])) {
             signals->bus_lanes[suffix[0] - '0'] = CCDTG_BIT(lane);
             name = NULL;
+        } else if (strcmp(suffix, "_dir") == 0) {
+            signals->turn_lane = CCDTG_BIT(lane);
         }
         signals->lanes[lane] = add(signals, "pins", name, group, 1);
     }
@@ -47,7 +49,7 @@ void ccdtg_wave_signals_list(const struct ccdtg_scenario *scenario,
     enum { FIRST_SLOW_PIN = 3 };
     const struct ccdtg_family *const family = scenario->afe.part->family;
     const unsigned afe = CCDTG_LANE_AFE;
-    *signals = (struct ccdtg_wave_signals){.turn_lane = family->bus_turn_pin << afe};
+    *signals = (struct ccdtg_wave_signals){.count = 0};
     add_lanes(signals, scenario, 0, CCDTG_LANE_GATE, "Sensor clocks");
     add_inputs(signals, family, input_source, false, "Video and sampling");
     add_lanes(signals, scenario, afe, afe + FIRST_SLOW_PIN, "Video and sampling");
