@@ -164,4 +164,7 @@ void ccdtg_scenario_init(struct ccdtg_scenario *scenario, const struct ccdtg_par
 /* The name of a lane's pin in this scenario, or NULL if nothing is on it. */
 const char *ccdtg_scenario_pin_name(const struct ccdtg_scenario *scenario, unsigned lane);
 
+/* Turns the scenario into the one that holds after its [change]. */
+void ccdtg_scenario_apply_change(struct ccdtg_scenario *scenario);
+
 #endif

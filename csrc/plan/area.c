@@ -1,0 +1,309 @@
+/* The lines and the frame program of an interline area CCD. */
+#include "plan/pixel.h"
+#include "plan/program.h"
+
+#include <math.h>
+
+enum { DEFAULT_EXPOSURE_LINES = 32, MAX_BIN_ROWS = 16 };
+
+struct area {
+    struct ccdtg_planner *planner;
+    int64_t stretch; /* pixels to one of the sensor's v_clocks */
+    struct ccdtg_routine unkept;
+    struct ccdtg_routine kept;
+    struct ccdtg_routine dump;
+    struct ccdtg_routine clean; /* empties the horizontal register after a dump */
+    struct ccdtg_routine gates[2];
+    int64_t gate_falls[2]; /* the pixel of that line at which the exposure ends */
+    struct ccdtg_routine shutter;
+};
+
+/* Slows the vertical cycle by a whole factor, until its closest edges keep their overlap. */
+static int64_t vertical_stretch(const struct ccdtg_planner *planner) {
+    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    const struct ccdtg_wire *const wires = &planner->scenario->board.wiring.lanes[CCDTG_LANE_V1];
+    int64_t closest = sensor->v_clocks;
+    int64_t uneven = 0; /* delays are made up for in whole pixels only */
+    for (uint32_t a = 0; a < 2 * sensor->v_phases; a++) {
+        for (uint32_t b = 0; b < 2 * sensor->v_phases; b++) {
+            const int64_t apart =
+                (int64_t)sensor->v_toggles[a / 2][a % 2] - sensor->v_toggles[b / 2][b % 2];
+            closest = ccdtg_least(
+                closest, apart > 0 ? apart : apart + ccdtg_most(sensor->v_clocks, 1 - apart));
+        }
+        uneven |= wires[a / 2].delay_ps != wires[0].delay_ps;
+    }
+    const int64_t needed = ccdtg_pixels_for(planner, sensor->v_overlap_ps + 1) + uneven;
+    return ccdtg_most((needed + closest - 1) / ccdtg_most(closest, 1), 1);
+}
+
+/* Adds a vertical cycle at the line's end. The edges after V1's first wait `pause` pixels. */
+static void add_cycle(const struct area *area, struct ccdtg_line *line, int64_t pause) {
+    const struct ccdtg_sensor_spec *const sensor = area->planner->sensor;
+    for (uint32_t phase = 0; phase < sensor->v_phases; phase++) {
+        int64_t at[2];
+        for (size_t i = 0; i < 2; i++) {
+            const uint32_t toggle = sensor->v_toggles[phase][i];
+            at[i] = line->pixels + toggle * area->stretch +
+                    (toggle > sensor->v_toggles[0][0] ? pause : 0);
+        }
+        ccdtg_line_drive(area->planner, line, CCDTG_LANE_V1 + phase, at[0], at[1]);
+    }
+    line->pixels += sensor->v_clocks * area->stretch + pause;
+}
+
+static struct ccdtg_line begin_line(const struct area *area, enum ccdtg_line_role role) {
+    struct ccdtg_line line = {.role = role, .pixels = area->planner->pad_pixels};
+    ccdtg_line_drive(area->planner, &line, CCDTG_LANE_RG, CCDTG_LINE_START, CCDTG_LINE_END);
+    ccdtg_line_drive(area->planner, &line, CCDTG_LANE_CP, CCDTG_LINE_START, CCDTG_LINE_END);
+    return line;
+}
+
+static struct ccdtg_routine end_line(const struct area *area, struct ccdtg_line *line) {
+    line->pixels += area->planner->pad_pixels;
+    return ccdtg_program_store(area->planner, line, 1);
+}
+
+static struct ccdtg_line row_line(const struct area *area, enum ccdtg_line_role role,
+                                  uint32_t rows) {
+    const struct ccdtg_planner *const planner = area->planner;
+    struct ccdtg_line line = begin_line(area, role);
+    for (uint32_t row = 0; row < rows; row++) {
+        add_cycle(area, &line, 0);
+    }
+    line.element_0 = ccdtg_most(line.pixels + 2, planner->least_blank_pixels + planner->pad_pixels);
+    line.pixels = line.element_0 + planner->map.end;
+    ccdtg_line_read_out(planner, &line);
+    return line;
+}
+
+static struct ccdtg_routine store_row_line(const struct area *area, enum ccdtg_line_role role,
+                                           uint32_t rows) {
+    struct ccdtg_line line = row_line(area, role, rows);
+    return end_line(area, &line);
+}
+
+/* The second field's gate opens in the middle of a vertical cycle, which then moves one row. */
+static void store_gate_line(struct area *area, uint32_t field) {
+    const struct ccdtg_planner *const planner = area->planner;
+    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
+    const int64_t setup = ccdtg_pixels_for(planner, sensor->gate_setup_ps) + 2;
+    const int64_t width = ccdtg_pixels_for(planner, sensor->gate_width_ps) + 1;
+    const int64_t whole = setup + width + ccdtg_pixels_for(planner, sensor->gate_hold_ps) + 2;
+    const int64_t rise =
+        line.pixels + setup + (field == 0 ? 0 : sensor->v_toggles[0][0] * area->stretch);
+    ccdtg_line_drive(planner, &line, CCDTG_LANE_GATE, rise, rise + width);
+    area->gate_falls[field] = rise + width;
+    if (planner->scenario->readout.strobe) {
+        ccdtg_line_drive(planner, &line, CCDTG_LANE_STROBE, CCDTG_LINE_START, rise + width);
+    }
+    if (field == 0) {
+        line.pixels += whole;
+    } else {
+        add_cycle(area, &line, whole);
+    }
+    area->gates[field] = end_line(area, &line);
+}
+
+/* The exposure begins pad_pixels before this line ends. */
+static struct ccdtg_routine store_shutter_line(const struct area *area) {
+    const struct ccdtg_planner *const planner = area->planner;
+    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
+    const int64_t width = ccdtg_most(ccdtg_pixels_for(planner, sensor->shutter_width_ps) + 1,
+                                     (int64_t)sensor->sub_toggles[1] - sensor->sub_toggles[0]);
+    ccdtg_line_drive(planner, &line, CCDTG_LANE_SUB, line.pixels, line.pixels + width);
+    line.pixels += width;
+    if (planner->scenario->readout.strobe) {
+        ccdtg_line_drive(planner, &line, CCDTG_LANE_STROBE, line.pixels, CCDTG_LINE_END);
+    }
+    return end_line(area, &line);
+}
+
+static void add_strobe(const struct area *area, struct ccdtg_line *line) {
+    if (area->planner->scenario->readout.strobe) {
+        ccdtg_line_drive(area->planner, line, CCDTG_LANE_STROBE, CCDTG_LINE_START, CCDTG_LINE_END);
+    }
+}
+
+/* Lets exactly this many pixels pass: none, or a line's least and more. Whole lines keep the
+ * registers empty and the black loop running. */
+static void add_wait(const struct area *area, struct ccdtg_calls *calls, int64_t pixels) {
+    int64_t lines = pixels / area->unkept.pixels;
+    if (lines > 0 && pixels - lines * area->unkept.pixels < CCDTG_MIN_LINE_PIXELS) {
+        lines--;
+    }
+    if (lines > 0) {
+        struct ccdtg_line line = row_line(area, CCDTG_LINE_UNKEPT, 1);
+        add_strobe(area, &line);
+        ccdtg_calls_add(calls, end_line(area, &line), lines);
+    }
+    if (pixels > 0) {
+        struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
+        line.pixels = pixels - lines * area->unkept.pixels;
+        add_strobe(area, &line);
+        ccdtg_calls_add(calls, ccdtg_program_store(area->planner, &line, 1), 1);
+    }
+}
+
+/* Rows that are not kept go out as lines where they are few, and in a fast dump otherwise. */
+static void skip_rows(const struct area *area, struct ccdtg_calls *calls, int64_t rows, bool fast) {
+    ccdtg_calls_add(calls, fast ? area->dump : area->unkept, rows);
+    ccdtg_calls_add(calls, area->clean, fast ? 1 : 0);
+}
+
+static int64_t field_rows(const struct ccdtg_sensor_spec *sensor, uint32_t rows, uint32_t field) {
+    return (rows + sensor->fields - 1 - field) / sensor->fields;
+}
+
+/* What follows a field's gate line. */
+static struct ccdtg_calls field_readout(const struct area *area, uint32_t field) {
+    const struct ccdtg_planner *const planner = area->planner;
+    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    const struct ccdtg_planned_frame *const frame = &planner->plan->frame;
+    const int64_t above = frame->y0 / sensor->fields;
+    const int64_t kept = field_rows(sensor, frame->height, field);
+    const int64_t below = field_rows(sensor, sensor->height, field) - above - kept * frame->bin_y;
+    struct ccdtg_calls calls = {0};
+    skip_rows(area, &calls, above + sensor->dummy_rows + sensor->lead_black_rows - field,
+              above > 0 || field > 0);
+    ccdtg_calls_add(&calls, area->kept, kept);
+    skip_rows(area, &calls, below + sensor->trail_black_rows, below > 0);
+    const int64_t uncounted =
+        (planner->line_period - frame->stream_rows % planner->line_period) % planner->line_period;
+    if (field + 1 == sensor->fields && uncounted > 0) {
+        ccdtg_calls_add(&calls, store_row_line(area, CCDTG_LINE_COUNTED, 1), uncounted);
+    }
+    return calls;
+}
+
+/* Appends the readout, with the shutter line as early as leaves at most `pixels` after it.
+ * Returns how many of them are still to be waited. */
+static int64_t add_shuttered(const struct area *area, struct ccdtg_calls *calls,
+                             const struct ccdtg_calls *readout, int64_t pixels) {
+    /* A flash must not fire during readout, and a wait cannot be shorter than a line's least. */
+    const int64_t overlap =
+        area->planner->scenario->readout.strobe ? 0 : pixels - CCDTG_MIN_LINE_PIXELS;
+    int64_t after = ccdtg_calls_pixels(readout);
+    bool placed = false;
+    for (size_t i = 0; i < readout->count; i++) {
+        const struct ccdtg_call call = readout->calls[i];
+        const int64_t needed =
+            (ccdtg_most(after - overlap, 0) + call.routine.pixels - 1) / call.routine.pixels;
+        const int64_t before = placed ? 0 : ccdtg_least(needed, call.repeats);
+        ccdtg_calls_add(calls, call.routine, before);
+        after -= before * call.routine.pixels;
+        if (!placed && before < call.repeats) {
+            ccdtg_calls_add(calls, area->shutter, 1);
+            placed = true;
+        }
+        ccdtg_calls_add(calls, call.routine, call.repeats - before);
+    }
+    ccdtg_calls_add(calls, area->shutter, placed ? 0 : 1);
+    return pixels - after;
+}
+
+static void add_flush(const struct area *area, struct ccdtg_calls *calls) {
+    const struct ccdtg_sensor_spec *const sensor = area->planner->sensor;
+    const int64_t rows = field_rows(sensor, sensor->height, 0) + sensor->dummy_rows +
+                         sensor->lead_black_rows + sensor->trail_black_rows;
+    skip_rows(area, calls, rows, true);
+}
+
+static bool choose_exposure(const struct area *area, int64_t least, int64_t usual,
+                            int64_t *pixels) {
+    struct ccdtg_planner *const planner = area->planner;
+    const ccdtg_ps asked_ps = planner->scenario->readout.exposure_ps;
+    least = ccdtg_most(least, ccdtg_pixels_for(planner, planner->sensor->min_exposure_ps + 1));
+    *pixels = asked_ps != 0 ? llround((double)asked_ps / ccdtg_pixel_ps(planner))
+                            : ccdtg_most(usual, least);
+    planner->plan->exposure_ps = llround((double)*pixels * ccdtg_pixel_ps(planner));
+    return *pixels >= least || CCDTG_FAIL(planner->error,
+                                          "readout.exposure: this sensor and readout expose for at "
+                                          "least %.3f us; ask for that or more",
+                                          (double)least * ccdtg_pixel_ps(planner) / 1e6);
+}
+
+static bool expose_by_shutter(struct area *area, struct ccdtg_program *program) {
+    const struct ccdtg_planner *const planner = area->planner;
+    const uint32_t fields = planner->sensor->fields;
+    int64_t exposure = 0;
+    if (!choose_exposure(area,
+                         planner->pad_pixels + area->gate_falls[fields - 1] + CCDTG_MIN_LINE_PIXELS,
+                         DEFAULT_EXPOSURE_LINES * area->unkept.pixels, &exposure)) {
+        return false;
+    }
+    area->shutter = store_shutter_line(area);
+    for (uint32_t field = 0; field < fields; field++) {
+        const uint32_t next = (field + 1) % fields;
+        const struct ccdtg_calls readout = field_readout(area, field);
+        ccdtg_calls_add(&program->frame, area->gates[field], 1);
+        const int64_t wait = add_shuttered(area, &program->frame, &readout,
+                                           exposure - planner->pad_pixels - area->gate_falls[next]);
+        add_wait(area, next == 0 ? &program->gap : &program->frame, wait);
+    }
+    if (planner->scenario->readout.flush) {
+        add_flush(area, &program->lead_in);
+        ccdtg_calls_add(&program->lead_in, area->shutter, 1);
+        add_wait(area, &program->lead_in, exposure - planner->pad_pixels - area->gate_falls[0]);
+    }
+    return true;
+}
+
+/* With no shutter the exposure runs from gate to gate. */
+static bool expose_by_gate(struct area *area, struct ccdtg_program *program) {
+    const struct ccdtg_calls readout = field_readout(area, 0);
+    ccdtg_calls_add(&program->frame, area->gates[0], 1);
+    for (size_t i = 0; i < readout.count; i++) {
+        ccdtg_calls_add(&program->frame, readout.calls[i].routine, readout.calls[i].repeats);
+    }
+    if (area->planner->scenario->readout.flush) {
+        ccdtg_calls_add(&program->lead_in, area->gates[0], 1);
+        add_flush(area, &program->lead_in);
+    }
+    const int64_t frame = ccdtg_calls_pixels(&program->frame);
+    const int64_t lead_in = ccdtg_calls_pixels(&program->lead_in);
+    int64_t exposure = 0;
+    if (!choose_exposure(area, ccdtg_most(frame, lead_in) + CCDTG_MIN_LINE_PIXELS, 0, &exposure)) {
+        return false;
+    }
+    add_wait(area, &program->gap, exposure - frame);
+    add_wait(area, &program->lead_in, lead_in > 0 ? exposure - lead_in : 0);
+    return true;
+}
+
+bool ccdtg_plan_area_program(struct ccdtg_planner *planner) {
+    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    if (sensor->fields > 1 &&
+        (!sensor->has_shutter || sensor->dummy_rows + sensor->lead_black_rows == 0)) {
+        return CCDTG_FAIL(
+            planner->error,
+            "sensor.fields: two fields need a shutter, to expose both alike, and a dummy "
+            "or black row ahead of each; set sensor.has_shutter and sensor.dummy_rows");
+    }
+    if (planner->plan->frame.bin_y > MAX_BIN_ROWS) {
+        return CCDTG_FAIL(
+            planner->error,
+            "readout.bin_y: the core's step memory holds at most %d rows a bin; use fewer",
+            MAX_BIN_ROWS);
+    }
+    struct area area = {.planner = planner, .stretch = vertical_stretch(planner)};
+    struct ccdtg_line line = row_line(&area, CCDTG_LINE_KEPT, planner->plan->frame.bin_y);
+    area.kept = end_line(&area, &line);
+    ccdtg_program_describe_line(planner, &line, area.kept);
+    line = row_line(&area, CCDTG_LINE_UNKEPT, 1);
+    area.unkept = end_line(&area, &line);
+    planner->settle_clamp_pixels = ccdtg_program_clamped_pixels(planner, &line);
+    line = begin_line(&area, CCDTG_LINE_BLANK);
+    add_cycle(&area, &line, 0);
+    area.dump = end_line(&area, &line);
+    area.clean = store_row_line(&area, CCDTG_LINE_JUNK, 0);
+    for (uint32_t field = 0; field < sensor->fields; field++) {
+        store_gate_line(&area, field);
+    }
+    struct ccdtg_program program = {.settle = area.unkept, .idle = area.unkept};
+    return (sensor->has_shutter ? expose_by_shutter(&area, &program)
+                                : expose_by_gate(&area, &program)) &&
+           ccdtg_program_link(planner, &program);
+}

@@ -1,0 +1,188 @@
+/* Chooses the pixel rate and the core clock. */
+#include "plan/pixel.h"
+
+#include <math.h>
+
+/* A core clock that the planner picks by itself stays within what a small FPGA can run. */
+#define MAX_FREE_CORE_HZ INT64_C(50000000)
+
+struct clocking {
+    struct ccdtg_core_clock core;
+    int64_t pixel_clocks; /* 0 if this clock cannot serve */
+    int64_t master_periods;
+};
+
+static int64_t divide_up(int64_t value, int64_t divisor) {
+    return (value + divisor - 1) / divisor;
+}
+
+static double rate_hz(const struct clocking *clocking) {
+    return (double)clocking->core.numerator_hz /
+           (double)(clocking->core.denominator * clocking->pixel_clocks);
+}
+
+static int64_t master_clock_hz(const struct ccdtg_planner *planner) {
+    const int64_t asked_hz = planner->scenario->afe.master_clock_hz;
+    return asked_hz != 0 ? asked_hz : planner->family->master_clock_hz;
+}
+
+/* The fastest pixel, not above the rate asked for, that this core clock gives. */
+static struct clocking divide_core(const struct ccdtg_planner *planner,
+                                   struct ccdtg_core_clock core, int64_t asked_hz) {
+    const int64_t master_hz = master_clock_hz(planner);
+    const int64_t unit =
+        master_hz != 0 ? divide_up(core.numerator_hz, core.denominator * master_hz) : 1;
+    int64_t units = divide_up(core.numerator_hz, core.denominator * unit * asked_hz);
+    units = ccdtg_most(units, master_hz != 0 ? planner->family->least_master_periods
+                                             : CCDTG_MIN_PIXEL_CLOCKS);
+    while (units * unit % planner->sensor_periods != 0) {
+        units++;
+    }
+    return (struct clocking){core, units * unit <= CCDTG_MAX_PIXEL_CLOCKS ? units * unit : 0,
+                             master_hz != 0 ? units : 1};
+}
+
+static bool has_slots_asked(const struct ccdtg_planner *planner, const struct clocking *clocking) {
+    const uint32_t slots = planner->scenario->board.slots;
+    return clocking->pixel_clocks != 0 &&
+           (slots == 0 || clocking->pixel_clocks * CCDTG_SLOTS == slots);
+}
+
+/* The nearest rate below the one asked for, and among equals the finest slots. */
+static struct clocking best_on_fpga(const struct ccdtg_planner *planner, int64_t asked_hz) {
+    const struct ccdtg_board_settings *const board = &planner->scenario->board;
+    struct clocking best = {0};
+    struct ccdtg_core_clock core;
+    for (size_t i = 0; board->fpga->clock_at(i, &core); i++) {
+        const struct clocking next = divide_core(planner, core, asked_hz);
+        const double core_hz = (double)core.numerator_hz / (double)core.denominator;
+        if (!has_slots_asked(planner, &next) ||
+            (board->core_clock_hz != 0 && fabs(core_hz - (double)board->core_clock_hz) >= 1.0)) {
+            continue;
+        }
+        const double gain = best.pixel_clocks == 0 ? 1.0 : rate_hz(&next) / rate_hz(&best) - 1.0;
+        if (gain > 1e-12 || (gain > -1e-12 && next.pixel_clocks > best.pixel_clocks)) {
+            best = next;
+        }
+    }
+    return best;
+}
+
+static bool try_clocking(struct ccdtg_planner *planner, const struct clocking *clocking) {
+    struct ccdtg_plan *const plan = planner->plan;
+    plan->core_clock = clocking->core;
+    plan->slot_clock = ccdtg_slot_clock_from_rate(clocking->core.numerator_hz * CCDTG_SLOTS,
+                                                  clocking->core.denominator);
+    plan->pixel_clocks = (uint32_t)clocking->pixel_clocks;
+    plan->pixel_ps = ccdtg_slot_time(plan->slot_clock, clocking->pixel_clocks * CCDTG_SLOTS);
+    plan->pixel_rate_hz = rate_hz(clocking);
+    planner->master_periods = (uint32_t)clocking->master_periods;
+    return ccdtg_plan_pixel(planner);
+}
+
+static bool refuse_clock(const struct ccdtg_planner *planner, int64_t asked_hz) {
+    if (planner->scenario->board.slots != 0) {
+        return CCDTG_FAIL(
+            planner->error,
+            "board.slots: no core clock gives %u slots in a pixel at %.6g MHz; use a multiple of "
+            "%u for each period of H and of MCLK, from %u to %u, or remove the key",
+            planner->scenario->board.slots, (double)asked_hz / 1e6, CCDTG_SLOTS,
+            CCDTG_MIN_PIXEL_CLOCKS * CCDTG_SLOTS, CCDTG_MAX_PIXEL_CLOCKS * CCDTG_SLOTS);
+    }
+    return CCDTG_FAIL(
+        planner->error,
+        "afe.pixel_rate: no core clock of this board gives %.6g MHz in at most %u clocks a pixel; "
+        "raise the rate, or check board.core_clock",
+        (double)asked_hz / 1e6, CCDTG_MAX_PIXEL_CLOCKS);
+}
+
+static bool placed_by_hand(const struct ccdtg_scenario *scenario) {
+    bool any = scenario->timing.capture_ps.given;
+    for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
+        any = any || scenario->timing.pulses[lane].given;
+    }
+    return any;
+}
+
+/* With any clock to be had, the coarsest slots that work simulate fastest. Edges placed by hand
+ * get the finest, so that they land where they were asked to. */
+static bool try_free_clock(struct ccdtg_planner *planner, int64_t asked_hz) {
+    const bool mastered = master_clock_hz(planner) != 0;
+    const int64_t base_hz = mastered ? master_clock_hz(planner) : asked_hz;
+    const int64_t step = mastered ? 1 : planner->sensor_periods;
+    const int64_t coarsest =
+        mastered ? 2 : ccdtg_most(2 * (int64_t)planner->scenario->readout.bin_x, step);
+    const int64_t finest = ccdtg_most(
+        coarsest, ccdtg_least(MAX_FREE_CORE_HZ / base_hz, CCDTG_MAX_PIXEL_CLOCKS) / step * step);
+    const bool slots_asked = planner->scenario->board.slots != 0;
+    int64_t multiple = slots_asked ? step : placed_by_hand(planner->scenario) ? finest : coarsest;
+    bool tried = false;
+    for (; multiple <= (slots_asked ? CCDTG_MAX_PIXEL_CLOCKS : finest); multiple += step) {
+        const struct ccdtg_core_clock core = {.numerator_hz = base_hz * multiple, .denominator = 1};
+        const struct clocking clocking = divide_core(planner, core, asked_hz);
+        if (has_slots_asked(planner, &clocking) &&
+            (mastered || clocking.pixel_clocks == multiple)) {
+            if (try_clocking(planner, &clocking)) {
+                return true;
+            }
+            tried = true;
+        }
+    }
+    return tried ? false : refuse_clock(planner, asked_hz);
+}
+
+static bool try_rate(struct ccdtg_planner *planner, int64_t asked_hz) {
+    const struct ccdtg_board_settings *const board = &planner->scenario->board;
+    if (board->fpga == NULL && board->core_clock_hz == 0) {
+        return try_free_clock(planner, asked_hz);
+    }
+    const struct ccdtg_core_clock given = {.numerator_hz = board->core_clock_hz, .denominator = 1};
+    const struct clocking clocking = board->fpga != NULL ? best_on_fpga(planner, asked_hz)
+                                                         : divide_core(planner, given, asked_hz);
+    return has_slots_asked(planner, &clocking) ? try_clocking(planner, &clocking)
+                                               : refuse_clock(planner, asked_hz);
+}
+
+/* With no rate given, a pair that cannot run at its rated speed is slowed down until it can. */
+static bool try_rated(struct ccdtg_planner *planner, int64_t rated_hz) {
+    if (try_rate(planner, rated_hz)) {
+        return true;
+    }
+    const struct ccdtg_error at_rated_speed = *planner->error;
+    for (int64_t tenths = 9; tenths >= 2; tenths--) {
+        if (try_rate(planner, ccdtg_most(rated_hz * tenths / 10, 1))) {
+            return true;
+        }
+    }
+    *planner->error = at_rated_speed;
+    return false;
+}
+
+bool ccdtg_plan_clock_and_pixel(struct ccdtg_planner *planner) {
+    const struct ccdtg_scenario *const scenario = planner->scenario;
+    const int64_t sensor_hz = planner->sensor->max_rate_hz / scenario->readout.bin_x;
+    const int64_t part_hz = scenario->afe.part->rated_hz;
+    const bool given = scenario->afe.pixel_rate_hz != 0;
+    const int64_t asked_hz = given            ? scenario->afe.pixel_rate_hz
+                             : sensor_hz != 0 ? ccdtg_least(sensor_hz, part_hz)
+                                              : part_hz;
+    const int64_t master_hz = master_clock_hz(planner);
+    if (given && master_hz != 0 && asked_hz * planner->family->least_master_periods > master_hz) {
+        return CCDTG_FAIL(
+            planner->error,
+            "afe.pixel_rate: no legal timing exists at %.6g MHz: a pixel takes at least %u periods "
+            "of the %.6g MHz master clock (%s.t_sampclk); lower the rate",
+            (double)asked_hz / 1e6, planner->family->least_master_periods, (double)master_hz / 1e6,
+            planner->family->family->name);
+    }
+    if (!(given ? try_rate(planner, asked_hz) : try_rated(planner, asked_hz))) {
+        return false;
+    }
+    if (planner->plan->pixel_rate_hz < (double)asked_hz - 0.5) {
+        ccdtg_plan_note(planner,
+                        "The pixel rate is %.6g MHz: the nearest below %.6g MHz that the clocks "
+                        "and limits allow.",
+                        planner->plan->pixel_rate_hz / 1e6, (double)asked_hz / 1e6);
+    }
+    return true;
+}

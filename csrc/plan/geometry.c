@@ -1,0 +1,159 @@
+/* Checks what is asked against the part and the sensor, and settles the picture's size. */
+#include "plan/pixel.h"
+
+static bool check_options(const struct ccdtg_planner *planner) {
+    const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
+    const struct ccdtg_board_settings *const board = &planner->scenario->board;
+    const struct {
+        enum ccdtg_option option;
+        bool given;
+        const char *key;
+    } options[] = {
+        {CCDTG_OPTION_OFFSET, afe->offset.count != 0, "afe.offset"},
+        {CCDTG_OPTION_OFFSET, planner->scenario->change.offset.count != 0, "change.offset"},
+        {CCDTG_OPTION_AUX, afe->input == CCDTG_INPUT_AUX, "afe.input"},
+        {CCDTG_OPTION_TEST_INPUT, afe->input == CCDTG_INPUT_TEST, "afe.input"},
+        {CCDTG_OPTION_SAMPLE_EDGE, afe->sample_edge != CCDTG_EDGE_AUTO, "afe.sample_edge"},
+        {CCDTG_OPTION_CLAMP_MODE, afe->clamp_mode != CCDTG_CLAMP_AUTO, "afe.clamp_mode"},
+        {CCDTG_OPTION_BLKCLP, afe->blkclp != CCDTG_BLKCLP_AUTO, "afe.blkclp"},
+        {CCDTG_OPTION_DAC_FORMAT, afe->dac_format != CCDTG_DAC_AUTO, "afe.dac_format"},
+        {CCDTG_OPTION_COLOUR_MODE, afe->colour_mode != CCDTG_MODE_AUTO, "afe.colour_mode"},
+        {CCDTG_OPTION_CHIP_ADDRESS, afe->chip_address.given, "afe.chip_address"},
+        {CCDTG_OPTION_MASTER_CLOCK, afe->master_clock_hz != 0, "afe.master_clock"},
+        {CCDTG_OPTION_DAC_RESISTOR, board->dac_resistor, "board.dac_resistor"},
+        {CCDTG_OPTION_LADDER, board->ladder_v != 0.0, "board.ladder"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(options); i++) {
+        if (options[i].given && (planner->family->options & (uint32_t)options[i].option) == 0) {
+            return CCDTG_FAIL(planner->error, "%s: the %s has no such option; remove the key",
+                              options[i].key, afe->part->name);
+        }
+    }
+    return true;
+}
+
+static bool is_timed(unsigned lane) {
+    return lane < CCDTG_SENSOR_CELLS ||
+           (lane >= CCDTG_LANE_AFE && lane < CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT);
+}
+
+static bool check_delay(const struct ccdtg_planner *planner, const char *name, ccdtg_ps board_ps,
+                        ccdtg_ps fault_ps) {
+    return board_ps + fault_ps >= 0 ||
+           CCDTG_FAIL(planner->error,
+                      "fault.%s_delay: with board.%s_delay it comes to %.3f ns, and no wire is "
+                      "faster than "
+                      "zero; to make the pin early, give it a board delay first",
+                      name, name, (double)(board_ps + fault_ps) / 1e3);
+}
+
+static bool check_wiring(const struct ccdtg_planner *planner) {
+    const struct ccdtg_scenario *const scenario = planner->scenario;
+    const struct ccdtg_wiring *const board = &scenario->board.wiring;
+    const struct ccdtg_wiring *const fault = &scenario->fault.wiring;
+    const char *const bus = planner->family->family->bus_name;
+    for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
+        const char *const name = ccdtg_scenario_pin_name(scenario, lane);
+        if (!check_delay(planner, name, board->lanes[lane].delay_ps, fault->lanes[lane].delay_ps)) {
+            return false;
+        }
+        if (scenario->timing.pulses[lane].given && !is_timed(lane)) {
+            return CCDTG_FAIL(planner->error,
+                              "timing.%s: this pin has no place within the pixel; remove the key",
+                              name);
+        }
+        if (board->lanes[lane].inverted && lane >= CCDTG_LANE_AFE) {
+            return CCDTG_FAIL(
+                planner->error,
+                "board.%s_invert: the core's safe levels and interlocks need the AFE's pins as "
+                "they are; use a buffer that does not invert",
+                name);
+        }
+    }
+    if (board->bus.inverted || board->sdo.inverted) {
+        return CCDTG_FAIL(
+            planner->error,
+            "board.%s_invert: the core cannot undo this; use a buffer that does not invert",
+            board->bus.inverted ? bus : "sdo");
+    }
+    return check_delay(planner, bus, board->bus.delay_ps, fault->bus.delay_ps) &&
+           check_delay(planner, "sdo", board->sdo.delay_ps, fault->sdo.delay_ps) &&
+           check_delay(planner, "video", board->video_delay_ps, fault->video_delay_ps);
+}
+
+static bool check_binning(const struct ccdtg_planner *planner) {
+    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    const struct ccdtg_readout *const readout = &planner->scenario->readout;
+    if (readout->bin_x > 1 &&
+        (!ccdtg_sensor_has_reference(sensor) || sensor->taps > 1 || sensor->half_rate_clock)) {
+        return CCDTG_FAIL(planner->error,
+                          "readout.bin_x: only a CCD with one output, a reset pin and one packet "
+                          "a clock can add neighbouring pixels; remove the key");
+    }
+    if (readout->bin_y > 1 && (sensor->kind != CCDTG_SENSOR_AREA || sensor->fields > 1)) {
+        return CCDTG_FAIL(planner->error, "readout.bin_y: only a progressive area sensor can add "
+                                          "neighbouring rows; remove the key");
+    }
+    return true;
+}
+
+static bool set_window(struct ccdtg_planner *planner) {
+    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    const struct ccdtg_readout *const readout = &planner->scenario->readout;
+    const bool whole = readout->window_width == 0;
+    const uint32_t width = whole ? sensor->width : readout->window_width;
+    const uint32_t height = whole ? sensor->height : readout->window_height;
+    if ((uint64_t)readout->window_x + width > sensor->width ||
+        (uint64_t)readout->window_y + height > sensor->height) {
+        return CCDTG_FAIL(
+            planner->error,
+            "readout.window: it reaches past the sensor's %u x %u pixels; make it smaller",
+            sensor->width, sensor->height);
+    }
+    if (sensor->kind != CCDTG_SENSOR_AREA && height != sensor->height) {
+        return CCDTG_FAIL(
+            planner->error,
+            "readout.window: a line sensor scans all %u rows; set sensor.height instead",
+            sensor->height);
+    }
+    if (sensor->fields > 1 && (readout->window_y % 2 != 0 || height < 2)) {
+        return CCDTG_FAIL(
+            planner->error,
+            "readout.window: two fields need a window that starts on an even row and has "
+            "two rows or more; change it");
+    }
+    if (width < readout->bin_x || height < readout->bin_y) {
+        return CCDTG_FAIL(
+            planner->error,
+            "%s: a bin is larger than the %u x %u pixels that are read; make it smaller",
+            width < readout->bin_x ? "readout.bin_x" : "readout.bin_y", width, height);
+    }
+    if (width % readout->bin_x != 0 || height % readout->bin_y != 0) {
+        ccdtg_plan_note(planner, "The last %u columns and %u rows fill no bin, and are not read.",
+                        width % readout->bin_x, height % readout->bin_y);
+    }
+    planner->plan->frame = (struct ccdtg_planned_frame){
+        .layout = sensor->fields > 1 ? CCDTG_LAYOUT_INTERLACED : CCDTG_LAYOUT_PLAIN,
+        .width = width / readout->bin_x,
+        .height = height / readout->bin_y,
+        .stream_rows = height / readout->bin_y,
+        .x0 = readout->window_x,
+        .y0 = readout->window_y,
+        .bin_x = readout->bin_x,
+        .bin_y = readout->bin_y,
+        .colour = CCDTG_GREY,
+    };
+    return true;
+}
+
+bool ccdtg_plan_geometry(struct ccdtg_planner *planner) {
+    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    planner->sensor_periods = ccdtg_sensor_has_reference(sensor) ? planner->scenario->readout.bin_x
+                                                                 : sensor->clocks_per_pixel;
+    if (planner->scenario->board.colour.given && sensor->colour_rows == 1) {
+        return CCDTG_FAIL(planner->error,
+                          "board.colour: this sensor has only one row to wire; remove the key");
+    }
+    return ccdtg_sensor_validate(sensor, planner->error) && check_options(planner) &&
+           check_wiring(planner) && check_binning(planner) && set_window(planner);
+}

@@ -1,0 +1,54 @@
+/* Gains, black levels and channels: what the families' planners have in common. */
+#ifndef CCDTG_PLAN_LEVELS_H
+#define CCDTG_PLAN_LEVELS_H
+
+#include "plan/planner.h"
+
+/* One pixel's swing for the scene's full scale, before the exposure is known. */
+double ccdtg_nominal_white_v(const struct ccdtg_planner *planner);
+
+/* The charge that the input takes from its capacitor over a white line of this length. */
+double ccdtg_line_charge_c(const struct ccdtg_planner *planner, double white_v, int64_t pixels);
+
+/* The sensor output that a one-colour AFE is wired to. Sets frame.colour. */
+int8_t ccdtg_wire_one_row(struct ccdtg_planner *planner, enum ccdtg_colour usual);
+bool ccdtg_needs_one_tap(const struct ccdtg_planner *planner);
+bool ccdtg_needs_falling(const struct ccdtg_planner *planner, bool falling);
+
+/* Names the channels, and refuses a list of gains or offsets of another length. */
+bool ccdtg_name_channels(struct ccdtg_planner *planner, const char *const *names, uint32_t count);
+
+/* Whether the picture's pixels keep the filter's colours, in rows that follow each other. */
+bool ccdtg_colours_survive(const struct ccdtg_planner *planner);
+enum ccdtg_colour ccdtg_picture_colour(const struct ccdtg_planner *planner, uint32_t x, uint32_t y);
+
+/* afe.black_level, or the usual level. */
+bool ccdtg_black_level(const struct ccdtg_planner *planner, int64_t usual, int64_t most,
+                       int64_t *level);
+
+/* A channel's gain: the one asked for, which must lie in the range, or the one that puts white
+ * near 90 % of full scale. */
+bool ccdtg_wanted_gain(const struct ccdtg_planner *planner, uint32_t channel, double codes_per_volt,
+                       double black_code, double least, double most, double *gain);
+/* The same for a PGA with 256 steps that are linear in dB. Fills in the channel's gain. */
+bool ccdtg_choose_db_gain(struct ccdtg_planner *planner, uint32_t channel, double codes_per_volt,
+                          double black_code, double base_db, double db_per_step, uint8_t *code);
+
+/* A channel's afe.offset, which must be a whole number in the range. */
+bool ccdtg_wanted_offset(const struct ccdtg_planner *planner, uint32_t channel, int32_t least,
+                         int32_t most, int32_t *steps);
+
+/* For a loop that adds error * factor to its DAC: picks one of the four factors that does not
+ * overshoot, and sets loop_lines. `response` is codes of change per code of error at factor 1. */
+bool ccdtg_choose_integration(struct ccdtg_planner *planner, const double factors[4],
+                              double response, double steps_per_code, int64_t black_level,
+                              uint8_t *choice);
+
+/* Sets how far a channel's black may lie from black_code. `chip_v` is the chip's own offset. */
+void ccdtg_set_black_error(const struct ccdtg_planner *planner,
+                           struct ccdtg_planned_channel *channel, double loop_codes, double chip_v);
+
+/* Registers go to the chip in the order of these calls. [registers] has the last word. */
+void ccdtg_write_register(struct ccdtg_planner *planner, unsigned address, unsigned value);
+
+#endif

@@ -1,0 +1,53 @@
+/* One line of the sequencer, built from spans in which a pin is active. */
+#ifndef CCDTG_PLAN_LINE_H
+#define CCDTG_PLAN_LINE_H
+
+#include "plan/planner.h"
+
+/* As the ends of a span: the line's own, whatever the pin's delay. A pin that is active up to the
+ * end of one line and from the start of the next stays active. */
+#define CCDTG_LINE_START (INT64_MIN / 4)
+#define CCDTG_LINE_END (INT64_MAX / 4)
+
+enum { CCDTG_MAX_SPANS = 160 };
+
+struct ccdtg_line {
+    enum ccdtg_line_role role;
+    int64_t pixels;
+    int64_t element_0; /* the pixel that holds it, if elements come out */
+    int64_t wait;      /* where a long run of empty pixels begins, or 0 */
+    struct ccdtg_line_span {
+        uint32_t outputs; /* CCDTG_STEP_* bits */
+        struct ccdtg_span pixels;
+    } spans[CCDTG_MAX_SPANS];
+    size_t span_count;
+};
+
+/* The pin is active for these pixels of the line. */
+void ccdtg_line_drive(const struct ccdtg_planner *planner, struct ccdtg_line *line, unsigned lane,
+                      int64_t first, int64_t end);
+void ccdtg_line_drive_always(const struct ccdtg_planner *planner, struct ccdtg_line *line,
+                             unsigned afe_pin);
+/* The same for an AFE pin over a span of the line map, moved `early` pixels ahead. */
+void ccdtg_line_drive_window(const struct ccdtg_planner *planner, struct ccdtg_line *line,
+                             unsigned afe_pin, struct ccdtg_span window, int64_t early);
+/* A clamp that restores the input: over its window, and wherever the sensor is sure to be dark. */
+void ccdtg_line_drive_restore(const struct ccdtg_planner *planner, struct ccdtg_line *line,
+                              unsigned afe_pin);
+void ccdtg_line_mark(struct ccdtg_line *line, uint32_t outputs, int64_t first, int64_t end);
+
+/* Clocks out the elements from line->element_0 on, and keeps the window if the line is kept. */
+void ccdtg_line_read_out(const struct ccdtg_planner *planner, struct ccdtg_line *line);
+
+/* Whether the black pixels of this line are fit for a clamp or a loop. */
+static inline bool ccdtg_line_has_black(const struct ccdtg_line *line) {
+    return line->role >= CCDTG_LINE_UNKEPT;
+}
+
+/* Appends the line's steps. False if they do not fit. */
+bool ccdtg_line_steps(const struct ccdtg_planner *planner, const struct ccdtg_line *line,
+                      struct ccdtg_step steps[CCDTG_STEPS], size_t *count);
+
+int64_t ccdtg_line_pad_pixels(const struct ccdtg_planner *planner);
+
+#endif

@@ -1,0 +1,319 @@
+/* Plans for the LM98513. Channel 0 is the odd one: it takes a line's first element, and word A. */
+#include "part/lm98513.h"
+
+#include "plan/levels.h"
+#include "plan/line.h"
+#include "plan/pixel.h"
+#include "plan/windows.h"
+
+#include <math.h>
+
+enum { USUAL_BLACK_LEVEL = 32 };
+#define CLAMP_V 1.5
+
+static unsigned register_of(unsigned even_register, uint32_t channel) {
+    return even_register + (channel == 0 ? LM98513_ODD : LM98513_EVEN);
+}
+
+/* Falling only if asked, since the chip wakes up sampling on SHD's rise. */
+static bool samples_on_falls(const struct ccdtg_planner *planner) {
+    return planner->scenario->afe.sample_edge == CCDTG_EDGE_FALLING;
+}
+
+static bool pair(struct ccdtg_planner *planner) {
+    static const char *const names[] = {"odd", "even"};
+    const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
+    const uint32_t taps = planner->sensor->taps;
+    struct ccdtg_plan *const plan = planner->plan;
+    if (afe->cds == CCDTG_YES) {
+        return CCDTG_FAIL(planner->error, "afe.cds: the lm98513 has no CDS; remove the key");
+    }
+    if (!ccdtg_needs_falling(planner, ccdtg_assumes(planner, LM98513_INPUT_FALLS))) {
+        return false;
+    }
+    const int8_t source = ccdtg_wire_one_row(planner, CCDTG_GREEN);
+    plan->input_source[LM98513_ODD] = source;
+    plan->input_source[LM98513_EVEN] = (int8_t)(source + (int8_t)taps - 1);
+    plan->black_loop = afe->offset.count == 0;
+    const uint32_t first_element = ccdtg_sensor_first_active(planner->sensor) + plan->frame.x0;
+    for (uint32_t y = 0; y < CCDTG_COUNT(plan->frame.channel_map); y++) {
+        for (uint32_t x = 0; x < CCDTG_COUNT(plan->frame.channel_map[0]); x++) {
+            plan->frame.channel_map[y][x] = (uint8_t)((first_element + x) % taps);
+        }
+    }
+    planner->samples_per_pixel = taps;
+    planner->reset_pins = (uint32_t)afe->chip_address.value << LM98513_CE0 |
+                          (samples_on_falls(planner) ? CCDTG_BIT(LM98513_SHP) : 0);
+    planner->running_pins =
+        planner->reset_pins | CCDTG_BIT(LM98513_RESET_N) | CCDTG_BIT(LM98513_OE);
+    planner->reset_ps = 2 * ccdtg_lm98513_family.rules[LM98513_T_POR].min;
+    planner->sclk_period_ps = ccdtg_lm98513_family.rules[LM98513_T_SCLK].min;
+    planner->serial_order =
+        (enum ccdtg_serial_order)planner->scenario->assume[LM98513_SERIAL_ORDER];
+    planner->read_first_clock = (uint32_t)planner->scenario->assume[LM98513_READ_FIRST_CLOCK];
+    return ccdtg_name_channels(planner, names, taps);
+}
+
+static struct ccdtg_instant constrain_hold(struct ccdtg_planner *planner, struct ccdtg_instant rise,
+                                           struct ccdtg_instant fall) {
+    const ccdtg_ps aperture_ps = planner->scenario->afe.part->video_aperture_ps;
+    const unsigned shd = ccdtg_afe_cell(LM98513_SHD);
+    const bool even_lags = ccdtg_assumes(planner, LM98513_EVEN_HOLD_LAG);
+    struct ccdtg_instant hold = fall;
+    planner->pins[shd].active_low = samples_on_falls(planner);
+    if (planner->scenario->afe.sample_edge != CCDTG_EDGE_CLOCK && !even_lags) {
+        hold = ccdtg_end(shd);
+        planner->pins[shd] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE,
+                                                    .active_low = !samples_on_falls(planner)};
+        ccdtg_edges_tie(&planner->edges, ccdtg_start(shd).edge,
+                        ccdtg_later(hold, -planner->edges.pixel_slots / 4), 0.0);
+        ccdtg_obey(planner, LM98513_T_SHD, hold, rise);
+        ccdtg_edges_limit(&planner->edges, fall, hold, 0, "video.unsettled",
+                          "SHD ends before MCLK falls")
+            ->enough_ps = CCDTG_NS(2);
+    }
+    ccdtg_needs_video(planner, hold, aperture_ps);
+    if (even_lags) {
+        ccdtg_before_video_ends(planner, ccdtg_next(planner, rise), aperture_ps,
+                                "the even video is held before it ends");
+    }
+    return hold;
+}
+
+/* The clamp should close on the video level of dark pixels, and not on the reset spike. */
+static void constrain_clamp(struct ccdtg_planner *planner, struct ccdtg_instant hold,
+                            struct ccdtg_instant fall) {
+    const unsigned pulse = ccdtg_afe_cell(LM98513_PULSE_N);
+    const unsigned clpin = ccdtg_afe_cell(LM98513_CLPIN);
+    const int64_t pixel_slots = planner->edges.pixel_slots;
+    planner->pins[pulse].active_low = true;
+    switch (planner->scenario->afe.clamp_mode) {
+    case CCDTG_CLAMP_UNGATED:
+        ccdtg_place_level(planner, clpin, false, ccdtg_later(hold, -pixel_slots), 0.0);
+        return;
+    case CCDTG_CLAMP_SAMPLE:
+        ccdtg_before_video_ends(planner, fall, 0, "SAMPLE's clamp opens before the video ends");
+        break;
+    case CCDTG_CLAMP_AUTO:
+    case CCDTG_CLAMP_PULSE:
+        planner->pins[pulse].mode = CCDTG_PIN_PULSE;
+        ccdtg_edges_tie(&planner->edges, ccdtg_end(pulse).edge, hold, 0.0);
+        ccdtg_edges_tie(
+            &planner->edges, ccdtg_start(pulse).edge,
+            ccdtg_later(hold, -pixel_slots * 3 / (8 * (int64_t)planner->scenario->readout.bin_x)),
+            0.0);
+        break;
+    }
+    ccdtg_place_level(planner, clpin, false, ccdtg_later(fall, -pixel_slots * 3 / 4), 0.0);
+}
+
+static void constrain(struct ccdtg_planner *planner) {
+    const unsigned mclk = ccdtg_afe_cell(LM98513_MCLK);
+    const struct ccdtg_instant rise = ccdtg_start(mclk);
+    const struct ccdtg_instant fall = ccdtg_end(mclk);
+    planner->pins[mclk].mode = CCDTG_PIN_PULSE;
+    ccdtg_obey_period(planner, LM98513_T_MCLK, planner->edges.pixel_slots);
+    ccdtg_obey(planner, LM98513_T_CH, fall, rise);
+    ccdtg_obey(planner, LM98513_T_CL, ccdtg_next(planner, rise), fall);
+    const struct ccdtg_instant hold = constrain_hold(planner, rise, fall);
+    constrain_clamp(planner, hold, fall);
+    ccdtg_place_level(planner, ccdtg_afe_cell(LM98513_BLKCLP), false,
+                      ccdtg_later(hold, -planner->edges.pixel_slots / 2), 0.0);
+
+    const struct ccdtg_instant edges[] = {fall, ccdtg_next(planner, rise),
+                                          ccdtg_next(planner, fall),
+                                          ccdtg_next(planner, ccdtg_next(planner, rise))};
+    const struct ccdtg_instant *const launches =
+        &edges[ccdtg_assumes(planner, LM98513_ODD_ON_FALL) ? 0 : 1];
+    planner->capture_pixels = LM98513_LATENCY_CLOCKS;
+    planner->capture_gap_clocks = planner->plan->pixel_clocks / 2;
+    for (uint32_t word = 0; word < planner->samples_per_pixel; word++) {
+        ccdtg_capture_between(planner, (int64_t)word * planner->capture_gap_clocks * CCDTG_SLOTS,
+                              launches[word], LM98513_OUTPUT_VALID_PS, launches[word + 1],
+                              LM98513_OUTPUT_HOLD_PS);
+    }
+}
+
+/* The code in register 5: 4, 8 or 16 pixels, leaving some of the leading black to the clamp. */
+static unsigned averaging(const struct ccdtg_planner *planner) {
+    const int64_t black = ccdtg_most(ccdtg_span_pixels(ccdtg_usable_lead_black(&planner->map)),
+                                     ccdtg_span_pixels(ccdtg_usable_trail_black(&planner->map)));
+    return black >= 32 ? 2 : black >= 10 ? 1 : 0;
+}
+
+static int64_t averaged_pixels(const struct ccdtg_planner *planner) {
+    return INT64_C(4) << averaging(planner);
+}
+
+/* The chip's own BLKCLP follows CLPIN, so it can read only the black ahead of the picture. */
+static bool internal_blkclp(const struct ccdtg_planner *planner) {
+    const bool fits =
+        ccdtg_span_pixels(ccdtg_usable_lead_black(&planner->map)) >= averaged_pixels(planner) + 2;
+    const struct ccdtg_scenario *const scenario = planner->scenario;
+    const bool by_hand =
+        scenario->timing.black_window.count != 0 || scenario->timing.clamp_window.count != 0;
+    return scenario->afe.blkclp == CCDTG_BLKCLP_AUTO
+               ? fits && !by_hand
+               : scenario->afe.blkclp == CCDTG_BLKCLP_INTERNAL;
+}
+
+static double clamp_duty(const struct ccdtg_planner *planner) {
+    const bool by_sample = planner->scenario->afe.clamp_mode == CCDTG_CLAMP_SAMPLE;
+    const unsigned opens = ccdtg_afe_cell(by_sample ? LM98513_MCLK : LM98513_PULSE_N);
+    const unsigned shd = ccdtg_afe_cell(LM98513_SHD);
+    const unsigned closes = by_sample && planner->pins[shd].mode == CCDTG_PIN_PULSE ? shd : opens;
+    const int64_t slots =
+        planner->edges.slot[ccdtg_end(closes).edge] - planner->edges.slot[ccdtg_start(opens).edge];
+    return planner->scenario->afe.clamp_mode == CCDTG_CLAMP_UNGATED
+               ? 1.0
+               : (double)ccdtg_most(slots, 1) / (double)planner->edges.pixel_slots;
+}
+
+static bool place_windows(struct ccdtg_planner *planner) {
+    struct ccdtg_line_map *const map = &planner->map;
+    const int64_t averaged = averaged_pixels(planner);
+    const bool internal = planner->plan->black_loop && internal_blkclp(planner);
+    if (internal) {
+        const struct ccdtg_span lead = ccdtg_usable_lead_black(map);
+        if (ccdtg_span_pixels(lead) < averaged + 2) {
+            return CCDTG_FAIL(
+                planner->error,
+                "afe.blkclp: the chip's own BLKCLP needs %lld black pixels a channel ahead of "
+                "the picture, and this sensor has fewer; use external",
+                (long long)averaged + 2 + CCDTG_GUARD_PIXELS);
+        }
+        map->black = (struct ccdtg_span){lead.end - averaged - 1, lead.end - 1};
+    } else if (planner->plan->black_loop) {
+        ccdtg_place_black(planner, averaged, averaged + 2, false);
+    }
+    const int64_t delay = (int64_t)planner->scenario->assume[LM98513_CONTROL_DELAY];
+    ccdtg_place_restoring_clamp(
+        planner, ccdtg_pixels_for(planner, ccdtg_lm98513_family.rules[LM98513_T_CLPIN].min) + 1,
+        internal ? LM98513_AUTO_BLKCLP_CLOCKS + delay : 1);
+    planner->least_blank_pixels += ccdtg_most(delay, 0);
+    map->end = map->black.end - ccdtg_least(delay, 0);
+    planner->input.clamp_v = CLAMP_V;
+    planner->input.clamp_ohm = planner->scenario->assume[LM98513_CLAMP_OHM];
+    planner->input.clamp_duty = clamp_duty(planner);
+    planner->input.leakage_a = LM98513_LEAKAGE_A * (planner->sensor->taps == 1 ? 2.0 : 1.0);
+    planner->input.droop_limit_v = 0.5e-3;
+    if (planner->scenario->afe.clamp_mode == CCDTG_CLAMP_UNGATED &&
+        ccdtg_sensor_has_reference(planner->sensor)) {
+        planner->black_bias_v += planner->sensor->feedthrough_v / 2.0;
+        ccdtg_plan_note(planner, "An ungated clamp averages the reset spike in, and the offset DAC "
+                                 "has to take that out again.");
+    }
+    return true;
+}
+
+static void gate_line(const struct ccdtg_planner *planner, struct ccdtg_line *line) {
+    ccdtg_line_drive_always(planner, line, LM98513_MCLK);
+    ccdtg_line_drive_always(planner, line, LM98513_PULSE_N);
+    /* Until register 6 is written, the other edge of SHD may be the one that counts. */
+    if (line->role != CCDTG_LINE_SERVICE) {
+        ccdtg_line_drive_always(planner, line, LM98513_SHD);
+    }
+    ccdtg_line_drive_restore(planner, line, LM98513_CLPIN);
+    if (ccdtg_line_has_black(line) && !internal_blkclp(planner)) {
+        ccdtg_line_drive_window(planner, line, LM98513_BLKCLP, planner->map.black,
+                                (int64_t)planner->scenario->assume[LM98513_CONTROL_DELAY]);
+    }
+}
+
+static bool write_gains(struct ccdtg_planner *planner, int64_t black_level) {
+    const struct ccdtg_board_settings *const board = &planner->scenario->board;
+    const double codes_per_volt =
+        1024.0 / (board->ladder_v != 0.0 ? board->ladder_v : LM98513_FULL_SCALE_V);
+    uint8_t code = 0;
+    for (uint32_t i = 0; i < 2; i++) {
+        struct ccdtg_planned_channel *const channel = &planner->plan->channels[i];
+        if (i < planner->plan->channel_count) {
+            if (!ccdtg_choose_db_gain(planner, i, codes_per_volt, (double)black_level, 0.0,
+                                      LM98513_DB_PER_STEP, &code)) {
+                return false;
+            }
+            channel->codes_per_dac_step =
+                LM98513_DAC_STEP_V * channel->codes_per_volt * (board->dac_resistor ? 2.0 : 1.0);
+            channel->black_code = (double)black_level;
+            channel->gain_register = (uint8_t)register_of(LM98513_GAIN_EVEN, i);
+            channel->offset_register = (uint8_t)register_of(LM98513_OFFSET_EVEN, i);
+            ccdtg_set_black_error(
+                planner, channel,
+                planner->plan->black_loop ? channel->codes_per_dac_step + 0.5 : 0.0, 10e-3);
+        }
+        ccdtg_write_register(planner, register_of(LM98513_GAIN_EVEN, i), code);
+    }
+    return true;
+}
+
+/* The slower channel sets the time, and the faster one the factor. */
+static bool tune_loop(struct ccdtg_planner *planner, int64_t black_level, uint8_t *integration) {
+    static const double factors[] = {1.0, 1.0 / 2.0, 1.0 / 8.0, 1.0 / 16.0};
+    const struct ccdtg_plan *const plan = planner->plan;
+    const double loop_gain = planner->scenario->assume[LM98513_LOOP_GAIN];
+    const double first = plan->channels[0].codes_per_dac_step;
+    const double last = plan->channels[plan->channel_count - 1].codes_per_dac_step;
+    if (!ccdtg_choose_integration(planner, factors, fmax(first, last) * loop_gain, loop_gain,
+                                  black_level, integration)) {
+        return false;
+    }
+    planner->loop_lines =
+        (uint32_t)ceil(planner->loop_lines * fmax(first, last) / fmin(first, last));
+    return true;
+}
+
+static bool write_offsets(struct ccdtg_planner *planner, bool binary) {
+    for (uint32_t i = 0; i < planner->plan->channel_count; i++) {
+        struct ccdtg_planned_channel *const channel = &planner->plan->channels[i];
+        int32_t steps = 0;
+        if (!ccdtg_wanted_offset(planner, i, binary ? -128 : -127, 127, &steps)) {
+            return false;
+        }
+        ccdtg_write_register(planner, channel->offset_register,
+                             (unsigned)(binary      ? steps + 128
+                                        : steps < 0 ? 128 - steps
+                                                    : steps));
+        channel->black_code = steps * channel->codes_per_dac_step;
+    }
+    return true;
+}
+
+static bool set_levels(struct ccdtg_planner *planner) {
+    static const unsigned clamp_codes[] = {[CCDTG_CLAMP_UNGATED] = 1, [CCDTG_CLAMP_SAMPLE] = 3};
+    const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
+    const bool loop = planner->plan->black_loop;
+    const bool binary = afe->dac_format != CCDTG_DAC_SIGN_MAGNITUDE;
+    int64_t black_level = 0;
+    uint8_t integration = 0;
+    if (!ccdtg_black_level(planner, USUAL_BLACK_LEVEL, UINT8_MAX, &black_level) ||
+        !write_gains(planner, black_level) ||
+        (loop && !tune_loop(planner, black_level, &integration))) {
+        return false;
+    }
+    ccdtg_write_register(planner, LM98513_BLACK_LEVEL, (unsigned)black_level);
+    ccdtg_write_register(
+        planner, LM98513_BLACK_CONTROL,
+        (binary == ccdtg_assumes(planner, LM98513_FORMAT_SET_IS_BINARY) ? LM98513_DAC_FORMAT : 0U) |
+            averaging(planner) << LM98513_AVERAGING_SHIFT |
+            (unsigned)integration << LM98513_INTEGRATION_SHIFT |
+            (loop && internal_blkclp(planner) ? LM98513_AUTO_BLKCLP : 0U) |
+            (loop ? LM98513_AUTO_BLACK : 0U));
+    ccdtg_write_register(planner, LM98513_INPUT_CONTROL,
+                         (afe->input == CCDTG_INPUT_TEST ? LM98513_TEST_INPUT : 0U) |
+                             clamp_codes[afe->clamp_mode] << LM98513_CLAMP_MODE_SHIFT |
+                             (samples_on_falls(planner) ? LM98513_SHD_POLARITY : 0U));
+    return loop || write_offsets(planner, binary);
+}
+
+const struct ccdtg_family_planner ccdtg_lm98513_planner = {
+    .family = &ccdtg_lm98513_family,
+    .default_sensor = "odd_even",
+    .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_TEST_INPUT | CCDTG_OPTION_SAMPLE_EDGE |
+               CCDTG_OPTION_CLAMP_MODE | CCDTG_OPTION_BLKCLP | CCDTG_OPTION_DAC_FORMAT |
+               CCDTG_OPTION_CHIP_ADDRESS | CCDTG_OPTION_DAC_RESISTOR | CCDTG_OPTION_LADDER,
+    .pair = pair,
+    .constrain = constrain,
+    .place_windows = place_windows,
+    .gate_line = gate_line,
+    .set_levels = set_levels,
+};

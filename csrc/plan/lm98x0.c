@@ -1,0 +1,368 @@
+/* Plans for the LM9810 and LM9820. */
+#include "part/lm98x0.h"
+
+#include "plan/levels.h"
+#include "plan/line.h"
+#include "plan/pixel.h"
+#include "plan/windows.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { USUAL_BLACK_LEVEL_10_BITS = 32, MOST_CODE = 31, PATTERN_PIXELS = 12 };
+#define REFERENCE_LOW_V 1.5
+#define REFERENCE_HIGH_V 3.5
+
+/* The gain and offset set, as R, G or B, that each mode uses for the pixels of each line. */
+struct colour_mode {
+    unsigned code;
+    uint32_t line_period;
+    const char *sets[3];
+};
+
+static const struct colour_mode modes[] = {
+    [CCDTG_MODE_LINE_RATE] = {0, 3, {"R", "G", "B"}},
+    [CCDTG_MODE_PIXEL_RATE] = {1, 1, {"RGB"}},
+    [CCDTG_MODE_RED] = {3, 1, {"R"}},
+    [CCDTG_MODE_GREEN] = {4, 1, {"G"}},
+    [CCDTG_MODE_BLUE] = {5, 1, {"B"}},
+    [CCDTG_MODE_BAYER] = {6, 2, {"GR", "BG"}},
+    [CCDTG_MODE_GREEN_STRIPE] = {7, 2, {"RGBG", "BGRG"}},
+};
+
+static uint8_t set_at(const struct colour_mode *mode, uint32_t x, uint32_t line) {
+    const char *const sets = mode->sets[line % mode->line_period];
+    const char set = sets[x % strlen(sets)];
+    return set == 'R' ? CCDTG_RED : set == 'G' ? CCDTG_GREEN : CCDTG_BLUE;
+}
+
+/* Whether each set meets only one of the filter's colours, if the mode's sequence is `phase` pixels
+ * old at the first kept pixel. Leaves the set of each colour in sets[]. */
+static bool mode_fits(const struct ccdtg_planner *planner, const struct colour_mode *mode,
+                      uint32_t phase, uint8_t sets[3]) {
+    uint8_t colours[3] = {CCDTG_GREY, CCDTG_GREY, CCDTG_GREY};
+    memset(sets, CCDTG_GREY, 3);
+    for (uint32_t i = 0; i < 2 * PATTERN_PIXELS; i++) {
+        const enum ccdtg_colour colour = ccdtg_picture_colour(planner, i / 2, i % 2);
+        const uint8_t set = set_at(mode, i / 2 + phase, i % 2);
+        if (colour == CCDTG_GREY || (colours[set] != CCDTG_GREY && colours[set] != colour) ||
+            (sets[colour] != CCDTG_GREY && sets[colour] != set)) {
+            return false;
+        }
+        colours[set] = (uint8_t)colour;
+        sets[colour] = set;
+    }
+    return memchr(sets, CCDTG_GREY, 3) == NULL;
+}
+
+static bool find_phase(const struct ccdtg_planner *planner, enum ccdtg_colour_mode mode,
+                       uint32_t *phase, uint8_t sets[3]) {
+    for (*phase = 0; ccdtg_colours_survive(planner) && *phase < 2; ++*phase) {
+        if (mode_fits(planner, &modes[mode], *phase, sets)) {
+            return true;
+        }
+    }
+    *phase = 0;
+    for (unsigned colour = CCDTG_RED; colour <= CCDTG_BLUE; colour++) {
+        sets[colour] = (uint8_t)colour;
+    }
+    return false;
+}
+
+static enum ccdtg_colour_mode colour_mode(const struct ccdtg_planner *planner) {
+    static const enum ccdtg_colour_mode filtered[] = {CCDTG_MODE_BAYER, CCDTG_MODE_PIXEL_RATE,
+                                                      CCDTG_MODE_GREEN_STRIPE};
+    const struct ccdtg_optional wired = planner->scenario->board.colour;
+    if (planner->scenario->afe.colour_mode != CCDTG_MODE_AUTO) {
+        return planner->scenario->afe.colour_mode;
+    }
+    if (planner->sensor->colour_rows == 3) {
+        return wired.given ? (enum ccdtg_colour_mode)(CCDTG_MODE_RED + wired.value)
+                           : CCDTG_MODE_LINE_RATE;
+    }
+    for (size_t i = 0; i < CCDTG_COUNT(filtered); i++) {
+        uint32_t phase = 0;
+        uint8_t sets[3];
+        if (find_phase(planner, filtered[i], &phase, sets)) {
+            return filtered[i];
+        }
+    }
+    return CCDTG_MODE_GREEN;
+}
+
+static bool is_monochrome(enum ccdtg_colour_mode mode) {
+    return mode >= CCDTG_MODE_RED && mode <= CCDTG_MODE_BLUE;
+}
+
+static bool wire_inputs(struct ccdtg_planner *planner, enum ccdtg_colour_mode mode) {
+    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    struct ccdtg_planned_frame *const frame = &planner->plan->frame;
+    const enum ccdtg_colour read =
+        is_monochrome(mode) ? (enum ccdtg_colour)(mode - CCDTG_MODE_RED) : CCDTG_BLUE;
+    const struct ccdtg_optional wired = planner->scenario->board.colour;
+    if (wired.given && (mode == CCDTG_MODE_LINE_RATE || wired.value != read)) {
+        return CCDTG_FAIL(
+            planner->error,
+            "board.colour: afe.colour_mode chooses another row; remove one of the two");
+    }
+    if (mode == CCDTG_MODE_LINE_RATE &&
+        (sensor->kind == CCDTG_SENSOR_AREA || sensor->cfa[0] != '\0')) {
+        return CCDTG_FAIL(
+            planner->error,
+            "afe.colour_mode: line-rate colour reads each row three times, which needs a "
+            "line sensor with no filter pattern; choose another mode");
+    }
+    for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
+        planner->plan->input_source[input] = (int8_t)(sensor->colour_rows == 3 ? input : 0);
+    }
+    if (mode == CCDTG_MODE_LINE_RATE) {
+        frame->layout = CCDTG_LAYOUT_LINE_COLOUR;
+        frame->row_spacing = sensor->colour_rows == 3 ? sensor->row_spacing : 0;
+        frame->stream_rows = 3 * ccdtg_sensor_scan_rows(sensor);
+    } else {
+        (void)ccdtg_wire_one_row(planner, read);
+    }
+    return true;
+}
+
+static bool map_channels(struct ccdtg_planner *planner, enum ccdtg_colour_mode mode) {
+    static const char *const names[] = {"red", "green", "blue"};
+    struct ccdtg_plan *const plan = planner->plan;
+    uint8_t sets[3];
+    (void)find_phase(planner, mode, &planner->colour_phase, sets);
+    if (is_monochrome(mode)) {
+        sets[0] = set_at(&modes[mode], 0, 0);
+    }
+    const uint32_t count = is_monochrome(mode) ? 1 : 3;
+    for (uint32_t channel = 0; channel < count; channel++) {
+        plan->channels[channel].gain_register = (uint8_t)(LM98X0_GAIN_R + sets[channel]);
+        plan->channels[channel].offset_register = (uint8_t)(LM98X0_OFFSET_R + sets[channel]);
+        for (uint32_t i = 0; i < CCDTG_COUNT(plan->frame.channel_map) * PATTERN_PIXELS; i++) {
+            const uint32_t x = i % PATTERN_PIXELS;
+            const uint32_t y = i / PATTERN_PIXELS;
+            if (set_at(&modes[mode], x + planner->colour_phase, y) == sets[channel]) {
+                plan->frame.channel_map[y][x] = (uint8_t)channel;
+            }
+        }
+    }
+    return ccdtg_name_channels(planner, is_monochrome(mode) ? &names[sets[0]] : names, count);
+}
+
+static bool pair(struct ccdtg_planner *planner) {
+    const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
+    const enum ccdtg_colour_mode mode = colour_mode(planner);
+    const bool has_reference = ccdtg_sensor_has_reference(planner->sensor);
+    if (afe->cds == CCDTG_YES && !has_reference) {
+        return CCDTG_FAIL(planner->error,
+                          "afe.cds: this sensor gives no reference level for CDS; remove the key");
+    }
+    planner->plan->reset_noise_removed = has_reference && afe->cds != CCDTG_NO;
+    planner->word_b_is_half = true;
+    planner->capture_flags = afe->part->adc_bits == 10 ? CCDTG_CAPTURE_NARROW : 0;
+    planner->line_period = modes[mode].line_period;
+    planner->wake_ps = CCDTG_US(50);
+    planner->sclk_period_ps = CCDTG_PS_PER_S / LM98X0_MCLK_HZ;
+    return ccdtg_needs_one_tap(planner) && wire_inputs(planner, mode) &&
+           map_channels(planner, mode);
+}
+
+/* SampCLK's edges sit on falls of MCLK, clear of the ADC's clock and of the bus. That rules out a
+ * low time of three MCLK, where the low half comes out. */
+static int64_t low_periods(const struct ccdtg_planner *planner) {
+    const int64_t periods = planner->master_periods;
+    const int64_t low =
+        periods - ccdtg_most(2, periods / (2 * (int64_t)planner->scenario->readout.bin_x));
+    return low == 3 ? 2 : low;
+}
+
+static void constrain_capture(struct ccdtg_planner *planner, struct ccdtg_instant seen,
+                              int64_t mclk_slots) {
+    const int64_t half_clocks = (int64_t)planner->scenario->assume[LM98X0_OUTPUT_HALF_CLOCKS];
+    const struct ccdtg_instant high = ccdtg_later(seen, half_clocks * mclk_slots / 2);
+    planner->capture_pixels = LM98X0_LATENCY_PIXELS;
+    planner->capture_gap_clocks = (uint32_t)(2 * mclk_slots / CCDTG_SLOTS);
+    ccdtg_capture_between(planner, 0, high, LM98X0_OUTPUT_VALID_PS,
+                          ccdtg_later(high, 2 * mclk_slots), LM98X0_OUTPUT_HOLD_PS);
+}
+
+static void constrain(struct ccdtg_planner *planner) {
+    const struct ccdtg_part *const part = planner->scenario->afe.part;
+    struct ccdtg_edges *const edges = &planner->edges;
+    const int64_t mclk_slots = edges->pixel_slots / planner->master_periods;
+    const unsigned mclk = ccdtg_afe_cell(LM98X0_MCLK);
+    const unsigned sampclk = ccdtg_afe_cell(LM98X0_SAMPCLK);
+    const unsigned newline = ccdtg_afe_cell(LM98X0_NEWLINE);
+    const struct ccdtg_instant fall = ccdtg_start(sampclk);
+    const struct ccdtg_instant rise = ccdtg_end(sampclk);
+    const struct ccdtg_instant seen = ccdtg_start(mclk); /* the MCLK rise that sees SampCLK low */
+
+    planner->pins[mclk] =
+        (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE, .period_slots = mclk_slots};
+    planner->pins[sampclk] = (struct ccdtg_pin_use){
+        .mode = CCDTG_PIN_PULSE, .active_low = true, .named_by_high_phase = true};
+    ccdtg_edges_tie(edges, rise.edge, ccdtg_later(fall, low_periods(planner) * mclk_slots), 0.0);
+    ccdtg_edges_tie(edges, seen.edge, ccdtg_later(fall, mclk_slots / 2), 0.0);
+    ccdtg_edges_tie(edges, ccdtg_end(mclk).edge, ccdtg_later(seen, mclk_slots / 2), 0.0);
+    ccdtg_obey_period(planner, LM98X0_T_MCLK, mclk_slots);
+    ccdtg_obey(planner, LM98X0_T_SAMPLO, rise, fall);
+    ccdtg_obey(planner, LM98X0_T_SAMPHI, ccdtg_next(planner, fall), rise);
+    ccdtg_obey(planner, LM98X0_T_SAMPSU, seen, fall);
+    if (planner->plan->reset_noise_removed) {
+        ccdtg_needs_reference(planner, fall, part->reference_aperture_ps);
+    }
+    ccdtg_needs_video(planner, rise, part->video_aperture_ps);
+
+    /* NewLine falls three MCLK or more after one SampCLK fall, and a rise of MCLK before the next.
+     */
+    const int64_t ahead_slots = ccdtg_most(
+        mclk_slots * 3 / 4, (planner->master_periods - 3) * mclk_slots / 2 - mclk_slots / 4);
+    ccdtg_place_level(planner, newline, true, ccdtg_later(fall, -ahead_slots), 0.0);
+    ccdtg_edges_limit(edges, ccdtg_next(planner, ccdtg_start(newline)),
+                      ccdtg_later(fall, 3 * mclk_slots), 0, ccdtg_rule_name(planner, LM98X0_T_SCNL),
+                      "SampCLK's last fall, 3 MCLK before NewLine's");
+    constrain_capture(planner, seen, mclk_slots);
+}
+
+/* NewLine is low from the end of the clamp to here. */
+static int64_t newline_end(const struct ccdtg_planner *planner) {
+    return ccdtg_most(planner->map.kept.end + LM98X0_LATENCY_PIXELS + 3, planner->map.lit.end + 2);
+}
+
+/* The colour sequence starts where NewLine falls, so the clamp ends a whole number of patterns,
+ * and the phase, ahead of the first kept pixel. */
+static bool place_windows(struct ccdtg_planner *planner) {
+    const bool cds = planner->plan->reset_noise_removed;
+    const int64_t pattern = (int64_t)strlen(modes[colour_mode(planner)].sets[0]);
+    struct ccdtg_line_map *const map = &planner->map;
+    ccdtg_place_restoring_clamp(planner, 4 + pattern, 0);
+    const int64_t aligned = map->kept.first - planner->colour_phase -
+                            (int64_t)planner->scenario->assume[LM98X0_CONTROL_DELAY];
+    map->clamp.end =
+        aligned - (ccdtg_most(aligned - map->clamp.end, 0) + pattern - 1) / pattern * pattern;
+    planner->least_blank_pixels += ccdtg_most(-map->clamp.end, 0);
+    map->end = newline_end(planner) + 1;
+    planner->input.clamp_v = planner->sensor->rising ? REFERENCE_LOW_V : REFERENCE_HIGH_V;
+    planner->input.clamp_ohm = LM98X0_CLAMP_OHM;
+    planner->input.clamp_duty = (double)low_periods(planner) / planner->master_periods;
+    planner->input.leakage_a =
+        LM98X0_CDS_LEAKAGE_A * (planner->sensor->colour_rows == 3 ? 1.0 : 3.0);
+    planner->input.sampling_f = cds ? 0.0 : LM98X0_SAMPLING_F;
+    planner->input.droop_limit_v = cds ? 0.1 : LM98X0_FULL_SCALE_V / 1024.0;
+    return true;
+}
+
+/* Every fall of NewLine moves the colour sequence on, so it falls only in the lines of a picture.
+ * In the others SampCLK rests high over the lit pixels, which keeps the clamp open. */
+static void gate_line(const struct ccdtg_planner *planner, struct ccdtg_line *line) {
+    const struct ccdtg_line_map *const map = &planner->map;
+    const struct ccdtg_span open = {map->clamp.end,
+                                    ccdtg_most(newline_end(planner), map->clamp.end + 1)};
+    ccdtg_line_drive_always(planner, line, LM98X0_MCLK);
+    if (line->role == CCDTG_LINE_JUNK || line->role == CCDTG_LINE_UNKEPT) {
+        ccdtg_line_drive_window(planner, line, LM98X0_SAMPCLK,
+                                (struct ccdtg_span){CCDTG_LINE_START, open.first}, 0);
+        ccdtg_line_drive_window(planner, line, LM98X0_SAMPCLK,
+                                (struct ccdtg_span){open.end, CCDTG_LINE_END}, 0);
+    } else {
+        ccdtg_line_drive_always(planner, line, LM98X0_SAMPCLK);
+    }
+    if (line->role >= CCDTG_LINE_COUNTED) {
+        ccdtg_line_drive_window(planner, line, LM98X0_NEWLINE, open, 0);
+    }
+}
+
+/* The DAC makes up for a typical part's offsets. Calibration does better for a real one. */
+static bool set_offset(struct ccdtg_planner *planner, uint32_t index, double boost,
+                       int64_t black_level) {
+    const struct ccdtg_scenario *const scenario = planner->scenario;
+    struct ccdtg_planned_channel *const channel = &planner->plan->channels[index];
+    const double pga = channel->gain / boost;
+    const double ideal_codes_per_volt = channel->codes_per_volt / channel->gain;
+    const double sensor_v =
+        planner->plan->reset_noise_removed ? planner->sensor->black_offset_v : 0.0;
+    const double typical_code =
+        (((sensor_v + LM98X0_VOS1_V) * boost + LM98X0_VOS2_V) * pga + LM98X0_VOS3_V) *
+        ideal_codes_per_volt * LM98X0_TYPICAL_SCALE;
+    channel->codes_per_dac_step = LM98X0_DAC_STEP_V * pga * ideal_codes_per_volt;
+    const double wanted = round(((double)black_level - typical_code) /
+                                (channel->codes_per_dac_step * LM98X0_TYPICAL_SCALE));
+    int32_t steps = (int32_t)fmin(fmax(wanted, -MOST_CODE), MOST_CODE);
+    if (scenario->afe.offset.count != 0 &&
+        !ccdtg_wanted_offset(planner, index, -MOST_CODE, MOST_CODE, &steps)) {
+        return false;
+    }
+    if (scenario->afe.offset.count == 0 && fabs(wanted) > MOST_CODE) {
+        return CCDTG_FAIL(planner->error,
+                          "afe.black_level: at this gain the offset DAC reaches %.0f to %.0f "
+                          "codes; choose one within",
+                          fmax(typical_code - MOST_CODE * channel->codes_per_dac_step, 0.0),
+                          typical_code +
+                              MOST_CODE * channel->codes_per_dac_step * LM98X0_TYPICAL_SCALE);
+    }
+    ccdtg_write_register(planner, channel->offset_register,
+                         (steps < 0 ? LM98X0_OFFSET_NEGATIVE : 0U) | (unsigned)abs(steps));
+    channel->black_code = scenario->run.ideal ? steps * channel->codes_per_dac_step
+                                              : typical_code + steps * channel->codes_per_dac_step *
+                                                                   LM98X0_TYPICAL_SCALE;
+    /* From typical to the sheet's limits: VOS1, VOS2 and VOS3 as the input sees them. */
+    const double spread_v = 26e-3 + 37e-3 / boost + 40e-3 / channel->gain;
+    ccdtg_set_black_error(planner, channel, 0.0,
+                          scenario->run.corner == CCDTG_CORNER_TYPICAL ? 1e-3 : spread_v);
+    return true;
+}
+
+static bool set_channel(struct ccdtg_planner *planner, uint32_t index, int64_t black_level) {
+    struct ccdtg_planned_channel *const channel = &planner->plan->channels[index];
+    const double codes_per_volt =
+        (double)CCDTG_BIT(planner->scenario->afe.part->adc_bits) / LM98X0_FULL_SCALE_V;
+    const double most_pga = LM98X0_PGA_BASE + MOST_CODE * LM98X0_PGA_STEP;
+    double gain = 0.0;
+    if (!ccdtg_wanted_gain(planner, index, codes_per_volt, (double)black_level, LM98X0_PGA_BASE,
+                           3.0 * most_pga, &gain)) {
+        return false;
+    }
+    const double boost = gain > most_pga + LM98X0_PGA_STEP / 2.0 ? 3.0 : 1.0;
+    const double code =
+        fmin(fmax(round((gain / boost - LM98X0_PGA_BASE) / LM98X0_PGA_STEP), 0.0), MOST_CODE);
+    channel->gain = boost * (LM98X0_PGA_BASE + code * LM98X0_PGA_STEP);
+    channel->codes_per_volt = codes_per_volt * channel->gain;
+    ccdtg_write_register(planner, channel->gain_register,
+                         (boost > 1.0 ? LM98X0_BOOST : 0U) | (unsigned)code);
+    return set_offset(planner, index, boost, black_level);
+}
+
+/* The sheet gives no reset values, so all eight registers are written. */
+static bool set_levels(struct ccdtg_planner *planner) {
+    const int64_t scale = INT64_C(1) << (planner->scenario->afe.part->adc_bits - 10);
+    int64_t black_level = 0;
+    if (!ccdtg_black_level(planner, USUAL_BLACK_LEVEL_10_BITS * scale, 512 * scale, &black_level)) {
+        return false;
+    }
+    for (unsigned address = LM98X0_TEST; address > LM98X0_MODE; address--) {
+        ccdtg_write_register(planner, address, 0);
+    }
+    ccdtg_write_register(planner, LM98X0_MODE,
+                         modes[colour_mode(planner)].code |
+                             (planner->sensor->rising ? LM98X0_POSITIVE : 0U) |
+                             (planner->plan->reset_noise_removed ? 0U : LM98X0_NO_CDS));
+    for (uint32_t i = 0; i < planner->plan->channel_count; i++) {
+        if (!set_channel(planner, i, black_level)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+const struct ccdtg_family_planner ccdtg_lm98x0_planner = {
+    .family = &ccdtg_lm98x0_family,
+    .default_sensor = "linear",
+    .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_COLOUR_MODE | CCDTG_OPTION_MASTER_CLOCK,
+    .master_clock_hz = LM98X0_MCLK_HZ,
+    .least_master_periods = 4,
+    .pair = pair,
+    .constrain = constrain,
+    .place_windows = place_windows,
+    .gate_line = gate_line,
+    .set_levels = set_levels,
+};

@@ -1,0 +1,76 @@
+/* The edges within a pixel: the words in which the sensor and each family state their limits. */
+#ifndef CCDTG_PLAN_PIXEL_H
+#define CCDTG_PLAN_PIXEL_H
+
+#include "plan/planner.h"
+
+/* Sensor lanes 0 to 4 are cells 0 to 4, and the AFE's timed pins follow. */
+enum { CCDTG_SENSOR_CELLS = CCDTG_LANE_V1 };
+
+static inline unsigned ccdtg_afe_cell(unsigned pin) {
+    return CCDTG_SENSOR_CELLS + pin;
+}
+
+static inline unsigned ccdtg_cell_lane(unsigned cell) {
+    return cell < CCDTG_SENSOR_CELLS ? cell : cell - CCDTG_SENSOR_CELLS + CCDTG_LANE_AFE;
+}
+
+static inline struct ccdtg_instant ccdtg_start(unsigned cell) {
+    return ccdtg_at(2 * cell);
+}
+
+static inline struct ccdtg_instant ccdtg_end(unsigned cell) {
+    return ccdtg_at(2 * cell + 1);
+}
+
+static inline struct ccdtg_instant ccdtg_next(const struct ccdtg_planner *planner,
+                                              struct ccdtg_instant instant) {
+    return ccdtg_later(instant, planner->edges.pixel_slots);
+}
+
+static inline double ccdtg_pixel_ps(const struct ccdtg_planner *planner) {
+    return (double)planner->edges.pixel_slots * planner->edges.slot_ps;
+}
+
+static inline int64_t ccdtg_period_slots(const struct ccdtg_planner *planner, unsigned cell) {
+    const int64_t slots = planner->pins[cell].period_slots;
+    return slots != 0 ? slots : planner->edges.pixel_slots;
+}
+
+/* Whole pixels that last at least this long. */
+int64_t ccdtg_pixels_for(const struct ccdtg_planner *planner, ccdtg_ps span_ps);
+
+/* Places every edge for the clock in planner->plan, and publishes them there. */
+bool ccdtg_plan_pixel(struct ccdtg_planner *planner);
+
+/* The sensor's timed pins and their limits. */
+void ccdtg_constrain_sensor(struct ccdtg_planner *planner);
+
+/* The AFE acts `aperture_ps` after this instant, which must find that level settled at its input.
+ */
+void ccdtg_needs_reference(struct ccdtg_planner *planner, struct ccdtg_instant instant,
+                           ccdtg_ps aperture_ps);
+void ccdtg_needs_video(struct ccdtg_planner *planner, struct ccdtg_instant instant,
+                       ccdtg_ps aperture_ps);
+/* The two halves of that: the video level has stood for `settled_ps`, and has not yet ended. */
+void ccdtg_after_video_begins(struct ccdtg_planner *planner, struct ccdtg_instant instant,
+                              ccdtg_ps settled_ps, const char *what);
+void ccdtg_before_video_ends(struct ccdtg_planner *planner, struct ccdtg_instant instant,
+                             ccdtg_ps aperture_ps, const char *what);
+
+/* The least distance, or the bounds on the period, that one of the family's rules gives. */
+void ccdtg_obey(struct ccdtg_planner *planner, unsigned rule, struct ccdtg_instant later,
+                struct ccdtg_instant earlier);
+void ccdtg_obey_period(struct ccdtg_planner *planner, unsigned rule, int64_t period_slots);
+const char *ccdtg_rule_name(const struct ccdtg_planner *planner, unsigned rule);
+
+/* A level pin whose edges both come `after_ps` past an instant. */
+void ccdtg_place_level(struct ccdtg_planner *planner, unsigned cell, bool active_low,
+                       struct ccdtg_instant leader, double after_ps);
+
+/* A word that one edge launches and the next replaces is read this many slots after the capture. */
+void ccdtg_capture_between(struct ccdtg_planner *planner, int64_t after_slots,
+                           struct ccdtg_instant launch, ccdtg_ps valid_ps,
+                           struct ccdtg_instant replace, ccdtg_ps hold_ps);
+
+#endif

@@ -1,0 +1,188 @@
+/* The planner's working state, its stages, and what it asks of each AFE family.
+ *
+ * Times are at the chips' pins, from the start of the pixel. An edge belongs to the pixel whose
+ * charge it handles even if a delay moves it into a neighbour; line.c makes up for that. */
+#ifndef CCDTG_PLAN_PLANNER_H
+#define CCDTG_PLAN_PLANNER_H
+
+#include "plan/edges.h"
+#include "plan/plan.h"
+
+/* How a timed pin is driven. Its START edge makes it active and its END edge inactive. */
+struct ccdtg_pin_use {
+    enum { CCDTG_PIN_RESTING, CCDTG_PIN_PULSE, CCDTG_PIN_LEVEL, CCDTG_PIN_TOGGLE } mode;
+    bool active_low;
+    bool named_by_high_phase; /* a clock: the user's "pulse" is its high phase, active or not */
+    int64_t period_slots;     /* 0 for the pixel */
+};
+
+/* Pixels first up to, but not including, end. */
+struct ccdtg_span {
+    int64_t first;
+    int64_t end;
+};
+
+/* A line's pixels, counted from the one that holds element 0. */
+struct ccdtg_line_map {
+    struct ccdtg_span lead_black;
+    struct ccdtg_span lit; /* active and guard elements */
+    struct ccdtg_span kept;
+    struct ccdtg_span trail_black;
+    int64_t elements_end;
+    struct ccdtg_span clamp; /* may start before 0, in the blanking */
+    struct ccdtg_span black;
+    bool black_on_dummies;
+    int64_t end; /* of shifting, overscan included */
+};
+
+enum ccdtg_line_role {
+    CCDTG_LINE_SERVICE, /* serial frames may go out, and the AFE may not be set up yet */
+    CCDTG_LINE_BLANK,   /* no elements come out */
+    CCDTG_LINE_JUNK,    /* elements come out, and even the black ones are not to be trusted */
+    CCDTG_LINE_UNKEPT,
+    CCDTG_LINE_COUNTED, /* not kept, but moves the chip's colour sequence on */
+    CCDTG_LINE_KEPT,
+};
+
+struct ccdtg_line;
+
+/* What the input capacitor has to put up with. */
+struct ccdtg_input_needs {
+    bool restored; /* by a clamp; else the input biases itself */
+    double clamp_v;
+    double clamp_ohm;
+    double clamp_duty; /* the share of a clamped pixel for which the switch is closed */
+    double leakage_a;
+    double sampling_f;
+    double droop_limit_v; /* as it is allowed with CDS, or makes about one code without */
+};
+
+struct ccdtg_planner {
+    const struct ccdtg_scenario *scenario;
+    const struct ccdtg_sensor_spec *sensor;
+    const struct ccdtg_family_planner *family;
+    struct ccdtg_plan *plan;
+    struct ccdtg_error *error;
+
+    /* Set by the family's pair(). */
+    uint32_t samples_per_pixel; /* that reach the picture */
+    bool word_b_is_half;        /* words A and B make one sample */
+    uint32_t line_period;       /* of the chip's colour sequence */
+    uint32_t colour_phase;      /* pixels of that sequence which precede the first kept one */
+    uint32_t capture_flags;
+    uint32_t reset_pins; /* AFE pins, during and after the chip's reset */
+    uint32_t running_pins;
+    ccdtg_ps reset_ps; /* how long the reset lasts, and the wait after it */
+    ccdtg_ps wake_ps;  /* after the registers are written */
+    ccdtg_ps sclk_period_ps;
+    enum ccdtg_serial_order serial_order;
+    uint32_t read_first_clock;
+
+    /* The pixel. */
+    uint32_t sensor_periods; /* H or ck periods in a pixel */
+    uint32_t master_periods; /* of the AFE's first pin */
+    struct ccdtg_pin_use pins[CCDTG_CELLS];
+    struct ccdtg_edges edges;
+    int64_t capture_pixels; /* from a pixel to the one that the capture edge is counted from */
+    uint32_t capture_gap_clocks;
+    uint32_t latency_pixels;
+
+    /* The line. */
+    struct ccdtg_line_map map;
+    int64_t pad_pixels; /* quiet ones at each end of a line, to take up delays */
+    int64_t least_blank_pixels;
+    struct ccdtg_input_needs input;
+    int64_t settle_line_pixels;
+    int64_t settle_clamp_pixels; /* of them, clamped */
+    int64_t kept_clamp_pixels;
+
+    /* The levels. */
+    double black_drift_v; /* what a black loop cannot see, or is too slow for */
+    double black_bias_v;  /* what only a black loop or CDS would remove */
+    uint32_t loop_lines;
+    uint8_t write_order[CCDTG_MAX_REGISTERS];
+    size_t write_count;
+
+    /* The program. */
+    struct ccdtg_entry {
+        uint64_t repeats;
+        uint32_t word;
+    } entries[CCDTG_ENTRIES];
+    size_t entry_count;
+    size_t settle_entry;
+    bool overfull;
+};
+
+/* Options under [afe] and [board] that only some parts have. */
+enum ccdtg_option {
+    CCDTG_OPTION_OFFSET = 1 << 0,
+    CCDTG_OPTION_AUX = 1 << 1,
+    CCDTG_OPTION_TEST_INPUT = 1 << 2,
+    CCDTG_OPTION_SAMPLE_EDGE = 1 << 3,
+    CCDTG_OPTION_CLAMP_MODE = 1 << 4,
+    CCDTG_OPTION_BLKCLP = 1 << 5,
+    CCDTG_OPTION_DAC_FORMAT = 1 << 6,
+    CCDTG_OPTION_COLOUR_MODE = 1 << 7,
+    CCDTG_OPTION_CHIP_ADDRESS = 1 << 8,
+    CCDTG_OPTION_MASTER_CLOCK = 1 << 9,
+    CCDTG_OPTION_DAC_RESISTOR = 1 << 10,
+    CCDTG_OPTION_LADDER = 1 << 11,
+};
+
+/* The members are called in this order. */
+struct ccdtg_family_planner {
+    const struct ccdtg_family *family;
+    const char *default_sensor;
+    uint32_t options;
+    int64_t master_clock_hz; /* if the pixel is a number of periods of a faster clock, else 0 */
+    uint32_t least_master_periods;
+    /* Wires the sensor to the inputs and names the channels, or says why the pair cannot work. */
+    bool (*pair)(struct ccdtg_planner *planner);
+    /* Declares the AFE's timed pins, and the limits on them and on the capture. */
+    void (*constrain)(struct ccdtg_planner *planner);
+    /* Places the clamp and the black window in the line, and describes the input. */
+    bool (*place_windows)(struct ccdtg_planner *planner);
+    /* Gates the AFE's timed pins in one line. */
+    void (*gate_line)(const struct ccdtg_planner *planner, struct ccdtg_line *line);
+    /* Chooses gains and offsets, and writes the registers. */
+    bool (*set_levels)(struct ccdtg_planner *planner);
+};
+
+#define CCDTG_FAMILY(name) extern const struct ccdtg_family_planner ccdtg_##name##_planner;
+#include "part/families.def"
+#undef CCDTG_FAMILY
+
+const struct ccdtg_family_planner *ccdtg_family_planner_of(const struct ccdtg_part *part);
+
+/* The stages, in order. */
+bool ccdtg_plan_geometry(struct ccdtg_planner *planner);
+bool ccdtg_plan_clock_and_pixel(struct ccdtg_planner *planner);
+bool ccdtg_plan_line_map(struct ccdtg_planner *planner);
+bool ccdtg_plan_area_program(struct ccdtg_planner *planner);
+bool ccdtg_plan_scan_program(struct ccdtg_planner *planner);
+void ccdtg_plan_coupling(struct ccdtg_planner *planner);
+bool ccdtg_plan_image(struct ccdtg_planner *planner);
+
+void ccdtg_plan_note(struct ccdtg_planner *planner, const char *format, ...) CCDTG_PRINTF(2, 3);
+
+static inline bool ccdtg_assumes(const struct ccdtg_planner *planner, unsigned assumption) {
+    return planner->scenario->assume[assumption] != 0.0;
+}
+
+static inline int64_t ccdtg_most(int64_t a, int64_t b) {
+    return a > b ? a : b;
+}
+
+static inline int64_t ccdtg_least(int64_t a, int64_t b) {
+    return a < b ? a : b;
+}
+
+static inline int64_t ccdtg_floor_divide(int64_t value, int64_t divisor) {
+    return value / divisor - (value % divisor < 0 ? 1 : 0);
+}
+
+static inline int64_t ccdtg_span_pixels(struct ccdtg_span span) {
+    return ccdtg_most(span.end - span.first, 0);
+}
+
+#endif

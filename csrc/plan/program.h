@@ -1,0 +1,61 @@
+/* Assembles lines into the frame program. Every program has this shape:
+ *
+ *   power-up -> service -> settle -> lead-in -> frame -> gap -> frame ...
+ *                                       ^         |
+ *                                      idle <-----+  when no further frame is wanted
+ *
+ * Serial frames go out only in the service line, which the core enters at a frame boundary. So a
+ * change of gain never falls in a picture, and is always followed by the settling lines. */
+#ifndef CCDTG_PLAN_PROGRAM_H
+#define CCDTG_PLAN_PROGRAM_H
+
+#include "plan/line.h"
+
+/* A line that is stored in the step memory. */
+struct ccdtg_routine {
+    uint32_t step;
+    int64_t pixels;
+};
+
+enum { CCDTG_MAX_CALLS = 40 };
+
+struct ccdtg_calls {
+    struct ccdtg_call {
+        struct ccdtg_routine routine;
+        int64_t repeats;
+    } calls[CCDTG_MAX_CALLS];
+    size_t count;
+};
+
+struct ccdtg_program {
+    struct ccdtg_routine settle;
+    struct ccdtg_routine idle;
+    struct ccdtg_calls lead_in; /* flushes the sensor and exposes the first frame */
+    struct ccdtg_calls frame;
+    struct ccdtg_calls gap; /* the rest of the next frame's exposure */
+};
+
+/* Adds the AFE's pins to these sensor lines, and stores them one after another as one routine. */
+struct ccdtg_routine ccdtg_program_store(struct ccdtg_planner *planner, struct ccdtg_line *lines,
+                                         size_t count);
+
+/* Does nothing for no repeats. */
+void ccdtg_calls_add(struct ccdtg_calls *calls, struct ccdtg_routine routine, int64_t repeats);
+int64_t ccdtg_calls_pixels(const struct ccdtg_calls *calls);
+
+/* Publishes the layout of the line that keeps pixels. */
+void ccdtg_program_describe_line(struct ccdtg_planner *planner, const struct ccdtg_line *line,
+                                 struct ccdtg_routine routine);
+/* How many of a line's pixels a restoring clamp covers. */
+int64_t ccdtg_program_clamped_pixels(const struct ccdtg_planner *planner,
+                                     const struct ccdtg_line *line);
+
+bool ccdtg_program_link(struct ccdtg_planner *planner, const struct ccdtg_program *program);
+
+/* Core clocks in half a period of SCLK. */
+int64_t ccdtg_half_sclk_clocks(const struct ccdtg_planner *planner);
+
+/* The pins stand at rest for this long before any clock starts. */
+#define CCDTG_POWER_UP_PS CCDTG_US(2)
+
+#endif
