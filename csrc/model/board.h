@@ -27,12 +27,12 @@ struct ccdtg_board_config {
     /* The sensor output (colour row * taps + tap) on each AFE input. Inputs with the same output
      * are tied together behind one capacitor. */
     int8_t input_source[CCDTG_MAX_INPUTS];
-    double coupling_f;
+    double coupling_f; /* 0 for 100 nF */
     struct ccdtg_wire wires[CCDTG_LANES];
     struct ccdtg_wire bus_wire; /* back to the FPGA */
     struct ccdtg_wire sdo_wire;
     ccdtg_ps video_delay_ps; /* from the sensor's output to the AFE's input */
-    ccdtg_ps jitter_ps;      /* rms, on every edge */
+    ccdtg_ps jitter_ps;      /* rms, on every edge; it shifts the chips' time by 5 jitter_ps */
     /* The light: a picture of the sensor's width and height, which the caller keeps, and the rate
      * at which its full scale builds up signal. */
     const struct ccdtg_picture *scene;
@@ -54,6 +54,9 @@ struct ccdtg_board_observer {
 
 struct ccdtg_board;
 
+/* Refuses what ccdtg_board_create() would, and allocates nothing. */
+bool ccdtg_board_validate(const struct ccdtg_board_config *config, struct ccdtg_error *error);
+
 struct ccdtg_board *ccdtg_board_create(const struct ccdtg_board_config *config,
                                        struct ccdtg_error *error);
 void ccdtg_board_destroy(struct ccdtg_board *board);
@@ -70,7 +73,7 @@ void ccdtg_board_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lane
 uint16_t ccdtg_board_read_bus(struct ccdtg_board *board, ccdtg_ps now_ps, bool kept);
 bool ccdtg_board_read_sdo(struct ccdtg_board *board, ccdtg_ps now_ps);
 
-/* Lets delayed edges and holds happen up to this time. */
+/* Lets holds happen up to this time, and delayed edges up to just before it. */
 void ccdtg_board_advance(struct ccdtg_board *board, ccdtg_ps now_ps);
 
 /* Puts another picture of the same size under the sensor, as for calibration. */

@@ -1,0 +1,63 @@
+/* The capacitor between a sensor's output and a front end's input. It charges through the clamp
+ * and the sensor's output resistance, and droops by leakage and by the charge that samples take. */
+#ifndef CCDTG_MODEL_COUPLING_H
+#define CCDTG_MODEL_COUPLING_H
+
+#include "model/afe/afe.h"
+#include "model/sensor/output.h"
+
+struct ccdtg_coupling_config {
+    const struct ccdtg_output *source; /* NULL for ground */
+    unsigned output;
+    double source_ohm;
+    double dark_v; /* the source's level with no signal */
+    double farads;
+    bool ideal; /* a clamp charges it at once, and it never droops */
+};
+
+struct ccdtg_coupling {
+    struct ccdtg_coupling_config config;
+    double per_farad; /* 0 if ideal */
+    struct ccdtg_input_load load;
+    double leak_v_per_ps;
+    ccdtg_ps at_ps;  /* the time of the next two */
+    double across_v; /* the source less the pin */
+    /* Where the pin's dark level would stand if the clamp only ever saw the source's dark level.
+     * It shows charging and droop apart from the signal. */
+    double dark_pin_v;
+    bool restored;
+    double closed_ps;   /* ideal: how long this closing of the clamp has watched the source, */
+    double closed_v_ps; /* and the integral of what it saw */
+};
+
+/* Discharged at time 0, with an open input that does not leak. */
+void ccdtg_coupling_init(struct ccdtg_coupling *coupling,
+                         const struct ccdtg_coupling_config *config);
+
+/* While clamped, call this before the source forgets the segments since the last call. */
+void ccdtg_coupling_advance(struct ccdtg_coupling *coupling, ccdtg_ps now_ps);
+
+/* The load from now on, which is open or clamped. */
+void ccdtg_coupling_set_load(struct ccdtg_coupling *coupling, ccdtg_ps now_ps,
+                             const struct ccdtg_input_load *load);
+
+static inline double ccdtg_coupling_source_volts(const struct ccdtg_coupling *coupling,
+                                                 ccdtg_ps at_ps) {
+    const struct ccdtg_coupling_config *const config = &coupling->config;
+    return config->source != NULL ? ccdtg_output_volts(config->source, config->output, at_ps) : 0.0;
+}
+
+/* Advances, and returns the pin's voltage. */
+double ccdtg_coupling_hold(struct ccdtg_coupling *coupling, ccdtg_ps now_ps);
+
+/* The pin's voltage at any instant since the last change of state. It changes nothing. */
+double ccdtg_coupling_volts(const struct ccdtg_coupling *coupling, ccdtg_ps at_ps);
+
+/* Takes charge from the pin's side, as a sampling capacitor does. */
+static inline void ccdtg_coupling_draw(struct ccdtg_coupling *coupling, double coulombs) {
+    const double drop_v = coulombs * coupling->per_farad;
+    coupling->across_v += drop_v;
+    coupling->dark_pin_v -= drop_v;
+}
+
+#endif

@@ -1,0 +1,93 @@
+/* What the files of the sensor model share. */
+#ifndef CCDTG_MODEL_SENSOR_INTERNAL_H
+#define CCDTG_MODEL_SENSOR_INTERNAL_H
+
+#include "model/sensor/sensor.h"
+
+enum {
+    PIN_H1 = 1 << CCDTG_LANE_H1,
+    PIN_H2 = 1 << CCDTG_LANE_H2,
+    PIN_RG = 1 << CCDTG_LANE_RG,
+    PIN_CP = 1 << CCDTG_LANE_CP,
+    PIN_GATE = 1 << CCDTG_LANE_GATE,
+    PIN_V1 = 1 << CCDTG_LANE_V1,
+    PIN_SUB = 1 << CCDTG_LANE_SUB,
+    PIN_STEP = 1 << CCDTG_LANE_STEP,
+    PINS_H = PIN_H1 | PIN_H2,
+    PINS_RESET = PIN_RG | PIN_CP,
+    PINS_V = 0xf << CCDTG_LANE_V1,
+};
+
+/* A photodiode or a register cell holds this much more than the output can show. */
+#define FULL_WELL 1.25
+
+/* Notes an edge, and judges the time since the lane's last one. */
+static inline void judge_width(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule,
+                               enum ccdtg_lane lane, ccdtg_ps now_ps) {
+    if (!ccdtg_check_since(&sensor->checks[rule], now_ps, sensor->edge_ps[lane])) {
+        ccdtg_check_detail(&sensor->checks[rule], "%s", ccdtg_sensor_pin_name(&sensor->spec, lane));
+    }
+    sensor->edge_ps[lane] = now_ps;
+}
+
+/* Notes an edge of an active-high pulse, and judges its width as it ends. */
+static inline void judge_pulse(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule,
+                               enum ccdtg_lane lane, ccdtg_ps now_ps) {
+    if ((sensor->pins & CCDTG_BIT(lane)) == 0) {
+        judge_width(sensor, rule, lane, now_ps);
+    }
+    sensor->edge_ps[lane] = now_ps;
+}
+
+static inline bool reading_out(const struct ccdtg_line_register *line) {
+    return line->content != CCDTG_CONTENT_EMPTY && line->shifted > 0 &&
+           line->shifted < line->shifts;
+}
+
+/* rules.c */
+void ccdtg_sensor_init_checks(struct ccdtg_sensor *sensor);
+/* Breaks a rule that has no unit. The words follow the name of the lowest of these lanes. */
+void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, ccdtg_ps now_ps,
+                        uint32_t lanes, const char *words);
+/* Judges that these lanes are at rest in `pins`; `when` ends the message. */
+bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins,
+                             uint32_t lanes, const char *when);
+
+/* photodiodes.c */
+void ccdtg_photodiodes_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+void ccdtg_photodiodes_step_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+/* Ends a field's exposure. Each of its rows must then be read. */
+void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field);
+void ccdtg_photodiodes_read_row(struct ccdtg_sensor *sensor, uint32_t row, float *elements);
+void ccdtg_photodiodes_read_black_row(const struct ccdtg_sensor *sensor, float *elements);
+/* All of that for a line sensor, into its register. */
+void ccdtg_photodiodes_read_line(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+
+/* line.c */
+/* Judges that the line before was shifted out. */
+void ccdtg_line_judge_end(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+/* Makes the register ready for the caller to add a line to what is left in it. */
+void ccdtg_line_load(struct ccdtg_sensor *sensor, enum ccdtg_content content);
+/* Brings one packet to each node, and shows it unless the output is being reset. */
+void ccdtg_line_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown);
+/* Slow lanes moved: inside readout that is an error, and leaves a stripe. */
+void ccdtg_line_slow_edge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t lanes);
+
+/* Empties a node, which leaves kTC noise on it. */
+static inline void reset_node(const struct ccdtg_sensor *sensor, struct ccdtg_node *node) {
+    node->charge_v = 0.0;
+    node->clamped_v = 0.0;
+    node->reference_v =
+        sensor->spec.dc_v + sensor->spec.ktc_v * ccdtg_noise_normal(&node->reset_noise);
+}
+
+/* vertical.c */
+void ccdtg_vertical_init(struct ccdtg_sensor *sensor);
+void ccdtg_vertical_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
+void ccdtg_vertical_read_field(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins);
+
+/* ccd.c for area and linear CCDs, and clocked.c for the kinds that have ck. */
+void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
+void ccdtg_clocked_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
+
+#endif

@@ -1,0 +1,157 @@
+/* The horizontal register, and the packets that it brings to the output nodes. */
+#include "model/sensor/internal.h"
+
+#include <math.h>
+#include <string.h>
+
+#define STRIPE_V 0.03 /* what a slow edge couples into the next packet; assumed */
+
+static double at_most(double value, double limit) {
+    return value < limit ? value : limit;
+}
+
+void ccdtg_line_judge_end(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const struct ccdtg_line_register *const line = &sensor->line;
+    /* Rows that pile up in an area sensor's register are being binned or dumped. */
+    const bool piling = sensor->spec.kind == CCDTG_SENSOR_AREA && line->shifted == 0;
+    if (line->content == CCDTG_CONTENT_EMPTY || piling) {
+        return;
+    }
+    (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_SHIFTS], now_ps, (int64_t)line->shifted);
+    const uint32_t silent = sensor->lanes & PINS_RESET & ~line->resets_seen;
+    if (ccdtg_sensor_has_reference(&sensor->spec) && line->shifted >= line->shifts && silent != 0) {
+        ccdtg_sensor_blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, silent,
+                           "did not pulse in a whole line");
+    }
+}
+
+void ccdtg_line_load(struct ccdtg_sensor *sensor, enum ccdtg_content content) {
+    struct ccdtg_line_register *const line = &sensor->line;
+    const size_t stride = (size_t)line->shifts * sensor->spec.taps;
+    const size_t gone = line->shifted < line->shifts ? line->shifted * sensor->spec.taps : stride;
+    for (uint32_t row = 0; row < sensor->spec.colour_rows && gone > 0; row++) {
+        float *const charge = line->charge + row * stride;
+        memmove(charge, charge + gone, (stride - gone) * sizeof(float));
+        memset(charge + stride - gone, 0, gone * sizeof(float));
+    }
+    if (gone == stride || content > line->content) {
+        line->content = content;
+    }
+    line->shifted = 0;
+    line->zone_end = 0;
+    line->transferred = 1.0;
+    line->resets_seen = 0;
+}
+
+void ccdtg_line_slow_edge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t lanes) {
+    if (reading_out(&sensor->line)) {
+        sensor->line.stripe_v = STRIPE_V;
+        ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, lanes, "toggles inside readout");
+    } else {
+        (void)ccdtg_check_that(&sensor->checks[CCDTG_SENSOR_SLOW_EDGE], now_ps, true);
+    }
+}
+
+/* Looks the next shift up in the element map. A shift with a lit element on any tap is lit. */
+static void enter_zone(struct ccdtg_sensor *sensor) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    struct ccdtg_line_register *const line = &sensor->line;
+    const uint32_t taps = spec->taps;
+    const uint32_t lit_end = ccdtg_sensor_first_active(spec) + spec->width + spec->trail_guard;
+    const struct {
+        uint64_t end;
+        enum ccdtg_content content;
+    } zones[] = {
+        {spec->lead_dummy / taps, CCDTG_CONTENT_DUMMY},
+        {(spec->lead_dummy + spec->lead_black) / taps, CCDTG_CONTENT_BLACK},
+        {(lit_end + taps - 1) / taps, CCDTG_CONTENT_LIT},
+        {(lit_end + spec->trail_black + taps - 1) / taps, CCDTG_CONTENT_BLACK},
+        {line->shifts, CCDTG_CONTENT_DUMMY},
+        {UINT64_MAX, CCDTG_CONTENT_EMPTY},
+    };
+    size_t i = 0;
+    while (i + 1 < CCDTG_COUNT(zones) && line->shifted >= zones[i].end) {
+        i++;
+    }
+    line->zone_end = zones[i].end;
+    line->zone = zones[i].content < line->content ? zones[i].content : line->content;
+    if (line->zone == CCDTG_CONTENT_LIT) {
+        sensor->shown = sensor->photodiodes.last;
+        sensor->peak_v = 0.0;
+    }
+}
+
+/* A slow pin that stays active for half a line is not a pulse in the wrong place. */
+static void judge_restless(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t away) {
+    if (++sensor->line.restless_shifts == 1) {
+        ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, away, "is away from rest");
+    }
+    if (sensor->line.restless_shifts == sensor->line.shifts / 2 + 2) {
+        (void)ccdtg_sensor_judge_rest(sensor, now_ps, sensor->pins, away, "for half a line");
+    }
+}
+
+static void judge_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    struct ccdtg_line_register *const line = &sensor->line;
+    struct ccdtg_check *const rate = &sensor->checks[CCDTG_SENSOR_RATE];
+    const ccdtg_ps period_ps = now_ps - line->shift_ps;
+    /* The clocks may pause between lines. */
+    if (line->shifted > 0 && (period_ps <= rate->limit_max || reading_out(line))) {
+        (void)ccdtg_check_value(rate, now_ps, period_ps);
+    }
+    line->shift_ps = now_ps;
+    const uint32_t away = (sensor->pins ^ sensor->rest) & sensor->slow_lanes;
+    if (away != 0) {
+        judge_restless(sensor, now_ps, away);
+    } else {
+        line->restless_shifts = 0;
+    }
+}
+
+/* Adds a packet to a node, and returns the signal that the node then shows. */
+static double receive(struct ccdtg_sensor *sensor, struct ccdtg_node *node, double cell_v) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const double moving_v = at_most(cell_v, FULL_WELL * spec->saturation_v) + node->trailing_v;
+    double packet_v = moving_v * sensor->line.transferred;
+    node->trailing_v = moving_v - packet_v;
+    const double variance = packet_v * spec->electron_v;
+    if (variance > 0.0) {
+        packet_v += sqrt(variance) * ccdtg_noise_normal(&node->shot_noise);
+    }
+    node->charge_v += packet_v + sensor->line.stripe_v;
+    sensor->peak_v = node->charge_v > sensor->peak_v ? node->charge_v : sensor->peak_v;
+    return (at_most(node->charge_v, spec->saturation_v) - node->clamped_v) * node->gain +
+           node->offset_v;
+}
+
+void ccdtg_line_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    struct ccdtg_line_register *const line = &sensor->line;
+    judge_shift(sensor, now_ps);
+    if (line->shifted >= line->zone_end) {
+        enter_zone(sensor);
+    }
+    const bool inside = line->shifted < line->shifts;
+    const uint32_t element = (uint32_t)line->shifted++ * spec->taps;
+    if (inside) {
+        line->transferred *= 1.0 - spec->transfer_loss;
+    }
+    sensor->summed = line->zone > sensor->summed ? line->zone : sensor->summed;
+    const double below_black_v = sensor->summed < CCDTG_CONTENT_BLACK ? spec->dummy_offset_v : 0.0;
+
+    double to_v[CCDTG_MAX_OUTPUTS];
+    const uint32_t second_tap = spec->taps - 1; /* also a shift count, as taps is 1 or 2 */
+    const size_t stride = (size_t)line->shifts << second_tap;
+    for (uint32_t i = 0; i < sensor->output.outputs; i++) {
+        struct ccdtg_node *const node = &sensor->nodes[i];
+        const size_t cell = (i >> second_tap) * stride + element + (i & second_tap);
+        const double signal_v = receive(sensor, node, inside ? line->charge[cell] : 0.0);
+        to_v[i] = node->reference_v + sensor->polarity * (signal_v - below_black_v);
+    }
+    line->stripe_v = 0.0;
+    if (shown) {
+        const struct ccdtg_segment segment = {now_ps, element, CCDTG_LEVEL_VIDEO,
+                                              (uint8_t)sensor->summed};
+        ccdtg_output_move(&sensor->output, segment, to_v);
+    }
+}

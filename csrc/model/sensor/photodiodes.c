@@ -1,0 +1,167 @@
+/* Light into charge. The light is added up only when the scene moves or a gate asks for it. */
+#include "model/sensor/internal.h"
+
+#include <string.h>
+
+enum { CFA_PERIOD = 12 }; /* a multiple of every pattern's length in a row */
+
+#define GUARD_SHARE 0.5F /* of the light on the nearest active pixel */
+
+static void expose_grey(float *charge, const uint16_t *samples, uint32_t width, uint32_t channels,
+                        float v_per_count) {
+    if (channels == 1) {
+        for (uint32_t x = 0; x < width; x++) {
+            charge[x] += v_per_count * (float)samples[x];
+        }
+        return;
+    }
+    const float v_per_sum = v_per_count / 3.0F;
+    for (uint32_t x = 0; x < width; x++, samples += 3) {
+        charge[x] += v_per_sum * (float)(samples[0] + samples[1] + samples[2]);
+    }
+}
+
+/* Adds the light of scene row y to a row of photodiodes. */
+static void expose_row(const struct ccdtg_sensor *sensor, uint32_t row, uint32_t y,
+                       float v_per_count) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const struct ccdtg_picture *const scene = sensor->photodiodes.scene;
+    if (scene == NULL || y >= scene->height) {
+        return;
+    }
+    float *const charge = sensor->photodiodes.charge + (size_t)row * spec->width;
+    const uint16_t *const samples = ccdtg_picture_at(scene, 0, y);
+    if (scene->channels == 1 || (spec->colour_rows == 1 && spec->cfa[0] == '\0')) {
+        expose_grey(charge, samples, spec->width, scene->channels, v_per_count);
+        return;
+    }
+    for (uint32_t first = 0; first < CFA_PERIOD; first++) {
+        const uint32_t colour =
+            spec->colour_rows == 3 ? row : (uint32_t)ccdtg_sensor_colour_at(spec, first, y);
+        for (size_t x = first; x < spec->width; x += CFA_PERIOD) {
+            charge[x] += v_per_count * (float)samples[3 * x + colour];
+        }
+    }
+}
+
+static uint32_t scene_row_of(const struct ccdtg_sensor *sensor, uint32_t row) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    if (spec->kind == CCDTG_SENSOR_AREA) {
+        return row;
+    }
+    const uint32_t loop = ccdtg_sensor_scan_rows(spec);
+    return (sensor->photodiodes.scene_row + loop - row * spec->row_spacing) % loop;
+}
+
+static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_index) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    struct ccdtg_field *const field = &photodiodes->fields[field_index];
+    const uint32_t rows = spec->kind == CCDTG_SENSOR_AREA ? spec->height : spec->colour_rows;
+    const double v_per_count = photodiodes->v_per_count_ps * (double)(now_ps - field->gathered_ps);
+    for (uint32_t row = field_index; row < rows; row += spec->fields) {
+        if (field->drained) {
+            memset(photodiodes->charge + (size_t)row * spec->width, 0, spec->width * sizeof(float));
+        }
+        if (v_per_count > 0.0) {
+            expose_row(sensor, row, scene_row_of(sensor, row), (float)v_per_count);
+        }
+    }
+    field->drained = false;
+    field->gathered_ps = now_ps;
+}
+
+void ccdtg_sensor_set_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                            const struct ccdtg_picture *scene, double white_v_per_s) {
+    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    for (uint32_t field = 0; field < sensor->spec.fields; field++) {
+        gather(sensor, now_ps, field);
+    }
+    const bool fits = ccdtg_sensor_scene_fits(&sensor->spec, scene);
+    photodiodes->scene = fits ? scene : NULL;
+    photodiodes->v_per_count_ps =
+        fits ? white_v_per_s / (double)CCDTG_PS_PER_S / scene->full_scale : 0.0;
+}
+
+bool ccdtg_sensor_scene_fits(const struct ccdtg_sensor_spec *spec,
+                             const struct ccdtg_picture *scene) {
+    return scene != NULL && scene->width == spec->width && scene->height == spec->height &&
+           (scene->channels == 1 || scene->channels == 3) && scene->full_scale != 0;
+}
+
+void ccdtg_photodiodes_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const struct ccdtg_field drained = {.began_ps = now_ps, .gathered_ps = now_ps, .drained = true};
+    sensor->photodiodes.fields[0] = drained;
+    sensor->photodiodes.fields[1] = drained;
+}
+
+void ccdtg_photodiodes_step_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    gather(sensor, now_ps, 0);
+    photodiodes->scene_row = (photodiodes->scene_row + 1) % ccdtg_sensor_scan_rows(&sensor->spec);
+}
+
+void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field) {
+    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    const ccdtg_ps began_ps = photodiodes->fields[field].began_ps;
+    gather(sensor, now_ps, field);
+    photodiodes->fields[field].began_ps = now_ps;
+    photodiodes->last = (struct ccdtg_exposure){.number = photodiodes->last.number + 1,
+                                                .length_ps = now_ps - began_ps,
+                                                .field = field,
+                                                .since_power_up = began_ps == 0};
+    if (began_ps != 0 && sensor->spec.min_exposure_ps != 0) {
+        (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_EXPOSURE], now_ps, now_ps - began_ps);
+    }
+}
+
+static float dark_charge(const struct ccdtg_sensor *sensor) {
+    return (float)(sensor->spec.dark_v_per_s * (double)sensor->photodiodes.last.length_ps /
+                   (double)CCDTG_PS_PER_S);
+}
+
+static void add_level(float *elements, uint32_t count, float level_v) {
+    for (uint32_t i = 0; i < count; i++) {
+        elements[i] += level_v;
+    }
+}
+
+void ccdtg_photodiodes_read_black_row(const struct ccdtg_sensor *sensor, float *elements) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    add_level(elements + spec->lead_dummy,
+              ccdtg_sensor_elements(spec) - spec->lead_dummy - spec->trail_dummy,
+              dark_charge(sensor));
+}
+
+void ccdtg_photodiodes_read_row(struct ccdtg_sensor *sensor, uint32_t row, float *elements) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const uint32_t width = spec->width;
+    float *const charge = sensor->photodiodes.charge + (size_t)row * width;
+    float *const active = elements + ccdtg_sensor_first_active(spec);
+    const float dark_v = dark_charge(sensor);
+    add_level(elements + spec->lead_dummy, spec->lead_black + spec->lead_guard, dark_v);
+    add_level(active + width, spec->trail_guard + spec->trail_black, dark_v);
+    add_level(active - spec->lead_guard, spec->lead_guard, GUARD_SHARE * charge[0]);
+    add_level(active + width, spec->trail_guard, GUARD_SHARE * charge[width - 1]);
+
+    const float well_v = (float)(FULL_WELL * spec->saturation_v);
+    const float lag = (float)spec->lag;
+    const double prnu = spec->prnu;
+    struct ccdtg_noise pattern = ccdtg_noise_stream(sensor->photodiodes.pattern_seed, row);
+    for (uint32_t x = 0; x < width; x++) {
+        const float response = (float)(1.0 + prnu * ccdtg_noise_normal(&pattern));
+        const float gathered_v = charge[x] * response + dark_v;
+        const float held_v = gathered_v < well_v ? gathered_v : well_v;
+        charge[x] = held_v * lag;
+        active[x] += held_v - charge[x];
+    }
+}
+
+void ccdtg_photodiodes_read_line(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const size_t stride = (size_t)sensor->line.shifts * sensor->spec.taps;
+    ccdtg_photodiodes_end_exposure(sensor, now_ps, 0);
+    ccdtg_line_load(sensor, CCDTG_CONTENT_LIT);
+    for (uint32_t row = 0; row < sensor->spec.colour_rows; row++) {
+        ccdtg_photodiodes_read_row(sensor, row, sensor->line.charge + row * stride);
+    }
+}

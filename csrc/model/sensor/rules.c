@@ -1,0 +1,175 @@
+/* The sensor's rules, their limits, and those that are judged on the lines that are kept. */
+#include "model/sensor/internal.h"
+
+#include <math.h>
+
+#define RULE(id, rule_name, rule_severity, rule_unit, in_words, what_text, cure_text)              \
+    [CCDTG_SENSOR_##id] = {.name = "sensor." rule_name,                                            \
+                           .severity = CCDTG_##rule_severity,                                      \
+                           .unit = CCDTG_UNIT_##rule_unit,                                         \
+                           .min = CCDTG_NO_MIN,                                                    \
+                           .max = CCDTG_NO_MAX,                                                    \
+                           .limit = (in_words),                                                    \
+                           .what = (what_text),                                                    \
+                           .cure = (cure_text)}
+
+const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
+    RULE(POLARITY, "polarity", ERROR, NONE, "each pin rests at its own level",
+         "a sensor pin is inverted or stuck",
+         "check that pin's driver, and declare an inverting one with PIN_invert in [board]"),
+    RULE(CLOCK_STUCK, "clock_stuck", ERROR, NONE, "h1 and h2 both toggle",
+         "one horizontal phase toggles alone, so no charge moves",
+         "check the other phase's driver and wire"),
+    RULE(CLOCK_WIDTH, "clock_width", ERROR, PS, "at least sensor.clock_width",
+         "the sensor clock's high or low time", "even out its duty, or lower the pixel rate"),
+    RULE(CLOCK_SKEW, "clock_skew", ERROR, PS, "at most sensor.clock_skew",
+         "the time between the edges of h1 and h2",
+         "match their delays, or declare them in [board]"),
+    RULE(RATE, "rate", ERROR, PS, "from sensor.min_rate to sensor.max_rate",
+         "the sensor's element period", "clock the sensor within its rated speed"),
+    RULE(DUTY, "duty", ERROR, PERMILLE, "at least sensor.min_duty",
+         "the shorter half of ck's period", "bring ck's duty nearer to 50 %"),
+    RULE(RESET_WIDTH, "reset_width", ERROR, PS, "at least sensor.reset_width",
+         "the reset pulse's width", "lengthen the pulse"),
+    RULE(RESET_ORDER, "reset_order", ERROR, NONE, "rg and cp pulse, and end before the packet",
+         "the output is not reset between packets",
+         "let rg and cp pulse while h1 is high, and check their drivers"),
+    RULE(CP_ORDER, "cp_order", ERROR, PS, "at least 0", "the time from rg's fall to cp's",
+         "end cp later, or rg earlier"),
+    RULE(GATE_WIDTH, "gate_width", ERROR, PS, "at least sensor.gate_width",
+         "the gate pulse's width", "lengthen the pulse"),
+    RULE(GATE_SETUP, "gate_setup", ERROR, PS, "from sensor.gate_setup to sensor.gate_setup_max",
+         "the gate's set-up time", "move the start of the gate or start pulse"),
+    RULE(GATE_HOLD, "gate_hold", ERROR, PS, "at least sensor.gate_hold", "the gate's hold time",
+         "leave more time between the end of the gate and the edge that it is held to"),
+    RULE(START_LEVEL, "start_level", ERROR, NONE, "ck is high as start rises",
+         "start rises while ck is low", "move start's rise into ck's high time"),
+    RULE(SHUTTER_WIDTH, "shutter_width", ERROR, PS, "at least sensor.shutter_width",
+         "the shutter pulse's width", "lengthen the pulse"),
+    RULE(EXPOSURE, "exposure", ERROR, PS, "at least sensor.min_exposure", "the exposure",
+         "lengthen readout.exposure"),
+    RULE(V_ORDER, "v_order", ERROR, NONE, "the order of sensor.v_toggles",
+         "the vertical phases toggle out of order, so rows slip",
+         "check their wiring and delays against sensor.v_toggles"),
+    RULE(V_OVERLAP, "v_overlap", ERROR, PS, "at least sensor.v_overlap",
+         "the time between vertical edges", "match the phases' delays, or spread sensor.v_toggles"),
+    RULE(SHIFTS, "shifts", ERROR, COUNT, "every element, and sensor.min_line_clocks",
+         "the number of shifts in a line",
+         "check the sensor's clock, and shift the whole line out"),
+    RULE(SLOW_EDGE, "slow_edge", ERROR, NONE, "gate, vertical phases and sub rest during readout",
+         "a slow pin is active while the line shifts, which leaves a stripe",
+         "move its pulse into the blanking"),
+    RULE(NO_READOUT, "no_readout", ERROR, NONE, "a lit element comes out before a pixel is kept",
+         "pixels are kept, but no lit element has left the sensor",
+         "check the gate and the clocks for a stuck pin"),
+    RULE(SATURATION, "saturation", ADVISORY, MICROVOLTS, "at most sensor.saturation",
+         "the signal in a kept line", "shorten the exposure, bin less, or dim the scene"),
+    RULE(STALE_CHARGE, "stale_charge", ADVISORY, NONE,
+         "a kept exposure begins at a gate or shutter "
+         "pulse, and is at most 1.5 times the next",
+         "a kept picture holds charge that gathered while the sensor was idle",
+         "flush the sensor first, with readout.flush = yes"),
+};
+
+static void at_least(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, int64_t min) {
+    ccdtg_check_limits(&sensor->checks[rule], min, CCDTG_NO_MAX);
+}
+
+void ccdtg_sensor_init_checks(struct ccdtg_sensor *sensor) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    struct ccdtg_check *const checks = sensor->checks;
+    for (size_t rule = 0; rule < CCDTG_SENSOR_RULES; rule++) {
+        ccdtg_check_init(&checks[rule], &ccdtg_sensor_rules[rule]);
+    }
+    const bool counts_clocks =
+        spec->kind != CCDTG_SENSOR_AREA && spec->min_line_clocks > sensor->line.shifts;
+    at_least(sensor, CCDTG_SENSOR_SHIFTS,
+             counts_clocks ? spec->min_line_clocks : sensor->line.shifts);
+    at_least(sensor, CCDTG_SENSOR_CLOCK_WIDTH, spec->clock_width_ps);
+    at_least(sensor, CCDTG_SENSOR_DUTY, 10 * (int64_t)spec->min_duty_percent);
+    at_least(sensor, CCDTG_SENSOR_RESET_WIDTH, spec->reset_width_ps);
+    at_least(sensor, CCDTG_SENSOR_CP_ORDER, 0);
+    at_least(sensor, CCDTG_SENSOR_GATE_WIDTH, spec->gate_width_ps);
+    at_least(sensor, CCDTG_SENSOR_GATE_HOLD, spec->gate_hold_ps);
+    at_least(sensor, CCDTG_SENSOR_SHUTTER_WIDTH, spec->shutter_width_ps);
+    at_least(sensor, CCDTG_SENSOR_EXPOSURE, spec->min_exposure_ps);
+    at_least(sensor, CCDTG_SENSOR_V_OVERLAP, spec->v_overlap_ps);
+    ccdtg_check_limits(&checks[CCDTG_SENSOR_CLOCK_SKEW], CCDTG_NO_MIN, spec->clock_skew_ps);
+    ccdtg_check_limits(&checks[CCDTG_SENSOR_GATE_SETUP], spec->gate_setup_ps,
+                       spec->gate_setup_max_ps != 0 ? spec->gate_setup_max_ps : CCDTG_NO_MAX);
+    ccdtg_check_limits(&checks[CCDTG_SENSOR_SATURATION], CCDTG_NO_MIN,
+                       llround(spec->saturation_v * 1e6));
+    /* Rounded outwards, as edge times are rounded to picoseconds. */
+    ccdtg_check_limits(
+        &checks[CCDTG_SENSOR_RATE], spec->max_rate_hz != 0 ? CCDTG_PS_PER_S / spec->max_rate_hz : 0,
+        spec->min_rate_hz != 0 ? (CCDTG_PS_PER_S - 1) / spec->min_rate_hz + 1 : CCDTG_NO_MAX);
+}
+
+void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, ccdtg_ps now_ps,
+                        uint32_t lanes, const char *words) {
+    const enum ccdtg_lane lane = (enum ccdtg_lane)__builtin_ctz(lanes);
+    (void)ccdtg_check_that(&sensor->checks[rule], now_ps, false);
+    ccdtg_check_detail(&sensor->checks[rule], "%s %s", ccdtg_sensor_pin_name(&sensor->spec, lane),
+                       words);
+}
+
+bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins,
+                             uint32_t lanes, const char *when) {
+    struct ccdtg_check *const check = &sensor->checks[CCDTG_SENSOR_POLARITY];
+    const uint32_t away = (pins ^ sensor->rest) & lanes;
+    if (ccdtg_check_that(check, now_ps, away == 0)) {
+        return true;
+    }
+    if (check->violations == 1) {
+        struct ccdtg_error words = {""};
+        for (unsigned lane = 0; lane < CCDTG_LANE_STROBE; lane++) {
+            if ((away & CCDTG_BIT(lane)) != 0) {
+                ccdtg_error_append(&words, "%s%s is %s", words.text[0] != '\0' ? " and " : "",
+                                   ccdtg_sensor_pin_name(&sensor->spec, (enum ccdtg_lane)lane),
+                                   (pins & CCDTG_BIT(lane)) != 0 ? "high" : "low");
+            }
+        }
+        ccdtg_check_detail(check, "%s %s", words.text, when);
+    }
+    return false;
+}
+
+static void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    struct ccdtg_check *const check = &sensor->checks[CCDTG_SENSOR_STALE_CHARGE];
+    const struct ccdtg_exposure *const shown = &sensor->shown;
+    struct ccdtg_exposure *const before = &sensor->kept[shown->field];
+    const bool before_was_long =
+        !before->since_power_up && 2 * before->length_ps > 3 * shown->length_ps;
+    if (!ccdtg_check_that(check, now_ps, !shown->since_power_up && !before_was_long)) {
+        if (shown->since_power_up) {
+            ccdtg_check_detail(check, "its exposure began at power-up");
+        } else {
+            ccdtg_check_detail(check, "its exposure was %.3f ms, and the next one %.3f ms",
+                               (double)before->length_ps / 1e9, (double)shown->length_ps / 1e9);
+        }
+    }
+    *before = *shown;
+}
+
+static void explain_no_readout(struct ccdtg_sensor *sensor) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const bool gated = sensor->photodiodes.last.number != 0;
+    ccdtg_check_detail(&sensor->checks[CCDTG_SENSOR_NO_READOUT],
+                       gated ? "%s has pulsed, but the charge was not shifted out"
+                             : "no pulse on %s has moved any charge",
+                       ccdtg_sensor_pin_name(spec, CCDTG_LANE_GATE));
+}
+
+void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const struct ccdtg_exposure *const shown = &sensor->shown;
+    if (!ccdtg_check_that(&sensor->checks[CCDTG_SENSOR_NO_READOUT], now_ps, shown->number != 0)) {
+        explain_no_readout(sensor);
+        return;
+    }
+    (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_SATURATION], now_ps,
+                            (int64_t)(sensor->peak_v * 1e6 + 0.5));
+    sensor->peak_v = 0.0;
+    if (shown->number != sensor->kept[shown->field].number) {
+        judge_stale_charge(sensor, now_ps);
+    }
+}
