@@ -1,0 +1,32 @@
+# The linters, on all code, and the type check, on the source alone.
+
+C_FILES     := $(sort $(wildcard csrc/*/*.[ch] csrc/*/*/*.[ch] tb/*/*.[ch] tb/*/*/*.[ch]))
+CXX_FILES   := $(sort $(wildcard tb/*/*.cpp tb/*/*.hpp tb/*/*/*.cpp))
+SHELL_FILES := $(sort $(wildcard .ci/run .ci/*.sh .make/*.sh constraints/*.sh tb/*/*.sh tb/*/*/*.sh))
+TIDY_STAMPS := $(patsubst %,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
+LINT_FLAGS   = $(C_STANDARD) $(C_INCLUDES) -Itb/tests $(LINT_INCLUDES)
+
+.PHONY: lint lint-format lint-types lint-tidy lint-shell lint-layers format
+
+lint: lint-format lint-types lint-tidy lint-shell lint-layers lint-rtl ## Run the linters and the type check
+
+lint-format: | need-lint
+	@clang-format --dry-run --Werror $(C_FILES) $(CXX_FILES)
+
+format: | need-lint
+	clang-format -i $(C_FILES) $(CXX_FILES)
+
+lint-types: | need-lint
+	@$(CC) $(LINT_FLAGS) $(C_WARNINGS) -Werror -fsyntax-only $(C_SOURCES)
+
+lint-tidy: $(TIDY_STAMPS)
+$(BUILD)/tidy/%.ok: % $(filter %.h,$(C_FILES)) $(wildcard .clang-tidy tb/tests/.clang-tidy) | need-lint
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(LINT_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@mv $@.log $@
+
+lint-shell: | need-lint
+	@shellcheck $(SHELL_FILES)
+
+lint-layers:
+	@sh .ci/layers.sh
