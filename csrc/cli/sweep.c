@@ -1,0 +1,143 @@
+#include "run/sweep.h"
+
+#include "cli/commands.h"
+#include "cli/options.h"
+#include "io/output_file.h"
+#include "run/jobs.h"
+
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+static void print_progress(size_t done, size_t count) {
+    (void)fprintf(stderr, done < count ? "\r%zu of %zu points" : "\r\033[K", done, count);
+}
+
+static bool read_shard(const char *text, struct ccdtg_sweep *sweep, struct ccdtg_error *error) {
+    const char *const slash = strchr(text, '/');
+    char first[32];
+    (void)snprintf(first, sizeof first, "%.*s", (int)strcspn(text, "/"), text);
+    return (slash != NULL &&
+            ccdtg_option_count("shard", slash + 1, 1, CCDTG_MAX_POINTS, &sweep->shards, error) &&
+            ccdtg_option_count("shard", first, 1, sweep->shards, &sweep->shard, error)) ||
+           CCDTG_FAIL(error, "--shard %s: expected K/N, with K from 1 to N", text);
+}
+
+static void print_axis(const struct ccdtg_grid *grid, const struct ccdtg_window *window,
+                       size_t number) {
+    const struct ccdtg_axis *const axis = &grid->axes[number];
+    if (!axis->ordered) {
+        (void)printf("  %s: at all %zu values\n", axis->name, axis->count);
+        return;
+    }
+    char texts[3][CCDTG_AXIS_TEXT];
+    (void)printf("  %s = %s, passing from %s to %s", axis->name,
+                 ccdtg_axis_value(axis, ccdtg_grid_index(grid, window->centre, number), texts[0]),
+                 ccdtg_axis_value(axis, window->first[number], texts[1]),
+                 ccdtg_axis_value(axis, window->last[number], texts[2]));
+    if (window->first[number] == 0 || window->last[number] + 1 == axis->count) {
+        (void)fputs(" and perhaps beyond the range", stdout);
+    }
+    if (!isnan(ccdtg_axis_planned(axis))) {
+        (void)printf("; planned at %.4g%s", ccdtg_axis_planned(axis), axis->unit);
+    }
+    (void)putchar('\n');
+}
+
+static void print_window(const struct ccdtg_grid *grid, const struct ccdtg_window *window) {
+    bool ordered = false;
+    for (size_t axis = 0; axis < grid->axis_count; axis++) {
+        ordered |= grid->axes[axis].ordered;
+    }
+    if (ordered) {
+        (void)puts(window->found ? "Centre of the passing window" : "There is no passing window.");
+    }
+    for (size_t axis = 0; ordered && window->found && axis < grid->axis_count; axis++) {
+        print_axis(grid, window, axis);
+    }
+}
+
+static int conclude(const struct ccdtg_sweep *sweep, bool strict) {
+    size_t known = 0;
+    size_t passed = 0;
+    for (size_t point = 0; point < sweep->grid.points; point++) {
+        known += sweep->points[point].known;
+        passed += sweep->points[point].passed;
+    }
+    const bool whole = known == sweep->grid.points;
+    struct ccdtg_error error;
+    struct ccdtg_window window;
+    char table[CCDTG_OUTPUT_PATH_SIZE];
+    char plot[CCDTG_OUTPUT_PATH_SIZE];
+    if (!ccdtg_path_join(table, sweep->folder, "sweep.csv", &error) ||
+        !ccdtg_path_join(plot, sweep->folder, "shmoo.svg", &error) ||
+        !ccdtg_sweep_write_csv(sweep, table, &error) ||
+        (whole && !(ccdtg_sweep_window(sweep, &window, &error) &&
+                    ccdtg_sweep_write_shmoo(sweep, &window, plot, &error)))) {
+        return ccdtg_refuse("%s", error.text);
+    }
+    (void)printf("%zu of %zu points pass; %zu simulated now, %zu taken up from other runs\n",
+                 passed, known, sweep->simulated, known - sweep->simulated);
+    if (whole) {
+        print_window(&sweep->grid, &window);
+        (void)printf("Wrote %s and %s\n", table, plot);
+    } else {
+        (void)remove(plot); /* it would show another sweep than the table beside it */
+        (void)printf("Wrote %s. The other shards have %zu more points; the same command without "
+                     "--shard merges them.\n",
+                     table, sweep->grid.points - known);
+    }
+    const bool failed = strict ? passed < known : sweep->shards == 1 && passed == 0;
+    return failed ? CCDTG_EXIT_BROKEN : CCDTG_EXIT_OK;
+}
+
+int ccdtg_command_sweep(int argc, char **argv) {
+    struct ccdtg_sweep sweep = {.folder = "sweep",
+                                .on_progress = isatty(STDERR_FILENO) ? print_progress : NULL};
+    struct ccdtg_strings varies = {0};
+    struct ccdtg_strings sets = {0};
+    struct ccdtg_strings merges = {0};
+    const char *jobs = NULL;
+    const char *shard = "1/1";
+    bool strict = false;
+    const struct ccdtg_option options[] = {
+        {"vary", "KEY=FROM:TO:STEP", "A range, or a list as KEY=A,B,C; up to 8 keys",
+         .values = &varies},
+        {"out", "DIR", "For sweep.csv, shmoo.svg and the journal; by default ./sweep",
+         .value = &sweep.folder},
+        {"jobs", "N", "Points at a time; by default one for each core", .value = &jobs},
+        {"shard", "K/N", "Only the K-th of N equal parts, counting from 1", .value = &shard},
+        {"merge", "DIR", "Take up the points of a shard that wrote to another folder",
+         .values = &merges},
+        {"strict", NULL, "Exit 1 if any point fails, not only if all do", .flag = &strict},
+        CCDTG_SET_OPTION(&sets),
+    };
+    const struct ccdtg_usage usage = {
+        "FILE.ini --vary SECTION.KEY=FROM:TO:STEP...",
+        1,
+        1,
+        "Simulates every combination of the values, and finds the window that passes. Run it\n"
+        "again to resume. timing.PIN slides a pulse by its end; timing.PIN.start and\n"
+        "timing.PIN.end move one edge.",
+        options,
+        CCDTG_COUNT(options)};
+    struct ccdtg_strings files;
+    int status = CCDTG_EXIT_OK;
+    if (!ccdtg_parse_arguments(&usage, argc, argv, &files, &status)) {
+        return status;
+    }
+    sweep.grid = (struct ccdtg_grid){.scenario = files.items[0],
+                                     .overrides = sets.items,
+                                     .override_count = sets.count,
+                                     .varies = varies.items,
+                                     .axis_count = varies.count};
+    sweep.merges = merges.items;
+    sweep.merge_count = merges.count;
+    struct ccdtg_error error;
+    const bool ok =
+        ccdtg_option_count("jobs", jobs, 1, CCDTG_MAX_WORKERS, &sweep.workers, &error) &&
+        read_shard(shard, &sweep, &error) && ccdtg_sweep_run(&sweep, &error);
+    status = ok ? conclude(&sweep, strict) : ccdtg_refuse("%s", error.text);
+    ccdtg_sweep_free(&sweep);
+    return status;
+}
