@@ -10,6 +10,7 @@ group() {
         libpng-dev:png.h libjansson-dev:jansson.h zlib1g-dev:zlib.h ;;
     test) group build && echo libcriterion-dev:criterion/criterion.h ;;
     lint) group test && echo clang-format:clang-format clang-tidy:clang-tidy shellcheck:shellcheck ;;
+    fuzz) group build && echo clang:clang libclang-rt-dev:libFuzzer ;;
     waves) echo gtkwave:gtkwave ;;
     screenshot) echo gtkwave:gtkwave xvfb:xvfb-run xauth:xauth ;;
     synth) echo yosys:yosys ;;
@@ -30,6 +31,7 @@ present() {
     *.h) [ -e "/usr/include/$1" ] ||
         printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$1" |
         c++ -E -x c++ - >/dev/null 2>&1 ;;
+    libFuzzer) [ -d "$(clang -print-resource-dir 2>/dev/null)/include/fuzzer" ] ;;
     *) command -v "$1" >/dev/null ;;
     esac
 }

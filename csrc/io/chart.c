@@ -58,7 +58,7 @@ static uint32_t zone_plate(struct spot spot) {
     if (square > 1.0) {
         return GROUND;
     }
-    const double turns = square * rings + 0.5;
+    const double turns = square * (rings - 0.5) + 0.5;
     const double saw = 2.0 * (turns - (uint32_t)turns) - 1.0;
     const double wave = (1.0 - saw * saw) * (1.0 - saw * saw);
     return (uint32_t)(0x28 + wave * (0xf0 - 0x28)) * GREY;

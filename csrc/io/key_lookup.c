@@ -154,7 +154,7 @@ static void append_pins(const struct ccdtg_scenario *scenario, const char *name,
     const char *const last = strrchr(name, '_');
     const bool about_a_pin = same_section("timing.", name) ||
                              (last != NULL && ccdtg_text_has_word("delay invert stuck", last + 1));
-    if (about_a_pin) {
+    if (about_a_pin && strstr(name, "assume") == NULL && !same_section("sensor.", name)) {
         ccdtg_error_append(error, " (the pins here are");
         for (unsigned wire = 0; wire < MAX_INSTANCES; wire++) {
             if (wire_name(scenario, wire) != NULL) {

@@ -247,3 +247,44 @@ const char *ccdtg_key_values(const struct ccdtg_key *key, char text[CCDTG_KEY_VA
                    ccdtg_quantity_format(key->max, key->quantity, max));
     return text;
 }
+
+static double load(const struct ccdtg_key *key, const void *member, size_t index) {
+    switch (key->store) {
+    case CCDTG_STORE_BOOL:
+        return *(const bool *)member;
+    case CCDTG_STORE_U32:
+        return ((const uint32_t *)member)[index];
+    case CCDTG_STORE_I64:
+        return (double)*(const int64_t *)member /
+               (key->quantity == CCDTG_QUANTITY_TIME ? (double)CCDTG_PS_PER_S : 1.0);
+    default:
+        return *(const double *)member;
+    }
+}
+
+bool ccdtg_key_sensor_value(const struct ccdtg_key *key, const struct ccdtg_sensor_spec *sensor,
+                            char text[CCDTG_KEY_VALUES_SIZE]) {
+    if (key->store == CCDTG_STORE_CFA) {
+        (void)ccdtg_text_utf8(sensor->cfa[0] != '\0' ? sensor->cfa : "none", text,
+                              CCDTG_KEY_VALUES_SIZE);
+        return sensor->cfa[0] != '\0';
+    }
+    const void *const member =
+        (const char *)sensor + (key->offset - offsetof(struct ccdtg_scenario, sensor));
+    if (key->words != NULL) {
+        const char *word = key->words;
+        for (size_t place = (size_t)load(key, member, 0); place > 0; place--) {
+            word += strcspn(word, " ") + 1;
+        }
+        (void)snprintf(text, CCDTG_KEY_VALUES_SIZE, "%.*s", (int)strcspn(word, " ="), word);
+        return word != key->words;
+    }
+    bool any = false;
+    for (size_t i = 0, used = 0; i < at_least_one(key->most_values); i++, used = strlen(text)) {
+        char number[CCDTG_QUANTITY_SIZE];
+        any |= load(key, member, i) != 0.0;
+        (void)snprintf(text + used, CCDTG_KEY_VALUES_SIZE - used, "%s%s", i > 0 ? ", " : "",
+                       ccdtg_quantity_format(load(key, member, i), key->quantity, number));
+    }
+    return any;
+}

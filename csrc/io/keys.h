@@ -69,4 +69,8 @@ bool ccdtg_key_set(const struct ccdtg_key *key, const char *value, struct ccdtg_
 /* What the key takes, such as "1 kHz to 100 MHz" or "auto, no, yes". Returns `text`. */
 const char *ccdtg_key_values(const struct ccdtg_key *key, char text[CCDTG_KEY_VALUES_SIZE]);
 
+/* The value of one of the sensor's keys, as a scenario would give it. False if it is all zero. */
+bool ccdtg_key_sensor_value(const struct ccdtg_key *key, const struct ccdtg_sensor_spec *sensor,
+                            char text[CCDTG_KEY_VALUES_SIZE]);
+
 #endif

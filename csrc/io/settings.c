@@ -226,7 +226,7 @@ static char *next_line(char *buffer, int size, void *user) {
     }
     const struct span head = head_of(line);
     const struct span name = trimmed(head.start, head.end - (length_of(head) > 0));
-    if (length_of(name) == 0 || length_of(name) > MAX_NAME) {
+    if (length_of(name) <= (*line.start == '[' ? 1 : 0) || length_of(name) > MAX_NAME) {
         char shown[CCDTG_EXCERPT_SIZE];
         (void)snprintf(buffer, (size_t)size, "%.*s", (int)length_of(line), line.start);
         ccdtg_error_set(reader->error,
