@@ -39,7 +39,7 @@
 #define ELEMENT_WINDOW RANGE(WHOLE, 0, 100000), VALUES(2, 2), .sizes = 1
 #define MAX_WAIT_S 600
 #define MAX_DELAY_S ((double)CCDTG_MAX_SLOW_DELAY_PS / (double)CCDTG_PS_PER_S)
-#define MAX_RETURN_S ((double)CCDTG_MAX_RETURN_DELAY_PS / (double)CCDTG_PS_PER_S)
+#define MAX_VIDEO_S ((double)CCDTG_MAX_FAST_DELAY_PS / (double)CCDTG_PS_PER_S)
 #define MAX_EXACT 9007199254740991.0 /* 2^53 - 1, which JSON's readers also keep exactly */
 
 #define PRESET "the preset's"
@@ -179,7 +179,7 @@ static const struct ccdtg_key keys[] = {
     {"board.PIN_invert", "A buffer inverts the pin", "no", CCDTG_EACH_WIRE,
      AT(board.wiring.lanes[0].inverted), FLAG},
     {"board.video_delay", "From the sensor's output to the front end", "0",
-     AT(board.wiring.video_delay_ps), RANGE(TIME, 0, MAX_RETURN_S)},
+     AT(board.wiring.video_delay_ps), RANGE(TIME, 0, MAX_VIDEO_S)},
     {"board.coupling", "Coupling capacitor", "planned", AT(board.coupling_f),
      RANGE(CAPACITANCE, 1e-12, 100e-6)},
     {"board.dac_resistor", "The resistor that doubles the offset DAC's range is fitted", "no",
@@ -211,7 +211,7 @@ static const struct ccdtg_key keys[] = {
     {"fault.PIN_stuck", "The pin is stuck at this level", "none", CCDTG_EACH_WIRE,
      AT(fault.wiring.lanes[0].stuck), .words = "none 0=low 1=high"},
     {"fault.video_delay", "Added to the board's delay", "0", AT(fault.wiring.video_delay_ps),
-     RANGE(TIME, -MAX_RETURN_S, MAX_RETURN_S)},
+     RANGE(TIME, -MAX_VIDEO_S, MAX_VIDEO_S)},
     {"fault.jitter", "On every edge, rms", "0", AT(fault.jitter_ps), RANGE(TIME, 0, 100e-9)},
     {"fault.stall", "Share of core clocks in which the video port is not ready", "0",
      AT(fault.stall_percent), RANGE(PERCENT, 0, 100)},
