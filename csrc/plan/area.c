@@ -72,6 +72,8 @@ static struct ccdtg_line row_line(const struct area *area, enum ccdtg_line_role 
         add_cycle(area, &line, 0);
     }
     line.element_0 = ccdtg_most(line.pixels + 2, planner->least_blank_pixels + planner->pad_pixels);
+    line.element_0 = ccdtg_most(line.element_0, planner->sensor->min_line_clocks -
+                                                    planner->map.end - planner->pad_pixels);
     line.pixels = line.element_0 + planner->map.end;
     ccdtg_line_read_out(planner, &line);
     return line;

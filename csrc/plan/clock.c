@@ -125,6 +125,9 @@ static bool try_free_clock(struct ccdtg_planner *planner, int64_t asked_hz) {
             if (try_clocking(planner, &clocking)) {
                 return true;
             }
+            if (!planner->collided) {
+                return false;
+            }
             tried = true;
         }
     }
@@ -149,12 +152,14 @@ static bool try_rated(struct ccdtg_planner *planner, int64_t rated_hz) {
         return true;
     }
     const struct ccdtg_error at_rated_speed = *planner->error;
-    for (int64_t tenths = 9; tenths >= 2; tenths--) {
+    for (int64_t tenths = 9; tenths >= 2 && planner->collided; tenths--) {
         if (try_rate(planner, ccdtg_most(rated_hz * tenths / 10, 1))) {
             return true;
         }
     }
-    *planner->error = at_rated_speed;
+    if (planner->collided) {
+        *planner->error = at_rated_speed;
+    }
     return false;
 }
 

@@ -239,7 +239,8 @@ bool ccdtg_plan_pixel(struct ccdtg_planner *planner) {
     ccdtg_constrain_sensor(planner);
     planner->family->constrain(planner);
     const uint64_t collision = ccdtg_edges_collision(&planner->edges);
-    if (collision != 0) {
+    planner->collided = collision != 0;
+    if (planner->collided) {
         return refuse_collision(planner, collision);
     }
     ccdtg_edges_solve(&planner->edges);

@@ -83,6 +83,7 @@ struct ccdtg_planner {
     uint32_t master_periods; /* of the AFE's first pin */
     struct ccdtg_pin_use pins[CCDTG_CELLS];
     struct ccdtg_edges edges;
+    bool collided;          /* the last clock tried allowed no legal timing, though another might */
     int64_t capture_pixels; /* from a pixel to the one that the capture edge is counted from */
     uint32_t capture_gap_clocks;
     uint32_t latency_pixels;

@@ -107,7 +107,9 @@ bool ccdtg_plan_line_map(struct ccdtg_planner *planner) {
     map->end = ccdtg_most(map->end, map->elements_end + TRAIL_GUARD_PIXELS);
     map->end = ccdtg_most(map->end, map->kept.end + planner->latency_pixels + 1);
     map->end = ccdtg_most(map->end, ccdtg_most(map->black.end, map->clamp.end) + 1);
-    map->end = ccdtg_most(map->end, planner->sensor->min_line_clocks);
+    if (planner->sensor->kind != CCDTG_SENSOR_AREA) {
+        map->end = ccdtg_most(map->end, planner->sensor->min_line_clocks);
+    }
     map->end += planner->sensor->half_rate_clock ? map->end % 2 : 0;
     planner->pad_pixels = ccdtg_line_pad_pixels(planner);
     return true;
