@@ -18,6 +18,7 @@ group() {
     formal) echo yosys:yosys-smtbmc z3:z3 ;;
     icarus) echo iverilog:iverilog ;;
     sigrok) echo sigrok-cli:sigrok-cli ;;
+    interop) group icarus && group sigrok && echo jq:jq ;;
     systemc) group build && echo libsystemc-dev:systemc.h ;;
     arm) echo gcc-arm-none-eabi:arm-none-eabi-gcc ;;
     bench) echo valgrind:valgrind iverilog:iverilog ;;

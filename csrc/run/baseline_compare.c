@@ -33,6 +33,12 @@ struct comparison {
     double pixel_ns;
     const char *moved[MAX_MOVED]; /* pins that have been named already */
     size_t moved_count;
+    /* What changes the length of the frame or of the start changes every pin's count of edges. */
+    struct recount {
+        size_t count;
+        struct ccdtg_error names;
+        struct ccdtg_error first; /* in full */
+    } recounts[2];
 };
 
 static bool same(const char *a, const char *b) {
@@ -176,7 +182,10 @@ static void say_margin(struct comparison *comparison, const char *rule, const ch
     const double after = strtod(new, &new_unit);
     if (same(old_unit, " ns") && same(new_unit, " ns")) {
         const int places = decimals(after - before);
-        say(comparison, "%s margin %.*f -> %.*f ns", rule, places, before, places, after);
+        /* Edges are rounded to picoseconds, which can tip a margin's last digit. */
+        if (!(fabs(after - before) < 0.015)) {
+            say(comparison, "%s margin %.*f -> %.*f ns", rule, places, before, places, after);
+        }
     } else if (same(old, "broken") || same(new, "broken")) {
         say(comparison, "%s is %s broken", rule, same(new, "broken") ? "now" : "no longer");
     } else {
@@ -210,12 +219,27 @@ static void say_edges(struct comparison *comparison, const struct entry *entry, 
             new);
     } else if (same(entry->verb, "begins")) {
         say(comparison, "%s begins %s -> %s", entry->name, old, new);
+    } else if (same(entry->section, "line")) {
+        say(comparison, "%s %s%s in the line at pixel %s -> %s", entry->name, is, entry->verb, old,
+            new);
     } else {
-        say(comparison, "%s %s%s %s %s -> %s", entry->name, is, entry->verb,
-            same(entry->section, "line")    ? "in the line at pixel"
-            : same(entry->section, "frame") ? "in the frame"
-                                            : "before the first sample",
-            old, new);
+        struct recount *const recount = &comparison->recounts[same(entry->section, "start")];
+        ccdtg_error_append(&recount->names, "%s%s", recount->count++ > 0 ? ", " : "", entry->name);
+        if (recount->count == 1) {
+            ccdtg_error_set(&recount->first, ": %s -> %s", old, new);
+        }
+    }
+}
+
+static void say_recounts(struct comparison *comparison) {
+    static const char *const windows[] = {"in the frame", "before the first sample"};
+    for (size_t i = 0; i < CCDTG_COUNT(windows); i++) {
+        const struct recount *const recount = &comparison->recounts[i];
+        if (recount->count > 0) {
+            say(comparison, "%s %s other edges %s%s", recount->names.text,
+                recount->count == 1 ? "has" : "have", windows[i],
+                recount->count == 1 ? recount->first.text : "");
+        }
     }
 }
 
@@ -291,6 +315,7 @@ static bool compare(struct comparison *comparison, const char *name, struct ccdt
     comparison->pixel_ns = strtod(heading(&comparison->new, "pixel period"), NULL);
     pair_up(comparison);
     compare_entries(comparison, false);
+    say_recounts(comparison);
     compare_entries(comparison, true);
     if (comparison->left_out > 0) {
         const size_t used = strlen(comparison->words);

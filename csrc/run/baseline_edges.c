@@ -7,6 +7,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 enum {
     MAX_PIXEL_SLOTS = CCDTG_MAX_PIXEL_CLOCKS * CCDTG_SLOTS,
@@ -68,11 +69,17 @@ static int64_t repeat_of(const bool used[MAX_PIXEL_SLOTS], int64_t slots) {
     return slots;
 }
 
+/* Of the edges in the frame, or if there are none, of those before it. */
 static void put_phases(struct line *line, const struct grid *grid, const char *verb,
                        const struct ccdtg_edge_series *series) {
     bool used[MAX_PIXEL_SLOTS] = {false};
     struct ccdtg_edge_walk walk = {.series = series};
+    bool in_frame = false;
     for (int64_t slot = 0; next_before(grid, &walk, grid->frame_pixels, &slot);) {
+        if (!in_frame && slot >= grid->origin) {
+            in_frame = true;
+            memset(used, 0, sizeof used);
+        }
         used[slot - grid->origin - pixel_of(grid, slot) * grid->pixel_slots] = true;
     }
     const double slot_ns = ccdtg_slot_ps(grid->clock) / 1e3;
