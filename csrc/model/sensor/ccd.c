@@ -70,7 +70,12 @@ static void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     if (resetting != 0) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, resetting,
                            "is high as a packet arrives, which is lost");
+        if (++sensor->line.lost_packets == half_a_line(&sensor->line)) {
+            (void)ccdtg_sensor_judge_rest(sensor, now_ps, sensor->pins, resetting,
+                                          "at the packets of half a line");
+        }
     } else {
+        sensor->line.lost_packets = 0;
         (void)ccdtg_check_that(&sensor->checks[CCDTG_SENSOR_RESET_ORDER], now_ps, true);
     }
     ccdtg_line_shift(sensor, now_ps, resetting == 0);

@@ -44,6 +44,11 @@ static inline bool reading_out(const struct ccdtg_line_register *line) {
            line->shifted < line->shifts;
 }
 
+/* A pin that is active for so many shifts on end is inverted, not a pulse in the wrong place. */
+static inline uint32_t half_a_line(const struct ccdtg_line_register *line) {
+    return line->shifts / 2 + 2;
+}
+
 /* rules.c */
 void ccdtg_sensor_init_checks(struct ccdtg_sensor *sensor);
 /* Breaks a rule that has no unit. The words follow the name of the lowest of these lanes. */

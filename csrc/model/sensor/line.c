@@ -81,12 +81,11 @@ static void enter_zone(struct ccdtg_sensor *sensor) {
     }
 }
 
-/* A slow pin that stays active for half a line is not a pulse in the wrong place. */
 static void judge_restless(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t away) {
     if (++sensor->line.restless_shifts == 1) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, away, "is away from rest");
     }
-    if (sensor->line.restless_shifts == sensor->line.shifts / 2 + 2) {
+    if (sensor->line.restless_shifts == half_a_line(&sensor->line)) {
         (void)ccdtg_sensor_judge_rest(sensor, now_ps, sensor->pins, away, "for half a line");
     }
 }

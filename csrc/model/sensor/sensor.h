@@ -106,8 +106,9 @@ struct ccdtg_line_register {
     ccdtg_ps shift_ps;
     double transferred; /* the fraction of the next packet that arrives with it */
     double stripe_v;
-    uint32_t restless_shifts;
-    uint32_t resets_seen; /* the lanes, RG and CP, that have pulsed in this line */
+    uint32_t restless_shifts; /* on end, with a slow pin away from rest */
+    uint32_t lost_packets;    /* on end, to RG or CP */
+    uint32_t resets_seen;     /* the lanes, RG and CP, that have pulsed in this line */
 };
 
 /* The floating node behind one output. */
