@@ -217,7 +217,7 @@ static bool choose_exposure(const struct area *area, int64_t least, int64_t usua
                             int64_t *pixels) {
     struct ccdtg_planner *const planner = area->planner;
     const ccdtg_ps asked_ps = planner->scenario->readout.exposure_ps;
-    least = ccdtg_most(least, ccdtg_pixels_for(planner, planner->sensor->min_exposure_ps + 1));
+    least = ccdtg_most(least, ccdtg_pixels_for(planner, planner->sensor->min_exposure_ps));
     *pixels = asked_ps != 0 ? llround((double)asked_ps / ccdtg_pixel_ps(planner))
                             : ccdtg_most(usual, least);
     planner->plan->exposure_ps = llround((double)*pixels * ccdtg_pixel_ps(planner));

@@ -61,7 +61,7 @@ static struct ccdtg_instant constrain_hold(struct ccdtg_planner *planner, struct
     const bool even_lags = ccdtg_assumes(planner, LM98513_EVEN_HOLD_LAG);
     struct ccdtg_instant hold = fall;
     planner->pins[shd].active_low = samples_on_falls(planner);
-    if (planner->scenario->afe.sample_edge != CCDTG_EDGE_CLOCK && !even_lags) {
+    if (planner->scenario->afe.sample_edge != CCDTG_EDGE_CLOCK) {
         hold = ccdtg_end(shd);
         planner->pins[shd] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE,
                                                     .active_low = !samples_on_falls(planner)};
@@ -74,7 +74,7 @@ static struct ccdtg_instant constrain_hold(struct ccdtg_planner *planner, struct
     }
     ccdtg_needs_video(planner, hold, aperture_ps);
     if (even_lags) {
-        ccdtg_before_video_ends(planner, ccdtg_next(planner, rise), aperture_ps,
+        ccdtg_before_video_ends(planner, ccdtg_later(hold, planner->edges.pixel_slots / 2), aperture_ps,
                                 "the even video is held before it ends");
     }
     return hold;

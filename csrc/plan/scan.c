@@ -126,12 +126,12 @@ static int64_t usual_line_pixels(const struct scan *scan) {
 static bool choose_line_pixels(struct scan *scan, int64_t *pixels) {
     struct ccdtg_planner *const planner = scan->planner;
     const ccdtg_ps asked_ps = planner->scenario->readout.exposure_ps;
-    const int64_t sensor_least = ccdtg_pixels_for(planner, planner->sensor->min_exposure_ps + 1);
+    const int64_t sensor_least = ccdtg_pixels_for(planner, planner->sensor->min_exposure_ps);
     const int64_t exposure = asked_ps != 0 ? llround((double)asked_ps / ccdtg_pixel_ps(planner))
                                            : ccdtg_most(usual_line_pixels(scan), sensor_least);
     const bool shutter = planner->sensor->has_shutter && starts(scan, CCDTG_START_SHUTTER);
     const int64_t least = ccdtg_most(
-        shutter ? scan->exposure_end + planner->pad_pixels : scan->least_pixels, sensor_least);
+        shutter ? scan->exposure_end + 1 : scan->least_pixels, sensor_least);
     if (exposure < least) {
         return CCDTG_FAIL(planner->error,
                           "readout.exposure: %s takes at least %.3f us; ask for that or more, or "
@@ -197,7 +197,7 @@ bool ccdtg_plan_scan_program(struct ccdtg_planner *planner) {
         return false;
     }
     /* Settling does not sit through a long exposure line after line. */
-    const int64_t sensor_least = ccdtg_pixels_for(planner, planner->sensor->min_exposure_ps + 1);
+    const int64_t sensor_least = ccdtg_pixels_for(planner, planner->sensor->min_exposure_ps);
     struct scan_line waiting = {
         .role = CCDTG_LINE_UNKEPT,
         .pixels = ccdtg_least(pixels, ccdtg_most(2 * scan.least_pixels, sensor_least)),

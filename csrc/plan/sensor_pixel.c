@@ -28,7 +28,7 @@ static void limit_clock_widths(struct ccdtg_planner *planner, unsigned cell, con
         (double)period_slots * planner->edges.slot_ps * sensor->min_duty_percent / 100.0;
     const ccdtg_ps width_ps = ccdtg_most(sensor->clock_width_ps, (ccdtg_ps)ceil(duty_ps));
     const char *const rule =
-        width_ps > sensor->clock_width_ps ? "sensor.clock_duty" : "sensor.clock_width";
+        width_ps > sensor->clock_width_ps ? "sensor.duty" : "sensor.clock_width";
     ccdtg_edges_limit(&planner->edges, ccdtg_end(cell), ccdtg_start(cell), width_ps, rule, active);
     ccdtg_edges_limit(&planner->edges, ccdtg_later(ccdtg_start(cell), period_slots),
                       ccdtg_end(cell), width_ps, rule, inactive);
@@ -81,12 +81,12 @@ static void constrain_reset(struct ccdtg_planner *planner) {
         ccdtg_edges_limit(edges, ccdtg_end(CP), ccdtg_start(CP), ccdtg_most(width_ps, 1),
                           "sensor.reset_width", "CP high time")
             ->enough_ps = enough_ps;
-        ccdtg_edges_limit(edges, ccdtg_end(CP), ccdtg_end(RG), 0, "sensor.reset_order",
+        ccdtg_edges_limit(edges, ccdtg_end(CP), ccdtg_end(RG), 0, "sensor.cp_order",
                           "CP falls after RG")
             ->enough_ps = enough_ps;
     }
     ccdtg_edges_limit(edges, ccdtg_start(H1), ccdtg_end(last_reset_cell(planner)), 0,
-                      "video.unsettled", "the packet comes after the reset");
+                      "sensor.reset_order", "the packet comes after the reset");
 }
 
 static void constrain_self_clock(struct ccdtg_planner *planner) {

@@ -75,7 +75,7 @@ void ccdtg_place_restoring_clamp(struct ccdtg_planner *planner, int64_t pixels, 
     const bool shared = ccdtg_span_pixels(map->black) > 0 && map->black.first < map->lit.first;
     map->clamp = (struct ccdtg_span){
         CCDTG_LINE_START, shared ? map->black.first - gap : map->lit.first - CCDTG_GUARD_PIXELS};
-    planner->least_blank_pixels = ccdtg_most(pixels - map->clamp.end, pixels);
+    planner->least_blank_pixels = ccdtg_most(pixels - map->clamp.end, 0);
     planner->input.restored = true;
 }
 
