@@ -23,20 +23,12 @@ static const char *wire_name(const struct ccdtg_scenario *scenario, unsigned wir
     return wire == BUS_WIRE ? family->bus_name : ccdtg_scenario_pin_name(scenario, wire);
 }
 
-static ccdtg_ps max_delay_ps(unsigned wire) {
-    if (wire >= BUS_WIRE) {
-        return CCDTG_MAX_RETURN_DELAY_PS;
-    }
-    const int pin = (int)wire - CCDTG_LANE_AFE;
-    const bool fast = wire <= CCDTG_LANE_CP || (pin >= 0 && pin <= 2) ||
-                      (pin >= CCDTG_AFE_PIN_SELECT && pin <= CCDTG_AFE_PIN_SDI);
-    return fast ? CCDTG_MAX_FAST_DELAY_PS : CCDTG_MAX_SLOW_DELAY_PS;
-}
-
 /* Each of these turns a row into its key of that index, and gives what fills the placeholder. */
 static const char *for_wire(const struct ccdtg_scenario *scenario, unsigned index,
                             struct ccdtg_key *key) {
-    const double limit_s = (double)max_delay_ps(index) / (double)CCDTG_PS_PER_S;
+    const ccdtg_ps limit_ps =
+        index < CCDTG_LANES ? ccdtg_lane_max_delay_ps(index) : CCDTG_MAX_RETURN_DELAY_PS;
+    const double limit_s = (double)limit_ps / (double)CCDTG_PS_PER_S;
     key->offset += index * sizeof(struct ccdtg_wire);
     key->min = fmax(key->min, -limit_s);
     key->max = fmin(key->max, limit_s);

@@ -101,11 +101,12 @@ static bool take_value(struct ccdtg_setting *setting, struct span value,
     const bool is_path = strcmp(setting->name, "scene.image") == 0;
     value = trimmed(value.start, value.end);
     const char *first = value.start;
+    const bool quoted = length_of(value) > 0 && quote_kind(ccdtg_text_next(&first)) != 0;
     /* The shell has already done the quoting of a path in an override. */
-    const bool taken = length_of(value) > 0 && quote_kind(ccdtg_text_next(&first)) != 0
-                           ? unquote(&value, error)
-                           : (is_path && setting->override) || cut_comment(&value, is_path, error);
-    value = is_path ? value : trimmed(value.start, value.end);
+    const bool literal = is_path && (quoted || setting->override != NULL);
+    const bool taken =
+        (!quoted || unquote(&value, error)) && (literal || cut_comment(&value, is_path, error));
+    value = literal ? value : trimmed(value.start, value.end);
     if (!taken) {
         ccdtg_error_prefix(error, "%s: ", setting->name);
         return false;

@@ -19,6 +19,12 @@ struct ccdtg_wire {
 #define CCDTG_MAX_SLOW_DELAY_PS CCDTG_MS(1)
 #define CCDTG_MAX_RETURN_DELAY_PS CCDTG_NS(200)
 
+static inline ccdtg_ps ccdtg_lane_max_delay_ps(unsigned lane) {
+    const uint32_t fast_afe_pins = 0x7U | 0x7U << CCDTG_AFE_PIN_SELECT;
+    const uint32_t fast = 0xfU | fast_afe_pins << CCDTG_LANE_AFE;
+    return (fast & CCDTG_BIT(lane)) != 0 ? CCDTG_MAX_FAST_DELAY_PS : CCDTG_MAX_SLOW_DELAY_PS;
+}
+
 enum { CCDTG_UNWIRED = -1 }; /* such an input sees a capacitor to ground */
 
 struct ccdtg_board_config {

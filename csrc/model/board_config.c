@@ -16,14 +16,11 @@ static bool check_delay(const char *name, ccdtg_ps delay_ps, ccdtg_ps max_ps,
 
 static bool check_wires(const struct ccdtg_board_config *config, struct ccdtg_error *error) {
     const struct ccdtg_family *const family = config->afe.part->family;
-    const uint32_t fast_afe_pins = 0x7U | 0x7U << CCDTG_AFE_PIN_SELECT;
-    const uint32_t fast = 0xfU | fast_afe_pins << CCDTG_LANE_AFE;
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
         const char *const name = lane < CCDTG_LANE_AFE
                                      ? ccdtg_sensor_pin_name(&config->sensor, (enum ccdtg_lane)lane)
                                      : family->pin_names[lane - CCDTG_LANE_AFE];
-        const ccdtg_ps max_ps =
-            (fast & CCDTG_BIT(lane)) != 0 ? CCDTG_MAX_FAST_DELAY_PS : CCDTG_MAX_SLOW_DELAY_PS;
+        const ccdtg_ps max_ps = ccdtg_lane_max_delay_ps(lane);
         if (!check_delay(name != NULL ? name : "an unused lane", config->wires[lane].delay_ps,
                          max_ps, error)) {
             return false;

@@ -28,7 +28,7 @@ Test(scenario_syntax, any_way_of_typing_gives_the_same) {
         "[ AFE ] # chip\r\n  Part=LM98503\r\n\tPIXEL-RATE\t:\t12MHZ;fast\r\n\r\n[Board]\r\n"
         "    Coupling = '0.1uF' ; it's C3\r\n  [scene]\r\n image = \"My Café#2.png\" # \"a\"\x1a",
         "; note\r[scene]\rimage = “My Café#2.png”\r[afe]\rpixel_rate\u00a0=\u00a012e6 Hz\u00a0\r"
-        "[board]\rcoupling=100n#C3\r[afe]\rpart = \" lm98503 \"",
+        "[board]\rcoupling=100n#C3\r[afe]\rpart = \" lm98503 ; chip \"",
         "afe.part = lm98503\nafe.pixel_rate = 12M\nboard.coupling = 0.1 \xb5\x46\n"
         "scene.image = \x93My Caf\xe9#2.png\x94   ; Latin-1\n[run]\n",
     };
