@@ -1,0 +1,20 @@
+# Simulating scenarios, and looking at the results. SCENARIO is a name in tb/scenarios/ or a path.
+
+SIM        ?= verilator
+SIM_PARTS  := lm98503 lm98513 lm9810 lm9820 xrd9853 xrd98l53
+SIM_FLAGS  ?= --wave-lines 3
+SIM_SCRIPT  = CCDTG='$(CCDTG)' OUT='$(BUILD)/sim' SIM='$(SIM)' sh .make/sim.sh
+
+.PHONY: sim waves views screenshots
+
+sim: $(CCDTG) ## Simulate SCENARIO=name or path, or else one scenario for each part
+	@$(SIM_SCRIPT) run $(if $(SCENARIO),'$(SCENARIO)','$(SIM_PARTS)') $(SIM_FLAGS)
+
+waves: $(CCDTG) | need-waves ## Open a scenario's waveform in GTKWave
+	@$(SIM_SCRIPT) open '$(or $(SCENARIO),lm98503)' $(SIM_FLAGS)
+
+views: $(CCDTG) ## Write the GTKWave views in waves/ afresh
+	@$(SIM_SCRIPT) views '$(SIM_PARTS)' --wave-lines 1
+
+screenshots: $(CCDTG) | need-screenshot ## Make the pictures in docs/img/ afresh
+	@$(SIM_SCRIPT) screenshots lm98503 --wave-lines 2

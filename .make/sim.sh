@@ -1,0 +1,94 @@
+#!/bin/sh
+# The recipes of sim.mk. Usage: sim.sh run|open|views|screenshots SCENARIOS [FLAGS FOR ccdtg sim]
+# SCENARIOS is one path, or names in tb/scenarios/. CCDTG, OUT and SIM come from the environment.
+set -eu
+
+# Sets file, name and folder.
+locate() {
+    file=$1
+    [ -f "$file" ] || file=tb/scenarios/${1%.ini}.ini
+    if [ ! -f "$file" ]; then
+        shipped=$(cd tb/scenarios && echo ./*.ini | sed 's|\./||g; s|\.ini||g')
+        echo "SCENARIO=$1 is neither a file nor one of: $shipped" >&2
+        exit 2
+    fi
+    name=$(basename "$file")
+    name=${name%.*}
+    folder=$OUT/$name
+}
+
+simulate() {
+    "$CCDTG" sim "$file" --engine "$SIM" --out "$folder" --wave "$folder/wave.fst" "$@"
+}
+
+run() {
+    echo "SIM  $file"
+    simulate "$@" || status=$?
+    [ "$status" -le 1 ] || exit "$status"
+}
+
+# A shipped scenario has its view in waves/, and the run's own view adds where to start looking.
+choose_view() {
+    view=$folder/wave.gtkw
+    if [ "$file" = "tb/scenarios/$name.ini" ] && [ -f "waves/$name.gtkw" ]; then
+        view=$folder/shipped.gtkw
+        { grep '^\[timestart\]' "$folder/wave.gtkw" || true; cat "waves/$name.gtkw"; } >"$view"
+    fi
+}
+
+open() {
+    if [ ! -f "$folder/wave.fst" ] || [ -n "$(find "$file" -newer "$folder/wave.fst")" ]; then
+        simulate "$@" || [ $? -eq 1 ]
+    fi
+    choose_view
+    gtkwave "$folder/wave.fst" "$view"
+}
+
+views() {
+    simulate "$@" >/dev/null
+    grep -v '^\[timestart\]' "$folder/wave.gtkw" >"waves/$name.gtkw"
+}
+
+screenshots() {
+    folder=$OUT/screenshots
+    simulate "$@" >/dev/null
+    choose_view
+    mkdir -p docs/img
+    cp "$folder/preview.png" docs/img/capture.png
+    printf '%s\n' "gtkwave::/File/Grab_To_File {$folder/gtkwave.png}" 'gtkwave::/File/Quit' \
+        >"$folder/grab.tcl"
+    xvfb-run -a -s '-screen 0 1280x900x24' \
+        gtkwave -S "$folder/grab.tcl" "$folder/wave.fst" "$view" >"$folder/gtkwave.log" 2>&1
+    mv "$folder/gtkwave.png" docs/img/gtkwave.png
+}
+
+dispatch() {
+    case $job in
+    run) run "$@" ;;
+    open) open "$@" ;;
+    views) views "$@" ;;
+    screenshots) screenshots "$@" ;;
+    esac
+}
+
+job=$1
+scenarios=$2
+shift 2
+status=0
+if [ -f "$scenarios" ]; then
+    locate "$scenarios"
+    dispatch "$@"
+else
+    for scenario in $scenarios; do
+        locate "$scenario"
+        dispatch "$@"
+    done
+    [ "$scenarios" = "$scenario" ] || { folder=$OUT/NAME && scenarios=NAME; }
+fi
+if [ "$job" = run ]; then
+    echo
+    echo "Picture:  xdg-open '$folder/preview.png'"
+    echo "Report:   $folder/report.json"
+    echo "Waveform: make waves SCENARIO='$scenarios'"
+fi
+exit "$status"

@@ -1,0 +1,19 @@
+#include "cli/load.h"
+
+#include "io/scenario_file.h"
+#include "run/sim.h"
+
+bool ccdtg_load_plan(const char *path, const struct ccdtg_strings *sets,
+                     struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
+                     struct ccdtg_error *error) {
+    if (!ccdtg_scenario_read(path, sets->items, sets->count, scenario, error)) {
+        return false;
+    }
+    struct ccdtg_plan changed;
+    if (ccdtg_plan(scenario, plan, error) &&
+        (scenario->change.after_frames == 0 || ccdtg_sim_plan_change(scenario, &changed, error))) {
+        return true;
+    }
+    ccdtg_scenario_locate(path, sets->items, sets->count, error);
+    return false;
+}

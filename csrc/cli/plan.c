@@ -1,0 +1,38 @@
+#include "cli/commands.h"
+#include "cli/load.h"
+#include "cli/plan_text.h"
+#include "io/image_file.h"
+
+int ccdtg_command_plan(int argc, char **argv) {
+    struct ccdtg_strings sets = {0};
+    const char *hex = NULL;
+    const char *header = NULL;
+    const struct ccdtg_option options[] = {
+        CCDTG_SET_OPTION(&sets),
+        {"hex", "FILE", "Write the register image for the RTL's INIT_FILE", .value = &hex},
+        {"header", "FILE.h", "Write the register image as C, for the driver", .value = &header},
+    };
+    const struct ccdtg_usage usage = {
+        "FILE.ini",
+        1,
+        1,
+        "Places every edge, and prints it with its margin, the line, the gains and the registers.",
+        options,
+        CCDTG_COUNT(options)};
+    struct ccdtg_strings files;
+    int status;
+    if (!ccdtg_parse_arguments(&usage, argc, argv, &files, &status)) {
+        return status;
+    }
+    const char *const file = files.items[0];
+    struct ccdtg_scenario scenario;
+    struct ccdtg_plan plan;
+    struct ccdtg_error error;
+    if (!ccdtg_load_plan(file, &sets, &scenario, &plan, &error) ||
+        (hex != NULL && !ccdtg_image_write_hex(hex, plan.image, plan.image_words, &error)) ||
+        (header != NULL &&
+         !ccdtg_image_write_header(header, file, plan.image, plan.image_words, &error))) {
+        return ccdtg_refuse("%s", error.text);
+    }
+    return ccdtg_print_plan(&scenario, &plan);
+}
