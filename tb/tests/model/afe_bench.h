@@ -8,6 +8,7 @@ struct afe_bench {
     struct ccdtg_afe *afe;
     ccdtg_ps now_ps;
     uint32_t pins;
+    unsigned words; /* serial words so far */
 
     /* While high_ps is above 0, pin 0 toggles by itself as time passes. */
     ccdtg_ps high_ps;
@@ -17,11 +18,10 @@ struct afe_bench {
     double volts[CCDTG_MAX_INPUTS][2]; /* what each kind of hold finds */
 
     ccdtg_ps held_ps[CCDTG_MAX_INPUTS][2]; /* the last hold of each kind */
-    unsigned holds[CCDTG_MAX_INPUTS];
     struct ccdtg_input_load loads[CCDTG_MAX_INPUTS];
+    unsigned holds[CCDTG_MAX_INPUTS];
     unsigned blacks[CCDTG_MAX_INPUTS];
     ccdtg_ps first_black_ps; /* 0 until there is one */
-    unsigned words;
     struct ccdtg_serial_word word;
     uint16_t codes[CCDTG_MAX_CHANNELS]; /* the last of each channel */
     uint16_t code;                      /* the last of all, and its channel */
