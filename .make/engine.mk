@@ -12,15 +12,16 @@ ENGINE_CXX      = $(CXX) $(CPPFLAGS) $(CXXFLAGS) -g0 -isystem $(ENGINE_INCLUDE) 
 VERILATOR_FLAGS ?=
 
 # A bench is named after its family, unless BENCH_TOP and BENCH_FLAGS are set for its object.
+# One long function spills less, and so runs fewer instructions, under -Os than under -O2.
 $(ENGINE)/bench_%.o: $(ENGINE_VERILOG) tb/verilator/bench.cpp tb/verilator/bench.h | need-build
 	@rm -rf $(ENGINE)/$* && mkdir -p $(ENGINE)/$*
 	@echo "RTL  $*"
-	@verilator --cc -O3 --x-assign fast --x-initial fast --inline-mult 0 --output-split 0 \
+	@verilator --cc -O3 --x-assign fast --x-initial fast --inline-mult 0 --output-split 0 -fno-split \
 	    --Mdir $(ENGINE)/$* --prefix Vccdtg_$* --top-module ccdtg_bench \
 	    -DCCDTG_TOP=$(or $(BENCH_TOP),ccdtg_$*) $(BENCH_FLAGS) $(VERILATOR_FLAGS) $(ENGINE_VERILOG)
 	@cd $(ENGINE)/$* && printf '#include "%s"\n' *.cpp >model.inc
-	@$(ENGINE_CXX) -Icsrc -I$(ENGINE)/$* -DCCDTG_MODEL=Vccdtg_$* -DCCDTG_OPEN=ccdtg_bench_open_$* \
-	    -c tb/verilator/bench.cpp -o $@
+	@$(ENGINE_CXX) -Os -Icsrc -I$(ENGINE)/$* -DCCDTG_MODEL=Vccdtg_$* \
+	    -DCCDTG_OPEN=ccdtg_bench_open_$* -c tb/verilator/bench.cpp -o $@
 
 $(ENGINE)/verilated.o $(ENGINE)/verilated_threads.o: $(ENGINE)/%.o: | need-build
 	@mkdir -p $(@D)

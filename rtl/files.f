@@ -7,6 +7,7 @@ rtl/core/ccdtg_boot.v
 rtl/core/ccdtg_capture.v
 rtl/core/ccdtg_cell.v
 rtl/core/ccdtg_core.v
+rtl/core/ccdtg_pair_ram.v
 rtl/core/ccdtg_ram.v
 rtl/core/ccdtg_registers.v
 rtl/core/ccdtg_sequencer.v

@@ -21,7 +21,7 @@ module ccdtg_axil (
     input  wire [15:0] s_axil_araddr_i,
     input  wire        s_axil_arvalid_i,
     output wire        s_axil_arready_o,
-    output reg  [31:0] s_axil_rdata_o = 32'd0,
+    output wire [31:0] s_axil_rdata_o,
     output wire [1:0]  s_axil_rresp_o,
     output reg         s_axil_rvalid_o = 1'b0,
     input  wire        s_axil_rready_i,
@@ -36,27 +36,29 @@ module ccdtg_axil (
     output reg  [9:0]  write_address_o = 10'd0,
     output reg  [31:0] write_data_o    = 32'd0,
     input  wire        write_taken_i,
-    // read_o lasts until read_taken_i. The answer is due in the next clock.
+    // read_o lasts until read_taken_i. Then answer_o has the answer put in a register.
     output wire        read_o,
     output reg  [9:0]  read_address_o = 10'd0,
     input  wire        read_taken_i,
+    output reg         answer_o = 1'b0,
     input  wire        read_mapped_i,
     input  wire [31:0] read_data_i
 );
+
+    localparam [9:0] UNMAPPED = 10'h1ff;
 
     reg accepting_q     = 1'b0;
     reg write_refused_q = 1'b0;
     reg host_wrote_q    = 1'b0;
     reg read_busy_q     = 1'b0;
     reg asking_q        = 1'b0;
-    reg answered_q      = 1'b0;
-    reg read_refused_q  = 1'b0;
 
     assign s_axil_awready_o = accepting_q;
     assign s_axil_wready_o  = accepting_q;
     assign s_axil_bresp_o   = {write_refused_q, 1'b0};
     assign s_axil_arready_o = !read_busy_q;
-    assign s_axil_rresp_o   = {read_refused_q, 1'b0};
+    assign s_axil_rresp_o   = {!read_mapped_i, 1'b0};
+    assign s_axil_rdata_o   = read_data_i;
     assign read_o           = asking_q & !write_o;  // no RAM sees both in one clock
 
     always @(posedge clk_i) begin
@@ -65,13 +67,13 @@ module ccdtg_axil (
 
         if (accepting_q) begin
             s_axil_bvalid_o <= 1'b1;
-            write_refused_q <= !(host_wrote_q & write_o & write_taken_i);
+            write_refused_q <= !(host_wrote_q & write_taken_i);
         end else if (s_axil_bvalid_o) begin
             s_axil_bvalid_o <= !s_axil_bready_i;
         end else if (s_axil_awvalid_i & s_axil_wvalid_i) begin
-            accepting_q     <= 1'b1;
-            host_wrote_q    <= !booting_i;
-            write_o         <= s_axil_wstrb_i == 4'hf && (s_axil_awaddr_i & 16'hf003) == 16'd0;
+            accepting_q  <= 1'b1;
+            host_wrote_q <= !booting_i;
+            write_o      <= s_axil_wstrb_i == 4'hf && (s_axil_awaddr_i & 16'hf003) == 16'd0;
         end
         if (s_axil_awvalid_i) begin
             write_address_o <= s_axil_awaddr_i[11:2];
@@ -87,25 +89,23 @@ module ccdtg_axil (
             if (s_axil_arvalid_i) begin
                 read_busy_q    <= 1'b1;
                 asking_q       <= 1'b1;
-                read_address_o <= s_axil_araddr_i[11:2];
-                read_refused_q <= (s_axil_araddr_i & 16'hf003) != 16'd0;
+                read_address_o <= (s_axil_araddr_i & 16'hf003) == 16'd0 ? s_axil_araddr_i[11:2]
+                                                                        : UNMAPPED;
             end
         end else if (asking_q) begin
-            asking_q   <= !(read_o & read_taken_i);
-            answered_q <= read_o & read_taken_i;
-        end else if (answered_q) begin
-            answered_q      <= 1'b0;
+            asking_q <= !(read_o & read_taken_i);
+            answer_o <= read_o & read_taken_i;
+        end else if (answer_o) begin
+            answer_o        <= 1'b0;
             s_axil_rvalid_o <= 1'b1;
-            s_axil_rdata_o  <= read_refused_q | !read_mapped_i ? 32'd0 : read_data_i;
-            read_refused_q  <= read_refused_q | !read_mapped_i;
         end else if (s_axil_rready_i) begin
             s_axil_rvalid_o <= 1'b0;
             read_busy_q     <= 1'b0;
         end
 
         if (rst_i) begin
-            {accepting_q, write_o, s_axil_bvalid_o}               <= 3'd0;
-            {read_busy_q, asking_q, answered_q, s_axil_rvalid_o} <= 4'd0;
+            {accepting_q, write_o, s_axil_bvalid_o}            <= 3'd0;
+            {read_busy_q, asking_q, answer_o, s_axil_rvalid_o} <= 4'd0;
         end
     end
 

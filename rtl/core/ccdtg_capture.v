@@ -38,8 +38,7 @@ module ccdtg_capture #(
     reg [2:0]  b_marks_q  = 3'd0;   // {row end, frame start, pending}
     reg [5:0]  high_q     = 6'd0;
 
-    wire       keeps = keep_a_i | keep_b_i;
-    wire [3:0] mark  = {row_end_i & keeps, starting_q & keeps, keep_b_i, keep_a_i};
+    wire [3:0] mark = {row_end_i, starting_q, keep_b_i, keep_a_i};
 
     wire take_a  = due_q & marks_q[0];
     wire take_b  = b_marks_q[0] & (gap_q == 9'd1);
@@ -60,13 +59,22 @@ module ccdtg_capture #(
         end
         due_q <= pixel_count_i == clock_i;
 
-        if (first_i) marks_q <= (marks_q >> 4) | ({60'd0, mark} << {latency_i, 2'b00});
-        starting_q <= frame_start_i | (starting_q & !(first_i & keeps));
+        if (first_i) begin
+            marks_q <= marks_q >> 4;
+            if (keep_a_i | keep_b_i) begin
+                marks_q    <= marks_q >> 4 | {60'd0, mark} << {latency_i, 2'b00};
+                starting_q <= 1'b0;
+            end
+        end
+        if (frame_start_i) starting_q <= 1'b1;
 
-        valid_o                    <= tag_i[1] | (tag_i[0] & !SPLIT_BUS);
-        {row_end_o, frame_start_o} <= tag_i[3:2];
-        sample_o                   <= narrow_i ? whole >> 2 : whole;
-        if (tag_i[0]) high_q <= bus_i[5:0];
+        valid_o <= 1'b0;
+        if (tag_i != 4'd0) begin
+            valid_o                    <= tag_i[1] | !SPLIT_BUS;
+            {row_end_o, frame_start_o} <= tag_i[3:2];
+            sample_o                   <= narrow_i ? whole >> 2 : whole;
+            high_q                     <= bus_i[5:0];
+        end
 
         if (rst_i) begin
             starting_q <= 1'b0;

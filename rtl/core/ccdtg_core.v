@@ -63,10 +63,12 @@ module ccdtg_core #(
     input  wire        sdo_i
 );
 
-    wire        write, write_taken, read, read_taken, read_mapped;
+    wire        write, write_taken, read, read_taken, answer, read_mapped;
     wire [9:0]  write_address, read_address;
     wire [31:0] write_data, read_data, entry_data, step_data;
-    wire        write_staged, write_entry, write_step, write_serial, clear;
+    wire [4:0]  write_setting;
+    wire [10:0] write_cell;
+    wire        write_entry, write_step, write_serial, clear;
 
     wire        booting, boot_write;
     wire [9:0]  boot_address;
@@ -124,7 +126,7 @@ module ccdtg_core #(
         .write_o(write), .write_address_o(write_address), .write_data_o(write_data),
         .write_taken_i(write_taken),
         .read_o(read), .read_address_o(read_address), .read_taken_i(read_taken),
-        .read_mapped_i(read_mapped), .read_data_i(read_data)
+        .answer_o(answer), .read_mapped_i(read_mapped), .read_data_i(read_data)
     );
 
     generate
@@ -147,8 +149,9 @@ module ccdtg_core #(
         .write_i(write), .write_address_i(write_address), .write_data_i(write_data[26:0]),
         .write_taken_o(write_taken),
         .read_i(read), .read_address_i(read_address), .read_taken_o(read_taken),
-        .read_mapped_o(read_mapped), .read_data_o(read_data),
-        .write_staged_o(write_staged), .write_entry_o(write_entry), .write_step_o(write_step),
+        .answer_i(answer), .read_mapped_o(read_mapped), .read_data_o(read_data),
+        .write_setting_o(write_setting), .write_cell_o(write_cell),
+        .write_entry_o(write_entry), .write_step_o(write_step),
         .write_serial_o(write_serial), .clear_o(clear),
         .entry_free_i(!fetch), .step_free_i(!choose),
         .entry_data_i(entry_data), .step_data_i(step_data),
@@ -164,8 +167,7 @@ module ccdtg_core #(
 
     ccdtg_settings settings (
         .clk_i(clk_i), .rst_i(rst_i),
-        .write_i(write_staged & !write_address[5]), .index_i(write_address[2:0]),
-        .data_i(write_data[25:0]),
+        .write_i(write_setting), .data_i(write_data[25:0]),
         .commit_i(commit), .apply_i(apply), .apply_late_i(apply_late),
         .pixel_clocks_o(pixel_clocks), .sensor_clocks_o(sensor_clocks), .afe_clocks_o(afe_clocks),
         .serial_clocks_o(serial_clocks), .capture_clock_o(capture_clock),
@@ -198,8 +200,7 @@ module ccdtg_core #(
         for (i = 0; i < 11; i = i + 1) begin : g_cell
             ccdtg_cell #(.SAFE(TIMED_SAFE[i]), .CAN_TOGGLE(i < 2)) timer (
                 .clk_i(clk_i), .rst_i(rst_i),
-                .write_i(write_staged & (write_address[5:0] == 6'h20 + i)),
-                .data_i(write_data[26:0]), .apply_i(apply), .apply_late_i(apply_late),
+                .write_i(write_cell[i]), .data_i(write_data[26:0]), .apply_i(apply),
                 .count_i(i < 2 ? sensor_count : i == 5 ? afe_count : pixel_count),
                 .gate_i(gates[i]), .word_o(words_o[8*i +: 8])
             );

@@ -20,11 +20,13 @@ module ccdtg_registers #(
     input  wire        read_i,
     input  wire [9:0]  read_address_i,
     output wire        read_taken_o,
-    output wire        read_mapped_o,
-    output reg  [31:0] read_data_o,
+    input  wire        answer_i,
+    output reg         read_mapped_o = 1'b0,
+    output reg  [31:0] read_data_o   = 32'd0,
 
     // What other modules keep.
-    output wire        write_staged_o,  // a word from 0x40 to 0xa8
+    output wire [4:0]  write_setting_o,  // from PIXEL_CLOCKS on
+    output wire [10:0] write_cell_o,
     output wire        write_entry_o,
     output wire        write_step_o,
     output wire        write_serial_o,
@@ -70,16 +72,14 @@ module ccdtg_registers #(
     localparam [9:0] AFE_PINS      = 10'h006;
     localparam [9:0] SERIAL        = 10'h007;
     localparam [9:0] SERIAL_FORMAT = 10'h008;
-    // A bit for each of the first 64 words: 0x10 to 0x14, and the cells.
-    localparam [63:0] STAGED = 64'h0000_07ff_001f_0000;
+    localparam [9:0] PIXEL_CLOCKS  = 10'h010;
+    localparam [9:0] CELL          = 10'h020;
 
-    function is_staged(input [9:0] address);
-        is_staged = (address[9:6] == 4'd0) & STAGED[address[5:0]];
-    endfunction
-
-    function is_entry(input [9:0] address);
-        is_entry = (address & 10'h380) == 10'h100;
-    endfunction
+    // A bit for each of the first 64 words.
+    localparam [63:0] IMMEDIATE = 64'd1 << CONTROL | 64'd1 << COMMAND | 64'd1 << AFE_PINS
+                                | 64'd1 << SERIAL | 64'd1 << SERIAL_FORMAT;
+    localparam [63:0] STAGED    = 64'h1f << PIXEL_CLOCKS | 64'h7ff << CELL;
+    localparam [63:0] READABLE  = 64'h1ff << ID | STAGED;
 
     reg [1:0]  control_q     = 2'd0;  // {EXTERNAL, RUN}
     reg        shot_q        = 1'b0;
@@ -91,27 +91,37 @@ module ccdtg_registers #(
     wire [26:0] copy;
     wire        triggered;
 
-    wire open          = write_i & !commit_pending_o;
-    wire write_control = write_i & (write_address_i == CONTROL);
-    wire write_command = write_i & (write_address_i == COMMAND)
-                       & !(write_data_i[0] & commit_pending_o);
-    wire write_pins    = write_i & (write_address_i == AFE_PINS);
-    wire write_format  = write_i & (write_address_i == SERIAL_FORMAT);
+    // What this clock's write reaches: {steps, entries, one of the first words}.
+    reg [44:0] written;
 
-    assign write_serial_o = write_i & (write_address_i == SERIAL) & !serial_busy_i;
-    assign write_staged_o = open & is_staged(write_address_i);
-    assign write_entry_o  = open & is_entry(write_address_i);
-    assign write_step_o   = open & write_address_i[9];
-    assign write_taken_o  = write_control | write_command | write_pins | write_format
-                          | write_serial_o | write_staged_o | write_entry_o | write_step_o;
-    assign clear_o        = write_command & write_data_i[2];
-    assign want_service_o = serial_waiting_i | serial_sent_q;
-    assign want_frame_o   = control_q[0] | shot_q;
+    always @* begin
+        written = 45'd0;
+        if (write_i) begin
+            if (write_address_i[9:6] == 4'd0) begin
+                written[42:0] = 43'd1 << write_address_i[5:0] & (IMMEDIATE[42:0] | STAGED[42:0]);
+            end
+            written[44:43] = {write_address_i[9], write_address_i[9:7] == 3'b010};
+            if (serial_busy_i) written[SERIAL[5:0]] = 1'b0;
+            if (commit_pending_o) begin
+                written = written & IMMEDIATE[44:0];
+                if (write_data_i[0]) written[COMMAND[5:0]] = 1'b0;
+            end
+        end
+    end
+
+    assign {write_step_o, write_entry_o} = written[44:43];
+    assign write_setting_o = written[PIXEL_CLOCKS[5:0] +: 5];
+    assign write_cell_o    = written[CELL[5:0] +: 11];
+    assign write_serial_o  = written[SERIAL[5:0]];
+    assign write_taken_o   = written != 45'd0;
+    assign clear_o         = written[COMMAND[5:0]] & write_data_i[2];
+    assign want_service_o  = serial_waiting_i | serial_sent_q;
+    assign want_frame_o    = control_q[0] | shot_q;
 
     always @(posedge clk_i) begin
         apply_o      <= commit_i;
         apply_late_o <= apply_o;
-        clipped_q    <= (clear_o ? 2'd0 : clipped_q) | clipped_i;
+        if (clipped_i != 2'd0 || clear_o) clipped_q <= (clear_o ? 2'd0 : clipped_q) | clipped_i;
 
         if (branch_i) begin
             in_frame_q    <= frame_i;
@@ -124,13 +134,15 @@ module ccdtg_registers #(
         end
         if (apply_late_o)             commit_pending_o <= 1'b0;
         if (serial_begins_i)          serial_sent_q    <= 1'b1;
-        if (triggered & control_q[1]) shot_q           <= 1'b1;
+        if (control_q[1] & triggered) shot_q           <= 1'b1;
 
-        if (write_control) control_q  <= write_data_i[1:0];
-        if (write_pins)    afe_pins_o <= write_data_i[6:0];
-        if (write_command) begin
-            if (write_data_i[0]) {want_commit_o, commit_pending_o} <= 2'b11;
-            if (write_data_i[1]) shot_q <= 1'b1;
+        if (write_i) begin
+            if (written[CONTROL[5:0]])  control_q  <= write_data_i[1:0];
+            if (written[AFE_PINS[5:0]]) afe_pins_o <= write_data_i[6:0];
+            if (written[COMMAND[5:0]]) begin
+                if (write_data_i[0]) {want_commit_o, commit_pending_o} <= 2'b11;
+                if (write_data_i[1]) shot_q <= 1'b1;
+            end
         end
 
         if (rst_i) begin
@@ -143,39 +155,41 @@ module ccdtg_registers #(
         end
     end
 
-    wire read_step  = read_address_i[9];
-    wire read_entry = is_entry(read_address_i);
+    wire [8:0] status = {clipped_q, boot_fault_i, booting_i, in_frame_q, overflow_i, serial_busy_i,
+                         commit_pending_o, clocking_i};
 
-    assign read_taken_o  = read_step ? step_free_i : entry_free_i;
-    assign read_mapped_o = read_step | read_entry | is_staged(read_address_i)
-                         | (read_address_i <= SERIAL_FORMAT);
+    assign read_taken_o = read_address_i[9] ? step_free_i : entry_free_i;
 
-    // Only mapped addresses count, so few bits tell them apart.
-    always @* begin
-        if (read_step) begin
-            read_data_o = step_data_i;
-        end else if (read_address_i[8]) begin
-            read_data_o = entry_data_i;
-        end else if (read_address_i[5:3] != 3'd0) begin
-            read_data_o = {5'd0, copy};
-        end else begin
-            case (read_address_i[2:0])
-                ID[2:0]:       read_data_o = {16'hccd7, VERSION, FAMILY};
-                CONTROL[2:0]:  read_data_o = {30'd0, control_q};
-                STATUS[2:0]:   read_data_o = {23'd0, clipped_q, boot_fault_i, booting_i, in_frame_q,
-                                              overflow_i, serial_busy_i, commit_pending_o, clocking_i};
-                FRAMES[2:0]:   read_data_o = {16'd0, frames_q};
-                DROPPED[2:0]:  read_data_o = {16'd0, dropped_i};
-                AFE_PINS[2:0]: read_data_o = {25'd0, afe_pins_o};
-                SERIAL[2:0]:   read_data_o = {16'd0, serial_reply_i};
-                default:       read_data_o = 32'd0;
-            endcase
+    always @(posedge clk_i) begin
+        if (answer_i) begin
+            read_mapped_o <= 1'b1;
+            if (read_address_i[9]) begin
+                read_data_o <= step_data_i;
+            end else if (read_address_i[8:7] == 2'b10) begin
+                read_data_o <= entry_data_i;
+            end else if (read_address_i[8:6] != 3'd0 || !READABLE[read_address_i[5:0]]) begin
+                read_data_o   <= 32'd0;
+                read_mapped_o <= 1'b0;
+            end else if (read_address_i[5:3] != 3'd0) begin
+                read_data_o <= {5'd0, copy};
+            end else begin
+                case (read_address_i[2:0])
+                    ID[2:0]:       read_data_o <= {16'hccd7, VERSION, FAMILY};
+                    CONTROL[2:0]:  read_data_o <= {30'd0, control_q};
+                    STATUS[2:0]:   read_data_o <= {23'd0, status};
+                    FRAMES[2:0]:   read_data_o <= {16'd0, frames_q};
+                    DROPPED[2:0]:  read_data_o <= {16'd0, dropped_i};
+                    AFE_PINS[2:0]: read_data_o <= {25'd0, afe_pins_o};
+                    SERIAL[2:0]:   read_data_o <= {16'd0, serial_reply_i};
+                    default:       read_data_o <= 32'd0;
+                endcase
+            end
         end
     end
 
     ccdtg_ram #(.WIDTH(27), .ADDRESS_BITS(6)) copy_ram (
         .clk_i(clk_i),
-        .write_i(write_staged_o | write_format), .write_address_i(write_address_i[5:0]),
+        .write_i(written[42:8] != 35'd0), .write_address_i(write_address_i[5:0]),
         .data_i(write_data_i),
         .read_i(read_i), .read_address_i(read_address_i[5:0]), .data_o(copy)
     );

@@ -89,9 +89,9 @@ module ccdtg_sequencer (
         end
         if (step_ends) begin
             step_index_q <= next_step;
-            bank_q       <= next_bank;
             clocking_o   <= 1'b1;
             if (entry_ends) begin
+                bank_q    <= bank_q ^ fetched_commit_q;
                 repeats_q <= entry_repeats;
                 {branches_q, otherwise_q, next_q, first_step_q} <= entry_word[20:0];
             end else if (line_end) begin
@@ -118,37 +118,22 @@ module ccdtg_sequencer (
         end
     end
 
-    wire       read_entry    = fetch_i | read_i;
-    wire       read_step     = choose_i | read_i;
-    wire [6:0] entry_address = fetch_i ? {bank_q ^ commits, target} : {!bank_q, read_address_i[6:1]};
-    wire [8:0] step_address  = choose_i ? {next_bank, next_step} : {!bank_q, read_address_i[8:1]};
-
-    ccdtg_ram #(.WIDTH(24), .ADDRESS_BITS(7)) entry_repeats_ram (
+    ccdtg_pair_ram #(.FIRST_BITS(24), .SECOND_BITS(22), .INDEX_BITS(7)) entries (
         .clk_i(clk_i),
-        .write_i(write_entry_i & !write_address_i[0]),
-        .write_address_i({!bank_q, write_address_i[6:1]}), .data_i(write_data_i[23:0]),
-        .read_i(read_entry), .read_address_i(entry_address), .data_o(entry_repeats)
+        .write_i(write_entry_i), .write_address_i({!bank_q, write_address_i[6:0]}),
+        .data_i(write_data_i[23:0]),
+        .read_i(fetch_i | read_i),
+        .read_index_i(fetch_i ? {bank_q ^ commits, target} : {!bank_q, read_address_i[6:1]}),
+        .first_o(entry_repeats), .second_o(entry_word)
     );
 
-    ccdtg_ram #(.WIDTH(22), .ADDRESS_BITS(7)) entry_word_ram (
+    ccdtg_pair_ram #(.FIRST_BITS(32), .SECOND_BITS(24), .INDEX_BITS(9)) steps (
         .clk_i(clk_i),
-        .write_i(write_entry_i & write_address_i[0]),
-        .write_address_i({!bank_q, write_address_i[6:1]}), .data_i(write_data_i[21:0]),
-        .read_i(read_entry), .read_address_i(entry_address), .data_o(entry_word)
-    );
-
-    ccdtg_ram #(.WIDTH(32), .ADDRESS_BITS(9)) step_pixels_ram (
-        .clk_i(clk_i),
-        .write_i(write_step_i & !write_address_i[0]),
-        .write_address_i({!bank_q, write_address_i[8:1]}), .data_i(write_data_i),
-        .read_i(read_step), .read_address_i(step_address), .data_o(step_pixels)
-    );
-
-    ccdtg_ram #(.WIDTH(24), .ADDRESS_BITS(9)) step_word_ram (
-        .clk_i(clk_i),
-        .write_i(write_step_i & write_address_i[0]),
-        .write_address_i({!bank_q, write_address_i[8:1]}), .data_i(write_data_i[23:0]),
-        .read_i(read_step), .read_address_i(step_address), .data_o(step_word)
+        .write_i(write_step_i), .write_address_i({!bank_q, write_address_i}),
+        .data_i(write_data_i),
+        .read_i(choose_i | read_i),
+        .read_index_i(choose_i ? {next_bank, next_step} : {!bank_q, read_address_i[8:1]}),
+        .first_o(step_pixels), .second_o(step_word)
     );
 
 endmodule

@@ -5,8 +5,7 @@
 module ccdtg_settings (
     input  wire        clk_i,
     input  wire        rst_i,
-    input  wire        write_i,
-    input  wire [2:0]  index_i,  // words from PIXEL_CLOCKS
+    input  wire [4:0]  write_i,  // a bit for each register
     input  wire [25:0] data_i,
     input  wire        commit_i,
     input  wire        apply_i,
@@ -43,14 +42,12 @@ module ccdtg_settings (
             capture_narrow_o <= capture_q[25];
         end
 
-        if (write_i) begin
-            case (index_i)
-                3'd0:    pixel_clocks_q  <= data_i[8:0];
-                3'd1:    sensor_clocks_q <= data_i[8:0];
-                3'd2:    afe_clocks_q    <= data_i[8:0];
-                3'd3:    serial_clocks_q <= data_i[7:0];
-                default: capture_q       <= data_i;
-            endcase
+        if (write_i != 5'd0) begin
+            if (write_i[0]) pixel_clocks_q  <= data_i[8:0];
+            if (write_i[1]) sensor_clocks_q <= data_i[8:0];
+            if (write_i[2]) afe_clocks_q    <= data_i[8:0];
+            if (write_i[3]) serial_clocks_q <= data_i[7:0];
+            if (write_i[4]) capture_q       <= data_i;
         end
 
         if (rst_i) pixel_clocks_o <= 9'd0;

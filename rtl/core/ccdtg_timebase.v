@@ -22,9 +22,6 @@ module ccdtg_timebase (
 
     reg [8:0] lead_q = 9'd0;  // two clocks ahead of pixel_count_o
 
-    wire sensor_wraps = sensor_count_o == sensor_clocks_i;
-    wire afe_wraps    = afe_count_o == afe_clocks_i;
-
     assign fetch_o = !choose_o && lead_q >= pixel_clocks_i;
 
     always @(posedge clk_i) begin
@@ -33,10 +30,15 @@ module ccdtg_timebase (
         first_o  <= load_o;
         lead_q   <= fetch_o ? 9'd0 : lead_q + 9'd1;
 
-        pixel_count_o  <= load_o ? 9'd0 : pixel_count_o + 9'd1;
-        sensor_count_o <= load_o || sensor_wraps ? 9'd0 : sensor_count_o + 9'd1;
-        afe_count_o    <= load_o || afe_wraps ? 9'd0 : afe_count_o + 9'd1;
-        sensor_first_o <= load_o || (sensor_first_o && !sensor_wraps);
+        if (load_o) begin
+            {pixel_count_o, sensor_count_o, afe_count_o} <= 27'd0;
+            sensor_first_o <= 1'b1;
+        end else begin
+            pixel_count_o  <= pixel_count_o + 9'd1;
+            afe_count_o    <= afe_count_o == afe_clocks_i ? 9'd0 : afe_count_o + 9'd1;
+            sensor_count_o <= sensor_count_o + 9'd1;
+            if (sensor_count_o == sensor_clocks_i) {sensor_first_o, sensor_count_o} <= 10'd0;
+        end
 
         if (rst_i) begin
             choose_o <= 1'b0;

@@ -35,31 +35,32 @@ module ccdtg_video #(
 
     wire full    = (head_q ^ tail_q) == LAP;
     wire offered = valid_i & (frame_start_i | !dropping_q);
-    wire push    = offered & !full;
     wire pop     = (head_q != tail_q) & (m_axis_tready_i | !m_axis_tvalid_o);
 
     assign m_axis_tdata_o[15:12] = 4'd0;
     assign {m_axis_tlast_o, m_axis_tuser_o, m_axis_tdata_o[11:0]} = shown_q ? beat : 15'd0;
 
     always @(posedge clk_i) begin
-        m_axis_tvalid_o <= pop | (m_axis_tvalid_o & !m_axis_tready_i);
+        if (m_axis_tready_i) m_axis_tvalid_o <= 1'b0;
         if (pop) begin
-            tail_q  <= tail_q + 1'b1;
-            shown_q <= 1'b1;
+            m_axis_tvalid_o <= 1'b1;
+            tail_q          <= tail_q + 1'b1;
+            shown_q         <= 1'b1;
         end
 
-        if (push) head_q <= head_q + 1'b1;
+        if (clear_i) begin
+            overflow_o <= 1'b0;
+            dropped_o  <= 16'd0;
+        end
         if (offered) begin
             dropping_q <= full;
             broken_q   <= full;
-        end
-
-        if (offered & full) begin
-            overflow_o <= 1'b1;
-            if (dropped_o != 16'hffff) dropped_o <= dropped_o + 16'd1;
-        end else if (clear_i) begin
-            overflow_o <= 1'b0;
-            dropped_o  <= 16'd0;
+            if (full) begin
+                overflow_o <= 1'b1;
+                dropped_o  <= dropped_o + {15'd0, dropped_o != 16'hffff};
+            end else begin
+                head_q <= head_q + 1'b1;
+            end
         end
 
         if (rst_i) begin
@@ -75,7 +76,7 @@ module ccdtg_video #(
 
     ccdtg_ram #(.WIDTH(15), .ADDRESS_BITS(DEPTH_LOG2)) ram (
         .clk_i(clk_i),
-        .write_i(push), .write_address_i(head_q[DEPTH_LOG2-1:0]),
+        .write_i(offered & !full), .write_address_i(head_q[DEPTH_LOG2-1:0]),
         .data_i({row_end_i, broken_q, frame_start_i, sample_i}),
         .read_i(pop), .read_address_i(tail_q[DEPTH_LOG2-1:0]), .data_o(beat)
     );

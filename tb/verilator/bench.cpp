@@ -21,9 +21,7 @@ struct Model {
 
 __attribute__((flatten)) void clock_once(void *model) {
     CCDTG_MODEL &top = static_cast<Model *>(model)->top;
-    top.clk_i = 0;
-    top.eval();
-    top.clk_i = 1;
+    top.phase_i ^= 1U;
     top.eval();
 }
 
@@ -45,7 +43,7 @@ extern "C" bool CCDTG_OPEN(ccdtg_bench *bench) {
     bench->destroy = destroy;
 #define CONNECT(bits, name) *(bench->name = &model->top.name) = 0;
     CCDTG_BENCH_PORTS(CONNECT)
-    model->top.clk_i = 0;
+    model->top.phase_i = 0;
     model->top.eval();
     return true;
 }

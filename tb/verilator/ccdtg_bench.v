@@ -4,7 +4,8 @@
 module ccdtg_bench #(
     parameter INIT_FILE = ""
 ) (
-    input  wire        clk_i, rst_i, trigger_i,
+    input  wire        phase_i,  // each change is one clock, which saves the simulator a call
+    input  wire        rst_i, trigger_i,
     input  wire        awvalid_i, wvalid_i, bready_i, arvalid_i, rready_i, tready_i,
     input  wire [15:0] awaddr_i, araddr_i,
     input  wire [31:0] wdata_i,
@@ -23,10 +24,15 @@ module ccdtg_bench #(
     input  wire [12:0] sampled_i
 );
 
+    reg  phase_q = 1'b0;
+    wire clk     = phase_i ^ phase_q;
+
+    always @(posedge clk) phase_q <= phase_i;
+
     // verilator lint_off PINMISSING
     // The pins differ by family, and the stand-in for the PHY does not move them.
     `CCDTG_TOP #(.INIT_FILE(INIT_FILE)) top (
-        .clk_i(clk_i), .rst_i(rst_i), .boot_i(1'b1), .trigger_i(trigger_i),
+        .clk_i(clk), .rst_i(rst_i), .boot_i(1'b1), .trigger_i(trigger_i),
         .s_axil_awaddr_i(awaddr_i), .s_axil_awvalid_i(awvalid_i), .s_axil_awready_o(awready_o),
         .s_axil_wdata_i(wdata_i), .s_axil_wstrb_i(wstrb_i), .s_axil_wvalid_i(wvalid_i),
         .s_axil_wready_o(wready_o),
