@@ -115,6 +115,11 @@ bool ccdtg_grid_scenario(const struct ccdtg_grid *grid, size_t point,
     }
     ok = ok && ccdtg_scenario_read(grid->scenario, overrides, count, scenario, error);
     free(overrides);
+    for (unsigned lane = 0; ok && lane < CCDTG_LANES; lane++) {
+        if (!scenario->timing.pulses[lane].given) {
+            scenario->timing.pulses[lane] = grid->held[lane];
+        }
+    }
     return ok;
 }
 
@@ -172,30 +177,67 @@ static bool read_list(struct ccdtg_axis *axis, const char *list, struct ccdtg_er
     return true;
 }
 
-/* The scenario's own placing of the pulse, or else the planner's. */
-static bool find_pulse(struct ccdtg_axis *axis, const struct ccdtg_scenario *base,
-                       struct ccdtg_error *error) {
-    const char *const pin = strchr(axis->key, '.') + 1;
-    struct ccdtg_plan *const plan = malloc(sizeof *plan);
-    const bool planned =
-        plan != NULL ? ccdtg_plan(base, plan, error) : CCDTG_FAIL(error, "out of memory");
-    for (unsigned lane = 0; planned && lane < CCDTG_LANES; lane++) {
-        const char *const name = ccdtg_scenario_pin_name(base, lane);
-        const struct ccdtg_planned_pin *const placed = &plan->pins[lane];
-        if (name != NULL && strcasecmp(name, pin) == 0 && placed->used) {
-            axis->period_ps = placed->period_ps;
-            axis->pulse =
-                base->timing.pulses[lane].given
-                    ? base->timing.pulses[lane]
-                    : (struct ccdtg_hand_pulse){true, placed->start.time_ps, placed->end.time_ps};
+/* These keys leave the plan of a pixel as it is, but for the pins that they name. */
+static bool keeps_plan(const struct ccdtg_axis *axis) {
+    static const char *const sections[] = {"timing.", "fault.", "run.", "scene."};
+    for (size_t i = 0; i < CCDTG_COUNT(sections); i++) {
+        if (strncasecmp(axis->key, sections[i], strlen(sections[i])) == 0) {
+            return true;
         }
     }
-    free(plan);
-    return planned &&
-           (axis->period_ps > 0 || CCDTG_FAIL(error,
-                                              "the plan has no pulse on %s to move; place one with "
-                                              "--set %s=START,END",
-                                              pin, axis->key));
+    return false;
+}
+
+static struct ccdtg_hand_pulse pulse_of(const struct ccdtg_planned_pin *pin) {
+    return (struct ccdtg_hand_pulse){true, pin->start.time_ps, pin->end.time_ps};
+}
+
+static bool find_pulse(struct ccdtg_axis *axis, const struct ccdtg_scenario *base,
+                       const struct ccdtg_plan *plan, struct ccdtg_error *error) {
+    const char *const pin = strchr(axis->key, '.') + 1;
+    for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
+        const char *const name = ccdtg_scenario_pin_name(base, lane);
+        if (name != NULL && strcasecmp(name, pin) == 0 && plan->pins[lane].used) {
+            axis->period_ps = plan->pins[lane].period_ps;
+            axis->pulse = pulse_of(&plan->pins[lane]);
+        }
+    }
+    return axis->period_ps > 0 ||
+           CCDTG_FAIL(error,
+                      "--vary %s: the plan has no pulse on that pin to move; place one with "
+                      "--set %s=START,END",
+                      axis->name, axis->key);
+}
+
+/* Takes the pulses as they stand without the sweep, if an axis moves one. */
+static bool find_pulses(struct ccdtg_grid *grid, const struct ccdtg_scenario *base,
+                        struct ccdtg_error *error) {
+    bool moves = false;
+    bool holds = true;
+    for (size_t i = 0; i < grid->axis_count; i++) {
+        moves |= grid->axes[i].moves != CCDTG_AXIS_VALUE;
+        holds &= keeps_plan(&grid->axes[i]);
+    }
+    if (!moves) {
+        return true;
+    }
+    struct ccdtg_plan plan;
+    if (!ccdtg_plan(base, &plan, error)) {
+        ccdtg_scenario_locate(grid->scenario, grid->overrides, grid->override_count, error);
+        return false;
+    }
+    for (unsigned lane = 0; holds && lane < CCDTG_LANES; lane++) {
+        if (plan.pins[lane].used && plan.pins[lane].every_pixel) {
+            grid->held[lane] = pulse_of(&plan.pins[lane]);
+        }
+    }
+    for (size_t i = 0; i < grid->axis_count; i++) {
+        if (grid->axes[i].moves != CCDTG_AXIS_VALUE &&
+            !find_pulse(&grid->axes[i], base, &plan, error)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool ends_with(const char *text, const char *end) {
@@ -248,8 +290,7 @@ static bool read_axis(struct ccdtg_axis *axis, const char *vary, const struct cc
     if (quantity == CCDTG_QUANTITY_GAIN && has_decibels(values)) {
         quantity = CCDTG_QUANTITY_DECIBELS;
     }
-    return (range ? read_range(axis, values, quantity, error) : read_list(axis, values, error)) &&
-           (axis->moves == CCDTG_AXIS_VALUE || find_pulse(axis, base, error));
+    return range ? read_range(axis, values, quantity, error) : read_list(axis, values, error);
 }
 
 static bool is_new(const struct ccdtg_grid *grid, size_t number, struct ccdtg_error *error) {
@@ -303,5 +344,5 @@ bool ccdtg_grid_prepare(struct ccdtg_grid *grid, struct ccdtg_error *error) {
         }
         grid->points *= grid->axes[i].count;
     }
-    return try_values(grid, &base, error);
+    return find_pulses(grid, &base, error) && try_values(grid, &base, error);
 }

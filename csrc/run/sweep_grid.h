@@ -36,6 +36,8 @@ struct ccdtg_grid {
 
     struct ccdtg_axis axes[CCDTG_MAX_AXES];
     size_t points;
+    /* While a pulse moves, the planner must not move the others out of its way. */
+    struct ccdtg_hand_pulse held[CCDTG_LANES];
 };
 
 /* Refuses a key or a value that no scenario could take. */
