@@ -52,12 +52,14 @@ views() {
 screenshots() {
     folder=$OUT/screenshots
     simulate "$@" >/dev/null
-    choose_view
     mkdir -p docs/img
     cp "$folder/preview.png" docs/img/capture.png
+    # Random light gives each pixel a video level of its own.
+    simulate "$@" --set scene.pattern=random >/dev/null
+    choose_view
     printf '%s\n' "gtkwave::/File/Grab_To_File {$folder/gtkwave.png}" 'gtkwave::/File/Quit' \
         >"$folder/grab.tcl"
-    xvfb-run -a -s '-screen 0 1280x900x24' \
+    xvfb-run -a -s '-screen 0 1600x1200x24' \
         gtkwave -S "$folder/grab.tcl" "$folder/wave.fst" "$view" >"$folder/gtkwave.log" 2>&1
     mv "$folder/gtkwave.png" docs/img/gtkwave.png
 }

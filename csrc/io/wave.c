@@ -265,13 +265,15 @@ static ccdtg_ps worth_a_look(const struct ccdtg_wave *wave) {
 
 bool ccdtg_wave_commit(struct ccdtg_wave *wave, struct ccdtg_error *error) {
     struct ccdtg_output *const output = &wave->file.output;
-    const bool ok =
-        end_file(wave, error) && ccdtg_wave_sound(wave, error) &&
-        (wave->recording || CCDTG_FAIL(error,
-                                       "%s: the run ended at %.3f us, before the waveform was to "
-                                       "begin; start it earlier",
-                                       output->path, (double)wave->seen_ps / 1e6)) &&
-        ccdtg_output_commit(output, error) &&
+    bool ok = end_file(wave, error);
+    if (!wave->recording) {
+        ok = CCDTG_FAIL(
+            error,
+            "%s: the run ended at %.3f us, before the waveform was to begin; start it earlier",
+            output->path, (double)wave->seen_ps / 1e6);
+    }
+    ok =
+        ok && ccdtg_wave_sound(wave, error) && ccdtg_output_commit(output, error) &&
         (output->in_place || ccdtg_wave_view_write(output->path, &wave->signals, worth_a_look(wave),
                                                    wave->plan->pixel_ps, error));
     ccdtg_output_discard(output);

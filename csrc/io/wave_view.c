@@ -83,7 +83,7 @@ bool ccdtg_wave_view_write(const char *wave_path, const struct ccdtg_wave_signal
     }
     /* At zoom z, about a fifth of this window's width stands for 2^-z picoseconds. */
     (void)fprintf(output.stream,
-                  "%s[timestart] %" PRId64 "\n[size] 1280 900\n*%.2f -1\n"
+                  "%s[timestart] %" PRId64 "\n[size] 1280 800\n*%.2f -1\n"
                   "[signals_width] 200\n[sst_expanded] 0\n",
                   first_line, start_ps, -log2((double)pixel_ps * PIXELS_SHOWN / 5.0));
     put_groups(output.stream, signals);

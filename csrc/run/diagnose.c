@@ -218,6 +218,11 @@ static bool rows_are_constant(const struct evidence *evidence, double spread_v) 
            0.05 * spread_v * evidence->plan->channels[0].codes_per_volt;
 }
 
+static void name_outliers(const struct ccdtg_judgement *judgement, struct ccdtg_error *diagnosis) {
+    ccdtg_error_set(diagnosis, "%" PRIu64 " of %" PRIu64 " samples are corrupt",
+                    judgement->outliers, judgement->samples);
+}
+
 static void name_fault(const struct evidence *evidence, struct ccdtg_error *diagnosis) {
     const struct ccdtg_judgement *const judgement = evidence->judgement;
     const double saturated = (double)judgement->at_full_scale / (double)judgement->samples;
@@ -230,7 +235,10 @@ static void name_fault(const struct evidence *evidence, struct ccdtg_error *diag
         name_levels(evidence, diagnosis)) {
         return;
     }
-    if (saturated > 0.5) {
+    const bool few = judgement->outliers > 0 && judgement->outliers < judgement->samples / 20;
+    if (few) {
+        name_outliers(judgement, diagnosis);
+    } else if (saturated > 0.5) {
         ccdtg_error_set(diagnosis, "too bright: %.0f %% is saturated", 100.0 * saturated);
     } else if (judgement->at_zero == judgement->samples ||
                plain.seen_spread_v < 0.1 * plain.expected_spread_v) {
@@ -243,8 +251,7 @@ static void name_fault(const struct evidence *evidence, struct ccdtg_error *diag
     } else if (plain.correlation < 0.5 && !featureless) {
         ccdtg_error_set(diagnosis, "no likeness to the scene");
     } else if (judgement->outliers > 0) {
-        ccdtg_error_set(diagnosis, "%" PRIu64 " of %" PRIu64 " samples are corrupt",
-                        judgement->outliers, judgement->samples);
+        name_outliers(judgement, diagnosis);
     } else {
         ccdtg_error_set(diagnosis, "mean levels are off at some brightness");
     }

@@ -1,0 +1,44 @@
+#include "cli/shell.h"
+
+#include <criterion/criterion.h>
+#include <string.h>
+
+TestSuite(cli_plan, .init = shell_open, .fini = shell_close);
+
+Test(cli_plan, prints_clock_edges_line_gains_and_registers) {
+    const struct shell_result *const result = shell("ccdtg plan small.ini --set afe.gain=6dB");
+    cr_expect_eq(result->status, 0);
+    cr_expect_str_empty(result->err);
+    /* 6 dB is 48 steps of 0.125 dB. */
+    const char *const expected[] = {
+        "18 MHz, 55.556 ns", "shp        falls", "capture", "32 x 8", "lm98503.t_ch", "6.000",
+        "0x0  0x30"};
+    for (size_t i = 0; i < CCDTG_COUNT(expected); i++) {
+        cr_expect(strstr(result->out, expected[i]), "no '%s' in\n%s", expected[i], result->out);
+    }
+}
+
+Test(cli_plan, an_illegal_edge_placed_by_hand_is_kept_and_exits_1) {
+    shell_expect(1, "(BROKEN)", "ccdtg plan small.ini --set timing.rg=0ns,3.5ns");
+    shell_expect(1, "(by hand)", "ccdtg plan small.ini --set timing.rg=0ns,3.5ns");
+}
+
+Test(cli_plan, no_legal_timing_exits_2_and_writes_nothing) {
+    shell_expect(2, "afe.pixel_rate",
+                 "ccdtg plan small.ini --set afe.pixel_rate=30MHz --hex a.hex");
+    shell_expect(0, "", "test ! -e a.hex");
+}
+
+Test(cli_plan, writes_the_register_image) {
+    shell_expect(0, "", "ccdtg plan small.ini --hex a.hex --header camera.h");
+    shell_expect(0, "ccd71a01", "head -1 a.hex");
+    shell_expect(0, "camera_image[", "cat camera.h");
+    shell_expect(2, "small.ini", "ccdtg plan small.ini --hex small.ini/a.hex");
+}
+
+Test(cli_plan, judges_the_coupling_capacitor) {
+    const char *const scanner =
+        "ccdtg plan small.ini --set afe.part=lm9810 --set sensor.width=2000";
+    shell_expect(0, "too small", "%s --set board.coupling=20pF", scanner);
+    shell_expect(0, "more than the clamp charges", "%s --set board.coupling=100nF", scanner);
+}
