@@ -21,12 +21,13 @@ Test(session, each_triggered_frame_comes_after_its_pause) {
     static const char *const triggers[] = {"single", "external"};
     for (size_t i = 0; i < CCDTG_COUNT(triggers); i++) {
         const char *const common = "run.frames=2; readout.trigger=";
-        struct bench *const prompt = bench_run_small("lm98503", "%s%s", common, triggers[i]);
+        struct bench *const prompt =
+            bench_run_small("lm98503", "%s%s; run.pause=100us", common, triggers[i]);
         struct bench *const paused =
-            bench_run_small("lm98503", "%s%s; run.pause=500us", common, triggers[i]);
+            bench_run_small("lm98503", "%s%s; run.pause=600us", common, triggers[i]);
         bench_expect_passed(prompt);
         bench_expect_passed(paused);
-        /* Two pauses at 18 MHz. A trigger waits for the idle line under way. */
+        /* Twice 500 us more, at 18 MHz. A trigger waits for the idle line under way. */
         cr_expect_float_eq((double)(paused->report.pixel_periods - prompt->report.pixel_periods),
                            18000.0, 3.0 * prompt->plan.line.pixels);
         bench_free(prompt);
