@@ -6,14 +6,14 @@
  *            sampling edge ends it early, and does nothing outside it. BLKCLP counts as it stood
  *            just before that edge.
  * Clamp      CLPIN ties both inputs to VCLP, 1.5 V: while /PULSE is low, always, or during SAMPLE.
- *            In the reserved mode it never does. The inputs leak 500 nA.
+ *            In the reserved mode it never does. It shows as a load. The inputs leak 500 nA.
  * Transfer   code = (VCLP - VIN + DAC) * gain * 1024 / 1.64 V, and the same from VIN TEST.
- * Black      Each channel's loop averages the first pixels of a BLKCLP. The automatic pulse, which
- *            is ORed with the pin, covers the pixels held from the 10th MCLK fall after CLPIN
- * falls. Output     Of the pixels whose SAMPLE ended at MCLK fall n, the odd one is launched at
- * fall n + 6 and the even one at the next rise. OE acts with the same delays. Reset      Restores
- * the registers and empties the pipeline. Its end latches CE1 and CE0. Power-down Nothing is
- * sampled or clamped, and the codes are 0. The port goes on.
+ * Black      Each channel's loop averages the first pixels of a BLKCLP. The automatic pulse is
+ *            ORed with the pin. It covers the pixels held from the 10th MCLK fall after CLPIN's.
+ * Output     Of the pixels whose SAMPLE ended at MCLK fall n, the odd one is launched at fall
+ *            n + 6 and the even one at the next rise. OE acts with the same delays.
+ * Reset      Restores the registers and empties the pipeline. Its end latches CE1 and CE0.
+ * Power-down Nothing is sampled or clamped, and the codes are 0. The port goes on.
  *
  * Not modelled: the bias trims (0xC, 0xD), the ladder buffers and bit 0 of 0xA and 0xB, which are
  * only stored; the test registers, which read 0; the lower noise and INL at 10 MHz; supplies,
@@ -194,8 +194,7 @@ static void convert(struct chip *chip) {
         if (afe->hooks.code != NULL) {
             afe->hooks.code(afe->hooks.context, i, pixel->codes[i], pixel->held_ps[i]);
         }
-        const bool clamped = (pixel->controls & PIN(CLPIN)) != 0 && pixel->inputs[i] == i;
-        if ((averaged || clamped) && afe->hooks.black != NULL) {
+        if (averaged && afe->hooks.black != NULL) {
             afe->hooks.black(afe->hooks.context, pixel->inputs[i], pixel->held_ps[i]);
         }
     }
@@ -238,14 +237,11 @@ static void wake(struct ccdtg_afe *afe) {
     convert(chip);
 }
 
-/* In the pipeline, BLKCLP includes the automatic pulse and CLPIN means that the clamp was closed.
- */
 static void end_sample(struct chip *chip, ccdtg_ps now_ps, uint32_t before, bool overridden) {
     if (overridden) {
         ccdtg_check_since(&chip->afe.checks[LM98513_T_SHD], now_ps, chip->clock.rise_ps);
     }
-    uint32_t controls =
-        (before & PIN(BLKCLP)) | (chip->load.kind == CCDTG_LOAD_CLAMPED ? PIN(CLPIN) : 0);
+    uint32_t controls = before;
     if (chip->auto_pixels > 0) {
         chip->auto_pixels--;
         controls |= PIN(BLKCLP);

@@ -168,13 +168,10 @@ Test(lm98513, loads) {
     cr_expect(load->leakage_a == 500e-9 && load->ohm == 250);
 }
 
-Test(lm98513, a_pixel_held_under_the_clamp_is_taken_for_black) {
+Test(lm98513, the_clamp_shows_only_as_a_load) {
+    national_write(6, 0x02);
     national_pixels_under(LM98513_CLPIN, 8, 0.0);
     EXPECT_IS(national.blacks[LM98513_ODD], 0);
-    start();
-    national_write(6, 0x06);
-    national_pixels_under(LM98513_CLPIN, 8, 0.0);
-    EXPECT_IS(national.blacks[LM98513_ODD], 8);
 }
 
 Test(lm98513, vin_test_feeds_both_channels) {
