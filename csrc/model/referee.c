@@ -173,6 +173,9 @@ void ccdtg_referee_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps, bool cl
         judge_clamp(referee, now_ps,
                     ccdtg_output_segment(output, ccdtg_output_find(output, now_ps + 1)));
     }
+    if (referee->clamped && !clamped) {
+        referee->clamp_opened_ps = now_ps;
+    }
     referee->clamped = clamped;
 }
 
@@ -190,7 +193,11 @@ void ccdtg_referee_black(struct ccdtg_referee *referee, ccdtg_ps held_ps) {
             &referee->holds[(referee->hold_count - age) % CCDTG_HOLD_HISTORY];
         if (hold->start_ps <= held_ps) {
             judge_black(referee, CCDTG_CLAMP_ON_SIGNAL, hold, CCDTG_CONTENT_LIT);
-            if (referee->dummies_mislead) {
+            /* A clamp that only restores the input may use any dark pixel. */
+            const ccdtg_ps before_ps =
+                referee->holds[(referee->hold_count - age - 1) % CCDTG_HOLD_HISTORY].start_ps;
+            const bool restoring = referee->clamped || referee->clamp_opened_ps > before_ps;
+            if (referee->dummies_mislead && !restoring) {
                 judge_black(referee, CCDTG_CLAMP_ON_DUMMY, hold, CCDTG_CONTENT_DUMMY);
             }
             return;

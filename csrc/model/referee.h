@@ -37,6 +37,7 @@ struct ccdtg_referee {
     bool has_reference;
     bool dummies_mislead; /* the sensor has optical black, and its dummies stand off it */
     bool clamped;
+    ccdtg_ps clamp_opened_ps;
     uint32_t segment;
     struct ccdtg_output_cycle cycle;
 

@@ -76,9 +76,8 @@ bool ccdtg_colours_survive(const struct ccdtg_planner *planner) {
 enum ccdtg_colour ccdtg_picture_colour(const struct ccdtg_planner *planner, uint32_t x,
                                        uint32_t y) {
     const struct ccdtg_planned_frame *const frame = &planner->plan->frame;
-    /* A line sensor has only the filter's first row. */
-    return ccdtg_sensor_colour_at(planner->sensor, frame->x0 + x,
-                                  planner->sensor->kind == CCDTG_SENSOR_AREA ? frame->y0 + y : 0);
+
+    return ccdtg_sensor_colour_at(planner->sensor, frame->x0 + x, frame->y0 + y);
 }
 
 bool ccdtg_black_level(const struct ccdtg_planner *planner, int64_t usual, int64_t most,

@@ -74,8 +74,8 @@ static struct ccdtg_instant constrain_hold(struct ccdtg_planner *planner, struct
     }
     ccdtg_needs_video(planner, hold, aperture_ps);
     if (even_lags) {
-        ccdtg_before_video_ends(planner, ccdtg_later(hold, planner->edges.pixel_slots / 2), aperture_ps,
-                                "the even video is held before it ends");
+        ccdtg_before_video_ends(planner, ccdtg_later(hold, planner->edges.pixel_slots / 2),
+                                aperture_ps, "the even video is held before it ends");
     }
     return hold;
 }

@@ -130,8 +130,8 @@ static bool choose_line_pixels(struct scan *scan, int64_t *pixels) {
     const int64_t exposure = asked_ps != 0 ? llround((double)asked_ps / ccdtg_pixel_ps(planner))
                                            : ccdtg_most(usual_line_pixels(scan), sensor_least);
     const bool shutter = planner->sensor->has_shutter && starts(scan, CCDTG_START_SHUTTER);
-    const int64_t least = ccdtg_most(
-        shutter ? scan->exposure_end + 1 : scan->least_pixels, sensor_least);
+    const int64_t least =
+        ccdtg_most(shutter ? scan->exposure_end + 1 : scan->least_pixels, sensor_least);
     if (exposure < least) {
         return CCDTG_FAIL(planner->error,
                           "readout.exposure: %s takes at least %.3f us; ask for that or more, or "

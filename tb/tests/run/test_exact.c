@@ -84,8 +84,7 @@ static double lm98x0(const struct run *run, uint32_t x, uint32_t y, uint32_t col
 static double light(const struct bench *bench, uint32_t x, uint32_t y, uint32_t colour) {
     const struct ccdtg_sensor_spec *sensor = &bench->scenario.sensor;
     const uint16_t *rgb = ccdtg_picture_at(&bench->scene, x, y);
-    enum ccdtg_colour seen =
-        ccdtg_sensor_colour_at(sensor, x, sensor->kind == CCDTG_SENSOR_AREA ? y : 0);
+    enum ccdtg_colour seen = ccdtg_sensor_colour_at(sensor, x, y);
     if (sensor->colour_rows == 3) {
         seen = bench->frames[0].picture.channels == 3 ? (enum ccdtg_colour)colour
                                                       : bench->plan.frame.colour;
