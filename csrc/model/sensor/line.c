@@ -66,14 +66,14 @@ static void enter_zone(struct ccdtg_sensor *sensor) {
         {(spec->lead_dummy + spec->lead_black) / taps, CCDTG_CONTENT_BLACK},
         {(lit_end + taps - 1) / taps, CCDTG_CONTENT_LIT},
         {(lit_end + spec->trail_black + taps - 1) / taps, CCDTG_CONTENT_BLACK},
-        {line->shifts, CCDTG_CONTENT_DUMMY},
-        {UINT64_MAX, CCDTG_CONTENT_EMPTY},
+        {UINT64_MAX, CCDTG_CONTENT_DUMMY},
     };
     size_t i = 0;
     while (i + 1 < CCDTG_COUNT(zones) && line->shifted >= zones[i].end) {
         i++;
     }
     line->zone_end = zones[i].end;
+    line->in_column = zones[i].content >= CCDTG_CONTENT_BLACK;
     line->zone = zones[i].content < line->content ? zones[i].content : line->content;
     if (line->zone == CCDTG_CONTENT_LIT) {
         sensor->shown = sensor->photodiodes.last;
@@ -136,7 +136,8 @@ void ccdtg_line_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown) 
         line->transferred *= 1.0 - spec->transfer_loss;
     }
     sensor->summed = line->zone > sensor->summed ? line->zone : sensor->summed;
-    const double below_black_v = sensor->summed < CCDTG_CONTENT_BLACK ? spec->dummy_offset_v : 0.0;
+    const bool at_black = line->in_column || sensor->summed >= CCDTG_CONTENT_BLACK;
+    const double below_black_v = at_black ? 0.0 : spec->dummy_offset_v;
 
     double to_v[CCDTG_MAX_OUTPUTS];
     const uint32_t second_tap = spec->taps - 1; /* also a shift count, as taps is 1 or 2 */

@@ -14,8 +14,8 @@ enum ccdtg_level { CCDTG_LEVEL_RESET, CCDTG_LEVEL_REFERENCE, CCDTG_LEVEL_VIDEO }
 /* What a video level or a row holds by the element map, whatever the scene. In rising order, so
  * that a sum of packets is the greatest of its parts. */
 enum ccdtg_content {
-    CCDTG_CONTENT_EMPTY, /* overscan, a dummy row, or a line that no gate filled */
-    CCDTG_CONTENT_DUMMY, /* a dummy element of a line that holds black or lit ones */
+    CCDTG_CONTENT_EMPTY, /* a dummy row, or a line that no gate filled */
+    CCDTG_CONTENT_DUMMY, /* a dummy or overscan element of a line that holds black or lit ones */
     CCDTG_CONTENT_BLACK,
     CCDTG_CONTENT_LIT, /* active or guard */
 };

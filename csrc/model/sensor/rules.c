@@ -69,6 +69,10 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
          "pulse, and is at most 1.5 times the next",
          "a kept picture holds charge that gathered while the sensor was idle",
          "flush the sensor first, with readout.flush = yes"),
+    RULE(TRANSFER_LOSS, "transfer_loss", ADVISORY, PERMILLE, "at most 5 %",
+         "the share of a packet that trails into the pixels after it",
+         "keep the black window clear of the last lit pixel, and check the levels of the "
+         "horizontal clocks"),
 };
 
 static void at_least(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, int64_t min) {
@@ -94,6 +98,7 @@ void ccdtg_sensor_init_checks(struct ccdtg_sensor *sensor) {
     at_least(sensor, CCDTG_SENSOR_SHUTTER_WIDTH, spec->shutter_width_ps);
     at_least(sensor, CCDTG_SENSOR_EXPOSURE, spec->min_exposure_ps);
     at_least(sensor, CCDTG_SENSOR_V_OVERLAP, spec->v_overlap_ps);
+    ccdtg_check_limits(&checks[CCDTG_SENSOR_TRANSFER_LOSS], CCDTG_NO_MIN, 50);
     ccdtg_check_limits(&checks[CCDTG_SENSOR_CLOCK_SKEW], CCDTG_NO_MIN, spec->clock_skew_ps);
     ccdtg_check_limits(&checks[CCDTG_SENSOR_GATE_SETUP], spec->gate_setup_ps,
                        spec->gate_setup_max_ps != 0 ? spec->gate_setup_max_ps : CCDTG_NO_MAX);
@@ -168,6 +173,8 @@ void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     }
     (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_SATURATION], now_ps,
                             (int64_t)(sensor->peak_v * 1e6 + 0.5));
+    (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_TRANSFER_LOSS], now_ps,
+                            (int64_t)((1.0 - sensor->line.transferred) * 1e3 + 0.5));
     sensor->peak_v = 0.0;
     if (shown->number != sensor->kept[shown->field].number) {
         judge_stale_charge(sensor, now_ps);

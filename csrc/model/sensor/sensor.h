@@ -41,6 +41,7 @@ enum ccdtg_sensor_rule {
     CCDTG_SENSOR_NO_READOUT,
     CCDTG_SENSOR_SATURATION,
     CCDTG_SENSOR_STALE_CHARGE,
+    CCDTG_SENSOR_TRANSFER_LOSS,
     CCDTG_SENSOR_RULES,
 };
 
@@ -103,6 +104,8 @@ struct ccdtg_line_register {
     enum ccdtg_content content;
     enum ccdtg_content zone; /* of the elements that come out before zone_end */
     uint64_t zone_end;
+    bool
+        in_column; /* the zone has photodiodes, so stands at true black even if no gate filled it */
     ccdtg_ps shift_ps;
     double transferred; /* the fraction of the next packet that arrives with it */
     double stripe_v;

@@ -170,6 +170,16 @@ Test(faults, lost_charge_trails_into_the_pixels_that_follow) {
     free_pair(pair);
 }
 
+Test(faults, transfer_loss_is_named_from_five_percent_of_a_line_on) {
+    /* The last pixel is kept after some 62 transfers, and 1 - (1 - 827 ppm)^62 is 5 %. */
+    struct bench *inside = bench_run_small("lm98503", "sensor.transfer_loss=780 ppm");
+    struct bench *past = bench_run_small("lm98503", "sensor.transfer_loss=880 ppm");
+    cr_expect_not(bench_violated(inside, "sensor.transfer_loss"));
+    cr_expect(bench_violated(past, "sensor.transfer_loss"));
+    bench_free(inside);
+    bench_free(past);
+}
+
 Test(faults, a_shutter_edge_inside_readout_leaves_a_stripe) {
     const struct pair pair = with_and_without(
         "lm98503",
