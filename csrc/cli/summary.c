@@ -91,12 +91,32 @@ static void print_figures(const struct ccdtg_report *report) {
     (void)putchar('\n');
 }
 
+static void print_calibration(const struct ccdtg_calibration_report *calibration) {
+    if (calibration->channel_count == 0) {
+        return;
+    }
+    (void)printf("  Calibrated in %" PRIu32 " captures\n", calibration->captures);
+    for (uint32_t i = 0; i < calibration->channel_count; i++) {
+        const struct ccdtg_calibrated_channel *const channel = &calibration->channels[i];
+        (void)printf(
+            "    %-6s gain 0x%02x, offset 0x%02x: black %.1f for %.1f, white %.1f for %.1f\n",
+            channel->name, channel->gain, channel->offset, channel->black_codes,
+            channel->black_target_codes, channel->white_codes, channel->white_target_codes);
+    }
+    if (isfinite(calibration->after.dark_codes)) {
+        (void)printf("    odd/even: dark %.2f -> %.2f codes, white %.2f -> %.2f codes\n",
+                     calibration->before.dark_codes, calibration->after.dark_codes,
+                     calibration->before.white_codes, calibration->after.white_codes);
+    }
+}
+
 int ccdtg_print_summary(const struct ccdtg_report *report) {
     print_verdict(report);
     print_violations(report, CCDTG_ERROR);
     print_violations(report, CCDTG_ADVISORY);
     print_undecided(report);
     print_figures(report);
+    print_calibration(&report->calibration);
     print_margins(report);
     return ccdtg_report_passed(report) ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;
 }

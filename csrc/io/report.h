@@ -19,6 +19,29 @@ struct ccdtg_figures {
 
 #define CCDTG_NO_FIGURES ((struct ccdtg_figures){NAN, NAN, NAN, NAN})
 
+/* What run.calibrate did. */
+struct ccdtg_calibration_report {
+    uint32_t frames;   /* all that it took; 0 if there was no calibration */
+    uint32_t captures; /* of those, the ones that the driver asked for */
+    /* Odd columns less even ones, in flat pictures. NAN if not measured. */
+    struct ccdtg_striping {
+        double dark_codes;
+        double white_codes;
+    } before, after;
+    struct ccdtg_calibrated_channel {
+        const char *name;
+        uint8_t gain_register;
+        uint8_t offset_register; /* the DAC's, or that of the loop's target */
+        uint8_t gain;
+        uint8_t offset;
+        double black_codes;
+        double white_codes;
+        double black_target_codes;
+        double white_target_codes;
+    } channels[CCDTG_MAX_CHANNELS];
+    uint32_t channel_count;
+};
+
 struct ccdtg_report {
     const struct ccdtg_part *part;
     ccdtg_ps pixel_period_ps; /* 0 if there was no pixel clock */
@@ -33,6 +56,7 @@ struct ccdtg_report {
 
     uint32_t frames;              /* captured; 0 for a trace */
     struct ccdtg_figures figures; /* of the last frame */
+    struct ccdtg_calibration_report calibration;
 };
 
 void ccdtg_report_init(struct ccdtg_report *report, const struct ccdtg_part *part);

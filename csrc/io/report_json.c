@@ -66,6 +66,28 @@ static void append(json_t **array, json_t *item) {
     }
 }
 
+static json_t *striping_json(const struct ccdtg_striping *striping) {
+    return json_pack("{so so}", "dark", real_or_null(striping->dark_codes), "white",
+                     real_or_null(striping->white_codes));
+}
+
+static json_t *calibration_json(const struct ccdtg_calibration_report *calibration) {
+    json_t *channels = json_array();
+    for (uint32_t i = 0; i < calibration->channel_count; i++) {
+        const struct ccdtg_calibrated_channel *const channel = &calibration->channels[i];
+        append(&channels,
+               json_pack("{ss si si si si sf sf sf sf}", "name", channel->name, "gain_register",
+                         channel->gain_register, "gain", channel->gain, "offset_register",
+                         channel->offset_register, "offset", channel->offset, "black",
+                         channel->black_codes, "black_target", channel->black_target_codes, "white",
+                         channel->white_codes, "white_target", channel->white_target_codes));
+    }
+    return json_pack("{sI sI so so so}", "frames", (json_int_t)calibration->frames, "captures",
+                     (json_int_t)calibration->captures, "odd_even_before",
+                     striping_json(&calibration->before), "odd_even_after",
+                     striping_json(&calibration->after), "channels", channels);
+}
+
 static json_t *report_json(const struct ccdtg_report *report) {
     const struct ccdtg_family *const family = report->part->family;
     json_t *rules = json_array();
@@ -85,12 +107,13 @@ static json_t *report_json(const struct ccdtg_report *report) {
     for (size_t i = 0; i < family->register_count; i++) {
         append(&registers, json_integer(report->registers[i]));
     }
-    return json_pack("{si ss sb sI sI so* so so so sI so}", "format", CCDTG_REPORT_FORMAT, "part",
-                     report->part->name, "passed", ccdtg_report_passed(report), "pixel_period_ps",
-                     (json_int_t)report->pixel_period_ps, "pixel_periods",
+    return json_pack("{si ss sb sI sI so* so* so so so sI so}", "format", CCDTG_REPORT_FORMAT,
+                     "part", report->part->name, "passed", ccdtg_report_passed(report),
+                     "pixel_period_ps", (json_int_t)report->pixel_period_ps, "pixel_periods",
                      (json_int_t)report->pixel_periods, "picture",
-                     report->frames > 0 ? picture_json(report) : NULL, "rules", rules, "violations",
-                     violations, "serial", serial, "serial_omitted",
+                     report->frames > 0 ? picture_json(report) : NULL, "calibration",
+                     report->calibration.frames > 0 ? calibration_json(&report->calibration) : NULL,
+                     "rules", rules, "violations", violations, "serial", serial, "serial_omitted",
                      (json_int_t)(report->serial_words - listed), "registers", registers);
 }
 

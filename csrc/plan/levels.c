@@ -90,6 +90,7 @@ bool ccdtg_black_level(const struct ccdtg_planner *planner, int64_t usual, int64
             "steer black with; remove one of the two");
     }
     *level = asked.given ? asked.value : usual;
+    planner->plan->black_level = (uint32_t)*level;
     return (*level >= 0 && *level <= most) ||
            CCDTG_FAIL(planner->error,
                       "afe.black_level: the %s takes 0 to %lld codes; choose one of those",

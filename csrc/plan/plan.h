@@ -43,6 +43,7 @@ struct ccdtg_planned_channel {
      * this plan removes. The first holds for an ideal run, the second for any other. */
     double ideal_black_error_codes;
     double black_error_codes;
+    bool calibrated; /* black_code and codes_per_volt have since been measured */
     uint8_t gain_register;
     uint8_t offset_register; /* the DAC's own, or where the chip has none the loop's target */
 };
@@ -116,6 +117,7 @@ struct ccdtg_plan {
     struct ccdtg_planned_channel channels[CCDTG_MAX_CHANNELS];
     uint32_t channel_count;
     struct ccdtg_planned_coupling coupling;
+    uint32_t black_level;     /* asked for, in codes */
     bool black_loop;          /* the chip steers its own offset DAC */
     bool reset_noise_removed; /* by CDS */
     int8_t input_source[CCDTG_MAX_INPUTS];

@@ -53,13 +53,17 @@ void ccdtg_session_end_frame(struct ccdtg_session *session) {
         .complete = ccdtg_assembler_full(&session->assembler) && !session->assembler.misshapen,
         .figures = CCDTG_NO_FIGURES,
     };
+    session->waiting_since = session->engine->clocks;
+    if (session->divert != NULL) {
+        session->divert(session->divert_context, &frame);
+        return;
+    }
     if (frame.complete) {
         judge_content(session, &frame);
     } else {
         judge_shape(session, &frame);
     }
     session->found.figures = frame.figures;
-    session->waiting_since = session->engine->clocks;
     if (session->sim.on_frame != NULL && !session->stopped) {
         session->stopped = !session->sim.on_frame(session->sim.context, &frame, &session->stop);
     }

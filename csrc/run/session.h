@@ -28,6 +28,10 @@ struct ccdtg_session {
     uint32_t begun;
     uint64_t waiting_since; /* the clock of the last trigger, or start or end of a frame */
 
+    /* While this is set it gets the frames, which are then neither judged nor delivered. */
+    void (*divert)(void *context, const struct ccdtg_frame *frame);
+    void *divert_context;
+
     bool stopped; /* by on_frame, with this error */
     struct ccdtg_error stop;
 };

@@ -1,4 +1,5 @@
 /* Lets a session's clock run until its frames have come. */
+#include "run/calibrate.h"
 #include "run/session.h"
 
 #include <inttypes.h>
@@ -156,6 +157,9 @@ bool ccdtg_sim_plan_change(const struct ccdtg_scenario *scenario, struct ccdtg_p
 static bool run_frames(struct ccdtg_session *session, const struct ccdtg_plan *changed,
                        struct ccdtg_error *error) {
     const struct ccdtg_scenario *const scenario = session->sim.scenario;
+    if (scenario->run.calibrate && !ccdtg_session_calibrate(session, error)) {
+        return false;
+    }
     ask_for(session, scenario->run.frames);
     if (changed != NULL &&
         !(await(session, &session->begun, scenario->change.after_frames, error) &&
@@ -168,8 +172,8 @@ static bool run_frames(struct ccdtg_session *session, const struct ccdtg_plan *c
 
 bool ccdtg_sim_run(const struct ccdtg_sim *sim, struct ccdtg_report *report,
                    struct ccdtg_error *error) {
-    if (sim->scenario->run.calibrate) {
-        return CCDTG_FAIL(error, "run.calibrate is not available in this version; remove it");
+    if (sim->scenario->run.calibrate && !ccdtg_can_calibrate(sim->scenario, error)) {
+        return false;
     }
     const bool changes = sim->scenario->change.after_frames > 0;
     struct ccdtg_plan changed;

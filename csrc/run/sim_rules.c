@@ -36,6 +36,15 @@ static const struct ccdtg_rule rules[CCDTG_SIM_RULES] = {
             .what = "samples stand at an end of the ADC's range",
             .cure = "lower afe.gain or the light if at full scale, raise afe.black_level if at 0",
         },
+    [CCDTG_CALIBRATION_REACH] =
+        {
+            .name = "calibration.reach",
+            .severity = CCDTG_ADVISORY,
+            .unit = CCDTG_UNIT_NONE,
+            .limit = "black and white come within a step of their targets",
+            .what = "the calibration did not reach a target",
+            .cure = "mend any error first, then change scene.white, afe.gain or afe.black_level",
+        },
 };
 
 const struct ccdtg_rule *ccdtg_sim_rule_at(size_t index) {

@@ -6,6 +6,8 @@
 #define ROUNDING_CODES 1.001
 /* A level counts as settled within 0.1 %, and CDS takes two of them. */
 #define UNSETTLED 0.002
+/* What a gain that was measured from one dark and one white frame may be off by. */
+#define CALIBRATED_GAIN_ERROR 0.01
 
 static double square(double value) {
     return value * value;
@@ -44,7 +46,9 @@ struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
     return (struct ccdtg_tolerance){
         .codes = ROUNDING_CODES + planned->black_error_codes + part->inl_codes +
                  steady_v * planned->codes_per_volt,
-        .fraction = (1.0 + part->gain_error) * (1.0 + fabs(sensor->tap_gain_error)) - 1.0,
+        .fraction = planned->calibrated
+                        ? CALIBRATED_GAIN_ERROR
+                        : (1.0 + part->gain_error) * (1.0 + fabs(sensor->tap_gain_error)) - 1.0,
         .variance = {noise_v2 * square(planned->codes_per_volt) +
                          square(part->noise_codes * fmax(planned->gain, 1.0)),
                      sensor->electron_v * planned->codes_per_volt, square(sensor->prnu)},
