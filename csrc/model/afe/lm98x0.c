@@ -247,7 +247,9 @@ static void convert(struct lm98x0 *chip, ccdtg_ps now_ps) {
     }
     const uint16_t code = ccdtg_adc_convert(&chip->adc, level, chip->noise_codes);
     chip->codes[chip->pixel % LM98X0_RING] = code;
-    if (chip->load.kind == CCDTG_LOAD_CLAMPED && hooks->black != NULL) {
+    /* With CDS the clamp only sets the bias. Without, its level is black. */
+    if (chip->load.kind == CCDTG_LOAD_CLAMPED && mode_has(chip, LM98X0_NO_CDS) &&
+        hooks->black != NULL) {
         hooks->black(hooks->context, chip->input, now_ps);
     }
     if (hooks->code != NULL) {

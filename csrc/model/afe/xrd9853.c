@@ -114,13 +114,9 @@ static double sample(struct xrd9853 *chip, ccdtg_ps now_ps, enum ccdtg_hold kind
 }
 
 static uint16_t convert_cds(struct xrd9853 *chip, ccdtg_ps now_ps) {
-    const struct ccdtg_afe_hooks *const hooks = &chip->afe.hooks;
     const double signal_v = chip->reference_v - sample(chip, now_ps, CCDTG_HOLD_VIDEO);
     const bool clamping = is_active(chip, XRD9853_CLAMP);
     chip->edges.video_ps = now_ps;
-    if (clamping && hooks->black != NULL) {
-        hooks->black(hooks->context, XRD9853_IN_NEG, now_ps);
-    }
     return ccdtg_xrd9853_convert_video(chip, clamping ? 0.0 : signal_v,
                                        now_ps - chip->reference_ps);
 }

@@ -105,7 +105,9 @@ static void settle_xrd9853(void) {
     xrd9853_pixels_under(&national, XRD9853_ENABLECAL, 1400, dark_v[0] + loop_bias_v);
 }
 
+/* A line of one pixel: the loop steps on single noisy codes, so only its mean over lines rests. */
 static void pixel_xrd9853(const double *signal_v) {
+    xrd9853_pixels_under(&national, XRD9853_ENABLECAL, 8, dark_v[0] + loop_bias_v);
     xrd9853_pixels(&national, 1, signal_v[0]);
 }
 
@@ -258,7 +260,8 @@ static void expect_calibrated(void) {
         const struct ccdtg_calibration_set *const set = &job.sets[i];
         const double swing = white[i] - black[i];
         const double boost = rig->step_db == 0 && set->gain >= 32 ? 3 : 1;
-        const double dac_step = rig->dac_step_v * swing / white_v[i] / boost;
+        const double dac_step =
+            rig->dac_step_v * (config->dac_range_doubled ? 2 : 1) * swing / white_v[i] / boost;
         /* A loop compares whole codes, and hunts in the noise. */
         cr_expect_float_eq(black[i], set->black_target / (double)CODE,
                            dac_step + (rig->chip_loop ? 1 : 0),

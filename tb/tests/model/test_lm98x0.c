@@ -231,7 +231,7 @@ Test(lm98x0, the_bus_is_driven_only_while_newline_is_low) {
 }
 
 Test(lm98x0, inputs_clamp_while_newline_is_high_and_sampclk_low) {
-    begin(MONO_RED, 0, 1);
+    begin(CIS | MONO_RED, 0, 1);
     for (unsigned levels = 0; levels < 4; levels++) {
         afe_set(&bench, LM98X0_NEWLINE, (levels & 2) != 0);
         afe_set(&bench, LM98X0_SAMPCLK, (levels & 1) != 0);
@@ -243,6 +243,9 @@ Test(lm98x0, inputs_clamp_while_newline_is_high_and_sampclk_low) {
         afe_falls(&bench, 4, 0);
     }
     cr_expect_eq(bench.blacks[LM98X0_OS_R], 1);
+    lm98x0_write(&bench, 0, MONO_RED);
+    code_of(0);
+    cr_expect_eq(bench.blacks[LM98X0_OS_R], 1, "with CDS the clamp takes nothing for black");
 }
 
 Test(lm98x0, leakage_follows_the_mode) {
