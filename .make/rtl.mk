@@ -10,3 +10,8 @@ lint-rtl: | need-build ## Lint each top with the generic PHY, with and without a
 	    verilator --lint-only -Wall --top-module ccdtg_bench -DCCDTG_TOP=ccdtg_$$family \
 	        $(ENGINE_VERILOG) || exit 1; \
 	done
+
+# The boot loader's tests need a top that has an INIT_FILE.
+$(ENGINE)/bench_boot.o: BENCH_TOP := ccdtg_lm98503
+$(ENGINE)/bench_boot.o: BENCH_FLAGS := -GINIT_FILE='"boot.hex"'
+$(BUILD)/fixtures.a: $(ENGINE)/bench_boot.o
