@@ -127,6 +127,13 @@ static void on_black(void *context, unsigned index, ccdtg_ps held_ps) {
     }
 }
 
+static void on_loop(void *context, unsigned index, ccdtg_ps held_ps) {
+    struct ccdtg_board *const board = context;
+    if (board->inputs[index].coupling->config.source != NULL) {
+        ccdtg_referee_loop(&board->referee, held_ps);
+    }
+}
+
 static void on_serial(void *context, const struct ccdtg_serial_word *word) {
     const struct ccdtg_board *const board = context;
     NOTIFY(board, serial, word)
@@ -155,8 +162,12 @@ static void wire_inputs(struct ccdtg_board *board) {
 }
 
 static void power_up(struct ccdtg_board *board, uint32_t lanes) {
-    const struct ccdtg_afe_hooks hooks = {
-        .context = board, .hold = on_hold, .load = on_load, .black = on_black, .serial = on_serial};
+    const struct ccdtg_afe_hooks hooks = {.context = board,
+                                          .hold = on_hold,
+                                          .load = on_load,
+                                          .black = on_black,
+                                          .loop = on_loop,
+                                          .serial = on_serial};
     board->lanes = board->wires.sent = lanes;
     ccdtg_sensor_power_up(board->sensor, lanes);
     ccdtg_referee_init(&board->referee, board->sensor, &board->config.sensor);

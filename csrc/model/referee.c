@@ -18,7 +18,7 @@ const struct ccdtg_rule ccdtg_board_rules[CCDTG_BOARD_RULES] = {
                               .severity = CCDTG_ADVISORY,
                               .unit = CCDTG_UNIT_NONE,
                               .limit = "no dummy element, if the sensor has black ones",
-                              .what = "a dummy pixel, which stands off true black, is taken for it",
+                              .what = "the black loop uses a dummy, which stands off true black",
                               .cure = "move the black window onto the optical black"},
     [CCDTG_CLAMP_MISSING] = {.name = "clamp.missing",
                              .unit = CCDTG_UNIT_MICROVOLTS,
@@ -173,35 +173,31 @@ void ccdtg_referee_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps, bool cl
         judge_clamp(referee, now_ps,
                     ccdtg_output_segment(output, ccdtg_output_find(output, now_ps + 1)));
     }
-    if (referee->clamped && !clamped) {
-        referee->clamp_opened_ps = now_ps;
-    }
     referee->clamped = clamped;
 }
 
-static void judge_black(struct ccdtg_referee *referee, enum ccdtg_board_rule rule,
-                        const struct ccdtg_segment *hold, enum ccdtg_content forbidden) {
+static void judge_black(struct ccdtg_referee *referee, enum ccdtg_board_rule rule, ccdtg_ps held_ps,
+                        enum ccdtg_content forbidden) {
     struct ccdtg_check *const check = &referee->checks[rule];
-    if (!ccdtg_check_that(check, hold->start_ps, hold->content != forbidden)) {
-        ccdtg_check_detail(check, "the chip uses element %" PRIu32, hold->element);
-    }
-}
-
-void ccdtg_referee_black(struct ccdtg_referee *referee, ccdtg_ps held_ps) {
     for (uint32_t age = 0; age < CCDTG_HOLD_HISTORY; age++) {
         const struct ccdtg_segment *const hold =
             &referee->holds[(referee->hold_count - age) % CCDTG_HOLD_HISTORY];
         if (hold->start_ps <= held_ps) {
-            judge_black(referee, CCDTG_CLAMP_ON_SIGNAL, hold, CCDTG_CONTENT_LIT);
-            /* A clamp that only restores the input may use any dark pixel. */
-            const ccdtg_ps before_ps =
-                referee->holds[(referee->hold_count - age - 1) % CCDTG_HOLD_HISTORY].start_ps;
-            const bool restoring = referee->clamped || referee->clamp_opened_ps > before_ps;
-            if (referee->dummies_mislead && !restoring) {
-                judge_black(referee, CCDTG_CLAMP_ON_DUMMY, hold, CCDTG_CONTENT_DUMMY);
+            if (!ccdtg_check_that(check, held_ps, hold->content != forbidden)) {
+                ccdtg_check_detail(check, "the chip uses element %" PRIu32, hold->element);
             }
             return;
         }
+    }
+}
+
+void ccdtg_referee_black(struct ccdtg_referee *referee, ccdtg_ps held_ps) {
+    judge_black(referee, CCDTG_CLAMP_ON_SIGNAL, held_ps, CCDTG_CONTENT_LIT);
+}
+
+void ccdtg_referee_loop(struct ccdtg_referee *referee, ccdtg_ps held_ps) {
+    if (referee->dummies_mislead) {
+        judge_black(referee, CCDTG_CLAMP_ON_DUMMY, held_ps, CCDTG_CONTENT_DUMMY);
     }
 }
 

@@ -37,7 +37,6 @@ struct ccdtg_referee {
     bool has_reference;
     bool dummies_mislead; /* the sensor has optical black, and its dummies stand off it */
     bool clamped;
-    ccdtg_ps clamp_opened_ps;
     uint32_t segment;
     struct ccdtg_output_cycle cycle;
 
@@ -74,6 +73,8 @@ void ccdtg_referee_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps, bool cl
 
 /* The front end took the video level held at held_ps for black. */
 void ccdtg_referee_black(struct ccdtg_referee *referee, ccdtg_ps held_ps);
+/* It also went into a black loop. A clamp may use dummies, but a loop is misled by them. */
+void ccdtg_referee_loop(struct ccdtg_referee *referee, ccdtg_ps held_ps);
 
 static inline void ccdtg_referee_droop(struct ccdtg_referee *referee, struct ccdtg_droop droop) {
     const struct ccdtg_droop *const worst = &referee->droop;

@@ -78,7 +78,8 @@ static void power_up(struct player *player, bool again) {
     }
     ccdtg_levels_start(&player->levels, player->family, &player->batch);
     player->findings->cut_frames += player->levels.in_cut_frame;
-    const struct ccdtg_afe_hooks hooks = {player, on_hold, on_load, NULL, on_serial, on_code};
+    const struct ccdtg_afe_hooks hooks = {
+        .context = player, .hold = on_hold, .load = on_load, .serial = on_serial, .code = on_code};
     ccdtg_afe_init(afe, ccdtg_afe_model_of(config.part), &config, &hooks, player->levels.pins);
     if (again) {
         memcpy(afe->checks, checks, sizeof checks);

@@ -73,6 +73,8 @@ struct ccdtg_afe_hooks {
     void (*serial)(void *context, const struct ccdtg_serial_word *word);
     /* The ADC made a code from the level that was held at held_ps. */
     void (*code)(void *context, unsigned channel, uint16_t code, ccdtg_ps held_ps);
+    /* After `black`, if that level goes into the black loop and not only into a clamp. */
+    void (*loop)(void *context, unsigned input, ccdtg_ps held_ps);
 };
 
 struct ccdtg_afe;

@@ -195,6 +195,9 @@ static void convert(struct chip *chip) {
     if ((nulled || averaged) && afe->hooks.black != NULL) {
         afe->hooks.black(afe->hooks.context, pixel->inputs[0], pixel->held_ps[0]);
     }
+    if (averaged && afe->hooks.loop != NULL) {
+        afe->hooks.loop(afe->hooks.context, pixel->inputs[0], pixel->held_ps[0]);
+    }
 }
 
 static void hold_video(struct chip *chip, ccdtg_ps now_ps) {

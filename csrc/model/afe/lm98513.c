@@ -197,6 +197,9 @@ static void convert(struct chip *chip) {
         if (averaged && afe->hooks.black != NULL) {
             afe->hooks.black(afe->hooks.context, pixel->inputs[i], pixel->held_ps[i]);
         }
+        if (averaged && afe->hooks.loop != NULL) {
+            afe->hooks.loop(afe->hooks.context, pixel->inputs[i], pixel->held_ps[i]);
+        }
     }
     if (averaged && ccdtg_black_loop_add(&chip->loop, pixel->codes)) {
         apply_offsets(chip);

@@ -110,9 +110,12 @@ static void step_dac(struct xrd9853 *chip, ccdtg_ps now_ps) {
     if (!ccdtg_check_that(check, now_ps, loop->pushes < PUSHES_WHEN_PINNED)) {
         ccdtg_check_detail(check, "code %u for a target of %u", loop->code, target);
     }
+    const unsigned input = chip->on_testvin ? XRD9853_TESTVIN : XRD9853_IN_NEG;
     if (afe->hooks.black != NULL) {
-        afe->hooks.black(afe->hooks.context, chip->on_testvin ? XRD9853_TESTVIN : XRD9853_IN_NEG,
-                         loop->held_ps);
+        afe->hooks.black(afe->hooks.context, input, loop->held_ps);
+    }
+    if (afe->hooks.loop != NULL) {
+        afe->hooks.loop(afe->hooks.context, input, loop->held_ps);
     }
 }
 

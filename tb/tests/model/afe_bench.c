@@ -51,7 +51,12 @@ struct ccdtg_afe_config afe_ideal(const struct ccdtg_family *family) {
 
 void afe_bench_start(struct afe_bench *bench, const struct ccdtg_afe_model *model,
                      const struct ccdtg_afe_config *config, uint32_t pins) {
-    const struct ccdtg_afe_hooks hooks = {bench, on_hold, on_load, on_black, on_serial, on_code};
+    const struct ccdtg_afe_hooks hooks = {.context = bench,
+                                          .hold = on_hold,
+                                          .load = on_load,
+                                          .black = on_black,
+                                          .serial = on_serial,
+                                          .code = on_code};
     afe_bench_stop(bench);
     *bench = (struct afe_bench){.afe = malloc(model->size), .pins = pins};
     cr_assert_not_null(bench->afe);

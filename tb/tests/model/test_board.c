@@ -13,6 +13,7 @@
 enum {
     CLK_LANE = CCDTG_LANE_AFE + LM98503_CLK,
     CLK = 1 << CLK_LANE,
+    ACLP = 1 << (CCDTG_LANE_AFE + LM98503_ACLP),
     BLKCLP = 1 << (CCDTG_LANE_AFE + LM98503_BLKCLP),
     MCLK = 1 << (CCDTG_LANE_AFE + LM98X0_MCLK),
     SAMPCLK_LANE = CCDTG_LANE_AFE + LM98X0_SAMPCLK,
@@ -299,6 +300,18 @@ Test(board, a_black_window_may_hold_no_guard_and_should_hold_no_dummy) {
         sensor_bench_pixels(&bench, 20, SENSOR_CLOCKS | CLK);
         EXPECT_BROKEN(verdicts[shift]);
     }
+}
+
+Test(board, a_clamp_may_use_dummies) {
+    config.sensor.dummy_offset_v = 4e-3;
+    start(NS(35), NS(80));
+    sensor_bench_gate(&bench, CCDTG_MS(1));
+    sensor_bench_toggle(&bench, 0, ACLP);
+    sensor_bench_pixels(&bench, FIRST_BLACK + 1, SENSOR_CLOCKS | CLK);
+    sensor_bench_toggle(&bench, 0, ACLP);
+    sensor_bench_pixels(&bench, 20, SENSOR_CLOCKS | CLK);
+    EXPECT_BROKEN("");
+    cr_expect_eq(sensor_bench_check(&bench, "clamp.on_signal")->checks, FIRST_BLACK + 1);
 }
 
 /* The LM9810 clamps to 3.5 V while NewLine is high and SampCLK low. */
