@@ -158,13 +158,11 @@ static int check(const struct arguments *arguments) {
     }
     struct ccdtg_trace_findings findings;
     struct ccdtg_trace *const trace = ccdtg_trace_open(arguments->traces.items[0], &error);
-    const bool ok =
-        trace != NULL &&
-        (arguments->out == NULL ? ccdtg_check_trace(trace, &request, &findings, &error)
-                                : check_into(arguments->out, trace, request, &findings, &error));
+    char folder[CCDTG_OUTPUT_PATH_SIZE];
+    ccdtg_option_folder(arguments->out, "check", arguments->traces.items[0], folder, sizeof folder);
+    const bool ok = trace != NULL && check_into(folder, trace, request, &findings, &error);
     ccdtg_trace_close(trace);
-    return ok ? ccdtg_print_findings(&request, &findings, arguments->out)
-              : ccdtg_refuse("%s", error.text);
+    return ok ? ccdtg_print_findings(&request, &findings, folder) : ccdtg_refuse("%s", error.text);
 }
 
 int ccdtg_command_check(int argc, char **argv) {
@@ -175,7 +173,7 @@ int ccdtg_command_check(int argc, char **argv) {
          .values = &arguments.maps},
         {"resolution", "TIME", "The analyser's sample period; closer calls are undecided",
          .value = &arguments.resolution},
-        {"out", "DIR", "Write report.json, serial.csv and codes.csv there",
+        {"out", "DIR", "Where the results go; by default build/check/NAME",
          .value = &arguments.out},
         {"set", "SECTION.KEY=VALUE", "Change an assumption, or a register's value at the start",
          .values = &arguments.sets},

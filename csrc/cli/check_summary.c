@@ -59,8 +59,7 @@ static void print_words(const struct ccdtg_report *report) {
                      ccdtg_register_name(family, word->address), word->data);
     }
     if (report->serial_words > WORDS_SHOWN) {
-        (void)printf("  and %" PRIu64 " more; with --out, serial.csv has them all\n",
-                     report->serial_words - WORDS_SHOWN);
+        (void)printf("  and %" PRIu64 " more in serial.csv\n", report->serial_words - WORDS_SHOWN);
     }
 }
 
@@ -108,12 +107,7 @@ int ccdtg_print_findings(const struct ccdtg_trace_request *request,
     print_unchecked(findings);
     print_notes(request, findings);
     const int status = ccdtg_print_summary(&findings->report);
-    if (folder != NULL) {
-        (void)printf("Wrote report.json%s to %s\n",
-                     findings->codes > 0 ? ", serial.csv and codes.csv" : " and serial.csv",
-                     folder);
-    } else if (findings->codes > 0) {
-        (void)printf("The chip made %" PRIu64 " codes; --out DIR writes them.\n", findings->codes);
-    }
+    (void)printf("Wrote report.json%s to %s\n",
+                 findings->codes > 0 ? ", serial.csv and codes.csv" : " and serial.csv", folder);
     return status;
 }

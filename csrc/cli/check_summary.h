@@ -4,7 +4,7 @@
 
 #include "run/check_trace.h"
 
-/* `folder` holds the files, or is NULL. Returns the exit status that the findings call for. */
+/* `folder` holds the files. Returns the exit status that the findings call for. */
 int ccdtg_print_findings(const struct ccdtg_trace_request *request,
                          const struct ccdtg_trace_findings *findings, const char *folder);
 

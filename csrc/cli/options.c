@@ -133,3 +133,17 @@ bool ccdtg_option_count(const char *name, const char *text, uint32_t min, uint32
     *count = (uint32_t)value;
     return true;
 }
+
+void ccdtg_option_folder(const char *out, const char *command, const char *file, char *folder,
+                         size_t size) {
+    const char *const slash = strrchr(file, '/');
+    const char *const name = slash != NULL ? slash + 1 : file;
+    const char *const dot = strrchr(name, '.');
+    if (out != NULL) {
+        (void)snprintf(folder, size, "%s", out);
+    } else {
+        (void)snprintf(folder, size, "build/%s/%.*s", command,
+                       (int)(dot != NULL && dot != name ? (size_t)(dot - name) : strlen(name)),
+                       name);
+    }
+}

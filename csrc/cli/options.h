@@ -58,6 +58,10 @@ bool ccdtg_parse_arguments(const struct ccdtg_usage *usage, int argc, char **arg
 bool ccdtg_option_count(const char *name, const char *text, uint32_t min, uint32_t max,
                         uint32_t *count, struct ccdtg_error *error);
 
+/* The folder that --out names, or if `out` is NULL, build/COMMAND/ and the file's stem. */
+void ccdtg_option_folder(const char *out, const char *command, const char *file, char *folder,
+                         size_t size);
+
 /* Prints "ccdtg: ..." to standard error, and returns CCDTG_EXIT_UNUSABLE. */
 int ccdtg_refuse(const char *format, ...) CCDTG_PRINTF(1, 2);
 

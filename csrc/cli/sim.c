@@ -117,16 +117,7 @@ static bool open_wave(const struct request *request, struct job *job, struct ccd
 
 /* Tries the folder now, so that a long run is not lost at its end. */
 static bool open_folder(const struct request *request, struct job *job, struct ccdtg_error *error) {
-    const char *const slash = strrchr(request->file, '/');
-    const char *const name = slash != NULL ? slash + 1 : request->file;
-    const char *const dot = strrchr(name, '.');
-    if (request->out != NULL) {
-        (void)snprintf(job->folder, sizeof job->folder, "%s", request->out);
-    } else {
-        (void)snprintf(job->folder, sizeof job->folder, "build/sim/%.*s",
-                       (int)(dot != NULL && dot != name ? (size_t)(dot - name) : strlen(name)),
-                       name);
-    }
+    ccdtg_option_folder(request->out, "sim", request->file, job->folder, sizeof job->folder);
     struct ccdtg_output trial;
     if (!ccdtg_path_join(job->report_path, job->folder, "report.json", error) ||
         !ccdtg_output_open(&trial, job->report_path, error)) {

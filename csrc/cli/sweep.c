@@ -92,19 +92,18 @@ static int conclude(const struct ccdtg_sweep *sweep, bool strict) {
 }
 
 int ccdtg_command_sweep(int argc, char **argv) {
-    struct ccdtg_sweep sweep = {.folder = "sweep",
-                                .on_progress = isatty(STDERR_FILENO) ? print_progress : NULL};
+    struct ccdtg_sweep sweep = {.on_progress = isatty(STDERR_FILENO) ? print_progress : NULL};
     struct ccdtg_strings varies = {0};
     struct ccdtg_strings sets = {0};
     struct ccdtg_strings merges = {0};
+    const char *out = NULL;
     const char *jobs = NULL;
     const char *shard = "1/1";
     bool strict = false;
     const struct ccdtg_option options[] = {
         {"vary", "KEY=FROM:TO:STEP", "A range, or a list as KEY=A,B,C; up to 8 keys",
          .values = &varies},
-        {"out", "DIR", "For sweep.csv, shmoo.svg and the journal; by default ./sweep",
-         .value = &sweep.folder},
+        {"out", "DIR", "Where the results go; by default build/sweep/NAME", .value = &out},
         {"jobs", "N", "Points at a time; by default one for each core", .value = &jobs},
         {"shard", "K/N", "Only the K-th of N equal parts, counting from 1", .value = &shard},
         {"merge", "DIR", "Take up the points of a shard that wrote to another folder",
@@ -131,6 +130,9 @@ int ccdtg_command_sweep(int argc, char **argv) {
                                      .override_count = sets.count,
                                      .varies = varies.items,
                                      .axis_count = varies.count};
+    char folder[CCDTG_OUTPUT_PATH_SIZE];
+    ccdtg_option_folder(out, "sweep", files.items[0], folder, sizeof folder);
+    sweep.folder = folder;
     sweep.merges = merges.items;
     sweep.merge_count = merges.count;
     struct ccdtg_error error;

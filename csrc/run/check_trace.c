@@ -126,9 +126,6 @@ static void note_rises(struct player *player, ccdtg_ps now_ps, uint32_t rose) {
         const ccdtg_ps period_ps = now_ps - player->rise_ps[pin];
         const bool measured = player->rise_ps[pin] != CCDTG_LONG_AGO;
         player->rise_ps[pin] = now_ps;
-        if (pin == player->family->pixel_pin) {
-            player->findings->report.pixel_periods++;
-        }
         if (measured && pin == player->family->pixel_pin) {
             vote(&player->pixel, period_ps);
         }
@@ -215,6 +212,8 @@ static void gather(const struct player *player, const struct ccdtg_trace_facts *
     if (player->pixel.count > 0) {
         report->pixel_period_ps =
             (player->pixel.sum_ps + player->pixel.count / 2) / player->pixel.count;
+        report->pixel_periods =
+            (uint64_t)((player->batch.end_ps - trace->start_ps) / report->pixel_period_ps);
     }
     findings->start_ps = trace->start_ps;
     findings->end_ps = player->batch.end_ps;

@@ -215,8 +215,7 @@ bool ccdtg_sweep_write_csv(const struct ccdtg_sweep *sweep, const char *path,
         ccdtg_put_csv(output.stream, sweep->grid.axes[i].name);
         (void)fputc(',', output.stream);
     }
-    (void)fputs("passed,gain_error,black_codes,noise_codes,odd_even_codes,failure\n",
-                output.stream);
+    (void)fputs("passed,gain_error,black_level,noise,odd_even,failure\n", output.stream);
     for (size_t point = 0; point < sweep->grid.points; point++) {
         if (sweep->points[point].known) {
             put_row(output.stream, sweep, point);

@@ -77,9 +77,10 @@ icarus() {
     echo "icarus: SHD at $1 ns gives status $2"
 }
 
-for part in lm98503 lm98513 lm9810 lm9820 xrd9853 xrd98l53; do
+for part in lm98503 lm98513 lm9810 lm9820 xrd9853; do
     round_trip "$part" "$part" 0
 done
+round_trip xrd98l53 xrd98l53 0 --set readout.exposure=100us
 round_trip late_clk lm98503 1 --set fault.clk_delay=12ns
 round_trip late_rstccd xrd9853 1 --set fault.rstccd_delay=20ns
 decode lm98503 ce_n 13 4096
