@@ -140,7 +140,7 @@ bool ccdtg_picture_write_png(const char *path, const struct ccdtg_picture *pictu
     }
     png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);
     png_infop info = png_create_info_struct(png);
-    png_bytep row = calloc(picture->width, picture->channels * sizeof(uint16_t));
+    png_bytep row = calloc(picture->width, (size_t)picture->channels * 2);
     const bool encoded = info != NULL && row != NULL
                              ? try_encode(png, info, output.stream, picture, row)
                              : CCDTG_FAIL(error, "no memory to write it");

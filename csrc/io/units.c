@@ -34,7 +34,7 @@ static const struct quantity {
 
 static const struct prefix {
     char letter;
-    const char *printed;
+    char printed[2];
     int exponent;
 } prefixes[] = {{'p', "p", -12}, {'n', "n", -9}, {'u', "u", -6}, {'m', "m", -3},
                 {'\0', "", 0},   {'k', "k", 3},  {'M', "M", 6},  {'g', "G", 9}};
