@@ -113,7 +113,8 @@ static const struct ccdtg_part parts[] = {
      .rated_hz = 6000000,
      .noise_codes = 0.15,
      .inl_codes = 1.5,
-     .gain_error = 0.16},
+     .gain_error = 0.16,
+     .typical_gain_error = 0.025},
     {.name = "lm9820",
      .summary = "12-bit, 6 MHz scanner front end for CCD and contact sensors, three inputs",
      .family = &ccdtg_lm98x0_family,
@@ -122,7 +123,8 @@ static const struct ccdtg_part parts[] = {
      .rated_hz = 6000000,
      .noise_codes = 0.6,
      .inl_codes = 4.0,
-     .gain_error = 0.16},
+     .gain_error = 0.16,
+     .typical_gain_error = 0.025},
 };
 
 const struct ccdtg_family ccdtg_lm98x0_family = {

@@ -73,9 +73,10 @@ struct ccdtg_part {
     /* Typical, from a sampling edge to the moment that the level is held. */
     ccdtg_ps reference_aperture_ps;
     ccdtg_ps video_aperture_ps;
-    double noise_codes; /* rms at the lowest gain, typical */
-    double inl_codes;   /* largest deviation that the model can show */
-    double gain_error;  /* largest fraction that the model can show, at any corner */
+    double noise_codes;        /* rms at the lowest gain, typical */
+    double inl_codes;          /* largest deviation that the model can show */
+    double gain_error;         /* largest fraction that the model can show, at any corner */
+    double typical_gain_error; /* the same at the typical corner */
 };
 
 /* Where each field's lowest bit lies in a serial frame. */

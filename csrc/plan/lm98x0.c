@@ -305,8 +305,8 @@ static bool set_offset(struct ccdtg_planner *planner, uint32_t index, double boo
     channel->black_code = scenario->run.ideal ? steps * channel->codes_per_dac_step
                                               : typical_code + steps * channel->codes_per_dac_step *
                                                                    LM98X0_TYPICAL_SCALE;
-    /* From typical to the sheet's limits: VOS1, VOS2 and VOS3 as the input sees them. */
-    const double spread_v = 26e-3 + 37e-3 / boost + 40e-3 / channel->gain;
+    /* From typical to the sheet's limits: VOS1, VOS2, VOS3 and the DAC, as the input sees them. */
+    const double spread_v = 26e-3 + (37e-3 + 3.6e-3 * abs(steps)) / boost + 40e-3 / channel->gain;
     ccdtg_set_black_error(planner, channel, 0.0,
                           scenario->run.corner == CCDTG_CORNER_TYPICAL ? 1e-3 : spread_v);
     return true;

@@ -38,6 +38,8 @@ struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
     }
     const struct ccdtg_sensor_spec *const sensor = &scenario->sensor;
     const struct ccdtg_part *const part = scenario->afe.part;
+    const double chip_gain_error =
+        scenario->run.corner == CCDTG_CORNER_TYPICAL ? part->typical_gain_error : part->gain_error;
     const double dark = dark_v(sensor, plan);
     const double steady_v = dark + plan->coupling.droop_v + smear(sensor) * prediction->peak_v +
                             UNSETTLED * fabs(sensor->feedthrough_v);
@@ -48,7 +50,7 @@ struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
                  steady_v * planned->codes_per_volt,
         .fraction = planned->calibrated
                         ? CALIBRATED_GAIN_ERROR
-                        : (1.0 + part->gain_error) * (1.0 + fabs(sensor->tap_gain_error)) - 1.0,
+                        : (1.0 + chip_gain_error) * (1.0 + fabs(sensor->tap_gain_error)) - 1.0,
         .variance = {noise_v2 * square(planned->codes_per_volt) +
                          square(part->noise_codes * fmax(planned->gain, 1.0)),
                      sensor->electron_v * planned->codes_per_volt, square(sensor->prnu)},

@@ -133,12 +133,18 @@ Test(judge, names_wrong_levels) {
 
 /* The LM98503's gain may be 5 % off. */
 Test(judge, a_steady_error_is_found_under_noise_that_hides_it_in_each_sample) {
-    set_up("scene.pattern=flat; sensor.prnu=2%");
+    set_up("scene.pattern=flat; sensor.prnu=2%; run.corner=min");
     PAINT(32.0 + 0.95 * WHITE_CODES)
     cr_expect(matches(), "%s", diagnosis.text);
     PAINT(32.0 + 0.88 * WHITE_CODES)
     expect_diagnosis("gain low by 12.0 %");
     cr_expect_eq(judgement.outliers, 0);
+}
+
+Test(judge, a_typical_part_is_not_allowed_the_gain_error_of_a_corner) {
+    set_up("");
+    PAINT(32.0 + 0.97 * (code(x, y) - 32.0))
+    expect_diagnosis("gain low by 3.0 %");
 }
 
 Test(judge, one_bright_pixel_proves_alignment) {

@@ -62,6 +62,13 @@ Test(session, a_change_can_take_the_offset_from_the_black_loop) {
     bench_free(bench);
 }
 
+Test(session, the_spread_of_a_large_dac_setting_is_no_mismatch) {
+    struct bench *const bench =
+        bench_run_small("lm9820", "run.corner=max; afe.gain=6dB; afe.offset=20");
+    bench_expect_passed(bench);
+    bench_free(bench);
+}
+
 Test(session, a_change_that_no_frame_would_show_is_refused) {
     struct bench *const bench = bench_create();
     cr_expect_not(bench_read_small(bench, "lm98503", "change.after_frames=1; change.gain=2x") &&
