@@ -8,6 +8,8 @@
 
 enum { NAME_SIZE = 96, BUS_WIRE = CCDTG_LANES, SDO_WIRE, MAX_INSTANCES };
 
+static const char capitals[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+
 _Static_assert((int)MAX_INSTANCES >= (int)CCDTG_MAX_ASSUMPTIONS &&
                    (int)MAX_INSTANCES >= (int)CCDTG_MAX_REGISTERS,
                "a row has at most one key for each wire");
@@ -63,7 +65,6 @@ static const char *for_register(const struct ccdtg_family *family, unsigned inde
 /* False if the scenario has no key of that index in the row. */
 static bool instance_of(const struct ccdtg_scenario *scenario, const struct ccdtg_key *row,
                         unsigned index, struct ccdtg_key *key, char name[NAME_SIZE]) {
-    static const char capitals[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
     char address[NAME_SIZE];
     const char *filling = NULL;
     *key = *row;
@@ -93,6 +94,7 @@ static bool instance_of(const struct ccdtg_scenario *scenario, const struct ccdt
 
 /* Counts through a scenario's keys. Start with all zero. */
 struct walk {
+    const char *wanted; /* if set, rows that cannot have this name are passed over */
     size_t row;
     unsigned index;
     struct ccdtg_key key;
@@ -101,6 +103,11 @@ struct walk {
 
 static bool next_key(const struct ccdtg_scenario *scenario, struct walk *walk) {
     for (const struct ccdtg_key *row; (row = ccdtg_key_at(walk->row)) != NULL;) {
+        if (walk->wanted != NULL &&
+            strncmp(row->name, walk->wanted, strcspn(row->name, capitals)) != 0) {
+            walk->row++;
+            continue;
+        }
         const bool exists = instance_of(scenario, row, walk->index, &walk->key, walk->name);
         if (++walk->index == (row->each == CCDTG_EACH_ONCE ? 1 : MAX_INSTANCES)) {
             walk->row++;
@@ -188,7 +195,7 @@ bool ccdtg_key_find(const struct ccdtg_scenario *scenario, const char *name, str
     if (!ccdtg_key_check_section(name, error)) {
         return false;
     }
-    for (struct walk walk = {0}; next_key(scenario, &walk);) {
+    for (struct walk walk = {.wanted = name}; next_key(scenario, &walk);) {
         if (strcmp(walk.name, name) == 0) {
             *key = walk.key;
             return true;
