@@ -67,7 +67,7 @@ Test(lm98x0, offset_table) {
         config.part = &ccdtg_lm98x0_family.parts[0];
         begin(MONO_RED, (unsigned)rows[i][0], 1);
         cr_expect_eq((int)code_of(1.0) - 512, rows[i][1], "row %zu", i);
-        cr_expect_float_eq(bench.afe->dac_v[0], rows[i][1] / 5 * 9.75e-3, 1e-9);
+        cr_expect_float_eq(bench.afe->dac_v[0], rows[i][1] / 5.0 * 9.75e-3, 1e-9);
         use_lm9820();
         begin(MONO_RED, (unsigned)rows[i][0], 1);
         /* The table rounds a step of 19.96 codes to 20. */
@@ -88,13 +88,12 @@ Test(lm98x0, codes_stop_at_the_ends) {
 
 Test(lm98x0, cds_and_cis_in_both_polarities) {
     static const struct {
-        unsigned mode;
+        unsigned mode, holds;
         double reference_v, video_v, clamp_v;
-        unsigned holds;
-    } cases[] = {{0, 3.2, 2.7, 3.5, 2},
-                 {POSITIVE, 1.7, 2.2, 1.5, 2},
-                 {CIS, 0.0, 3.0, 3.5, 1},
-                 {CIS | POSITIVE, 0.0, 2.0, 1.5, 1}};
+    } cases[] = {{0, 2, 3.2, 2.7, 3.5},
+                 {POSITIVE, 2, 1.7, 2.2, 1.5},
+                 {CIS, 1, 0.0, 3.0, 3.5},
+                 {CIS | POSITIVE, 1, 0.0, 2.0, 1.5}};
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
         begin(cases[i].mode | MONO_RED, 0, 1);
         lm98x0_pixel(&bench, cases[i].reference_v, cases[i].video_v);
@@ -115,12 +114,15 @@ static const char *spell_lines(void) {
         char *const input = at++;
         for (unsigned pixel = 0; pixel < 6; pixel++) {
             const unsigned code = code_of(0.5);
-            *at++ = code == 256 + 5 ? 'R' : code == 512 + 20 ? 'G' : code == 768 + 45 ? 'B' : '?';
+            *at++ = (char)(code == 256 + 5    ? 'R'
+                           : code == 512 + 20 ? 'G'
+                           : code == 768 + 45 ? 'B'
+                                              : '?');
         }
-        *input = bench.holds[0] == 12   ? 'r'
-                 : bench.holds[1] == 12 ? 'g'
-                 : bench.holds[2] == 12 ? 'b'
-                                        : '?';
+        *input = (char)(bench.holds[0] == 12   ? 'r'
+                        : bench.holds[1] == 12 ? 'g'
+                        : bench.holds[2] == 12 ? 'b'
+                                               : '?');
         *at++ = ' ';
     }
     at[-1] = '\0';
