@@ -117,9 +117,14 @@ static struct ccdtg_routine store_service_line(struct ccdtg_planner *planner) {
     const int64_t frame_clocks = (bits + 8) * 2 * ccdtg_half_sclk_clocks(planner) + 32;
     const int64_t frame_pixels = frame_clocks / planner->plan->pixel_clocks + planner->pad_pixels;
     struct ccdtg_line line = {.role = CCDTG_LINE_SERVICE, .pixels = 8 * frame_pixels};
+    /* H1, H2 and RG start and stop together, which their delays allow only inside the line. */
+    const struct ccdtg_span running =
+        ccdtg_sensor_has_reference(planner->sensor)
+            ? (struct ccdtg_span){planner->pad_pixels, line.pixels - planner->pad_pixels}
+            : (struct ccdtg_span){CCDTG_LINE_START, CCDTG_LINE_END};
     for (unsigned lane = CCDTG_LANE_H1; lane <= CCDTG_LANE_CP; lane++) {
         if (planner->pins[lane].mode != CCDTG_PIN_LEVEL) {
-            ccdtg_line_drive(planner, &line, lane, CCDTG_LINE_START, CCDTG_LINE_END);
+            ccdtg_line_drive(planner, &line, lane, running.first, running.end);
         }
     }
     ccdtg_line_mark(&line, CCDTG_STEP_SERIAL, planner->pad_pixels, line.pixels - frame_pixels);

@@ -133,6 +133,16 @@ static bool try_seed(unsigned seed) {
     return accepted;
 }
 
+Test(random_scenarios, with_h1_and_h2_a_pixel_apart_at_the_fpga) {
+    static const char *const delays[] = {"board.h1_delay=29 ns", "board.h2_delay=40 ns",
+                                         "board.rg_delay=70 ns"};
+    for (size_t i = 0; i < 2 * CCDTG_COUNT(delays); i++) {
+        struct bench *bench = bench_run_small(i % 2 ? "lm98503" : "lm98513", "%s", delays[i / 2]);
+        bench_expect_passed(bench);
+        bench_free(bench);
+    }
+}
+
 static unsigned setting(const char *name, unsigned usual) {
     const char *text = getenv(name);
     return text != NULL ? (unsigned)strtoul(text, NULL, 10) : usual;
