@@ -6,6 +6,8 @@
 
 #define CCDTG_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define CCDTG_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
+/* Keeps a function out of its callers, so that their usual path need not save its registers. */
+#define CCDTG_APART __attribute__((noinline))
 
 struct ccdtg_error {
     char text[1024];

@@ -23,6 +23,8 @@ struct ccdtg_board {
     uint32_t lanes;     /* at the chips */
     uint32_t caught_up; /* the sensor's newest segment when its followers last caught up */
     bool powered;
+    bool watched; /* an observer wants every edge */
+    bool direct;  /* powered and not watched, and no wire is delayed */
     size_t observer_count;
     struct ccdtg_board_observer observers[MAX_OBSERVERS];
     struct input inputs[CCDTG_MAX_INPUTS];
@@ -43,15 +45,18 @@ static bool is_biased(const struct ccdtg_input_load *load) {
     return load->kind == CCDTG_LOAD_SELF_BIASED || load->kind == CCDTG_LOAD_DIRECT;
 }
 
-static double biased_volts(const struct input *input, ccdtg_ps at_ps) {
+static inline double biased_volts(const struct input *input, ccdtg_ps at_ps) {
     return input->load.volts +
            (ccdtg_coupling_source_volts(input->coupling, at_ps) - input->coupling->config.dark_v);
 }
 
-static double hold_coupled(struct ccdtg_board *board, unsigned index, enum ccdtg_hold kind,
-                           ccdtg_ps now_ps) {
+static CCDTG_APART double hold_coupled(struct ccdtg_board *board, unsigned index,
+                                       enum ccdtg_hold kind, ccdtg_ps now_ps) {
     const struct ccdtg_input_load *const load = &board->inputs[index].load;
     struct ccdtg_coupling *const coupling = board->inputs[index].coupling;
+    if (board->watched) {
+        NOTIFY(board, before, now_ps)
+    }
     const double volts = ccdtg_coupling_hold(coupling, now_ps);
     if (kind == CCDTG_HOLD_VIDEO) {
         const struct ccdtg_droop droop = {
@@ -72,7 +77,6 @@ static double on_hold(void *context, unsigned index, enum ccdtg_hold kind, ccdtg
         board->referee.droop.input = NULL;
         volts = biased_volts(input, now_ps);
     } else {
-        NOTIFY(board, before, now_ps)
         volts = hold_coupled(board, index, kind, now_ps);
     }
     if (wiring->source == NULL) {
@@ -216,11 +220,13 @@ bool ccdtg_board_observe(struct ccdtg_board *board, const struct ccdtg_board_obs
         return false;
     }
     board->observers[board->observer_count++] = *observer;
+    board->watched |= observer->before != NULL || observer->pins != NULL;
+    board->direct &= !board->watched;
     return true;
 }
 
 /* The sensor keeps only its recent output, so those who follow it may not fall far behind. */
-static void catch_up(struct ccdtg_board *board, ccdtg_ps now_ps) {
+static CCDTG_APART void catch_up(struct ccdtg_board *board, ccdtg_ps now_ps) {
     board->caught_up = board->sensor->output.newest;
     ccdtg_referee_advance(&board->referee, now_ps);
     for (size_t i = 0; i < CCDTG_MAX_INPUTS; i++) {
@@ -230,21 +236,38 @@ static void catch_up(struct ccdtg_board *board, ccdtg_ps now_ps) {
     }
 }
 
-/* These lanes toggle at the chips. */
-static inline void toggle(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
-    ccdtg_afe_advance(board->afe, now_ps);
-    NOTIFY(board, before, now_ps)
-    const uint32_t lanes = board->lanes ^= changed;
+/* These lanes have toggled at the chips. */
+static inline void step_chips(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
     if ((changed & SENSOR_LANES) != 0) {
-        ccdtg_sensor_step(board->sensor, now_ps, lanes);
+        ccdtg_sensor_step(board->sensor, now_ps, board->lanes);
         if (board->sensor->output.newest - board->caught_up >= SEGMENT_BACKLOG) {
             catch_up(board, now_ps);
         }
     }
     if (changed > SENSOR_LANES) {
-        ccdtg_afe_step(board->afe, now_ps, lanes >> CCDTG_LANE_AFE);
+        struct ccdtg_afe *const afe = board->afe;
+        afe->pins = board->lanes >> CCDTG_LANE_AFE;
+        afe->model->step(afe, now_ps, changed >> CCDTG_LANE_AFE);
     }
-    NOTIFY(board, pins, now_ps, lanes)
+}
+
+static CCDTG_APART void toggle(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
+    ccdtg_afe_advance(board->afe, now_ps);
+    if (board->watched) {
+        NOTIFY(board, before, now_ps)
+    }
+    board->lanes ^= changed;
+    step_chips(board, now_ps, changed);
+    if (board->watched) {
+        NOTIFY(board, pins, now_ps, board->lanes)
+    }
+}
+
+static CCDTG_APART void toggle_unwatched(struct ccdtg_board *board, ccdtg_ps now_ps,
+                                         uint32_t changed) {
+    ccdtg_afe_advance(board->afe, now_ps);
+    board->lanes ^= changed;
+    step_chips(board, now_ps, changed);
 }
 
 /* Edges that arrive at now_ps wait, as the FPGA may yet add others to that instant. */
@@ -258,32 +281,41 @@ static void deliver_before(struct ccdtg_board *board, ccdtg_ps now_ps) {
 static void first_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels) {
     power_up(board, levels);
     board->powered = true;
+    board->direct = !board->watched && board->wires.delayed == 0;
     NOTIFY(board, before, now_ps)
     NOTIFY(board, pins, now_ps, levels)
 }
 
-/* Queues the delayed edges among these, and returns the edges that reach the chips now. */
-static uint32_t pass_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels) {
     struct ccdtg_wires *const wires = &board->wires;
-    deliver_before(board, now_ps);
-    const uint32_t arrived = wires->next_ps == now_ps ? ccdtg_wires_receive(wires) : 0;
-    ccdtg_wires_send(wires, now_ps, changed & wires->delayed);
-    return (changed & ~wires->delayed) | arrived;
-}
-
-void ccdtg_board_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lanes) {
-    const uint32_t levels = ccdtg_wires_levels(&board->wires, lanes);
     if (!board->powered) {
         first_drive(board, now_ps, levels);
         return;
     }
-    uint32_t changed = levels ^ board->wires.sent;
-    board->wires.sent = levels;
-    if (board->wires.delayed != 0) {
-        changed = pass_wires(board, now_ps, changed);
+    deliver_before(board, now_ps);
+    uint32_t changed = (levels ^ board->lanes) & ~wires->delayed;
+    if (wires->next_ps == now_ps) {
+        changed |= ccdtg_wires_receive(wires);
+    }
+    const uint32_t sent = (levels ^ wires->sent) & wires->delayed;
+    if (sent != 0) {
+        ccdtg_wires_send(wires, now_ps, sent);
     }
     if (changed != 0) {
         toggle(board, now_ps, changed);
+    }
+}
+
+void ccdtg_board_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lanes) {
+    const uint32_t levels = ccdtg_wires_levels(&board->wires, lanes);
+    const uint32_t changed = levels ^ board->lanes;
+    if (!board->direct) {
+        drive_wires(board, now_ps, levels);
+    } else if ((changed & SENSOR_LANES) != 0 || board->afe->due_ps <= now_ps) {
+        toggle_unwatched(board, now_ps, changed);
+    } else {
+        board->lanes = levels;
+        step_chips(board, now_ps, changed);
     }
 }
 

@@ -99,15 +99,16 @@ static void judge_cycle(struct ccdtg_referee *referee, ccdtg_ps end_ps) {
     }
 }
 
-static void judge_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps,
-                        const struct ccdtg_segment *segment) {
+static CCDTG_APART void judge_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps,
+                                    const struct ccdtg_segment *segment) {
     struct ccdtg_check *const check = &referee->checks[CCDTG_CLAMP_ON_SIGNAL];
     if (!ccdtg_check_that(check, now_ps, segment->content != CCDTG_CONTENT_LIT)) {
         ccdtg_check_detail(check, "the clamp is closed on element %" PRIu32, segment->element);
     }
 }
 
-static void enter_segment(struct ccdtg_referee *referee, const struct ccdtg_segment *segment) {
+static inline void enter_segment(struct ccdtg_referee *referee,
+                                 const struct ccdtg_segment *segment) {
     struct ccdtg_output_cycle *const cycle = &referee->cycle;
     const ccdtg_ps start_ps = segment->start_ps;
     if (segment->level == CCDTG_LEVEL_RESET || !referee->has_reference) {
@@ -133,7 +134,7 @@ static void enter_segment(struct ccdtg_referee *referee, const struct ccdtg_segm
     }
 }
 
-void ccdtg_referee_advance(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
+static inline void advance(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
     const struct ccdtg_output *const output = referee->output;
     for (; referee->segment != output->newest; referee->segment++) {
         const struct ccdtg_segment *const next = ccdtg_output_segment(output, referee->segment + 1);
@@ -144,9 +145,13 @@ void ccdtg_referee_advance(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
     }
 }
 
+void ccdtg_referee_advance(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
+    advance(referee, now_ps);
+}
+
 void ccdtg_referee_hold(struct ccdtg_referee *referee, ccdtg_ps now_ps, enum ccdtg_hold kind) {
     struct ccdtg_output_cycle *const cycle = &referee->cycle;
-    ccdtg_referee_advance(referee, now_ps);
+    advance(referee, now_ps);
     if (kind == CCDTG_HOLD_REFERENCE) {
         if (cycle->first_packet_ps == CCDTG_NEVER || cycle->reference_hold_ps == CCDTG_NEVER) {
             cycle->reference_hold_ps = now_ps;

@@ -42,6 +42,7 @@ static ccdtg_ps *arrival(const struct ccdtg_wire_queue *queue, uint32_t position
 
 void ccdtg_wires_send(struct ccdtg_wires *wires, ccdtg_ps now_ps, uint32_t lanes) {
     wires->busy |= lanes;
+    wires->sent ^= lanes;
     for (; lanes != 0; lanes &= lanes - 1) {
         struct ccdtg_wire_queue *const queue = &wires->queues[__builtin_ctz(lanes)];
         ccdtg_ps at_ps = now_ps + queue->delay_ps;

@@ -22,7 +22,7 @@ struct ccdtg_wires {
     uint32_t flipped; /* inverted, or stuck high */
     uint32_t delayed;
     uint32_t busy;    /* with edges on their way */
-    uint32_t sent;    /* the levels that the chips will see in the end */
+    uint32_t sent;    /* the levels that the delayed lanes will have in the end */
     ccdtg_ps next_ps; /* the first arrival, or CCDTG_NEVER */
     /* Jitter makes edges early as well as late, so it delays every wire by this much. */
     ccdtg_ps lead_ps;

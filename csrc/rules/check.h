@@ -49,7 +49,9 @@ static inline bool ccdtg_check_value(struct ccdtg_check *check, ccdtg_ps now_ps,
 
 /* Judges the time since an earlier edge, unless that edge was never seen. */
 static inline bool ccdtg_check_since(struct ccdtg_check *check, ccdtg_ps now_ps, ccdtg_ps then_ps) {
-    return then_ps == CCDTG_LONG_AGO || ccdtg_check_value(check, now_ps, now_ps - then_ps);
+    const ccdtg_ps span_ps = now_ps - then_ps;
+    const bool quiet = span_ps >= check->quiet_min && span_ps <= check->quiet_max;
+    return (!quiet && then_ps == CCDTG_LONG_AGO) || ccdtg_check_value(check, now_ps, span_ps);
 }
 
 /* Judges a span against a number of clocks, allowing 1 ps of rounding for each. */

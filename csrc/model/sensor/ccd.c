@@ -3,17 +3,13 @@
 
 #include <math.h>
 
-static void begin_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
-    double to_v[CCDTG_MAX_OUTPUTS];
-    for (size_t i = 0; i < CCDTG_MAX_OUTPUTS; i++) {
-        to_v[i] = sensor->spec.dc_v - sensor->polarity * sensor->spec.feedthrough_v;
-    }
+static inline void begin_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_segment spike = {.start_ps = now_ps, .level = CCDTG_LEVEL_RESET};
-    ccdtg_output_move(&sensor->output, spike, to_v);
+    ccdtg_output_move(&sensor->output, spike, sensor->idle_v);
 }
 
 /* RG empties the nodes. CP only clamps the stage behind them, so without RG they fill up. */
-static void end_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t fallen) {
+static inline void end_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t fallen) {
     double to_v[CCDTG_MAX_OUTPUTS];
     for (uint32_t i = 0; i < sensor->output.outputs; i++) {
         struct ccdtg_node *const node = &sensor->nodes[i];
@@ -33,7 +29,8 @@ static void end_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t fal
 }
 
 /* Call with CP's edge noted, and RG's not yet. */
-static void judge_cp_order(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t fallen) {
+static CCDTG_APART void judge_cp_order(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                       uint32_t fallen) {
     struct ccdtg_check *const check = &sensor->checks[CCDTG_SENSOR_CP_ORDER];
     const ccdtg_ps cp_ps = sensor->edge_ps[CCDTG_LANE_CP];
     const ccdtg_ps rg_ps = sensor->edge_ps[CCDTG_LANE_RG];
@@ -47,7 +44,7 @@ static void judge_cp_order(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_
     }
 }
 
-static void step_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void step_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     const uint32_t fallen = changed & ~sensor->pins & PINS_RESET;
     if ((sensor->lanes & PIN_CP) != 0) {
         if ((changed & PIN_CP) != 0) {
@@ -62,6 +59,16 @@ static void step_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
         end_reset(sensor, now_ps, fallen);
     } else if (((sensor->pins ^ changed) & PINS_RESET) == 0) {
         begin_reset(sensor, now_ps);
+    }
+}
+
+/* step_reset() for a sensor that has no CP. */
+static CCDTG_APART void step_rg_alone(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    judge_pulse(sensor, CCDTG_SENSOR_RESET_WIDTH, CCDTG_LANE_RG, now_ps);
+    if ((sensor->pins & PIN_RG) != 0) {
+        begin_reset(sensor, now_ps);
+    } else {
+        end_reset(sensor, now_ps, PIN_RG);
     }
 }
 
@@ -82,7 +89,8 @@ static void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
 }
 
 /* Charge moves only when H1 and H2 have changed places. */
-static void step_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void step_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                    uint32_t changed) {
     const uint32_t phases = sensor->pins & PINS_H;
     if ((changed & PIN_H1) != 0) {
         judge_width(sensor, CCDTG_SENSOR_CLOCK_WIDTH, CCDTG_LANE_H1, now_ps);
@@ -157,7 +165,7 @@ static void close_gate(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pi
     }
 }
 
-static void note_clock_near_gate(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+static CCDTG_APART void note_clock_near_gate(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_gate *const gate = &sensor->gate;
     if (gate->open && gate->first_clock_ps == CCDTG_NEVER) {
         gate->first_clock_ps = now_ps;
@@ -168,7 +176,7 @@ static void note_clock_near_gate(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     }
 }
 
-static void step_slow(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void step_slow(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     const uint32_t pins = sensor->pins;
     if ((changed & sensor->slow_lanes) != 0) {
         ccdtg_line_slow_edge(sensor, now_ps, changed & sensor->slow_lanes);
@@ -188,7 +196,7 @@ static void step_slow(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t cha
     }
 }
 
-void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void step_all(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     struct ccdtg_gate *const gate = &sensor->gate;
     if (changed > (PINS_H | PINS_RESET)) {
         step_slow(sensor, now_ps, changed);
@@ -206,5 +214,17 @@ void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t chang
         sensor->edge_ps[CCDTG_LANE_GATE] = now_ps;
         gate->open = true;
         gate->first_clock_ps = CCDTG_NEVER;
+    }
+}
+
+/* Most instants are far from the gate, and move only the phases or only the reset. */
+void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
+    const bool far = !sensor->gate.open && !sensor->gate.awaits_clock;
+    if (far && changed <= PINS_H) {
+        step_phases(sensor, now_ps, changed);
+    } else if (far && changed == PIN_RG && (sensor->lanes & PIN_CP) == 0) {
+        step_rg_alone(sensor, now_ps);
+    } else {
+        step_all(sensor, now_ps, changed);
     }
 }

@@ -2,16 +2,6 @@
  * shutter, which is on CP's lane. */
 #include "model/sensor/internal.h"
 
-static void rest_output(struct ccdtg_sensor *sensor, ccdtg_ps at_ps) {
-    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
-    double to_v[CCDTG_MAX_OUTPUTS];
-    for (size_t i = 0; i < CCDTG_MAX_OUTPUTS; i++) {
-        to_v[i] = spec->dc_v + sensor->polarity * (spec->black_offset_v - spec->dummy_offset_v);
-    }
-    const struct ccdtg_segment dark = {.start_ps = at_ps, .level = CCDTG_LEVEL_VIDEO};
-    ccdtg_output_move(&sensor->output, dark, to_v);
-}
-
 /* The last element stands for one period, whether or not ck goes on. */
 static void bring_element(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_line_register *const line = &sensor->line;
@@ -23,7 +13,9 @@ static void bring_element(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     sensor->summed = CCDTG_CONTENT_EMPTY;
     ccdtg_line_shift(sensor, now_ps, shown);
     if (shown && line->shifted == line->shifts && line->shifts > 1) {
-        rest_output(sensor, now_ps + period_ps);
+        const struct ccdtg_segment dark = {.start_ps = now_ps + period_ps,
+                                           .level = CCDTG_LEVEL_VIDEO};
+        ccdtg_output_move(&sensor->output, dark, sensor->idle_v);
     }
 }
 

@@ -53,7 +53,7 @@ void ccdtg_line_slow_edge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t
 }
 
 /* Looks the next shift up in the element map. A shift with a lit element on any tap is lit. */
-static void enter_zone(struct ccdtg_sensor *sensor) {
+static CCDTG_APART void enter_zone(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     struct ccdtg_line_register *const line = &sensor->line;
     const uint32_t taps = spec->taps;
@@ -81,7 +81,8 @@ static void enter_zone(struct ccdtg_sensor *sensor) {
     }
 }
 
-static void judge_restless(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t away) {
+static CCDTG_APART void judge_restless(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                       uint32_t away) {
     if (++sensor->line.restless_shifts == 1) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, away, "is away from rest");
     }

@@ -54,10 +54,14 @@ static void make_ideal(struct ccdtg_sensor_spec *spec) {
 static void init_outputs(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_config *config) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const uint32_t outputs = spec->taps * spec->colour_rows;
+    const bool ccd = ccdtg_sensor_has_reference(spec);
+    const double idle_signal_v =
+        ccd ? -spec->feedthrough_v : spec->black_offset_v - spec->dummy_offset_v;
     sensor->polarity = spec->rising ? 1.0 : -1.0;
     for (uint32_t i = 0; i < outputs; i++) {
         const bool second_tap = i % spec->taps == 1;
         const uint64_t stream = NOISE_STREAMS + 4 * (i + 1);
+        sensor->idle_v[i] = spec->dc_v + sensor->polarity * idle_signal_v;
         sensor->nodes[i] = (struct ccdtg_node){
             .reference_v = spec->dc_v,
             .gain = second_tap ? 1.0 + spec->tap_gain_error : 1.0,
@@ -67,11 +71,8 @@ static void init_outputs(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_
             .read_noise = ccdtg_noise_stream(config->seed, stream + 2),
         };
     }
-    const double rest_signal_v =
-        ccdtg_sensor_has_reference(spec) ? 0.0 : spec->black_offset_v - spec->dummy_offset_v;
     ccdtg_output_init(&sensor->output, outputs, spec->delay_ps + config->cable_delay_ps,
-                      config->ideal ? 0 : spec->settle_ps,
-                      spec->dc_v + sensor->polarity * rest_signal_v);
+                      config->ideal ? 0 : spec->settle_ps, ccd ? spec->dc_v : sensor->idle_v[0]);
 }
 
 static void init_pins(struct ccdtg_sensor *sensor) {

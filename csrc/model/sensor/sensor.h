@@ -152,7 +152,9 @@ struct ccdtg_sensor {
     uint32_t divider;    /* falls of ck until the next element */
     ccdtg_ps low_ps;     /* how long ck was last low */
     ccdtg_ps edge_ps[CCDTG_LANE_AFE];
-    double polarity;           /* 1 if the output rises with light, else -1 */
+    double polarity; /* 1 if the output rises with light, else -1 */
+    /* Each output with no packet on it: the spike of a CCD, or the dark level of the others. */
+    double idle_v[CCDTG_MAX_OUTPUTS];
     enum ccdtg_content summed; /* what the nodes hold */
     double peak_v;             /* the most that a node held since a sample was last kept */
     struct ccdtg_exposure shown;
