@@ -51,19 +51,25 @@ module ccdtg_cell #(
         state_q <= slots[7];
         word_o  <= slots ^ invert_q;
 
+        if (rst_i) begin
+            state_q <= 1'b0;
+            word_o  <= {8{SAFE}};
+        end
+    end
+
+    always @(posedge clk_i) begin
         if (apply_i) begin
             {start_clock_q, start_slot_q} <= staged_q[11:0];
             {end_clock_q, end_slot_q}     <= staged_q[23:12];
             {toggle_q, level_q}           <= staged_q[25:24];
             invert_q                      <= {8{staged_q[26]}};
         end
-        if (write_i) staged_q <= data_i;
 
-        if (rst_i) begin
-            state_q  <= 1'b0;
-            word_o   <= {8{SAFE}};
-            invert_q <= {8{SAFE}};
-        end
+        if (rst_i) invert_q <= {8{SAFE}};
+    end
+
+    always @(posedge clk_i) begin
+        if (write_i) staged_q <= data_i;
     end
 
 endmodule

@@ -94,8 +94,9 @@ module ccdtg_core #(
     reg shaped_q = 1'b0;
 
     // Tags that were inside the PHY at a reset are stale.
-    wire [4:0]  tag   = shaped_q ? tag_i : 5'd0;
-    wire [10:0] gates = step[22] & !sensor_first ? {step[10:2], 2'b00} : step[10:0];
+    wire [4:0] tag = shaped_q ? tag_i : 5'd0;
+
+    wire sensor_spent = step[22] & !sensor_first;  // ONCE
 
     assign shaped_o  = shaped_q;
     assign running_o = shaped_q & !booting & !fault_o;
@@ -202,7 +203,7 @@ module ccdtg_core #(
                 .clk_i(clk_i), .rst_i(rst_i),
                 .write_i(write_cell[i]), .data_i(write_data[26:0]), .apply_i(apply),
                 .count_i(i < 2 ? sensor_count : i == 5 ? afe_count : pixel_count),
-                .gate_i(gates[i]), .word_o(words_o[8*i +: 8])
+                .gate_i(step[i] & !(i < 2 && sensor_spent)), .word_o(words_o[8*i +: 8])
             );
         end
     endgenerate

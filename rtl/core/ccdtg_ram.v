@@ -12,7 +12,7 @@ module ccdtg_ram #(
     input  wire [WIDTH-1:0]        data_i,
     input  wire                    read_i,
     input  wire [ADDRESS_BITS-1:0] read_address_i,
-    output reg  [WIDTH-1:0]        data_o
+    output reg  [WIDTH-1:0]        data_o = {WIDTH{1'b0}}
 );
 
     (* no_rw_check *) reg [WIDTH-1:0] words_q [0:(1 << ADDRESS_BITS) - 1];

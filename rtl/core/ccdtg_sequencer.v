@@ -23,13 +23,13 @@ module ccdtg_sequencer (
     output wire [31:0] entry_data_o,  // the clock after, while the address holds
     output wire [31:0] step_data_o,
 
-    // What a branch asks, and what it did. The answers are pulses during `choose`.
+    // What a branch asks, and what it did. commit_o and branch_o are pulses during `choose`.
     input  wire        want_commit_i,
     input  wire        want_service_i,
     input  wire        want_frame_i,
     output wire        commit_o,
     output wire        branch_o,
-    output wire        frame_o,
+    output wire        frame_o,  // beside branch_o: it went to NEXT
 
     output reg         clocking_o    = 1'b0,
     output wire [22:0] step_o,               // as word 1 of a step; zero until the first commit
@@ -74,14 +74,14 @@ module ccdtg_sequencer (
     assign last_pixel_o = pixels_q == 32'd0;
     assign commit_o     = entry_ends & fetched_commit_q;
     assign branch_o     = entry_ends & branches_q;
-    assign frame_o      = entry_ends & fetched_frame_q;
+    assign frame_o      = fetched_frame_q;
     assign entry_data_o = read_address_i[0] ? {10'd0, entry_word} : {8'd0, entry_repeats};
     assign step_data_o  = read_address_i[0] ? {8'd0, step_word} : step_pixels;
 
     always @(posedge clk_i) begin
         last_repeat_q <= repeats_q == 24'd0;
         step_ends_q   <= step_ends;
-        frame_start_o <= entry_ends & entry_word[21];
+        frame_start_o <= 1'b0;
 
         if (fetch_i) begin
             fetched_commit_q <= commits;
@@ -93,7 +93,7 @@ module ccdtg_sequencer (
             if (entry_ends) begin
                 bank_q    <= bank_q ^ fetched_commit_q;
                 repeats_q <= entry_repeats;
-                {branches_q, otherwise_q, next_q, first_step_q} <= entry_word[20:0];
+                {frame_start_o, branches_q, otherwise_q, next_q, first_step_q} <= entry_word;
             end else if (line_end) begin
                 repeats_q <= repeats_q - 24'd1;
             end

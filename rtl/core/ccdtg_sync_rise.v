@@ -1,5 +1,5 @@
 // The core's only asynchronous crossing: a one-clock pulse for each rising edge of async_i, which
-// must stay high, and low, for two clocks. Declare the path to sync_q[0] false.
+// must stay high, and low, for two clocks. Declare the path to caught_q false.
 `default_nettype none
 
 module ccdtg_sync_rise (
@@ -8,11 +8,17 @@ module ccdtg_sync_rise (
     output wire rise_o
 );
 
-    (* ASYNC_REG = "TRUE" *) reg [2:0] sync_q = 3'b111;
+    (* ASYNC_REG = "TRUE" *) reg caught_q  = 1'b1;
+    (* ASYNC_REG = "TRUE" *) reg settled_q = 1'b1;
+    reg                          before_q  = 1'b1;
 
-    always @(posedge clk_i) sync_q <= {sync_q[1:0], async_i};
+    always @(posedge clk_i) begin
+        before_q  <= settled_q;
+        settled_q <= caught_q;
+        caught_q  <= async_i;
+    end
 
-    assign rise_o = sync_q[1] & !sync_q[2];
+    assign rise_o = settled_q & !before_q;
 
 endmodule
 

@@ -29,7 +29,6 @@ module ccdtg_video #(
     reg [DEPTH_LOG2:0] tail_q     = ZERO;
     reg                dropping_q = 1'b0;
     reg                broken_q   = 1'b1;
-    reg                shown_q    = 1'b0;  // the RAM's output is no longer unknown
 
     wire [14:0] beat;
 
@@ -38,14 +37,13 @@ module ccdtg_video #(
     wire pop     = (head_q != tail_q) & (m_axis_tready_i | !m_axis_tvalid_o);
 
     assign m_axis_tdata_o[15:12] = 4'd0;
-    assign {m_axis_tlast_o, m_axis_tuser_o, m_axis_tdata_o[11:0]} = shown_q ? beat : 15'd0;
+    assign {m_axis_tlast_o, m_axis_tuser_o, m_axis_tdata_o[11:0]} = beat;
 
     always @(posedge clk_i) begin
         if (m_axis_tready_i) m_axis_tvalid_o <= 1'b0;
         if (pop) begin
             m_axis_tvalid_o <= 1'b1;
             tail_q          <= tail_q + 1'b1;
-            shown_q         <= 1'b1;
         end
 
         if (clear_i) begin

@@ -1,5 +1,4 @@
 /* The fast engine. It stops at the PHY's slot words, and turns them into timed edges. */
-#include "driver/ccdtg_regs.h"
 #include "ports.h"
 
 #include <stdlib.h>
@@ -10,6 +9,21 @@ struct exact_time {
     int64_t part;
 };
 
+struct change {
+    uint32_t slot;
+    uint32_t lanes;
+};
+
+/* One clock's words, decoded. The same few come again and again, so they are kept. */
+struct pattern {
+    uint64_t low; /* the words and levels that it stands for */
+    uint64_t rest;
+    uint32_t last_lanes;
+    struct change changes[CCDTG_SLOTS + 1]; /* slot 0, each change, and slot CCDTG_SLOTS to end */
+};
+
+enum { PATTERN_BITS = 8 };
+
 struct fast_engine {
     struct ccdtg_engine engine;
     struct ccdtg_bench bench;
@@ -17,12 +31,9 @@ struct fast_engine {
     int64_t parts;                              /* in a picosecond */
     struct exact_time now;                      /* of this clock's slot 0, plus the rounding */
     struct exact_time offsets[CCDTG_SLOTS + 1]; /* of each slot, and of the next clock */
-    uint64_t used_low;                          /* in each byte, the cells that have a pin */
-    uint64_t used_high;
-    uint32_t lanes; /* as last driven */
+    uint32_t lanes;                             /* as last driven */
+    struct pattern patterns[1 << PATTERN_BITS];
 };
-
-#define EVERY_BYTE UINT64_C(0x0101010101010101)
 
 static struct exact_time slot_time(const struct fast_engine *fast, unsigned slot) {
     struct exact_time time = {fast->now.whole + fast->offsets[slot].whole,
@@ -34,47 +45,34 @@ static struct exact_time slot_time(const struct fast_engine *fast, unsigned slot
     return time;
 }
 
-/* From a byte for each cell to a byte for each slot. */
-static uint64_t transpose(uint64_t bits) {
-    uint64_t swap = (bits ^ (bits >> 7)) & UINT64_C(0x00aa00aa00aa00aa);
-    bits ^= swap ^ (swap << 7);
-    swap = (bits ^ (bits >> 14)) & UINT64_C(0x0000cccc0000cccc);
-    bits ^= swap ^ (swap << 14);
-    swap = (bits ^ (bits >> 28)) & UINT64_C(0x00000000f0f0f0f0);
-    return bits ^ swap ^ (swap << 28);
-}
-
-/* One clock's pins: cells 0-7 and 8-10 with a byte for each slot, and the lanes of the levels. */
-struct clock_pins {
-    uint64_t low;
-    uint64_t high;
-    uint32_t levels;
-};
-
-static struct clock_pins read_pins(const struct fast_engine *fast) {
-    const uint32_t levels = *fast->bench.levels_o;
-    return (struct clock_pins){
-        .low = transpose(*fast->bench.low_words_o) & fast->used_low,
-        .high = transpose(*fast->bench.high_words_o) & fast->used_high,
-        .levels = (levels & 0x7fU) << CCDTG_LANE_V1 |
-                  levels >> 7 << (CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT),
-    };
-}
-
-static uint32_t lanes_at(const struct clock_pins *pins, unsigned slot) {
-    const uint32_t low = (uint8_t)(pins->low >> 8 * slot);
-    const uint32_t high = (uint8_t)(pins->high >> 8 * slot);
-    return pins->levels | (low & 0x1fU) | (low >> 5 | high << 3) << CCDTG_LANE_AFE;
-}
-
-/* `changes` has a byte for each slot, which is not zero if the slot differs from the one before. */
-static inline void drive_changes(struct fast_engine *fast, const struct clock_pins *pins,
-                                 uint64_t changes) {
-    while (changes != 0) {
-        const unsigned slot = (unsigned)__builtin_ctzll(changes) / 8;
-        changes &= ~(UINT64_C(0xff) << 8 * slot);
-        ccdtg_board_drive(fast->board, slot_time(fast, slot).whole, lanes_at(pins, slot));
+static const struct pattern *pattern_now(struct fast_engine *fast) {
+    const struct ccdtg_bench *const bench = &fast->bench;
+    const uint64_t low = *bench->low_words_o;
+    const uint64_t rest = *bench->high_words_o | (uint64_t)*bench->levels_o << 32;
+    struct pattern *const pattern =
+        &fast->patterns[(low + 5 * rest) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - PATTERN_BITS)];
+    if (pattern->low != low || pattern->rest != rest) {
+        *pattern = (struct pattern){.low = low, .rest = rest};
+        struct change *change = pattern->changes;
+        for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
+            const uint32_t lanes = ccdtg_bench_lanes(bench, slot);
+            if (slot == 0 || lanes != change[-1].lanes) {
+                *change++ = (struct change){slot, lanes};
+            }
+        }
+        pattern->last_lanes = change[-1].lanes;
+        change->slot = CCDTG_SLOTS;
     }
+    return pattern;
+}
+
+/* Returns the first change that is left. */
+static inline const struct change *drive_through(struct fast_engine *fast,
+                                                 const struct change *change, unsigned last_slot) {
+    for (; change->slot <= last_slot; change++) {
+        ccdtg_board_drive(fast->board, slot_time(fast, change->slot).whole, change->lanes);
+    }
+    return change;
 }
 
 static void sample(struct fast_engine *fast, unsigned slot) {
@@ -89,23 +87,19 @@ static void sample(struct fast_engine *fast, unsigned slot) {
     *fast->bench.sampled_i = (uint16_t)sampled;
 }
 
-static void play_slots(struct fast_engine *fast) {
-    const struct clock_pins pins = read_pins(fast);
-    uint64_t changes = ((pins.low ^ pins.low << 8) | (pins.high ^ pins.high << 8)) >> 8 << 8;
-    changes |= lanes_at(&pins, 0) != fast->lanes;
-    fast->lanes = lanes_at(&pins, CCDTG_SLOTS - 1);
+static inline void play_slots(struct fast_engine *fast) {
+    const struct pattern *const pattern = pattern_now(fast);
+    const struct change *change = pattern->changes + (pattern->changes[0].lanes == fast->lanes);
+    fast->lanes = pattern->last_lanes;
     if (*fast->bench.tag_o != 0) {
-        const unsigned slot = *fast->bench.bus_slot_o;
-        const uint64_t later = ~UINT64_C(0xff) << 8 * slot;
-        drive_changes(fast, &pins, changes & ~later);
-        sample(fast, slot);
-        changes &= later;
+        change = drive_through(fast, change, *fast->bench.bus_slot_o);
+        sample(fast, *fast->bench.bus_slot_o);
     }
-    drive_changes(fast, &pins, changes);
+    drive_through(fast, change, CCDTG_SLOTS - 1);
     fast->now = slot_time(fast, CCDTG_SLOTS);
 }
 
-static void run_clock(struct fast_engine *fast) {
+static inline void run_clock(struct fast_engine *fast) {
     if (fast->board) {
         play_slots(fast);
     }
@@ -161,8 +155,9 @@ static struct ccdtg_engine *create(const struct ccdtg_family *family, struct ccd
         fast->offsets[slot].whole = slot * (clock.ps / clock.slots) + parts / clock.slots;
         fast->offsets[slot].part = parts % clock.slots;
     }
-    fast->used_low = (*fast->bench.used_o & 0xffU) * EVERY_BYTE;
-    fast->used_high = (uint64_t)(*fast->bench.used_o >> 8) * EVERY_BYTE;
+    for (size_t i = 0; i < CCDTG_COUNT(fast->patterns); i++) {
+        fast->patterns[i].rest = UINT64_MAX; /* stands for no words */
+    }
     fast->lanes = UINT32_MAX; /* no lanes are so: the first clock sets the power-up levels */
     return &fast->engine;
 }

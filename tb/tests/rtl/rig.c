@@ -5,17 +5,6 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-static uint32_t lanes_in_slot(const struct ccdtg_bench *bench, unsigned slot) {
-    uint32_t lanes = (*bench->levels_o & 0x7fU) << CCDTG_LANE_V1;
-    lanes |= (*bench->levels_o >> 7) << (CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT);
-    for (unsigned cell = 0; cell < CCDTG_CELLS; cell++) {
-        const uint64_t words = cell < 8 ? *bench->low_words_o : *bench->high_words_o;
-        const uint32_t level = words >> (cell % 8 * 8 + slot) & *bench->used_o >> cell & 1U;
-        lanes |= level << (cell < 5 ? cell : CCDTG_LANE_AFE + cell - 5);
-    }
-    return lanes;
-}
-
 static void tick(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *inputs,
                  struct ccdtg_host_outputs *outputs) {
     struct rig *const rig = (struct rig *)engine;
@@ -23,7 +12,7 @@ static void tick(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *in
         cr_assert_fail("the recording is full");
     }
     for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
-        rig->lanes[rig->slots++] = lanes_in_slot(&rig->bench, slot);
+        rig->lanes[rig->slots++] = ccdtg_bench_lanes(&rig->bench, slot);
     }
     *rig->bench.sampled_i = rig->sample(rig, rig->slots - CCDTG_SLOTS + *rig->bench.bus_slot_o);
     ccdtg_bench_set_inputs(&rig->bench, inputs);

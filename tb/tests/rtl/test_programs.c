@@ -1,6 +1,7 @@
 /* Random programs against a slot-by-slot reading of ccdtg_regs.h: every lane and every sample. */
 #include "rtl/rig.h"
 
+#include <assert.h>
 #include <criterion/criterion.h>
 
 enum { STEPS = 12, ENTRIES = 6 };
@@ -116,6 +117,7 @@ static void expect_lanes(struct reference *ref, const struct program *program, u
         uint32_t lanes = (step >> CCDTG_STEP_LEVELS_SHIFT & 0x7fU) << CCDTG_LANE_V1;
         for (unsigned cell = 0; cell < CCDTG_CELLS; cell++) {
             const uint32_t period = period_slots(program, cell);
+            assert(period > 0);
             const bool spent = cell < 2 && (step & CCDTG_STEP_ONCE) && slot >= period;
             ref->states[cell] = next_state(ref->states[cell], program->cells[cell], slot % period,
                                            (step & GATE(cell)) && !spent);
