@@ -80,7 +80,7 @@ static void name_failures(const struct ccdtg_report *report, struct ccdtg_point 
 static void refuse(struct ccdtg_point *point, const char *why) {
     *point = (struct ccdtg_point){.known = true, .figures = {NAN, NAN, NAN, NAN}};
     (void)snprintf(point->failure, sizeof point->failure, "refused: %.*s",
-                   (int)strcspn(why, "\r\n"), why);
+                   (int)strcspn(why, ";\r\n"), why);
 }
 
 static void simulate(void *context, size_t job, void *memory) {

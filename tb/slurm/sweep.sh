@@ -12,7 +12,7 @@ set -eu
 
 if [ -n "${SLURM_ARRAY_TASK_ID:-}" ]; then
     # Shards go by the highest index, so to repeat one task, submit the whole array again.
-    offset=$((SLURM_ARRAY_TASK_MIN == 0))
+    offset=$((${SLURM_ARRAY_TASK_MIN:-1} == 0))
     set -- "$@" --shard "$((SLURM_ARRAY_TASK_ID + offset))/$((SLURM_ARRAY_TASK_MAX + offset))"
 fi
 exec "${CCDTG:-ccdtg}" sweep "$@" --jobs "${SLURM_CPUS_PER_TASK:-1}"
