@@ -64,12 +64,12 @@ module ccdtg_serial #(
                 half_q <= half_q + 6'd1;
                 sclk_o <= ticking_q & !sclk_o;
                 if (sclk_o) shift_q <= shift_q << 1;
-                if (half_q == DRIVE)               {drive_o, ticking_q, select_o} <= {2'b11, !LATCHED};
-                if (half_q == TAIL && LATCHED)     select_o  <= 1'b1;
-                if (half_q == STILL)               ticking_q <= 1'b0;
-                if (half_q == STILL + 6'd1)        select_o  <= 1'b0;
-                if (half_q == RELEASE)             drive_o   <= 1'b0;
-                if (half_q == REST)                active_o  <= 1'b0;
+                if (half_q == DRIVE) {drive_o, ticking_q, select_o} <= {2'b11, !LATCHED};
+                if (half_q == TAIL && LATCHED) select_o  <= 1'b1;
+                if (half_q == STILL)           ticking_q <= 1'b0;
+                if (half_q == STILL + 6'd1)    select_o  <= 1'b0;
+                if (half_q == RELEASE)         drive_o   <= 1'b0;
+                if (half_q == REST)            active_o  <= 1'b0;
             end
         end else if (begins_o) begin
             waiting_o <= 1'b0;
