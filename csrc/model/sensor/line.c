@@ -83,6 +83,10 @@ static CCDTG_APART void enter_zone(struct ccdtg_sensor *sensor) {
 
 static CCDTG_APART void judge_restless(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
                                        uint32_t away) {
+    if ((away & PIN_GATE) != 0) {
+        ccdtg_photodiodes_drain(sensor,
+                                now_ps); /* the shifts carry off what an open gate lets by */
+    }
     if (++sensor->line.restless_shifts == 1) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, away, "is away from rest");
     }

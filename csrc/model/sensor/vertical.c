@@ -58,7 +58,9 @@ static void end_cycle(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pin
     struct ccdtg_vertical_register *const vertical = &sensor->vertical;
     const uint32_t elements = sensor->line.shifts;
     const enum ccdtg_content content = (enum ccdtg_content)vertical->contents[vertical->front];
-    vertical->half_moved = vertical->spoilt && !vertical->half_moved;
+    /* With an inverted phase the edges are in order, but the wells are in the wrong places. */
+    const bool idle = ((sensor->pins ^ sensor->rest) & PINS_V) == 0;
+    vertical->half_moved = (vertical->spoilt || !idle) && !vertical->half_moved;
     if (sensor->line.restless_shifts == 0) {
         (void)ccdtg_sensor_judge_rest(sensor, now_ps, pins, PINS_H, "as a row reaches the line");
     }

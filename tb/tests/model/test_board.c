@@ -192,7 +192,8 @@ Test(board, holds_in_blanking_and_overscan_are_not_judged) {
     sensor_bench_pixels(&bench, 5, CLK);
     sensor_bench_pixels(&bench, 400, SENSOR_CLOCKS);
     EXPECT_BROKEN("");
-    cr_expect_eq(sensor_bench_check(&bench, "video.unsettled")->checks, 2 * 15);
+    cr_expect_eq(sensor_bench_check(&bench, "video.unsettled")->checks, 30,
+                 "two for each real element");
 }
 
 Test(board, a_binned_pixel_must_be_held_after_its_last_packet) {

@@ -257,3 +257,20 @@ Test(sensor_charge, a_slow_edge_inside_readout_leaves_a_stripe) {
     EXPECT_VOLTS(bench.signal_v[0], 0.11);
     cr_expect_str_eq(sensor_bench_broken(&bench), "sensor.slow_edge");
 }
+
+Test(sensor_charge, an_inverted_vertical_phase_spoils_the_rows) {
+    start_preset("area");
+    bench.sensor->pins = bench.lanes ^= V3;
+    sensor_bench_gate(&bench, CCDTG_MS(1));
+    const double first_v = next_row();
+    EXPECT_VOLTS(first_v, 0.05);
+}
+
+Test(sensor_charge, shifts_under_an_open_gate_take_the_exposure_away) {
+    start_preset("linear");
+    sensor_bench_toggle(&bench, CCDTG_US(900) - CCDTG_NS(45), GATE);
+    sensor_bench_pixels(&bench, 1, SENSOR_CLOCKS);
+    sensor_bench_toggle(&bench, CCDTG_MS(1) - bench.now_ps, GATE);
+    sensor_bench_line(&bench, 0, line);
+    EXPECT_VOLTS(line[FIRST_ACTIVE], 0.01);
+}
