@@ -13,7 +13,8 @@ group() {
     fuzz) group build && echo clang:clang libclang-rt-dev:libFuzzer ;;
     waves) echo gtkwave:gtkwave ;;
     screenshot) echo gtkwave:gtkwave xvfb:xvfb-run xauth:xauth ;;
-    synth) echo yosys:yosys ;;
+    synth) echo yosys:yosys jq:jq ;;
+    venv) echo python3-venv:ensurepip.py ;;
     ice40) echo yosys:yosys nextpnr-ice40:nextpnr-ice40 fpga-icestorm:icepack ;;
     formal) echo yosys:yosys-smtbmc z3:z3 ;;
     icarus) echo iverilog:iverilog ;;
@@ -33,6 +34,7 @@ present() {
         printf '#if !__has_include(<%s>)\n#error\n#endif\n' "$1" |
         c++ -E -x c++ - >/dev/null 2>&1 ;;
     libFuzzer) [ -d "$(clang -print-resource-dir 2>/dev/null)/include/fuzzer" ] ;;
+    *.py) python3 -c "import ${1%.py}" 2>/dev/null ;;
     *) command -v "$1" >/dev/null ;;
     esac
 }

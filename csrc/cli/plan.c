@@ -2,15 +2,19 @@
 #include "cli/load.h"
 #include "cli/plan_text.h"
 #include "io/image_file.h"
+#include "io/parameters_file.h"
 
 int ccdtg_command_plan(int argc, char **argv) {
     struct ccdtg_strings sets = {0};
     const char *hex = NULL;
     const char *header = NULL;
+    const char *verilog = NULL;
     const struct ccdtg_option options[] = {
         CCDTG_SET_OPTION(&sets),
         {"hex", "FILE", "Write the register image for the RTL's INIT_FILE", .value = &hex},
         {"header", "FILE.h", "Write the register image as C, for the driver", .value = &header},
+        {"verilog", "FILE", "Write the family and the PLL settings for board.fpga",
+         .value = &verilog},
     };
     const struct ccdtg_usage usage = {
         "FILE.ini",
@@ -29,6 +33,7 @@ int ccdtg_command_plan(int argc, char **argv) {
     struct ccdtg_plan plan;
     struct ccdtg_error error;
     if (!ccdtg_load_plan(file, &sets, &scenario, &plan, &error) ||
+        (verilog != NULL && !ccdtg_parameters_write(verilog, &scenario, &plan, &error)) ||
         (hex != NULL && !ccdtg_image_write_hex(hex, plan.image, plan.image_words, &error)) ||
         (header != NULL &&
          !ccdtg_image_write_header(header, file, plan.image, plan.image_words, &error))) {

@@ -1,0 +1,50 @@
+# Makes summary.json from nextpnr's report, or for the Arty from Yosys's cell counts.
+# docs/boards.md explains the fields. Each PHY's header gives the windows that are used here.
+
+def thousandths: . * 1000 | round / 1000;
+def role: if test("clk_fast|clk_edge") then "fast" elif test("clk_gear") then "gear"
+          elif test("clk") then "core" else error("unknown clock \(.)") end;
+
+# The clocks that must be reported, in core clocks; for each crossing, the core clocks that a path
+# may take if there is no skew; and the skew that is allowed for.
+{
+  hx8k: {clocks: {core: 1, fast: 4}, windows: {"core to fast": 0.75, "fast to core": 0.625},
+         skew_ps: 5000, cells: "ICESTORM_LC", rams: "ICESTORM_RAM"},
+  ulx3s: {clocks: {core: 1, gear: 2}, windows: {"core to gear": 1.5, "gear to core": 2},
+          skew_ps: 5000, cells: "TRELLIS_COMB", rams: "DP16KD"}
+}[$board] as $rules
+| (1e12 / $core_hz) as $core_ps
+| . as $report
+
+| def clock($name):
+    ($core_hz * $rules.clocks[$name] / 1e6) as $mhz
+    | ([$report.fmax | to_entries[] | select(.key | role == $name) | .value.achieved] | min
+       // error("nextpnr reports no \($name) clock")) as $max
+    | {name: $name, mhz: $mhz, max_mhz: ($max | thousandths),
+       margin_ps: (1e6 / $mhz - 1e6 / $max | floor)};
+
+  def crossing($name):
+    ([$report.critical_paths[] | select(.from != "<async>" and .to != "<async>")
+      | select("\(.from | role) to \(.to | role)" == $name)
+      | [.path[] | select(.type != "clk-skew" and .type != "clk-to-clk") | .delay] | add]
+     | max // error("nextpnr reports no path from \($name)") | . * 1000 | ceil) as $delay
+    | ($core_ps * $rules.windows[$name] | floor) as $window
+    | {name: $name, delay_ps: $delay, window_ps: $window,
+       margin_ps: ($window - $rules.skew_ps - $delay)};
+
+  def count($pattern): [.design.num_cells_by_type | to_entries[] | select(.key | test($pattern))
+                        | .value] | add // 0;
+
+  {format: 1, board: $board, part: $part, core_mhz: ($core_hz / 1e6),
+   pixel_mhz: ($core_hz / $pixel_clocks / 1e6 | thousandths),
+   slot_ps: ($core_ps / 8 | thousandths), slots_per_pixel: (8 * $pixel_clocks)}
+  + if $rules == null then
+      {routed: false, timing_met: null, logic_cells: count("^LUT|^INV"), rams: count("^RAMB")}
+    else
+      {routed: true, seed: $seed, logic_cells: .utilization[$rules.cells].used,
+       rams: .utilization[$rules.rams].used, clocks: [clock($rules.clocks | keys[])],
+       skew_budget_ps: $rules.skew_ps, skew_ps: $lag_ps,
+       crossings: [crossing($rules.windows | keys[])]}
+      | .timing_met = (all(.clocks[], .crossings[]; .margin_ps >= 0)
+                       and (.skew_ps // 0) <= .skew_budget_ps)
+    end

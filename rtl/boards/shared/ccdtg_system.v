@@ -1,0 +1,119 @@
+// All that the boards share: reset, the timing generator, the link to a computer with its own
+// registers (csrc/io/link.h), the parallel video port and the LEDs.
+`default_nettype none
+
+module ccdtg_system #(
+    parameter integer BOARD             = 1,  // as in csrc/plan/fpga.c
+    parameter integer FAMILY            = 1,
+    parameter         INIT_FILE         = "",
+    parameter integer CORE_HZ           = 48000000,
+    parameter integer BAUD              = 460800,
+    parameter integer RESET_CLOCKS_LOG2 = 4
+) (
+    input  wire        clk_i,
+    input  wire        clk_fast_i,
+    input  wire        clk_gear_i,
+    input  wire        locked_i,   // asynchronous, as are the next three
+    input  wire        reset_n_i,
+    input  wire        trigger_i,
+    input  wire        uart_rx_i,
+    output wire        uart_tx_o,
+    output wire [2:0]  led_o,      // {out of reset, fault, running}
+
+    output wire        video_valid_o,  // these four change as clk_i rises
+    output wire        video_frame_o,
+    output wire        video_last_o,
+    output wire [11:0] video_data_o,
+
+    output wire [11:0] sensor_o,
+    output wire [13:0] afe_o,
+    input  wire [11:0] bus_i,
+    input  wire        sdo_i
+);
+    localparam [31:0] LINK_ID = {16'hccd8, 8'd1, BOARD[7:0]};
+    localparam [1:0]  ID = 2'd0, CLOCK = 2'd1, RESTART = 2'd2, LINE = 2'd3;
+
+    wire        rst, start, write;
+    wire [15:0] address;
+    wire [31:0] wdata, rdata;
+    wire        awready, wready, bvalid, arready, rvalid;
+    wire        line_busy, line_last, line_missing;
+    wire [10:0] line_index;
+    wire [11:0] even_sample, odd_sample;
+    // verilator lint_off UNUSEDSIGNAL
+    // A response's low bit, the padding of a sample and the mark of a break say nothing here.
+    wire [1:0]  bresp, rresp, tuser;
+    wire [15:0] tdata;
+    // verilator lint_on UNUSEDSIGNAL
+    wire        tvalid, tlast;
+
+    reg awvalid_q, wvalid_q, arvalid_q, own_done_q;
+    reg core_rst_q = 1'b1;
+    reg boot_q     = 1'b1;
+    reg [14:0] video_q = 15'd0;
+    reg [31:0] own_data;
+
+    wire own       = address[15];
+    wire own_write = start && own && write && !address[12];
+    wire restart   = own_write && address[3:2] == RESTART;
+
+    assign led_o[2] = !rst;
+    assign {video_valid_o, video_frame_o, video_last_o, video_data_o} = video_q;
+
+    always @* begin
+        case (address[3:2])
+            ID:      own_data = LINK_ID;
+            CLOCK:   own_data = CORE_HZ;
+            RESTART: own_data = {31'd0, boot_q};
+            LINE:    own_data = {13'd0, line_missing, line_last, line_busy, 5'd0, line_index};
+        endcase
+        if (address[12]) own_data = {4'd0, odd_sample, 4'd0, even_sample};
+    end
+
+    always @(posedge clk_i) begin
+        awvalid_q  <= (start && !own && write) || (awvalid_q && !awready);
+        wvalid_q   <= (start && !own && write) || (wvalid_q && !wready);
+        arvalid_q  <= (start && !own && !write) || (arvalid_q && !arready);
+        own_done_q <= start && own;
+        core_rst_q <= rst || restart;
+        video_q    <= {tvalid, tvalid && tuser[0], tvalid && tlast, tdata[11:0]};
+        if (restart) boot_q <= wdata[0];
+
+        if (rst) begin
+            {awvalid_q, wvalid_q, arvalid_q, own_done_q} <= 4'd0;
+            boot_q <= 1'b1;
+        end
+    end
+
+    ccdtg_reset #(.CLOCKS_LOG2(RESET_CLOCKS_LOG2)) reset (
+        .clk_i(clk_i), .good_i(locked_i && reset_n_i), .rst_o(rst)
+    );
+
+    ccdtg_link #(.BIT_CLOCKS((CORE_HZ + BAUD / 2) / BAUD)) link (
+        .clk_i(clk_i), .rst_i(rst), .rx_i(uart_rx_i), .tx_o(uart_tx_o),
+        .start_o(start), .write_o(write), .address_o(address), .wdata_o(wdata),
+        .done_i(own_done_q || bvalid || rvalid),
+        .refused_i((bvalid && bresp[1]) || (rvalid && rresp[1])), .rdata_i(own ? own_data : rdata)
+    );
+
+    ccdtg_line_buffer line (
+        .clk_i(clk_i), .rst_i(core_rst_q),
+        .valid_i(video_valid_o), .frame_start_i(video_frame_o), .row_end_i(video_last_o),
+        .sample_i(video_data_o),
+        .arm_i(own_write && address[3:2] == LINE), .row_i(wdata[15:0]), .piece_i(wdata[23:16]),
+        .busy_o(line_busy), .last_o(line_last), .missing_o(line_missing), .index_o(line_index),
+        .pair_i(address[11:2]), .even_o(even_sample), .odd_o(odd_sample)
+    );
+
+    ccdtg_family #(.FAMILY(FAMILY), .INIT_FILE(INIT_FILE)) family (
+        .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(core_rst_q),
+        .boot_i(boot_q), .trigger_i(trigger_i), .running_o(led_o[0]), .fault_o(led_o[1]),
+        .address_i(address), .wdata_i(wdata), .awvalid_i(awvalid_q), .awready_o(awready),
+        .wvalid_i(wvalid_q), .wready_o(wready), .bvalid_o(bvalid), .bresp_o(bresp),
+        .arvalid_i(arvalid_q), .arready_o(arready), .rvalid_o(rvalid), .rresp_o(rresp),
+        .rdata_o(rdata), .tvalid_o(tvalid), .tdata_o(tdata), .tuser_o(tuser), .tlast_o(tlast),
+        .sensor_o(sensor_o), .afe_o(afe_o), .bus_i(bus_i), .sdo_i(sdo_i)
+    );
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,137 @@
+// The PHY for ECP5: 4:1 gearboxes in the I/O cells. rtl/phy/generic/ccdtg_phy.v has the contract.
+//
+// clk_fast_i is 4 times clk_i, from the same PLL, at any phase. From it the PHY makes its own edge
+// clock and gear clock. A path between clk_i and the gear clock has 1.5 clk_i, less their skew.
+// The round trip is about 10 clocks. The timed pins and the bus must lie in the left and right
+// banks, which alone have gearboxes.
+//
+// The PHY starts 128 clocks after the PLL has locked, so hold the core in reset for longer. A
+// gearbox in reset drives low, so until then the timed pins are left to their pull resistors.
+`default_nettype none
+
+module ccdtg_phy #(
+    parameter [10:0] TIMED_USED  = 11'h7ff,
+    parameter [10:0] TIMED_SAFE  = 11'h000,
+    parameter [16:0] LEVELS_SAFE = 17'h00000,
+    parameter        BUS_BITS    = 10
+) (
+    input  wire                clk_i,
+    input  wire                clk_fast_i,
+    input  wire                clk_gear_i,  // not a clock here: high once the PLL has locked
+    // verilator lint_off UNUSEDSIGNAL
+    // A reset of the core must not stop the gearboxes, which keep the pins at their safe levels.
+    input  wire                rst_i,
+    // verilator lint_on UNUSEDSIGNAL
+
+    input  wire [87:0]         words_i,
+    input  wire [16:0]         levels_i,
+    input  wire [2:0]          bus_slot_i,
+    input  wire [4:0]          tag_i,
+    output wire [4:0]          tag_o,
+    output wire [BUS_BITS-1:0] bus_o,
+    output wire                sdo_o,
+
+    output wire [10:0]         timed_o,
+    output wire [16:0]         levels_o,
+    input  wire [BUS_BITS-1:0] bus_i,
+    input  wire                sdo_i
+);
+    // Gear clocks from the edge at which an output gearbox takes 4 slots to the edge at which an
+    // input gearbox shows its samples of them, and to the falling edge at which the pins move.
+    // Both are as in Lattice's simulation models of these cells.
+    localparam ROUND_TRIP = 4, TO_PINS = 2;
+    localparam BACK = ROUND_TRIP + 1;  // the stage that lies beside the first 4 samples
+
+    wire                clk_edge, clk_gear, gear_rst, ready, fresh, flowing;
+    wire [87:0]         words, safe_words;
+    wire [16:0]         levels;
+    wire [7:0]          mark;  // {slot, tag}
+    wire [BUS_BITS-1:0] sample;
+
+    reg [BACK+2:0]           fresh_q      = {BACK + 3{1'b0}};
+    reg [8*BACK+7:0]         marks_q      = {BACK + 1{8'd0}};
+    reg [17*TO_PINS+33:0]    levels_q     = {TO_PINS + 2{LEVELS_SAFE}};
+    reg [16:0]               level_pins_q = LEVELS_SAFE;
+    reg [TO_PINS+2:0]        driving_q    = {TO_PINS + 3{1'b0}};
+    reg                      sdo_q        = 1'b0;
+    reg [BUS_BITS+5:0]       result_q     = {BUS_BITS + 6{1'b0}};
+
+    wire [2:0] slot = marks_q[8*BACK+5 +: 3];
+
+    ccdtg_ecp5_gear_clocks clocks (
+        .clk_i(clk_i), .clk_fast_i(clk_fast_i), .locked_i(clk_gear_i),
+        .clk_edge_o(clk_edge), .clk_gear_o(clk_gear), .gear_rst_o(gear_rst), .ready_o(ready)
+    );
+
+    ccdtg_ecp5_crossing #(.WIDTH(113), .READ_CLOCKS(2)) outwards (
+        .write_clk_i(clk_i), .running_i(ready), .write_i(1'b1),
+        .data_i({words_i ^ safe_words, levels_i ^ LEVELS_SAFE, bus_slot_i, tag_i}),
+        .read_clk_i(clk_gear), .flowing_o(flowing), .fresh_o(fresh), .data_o({words, levels, mark})
+    );
+
+    // verilator lint_off PINCONNECTEMPTY
+    // Every clk_i brings a word, and the tag says whether it counts.
+    ccdtg_ecp5_crossing #(.WIDTH(BUS_BITS + 6), .READ_CLOCKS(1)) inwards (
+        .write_clk_i(clk_gear), .running_i(flowing), .write_i(fresh_q[BACK+2]), .data_i(result_q),
+        .read_clk_i(clk_i), .flowing_o(), .fresh_o(), .data_o({tag_o, sdo_o, bus_o})
+    );
+    // verilator lint_on PINCONNECTEMPTY
+
+    always @(posedge clk_gear) begin
+        fresh_q   <= {fresh_q[BACK+1:0], fresh};
+        marks_q   <= {marks_q[8*BACK-1:0], mark};
+        levels_q  <= {levels_q[17*TO_PINS+16:0], levels ^ LEVELS_SAFE};
+        driving_q <= {driving_q[TO_PINS+1:0], flowing};
+        sdo_q     <= sdo_i;
+        if (fresh_q[BACK] != slot[2]) result_q[BUS_BITS-1:0] <= sample;
+        if (fresh_q[BACK]) result_q[BUS_BITS +: 6] <= {marks_q[8*BACK +: 5], sdo_q};
+    end
+
+    always @(negedge clk_gear) level_pins_q <= levels_q[17*TO_PINS+17 +: 17];
+
+    assign levels_o = level_pins_q;
+
+    genvar i;
+    generate
+        for (i = 0; i < 11; i = i + 1) begin : g_lane
+            reg [3:0] slots_q = 4'd0;
+
+            always @(posedge clk_gear) begin
+                slots_q <= (fresh ? words[8*i +: 4] : words[8*i+4 +: 4]) ^ {4{TIMED_SAFE[i]}};
+            end
+
+            assign safe_words[8*i +: 8] = {8{TIMED_SAFE[i]}};
+
+            if (TIMED_USED[i]) begin : g_used
+                wire level;
+
+                ODDRX2F gearbox (
+                    .SCLK(clk_gear), .ECLK(clk_edge), .RST(gear_rst),
+                    .D0(slots_q[0]), .D1(slots_q[1]), .D2(slots_q[2]), .D3(slots_q[3]), .Q(level)
+                );
+                if (TIMED_SAFE[i]) begin : g_high
+                    (* PULLMODE = "UP" *)
+                    OBZ pad (.I(level), .T(!driving_q[TO_PINS+2]), .O(timed_o[i]));
+                end else begin : g_low
+                    (* PULLMODE = "DOWN" *)
+                    OBZ pad (.I(level), .T(!driving_q[TO_PINS+2]), .O(timed_o[i]));
+                end
+            end else begin : g_unused
+                assign timed_o[i] = TIMED_SAFE[i];
+            end
+        end
+
+        for (i = 0; i < BUS_BITS; i = i + 1) begin : g_bus
+            wire [3:0] samples;
+
+            IDDRX2F gearbox (
+                .SCLK(clk_gear), .ECLK(clk_edge), .RST(gear_rst), .ALIGNWD(1'b0), .D(bus_i[i]),
+                .Q0(samples[0]), .Q1(samples[1]), .Q2(samples[2]), .Q3(samples[3])
+            );
+
+            assign sample[i] = samples[slot[1:0]];
+        end
+    endgenerate
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,39 @@
+/* The rig that the link's tests share: the hx8k's top as RTL, booted from tb/boards/link.ini. */
+#ifndef CCDTG_BOARDS_LINKED_H
+#define CCDTG_BOARDS_LINKED_H
+
+#include "io/link.h"
+#include "rig.h"
+
+#include <criterion/criterion.h>
+
+#define LINK_SCENARIO "tb/boards/link.ini"
+
+static struct ccdtg_rig_setup setup;
+static struct ccdtg_rig rig;
+
+/* Runs until an LED says that the boot has ended. A stuck SDO makes it fail. */
+static void power_up_with(bool sdo_stuck) {
+    struct ccdtg_error error;
+    cr_assert(ccdtg_rig_setup(&setup, LINK_SCENARIO, &error), "%s", error.text);
+    setup.scenario.fault.wiring.sdo.stuck = sdo_stuck ? CCDTG_WIRE_STUCK_LOW : CCDTG_WIRE_SOUND;
+    struct ccdtg_board *const models = ccdtg_rig_models(&setup, &error);
+    cr_assert_not_null(models, "%s", error.text);
+    ccdtg_rig_open(&rig, &setup.plan, models, LINK_BAUD);
+    cr_assert_eq(rig.bit_clocks, 8);
+    while ((*rig.pads.led_o & (CCDTG_LED_RUNNING | CCDTG_LED_FAULT)) == 0) {
+        ccdtg_rig_run(&rig, 100);
+    }
+}
+
+static void power_up(void) {
+    power_up_with(false);
+}
+
+static void power_down(void) {
+    ccdtg_rig_close(&rig);
+    ccdtg_board_destroy(rig.models);
+    ccdtg_picture_free(&setup.scene);
+}
+
+#endif
