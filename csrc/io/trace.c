@@ -10,7 +10,8 @@
 
 __extension__ typedef __int128 wide;
 
-#define LATEST_PS (CCDTG_PS_PER_S * 1000000)
+/* A limit of some dozen clocks of this period still fits a ccdtg_ps. */
+#define LATEST_PS (CCDTG_PS_PER_S * 100000)
 
 static struct ccdtg_trace *start(int descriptor, const char *name, pid_t converter,
                                  struct ccdtg_error *error) {
@@ -119,7 +120,7 @@ static bool read_time(struct ccdtg_trace *trace, struct ccdtg_error *error) {
         }
     }
     if (!digits || *at != '\0' || time_fs > (wide)LATEST_PS * 1000) {
-        return ccdtg_trace_fail(trace, error, "'%.40s' is no time between 0 and 1,000,000 s", text);
+        return ccdtg_trace_fail(trace, error, "'%.40s' is no time between 0 and 100,000 s", text);
     }
     const ccdtg_ps time_ps = (ccdtg_ps)((time_fs + 500) / 1000);
     if (time_ps < trace->now_ps) {

@@ -241,7 +241,12 @@ bool ccdtg_check_trace(struct ccdtg_trace *trace, const struct ccdtg_trace_reque
         }
         ok = ccdtg_ports_find(facts, part->family, request->maps, request->map_count, player->ports,
                               error) &&
-             play_all(player, trace, error);
+             play_all(player, trace, error) &&
+             (player->ever_known != 0 ||
+              CCDTG_FAIL(error,
+                         "%s: every pin is x or z from start to end, so there is nothing to judge; "
+                         "simulate past the reset, or --map other signals",
+                         facts->path));
     }
     if (ok) {
         gather(player, facts, findings);

@@ -58,7 +58,7 @@ static const struct ccdtg_check *rule(const char *name) {
 static const char *source_of(const char *part, const char *declarations, const char *map,
                              unsigned port) {
     begin(declarations);
-    add("0a\n");
+    add("0a\n%s", strstr(declarations, " b ") != NULL ? "0b\n" : "");
     request.maps = &map;
     request.map_count = map != NULL;
     const bool ok = check_file(part, scratch_text("t.vcd", text));
@@ -249,4 +249,11 @@ Test(check_trace, codes_follow_the_analog_input_and_preset_registers) {
     add("#0 0c\n#30 1c\n#60 0c\n#90 1c\n#120 0c\n#150\n");
     check("lm98503");
     cr_expect_eq(findings.codes, 0);
+}
+
+Test(check_trace, pins_that_never_have_a_level_are_no_pass) {
+    begin(VAR("c", "clk"));
+    add("#0 xc\n#30 zc\n");
+    cr_expect(!check_file("lm98503", scratch_text("t.vcd", text)));
+    EXPECT_HOLDS(error.text, "nothing to judge");
 }
