@@ -4,7 +4,13 @@
 
 #include <string.h>
 
-enum { WHITE = 255, FARTHEST_NEIGHBOUR = 3 };
+enum { WHITE = 255, REACH = 3 };
+
+/* Where the neighbours lie, in samples from the pixel. */
+struct stencil {
+    uint32_t count;
+    int32_t offsets[8 * REACH];
+};
 
 struct mosaic {
     const struct ccdtg_picture *levels;
@@ -39,26 +45,45 @@ static void undo_gains(const struct ccdtg_plan *plan, const struct ccdtg_picture
     }
 }
 
-/* Each colour is the mean of the nearest pixels that have it. */
-static void interpolate(const struct mosaic *mosaic, uint32_t x, uint32_t y, uint16_t *rgb) {
+/* Each colour of a pixel is the mean of its nearest neighbours that have that colour. */
+static struct stencil find_stencil(const struct mosaic *mosaic, uint32_t x, uint32_t y,
+                                   unsigned colour) {
     const struct ccdtg_picture *const levels = mosaic->levels;
-    unsigned missing = 7;
-    for (uint32_t reach = 0; missing != 0 && reach <= FARTHEST_NEIGHBOUR; reach++) {
-        uint32_t sums[CCDTG_GREY + 1] = {0};
-        uint32_t counts[CCDTG_GREY + 1] = {0};
+    struct stencil stencil = {.count = 0};
+    for (uint32_t reach = 0; stencil.count == 0 && reach <= REACH; reach++) {
         for (uint32_t v = y > reach ? y - reach : 0; v <= y + reach && v < levels->height; v++) {
             for (uint32_t u = x > reach ? x - reach : 0; u <= x + reach && u < levels->width; u++) {
-                const uint8_t filter = mosaic->filters[v % 2][u % CCDTG_PATTERN_COLUMNS];
-                sums[filter] += *ccdtg_picture_at(levels, u, v);
-                counts[filter]++;
+                if (mosaic->filters[v % 2][u % CCDTG_PATTERN_COLUMNS] == colour) {
+                    stencil.offsets[stencil.count++] =
+                        (int32_t)(ccdtg_picture_at(levels, u, v) - ccdtg_picture_at(levels, x, y));
+                }
             }
         }
-        for (unsigned colour = 0; colour < 3; colour++) {
-            if ((missing & CCDTG_BIT(colour)) && counts[colour] > 0) {
-                rgb[colour] = (uint16_t)((sums[colour] + counts[colour] / 2) / counts[colour]);
-                missing &= ~CCDTG_BIT(colour);
-            }
+    }
+    return stencil;
+}
+
+static uint16_t apply(const struct stencil *stencil, const uint16_t *level) {
+    uint32_t sum = stencil->count / 2;
+    for (uint32_t i = 0; i < stencil->count; i++) {
+        sum += level[stencil->offsets[i]];
+    }
+    return (uint16_t)(stencil->count > 0 ? sum / stencil->count : 0);
+}
+
+/* Away from the row's ends, the stencils repeat with the filters. */
+static void interpolate_row(const struct mosaic *mosaic, uint32_t y, unsigned colour,
+                            struct ccdtg_picture *preview) {
+    struct stencil stencils[CCDTG_PATTERN_COLUMNS];
+    const uint32_t width = preview->width;
+    const uint16_t *const levels = ccdtg_picture_at(mosaic->levels, 0, y);
+    uint16_t *const row = ccdtg_picture_at(preview, 0, y) + colour;
+    for (uint32_t x = 0, phase = 0; x < width; x++) {
+        if (x < REACH + CCDTG_PATTERN_COLUMNS || x + REACH >= width) {
+            stencils[phase] = find_stencil(mosaic, x, y, colour);
         }
+        row[(size_t)3 * x] = apply(&stencils[phase], levels + x);
+        phase = phase + 1 < CCDTG_PATTERN_COLUMNS ? phase + 1 : 0;
     }
 }
 
@@ -73,8 +98,8 @@ static void demosaic(const struct ccdtg_sensor_spec *sensor,
         }
     }
     for (uint32_t y = 0; y < preview->height; y++) {
-        for (uint32_t x = 0; x < preview->width; x++) {
-            interpolate(&mosaic, x, y, ccdtg_picture_at(preview, x, y));
+        for (unsigned colour = 0; colour < 3; colour++) {
+            interpolate_row(&mosaic, y, colour, preview);
         }
     }
 }
