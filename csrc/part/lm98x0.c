@@ -20,7 +20,7 @@ static const struct ccdtg_rule rules[] = {
                           "MCLK duty cycle", "make MCLK's high and low times more alike",
                           PIN(MCLK)},
     [LM98X0_T_SAMPCLK] = {"lm98x0.t_sampclk", CCDTG_ERROR, CCDTG_UNIT_PS, 0, CCDTG_NO_MAX,
-                          "at least 4 MCLK", "SampCLK period",
+                          "at least 4 MCLK, or 4 rises of MCLK", "SampCLK period",
                           "lower the pixel rate, or run MCLK faster", PIN(MCLK) | PIN(SAMPCLK)},
     [LM98X0_T_SAMPLO] = {"lm98x0.t_samplo", CCDTG_ERROR, CCDTG_UNIT_PS, CCDTG_NS(50), CCDTG_NO_MAX,
                          NULL, "SampCLK low time", "keep SampCLK low for longer", PIN(SAMPCLK)},

@@ -11,6 +11,7 @@ const struct xrd9853_variant ccdtg_xrd9853_variants[2] = {
     {.supply_v = 3.0, .output_valid_ps = CCDTG_NS(35), .switch_lag_ps = CCDTG_NS(5)},
 };
 
+/* The sheet gives the test register no reset value. Plans write it, so none depends on this one. */
 static const struct ccdtg_register registers[] = {
     [XRD9853_GAIN] = {"gain", 0x00, 0xff},
     [XRD9853_OFFSET] = {"offset", 0x08, 0xff},
@@ -63,6 +64,11 @@ static const struct ccdtg_rule rules[] = {
          "the offset DAC stands at its end, and black is still off its target",
          "lower the black level, raise the gain, or calibrate on pixels that are dark",
          CDS | PIN(ENABLECAL)},
+    [XRD9853_RESERVED] = {"xrd9853.reserved", CCDTG_ADVISORY, CCDTG_UNIT_NONE, 0, 0,
+                          "only 0x10 or 0x18 to register 2, and nothing to register 3",
+                          "a factory test register was changed",
+                          "write 0x10 to register 2, or 0x18 for TESTVIN, and leave 3 alone",
+                          PIN(LOAD) | PIN(SCLK) | PIN(SDI)},
 };
 
 static const struct ccdtg_assumption assumptions[] = {
@@ -73,7 +79,8 @@ static const struct ccdtg_assumption assumptions[] = {
          "where black starts to move: the loop uses the pulse's third pixel."},
     [XRD9853_LATENCY_RISES] =
         {"latency_rises", 4, 2, 8, true,
-         "Rises of RSTCCD from the one that begins a pixel to the one that launches its code.",
+         "Rises of RSTCCD from the one that begins a pixel to the one that launches its code. "
+         "TESTVIN takes one less.",
          "Put a step on In_Neg in one pixel, and count RSTCCD rises until it shows on DB9..DB0."},
     [XRD9853_OUTPUT_HOLD_NS] =
         {"output_hold_ns", 5, 0, 20, false,
@@ -113,8 +120,9 @@ static const struct ccdtg_assumption assumptions[] = {
                                     "Hold CLAMP active and RSTCCD high, and see whether 1 Mohm to "
                                     "ground can pull In_Pos down."},
     [XRD9853_TESTVIN_ON_SHP] =
-        {"testvin_on_shp", 0, 0, 1, true,
-         "0: the ADC takes TESTVIN when SHD holds, as it does the video. 1: when SHP holds.",
+        {"testvin_on_shp", 1, 0, 1, true,
+         "1: the ADC takes TESTVIN when SHP holds; the sheet makes its clock from RSTCCD and SHP, "
+         "but its text names no edge. 0: when SHD holds.",
          "With STBY2 low put a ramp on TESTVIN, move each clock alone, and see which one changes "
          "the code."},
 };

@@ -39,6 +39,7 @@ enum xrd9853_rule {
     XRD9853_FRAME_BITS,
     XRD9853_CLAMP_WIDTH,
     XRD9853_DAC_PINNED,
+    XRD9853_RESERVED,
 };
 
 enum xrd9853_assumption {
@@ -67,8 +68,10 @@ extern const struct xrd9853_variant ccdtg_xrd9853_variants[2];
 #define XRD9853_BASE_DB 6.0
 #define XRD9853_DB_PER_STEP 0.125
 #define XRD9853_SPAN_OF_SUPPLY (1.0 / 1.3 - 0.1)
+#define XRD9853_APERTURE_SPREAD_PS CCDTG_NS(2) /* from the typical aperture to the longest */
 #define XRD9853_MAX_INPUT_V 0.8
 #define XRD9853_SLEW_V_PER_S 40e6
+enum { XRD9853_CDS_PIXELS = 1 }; /* of the latency; TESTVIN comes in behind the CDS */
 enum { XRD9853_FIRST_CAL_PIXELS = 8, XRD9853_NEXT_CAL_PIXELS = 6, XRD9853_CLAMP_PIXELS = 4 };
 
 #endif

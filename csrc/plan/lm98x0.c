@@ -11,8 +11,6 @@
 #include <string.h>
 
 enum { USUAL_BLACK_LEVEL_10_BITS = 32, MOST_CODE = 31, PATTERN_PIXELS = 12 };
-#define REFERENCE_LOW_V 1.5
-#define REFERENCE_HIGH_V 3.5
 
 /* The gain and offset set, as R, G or B, that each mode uses for the pixels of each line. */
 struct colour_mode {
@@ -242,13 +240,13 @@ static bool place_windows(struct ccdtg_planner *planner) {
         aligned - (ccdtg_most(aligned - map->clamp.end, 0) + pattern - 1) / pattern * pattern;
     planner->least_blank_pixels += ccdtg_most(-map->clamp.end, 0);
     map->end = newline_end(planner) + 1;
-    planner->input.clamp_v = planner->sensor->rising ? REFERENCE_LOW_V : REFERENCE_HIGH_V;
+    planner->input.clamp_v = planner->sensor->rising ? LM98X0_VREF_LOW_V : LM98X0_VREF_HIGH_V;
     planner->input.clamp_ohm = LM98X0_CLAMP_OHM;
     planner->input.clamp_duty = (double)low_periods(planner) / planner->master_periods;
     planner->input.leakage_a =
         LM98X0_CDS_LEAKAGE_A * (planner->sensor->colour_rows == 3 ? 1.0 : 3.0);
     planner->input.sampling_f = cds ? 0.0 : LM98X0_SAMPLING_F;
-    planner->input.droop_limit_v = cds ? 0.1 : LM98X0_FULL_SCALE_V / 1024.0;
+    planner->input.droop_limit_v = cds ? LM98X0_DROOP_LIMIT_V : LM98X0_FULL_SCALE_V / 1024.0;
     return true;
 }
 

@@ -52,7 +52,10 @@ void ccdtg_needs_reference(struct ccdtg_planner *planner, struct ccdtg_instant i
                            ccdtg_ps aperture_ps);
 void ccdtg_needs_video(struct ccdtg_planner *planner, struct ccdtg_instant instant,
                        ccdtg_ps aperture_ps);
-/* The two halves of that: the video level has stood for `settled_ps`, and has not yet ended. */
+/* For an aperture that may be longer than the one given there. */
+void ccdtg_before_reference_ends(struct ccdtg_planner *planner, struct ccdtg_instant instant,
+                                 ccdtg_ps aperture_ps);
+/* The halves of ccdtg_needs_video(): the level has stood for `settled_ps`, and has not ended. */
 void ccdtg_after_video_begins(struct ccdtg_planner *planner, struct ccdtg_instant instant,
                               ccdtg_ps settled_ps, const char *what);
 void ccdtg_before_video_ends(struct ccdtg_planner *planner, struct ccdtg_instant instant,

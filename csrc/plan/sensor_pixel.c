@@ -181,10 +181,15 @@ void ccdtg_constrain_sensor(struct ccdtg_planner *planner) {
 
 void ccdtg_needs_reference(struct ccdtg_planner *planner, struct ccdtg_instant instant,
                            ccdtg_ps aperture_ps) {
-    const ccdtg_ps lag_ps = output_delay_ps(planner) - aperture_ps;
     ccdtg_edges_limit(&planner->edges, instant, ccdtg_end(last_reset_cell(planner)),
-                      lag_ps + planner->sensor->settle_ps, "video.unsettled",
-                      "the reference has settled");
+                      output_delay_ps(planner) - aperture_ps + planner->sensor->settle_ps,
+                      "video.unsettled", "the reference has settled");
+    ccdtg_before_reference_ends(planner, instant, aperture_ps);
+}
+
+void ccdtg_before_reference_ends(struct ccdtg_planner *planner, struct ccdtg_instant instant,
+                                 ccdtg_ps aperture_ps) {
+    const ccdtg_ps lag_ps = output_delay_ps(planner) - aperture_ps;
     for (unsigned cell = H1; cell <= H2; cell++) {
         ccdtg_edges_limit(&planner->edges, ccdtg_start(cell), instant, 1 - lag_ps,
                           "video.unsettled", "the reference is held before the packet comes");

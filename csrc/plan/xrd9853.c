@@ -63,6 +63,7 @@ static void constrain(struct ccdtg_planner *planner) {
     const bool low = !polarity_high(planner);
     const char *const order = ccdtg_rule_name(planner, XRD9853_CDS_ORDER);
     const char *const connected = ccdtg_rule_name(planner, XRD9853_RSTCCD_AT_SAMPLE);
+    const ccdtg_ps latest_video_ps = part->video_aperture_ps + XRD9853_APERTURE_SPREAD_PS;
 
     planner->pins[rstccd].mode = CCDTG_PIN_PULSE;
     planner->pins[shp] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE, .active_low = low};
@@ -80,10 +81,13 @@ static void constrain(struct ccdtg_planner *planner) {
     ccdtg_edges_limit(edges, ccdtg_end(shp), ccdtg_end(rstccd), variant(planner)->switch_lag_ps,
                       connected, "RSTCCD's switch has closed when SHP holds");
     ccdtg_edges_limit(edges, ccdtg_next(planner, ccdtg_start(rstccd)), ccdtg_end(shd),
-                      part->video_aperture_ps + 1, connected,
-                      "the video is held before RSTCCD rises");
+                      latest_video_ps + 1, connected, "the video is held before RSTCCD rises");
     ccdtg_needs_reference(planner, ccdtg_end(shp), part->reference_aperture_ps);
     ccdtg_needs_video(planner, ccdtg_end(shd), part->video_aperture_ps);
+    ccdtg_before_reference_ends(planner, ccdtg_end(shp),
+                                part->reference_aperture_ps + XRD9853_APERTURE_SPREAD_PS);
+    ccdtg_before_video_ends(planner, ccdtg_end(shd), latest_video_ps,
+                            "the video is held before it ends");
     const ccdtg_ps slew_ps =
         llround(fmin(swing_v(planner), XRD9853_MAX_INPUT_V) / XRD9853_SLEW_V_PER_S * 1e12);
     ccdtg_after_video_begins(planner, ccdtg_end(shd), slew_ps - part->video_aperture_ps,
@@ -95,7 +99,9 @@ static void constrain(struct ccdtg_planner *planner) {
     ccdtg_place_level(planner, ccdtg_afe_cell(XRD9853_ENABLECAL), false,
                       ccdtg_later(ccdtg_end(shd), -edges->pixel_slots / 2), 0.0);
 
-    planner->capture_pixels = (int64_t)assume[XRD9853_LATENCY_RISES];
+    planner->capture_pixels =
+        (int64_t)assume[XRD9853_LATENCY_RISES] -
+        (planner->scenario->afe.input == CCDTG_INPUT_TEST ? XRD9853_CDS_PIXELS : 0);
     ccdtg_capture_between(planner, 0, ccdtg_start(rstccd), variant(planner)->output_valid_ps,
                           ccdtg_next(planner, ccdtg_start(rstccd)),
                           llround(assume[XRD9853_OUTPUT_HOLD_NS] * 1e3));
@@ -103,6 +109,16 @@ static void constrain(struct ccdtg_planner *planner) {
 
 static int64_t control_delay(const struct ccdtg_planner *planner) {
     return (int64_t)planner->scenario->assume[XRD9853_CONTROL_DELAY];
+}
+
+static double clamp_duty(const struct ccdtg_planner *planner) {
+    const struct ccdtg_edges *const edges = &planner->edges;
+    const unsigned rstccd = ccdtg_afe_cell(XRD9853_RSTCCD);
+    const int64_t high_slots =
+        edges->slot[ccdtg_end(rstccd).edge] - edges->slot[ccdtg_start(rstccd).edge];
+    return ccdtg_assumes(planner, XRD9853_RSTCCD_OPENS_CLAMP)
+               ? 1.0 - (double)high_slots / (double)edges->pixel_slots
+               : 1.0;
 }
 
 static bool place_windows(struct ccdtg_planner *planner) {
@@ -116,9 +132,9 @@ static bool place_windows(struct ccdtg_planner *planner) {
     planner->map.end = planner->map.black.end - ccdtg_least(control_delay(planner), 0);
     planner->input.clamp_v = assume[XRD9853_CLAMP_V];
     planner->input.clamp_ohm = assume[XRD9853_CLAMP_OHM];
-    planner->input.clamp_duty = 0.5; /* at least: RSTCCD disconnects the input for the rest */
+    planner->input.clamp_duty = clamp_duty(planner);
     planner->input.leakage_a = assume[XRD9853_LEAKAGE_NA] * 1e-9;
-    planner->input.droop_limit_v = 0.1;
+    planner->input.droop_limit_v = assume[XRD9853_DROOP_LIMIT_V];
     return true;
 }
 

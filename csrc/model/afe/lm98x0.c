@@ -22,6 +22,7 @@
 
 enum action { LAUNCH = 1, ADC_EDGE = 2 };
 enum { TWO_MCLK = 4 }; /* in half clocks */
+enum { CONVERSION_MCLKS = 4 };
 enum { R, G, B };
 
 /* Each mode's input, and its gain and offset sets on the first and on the second line. */
@@ -198,6 +199,7 @@ static void mclk_edge(struct lm98x0 *chip, ccdtg_ps now_ps) {
             judge_mclk(chip, now_ps);
         }
         chip->mclk_rise_ps = now_ps;
+        chip->mclk_rises++;
         if (chip->fall_unseen) {
             mclk_sees_sampclk_low(chip, now_ps);
         }
@@ -213,9 +215,21 @@ static double held(struct lm98x0 *chip, enum ccdtg_hold kind, ccdtg_ps now_ps) {
     return chip->afe.hooks.hold(chip->afe.hooks.context, chip->input, kind, now_ps);
 }
 
+/* The chip sees SampCLK only when MCLK rises. Jitter that leaves four rises in a period leaves the
+ * ADC its four clocks. */
+static void judge_sampclk_period(struct lm98x0 *chip, ccdtg_ps now_ps) {
+    const ccdtg_ps span_ps = now_ps - chip->samp_fall_ps;
+    if (chip->mclk_rises >= CONVERSION_MCLKS && span_ps < CONVERSION_MCLKS * chip->mclk_period_ps) {
+        ccdtg_check_clocks(&chip->afe.checks[LM98X0_T_SAMPCLK], now_ps, span_ps, 1, span_ps);
+    } else {
+        lm98x0_check_mclks(chip, LM98X0_T_SAMPCLK, now_ps, chip->samp_fall_ps, CONVERSION_MCLKS);
+    }
+    chip->mclk_rises = 0;
+}
+
 static void sampclk_falls(struct lm98x0 *chip, ccdtg_ps now_ps, bool in_line) {
     ccdtg_check_since(&chip->afe.checks[LM98X0_T_SAMPHI], now_ps, chip->samp_rise_ps);
-    lm98x0_check_mclks(chip, LM98X0_T_SAMPCLK, now_ps, chip->samp_fall_ps, 4);
+    judge_sampclk_period(chip, now_ps);
     chip->samp_fall_ps = now_ps;
     chip->fall_unseen = true;
     chip->colour = chip->colours[chip->colour_phase];

@@ -74,6 +74,7 @@ struct lm98x0 {
     ccdtg_ps mclk_fall_ps;
     ccdtg_ps mclk_last_period_ps;
     ccdtg_ps mclk_period_ps; /* 0 until it is known */
+    int64_t mclk_rises;      /* since SampCLK fell */
     ccdtg_ps samp_rise_ps;
     ccdtg_ps samp_fall_ps;
     ccdtg_ps quiet_samp_ps; /* the last events of each kind while NewLine has been low */

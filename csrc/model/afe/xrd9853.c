@@ -12,7 +12,8 @@
  *           as long to follow OE and STBY1.
  * Stand-by  STBY1 low stops all but the serial port, and keeps the registers and the DAC. STBY2 low
  *           alone stops the CDS and the clamp, and the ADC converts TESTVIN if bit 3 of the test
- *           register is set. With both high that bit shows the PGA's output in tap_v[0].
+ *           register is set: held by SHP, and out a pixel sooner. With both high that bit shows the
+ *           PGA's output in tap_v[0].
  * Reset     RESET high restores the registers, and clears the DAC, the pipeline and the output.
  *
  * Not modelled: the test register's other bits (they are stored), SYNC, supply currents and
@@ -270,6 +271,8 @@ static void enter_mode(struct xrd9853 *chip) {
     chip->inverted ^= assumed(chip, XRD9853_POL_HIGH_SHD_FALLS) != 0.0 ? 0 : XRD9853_PIN(SHD);
     chip->converting = is_active(chip, XRD9853_STBY1_N) && !is_active(chip, XRD9853_RESET);
     chip->on_testvin = !is_active(chip, XRD9853_STBY2_N);
+    chip->latency = (uint32_t)assumed(chip, XRD9853_LATENCY_RISES) -
+                    (chip->on_testvin ? XRD9853_CDS_PIXELS : 0U);
     chip->clamp_since_testvin = false;
     chip->reference_due_ps = CCDTG_NEVER;
     chip->video_due_ps = CCDTG_NEVER;
@@ -320,7 +323,6 @@ static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
 
 static void init(struct ccdtg_afe *afe) {
     struct xrd9853 *const chip = (struct xrd9853 *)afe;
-    chip->latency = (uint32_t)assumed(chip, XRD9853_LATENCY_RISES);
     chip->hold_ps = llround(assumed(chip, XRD9853_OUTPUT_HOLD_NS) * CCDTG_NS(1));
     chip->valid_ps = ccdtg_xrd9853_variants[afe->config.part->variant].output_valid_ps;
     chip->port.sclk_ps = CCDTG_LONG_AGO;

@@ -22,6 +22,14 @@ static void load(struct xrd9853 *chip, ccdtg_ps now_ps) {
         return;
     }
     ccdtg_check_value(&afe->checks[XRD9853_FRAME_BITS], now_ps, port->bits);
+    const bool documented = word.address < XRD9853_TEST ||
+                            (word.address == XRD9853_TEST && (word.data == XRD9853_TEST_NORMAL ||
+                                                              word.data == XRD9853_TEST_TESTVIN));
+    if (port->bits >= FRAME_BITS &&
+        !ccdtg_check_that(&afe->checks[XRD9853_RESERVED], now_ps, documented)) {
+        ccdtg_check_detail(&afe->checks[XRD9853_RESERVED], "0x%02x to register %u", word.data,
+                           word.address);
+    }
     if (word.address <= XRD9853_TEST) {
         afe->registers[word.address] = word.data;
         ccdtg_xrd9853_set_gain(chip);

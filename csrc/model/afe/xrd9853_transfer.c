@@ -35,7 +35,7 @@ void ccdtg_xrd9853_make_die(struct xrd9853 *chip) {
         config->ladder_v > 0.0 ? config->ladder_v : variant->supply_v * XRD9853_SPAN_OF_SUPPLY;
     const double lag_ps = (double)variant->switch_lag_ps;
     const ccdtg_ps late_ps =
-        llround(ccdtg_corner_figure(config, FIGURE_APERTURE, 0, 0, CCDTG_NS(2)));
+        llround(ccdtg_corner_figure(config, FIGURE_APERTURE, 0, 0, XRD9853_APERTURE_SPREAD_PS));
     chip->die = (struct xrd9853_die){
         .codes_per_v = CODES / span_v * (1.0 + ccdtg_corner_error(config, FIGURE_SCALE, 0.04)),
         .bottom_v = variant->supply_v / 10.0,

@@ -69,6 +69,19 @@ static void sampclk_period(int64_t period_ps) {
     two_pulses(2 * MCLK, period_ps - 2 * MCLK);
 }
 
+/* MCLK rises 20 ns after the first fall, so for the fourth time 3 MCLK and 20 ns after it. */
+static void sampclk_period_from_before_a_rise(int64_t period_ps) {
+    afe_wait(&bench, MCLK / 2 - 20000);
+    afe_pulse(&bench, LM98X0_SAMPCLK, 2 * MCLK);
+    afe_wait(&bench, period_ps - 2 * MCLK);
+    afe_set(&bench, LM98X0_SAMPCLK, false);
+}
+
+static void sampclk_period_without_mclk(int64_t period_ps) {
+    afe_clock(&bench, 0, 0);
+    sampclk_period(period_ps);
+}
+
 static void sampclk_low(int64_t low_ps) {
     two_pulses(low_ps, 4 * MCLK - low_ps);
 }
@@ -90,7 +103,9 @@ static void newline_after_sampclk(int64_t span_ps) {
 
 /* A limit counted in clocks allows 1 ps of rounding for each. */
 Test(lm98x0_rules, sampclk) {
-    expect_limit(sampclk_period, 4 * MCLK - 4, 4 * MCLK - 5, "t_sampclk");
+    expect_limit(sampclk_period_from_before_a_rise, 3 * MCLK + 20001, 3 * MCLK + 19999,
+                 "t_sampclk");
+    expect_limit(sampclk_period_without_mclk, 4 * MCLK - 4, 4 * MCLK - 5, "t_sampclk");
     expect_limit(sampclk_low, 50000, 49999, "t_samplo");
     expect_limit(sampclk_high, 50000, 49999, "t_samphi");
     expect_limit(sampclk_setup, 4000, 3999, "t_sampsu");

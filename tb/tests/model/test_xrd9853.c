@@ -314,6 +314,19 @@ Test(xrd9853, testvin_as_the_adcs_input) {
     cr_expect_str_eq(afe_broken(&bench), "");
 }
 
+/* The ADC's clock is made from RSTCCD and SHP, and its own pipeline is 2.5 cycles long. */
+Test(xrd9853, testvin_needs_no_shd_and_comes_out_with_the_third_rise) {
+    const struct xrd9853_pixel no_shd = {{{0, 10000}, {15000, 50000}, {-1, -1}}, 100000};
+    afe_set(&bench, XRD9853_STBY2_N, false);
+    xrd9853_write(&bench, 2, 0x18);
+    for (unsigned pixel = 0; pixel < 6; pixel++) {
+        bench.volts[XRD9853_TESTVIN][CCDTG_HOLD_VIDEO] = 0.5 + (pixel == 0 ? SPAN_V / 4 : 0);
+        xrd9853_clock(&bench, &no_shd);
+        cr_expect_eq(afe_bus(&bench, 0).value, pixel == 3 ? 256 : 0, "pixel %u", pixel);
+    }
+    cr_expect_str_eq(afe_broken(&bench), "");
+}
+
 Test(xrd9853, testvin_as_the_pgas_output) {
     code_of(0.5);
     cr_expect_eq(bench.afe->tap_v[0], 0);

@@ -145,3 +145,13 @@ Test(xrd9853_rules, a_foreign_trace_may_begin_in_a_pulse_or_a_frame) {
     cr_expect_str_eq(afe_broken(&bench), "");
     cr_expect_eq(bench.words, 0);
 }
+
+Test(xrd9853_rules, reserved) {
+    static const unsigned writes[][3] = {{2, 0x10, 0}, {2, 0x18, 0}, {2, 0x00, 1},
+                                         {2, 0x19, 1}, {3, 0x10, 1}, {1, 0xff, 0}};
+    for (size_t i = 0; i < CCDTG_COUNT(writes); i++) {
+        xrd9853_start(&bench, &config);
+        xrd9853_write(&bench, writes[i][0], writes[i][1]);
+        cr_expect_str_eq(afe_broken(&bench), writes[i][2] != 0 ? "reserved" : "", "write %zu", i);
+    }
+}
