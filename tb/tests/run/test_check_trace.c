@@ -58,7 +58,8 @@ static const struct ccdtg_check *rule(const char *name) {
 static const char *source_of(const char *part, const char *declarations, const char *map,
                              unsigned port) {
     begin(declarations);
-    add("0a\n%s", strstr(declarations, " b ") != NULL ? "0b\n" : "");
+    add("0a\n%s%s", strstr(declarations, " b ") != NULL ? "0b\n" : "",
+        strstr(declarations, " d ") != NULL ? "0d\n" : "");
     request.maps = &map;
     request.map_count = map != NULL;
     const bool ok = check_file(part, scratch_text("t.vcd", text));
