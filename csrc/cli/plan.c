@@ -3,16 +3,19 @@
 #include "cli/plan_text.h"
 #include "io/image_file.h"
 #include "io/parameters_file.h"
+#include "io/timing_svg.h"
 
 int ccdtg_command_plan(int argc, char **argv) {
     struct ccdtg_strings sets = {0};
     const char *hex = NULL;
     const char *header = NULL;
+    const char *svg = NULL;
     const char *verilog = NULL;
     const struct ccdtg_option options[] = {
         CCDTG_SET_OPTION(&sets),
         {"hex", "FILE", "Write the register image for the RTL's INIT_FILE", .value = &hex},
         {"header", "FILE.h", "Write the register image as C, for the driver", .value = &header},
+        {"svg", "FILE", "Draw the timing of a pixel and of a line", .value = &svg},
         {"verilog", "FILE", "Write the family and the PLL settings for board.fpga",
          .value = &verilog},
     };
@@ -35,6 +38,7 @@ int ccdtg_command_plan(int argc, char **argv) {
     if (!ccdtg_load_plan(file, &sets, &scenario, &plan, &error) ||
         (verilog != NULL && !ccdtg_parameters_write(verilog, &scenario, &plan, &error)) ||
         (hex != NULL && !ccdtg_image_write_hex(hex, plan.image, plan.image_words, &error)) ||
+        (svg != NULL && !ccdtg_timing_write_svg(svg, file, &scenario, &plan, &error)) ||
         (header != NULL &&
          !ccdtg_image_write_header(header, file, plan.image, plan.image_words, &error))) {
         return ccdtg_refuse("%s", error.text);

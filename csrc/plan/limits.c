@@ -1,6 +1,7 @@
 /* The limits that more than one family states in the same way. */
 #include "plan/pixel.h"
 
+#include <assert.h>
 #include <math.h>
 
 int64_t ccdtg_pixels_for(const struct ccdtg_planner *planner, ccdtg_ps span_ps) {
@@ -46,4 +47,8 @@ void ccdtg_capture_between(struct ccdtg_planner *planner, int64_t after_slots,
                       "capture after the bus is valid");
     ccdtg_edges_limit(&planner->edges, replace, capture, -hold_ps, "capture.window",
                       "capture before the bus changes");
+    struct ccdtg_signal_marks *const marks = &planner->marks;
+    assert(marks->word_count < CCDTG_COUNT(marks->words));
+    marks->words[marks->word_count++] =
+        (struct ccdtg_word_marks){{launch, valid_ps}, {replace, hold_ps}, {capture, 0}};
 }

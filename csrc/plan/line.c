@@ -19,6 +19,12 @@ static uint32_t output_of(unsigned lane) {
                                     : CCDTG_BIT(CCDTG_STEP_LEVELS_SHIFT + lane - CCDTG_LANE_V1);
 }
 
+bool ccdtg_step_drives(const struct ccdtg_scenario *scenario, struct ccdtg_step step,
+                       unsigned lane) {
+    const bool inverted = cell_of(lane) == NO_CELL && scenario->board.wiring.lanes[lane].inverted;
+    return ((step.outputs & output_of(lane)) != 0) != inverted;
+}
+
 /* How many pixels later than its own the core must make an edge. */
 static int64_t shift_pixels(const struct ccdtg_planner *planner, unsigned lane, bool ending) {
     const unsigned cell = cell_of(lane);

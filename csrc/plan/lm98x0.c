@@ -180,8 +180,12 @@ static void constrain_capture(struct ccdtg_planner *planner, struct ccdtg_instan
     const struct ccdtg_instant high = ccdtg_later(seen, half_clocks * mclk_slots / 2);
     planner->capture_pixels = LM98X0_LATENCY_PIXELS;
     planner->capture_gap_clocks = (uint32_t)(2 * mclk_slots / CCDTG_SLOTS);
-    ccdtg_capture_between(planner, 0, high, LM98X0_OUTPUT_VALID_PS,
-                          ccdtg_later(high, 2 * mclk_slots), LM98X0_OUTPUT_HOLD_PS);
+    for (int64_t slots = 0; slots <= 2 * mclk_slots; slots += 2 * mclk_slots) {
+        ccdtg_capture_between(
+            planner, slots, ccdtg_later(high, slots), LM98X0_OUTPUT_VALID_PS,
+            ccdtg_later(high, slots == 0 ? 2 * mclk_slots : planner->edges.pixel_slots),
+            LM98X0_OUTPUT_HOLD_PS);
+    }
 }
 
 static void constrain(struct ccdtg_planner *planner) {
@@ -216,8 +220,9 @@ static void constrain(struct ccdtg_planner *planner) {
     const int64_t ahead_slots = ccdtg_most(
         mclk_slots * 3 / 4, (planner->master_periods - 3) * mclk_slots / 2 - mclk_slots / 4);
     ccdtg_place_level(planner, newline, true, ccdtg_later(fall, -ahead_slots), 0.0);
-    ccdtg_edges_limit(edges, ccdtg_next(planner, ccdtg_start(newline)),
-                      ccdtg_later(fall, 3 * mclk_slots), 0, ccdtg_rule_name(planner, LM98X0_T_SCNL),
+    ccdtg_edges_limit(edges, ccdtg_next(planner, ccdtg_start(newline)), fall,
+                      (ccdtg_ps)(3.0 * (double)mclk_slots * edges->slot_ps),
+                      ccdtg_rule_name(planner, LM98X0_T_SCNL),
                       "SampCLK's last fall, 3 MCLK before NewLine's");
     constrain_capture(planner, seen, mclk_slots);
 }

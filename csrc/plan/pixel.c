@@ -15,6 +15,7 @@ static void begin_edges(struct ccdtg_planner *planner) {
     const ccdtg_ps origin_ps = wiring->lanes[CCDTG_LANE_H1].delay_ps;
     struct ccdtg_edges *const edges = &planner->edges;
     memset(planner->pins, 0, sizeof planner->pins);
+    memset(&planner->marks, 0, sizeof planner->marks);
     memset(edges, 0, sizeof *edges);
     edges->slot_ps = ccdtg_slot_ps(planner->plan->slot_clock);
     edges->pixel_slots = (int64_t)planner->plan->pixel_clocks * CCDTG_SLOTS;
@@ -172,10 +173,19 @@ static void publish_pin(struct ccdtg_planner *planner, unsigned cell) {
         .used = use->mode != CCDTG_PIN_RESTING,
         .by_hand = planner->scenario->timing.pulses[lane].given,
         .every_pixel = use->mode != CCDTG_PIN_LEVEL,
+        .rests_high = use->active_low,
         .period_ps = llround((double)period_slots * planner->edges.slot_ps),
         .start = named_inside_out(use) ? end : start,
         .end = named_inside_out(use) ? start : end,
     };
+}
+
+static struct ccdtg_planned_instant publish_instant(const struct ccdtg_edges *edges,
+                                                    struct ccdtg_instant instant) {
+    const unsigned place = instant.edge == CCDTG_EDGE_CAPTURE  ? CCDTG_PLACE_CAPTURE
+                           : instant.edge == CCDTG_EDGE_ORIGIN ? CCDTG_PLACE_ORIGIN
+                                                               : ccdtg_cell_lane(instant.edge / 2);
+    return (struct ccdtg_planned_instant){place, llround(ccdtg_edges_time_ps(edges, instant))};
 }
 
 /* Tightest first, and each limit once where it binds two pins. */
@@ -188,8 +198,10 @@ static void publish_margins(struct ccdtg_planner *planner) {
         for (size_t i = 0; i < edges->limit_count; i++) {
             const ccdtg_ps margin_ps = ccdtg_edges_margin_ps(edges, &edges->limits[i]);
             if ((done >> i & 1) == 0 && margin_ps < tightest.margin_ps) {
-                tightest = (struct ccdtg_planned_margin){edges->limits[i].rule,
-                                                         edges->limits[i].what, margin_ps};
+                tightest = (struct ccdtg_planned_margin){
+                    edges->limits[i].rule, edges->limits[i].what, margin_ps,
+                    publish_instant(edges, edges->limits[i].earlier),
+                    publish_instant(edges, edges->limits[i].later)};
             }
         }
         if (tightest.what == NULL) {
@@ -253,5 +265,6 @@ bool ccdtg_plan_pixel(struct ccdtg_planner *planner) {
     planner->plan->capture =
         publish_edge(&planner->edges, CCDTG_EDGE_CAPTURE, planner->edges.pixel_slots, true);
     publish_margins(planner);
+    ccdtg_publish_signals(planner);
     return true;
 }

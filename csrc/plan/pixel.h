@@ -46,6 +46,14 @@ bool ccdtg_plan_pixel(struct ccdtg_planner *planner);
 /* The sensor's timed pins and their limits. */
 void ccdtg_constrain_sensor(struct ccdtg_planner *planner);
 
+/* Fills plan->signals, once the edges are placed. */
+void ccdtg_publish_signals(struct ccdtg_planner *planner);
+
+/* From a clock edge to the first movement at the AFE's input. */
+static inline ccdtg_ps ccdtg_output_delay_ps(const struct ccdtg_planner *planner) {
+    return planner->sensor->delay_ps + planner->scenario->board.wiring.video_delay_ps;
+}
+
 /* The AFE acts `aperture_ps` after this instant, which must find that level settled at its input.
  */
 void ccdtg_needs_reference(struct ccdtg_planner *planner, struct ccdtg_instant instant,

@@ -22,14 +22,42 @@ struct ccdtg_planned_pin {
     bool by_hand;
     bool every_pixel;   /* else it changes a few times a line, at these places in the pixel */
     ccdtg_ps period_ps; /* the pixel, a part of it, or two pixels */
+    bool rests_high;    /* while the line does not drive it */
     struct ccdtg_planned_edge start;
     struct ccdtg_planned_edge end;
+};
+
+/* Beside the pins' lanes: the capture, and the start of the pixel. */
+enum { CCDTG_PLACE_CAPTURE = CCDTG_LANES, CCDTG_PLACE_ORIGIN };
+
+struct ccdtg_planned_instant {
+    unsigned place;   /* a lane, or one of the two above */
+    ccdtg_ps time_ps; /* from the start of the pixel; may lie in a neighbour */
 };
 
 struct ccdtg_planned_margin {
     const char *rule; /* the rule that would be broken */
     const char *what;
     ccdtg_ps margin_ps;
+    /* The limit is on the distance between these. `to` could come sooner by the margin. */
+    struct ccdtg_planned_instant from;
+    struct ccdtg_planned_instant to;
+};
+
+/* What goes into the AFE and what comes out. Times are as in struct ccdtg_planned_instant. */
+struct ccdtg_planned_signals {
+    /* When the input starts towards each level. The first two only on a sensor with a reference. */
+    ccdtg_ps reset_ps;
+    ccdtg_ps reference_ps;
+    ccdtg_ps video_ps;
+    struct ccdtg_optional reference_held_ps; /* with the typical aperture */
+    ccdtg_ps video_held_ps;
+    struct ccdtg_planned_word {
+        ccdtg_ps valid_ps;
+        ccdtg_ps invalid_ps;
+        ccdtg_ps capture_ps;
+    } words[2];
+    size_t word_count;
 };
 
 /* One gain and offset set: code = black_code + codes_per_volt * signal. */
@@ -85,6 +113,10 @@ struct ccdtg_planned_line {
     struct ccdtg_planned_span clamp;
     struct ccdtg_planned_span black;
     uint32_t first_step; /* in `steps` */
+    struct ccdtg_planned_span elements;
+    struct ccdtg_planned_span lead_black;
+    struct ccdtg_planned_span lit;
+    struct ccdtg_planned_span trail_black;
 };
 
 struct ccdtg_planned_coupling {
@@ -111,6 +143,7 @@ struct ccdtg_plan {
     struct ccdtg_planned_edge capture;
     struct ccdtg_planned_margin margins[CCDTG_MAX_MARGINS]; /* tightest first */
     size_t margin_count;
+    struct ccdtg_planned_signals signals;
 
     struct ccdtg_planned_line line;
     struct ccdtg_planned_frame frame;
@@ -145,6 +178,11 @@ struct ccdtg_plan {
 /* Errors name the scenario's keys, and the limits that collide if no legal timing exists. */
 bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
                 struct ccdtg_error *error);
+
+/* Whether a step drives a lane's pin: a clock runs, or another pin is away from its rest. For V1 to
+ * STROBE, which rest low here, it is the level at the sensor. */
+bool ccdtg_step_drives(const struct ccdtg_scenario *scenario, struct ccdtg_step step,
+                       unsigned lane);
 
 /* The board as built: the scenario's wiring with its faults on top, under this scene. */
 struct ccdtg_board_config ccdtg_plan_board(const struct ccdtg_scenario *scenario,

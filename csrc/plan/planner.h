@@ -57,6 +57,25 @@ struct ccdtg_input_needs {
     double droop_limit_v; /* as it is allowed with CDS, or makes about one code without */
 };
 
+/* An edge, and a fixed time after it. */
+struct ccdtg_mark {
+    struct ccdtg_instant instant;
+    ccdtg_ps after_ps;
+};
+
+/* struct ccdtg_planned_signals, before the edges have been placed. */
+struct ccdtg_signal_marks {
+    bool holds_reference;
+    struct ccdtg_mark reference_held;
+    struct ccdtg_mark video_held;
+    struct ccdtg_word_marks {
+        struct ccdtg_mark valid;
+        struct ccdtg_mark invalid;
+        struct ccdtg_mark capture;
+    } words[2];
+    size_t word_count;
+};
+
 struct ccdtg_planner {
     const struct ccdtg_scenario *scenario;
     const struct ccdtg_sensor_spec *sensor;
@@ -87,6 +106,7 @@ struct ccdtg_planner {
     int64_t capture_pixels; /* from a pixel to the one that the capture edge is counted from */
     uint32_t capture_gap_clocks;
     uint32_t latency_pixels;
+    struct ccdtg_signal_marks marks;
 
     /* The line. */
     struct ccdtg_line_map map;

@@ -95,6 +95,10 @@ void ccdtg_program_describe_line(struct ccdtg_planner *planner, const struct ccd
         .clamp = in_line(line, map->clamp),
         .black = in_line(line, map->black),
         .first_step = routine.step,
+        .elements = in_line(line, (struct ccdtg_span){0, map->elements_end}),
+        .lead_black = in_line(line, map->lead_black),
+        .lit = in_line(line, map->lit),
+        .trail_black = in_line(line, map->trail_black),
     };
 }
 

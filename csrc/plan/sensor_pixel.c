@@ -15,11 +15,6 @@ static int64_t clock_slots(const struct ccdtg_planner *planner) {
     return planner->edges.pixel_slots / planner->sensor_periods;
 }
 
-/* From a clock edge to the first movement at the AFE's input. */
-static ccdtg_ps output_delay_ps(const struct ccdtg_planner *planner) {
-    return planner->sensor->delay_ps + planner->scenario->board.wiring.video_delay_ps;
-}
-
 static void limit_clock_widths(struct ccdtg_planner *planner, unsigned cell, const char *active,
                                const char *inactive) {
     const struct ccdtg_sensor_spec *const sensor = planner->sensor;
@@ -182,14 +177,16 @@ void ccdtg_constrain_sensor(struct ccdtg_planner *planner) {
 void ccdtg_needs_reference(struct ccdtg_planner *planner, struct ccdtg_instant instant,
                            ccdtg_ps aperture_ps) {
     ccdtg_edges_limit(&planner->edges, instant, ccdtg_end(last_reset_cell(planner)),
-                      output_delay_ps(planner) - aperture_ps + planner->sensor->settle_ps,
+                      ccdtg_output_delay_ps(planner) - aperture_ps + planner->sensor->settle_ps,
                       "video.unsettled", "the reference has settled");
     ccdtg_before_reference_ends(planner, instant, aperture_ps);
+    planner->marks.holds_reference = true;
+    planner->marks.reference_held = (struct ccdtg_mark){instant, aperture_ps};
 }
 
 void ccdtg_before_reference_ends(struct ccdtg_planner *planner, struct ccdtg_instant instant,
                                  ccdtg_ps aperture_ps) {
-    const ccdtg_ps lag_ps = output_delay_ps(planner) - aperture_ps;
+    const ccdtg_ps lag_ps = ccdtg_output_delay_ps(planner) - aperture_ps;
     for (unsigned cell = H1; cell <= H2; cell++) {
         ccdtg_edges_limit(&planner->edges, ccdtg_start(cell), instant, 1 - lag_ps,
                           "video.unsettled", "the reference is held before the packet comes");
@@ -204,14 +201,14 @@ void ccdtg_after_video_begins(struct ccdtg_planner *planner, struct ccdtg_instan
     for (unsigned cell = H1; cell <= (two_phases ? H2 : H1); cell++) {
         ccdtg_edges_limit(&planner->edges, instant,
                           ccdtg_later(ccdtg_start(cell), last_packet_slots),
-                          output_delay_ps(planner) + settled_ps, "video.unsettled", what);
+                          ccdtg_output_delay_ps(planner) + settled_ps, "video.unsettled", what);
     }
 }
 
 void ccdtg_before_video_ends(struct ccdtg_planner *planner, struct ccdtg_instant instant,
                              ccdtg_ps aperture_ps, const char *what) {
     const bool reset = ccdtg_sensor_has_reference(planner->sensor);
-    const ccdtg_ps min_ps = 1 + aperture_ps - output_delay_ps(planner);
+    const ccdtg_ps min_ps = 1 + aperture_ps - ccdtg_output_delay_ps(planner);
     ccdtg_edges_limit(&planner->edges, ccdtg_next(planner, ccdtg_start(reset ? RG : H1)), instant,
                       min_ps, "video.unsettled", what);
     if (reset && planner->sensor->has_cp) {
@@ -225,4 +222,5 @@ void ccdtg_needs_video(struct ccdtg_planner *planner, struct ccdtg_instant insta
     ccdtg_after_video_begins(planner, instant, planner->sensor->settle_ps - aperture_ps,
                              "the video has settled");
     ccdtg_before_video_ends(planner, instant, aperture_ps, "the video is held before it ends");
+    planner->marks.video_held = (struct ccdtg_mark){instant, aperture_ps};
 }

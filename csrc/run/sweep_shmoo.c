@@ -1,7 +1,7 @@
 /* A sweep as a shmoo plot in SVG: the first key across, the second up. A failing cell shows the
  * first rule that it broke, by colour and by letter. Further keys must all pass for a cell to. */
 #include "io/output_file.h"
-#include "io/text.h"
+#include "io/svg.h"
 #include "run/sweep.h"
 
 #include <math.h>
@@ -27,13 +27,6 @@ struct plot {
 static const char *const cause_colours[CAUSES] = {"#f2b8b0", "#f7d9a0", "#c9c2e8", "#b5d4ea",
                                                   "#e8c0dc", "#d9c7b0", "#ece9a8", "#d4d4d4"};
 
-static void put_text(const struct plot *plot, double x, double y, const char *attributes,
-                     const char *text) {
-    (void)fprintf(plot->stream, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
-    ccdtg_put_xml(plot->stream, text);
-    (void)fputs("</text>\n", plot->stream);
-}
-
 static size_t cause_of(struct plot *plot, const char *failure) {
     char name[sizeof plot->causes[0]];
     (void)snprintf(name, sizeof name, "%.*s", (int)strcspn(failure, " :"), failure);
@@ -56,9 +49,9 @@ static void put_cell(const struct plot *plot, double x, double y, double width, 
                   y, width, height, cause == CAUSES ? PASS_COLOUR : cause_colours[cause],
                   fmin(width, height) >= 6.0 ? " stroke=\"#fff\"" : "");
     if (cause < CAUSES && fmin(width, height) >= 12.0) {
-        put_text(plot, x + width / 2, y + height / 2 + 3.5,
-                 "text-anchor=\"middle\" font-size=\"10\" fill=\"#555\"",
-                 (const char[]){(char)('A' + cause), '\0'});
+        ccdtg_svg_text(plot->stream, x + width / 2, y + height / 2 + 3.5,
+                       "text-anchor=\"middle\" font-size=\"10\" fill=\"#555\"",
+                       (const char[]){(char)('A' + cause), '\0'});
     }
 }
 
@@ -102,21 +95,23 @@ static void put_axes(const struct plot *plot) {
         const double x = x_of(plot, (double)i);
         (void)fprintf(plot->stream, "<path d=\"M%.1f %.1fv5\" stroke=\"#222\"/>\n", x,
                       plot->bottom);
-        put_text(plot, x, plot->bottom + 18, "text-anchor=\"middle\"",
-                 ccdtg_axis_value(&axes[0], i, text));
+        ccdtg_svg_text(plot->stream, x, plot->bottom + 18, "text-anchor=\"middle\"",
+                       ccdtg_axis_value(&axes[0], i, text));
     }
-    put_text(plot, (LEFT + plot->right) / 2, plot->bottom + 42,
-             "text-anchor=\"middle\" font-weight=\"bold\"", axes[0].name);
+    ccdtg_svg_text(plot->stream, (LEFT + plot->right) / 2, plot->bottom + 42,
+                   "text-anchor=\"middle\" font-weight=\"bold\"", axes[0].name);
     if (plot->sweep->grid.axis_count < 2) {
         return;
     }
     for (size_t i = 0; i < plot->rows; i += (size_t)ceil(18.0 / plot->cell_height)) {
         const double y = y_of(plot, (double)i);
         (void)fprintf(plot->stream, "<path d=\"M%d %.1fh-5\" stroke=\"#222\"/>\n", LEFT, y);
-        put_text(plot, LEFT - 8, y + 4, "text-anchor=\"end\"", ccdtg_axis_value(&axes[1], i, text));
+        ccdtg_svg_text(plot->stream, LEFT - 8, y + 4, "text-anchor=\"end\"",
+                       ccdtg_axis_value(&axes[1], i, text));
     }
-    put_text(plot, -(TOP + plot->bottom) / 2, 30,
-             "transform=\"rotate(-90)\" text-anchor=\"middle\" font-weight=\"bold\"", axes[1].name);
+    ccdtg_svg_text(plot->stream, -(TOP + plot->bottom) / 2, 30,
+                   "transform=\"rotate(-90)\" text-anchor=\"middle\" font-weight=\"bold\"",
+                   axes[1].name);
 }
 
 static void put_ring(const struct plot *plot, double x, double y) {
@@ -145,14 +140,14 @@ static void put_legend_and_marks(const struct plot *plot, const struct ccdtg_win
     double y = TOP;
     for (size_t i = 0; i <= plot->cause_count; i++) {
         put_cell(plot, x, y, 16, 16, i == 0 ? CAUSES : i - 1);
-        put_text(plot, x + 24, y + 12, "", i == 0 ? "passes" : plot->causes[i - 1]);
+        ccdtg_svg_text(plot->stream, x + 24, y + 12, "", i == 0 ? "passes" : plot->causes[i - 1]);
         y += ROW;
     }
     if (window->found && grid->axes[0].ordered && (flat || grid->axes[1].ordered)) {
         put_ring(plot, x_of(plot, (double)ccdtg_grid_index(grid, window->centre, 0)),
                  y_of(plot, flat ? 0.0 : (double)ccdtg_grid_index(grid, window->centre, 1)));
         put_ring(plot, x + 8, y + 8);
-        put_text(plot, x + 24, y + 12, "", "centre of the window");
+        ccdtg_svg_text(plot->stream, x + 24, y + 12, "", "centre of the window");
         y += ROW;
     }
     const double column = planned_index(&grid->axes[0]);
@@ -160,7 +155,7 @@ static void put_legend_and_marks(const struct plot *plot, const struct ccdtg_win
     if (!isnan(column) && !isnan(row)) {
         put_cross(plot, x_of(plot, column), y_of(plot, row));
         put_cross(plot, x + 8, y + 8);
-        put_text(plot, x + 24, y + 12, "", "as planned");
+        ccdtg_svg_text(plot->stream, x + 24, y + 12, "", "as planned");
     }
 }
 
@@ -177,9 +172,9 @@ static void put_title(const struct plot *plot) {
                            grid->axes[axis].name);
     }
     const char *const slash = strrchr(grid->scenario, '/');
-    put_text(plot, LEFT, 30, "font-size=\"16\" font-weight=\"bold\"",
-             slash == NULL ? grid->scenario : slash + 1);
-    put_text(plot, LEFT, 52, "fill=\"#555\"", line.text);
+    ccdtg_svg_text(plot->stream, LEFT, 30, "font-size=\"16\" font-weight=\"bold\"",
+                   slash == NULL ? grid->scenario : slash + 1);
+    ccdtg_svg_text(plot->stream, LEFT, 52, "fill=\"#555\"", line.text);
 }
 
 bool ccdtg_sweep_write_shmoo(const struct ccdtg_sweep *sweep, const struct ccdtg_window *window,
@@ -198,15 +193,11 @@ bool ccdtg_sweep_write_shmoo(const struct ccdtg_sweep *sweep, const struct ccdtg
     plot.bottom = TOP + plot.cell_height * (double)plot.rows;
     const double width = fmax(plot.right + LEGEND_WIDTH, 640.0);
     const double height = fmax(plot.bottom + 60.0, TOP + ROW * (CAUSES + 3));
-    (void)fprintf(plot.stream,
-                  "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%.0f\" height=\"%.0f\" "
-                  "viewBox=\"0 0 %.0f %.0f\" font-family=\"sans-serif\" font-size=\"12\">\n"
-                  "<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
-                  width, height, width, height);
+    ccdtg_svg_begin(plot.stream, width, height);
     put_title(&plot);
     put_cells(&plot);
     put_axes(&plot);
     put_legend_and_marks(&plot, window);
-    (void)fputs("</svg>\n", plot.stream);
+    ccdtg_svg_end(plot.stream);
     return ccdtg_output_commit(&output, error);
 }
