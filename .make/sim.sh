@@ -77,7 +77,7 @@ job=$1
 scenarios=$2
 shift 2
 status=0
-if [ -f "$scenarios" ]; then
+if [ -f "$scenarios" ] || [ "$scenarios" != "${scenarios#*[./]}" ]; then
     locate "$scenarios"
     dispatch "$@"
 else
