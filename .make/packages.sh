@@ -22,7 +22,7 @@ group() {
     interop) group icarus && group sigrok && echo jq:jq ;;
     systemc) group build && echo libsystemc-dev:systemc.h ;;
     arm) echo gcc-arm-none-eabi:arm-none-eabi-gcc ;;
-    bench) echo valgrind:valgrind iverilog:iverilog ;;
+    bench) echo valgrind:valgrind iverilog:iverilog jq:jq ;;
     pkgconfig) echo pkgconf:pkg-config ;;
     *) echo "packages.sh: no group '$1'" >&2 && exit 2 ;;
     esac

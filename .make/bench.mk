@@ -1,0 +1,19 @@
+# The benchmark. docs/performance.md explains its figures.
+
+BENCH_DIR := $(BUILD)/bench
+
+$(BUILD)/obj/tb/bench/%.o: tb/bench/%.c | need-build
+	@mkdir -p $(@D)
+	@echo "CC   $<"
+	@$(CC) $(C_STANDARD) $(C_INCLUDES) $(C_WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+$(BENCH_DIR)/bare $(BENCH_DIR)/measure: $(BENCH_DIR)/%: $(BUILD)/obj/tb/bench/%.o $(ARCHIVE)
+	@mkdir -p $(@D)
+	@echo "LINK $@"
+	@$(CXX) $(CXXFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+
+.PHONY: bench
+bench: $(CCDTG) $(BENCH_DIR)/bare $(BENCH_DIR)/measure | need-bench ## Measure speed and memory, beside the bare core and Icarus
+	@CCDTG=$(CCDTG) CC='$(CC)' sh tb/bench/run.sh $(BENCH_DIR)
+
+-include $(BUILD)/obj/tb/bench/bare.d
