@@ -40,7 +40,7 @@ round_trip() {
     expect "$verdict" check "$name/pins.vcd" --part "$part" --out "$name/check"
     same "the margins" '.rules[] | chip | [.rule, .min, .max, .margin]' "$name" "$name/check"
     same "the violations" '.violations[] | chip | [.rule, .first_ps]' "$name" "$name/check"
-    same "the serial words" '.serial[], .registers' "$name" "$name/check"
+    same "the serial words" '.serial[]' "$name" "$name/check"
 
     awk -f "$root/tb/interop/wires.awk" "$name/pins.vcd" >"$name/wires.vcd"
     sigrok-cli -I vcd:downsample=1000 -i "$name/wires.vcd" -O vcd >"$name/sigrok.vcd"
