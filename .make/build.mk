@@ -4,7 +4,7 @@ CFLAGS   ?= -O2 -g
 CXXFLAGS ?= -O2 -g
 # Fused multiply-add would make the same seed give other bytes on another processor.
 C_STANDARD := -std=c11 -D_XOPEN_SOURCE=700 -ffp-contract=off
-C_INCLUDES := -Icsrc -DCCDTG_VERSION='"$(VERSION)"'
+C_INCLUDES := -Icsrc -Icsrc/driver -DCCDTG_VERSION='"$(VERSION)"'
 C_WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 LIBS       := -linih -lpng -ljansson -lz -lm -pthread
 

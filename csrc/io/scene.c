@@ -35,7 +35,8 @@ static void draw_random(const struct ccdtg_picture *scene, uint64_t seed) {
     }
 }
 
-static void draw_pattern(const struct ccdtg_scenario *scenario, const struct ccdtg_picture *scene) {
+void ccdtg_scene_draw_pattern(const struct ccdtg_scenario *scenario,
+                              const struct ccdtg_picture *scene) {
     switch (scenario->scene.pattern) {
     case CCDTG_PATTERN_CHART:
         ccdtg_chart_draw(scene);
@@ -64,7 +65,7 @@ bool ccdtg_scene_create(const struct ccdtg_scenario *scenario, struct ccdtg_pict
         return false;
     }
     if (scenario->scene.image[0] == '\0') {
-        draw_pattern(scenario, scene);
+        ccdtg_scene_draw_pattern(scenario, scene);
         return true;
     }
     struct ccdtg_picture image;

@@ -10,4 +10,8 @@
 bool ccdtg_scene_create(const struct ccdtg_scenario *scenario, struct ccdtg_picture *scene,
                         struct ccdtg_error *error);
 
+/* Draws scene.pattern on a black picture of that form. */
+void ccdtg_scene_draw_pattern(const struct ccdtg_scenario *scenario,
+                              const struct ccdtg_picture *scene);
+
 #endif

@@ -46,8 +46,7 @@ static bool is_biased(const struct ccdtg_input_load *load) {
 }
 
 static inline double biased_volts(const struct input *input, ccdtg_ps at_ps) {
-    return input->load.volts +
-           (ccdtg_coupling_source_volts(input->coupling, at_ps) - input->coupling->config.dark_v);
+    return ccdtg_coupling_biased_volts(input->coupling, &input->load, at_ps);
 }
 
 static CCDTG_APART double hold_coupled(struct ccdtg_board *board, unsigned index,
@@ -361,6 +360,25 @@ bool ccdtg_board_read_sdo(struct ccdtg_board *board, ccdtg_ps now_ps) {
     const struct ccdtg_bus_reading reading =
         ccdtg_bus_read(&board->afe->sdo, now_ps + board->wires.lead_ps - wire->delay_ps);
     return (through_wire(wire, reading.value, 1) & 1) != 0;
+}
+
+struct ccdtg_bus_reading ccdtg_board_watch(struct ccdtg_board *board, ccdtg_ps now_ps, bool sdo) {
+    const struct ccdtg_afe *const afe = board->afe;
+    const struct ccdtg_wire *const wire = sdo ? &board->config.sdo_wire : &board->config.bus_wire;
+    const ccdtg_ps shift_ps = board->wires.lead_ps - wire->delay_ps;
+    run_until(board, now_ps);
+    struct ccdtg_bus_reading reading =
+        ccdtg_bus_read(sdo ? &afe->sdo : &afe->bus, now_ps + shift_ps);
+    reading.value = through_wire(wire, reading.value, sdo ? 1 : afe->model->family->bus_bits);
+    if (reading.state == CCDTG_BUS_UNDRIVEN && reading.value != 0) {
+        reading.state = CCDTG_BUS_VALID; /* by a fault of the wire */
+    }
+    const ccdtg_ps arrival_ps = board->wires.next_ps + 1;
+    const ccdtg_ps event_ps = arrival_ps < afe->due_ps ? arrival_ps : afe->due_ps;
+    reading.since_ps -= shift_ps;
+    reading.until_ps -= shift_ps;
+    reading.until_ps = event_ps < reading.until_ps ? event_ps : reading.until_ps;
+    return reading;
 }
 
 void ccdtg_board_set_scene(struct ccdtg_board *board, ccdtg_ps now_ps,

@@ -79,6 +79,10 @@ void ccdtg_board_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lane
 uint16_t ccdtg_board_read_bus(struct ccdtg_board *board, ccdtg_ps now_ps, bool kept);
 bool ccdtg_board_read_sdo(struct ccdtg_board *board, ccdtg_ps now_ps);
 
+/* The data bus or SDO at the FPGA's pins, for an engine that follows them by events. until_ps is
+ * when to look again if no lane changes first. Nothing is judged. */
+struct ccdtg_bus_reading ccdtg_board_watch(struct ccdtg_board *board, ccdtg_ps now_ps, bool sdo);
+
 /* Lets holds happen up to this time, and delayed edges up to just before it. */
 void ccdtg_board_advance(struct ccdtg_board *board, ccdtg_ps now_ps);
 

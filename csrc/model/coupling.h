@@ -47,6 +47,13 @@ static inline double ccdtg_coupling_source_volts(const struct ccdtg_coupling *co
     return config->source != NULL ? ccdtg_output_volts(config->source, config->output, at_ps) : 0.0;
 }
 
+/* The voltage on a pin that keeps the source's dark level at load->volts by itself. */
+static inline double ccdtg_coupling_biased_volts(const struct ccdtg_coupling *coupling,
+                                                 const struct ccdtg_input_load *load,
+                                                 ccdtg_ps at_ps) {
+    return load->volts + (ccdtg_coupling_source_volts(coupling, at_ps) - coupling->config.dark_v);
+}
+
 /* Advances, and returns the pin's voltage. */
 double ccdtg_coupling_hold(struct ccdtg_coupling *coupling, ccdtg_ps now_ps);
 

@@ -89,12 +89,19 @@ static bool take_frames(struct calibrator *calibrator, uint32_t frames) {
     return true;
 }
 
+static void set_scene(struct ccdtg_session *session, const struct ccdtg_picture *scene,
+                      double white_v_per_s) {
+    ccdtg_host_catch_up(&session->host);
+    ccdtg_board_set_scene(session->board, ccdtg_session_now(session), scene, white_v_per_s);
+    ccdtg_host_run(&session->host, 1);
+}
+
 static bool take_flat(struct calibrator *calibrator, bool white) {
     struct ccdtg_session *const session = calibrator->session;
     const bool changes = white != calibrator->lit || calibrator->report->frames == 0;
     const uint32_t frames = changes ? STALE_FRAMES + 1 : 1;
-    ccdtg_board_set_scene(session->board, ccdtg_session_now(session), &calibrator->flat,
-                          white ? calibrator->light * calibrator->full_v_per_s : 0.0);
+    set_scene(session, &calibrator->flat,
+              white ? calibrator->light * calibrator->full_v_per_s : 0.0);
     calibrator->lit = white;
     calibrator->report->frames += frames;
     return take_frames(calibrator, frames);
@@ -296,8 +303,7 @@ bool ccdtg_session_calibrate(struct ccdtg_session *session, struct ccdtg_error *
                            calibrator.arrived ? "the levels did not come to rest"
                                               : "a frame did not arrive whole");
     }
-    ccdtg_board_set_scene(session->board, ccdtg_session_now(session), scene,
-                          calibrator.full_v_per_s);
+    set_scene(session, scene, calibrator.full_v_per_s);
     if (!calibrator.failed && calibrator.arrived) {
         calibrator.report->frames += STALE_FRAMES;
         (void)take_frames(&calibrator, STALE_FRAMES);

@@ -65,8 +65,12 @@ struct ccdtg_engine_type {
     /* Runs `clocks` clocks with tready high and the other inputs low. Returns the count of beats,
      * for which there must be room: at most one a clock. */
     size_t (*stream)(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_beat *beats);
+    /* For an engine whose pins follow the core by a clock; else NULL. Given the inputs of the next
+     * clock, it brings the board up to the start of that clock. */
+    void (*catch_up)(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *inputs);
 };
 
 extern const struct ccdtg_engine_type ccdtg_verilator_engine;
+extern const struct ccdtg_engine_type ccdtg_systemc_engine; /* only some builds link it */
 
 #endif

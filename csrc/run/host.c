@@ -12,10 +12,14 @@ static void deliver(const struct ccdtg_host *host, const struct ccdtg_beat *beat
     }
 }
 
+static bool draw_ready(const struct ccdtg_host *host, struct ccdtg_noise *stalls) {
+    return ccdtg_noise_bits(stalls) >> 32 >= host->stall_below;
+}
+
 /* One clock, in which the video sink does its part too. */
 static struct ccdtg_host_outputs tick(struct ccdtg_host *host, struct ccdtg_host_inputs inputs) {
     struct ccdtg_host_outputs outputs;
-    inputs.tready = !inputs.reset && ccdtg_noise_bits(&host->stalls) >> 32 >= host->stall_below;
+    inputs.tready = !inputs.reset && draw_ready(host, &host->stalls);
     host->engine->type->tick(host->engine, &inputs, &outputs);
     deliver(host, &outputs.beat, inputs.tready && outputs.tvalid);
     return outputs;
@@ -37,6 +41,14 @@ void ccdtg_host_run(struct ccdtg_host *host, uint64_t clocks) {
         const size_t chunk = clocks < CHUNK_CLOCKS ? (size_t)clocks : CHUNK_CLOCKS;
         deliver(host, beats, host->engine->type->stream(host->engine, chunk, beats));
         clocks -= chunk;
+    }
+}
+
+void ccdtg_host_catch_up(const struct ccdtg_host *host) {
+    struct ccdtg_noise stalls = host->stalls;
+    const struct ccdtg_host_inputs inputs = {.tready = draw_ready(host, &stalls)};
+    if (host->engine->type->catch_up != NULL) {
+        host->engine->type->catch_up(host->engine, &inputs);
     }
 }
 

@@ -31,6 +31,10 @@ void ccdtg_host_set_poll_budget(struct ccdtg_host *host, uint64_t clocks);
 
 void ccdtg_host_run(struct ccdtg_host *host, uint64_t clocks);
 
+/* Brings the board up to engine->clocks, so that it can be read or changed. The next clock, if
+ * there is one, must be ccdtg_host_run()'s. */
+void ccdtg_host_catch_up(const struct ccdtg_host *host);
+
 /* Each holds its input high for CCDTG_HOST_PULSE_CLOCKS. A trigger is then low for as long. */
 enum { CCDTG_HOST_PULSE_CLOCKS = 4 };
 void ccdtg_host_reset(struct ccdtg_host *host);

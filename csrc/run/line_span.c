@@ -41,6 +41,7 @@ bool ccdtg_find_line_span(const struct ccdtg_sim *sim, uint32_t lines, struct cc
                           struct ccdtg_error *error) {
     struct search search = {sim->plan, lines, CCDTG_LONG_AGO, CCDTG_WHOLE_RUN};
     struct ccdtg_sim rehearsal = *sim;
+    rehearsal.engine = NULL; /* all give the same edges, and SystemC can run only once */
     rehearsal.context = &search;
     rehearsal.on_board = attach;
     rehearsal.on_frame = NULL;

@@ -1,0 +1,155 @@
+/* A front end behind a handle, with a coupling capacitor on each input if the settings ask. */
+#include "api/model.h"
+#include "model/coupling.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct front_end {
+    struct ccdtg_afe *afe;
+    struct ccdtg_afe_config config;
+    double farads; /* 0 if the caller drives the pins themselves */
+    double source_ohm;
+    struct ccdtg_output source; /* the caller's volts, in steps */
+    struct ccdtg_coupling couplings[CCDTG_MAX_INPUTS];
+    struct ccdtg_input_load loads[CCDTG_MAX_INPUTS];
+};
+
+static double on_hold(void *context, unsigned input, enum ccdtg_hold kind, ccdtg_ps now_ps) {
+    struct front_end *const front = context;
+    struct ccdtg_coupling *const coupling = &front->couplings[input];
+    const struct ccdtg_input_load *const load = &front->loads[input];
+    if (front->farads == 0.0 || load->kind == CCDTG_LOAD_DIRECT) {
+        return ccdtg_coupling_source_volts(coupling, now_ps);
+    }
+    if (load->kind == CCDTG_LOAD_SELF_BIASED) {
+        return ccdtg_coupling_biased_volts(coupling, load, now_ps);
+    }
+    const double volts = ccdtg_coupling_hold(coupling, now_ps);
+    if (kind == CCDTG_HOLD_VIDEO) {
+        ccdtg_coupling_draw(coupling, load->sampling_f * (volts - load->volts));
+    }
+    return volts;
+}
+
+static void on_load(void *context, unsigned input, const struct ccdtg_input_load *load,
+                    ccdtg_ps now_ps) {
+    struct front_end *const front = context;
+    front->loads[input] = *load;
+    if (front->farads > 0.0 &&
+        (load->kind == CCDTG_LOAD_OPEN || load->kind == CCDTG_LOAD_CLAMPED)) {
+        ccdtg_coupling_set_load(&front->couplings[input], now_ps, load);
+    }
+}
+
+/* The volts at power-up are taken for each source's dark level. */
+static void power_up(struct ccdtg_model *model) {
+    struct front_end *const front = model->state;
+    ccdtg_output_init(&front->source, CCDTG_MAX_INPUTS, 0, 0, 0.0);
+    ccdtg_output_move(&front->source,
+                      (struct ccdtg_segment){.start_ps = -1, .level = CCDTG_LEVEL_VIDEO},
+                      model->volts);
+    for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
+        const struct ccdtg_coupling_config config = {
+            .source = &front->source,
+            .output = input,
+            .source_ohm = front->source_ohm,
+            .dark_v = model->volts[input],
+            .farads = front->farads,
+            .ideal = front->config.ideal || front->farads == 0.0,
+        };
+        ccdtg_coupling_init(&front->couplings[input], &config);
+    }
+    const struct ccdtg_afe_hooks hooks = {.context = front, .hold = on_hold, .load = on_load};
+    ccdtg_afe_init(front->afe, ccdtg_afe_model_of(front->config.part), &front->config, &hooks,
+                   model->lanes >> CCDTG_LANE_AFE);
+}
+
+static void step(struct ccdtg_model *model) {
+    struct front_end *const front = model->state;
+    if (model->now_ps == 0) {
+        power_up(model);
+        return;
+    }
+    for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
+        ccdtg_coupling_advance(&front->couplings[input], model->now_ps);
+    }
+    ccdtg_output_move(&front->source,
+                      (struct ccdtg_segment){.start_ps = model->now_ps, .level = CCDTG_LEVEL_VIDEO},
+                      model->volts);
+    ccdtg_afe_step(front->afe, model->now_ps, model->lanes >> CCDTG_LANE_AFE);
+}
+
+static void arrive(struct ccdtg_model *model) {
+    const struct front_end *const front = model->state;
+    ccdtg_afe_advance(front->afe, model->now_ps);
+}
+
+static struct ccdtg_bus_reading read_output(struct ccdtg_model *model, bool sdo) {
+    const struct front_end *const front = model->state;
+    return ccdtg_bus_read(sdo ? &front->afe->sdo : &front->afe->bus, model->now_ps);
+}
+
+static ccdtg_ps next(struct ccdtg_model *model) {
+    const struct front_end *const front = model->state;
+    const ccdtg_ps bus_ps = read_output(model, false).until_ps;
+    const ccdtg_ps sdo_ps = read_output(model, true).until_ps;
+    const ccdtg_ps output_ps = bus_ps < sdo_ps ? bus_ps : sdo_ps;
+    return output_ps < front->afe->due_ps ? output_ps : front->afe->due_ps;
+}
+
+static void release(struct ccdtg_model *model) {
+    struct front_end *const front = model->state;
+    free(front->afe);
+    free(front);
+}
+
+static const struct ccdtg_model_kind kind = {
+    .step = step, .arrive = arrive, .next = next, .read = read_output, .release = release};
+
+static struct ccdtg_afe_config config_of(const struct ccdtg_scenario *scenario) {
+    struct ccdtg_afe_config config = {.part = scenario->afe.part,
+                                      .ideal = scenario->run.ideal,
+                                      .corner = scenario->run.corner,
+                                      .seed = scenario->run.seed,
+                                      .dac_range_doubled = scenario->board.dac_resistor,
+                                      .ladder_v = scenario->board.ladder_v};
+    memcpy(config.assume, scenario->assume, sizeof config.assume);
+    for (unsigned address = 0; address < CCDTG_MAX_REGISTERS; address++) {
+        config.preset_mask |= (uint16_t)(scenario->registers[address].given << address);
+        config.presets[address] = (uint8_t)scenario->registers[address].value;
+    }
+    return config;
+}
+
+bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *part,
+                          const char *settings) {
+    static const char *const keys[] = {
+        "run.ideal",      "run.seed",           "run.corner",   "assume.",           "registers.",
+        "board.coupling", "board.dac_resistor", "board.ladder", "sensor.output_ohm", NULL};
+    struct ccdtg_scenario scenario;
+    ccdtg_scenario_init(&scenario, part);
+    if (!ccdtg_model_apply_settings(settings, keys, &scenario, &model->error)) {
+        return false;
+    }
+    struct front_end *const front = calloc(1, sizeof *front);
+    struct ccdtg_afe *const afe = malloc(ccdtg_afe_model_of(part)->size);
+    if (front == NULL || afe == NULL) {
+        free(front);
+        free(afe);
+        return CCDTG_FAIL(&model->error, "no memory for the %s", part->name);
+    }
+    front->afe = afe;
+    front->config = config_of(&scenario);
+    front->farads = scenario.board.coupling_f;
+    front->source_ohm = scenario.sensor.output_ohm;
+    model->kind = &kind;
+    model->state = front;
+    model->family = part->family;
+    model->registers = afe->registers;
+    model->checks = afe->checks;
+    model->check_count = (uint32_t)part->family->rule_count;
+    model->lanes = part->family->idle_pins << CCDTG_LANE_AFE;
+    power_up(model);
+    return true;
+}

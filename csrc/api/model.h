@@ -1,0 +1,57 @@
+/* What stands behind a handle. model.c checks the caller's arguments and gathers the changes of one
+ * instant; each kind of model supplies the rest. */
+#ifndef CCDTG_API_MODEL_H
+#define CCDTG_API_MODEL_H
+
+#include "api/ccdtg.h"
+#include "plan/scenario.h"
+
+/* Only `step` is required. */
+struct ccdtg_model_kind {
+    /* Time is leaving now_ps. Takes `lanes` and `volts`, which at time 0 are those of power-up. */
+    void (*step)(struct ccdtg_model *model);
+    /* Time has come to now_ps. */
+    void (*arrive)(struct ccdtg_model *model);
+    /* When an output may next change, or CCDTG_NEVER. */
+    ccdtg_ps (*next)(struct ccdtg_model *model);
+    struct ccdtg_bus_reading (*read)(struct ccdtg_model *model, bool sdo);
+    double (*read_volts)(const struct ccdtg_model *model, unsigned output);
+    bool (*set_scene)(struct ccdtg_model *model, const struct ccdtg_picture *picture);
+    void (*release)(struct ccdtg_model *model);
+};
+
+struct ccdtg_model {
+    const struct ccdtg_model_kind *kind; /* NULL if it was refused */
+    void *state;
+    const struct ccdtg_family *family;      /* NULL for a sensor */
+    const struct ccdtg_sensor_spec *sensor; /* NULL for a front end */
+    const uint8_t *registers;
+    const struct ccdtg_check *checks;
+    uint32_t check_count;
+    uint64_t told; /* the rules that ccdtg_model_next_broken() has given */
+
+    ccdtg_ps now_ps;
+    bool pending; /* something was set at now_ps */
+    uint32_t lanes;
+    double volts[CCDTG_MAX_INPUTS];
+
+    struct ccdtg_error error;
+    char message[512];
+};
+
+static inline bool ccdtg_model_usable(const struct ccdtg_model *model) {
+    return model != NULL && model->kind != NULL;
+}
+
+/* Each fills in a zeroed model, or its error. */
+bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *part,
+                          const char *settings);
+bool ccdtg_model_open_sensor(struct ccdtg_model *model, const struct ccdtg_sensor_spec *preset,
+                             const char *settings);
+
+/* Applies settings to a scenario. `keys` lists those that it may set, up to a NULL; one that ends
+ * in "." stands for its whole section. */
+bool ccdtg_model_apply_settings(const char *settings, const char *const *keys,
+                                struct ccdtg_scenario *scenario, struct ccdtg_error *error);
+
+#endif

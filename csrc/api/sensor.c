@@ -1,0 +1,160 @@
+/* A sensor behind a handle, with its own copy of the scene. */
+#include "model/sensor/sensor.h"
+#include "api/model.h"
+#include "io/picture_file.h"
+#include "io/resample.h"
+#include "io/scene.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define DEFAULT_WHITE_V 0.4
+#define DEFAULT_WHITE_EXPOSURE_PS CCDTG_MS(1)
+#define SETTLED_V 1e-6
+
+enum { STEPS_TO_SETTLE = 16, NOISE_STREAM = 0xa910 };
+
+struct imager {
+    struct ccdtg_sensor *sensor;
+    struct ccdtg_picture scene;
+    double white_v_per_s;
+    uint64_t noise_seed;
+};
+
+static void step(struct ccdtg_model *model) {
+    const struct imager *const imager = model->state;
+    if (model->now_ps == 0) {
+        ccdtg_sensor_power_up(imager->sensor, model->lanes);
+    } else {
+        ccdtg_sensor_step(imager->sensor, model->now_ps, model->lanes);
+    }
+}
+
+/* A new level, or else the next of the small steps in which the outputs are seen to settle. */
+static ccdtg_ps next(struct ccdtg_model *model) {
+    const struct imager *const imager = model->state;
+    const struct ccdtg_output *const output = &imager->sensor->output;
+    const uint32_t number = ccdtg_output_find(output, model->now_ps);
+    const ccdtg_ps level_ps = number == output->newest
+                                  ? CCDTG_NEVER
+                                  : ccdtg_output_segment(output, number + 1)->start_ps + 1;
+    const ccdtg_ps step_ps = model->now_ps + 1 + model->sensor->settle_ps / STEPS_TO_SETTLE;
+    const double left =
+        ccdtg_output_decay(output, model->now_ps - ccdtg_output_segment(output, number)->start_ps);
+    for (uint32_t i = 0; i < output->outputs && step_ps < level_ps; i++) {
+        if (fabs(output->swings[i][number % CCDTG_SEGMENTS].gap_v) * left > SETTLED_V) {
+            return step_ps;
+        }
+    }
+    return level_ps > model->now_ps ? level_ps : model->now_ps + 1;
+}
+
+/* The sensor cannot know when it is sampled, so each level has one draw of read noise. */
+static double read_volts(const struct ccdtg_model *model, unsigned index) {
+    const struct imager *const imager = model->state;
+    const struct ccdtg_output *const output = &imager->sensor->output;
+    if (index >= output->outputs) {
+        return 0.0;
+    }
+    const uint64_t level = ccdtg_output_find(output, model->now_ps);
+    const uint64_t bits = ccdtg_hash(imager->noise_seed + level * CCDTG_MAX_OUTPUTS + index);
+    return ccdtg_output_volts(output, index, model->now_ps) +
+           model->sensor->read_noise_v * ccdtg_normal_from_bits(bits);
+}
+
+static bool create_scene(const struct ccdtg_sensor_spec *spec, struct ccdtg_picture *scene,
+                         struct ccdtg_error *error) {
+    return ccdtg_picture_create(scene, spec->width, spec->height, 3, UINT16_MAX, error);
+}
+
+static bool set_scene(struct ccdtg_model *model, const struct ccdtg_picture *picture) {
+    struct imager *const imager = model->state;
+    struct ccdtg_picture scene;
+    if (!create_scene(model->sensor, &scene, &model->error)) {
+        return false;
+    }
+    if (!ccdtg_resample(picture, &scene, &model->error)) {
+        ccdtg_picture_free(&scene);
+        return false;
+    }
+    /* This gathers the old scene's light, up to now. */
+    ccdtg_sensor_set_scene(imager->sensor, model->now_ps, &imager->scene, imager->white_v_per_s);
+    ccdtg_picture_free(&imager->scene);
+    imager->scene = scene;
+    return true;
+}
+
+static void free_imager(struct imager *imager) {
+    if (imager != NULL) {
+        ccdtg_picture_free(&imager->scene);
+        free(imager->sensor);
+        free(imager);
+    }
+}
+
+static void release(struct ccdtg_model *model) {
+    free_imager(model->state);
+}
+
+static const struct ccdtg_model_kind kind = {.step = step,
+                                             .next = next,
+                                             .read_volts = read_volts,
+                                             .set_scene = set_scene,
+                                             .release = release};
+
+static struct imager *create(const struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
+    const struct ccdtg_scene_settings *const light = &scenario->scene;
+    struct imager *const imager = calloc(1, sizeof *imager);
+    if (imager != NULL && create_scene(&scenario->sensor, &imager->scene, error)) {
+        imager->sensor = malloc(ccdtg_sensor_size(&scenario->sensor));
+    }
+    if (imager == NULL || imager->sensor == NULL) {
+        free_imager(imager);
+        ccdtg_error_set(error, "no memory for the sensor; make it smaller");
+        return NULL;
+    }
+    const ccdtg_ps exposure_ps =
+        light->white_exposure_ps > 0 ? light->white_exposure_ps : DEFAULT_WHITE_EXPOSURE_PS;
+    imager->white_v_per_s = (light->white_v > 0.0 ? light->white_v : DEFAULT_WHITE_V) *
+                            (double)CCDTG_PS_PER_S / (double)exposure_ps;
+    imager->noise_seed = ccdtg_noise_stream(scenario->run.seed, NOISE_STREAM).state;
+    ccdtg_scene_draw_pattern(scenario, &imager->scene);
+    const struct ccdtg_sensor_config config = {scenario->sensor, scenario->run.ideal,
+                                               scenario->run.seed,
+                                               scenario->board.wiring.video_delay_ps};
+    ccdtg_sensor_init(imager->sensor, &config);
+    ccdtg_sensor_set_scene(imager->sensor, 0, &imager->scene, imager->white_v_per_s);
+    return imager;
+}
+
+bool ccdtg_model_open_sensor(struct ccdtg_model *model, const struct ccdtg_sensor_spec *preset,
+                             const char *settings) {
+    static const char *const keys[] = {
+        "sensor.",   "scene.pattern", "scene.white",       "scene.white_exposure",
+        "run.ideal", "run.seed",      "board.video_delay", NULL};
+    struct ccdtg_scenario scenario;
+    ccdtg_scenario_init(&scenario, ccdtg_part_at(0)); /* none of the keys depends on the part */
+    scenario.sensor = *preset;
+    if (!ccdtg_model_apply_settings(settings, keys, &scenario, &model->error)) {
+        return false;
+    }
+    if ((uint64_t)scenario.sensor.width * scenario.sensor.height > CCDTG_MAX_PICTURE_PIXELS) {
+        return CCDTG_FAIL(
+            &model->error,
+            "sensor.width and sensor.height make over %d pixels; use a smaller sensor",
+            CCDTG_MAX_PICTURE_PIXELS);
+    }
+    struct imager *const imager = ccdtg_sensor_validate(&scenario.sensor, &model->error)
+                                      ? create(&scenario, &model->error)
+                                      : NULL;
+    if (imager == NULL) {
+        return false;
+    }
+    model->kind = &kind;
+    model->state = imager;
+    model->sensor = &imager->sensor->spec;
+    model->checks = imager->sensor->checks;
+    model->check_count = CCDTG_SENSOR_RULES;
+    model->lanes = ccdtg_sensor_rest_lanes(model->sensor);
+    return true;
+}
