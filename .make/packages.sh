@@ -24,6 +24,7 @@ group() {
     arm) echo gcc-arm-none-eabi:arm-none-eabi-gcc ;;
     bench) echo valgrind:valgrind iverilog:iverilog jq:jq ;;
     pkgconfig) echo pkgconf:pkg-config ;;
+    consumer) group pkgconfig && echo git:git ccache:ccache ;;
     *) echo "packages.sh: no group '$1'" >&2 && exit 2 ;;
     esac
 }

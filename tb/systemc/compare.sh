@@ -18,8 +18,10 @@ compare() {
     for engine in verilator systemc; do
         out=$folder/$name/$engine
         mkdir -p "$out"
+        wave=
+        [ "$name" != delays ] || wave=$out/pins.vcd
         status=0
-        "$CCDTG" sim "$folder/tiny.ini" --engine "$engine" --out "$out" --wave "$out/pins.vcd" "$@" \
+        "$CCDTG" sim "$folder/tiny.ini" --engine "$engine" --out "$out" ${wave:+--wave "$wave"} "$@" \
             >"$out.log" || status=$?
         if [ "$status" != "$expected" ] || ! ls "$out"/frame_000.p?m >/dev/null; then
             cat "$out.log"
@@ -29,7 +31,7 @@ compare() {
         rm -f "$out/pins.gtkw"
     done
     diff -rq "$folder/$name/verilator" "$folder/$name/systemc"
-    rm "$folder/$name"/*/pins.vcd
+    rm -f "$folder/$name"/*/pins.vcd
     echo "SAME $part, $name"
 }
 

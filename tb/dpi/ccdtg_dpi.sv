@@ -1,0 +1,82 @@
+// libccdtg for SystemVerilog. The imports are the library's own functions, so link it and no more.
+// ccdtg.h documents them.
+package ccdtg_dpi;
+    timeunit 1ps;
+    timeprecision 1ps;
+
+    import "DPI-C" function chandle ccdtg_model_open(string name, string settings);
+    import "DPI-C" function string  ccdtg_model_error(chandle model);
+    import "DPI-C" function bit     ccdtg_model_advance(chandle model, longint now_ps);
+    import "DPI-C" function longint ccdtg_model_next_ps(chandle model);
+    import "DPI-C" function bit     ccdtg_model_set_pin(chandle model, string pin, bit high);
+    import "DPI-C" function bit     ccdtg_model_set_volts(chandle model, string pin, real volts);
+    import "DPI-C" function int     ccdtg_model_read(chandle model, string pin, output int value);
+    import "DPI-C" function bit     ccdtg_model_read_volts(chandle model, string pin, output real volts);
+    import "DPI-C" function int     ccdtg_model_register(chandle model, int address);
+    import "DPI-C" function int     ccdtg_model_rule_count(chandle model);
+    import "DPI-C" function string  ccdtg_model_rule_name(chandle model, int rule);
+    import "DPI-C" function bit     ccdtg_model_rule_figure(chandle model, int rule, string figure,
+                                                            inout longint value);
+    import "DPI-C" function string  ccdtg_model_rule_message(chandle model, int rule);
+    import "DPI-C" function int     ccdtg_model_next_broken(chandle model, bit advisories);
+
+    localparam int DRIVE_OFF = 0, DRIVE_CHANGING = 2;
+
+    // A digital output at one instant.
+    typedef struct packed {
+        bit       driven;
+        bit       changing;
+        bit [9:0] value;
+    } output_t;
+
+    function automatic void require(chandle model, bit succeeded);
+        if (!succeeded) $fatal(1, "ccdtg: %s", ccdtg_model_error(model));
+    endfunction
+
+    function automatic void set_pin(chandle model, string pin, bit high);
+        require(model, ccdtg_model_set_pin(model, pin, high));
+    endfunction
+
+    function automatic void set_volts(chandle model, string pin, real volts);
+        require(model, ccdtg_model_set_volts(model, pin, volts));
+    endfunction
+
+    function automatic output_t read(chandle model, string pin);
+        int value = 0;
+        int drive = ccdtg_model_read(model, pin, value);
+        require(model, drive >= 0 && value < 1024);
+        return '{drive != DRIVE_OFF, drive == DRIVE_CHANGING, value[9:0]};
+    endfunction
+
+    function automatic real read_volts(chandle model, string pin);
+        real volts = 0.0;
+        require(model, ccdtg_model_read_volts(model, pin, volts));
+        return volts;
+    endfunction
+
+    // What a driven output shows. A two-state simulator gets the model's mix of old and new bits.
+    function automatic logic [9:0] levels(output_t pins);
+`ifdef VERILATOR
+        return pins.driven || pins.changing ? pins.value : '0;
+`else
+        return pins.changing ? 'x : pins.value;
+`endif
+    endfunction
+
+    // Prints the rules that are newly broken, and returns how many.
+    function automatic int report(chandle model, string place, bit at_end, bit fatal);
+        int count = 0;
+        for (int rule = ccdtg_model_next_broken(model, at_end); rule >= 0;
+             rule = ccdtg_model_next_broken(model, at_end)) begin
+            longint advisory = 0;
+            string  text = {place, ": ", ccdtg_model_rule_name(model, rule), ": ",
+                            ccdtg_model_rule_message(model, rule)};
+            require(model, ccdtg_model_rule_figure(model, rule, "advisory", advisory));
+            if (advisory != 0) $warning("%s", text);
+            else if (fatal)    $error("%s", text);
+            else               $display("ccdtg error: %s", text);
+            count += int'(advisory == 0);
+        end
+        return count;
+    endfunction
+endpackage

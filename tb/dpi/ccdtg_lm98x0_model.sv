@@ -1,0 +1,45 @@
+// National LM9810 or LM9820, by its pins. Analog pins are volts. D2..D0 are SCLK, Latch and SDI
+// while the host drives them. A fight on them is seen only where it changes a level.
+module ccdtg_lm98x0_model #(
+    parameter string PART      = "lm9810",  // or "lm9820"
+    parameter string SETTINGS  = "",   // such as "run.seed=2; run.ideal=yes"
+    parameter bit    USE_ERROR = 1'b1  // report with $error, or else only print and count
+) (
+    input  wire       mclk, sampclk, newline,
+    input  real       os_r, os_g, os_b,
+    inout  wire [5:0] d
+);
+    timeunit 1ps;
+    timeprecision 1ps;
+    import ccdtg_dpi::*;
+
+    localparam string NAME = PART;
+
+    output_t d_now = '0;
+
+    assign d = d_now.driven ? 6'(levels(d_now)) : 'z;
+
+    // The bus may lag the chip's own drive within an instant, and only the instant's end counts.
+    task automatic listen;
+        bit [2:0] seen = d[2:0];
+        bit       host = d_now.driven ? d[2:0] !== 3'(levels(d_now)) : newline && seen != 3'd0;
+        set_pin(model, "d_dir", host);
+        set_pin(model, "d0", host && seen[0]);
+        set_pin(model, "d1", host && seen[1]);
+        set_pin(model, "d2", host && seen[2]);
+    endtask
+
+    task automatic exchange;
+        set_pin(model, "mclk", mclk);
+        set_pin(model, "sampclk", sampclk);
+        set_pin(model, "newline", newline);
+        set_volts(model, "os_r", os_r);
+        set_volts(model, "os_g", os_g);
+        set_volts(model, "os_b", os_b);
+        listen();
+        d_now = read(model, "d");
+    endtask
+
+    `define CCDTG_INPUTS mclk, sampclk, newline, os_r, os_g, os_b, d
+    `include "ccdtg_shell.svh"
+endmodule

@@ -1,0 +1,63 @@
+// Every DPI module at once: the sensor gives its volts, and the LM9810's bus goes both ways.
+`timescale 1ns / 1ps
+
+module shells;
+    logic      clk = 1'b0, newline = 1'b1, host = 1'b0, oe = 1'b1, sh = 1'b0, h1 = 1'b1;
+    logic      sclk = 1'b0, latch = 1'b0, sdi = 1'b0;
+    tri1 [9:0] dout, db;
+    wire [5:0] d;
+    real       video;
+
+    initial forever #31 clk = !clk;
+    assign d[2:0] = host ? {sclk, latch, sdi} : 3'bz;
+
+    ccdtg_sensor_model #(
+        .PRESET("linear"),
+        .SETTINGS({"sensor.lead_dummy=0; sensor.lead_black=0; sensor.dc=5V; run.ideal=yes;",
+                   "scene.pattern=flat; scene.white=0.5V; scene.white_exposure=100us"})
+    ) ccd (
+        .h1, .h2(!h1), .rg(1'b0), .cp(1'b0), .gate(sh), .v1(1'b0), .v2(1'b0), .v3(1'b0), .v4(1'b0),
+        .sub(1'b0), .step(1'b0), .out0(video), .out1(), .out2(), .out3(), .out4(), .out5()
+    );
+    ccdtg_lm98x0_model #(.PART("lm9810"), .USE_ERROR(1'b0)) scanner (
+        .mclk(clk), .sampclk(1'b1), .newline, .os_r(video), .os_g(video), .os_b(video), .d
+    );
+    ccdtg_lm98513_model #(.USE_ERROR(1'b0)) copier (
+        .mclk(clk), .shp(1'b0), .shd(1'b0), .clpin(1'b0), .pulse_n(1'b1), .blkclp(1'b0),
+        .reset_n(1'b1), .oe, .ce0(1'b0), .ce1(1'b0), .sen_n(1'b1), .sclk(1'b0), .sdi(1'b0), .sdo(),
+        .vin_even(video), .vin_odd(video), .vin_test(0.0), .dout
+    );
+    ccdtg_xrd9853_model #(.USE_ERROR(1'b0)) camera (
+        .shp(1'b0), .shd(1'b0), .rstccd(1'b0), .clamp(1'b0), .enablecal(1'b0), .clk_pol(1'b1),
+        .reset(1'b0), .stby1_n(1'b1), .stby2_n(1'b1), .oe_n(!oe), .load(1'b1), .sclk(1'b0),
+        .sdi(1'b0), .in_neg(video), .in_pos(0.0), .testvin(0.0), .db, .over(), .under()
+    );
+
+    task automatic write_scanner(bit [8:0] frame);
+        #500 host = 1'b1;
+        for (int i = 8; i >= -3; i--) begin
+            sdi   = i >= 0 && frame[i];
+            latch = i < 0;
+            #200 sclk = 1'b1;
+            #200 sclk = 1'b0;
+            #200;
+        end
+        latch = 1'b0;
+        #500 host = 1'b0;
+    endtask
+
+    initial begin
+        #90000 sh = 1'b1;
+        #10000 sh = 1'b0;
+        #10000 h1 = 1'b0;
+        #1000 if (video < 4.49 || video > 4.51) $fatal(1, "the sensor gives %f V", video);
+        if (&dout || &db) $fatal(1, "a bus is not driven: %x %x", dout, db);
+        oe = 1'b0;
+        #1000 if (!(&dout && &db)) $fatal(1, "a bus is not released: %x %x", dout, db);
+        write_scanner({3'd4, 6'h15});
+        if (ccdtg_dpi::ccdtg_model_register(scanner.model, 4) != 'h15) $fatal(1, "no write");
+        if (scanner.errors != 0) $fatal(1, "a sound write broke a rule");
+        $display("shells work");
+        $finish;
+    end
+endmodule
