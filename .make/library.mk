@@ -6,8 +6,8 @@ LIBRARIES      := $(LIBRARY_DIR)/libccdtg.a $(LIBRARY_DIR)/libccdtg.so.$(VERSION
 PUBLIC_HEADERS := csrc/api/ccdtg.h $(addprefix csrc/driver/ccdtg_,driver.h calibrate.h regs.h)
 EXPORTS        := csrc/api/libccdtg.map
 EXPORT_NAMES   := $(shell sed -n 's/^ *\(ccdtg_[a-z_]*\);/\1/p' $(EXPORTS))
-PIC_SOURCES    := $(filter-out csrc/io/% csrc/run/% csrc/cli/%,$(C_SOURCES)) \
-                  $(wildcard csrc/io/key*.c) \
+PIC_SOURCES    := $(filter-out csrc/plan/% csrc/io/% csrc/run/% csrc/cli/%,$(C_SOURCES)) \
+                  csrc/plan/scenario.c csrc/plan/fpga.c $(wildcard csrc/io/key*.c) \
                   $(patsubst %,csrc/io/%.c,chart nearest resample scene settings text units)
 PIC_OBJECTS    := $(patsubst %.c,$(BUILD)/pic/%.o,$(PIC_SOURCES))
 OBJCOPY        ?= objcopy
@@ -21,7 +21,7 @@ $(BUILD)/pic/%.o: %.c | need-build
 # One object with all else local, so that the static library too keeps its inner names to itself.
 $(BUILD)/pic/libccdtg.o: $(PIC_OBJECTS) $(EXPORTS)
 	@$(LD) -r --gc-sections $(addprefix -u ,$(EXPORT_NAMES)) $(PIC_OBJECTS) -o $@
-	@$(OBJCOPY) $(addprefix -G ,$(EXPORT_NAMES)) --wildcard --strip-unneeded-symbol='ini_*' $@
+	@$(OBJCOPY) $(addprefix -G ,$(EXPORT_NAMES)) --wildcard --strip-unneeded-symbol='[!.]*' $@
 
 $(LIBRARY_DIR)/libccdtg.a: $(BUILD)/pic/libccdtg.o
 	@mkdir -p $(@D) && rm -f $@

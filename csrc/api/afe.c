@@ -127,8 +127,7 @@ bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *pa
     static const char *const keys[] = {
         "run.ideal",      "run.seed",           "run.corner",   "assume.",           "registers.",
         "board.coupling", "board.dac_resistor", "board.ladder", "sensor.output_ohm", NULL};
-    struct ccdtg_scenario scenario;
-    ccdtg_scenario_init(&scenario, part);
+    struct ccdtg_scenario scenario = ccdtg_model_defaults(part, ccdtg_sensor_preset_find("linear"));
     if (!ccdtg_model_apply_settings(settings, keys, &scenario, &model->error)) {
         return false;
     }

@@ -49,6 +49,10 @@ bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *pa
 bool ccdtg_model_open_sensor(struct ccdtg_model *model, const struct ccdtg_sensor_spec *preset,
                              const char *settings);
 
+/* Not ccdtg_scenario_init(), which would bring the planners into the library. */
+struct ccdtg_scenario ccdtg_model_defaults(const struct ccdtg_part *part,
+                                           const struct ccdtg_sensor_spec *sensor);
+
 /* Applies settings to a scenario. `keys` lists those that it may set, up to a NULL; one that ends
  * in "." stands for its whole section. */
 bool ccdtg_model_apply_settings(const char *settings, const char *const *keys,

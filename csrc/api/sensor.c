@@ -132,9 +132,8 @@ bool ccdtg_model_open_sensor(struct ccdtg_model *model, const struct ccdtg_senso
     static const char *const keys[] = {
         "sensor.",   "scene.pattern", "scene.white",       "scene.white_exposure",
         "run.ideal", "run.seed",      "board.video_delay", NULL};
-    struct ccdtg_scenario scenario;
-    ccdtg_scenario_init(&scenario, ccdtg_part_at(0)); /* none of the keys depends on the part */
-    scenario.sensor = *preset;
+    /* None of the keys depends on the part. */
+    struct ccdtg_scenario scenario = ccdtg_model_defaults(ccdtg_part_at(0), preset);
     if (!ccdtg_model_apply_settings(settings, keys, &scenario, &model->error)) {
         return false;
     }

@@ -58,6 +58,13 @@ static bool apply(char *setting, const char *const *keys, struct ccdtg_scenario 
     return true;
 }
 
+struct ccdtg_scenario ccdtg_model_defaults(const struct ccdtg_part *part,
+                                           const struct ccdtg_sensor_spec *sensor) {
+    struct ccdtg_scenario scenario = {.afe.part = part, .sensor = *sensor, .run.seed = 1};
+    ccdtg_default_assumptions(part->family, scenario.assume);
+    return scenario;
+}
+
 bool ccdtg_model_apply_settings(const char *settings, const char *const *keys,
                                 struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
     char *const text = strdup(settings != NULL ? settings : "");

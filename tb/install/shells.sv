@@ -14,7 +14,7 @@ module shells;
     ccdtg_sensor_model #(
         .PRESET("linear"),
         .SETTINGS({"sensor.lead_dummy=0; sensor.lead_black=0; sensor.dc=5V; run.ideal=yes;",
-                   "scene.pattern=flat; scene.white=0.5V; scene.white_exposure=100us"})
+                   "sensor.lead_guard=0; scene.pattern=flat; scene.white=0.5V; scene.white_exposure=100us"})
     ) ccd (
         .h1, .h2(!h1), .rg(1'b0), .cp(1'b0), .gate(sh), .v1(1'b0), .v2(1'b0), .v3(1'b0), .v4(1'b0),
         .sub(1'b0), .step(1'b0), .out0(video), .out1(), .out2(), .out3(), .out4(), .out5()

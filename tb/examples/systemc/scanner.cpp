@@ -15,7 +15,7 @@ SC_MODULE(scanner) {
 
     ccdtg::sensor ccd{"ccd", "linear",
                       "sensor.width = 9; sensor.lead_dummy = 0; sensor.lead_black = 0;"
-                      "sensor.trail_black = 0; sensor.trail_dummy = 0; run.ideal = yes;"
+                      "sensor.lead_guard = 0; run.ideal = yes;"
                       "scene.pattern = ramp; scene.white = 500 mV; scene.white_exposure = 100 us"};
     ccdtg::lm98503 afe{"afe", "run.ideal = yes"};
 
