@@ -109,11 +109,14 @@ static double aim_of(const struct panel *panel, double time_ps) {
         return level;
     }
     const double reset_age_ps = wrapped(time_ps - (double)signals->reset_ps, period_ps);
-    if (reset_age_ps < (double)(signals->reference_ps - signals->reset_ps)) {
+    const double reference_age_ps =
+        reset_age_ps - (double)(signals->reference_ps - signals->reset_ps);
+    if (reference_age_ps < 0.0) {
         return -0.45;
     }
     const double packets = panel->sheet->plan->frame.bin_x;
-    return reset_age_ps < video_age_ps
+    /* A packet that comes during the reset is lost. The picoseconds allow for rounding. */
+    return reference_age_ps + 2 < video_age_ps
                ? 0.0
                : level * (floor(video_age_ps / period_ps * packets) + 1) / packets;
 }
