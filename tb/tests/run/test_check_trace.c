@@ -59,7 +59,7 @@ static const char *source_of(const char *part, const char *declarations, const c
                              unsigned port) {
     begin(declarations);
     add("0a\n%s%s", strstr(declarations, " b ") != NULL ? "0b\n" : "",
-        strstr(declarations, " d ") != NULL ? "0d\n" : "");
+        strstr(declarations, "wire 1 d ") != NULL ? "0d\n" : "");
     request.maps = &map;
     request.map_count = map != NULL;
     const bool ok = check_file(part, scratch_text("t.vcd", text));
