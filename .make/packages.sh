@@ -65,9 +65,8 @@ flock 9
 find_missing "$@"
 [ -n "$missing" ] || exit 0
 
-as_root=
-[ "$(id -u)" = 0 ] || as_root="sudo "
-command="${as_root}env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends$missing"
-echo "${as_root}apt-get update && $command"
-${as_root}apt-get update -qq
-$command
+apt="env DEBIAN_FRONTEND=noninteractive apt-get"
+[ "$(id -u)" = 0 ] || apt="sudo $apt"
+command="$apt update -qq && $apt install -y --no-install-recommends$missing"
+echo "$command"
+sh -c "$command"
