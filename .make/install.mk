@@ -10,7 +10,7 @@ INSTALL_SCRIPT = DESTDIR='$(DESTDIR)' BINDIR='$(BINDIR)' LIBDIR='$(LIBDIR)' INCL
                  DATADIR='$(DATADIR)' BUILD='$(BUILD)' VERSION=$(VERSION) SOVERSION=$(SOVERSION) \
                  HEADERS='$(PUBLIC_HEADERS)' sh .make/install.sh
 
-.PHONY: install uninstall dist check-install
+.PHONY: install uninstall dist check-install lint-core
 
 install: $(CCDTG) library ## Install under PREFIX (/usr/local), inside DESTDIR if that is set
 	@$(INSTALL_SCRIPT) install
@@ -30,3 +30,9 @@ dist: ## Write the source archive, build/ccdtg-VERSION.tar.gz
 
 check-install: dist | need-systemc need-consumer ## Install from the archive and from a clone, and use both
 	+@MAKE='$(MAKE)' sh tb/install/check.sh $(DIST)
+
+lint: lint-core
+lint-core:
+	@for file in $(RTL_SOURCES) $(wildcard rtl/phy/*/*.v); do \
+	    grep -qx " *- $$file" ccdtg.core || { echo "ccdtg.core must list $$file" >&2; exit 1; }; \
+	done

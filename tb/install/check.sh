@@ -23,7 +23,7 @@ try() {
     make_there -C "$source" install PREFIX="$prefix" CFLAGS=-O0 CXXFLAGS=-O0
     rm -rf "$source" "$work/user"
     mkdir "$work/user"
-    cp "$here/shells.sv" "$work/user"
+    cp "$here"/shells.* "$work/user"
     (cd "$work/user" && MAKEFLAGS='' sh "$here/use.sh" "$prefix")
     make_there -C "$work/origin" uninstall PREFIX="$prefix"
     if find "$prefix" -mindepth 1 \( ! -type d -o -name '*ccdtg*' \) | grep .; then

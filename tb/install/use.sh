@@ -1,5 +1,5 @@
 #!/bin/sh
-# Uses an installed copy as a stranger would, in the current folder, which holds only shells.sv.
+# Uses an installed copy as a stranger would, in the current folder, which holds only shells.*.
 # Usage: use.sh PREFIX
 # shellcheck disable=SC2046 # pkg-config prints lists of words
 set -eu
@@ -52,10 +52,10 @@ expect '0.500 V gives 512' ./static
 c++ -Wall -Wextra -Werror -c scanner.cpp $(pkg-config --cflags ccdtg-systemc)
 c++ scanner.o $(pkg-config --libs ccdtg-systemc) -o scanner
 expect 'codes: 0 64 128 192 256 320 384 448 512' ./scanner
-sed 's/wait(5, SC_US)/wait(5, SC_NS)/' scanner.cpp >hasty.cpp
-c++ -c hasty.cpp $(pkg-config --cflags ccdtg-systemc)
-c++ hasty.o $(pkg-config --libs ccdtg-systemc) -o hasty
-expect 'Error: /ccdtg/sensor.gate_width' sh -c '! ./hasty'
+c++ -c shells.cpp $(pkg-config --cflags ccdtg-systemc)
+c++ shells.o $(pkg-config --libs ccdtg-systemc) -o shells
+expect 'register 21, bus ZZZZZZ, then driven' ./shells
+expect 'Error: /ccdtg/lm98x0.contention' ./shells
 
 build_bench bench bench.sv my_timing.v
 expect 'lm98503.t_shd' obj_dir/Vbench
