@@ -22,8 +22,9 @@ expect() {
 
 # Usage: build_bench TOP FILE...
 build_bench() {
-    verilator --binary --Mdir obj_dir --top-module "$@" -F "$(pkg-config --variable=dpidir ccdtg)/files.f" \
-        -LDFLAGS "$(pkg-config --libs ccdtg)" -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0' >output 2>&1 ||
+    verilator --binary -F "$(pkg-config --variable=dpidir ccdtg)/files.f" --top-module "$@" \
+        "$(pkg-config --variable=libdir ccdtg)/libccdtg.a" \
+        -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0' >output 2>&1 ||
         { cat output && exit 1; }
 }
 

@@ -1,7 +1,7 @@
 // The LM98503 model finds the fault in my_timing.v. Run with +mended to see it pass.
 //
 //     $ verilator --binary --top-module bench -F $(pkg-config --variable=dpidir ccdtg)/files.f \
-//           bench.sv my_timing.v -LDFLAGS "$(pkg-config --libs ccdtg)"
+//           bench.sv my_timing.v $(pkg-config --variable=libdir ccdtg)/libccdtg.a
 //     $ obj_dir/Vbench
 `timescale 1ns / 1ps
 
