@@ -3,7 +3,7 @@
 CFLAGS   ?= -O2 -g
 CXXFLAGS ?= -O2 -g
 # Fused multiply-add would make the same seed give other bytes on another processor.
-C_STANDARD := -std=c11 -D_XOPEN_SOURCE=700 -ffp-contract=off
+C_STANDARD := -std=c11 -D_XOPEN_SOURCE=700 -ffp-contract=off -fno-math-errno
 C_INCLUDES := -Icsrc -Icsrc/driver -DCCDTG_VERSION='"$(VERSION)"'
 C_WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 LIBS       := -linih -lpng -ljansson -lz -lm -pthread
@@ -23,6 +23,10 @@ $(BUILD)/obj/csrc/%.o: csrc/%.c | need-build
 	@mkdir -p $(@D)
 	@echo "CC   $<"
 	@$(CC) $(C_STANDARD) $(C_INCLUDES) $(C_WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+# Vectors speed up the loops over a row, but slow down those over a sensor's few outputs.
+ROW_LOOPS := io/png_file run/predict model/sensor/photodiodes model/sensor/vertical
+$(ROW_LOOPS:%=$(BUILD)/obj/csrc/%.o): C_STANDARD += -ftree-vectorize
 
 # Other files under .make/ add their objects as prerequisites of the archive.
 $(ARCHIVE): $(LIB_OBJECTS)

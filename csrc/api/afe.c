@@ -48,7 +48,7 @@ static void power_up(struct ccdtg_model *model) {
     ccdtg_output_init(&front->source, CCDTG_MAX_INPUTS, 0, 0, 0.0);
     ccdtg_output_move(&front->source,
                       (struct ccdtg_segment){.start_ps = -1, .level = CCDTG_LEVEL_VIDEO},
-                      model->volts);
+                      model->volts, CCDTG_MAX_INPUTS);
     for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
         const struct ccdtg_coupling_config config = {
             .source = &front->source,
@@ -76,7 +76,7 @@ static void step(struct ccdtg_model *model) {
     }
     ccdtg_output_move(&front->source,
                       (struct ccdtg_segment){.start_ps = model->now_ps, .level = CCDTG_LEVEL_VIDEO},
-                      model->volts);
+                      model->volts, CCDTG_MAX_INPUTS);
     ccdtg_afe_step(front->afe, model->now_ps, model->lanes >> CCDTG_LANE_AFE);
 }
 

@@ -8,6 +8,10 @@
 #define CCDTG_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 /* Keeps a function out of its callers, so that their usual path need not save its registers. */
 #define CCDTG_APART __attribute__((noinline))
+/* Gives each caller its own copy, from which what its constant arguments rule out is dropped. */
+#define CCDTG_INLINE inline __attribute__((always_inline))
+/* Seldom called in a sound run, so its callers pay for the call only when they make it. */
+#define CCDTG_RARE __attribute__((cold))
 
 struct ccdtg_error {
     char text[1024];

@@ -3,6 +3,9 @@
 #define CCDTG_BASE_NOISE_H
 
 #include <stdint.h>
+#if defined(__x86_64__)
+#include <emmintrin.h>
+#endif
 
 struct ccdtg_noise {
     uint64_t state;
@@ -30,13 +33,20 @@ static inline double ccdtg_noise_uniform(struct ccdtg_noise *noise) {
     return (double)(int64_t)(ccdtg_noise_bits(noise) >> 11) / 9007199254740992.0;
 }
 
+static inline int32_t ccdtg_sum_of_bytes(uint64_t bits) {
+#if defined(__x86_64__)
+    return _mm_cvtsi128_si32(_mm_sad_epu8(_mm_cvtsi64_si128((int64_t)bits), _mm_setzero_si128()));
+#else
+    const uint64_t low_bytes = UINT64_C(0x00ff00ff00ff00ff);
+    const uint64_t pairs = (bits & low_bytes) + ((bits >> 8) & low_bytes);
+    return (int32_t)((pairs * UINT64_C(0x0001000100010001)) >> 48);
+#endif
+}
+
 /* Mean 0 and variance 1, as the sum of eight uniform bytes: close to Gaussian (kurtosis 2.85),
  * bounded at 4.9 sigma, and the same on every machine because it needs no libm. */
 static inline double ccdtg_normal_from_bits(uint64_t bits) {
-    const uint64_t low_bytes = UINT64_C(0x00ff00ff00ff00ff);
-    const uint64_t pairs = (bits & low_bytes) + ((bits >> 8) & low_bytes);
-    const int64_t sum = (int64_t)((pairs * UINT64_C(0x0001000100010001)) >> 48);
-    return (double)(sum - 1020) * (1.0 / 209.0215);
+    return (double)(ccdtg_sum_of_bytes(bits) - 1020) * (1.0 / 209.0215);
 }
 
 static inline double ccdtg_noise_normal(struct ccdtg_noise *noise) {

@@ -2,6 +2,8 @@
  * machine draws the same bytes. Colours are 0xRRGGBB. */
 #include "io/chart.h"
 
+#include <string.h>
+
 enum { GRID_WIDTH = 160, GRID_HEIGHT = 120, GREY = 0x010101, GROUND = 0x28 * GREY };
 
 /* A pixel within a panel, and the panel's size in pixels. */
@@ -104,16 +106,17 @@ static const struct panel {
     uint32_t right;
     uint32_t bottom;
     uint32_t (*colour_at)(struct spot spot);
+    bool rows_alike;
 } panels[] = {
-    {0, 0, GRID_WIDTH, GRID_HEIGHT, ground},
-    {4, 4, 62, 18, lettering},
-    {68, 4, 156, 18, colour_bars},
-    {4, 22, 98, 76, patches},
-    {102, 22, 156, 76, zone_plate},
-    {4, 80, 156, 90, line_pairs},
-    {4, 93, 156, 99, hues},
-    {4, 102, 156, 111, grey_steps},
-    {4, 111, 156, 116, grey_ramp},
+    {0, 0, GRID_WIDTH, GRID_HEIGHT, ground, true},
+    {4, 4, 62, 18, lettering, false},
+    {68, 4, 156, 18, colour_bars, true},
+    {4, 22, 98, 76, patches, false},
+    {102, 22, 156, 76, zone_plate, false},
+    {4, 80, 156, 90, line_pairs, false},
+    {4, 93, 156, 99, hues, true},
+    {4, 102, 156, 111, grey_steps, true},
+    {4, 111, 156, 116, grey_ramp, true},
 };
 
 static uint32_t pixel_of(uint32_t grid, uint32_t grid_size, uint32_t size) {
@@ -129,6 +132,10 @@ static void draw_panel(const struct ccdtg_picture *picture, const struct panel *
     };
     for (spot.y = 0; spot.y < spot.height; spot.y++) {
         uint16_t *sample = ccdtg_picture_at(picture, left, top + spot.y);
+        if (panel->rows_alike && spot.y > 0) {
+            memcpy(sample, ccdtg_picture_at(picture, left, top), spot.width * sizeof(uint16_t[3]));
+            continue;
+        }
         for (spot.x = 0; spot.x < spot.width; spot.x++) {
             const uint32_t colour = panel->colour_at(spot);
             *sample++ = (uint16_t)((colour >> 16) * 257);

@@ -94,6 +94,27 @@ static void on_write(png_structp png, png_bytep bytes, size_t size) {
     (void)fwrite(bytes, 1, size, png_get_io_ptr(png));
 }
 
+/* Stretches the samples to 8 bits, or to 16 if their scale needs more. */
+static void pack_row(const uint16_t *samples, size_t count, uint32_t full_scale, png_bytep row) {
+    if (full_scale == UINT8_MAX) {
+        for (size_t i = 0; i < count; i++) {
+            row[i] = (png_byte)(samples[i] < UINT8_MAX ? samples[i] : UINT8_MAX);
+        }
+        return;
+    }
+    const bool wide = full_scale > UINT8_MAX;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t sample = samples[i] < full_scale ? samples[i] : full_scale;
+        const uint32_t value =
+            (sample * (wide ? UINT16_MAX : UINT8_MAX) + full_scale / 2) / full_scale;
+        if (wide) {
+            png_save_uint_16(row + 2 * i, value);
+        } else {
+            row[i] = (png_byte)value;
+        }
+    }
+}
+
 static void encode(png_structp png, png_infop info, const struct ccdtg_picture *picture,
                    png_bytep row) {
     const uint32_t full_scale = picture->full_scale;
@@ -106,17 +127,8 @@ static void encode(png_structp png, png_infop info, const struct ccdtg_picture *
     png_set_compression_strategy(png, Z_RLE);
     png_write_info(png, info);
     for (uint32_t y = 0; y < picture->height; y++) {
-        const uint16_t *const samples = ccdtg_picture_at(picture, 0, y);
-        for (size_t i = 0; i < (size_t)picture->width * picture->channels; i++) {
-            const uint32_t sample = samples[i] < full_scale ? samples[i] : full_scale;
-            const uint32_t value =
-                (sample * (wide ? UINT16_MAX : UINT8_MAX) + full_scale / 2) / full_scale;
-            if (wide) {
-                png_save_uint_16(row + 2 * i, value);
-            } else {
-                row[i] = (png_byte)value;
-            }
-        }
+        pack_row(ccdtg_picture_at(picture, 0, y), (size_t)picture->width * picture->channels,
+                 full_scale, row);
         png_write_row(png, row);
     }
     png_write_end(png, NULL);

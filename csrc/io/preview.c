@@ -17,6 +17,18 @@ struct mosaic {
     uint8_t filters[2][CCDTG_PATTERN_COLUMNS];
 };
 
+/* Scales the samples of one row that share their place in the pattern with column `first`. */
+static void scale_columns(const uint16_t *codes, uint16_t *levels,
+                          const struct ccdtg_picture *shape, uint32_t first, double black_code,
+                          double per_code) {
+    const size_t step = (size_t)CCDTG_PATTERN_COLUMNS * shape->channels;
+    for (size_t at = 0; at < (size_t)(shape->width - first) * shape->channels; at += step) {
+        const double level = (codes[at] - black_code) * per_code + 0.5;
+        const double at_least_black = level > 0.0 ? level : 0.0;
+        levels[at] = (uint16_t)(at_least_black < WHITE ? at_least_black : WHITE);
+    }
+}
+
 static void undo_gains(const struct ccdtg_plan *plan, const struct ccdtg_picture *capture,
                        struct ccdtg_picture *levels) {
     const double white_v = plan->white_v * plan->frame.bin_x * plan->frame.bin_y;
@@ -31,15 +43,11 @@ static void undo_gains(const struct ccdtg_plan *plan, const struct ccdtg_picture
     for (uint32_t y = 0; y < capture->height; y++) {
         for (uint32_t plane = 0; plane < capture->channels; plane++) {
             const uint8_t *const map = ccdtg_frame_channels(&plan->frame, y, plane);
-            for (uint32_t x = 0; x < capture->width; x++) {
-                const uint8_t channel = map[x % CCDTG_PATTERN_COLUMNS];
-                const double level =
-                    (ccdtg_picture_at(capture, x, y)[plane] - plan->channels[channel].black_code) *
-                        per_code[channel] +
-                    0.5;
-                ccdtg_picture_at(levels, x, y)[plane] = (uint16_t)(level < 0.0     ? 0.0
-                                                                   : level > WHITE ? WHITE
-                                                                                   : level);
+            for (uint32_t first = 0; first < CCDTG_PATTERN_COLUMNS && first < capture->width;
+                 first++) {
+                scale_columns(ccdtg_picture_at(capture, first, y) + plane,
+                              ccdtg_picture_at(levels, first, y) + plane, capture, first,
+                              plan->channels[map[first]].black_code, per_code[map[first]]);
             }
         }
     }
@@ -63,27 +71,47 @@ static struct stencil find_stencil(const struct mosaic *mosaic, uint32_t x, uint
     return stencil;
 }
 
-static uint16_t apply(const struct stencil *stencil, const uint16_t *level) {
-    uint32_t sum = stencil->count / 2;
-    for (uint32_t i = 0; i < stencil->count; i++) {
-        sum += level[stencil->offsets[i]];
+static CCDTG_INLINE void apply(const struct stencil *stencil, uint32_t count,
+                               const uint16_t *levels, uint16_t *colours, size_t span) {
+    for (size_t x = 0; x < span; x += CCDTG_PATTERN_COLUMNS) {
+        uint32_t sum = count / 2;
+#pragma GCC unroll 4
+        for (uint32_t i = 0; i < count; i++) {
+            sum += (levels + x)[stencil->offsets[i]];
+        }
+        colours[3 * x] = (uint16_t)(sum / count);
     }
-    return (uint16_t)(stencil->count > 0 ? sum / stencil->count : 0);
+}
+
+/* Fills in one colour of pixel x, and of those within `span` that lie as it does in the pattern.
+ * The usual counts are spelt out, so that their sums need no loop and no division. */
+static void interpolate(const struct mosaic *mosaic, uint32_t x, uint32_t y, unsigned colour,
+                        size_t span, struct ccdtg_picture *preview) {
+    const struct stencil stencil = find_stencil(mosaic, x, y, colour);
+    const uint16_t *const levels = ccdtg_picture_at(mosaic->levels, x, y);
+    uint16_t *const colours = ccdtg_picture_at(preview, x, y) + colour;
+    if (stencil.count == 1) {
+        apply(&stencil, 1, levels, colours, span);
+    } else if (stencil.count == 2) {
+        apply(&stencil, 2, levels, colours, span);
+    } else if (stencil.count == 4) {
+        apply(&stencil, 4, levels, colours, span);
+    } else if (stencil.count > 0) {
+        apply(&stencil, stencil.count, levels, colours, span);
+    }
 }
 
 /* Away from the row's ends, the stencils repeat with the filters. */
 static void interpolate_row(const struct mosaic *mosaic, uint32_t y, unsigned colour,
                             struct ccdtg_picture *preview) {
-    struct stencil stencils[CCDTG_PATTERN_COLUMNS];
     const uint32_t width = preview->width;
-    const uint16_t *const levels = ccdtg_picture_at(mosaic->levels, 0, y);
-    uint16_t *const row = ccdtg_picture_at(preview, 0, y) + colour;
-    for (uint32_t x = 0, phase = 0; x < width; x++) {
-        if (x < REACH + CCDTG_PATTERN_COLUMNS || x + REACH >= width) {
-            stencils[phase] = find_stencil(mosaic, x, y, colour);
+    for (uint32_t x = 0; x < width; x++) {
+        const bool inside = x >= REACH && x + REACH < width;
+        if (inside && x == REACH + CCDTG_PATTERN_COLUMNS) {
+            x = width - REACH - 1;
+        } else {
+            interpolate(mosaic, x, y, colour, inside ? width - REACH - x : 1, preview);
         }
-        row[(size_t)3 * x] = apply(&stencils[phase], levels + x);
-        phase = phase + 1 < CCDTG_PATTERN_COLUMNS ? phase + 1 : 0;
     }
 }
 

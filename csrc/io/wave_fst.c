@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 
 /* Left alone, the library gathers 128 MB or more before it writes a block. */
-enum { CHANGES_PER_BLOCK = 1 << 20, PICOSECONDS = -12 };
+enum { CHANGES_PER_BLOCK = 1 << 18, PICOSECONDS = -12 };
 
 static void declare(struct ccdtg_wave_file *file, int index) {
     const struct ccdtg_wave_signal *const signal = &file->signals->list[index];

@@ -1,38 +1,9 @@
-#include "model/board.h"
-
-#include "model/coupling.h"
-#include "model/referee.h"
-#include "model/wires.h"
+#include "model/board_inside.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum { MAX_OBSERVERS = 4, SEGMENT_BACKLOG = 32 };
-
 #define DEFAULT_COUPLING_F 100e-9
-#define SENSOR_LANES (CCDTG_BIT(CCDTG_LANE_AFE) - 1)
-
-struct input {
-    struct ccdtg_coupling *coupling; /* shared by the inputs that are tied together */
-    struct ccdtg_input_load load;
-};
-
-struct ccdtg_board {
-    struct ccdtg_afe *afe;
-    struct ccdtg_sensor *sensor;
-    uint32_t lanes;     /* at the chips */
-    uint32_t caught_up; /* the sensor's newest segment when its followers last caught up */
-    bool powered;
-    bool watched; /* an observer wants every edge */
-    bool direct;  /* powered and not watched, and no wire is delayed */
-    size_t observer_count;
-    struct ccdtg_board_observer observers[MAX_OBSERVERS];
-    struct input inputs[CCDTG_MAX_INPUTS];
-    struct ccdtg_coupling couplings[CCDTG_MAX_INPUTS];
-    struct ccdtg_referee referee;
-    struct ccdtg_wires wires;
-    struct ccdtg_board_config config;
-};
 
 #define NOTIFY(board, member, ...)                                                                 \
     for (size_t i_ = 0; i_ < (board)->observer_count; i_++) {                                      \
@@ -45,7 +16,7 @@ static bool is_biased(const struct ccdtg_input_load *load) {
     return load->kind == CCDTG_LOAD_SELF_BIASED || load->kind == CCDTG_LOAD_DIRECT;
 }
 
-static inline double biased_volts(const struct input *input, ccdtg_ps at_ps) {
+static inline double biased_volts(const struct ccdtg_board_input *input, ccdtg_ps at_ps) {
     return ccdtg_coupling_biased_volts(input->coupling, &input->load, at_ps);
 }
 
@@ -69,7 +40,7 @@ static CCDTG_APART double hold_coupled(struct ccdtg_board *board, unsigned index
 
 static double on_hold(void *context, unsigned index, enum ccdtg_hold kind, ccdtg_ps now_ps) {
     struct ccdtg_board *const board = context;
-    const struct input *const input = &board->inputs[index];
+    const struct ccdtg_board_input *const input = &board->inputs[index];
     const struct ccdtg_coupling_config *const wiring = &input->coupling->config;
     double volts;
     if (is_biased(&input->load)) {
@@ -108,7 +79,7 @@ static struct ccdtg_input_load load_on(const struct ccdtg_board *board,
 static void on_load(void *context, unsigned index, const struct ccdtg_input_load *load,
                     ccdtg_ps now_ps) {
     struct ccdtg_board *const board = context;
-    struct input *const input = &board->inputs[index];
+    struct ccdtg_board_input *const input = &board->inputs[index];
     if (board->powered) {
         NOTIFY(board, before, now_ps)
     }
@@ -160,7 +131,7 @@ static void wire_inputs(struct ccdtg_board *board) {
             }
         }
         ccdtg_coupling_init(&board->couplings[i], &coupling);
-        board->inputs[i] = (struct input){.coupling = &board->couplings[first]};
+        board->inputs[i] = (struct ccdtg_board_input){.coupling = &board->couplings[first]};
     }
 }
 
@@ -215,7 +186,7 @@ void ccdtg_board_destroy(struct ccdtg_board *board) {
 }
 
 bool ccdtg_board_observe(struct ccdtg_board *board, const struct ccdtg_board_observer *observer) {
-    if (board->observer_count == MAX_OBSERVERS) {
+    if (board->observer_count == CCDTG_MAX_OBSERVERS) {
         return false;
     }
     board->observers[board->observer_count++] = *observer;
@@ -224,8 +195,7 @@ bool ccdtg_board_observe(struct ccdtg_board *board, const struct ccdtg_board_obs
     return true;
 }
 
-/* The sensor keeps only its recent output, so those who follow it may not fall far behind. */
-static CCDTG_APART void catch_up(struct ccdtg_board *board, ccdtg_ps now_ps) {
+void ccdtg_board_catch_up(struct ccdtg_board *board, ccdtg_ps now_ps) {
     board->caught_up = board->sensor->output.newest;
     ccdtg_referee_advance(&board->referee, now_ps);
     for (size_t i = 0; i < CCDTG_MAX_INPUTS; i++) {
@@ -235,38 +205,15 @@ static CCDTG_APART void catch_up(struct ccdtg_board *board, ccdtg_ps now_ps) {
     }
 }
 
-/* These lanes have toggled at the chips. */
-static inline void step_chips(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
-    if ((changed & SENSOR_LANES) != 0) {
-        ccdtg_sensor_step(board->sensor, now_ps, board->lanes);
-        if (board->sensor->output.newest - board->caught_up >= SEGMENT_BACKLOG) {
-            catch_up(board, now_ps);
-        }
-    }
-    if (changed > SENSOR_LANES) {
-        struct ccdtg_afe *const afe = board->afe;
-        afe->pins = board->lanes >> CCDTG_LANE_AFE;
-        afe->model->step(afe, now_ps, changed >> CCDTG_LANE_AFE);
-    }
-}
-
-static CCDTG_APART void toggle(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
+static inline void toggle(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
     ccdtg_afe_advance(board->afe, now_ps);
     if (board->watched) {
         NOTIFY(board, before, now_ps)
     }
-    board->lanes ^= changed;
-    step_chips(board, now_ps, changed);
+    ccdtg_board_step_chips(board, now_ps, board->lanes ^ changed);
     if (board->watched) {
         NOTIFY(board, pins, now_ps, board->lanes)
     }
-}
-
-static CCDTG_APART void toggle_unwatched(struct ccdtg_board *board, ccdtg_ps now_ps,
-                                         uint32_t changed) {
-    ccdtg_afe_advance(board->afe, now_ps);
-    board->lanes ^= changed;
-    step_chips(board, now_ps, changed);
 }
 
 /* Edges that arrive at now_ps wait, as the FPGA may yet add others to that instant. */
@@ -285,7 +232,7 @@ static void first_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lev
     NOTIFY(board, pins, now_ps, levels)
 }
 
-static CCDTG_APART void drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels) {
+void ccdtg_board_drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels) {
     struct ccdtg_wires *const wires = &board->wires;
     if (!board->powered) {
         first_drive(board, now_ps, levels);
@@ -306,16 +253,7 @@ static CCDTG_APART void drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, 
 }
 
 void ccdtg_board_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lanes) {
-    const uint32_t levels = ccdtg_wires_levels(&board->wires, lanes);
-    const uint32_t changed = levels ^ board->lanes;
-    if (!board->direct) {
-        drive_wires(board, now_ps, levels);
-    } else if ((changed & SENSOR_LANES) != 0 || board->afe->due_ps <= now_ps) {
-        toggle_unwatched(board, now_ps, changed);
-    } else {
-        board->lanes = levels;
-        step_chips(board, now_ps, changed);
-    }
+    ccdtg_board_drive_inline(board, now_ps, lanes);
 }
 
 static inline void run_until(struct ccdtg_board *board, ccdtg_ps now_ps) {
@@ -391,7 +329,7 @@ double ccdtg_board_volts(const struct ccdtg_board *board, unsigned input, ccdtg_
     if (input >= CCDTG_MAX_INPUTS) {
         return 0.0;
     }
-    const struct input *const pin = &board->inputs[input];
+    const struct ccdtg_board_input *const pin = &board->inputs[input];
     return is_biased(&pin->load) ? biased_volts(pin, at_ps)
                                  : ccdtg_coupling_volts(pin->coupling, at_ps);
 }

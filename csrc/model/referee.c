@@ -78,7 +78,7 @@ static inline void judge_hold(struct ccdtg_referee *referee, ccdtg_ps held_ps, c
     }
 }
 
-static void judge_cycle(struct ccdtg_referee *referee, ccdtg_ps end_ps) {
+static CCDTG_INLINE void judge_cycle(struct ccdtg_referee *referee, ccdtg_ps end_ps) {
     const struct ccdtg_output_cycle *const cycle = &referee->cycle;
     ccdtg_ps held_ps = cycle->reference_hold_ps;
     if (held_ps != CCDTG_NEVER) {
@@ -99,16 +99,16 @@ static void judge_cycle(struct ccdtg_referee *referee, ccdtg_ps end_ps) {
     }
 }
 
-static CCDTG_APART void judge_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps,
-                                    const struct ccdtg_segment *segment) {
+static CCDTG_APART CCDTG_RARE void judge_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps,
+                                               const struct ccdtg_segment *segment) {
     struct ccdtg_check *const check = &referee->checks[CCDTG_CLAMP_ON_SIGNAL];
     if (!ccdtg_check_that(check, now_ps, segment->content != CCDTG_CONTENT_LIT)) {
         ccdtg_check_detail(check, "the clamp is closed on element %" PRIu32, segment->element);
     }
 }
 
-static inline void enter_segment(struct ccdtg_referee *referee,
-                                 const struct ccdtg_segment *segment) {
+static CCDTG_INLINE void enter_segment(struct ccdtg_referee *referee,
+                                       const struct ccdtg_segment *segment) {
     struct ccdtg_output_cycle *const cycle = &referee->cycle;
     const ccdtg_ps start_ps = segment->start_ps;
     if (segment->level == CCDTG_LEVEL_RESET || !referee->has_reference) {
@@ -134,7 +134,7 @@ static inline void enter_segment(struct ccdtg_referee *referee,
     }
 }
 
-static inline void advance(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
+static CCDTG_INLINE void advance(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
     const struct ccdtg_output *const output = referee->output;
     for (; referee->segment != output->newest; referee->segment++) {
         const struct ccdtg_segment *const next = ccdtg_output_segment(output, referee->segment + 1);

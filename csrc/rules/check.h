@@ -38,7 +38,7 @@ void ccdtg_check_init(struct ccdtg_check *check, const struct ccdtg_rule *rule);
 void ccdtg_check_limits(struct ccdtg_check *check, int64_t min, int64_t max);
 
 /* The slow half of ccdtg_check_value(). */
-bool ccdtg_check_news(struct ccdtg_check *check, ccdtg_ps now_ps, int64_t value);
+CCDTG_RARE bool ccdtg_check_news(struct ccdtg_check *check, ccdtg_ps now_ps, int64_t value);
 
 /* Judges one measurement; false if it breaks the rule. */
 static inline bool ccdtg_check_value(struct ccdtg_check *check, ccdtg_ps now_ps, int64_t value) {
@@ -50,8 +50,11 @@ static inline bool ccdtg_check_value(struct ccdtg_check *check, ccdtg_ps now_ps,
 /* Judges the time since an earlier edge, unless that edge was never seen. */
 static inline bool ccdtg_check_since(struct ccdtg_check *check, ccdtg_ps now_ps, ccdtg_ps then_ps) {
     const ccdtg_ps span_ps = now_ps - then_ps;
-    const bool quiet = span_ps >= check->quiet_min && span_ps <= check->quiet_max;
-    return (!quiet && then_ps == CCDTG_LONG_AGO) || ccdtg_check_value(check, now_ps, span_ps);
+    if (__builtin_expect(span_ps >= check->quiet_min && span_ps <= check->quiet_max, 1)) {
+        check->checks++;
+        return true;
+    }
+    return then_ps == CCDTG_LONG_AGO || ccdtg_check_value(check, now_ps, span_ps);
 }
 
 /* Judges a span against a number of clocks, allowing 1 ps of rounding for each. */
@@ -64,7 +67,8 @@ static inline bool ccdtg_check_that(struct ccdtg_check *check, ccdtg_ps now_ps, 
 }
 
 /* Call after a check has failed. Keeps the text if that was the rule's first violation. */
-void ccdtg_check_detail(struct ccdtg_check *check, const char *format, ...) CCDTG_PRINTF(2, 3);
+CCDTG_RARE void ccdtg_check_detail(struct ccdtg_check *check, const char *format, ...)
+    CCDTG_PRINTF(2, 3);
 
 /* The first violation in words: value, limit, time and cure. */
 void ccdtg_check_message(const struct ccdtg_check *check, char *text, size_t size);

@@ -2,18 +2,29 @@
 
 #include <stdlib.h>
 
-static double light_at(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,
-                       uint32_t plane, const uint8_t passes[3]) {
-    const uint16_t *const light = ccdtg_picture_at(prediction->scene, x, y);
+static const uint8_t own_colours[3] = {CCDTG_RED, CCDTG_GREEN, CCDTG_BLUE};
+
+/* Which of the scene's channels a photodiode sees, or CCDTG_GREY for the mean of all three. */
+static uint32_t channel_at(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,
+                           uint32_t plane, const uint8_t passes[3]) {
     if (prediction->scene->channels == 1) {
-        return light[0];
+        return 0;
     }
     uint32_t filter = prediction->filters[y % 2][x % CCDTG_PATTERN_COLUMNS];
     if (prediction->sensor->colour_rows > 1) {
         filter = ccdtg_frame_planes(&prediction->frame) > 1 ? plane : prediction->frame.colour;
     }
-    return filter == CCDTG_GREY ? (light[0] + light[1] + light[2]) * (1.0 / 3.0)
-                                : light[passes[filter]];
+    return filter == CCDTG_GREY ? CCDTG_GREY : passes[filter];
+}
+
+static double light_in(const uint16_t *pixel, uint32_t channel) {
+    return channel == CCDTG_GREY ? (pixel[0] + pixel[1] + pixel[2]) * (1.0 / 3.0) : pixel[channel];
+}
+
+static double light_at(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,
+                       uint32_t plane, const uint8_t passes[3]) {
+    return light_in(ccdtg_picture_at(prediction->scene, x, y),
+                    channel_at(prediction, x, y, plane, passes));
 }
 
 static double saturate(const struct ccdtg_prediction *prediction, double light) {
@@ -32,6 +43,28 @@ double ccdtg_predict_sample(const struct ccdtg_prediction *prediction, uint32_t 
         }
     }
     return saturate(prediction, light);
+}
+
+static void predict_row(const struct ccdtg_prediction *prediction, uint32_t y, uint32_t plane) {
+    const struct ccdtg_planned_frame *const frame = &prediction->frame;
+    const size_t planes = ccdtg_frame_planes(frame);
+    float *const row_v = prediction->signal_v + (size_t)y * frame->width * planes + plane;
+    if (frame->bin_x > 1 || frame->bin_y > 1) {
+        for (uint32_t x = 0; x < frame->width; x++) {
+            row_v[x * planes] = (float)ccdtg_predict_sample(prediction, x, y, plane, own_colours);
+        }
+        return;
+    }
+    /* Without binning, the filter is looked up once for each column of its pattern. */
+    const uint16_t *const pixels = ccdtg_picture_at(prediction->scene, frame->x0, frame->y0 + y);
+    for (uint32_t first = 0; first < CCDTG_PATTERN_COLUMNS; first++) {
+        const uint32_t channel =
+            channel_at(prediction, frame->x0 + first, frame->y0 + y, plane, own_colours);
+        for (size_t x = first; x < frame->width; x += CCDTG_PATTERN_COLUMNS) {
+            const double light = light_in(pixels + x * prediction->scene->channels, channel);
+            row_v[x * planes] = (float)saturate(prediction, light);
+        }
+    }
 }
 
 static double brightest(const struct ccdtg_picture *scene) {
@@ -63,13 +96,9 @@ bool ccdtg_prediction_create(struct ccdtg_prediction *prediction,
             prediction->filters[y][x] = (uint8_t)ccdtg_sensor_colour_at(&scenario->sensor, x, y);
         }
     }
-    static const uint8_t own_colours[3] = {CCDTG_RED, CCDTG_GREEN, CCDTG_BLUE};
-    float *next = prediction->signal_v;
     for (uint32_t y = 0; y < frame->height; y++) {
-        for (uint32_t x = 0; x < frame->width; x++) {
-            for (uint32_t plane = 0; plane < planes; plane++) {
-                *next++ = (float)ccdtg_predict_sample(prediction, x, y, plane, own_colours);
-            }
+        for (uint32_t plane = 0; plane < planes; plane++) {
+            predict_row(prediction, y, plane);
         }
     }
     prediction->peak_v = saturate(prediction, brightest(scene) * frame->bin_x * frame->bin_y);

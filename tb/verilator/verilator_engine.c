@@ -1,4 +1,5 @@
 /* The fast engine. It stops at the PHY's slot words, and turns them into timed edges. */
+#include "model/board_inside.h"
 #include "ports.h"
 
 #include <stdlib.h>
@@ -12,6 +13,8 @@ struct exact_time {
 struct change {
     uint32_t slot;
     uint32_t lanes;
+    ccdtg_ps whole_ps;  /* after the clock's start, */
+    int64_t carry_part; /* or 1 ps more if the start's part is at least this */
 };
 
 /* One clock's words, decoded. The same few come again and again, so they are kept. */
@@ -45,37 +48,46 @@ static struct exact_time slot_time(const struct fast_engine *fast, unsigned slot
     return time;
 }
 
-static const struct pattern *pattern_now(struct fast_engine *fast) {
+static CCDTG_APART void decode(const struct fast_engine *fast, struct pattern *pattern) {
+    struct change *change = pattern->changes;
+    for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
+        const uint32_t lanes = ccdtg_bench_lanes(&fast->bench, slot);
+        if (slot == 0 || lanes != change[-1].lanes) {
+            const struct exact_time offset = fast->offsets[slot];
+            *change++ = (struct change){slot, lanes, offset.whole, fast->parts - offset.part};
+        }
+    }
+    pattern->last_lanes = change[-1].lanes;
+    change->slot = CCDTG_SLOTS;
+}
+
+static CCDTG_INLINE const struct pattern *pattern_now(struct fast_engine *fast) {
     const struct ccdtg_bench *const bench = &fast->bench;
     const uint64_t low = *bench->low_words_o;
     const uint64_t rest = *bench->high_words_o | (uint64_t)*bench->levels_o << 32;
     struct pattern *const pattern =
         &fast->patterns[(low + 5 * rest) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - PATTERN_BITS)];
     if (pattern->low != low || pattern->rest != rest) {
-        *pattern = (struct pattern){.low = low, .rest = rest};
-        struct change *change = pattern->changes;
-        for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
-            const uint32_t lanes = ccdtg_bench_lanes(bench, slot);
-            if (slot == 0 || lanes != change[-1].lanes) {
-                *change++ = (struct change){slot, lanes};
-            }
-        }
-        pattern->last_lanes = change[-1].lanes;
-        change->slot = CCDTG_SLOTS;
+        pattern->low = low;
+        pattern->rest = rest;
+        decode(fast, pattern);
     }
     return pattern;
 }
 
 /* Returns the first change that is left. */
-static inline const struct change *drive_through(struct fast_engine *fast,
-                                                 const struct change *change, unsigned last_slot) {
+static CCDTG_INLINE const struct change *
+drive_through(struct fast_engine *fast, const struct change *change, unsigned last_slot) {
+    struct ccdtg_board *const board = fast->board;
     for (; change->slot <= last_slot; change++) {
-        ccdtg_board_drive(fast->board, slot_time(fast, change->slot).whole, change->lanes);
+        const ccdtg_ps now_ps =
+            fast->now.whole + change->whole_ps + (fast->now.part >= change->carry_part);
+        ccdtg_board_drive_inline(board, now_ps, change->lanes);
     }
     return change;
 }
 
-static void sample(struct fast_engine *fast, unsigned slot) {
+static CCDTG_INLINE void sample(struct fast_engine *fast, unsigned slot) {
     const ccdtg_ps now_ps = slot_time(fast, slot).whole;
     unsigned sampled = 0;
     if (*fast->bench.tag_o & CCDTG_TAG_BUS) {
@@ -87,7 +99,7 @@ static void sample(struct fast_engine *fast, unsigned slot) {
     *fast->bench.sampled_i = (uint16_t)sampled;
 }
 
-static inline void play_slots(struct fast_engine *fast) {
+static CCDTG_INLINE void play_slots(struct fast_engine *fast) {
     const struct pattern *const pattern = pattern_now(fast);
     const struct change *change = pattern->changes + (pattern->changes[0].lanes == fast->lanes);
     fast->lanes = pattern->last_lanes;
@@ -99,7 +111,7 @@ static inline void play_slots(struct fast_engine *fast) {
     fast->now = slot_time(fast, CCDTG_SLOTS);
 }
 
-static inline void run_clock(struct fast_engine *fast) {
+static CCDTG_INLINE void run_clock(struct fast_engine *fast) {
     if (fast->board) {
         play_slots(fast);
     }

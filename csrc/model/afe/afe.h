@@ -136,4 +136,29 @@ static inline void ccdtg_afe_step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32
     }
 }
 
+/* Defines a model's `step` from a `body` of the same type. Nearly every instant moves just
+ * one of three pins, so each of them gets a copy of the body that holds only what that pin does. */
+#define CCDTG_AFE_DEFINE_STEP(step, body, first, second, third)                                    \
+    CCDTG_AFE_STEP_COPY(step##_first, body, first)                                                 \
+    CCDTG_AFE_STEP_COPY(step##_second, body, second)                                               \
+    CCDTG_AFE_STEP_COPY(step##_third, body, third)                                                 \
+    CCDTG_AFE_STEP_COPY(step##_any, body, changed)                                                 \
+    static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {                   \
+        if (changed == (first)) {                                                                  \
+            step##_first(afe, now_ps, changed);                                                    \
+        } else if (changed == (second)) {                                                          \
+            step##_second(afe, now_ps, changed);                                                   \
+        } else if (changed == (third)) {                                                           \
+            step##_third(afe, now_ps, changed);                                                    \
+        } else {                                                                                   \
+            step##_any(afe, now_ps, changed);                                                      \
+        }                                                                                          \
+    }
+#define CCDTG_AFE_STEP_COPY(name, body, pins)                                                      \
+    static CCDTG_APART __attribute__((flatten)) void name(struct ccdtg_afe *afe, ccdtg_ps now_ps,  \
+                                                          uint32_t changed) {                      \
+        (void)changed;                                                                             \
+        body(afe, now_ps, pins);                                                                   \
+    }
+
 #endif

@@ -40,7 +40,6 @@ _Static_assert(LM98503_T_CH == LM98503_T_CLK + CCDTG_CLOCK_HIGH &&
 
 /* CLAMP or SAMPLE, indexed by the kind of hold that ends it. */
 struct phase {
-
     ccdtg_ps due_ps;
     ccdtg_ps aperture_ps;
 };
@@ -153,7 +152,7 @@ static unsigned next_set(struct chip *chip, bool in_line) {
     return (registers[LM98503_CFA_LINE_0 + chip->cfa_line] >> 2 * pixel) & 3U;
 }
 
-static void run_loop(struct chip *chip, const struct ccdtg_pipeline_pixel *pixel) {
+static CCDTG_APART void run_loop(struct chip *chip, const struct ccdtg_pipeline_pixel *pixel) {
     struct ccdtg_black_loop *const loop = &chip->loop;
     if (!ccdtg_black_loop_add(loop, pixel->codes)) {
         return;
@@ -200,8 +199,17 @@ static void convert(struct chip *chip) {
     }
 }
 
-static void hold_video(struct chip *chip, ccdtg_ps now_ps) {
+/* The chip is next due when its other phase is. */
+static ccdtg_ps take_due(struct chip *chip, enum ccdtg_hold kind, enum ccdtg_hold other) {
+    const ccdtg_ps now_ps = chip->phases[kind].due_ps;
+    chip->phases[kind].due_ps = CCDTG_NEVER;
+    chip->afe.due_ps = chip->phases[other].due_ps;
+    return now_ps;
+}
+
+static CCDTG_APART void hold_video(struct chip *chip) {
     const struct ccdtg_afe_hooks *const hooks = &chip->afe.hooks;
+    const ccdtg_ps now_ps = take_due(chip, CCDTG_HOLD_VIDEO, CCDTG_HOLD_REFERENCE);
     if (!control(chip, LM98503_POWER_DOWN)) {
         const bool cds = control(chip, LM98503_CDS);
         const uint8_t input = cds ? LM98503_VIN : LM98503_AUX_IN;
@@ -216,11 +224,21 @@ static void hold_video(struct chip *chip, ccdtg_ps now_ps) {
     convert(chip);
 }
 
-static void hold_reference(struct chip *chip, ccdtg_ps now_ps) {
+static CCDTG_APART void hold_reference(struct chip *chip) {
     const struct ccdtg_afe_hooks *const hooks = &chip->afe.hooks;
+    const ccdtg_ps now_ps = take_due(chip, CCDTG_HOLD_REFERENCE, CCDTG_HOLD_VIDEO);
     const bool in_use = control(chip, LM98503_CDS) && !control(chip, LM98503_POWER_DOWN);
     chip->reference_v =
         in_use ? hooks->hold(hooks->context, LM98503_VIN, CCDTG_HOLD_REFERENCE, now_ps) : NAN;
+}
+
+static void wake(struct ccdtg_afe *afe) {
+    struct chip *const chip = (struct chip *)afe;
+    if (chip->phases[CCDTG_HOLD_REFERENCE].due_ps == afe->due_ps) {
+        hold_reference(chip);
+    } else {
+        hold_video(chip);
+    }
 }
 
 static void find_next_due(struct chip *chip) {
@@ -229,22 +247,9 @@ static void find_next_due(struct chip *chip) {
     chip->afe.due_ps = reference_ps < video_ps ? reference_ps : video_ps;
 }
 
-static void wake(struct ccdtg_afe *afe) {
-    struct chip *const chip = (struct chip *)afe;
-    const ccdtg_ps now_ps = afe->due_ps;
-    if (chip->phases[CCDTG_HOLD_REFERENCE].due_ps == now_ps) {
-        chip->phases[CCDTG_HOLD_REFERENCE].due_ps = CCDTG_NEVER;
-        hold_reference(chip, now_ps);
-    } else {
-        chip->phases[CCDTG_HOLD_VIDEO].due_ps = CCDTG_NEVER;
-        hold_video(chip, now_ps);
-    }
-    find_next_due(chip);
-}
-
 /* Ends SAMPLE or CLAMP, if it is still open and CLK or its own override pin says so. */
-static inline void end_phase(struct chip *chip, ccdtg_ps now_ps, bool video, uint32_t edges,
-                             uint32_t controls) {
+static void end_phase(struct chip *chip, ccdtg_ps now_ps, bool video, uint32_t edges,
+                      uint32_t controls) {
     const uint32_t override = video ? PIN(SHD) : PIN(SHP);
     if (!chip->tracking || (edges & (override | PIN(CLK))) == 0) {
         return;
@@ -307,7 +312,7 @@ static void restart(struct chip *chip, ccdtg_ps now_ps) {
     apply_registers(chip);
 }
 
-static void reset(struct chip *chip, ccdtg_ps now_ps) {
+static CCDTG_APART void reset(struct chip *chip, ccdtg_ps now_ps) {
     ccdtg_afe_reset_registers(&chip->afe);
     chip->afe.registers[LM98503_BLACK_LEVEL] =
         (uint8_t)chip->afe.config.assume[LM98503_BLACK_RESET];
@@ -315,7 +320,7 @@ static void reset(struct chip *chip, ccdtg_ps now_ps) {
     launch(chip, now_ps, 0);
 }
 
-static void step_slow_pins(struct chip *chip, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void step_slow_pins(struct chip *chip, ccdtg_ps now_ps, uint32_t changed) {
     struct ccdtg_afe *const afe = &chip->afe;
     if ((changed & afe->pins & PIN(BLKCLP)) != 0) {
         chip->blkclp_ps = now_ps;
@@ -333,7 +338,7 @@ static void step_slow_pins(struct chip *chip, ccdtg_ps now_ps, uint32_t changed)
     }
 }
 
-static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
+static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
     struct chip *const chip = (struct chip *)afe;
     if (((afe->pins | changed) & PIN(RESET)) != 0) {
         if ((changed & PIN(RESET)) != 0) {
@@ -353,6 +358,8 @@ static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
         step_slow_pins(chip, now_ps, changed);
     }
 }
+
+CCDTG_AFE_DEFINE_STEP(step, step_pins, PIN(CLK), PIN(SHP), PIN(SHD))
 
 static void init_port(struct chip *chip) {
     struct ccdtg_check *const checks = chip->afe.checks;

@@ -98,7 +98,7 @@ static bool clamps(const struct chip *chip) {
            (chip->clamp_mode == LM98513_CLAMP_BY_SAMPLE && chip->sampling);
 }
 
-static void update_clamp(struct chip *chip, ccdtg_ps now_ps) {
+static CCDTG_APART void update_clamp(struct chip *chip, ccdtg_ps now_ps) {
     const bool closed = clamps(chip);
     if (closed != (chip->load.kind == CCDTG_LOAD_CLAMPED)) {
         chip->load.kind = closed ? CCDTG_LOAD_CLAMPED : CCDTG_LOAD_OPEN;
@@ -314,7 +314,7 @@ static void end_clpin(struct chip *chip, ccdtg_ps now_ps) {
     }
 }
 
-static void step_line_and_port(struct chip *chip, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void step_line_and_port(struct chip *chip, ccdtg_ps now_ps, uint32_t changed) {
     struct ccdtg_afe *const afe = &chip->afe;
     if ((changed & afe->pins & PIN(CLPIN)) != 0) {
         chip->clpin_ps = now_ps;
@@ -338,7 +338,7 @@ static void step_line_and_port(struct chip *chip, ccdtg_ps now_ps, uint32_t chan
 }
 
 /* The pins that act in reset too. */
-static void step_static_pins(struct chip *chip, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void step_static_pins(struct chip *chip, ccdtg_ps now_ps, uint32_t changed) {
     struct ccdtg_afe *const afe = &chip->afe;
     if ((changed & ADDRESS_PINS) != 0) {
         chip->address_ps = now_ps;
@@ -355,7 +355,7 @@ static void step_static_pins(struct chip *chip, ccdtg_ps now_ps, uint32_t change
     }
 }
 
-static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
+static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
     struct chip *const chip = (struct chip *)afe;
     const uint32_t before = afe->pins ^ changed;
     if ((before & afe->pins & PIN(RESET_N)) != 0) {
@@ -377,6 +377,8 @@ static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
         update_clamp(chip, now_ps);
     }
 }
+
+CCDTG_AFE_DEFINE_STEP(step, step_pins, PIN(MCLK), PIN(SHD), PIN(PULSE_N))
 
 static void init_port(struct chip *chip) {
     struct ccdtg_check *const checks = chip->afe.checks;

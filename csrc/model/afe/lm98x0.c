@@ -60,7 +60,7 @@ static void choose_line(struct lm98x0 *chip) {
     chip->colour_phase = (PIXELS_IN_CYCLE - delay % PIXELS_IN_CYCLE) % mode->count;
 }
 
-static void publish_load(struct lm98x0 *chip, ccdtg_ps now_ps) {
+static CCDTG_APART void publish_load(struct lm98x0 *chip, ccdtg_ps now_ps) {
     const struct ccdtg_afe_hooks *const hooks = &chip->afe.hooks;
     for (unsigned input = 0; input < LM98X0_COLOURS && hooks->load != NULL; input++) {
         hooks->load(hooks->context, input, &chip->load, now_ps);
@@ -93,7 +93,7 @@ static void set_load(struct lm98x0 *chip, ccdtg_ps now_ps) {
     publish_load(chip, now_ps);
 }
 
-static void register_written(struct lm98x0 *chip, ccdtg_ps now_ps, int address) {
+static CCDTG_APART void register_written(struct lm98x0 *chip, ccdtg_ps now_ps, int address) {
     const bool powered = (chip->afe.registers[LM98X0_TEST] & LM98X0_POWER_DOWN) == 0;
     if (powered && !chip->powered) {
         chip->woken_ps = now_ps;
@@ -137,7 +137,7 @@ static void drive(struct lm98x0 *chip, ccdtg_ps hold_ps, ccdtg_ps valid_ps, bool
     ccdtg_bus_launch(&chip->afe.bus, change);
 }
 
-static void act(struct lm98x0 *chip, ccdtg_ps now_ps, unsigned slot) {
+static CCDTG_APART void act(struct lm98x0 *chip, ccdtg_ps now_ps, unsigned slot) {
     const unsigned actions = chip->actions[slot];
     chip->actions[slot] = 0;
     if ((actions & LAUNCH) != 0) {
@@ -281,7 +281,7 @@ static void sampclk_rises(struct lm98x0 *chip, ccdtg_ps now_ps) {
     chip->fall_unseen = false;
 }
 
-static void sampclk_edge(struct lm98x0 *chip, ccdtg_ps now_ps, bool in_line) {
+static CCDTG_APART void sampclk_edge(struct lm98x0 *chip, ccdtg_ps now_ps, bool in_line) {
     if (is_high(chip, LM98X0_SAMPCLK)) {
         sampclk_rises(chip, now_ps);
     } else {
@@ -300,7 +300,7 @@ static void forget_switching(struct lm98x0 *chip) {
     chip->quiet_output_ps = CCDTG_LONG_AGO;
 }
 
-static void newline_edge(struct lm98x0 *chip, ccdtg_ps now_ps) {
+static CCDTG_APART void newline_edge(struct lm98x0 *chip, ccdtg_ps now_ps) {
     if (!is_high(chip, LM98X0_NEWLINE)) {
         lm98x0_check_mclks(chip, LM98X0_T_SCNL, now_ps, chip->samp_fall_ps, 3);
         choose_line(chip);
@@ -318,7 +318,7 @@ static void newline_edge(struct lm98x0 *chip, ccdtg_ps now_ps) {
 }
 
 /* Of edges at one instant, SampCLK's comes first: it then has no set-up time to the others. */
-static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
+static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
     struct lm98x0 *const chip = (struct lm98x0 *)afe;
     if ((changed & LM98X0_PIN(SAMPCLK)) != 0) {
         sampclk_edge(chip, now_ps, ((afe->pins | changed) & LM98X0_PIN(NEWLINE)) == 0);
@@ -339,6 +339,9 @@ static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
         follow_clamp(chip, now_ps);
     }
 }
+
+CCDTG_AFE_DEFINE_STEP(step, step_pins, LM98X0_PIN(MCLK), LM98X0_PIN(SAMPCLK),
+                      LM98X0_PIN(MCLK) | LM98X0_PIN(SAMPCLK))
 
 /* The sheet gives no aperture, so nothing is ever due. */
 static void wake(struct ccdtg_afe *afe) {

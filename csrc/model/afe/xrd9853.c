@@ -73,7 +73,7 @@ static bool should_clamp(struct xrd9853 *chip, ccdtg_ps now_ps) {
     return switched ? !switch_is_open(chip, now_ps) : asked;
 }
 
-static void follow_clamp(struct xrd9853 *chip, ccdtg_ps now_ps) {
+static CCDTG_APART void follow_clamp(struct xrd9853 *chip, ccdtg_ps now_ps) {
     if (should_clamp(chip, now_ps) != chip->clamped) {
         chip->clamped = !chip->clamped;
         publish_loads(chip, now_ps);
@@ -287,7 +287,7 @@ static void enter_mode(struct xrd9853 *chip) {
     ccdtg_xrd9853_set_gain(chip);
 }
 
-static void other_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void other_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint32_t changed) {
     const uint16_t word = chip->word;
     if ((changed & MODE_PINS) != 0) {
         enter_mode(chip);
@@ -303,7 +303,7 @@ static void other_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint32_t changed)
     }
 }
 
-static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
+static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
     struct xrd9853 *const chip = (struct xrd9853 *)afe;
     const bool only_cds = (changed & ~CDS_PINS) == 0;
     if ((changed & XRD9853_PIN(RSTCCD)) != 0) {
@@ -320,6 +320,8 @@ static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
     }
     plan_wake(chip);
 }
+
+CCDTG_AFE_DEFINE_STEP(step, step_pins, XRD9853_PIN(RSTCCD), XRD9853_PIN(SHP), XRD9853_PIN(SHD))
 
 static void init(struct ccdtg_afe *afe) {
     struct xrd9853 *const chip = (struct xrd9853 *)afe;

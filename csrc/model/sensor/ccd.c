@@ -3,15 +3,17 @@
 
 #include <math.h>
 
-static inline void begin_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+static CCDTG_INLINE void begin_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                     uint32_t outputs) {
     const struct ccdtg_segment spike = {.start_ps = now_ps, .level = CCDTG_LEVEL_RESET};
-    ccdtg_output_move(&sensor->output, spike, sensor->idle_v);
+    ccdtg_output_move(&sensor->output, spike, sensor->idle_v, outputs);
 }
 
 /* RG empties the nodes. CP only clamps the stage behind them, so without RG they fill up. */
-static inline void end_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t fallen) {
+static CCDTG_INLINE void end_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t fallen,
+                                   uint32_t outputs) {
     double to_v[CCDTG_MAX_OUTPUTS];
-    for (uint32_t i = 0; i < sensor->output.outputs; i++) {
+    for (uint32_t i = 0; i < outputs; i++) {
         struct ccdtg_node *const node = &sensor->nodes[i];
         if ((fallen & PIN_RG) != 0) {
             reset_node(sensor, node);
@@ -24,7 +26,7 @@ static inline void end_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint3
     sensor->line.resets_seen |= fallen;
     if ((sensor->pins & PINS_RESET) == 0) {
         const struct ccdtg_segment reference = {.start_ps = now_ps, .level = CCDTG_LEVEL_REFERENCE};
-        ccdtg_output_move(&sensor->output, reference, to_v);
+        ccdtg_output_move(&sensor->output, reference, to_v, outputs);
     }
 }
 
@@ -56,23 +58,23 @@ static CCDTG_APART void step_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
         judge_pulse(sensor, CCDTG_SENSOR_RESET_WIDTH, CCDTG_LANE_RG, now_ps);
     }
     if (fallen != 0) {
-        end_reset(sensor, now_ps, fallen);
+        end_reset(sensor, now_ps, fallen, sensor->output.outputs);
     } else if (((sensor->pins ^ changed) & PINS_RESET) == 0) {
-        begin_reset(sensor, now_ps);
+        begin_reset(sensor, now_ps, sensor->output.outputs);
     }
 }
 
-/* step_reset() for a sensor that has no CP. */
-static CCDTG_APART void step_rg_alone(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+/* step_reset() for a sensor that has one output and no CP. */
+static CCDTG_INLINE void step_rg(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     judge_pulse(sensor, CCDTG_SENSOR_RESET_WIDTH, CCDTG_LANE_RG, now_ps);
     if ((sensor->pins & PIN_RG) != 0) {
-        begin_reset(sensor, now_ps);
+        begin_reset(sensor, now_ps, 1);
     } else {
-        end_reset(sensor, now_ps, PIN_RG);
+        end_reset(sensor, now_ps, PIN_RG, 1);
     }
 }
 
-static void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+static CCDTG_INLINE void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const uint32_t resetting = sensor->pins & PINS_RESET;
     if (resetting != 0) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, resetting,
@@ -89,8 +91,8 @@ static void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
 }
 
 /* Charge moves only when H1 and H2 have changed places. */
-static CCDTG_APART void step_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
-                                    uint32_t changed) {
+static CCDTG_INLINE void step_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                     uint32_t changed) {
     const uint32_t phases = sensor->pins & PINS_H;
     if ((changed & PIN_H1) != 0) {
         judge_width(sensor, CCDTG_SENSOR_CLOCK_WIDTH, CCDTG_LANE_H1, now_ps);
@@ -217,13 +219,31 @@ static CCDTG_APART void step_all(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, u
     }
 }
 
-/* Most instants are far from the gate, and move only the phases or only the reset. */
+/* Copies of what step_all() does far from the gate, for the commonest sets of pins. */
+
+static CCDTG_APART void step_both_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    step_phases(sensor, now_ps, PINS_H);
+}
+
+static CCDTG_APART void step_rg_alone(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    step_rg(sensor, now_ps);
+}
+
+static CCDTG_APART void step_rg_and_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    step_rg(sensor, now_ps);
+    step_phases(sensor, now_ps, PINS_H);
+}
+
 void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     const bool far = !sensor->gate.open && !sensor->gate.awaits_clock;
-    if (far && changed <= PINS_H) {
-        step_phases(sensor, now_ps, changed);
-    } else if (far && changed == PIN_RG && (sensor->lanes & PIN_CP) == 0) {
+    if (far && changed == PINS_H) {
+        step_both_phases(sensor, now_ps);
+    } else if (far && changed == PIN_RG && sensor->plain_reset) {
         step_rg_alone(sensor, now_ps);
+    } else if (far && changed == (PIN_RG | PINS_H) && sensor->plain_reset) {
+        step_rg_and_phases(sensor, now_ps);
+    } else if (far && changed <= PINS_RESET && (changed & PINS_H) == 0) {
+        step_reset(sensor, now_ps, changed);
     } else {
         step_all(sensor, now_ps, changed);
     }

@@ -15,7 +15,7 @@ static void bring_element(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     if (shown && line->shifted == line->shifts && line->shifts > 1) {
         const struct ccdtg_segment dark = {.start_ps = now_ps + period_ps,
                                            .level = CCDTG_LEVEL_VIDEO};
-        ccdtg_output_move(&sensor->output, dark, sensor->idle_v);
+        ccdtg_output_move(&sensor->output, dark, sensor->idle_v, sensor->output.outputs);
     }
 }
 

@@ -52,8 +52,8 @@ static inline uint32_t half_a_line(const struct ccdtg_line_register *line) {
 /* rules.c */
 void ccdtg_sensor_init_checks(struct ccdtg_sensor *sensor);
 /* Breaks a rule that has no unit. The words follow the name of the lowest of these lanes. */
-void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, ccdtg_ps now_ps,
-                        uint32_t lanes, const char *words);
+CCDTG_RARE void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule,
+                                   ccdtg_ps now_ps, uint32_t lanes, const char *words);
 /* Judges that these lanes are at rest in `pins`; `when` ends the message. */
 bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins,
                              uint32_t lanes, const char *when);

@@ -53,7 +53,7 @@ void ccdtg_line_slow_edge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t
 }
 
 /* Looks the next shift up in the element map. A shift with a lit element on any tap is lit. */
-static CCDTG_APART void enter_zone(struct ccdtg_sensor *sensor) {
+static CCDTG_APART CCDTG_RARE void enter_zone(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     struct ccdtg_line_register *const line = &sensor->line;
     const uint32_t taps = spec->taps;
@@ -81,8 +81,8 @@ static CCDTG_APART void enter_zone(struct ccdtg_sensor *sensor) {
     }
 }
 
-static CCDTG_APART void judge_restless(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
-                                       uint32_t away) {
+static CCDTG_APART CCDTG_RARE void judge_restless(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                                  uint32_t away) {
     if ((away & PIN_GATE) != 0) {
         ccdtg_photodiodes_drain(sensor,
                                 now_ps); /* the shifts carry off what an open gate lets by */
@@ -95,7 +95,7 @@ static CCDTG_APART void judge_restless(struct ccdtg_sensor *sensor, ccdtg_ps now
     }
 }
 
-static void judge_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+static CCDTG_INLINE void judge_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_line_register *const line = &sensor->line;
     struct ccdtg_check *const rate = &sensor->checks[CCDTG_SENSOR_RATE];
     const ccdtg_ps period_ps = now_ps - line->shift_ps;
@@ -113,7 +113,8 @@ static void judge_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
 }
 
 /* Adds a packet to a node, and returns the signal that the node then shows. */
-static double receive(struct ccdtg_sensor *sensor, struct ccdtg_node *node, double cell_v) {
+static CCDTG_INLINE double receive(struct ccdtg_sensor *sensor, struct ccdtg_node *node,
+                                   double cell_v) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const double moving_v = at_most(cell_v, FULL_WELL * spec->saturation_v) + node->trailing_v;
     double packet_v = moving_v * sensor->line.transferred;
@@ -128,7 +129,8 @@ static double receive(struct ccdtg_sensor *sensor, struct ccdtg_node *node, doub
            node->offset_v;
 }
 
-void ccdtg_line_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown) {
+static CCDTG_INLINE void shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown,
+                               uint32_t taps, uint32_t outputs) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     struct ccdtg_line_register *const line = &sensor->line;
     judge_shift(sensor, now_ps);
@@ -136,7 +138,7 @@ void ccdtg_line_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown) 
         enter_zone(sensor);
     }
     const bool inside = line->shifted < line->shifts;
-    const uint32_t element = (uint32_t)line->shifted++ * spec->taps;
+    const uint32_t element = (uint32_t)line->shifted++ * taps;
     if (inside) {
         line->transferred *= 1.0 - spec->transfer_loss;
     }
@@ -145,9 +147,9 @@ void ccdtg_line_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown) 
     const double below_black_v = at_black ? 0.0 : spec->dummy_offset_v;
 
     double to_v[CCDTG_MAX_OUTPUTS];
-    const uint32_t second_tap = spec->taps - 1; /* also a shift count, as taps is 1 or 2 */
+    const uint32_t second_tap = taps - 1; /* also a shift count, as taps is 1 or 2 */
     const size_t stride = (size_t)line->shifts << second_tap;
-    for (uint32_t i = 0; i < sensor->output.outputs; i++) {
+    for (uint32_t i = 0; i < outputs; i++) {
         struct ccdtg_node *const node = &sensor->nodes[i];
         const size_t cell = (i >> second_tap) * stride + element + (i & second_tap);
         const double signal_v = receive(sensor, node, inside ? line->charge[cell] : 0.0);
@@ -157,6 +159,22 @@ void ccdtg_line_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown) 
     if (shown) {
         const struct ccdtg_segment segment = {now_ps, element, CCDTG_LEVEL_VIDEO,
                                               (uint8_t)sensor->summed};
-        ccdtg_output_move(&sensor->output, segment, to_v);
+        ccdtg_output_move(&sensor->output, segment, to_v, outputs);
+    }
+}
+
+static CCDTG_APART void shift_one_output(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown) {
+    shift(sensor, now_ps, shown, 1, 1);
+}
+
+static CCDTG_APART void shift_outputs(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown) {
+    shift(sensor, now_ps, shown, sensor->spec.taps, sensor->output.outputs);
+}
+
+void ccdtg_line_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown) {
+    if (sensor->output.outputs == 1) {
+        shift_one_output(sensor, now_ps, shown);
+    } else {
+        shift_outputs(sensor, now_ps, shown);
     }
 }

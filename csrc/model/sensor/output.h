@@ -3,6 +3,7 @@
 #ifndef CCDTG_MODEL_SENSOR_OUTPUT_H
 #define CCDTG_MODEL_SENSOR_OUTPUT_H
 
+#include "base/error.h"
 #include "base/time.h"
 
 #include <stdbool.h>
@@ -82,9 +83,11 @@ static inline double ccdtg_output_volts(const struct ccdtg_output *output, unsig
            swing->gap_v * ccdtg_output_decay(output, at_ps - output->segments[slot].start_ps);
 }
 
-/* Sends each output towards its level in to_v. segment.start_ps is the time of the clock edge. */
-static inline void ccdtg_output_move(struct ccdtg_output *output, struct ccdtg_segment segment,
-                                     const double *to_v) {
+/* Sends each output towards its level in to_v. segment.start_ps is the time of the clock edge.
+ * `outputs` is output->outputs, which a caller may know as a constant. */
+static CCDTG_INLINE void ccdtg_output_move(struct ccdtg_output *output,
+                                           struct ccdtg_segment segment, const double *to_v,
+                                           uint32_t outputs) {
     const uint32_t old = output->newest++ % CCDTG_SEGMENTS;
     const uint32_t slot = output->newest % CCDTG_SEGMENTS;
     const ccdtg_ps old_ps = output->segments[old].start_ps;
@@ -92,10 +95,11 @@ static inline void ccdtg_output_move(struct ccdtg_output *output, struct ccdtg_s
     segment.start_ps = segment.start_ps > old_ps ? segment.start_ps : old_ps;
     output->segments[slot] = segment;
     const double left = ccdtg_output_decay(output, segment.start_ps - old_ps);
-    for (uint32_t i = 0; i < output->outputs; i++) {
+    for (uint32_t i = 0; i < outputs; i++) {
         struct ccdtg_swing *const swings = output->swings[i];
-        swings[slot].gap_v = swings[old].to_v + swings[old].gap_v * left - to_v[i];
-        swings[slot].to_v = to_v[i];
+        const double level_v = to_v[i];
+        swings[slot].gap_v = swings[old].to_v + swings[old].gap_v * left - level_v;
+        swings[slot].to_v = level_v;
     }
 }
 

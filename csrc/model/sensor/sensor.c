@@ -85,6 +85,7 @@ static void init_pins(struct ccdtg_sensor *sensor) {
     }
     sensor->rest = ccdtg_sensor_rest_lanes(spec);
     sensor->phases = PIN_H1;
+    sensor->plain_reset = sensor->output.outputs == 1 && (sensor->lanes & PIN_CP) == 0;
     if (ccdtg_sensor_has_reference(spec)) {
         sensor->slow_lanes = sensor->lanes & (PIN_GATE | PINS_V | PIN_SUB);
     }

@@ -148,6 +148,7 @@ struct ccdtg_sensor {
     uint32_t pins;
     uint32_t rest;
     uint32_t slow_lanes; /* those that must rest while the line shifts */
+    bool plain_reset;    /* one output, and no CP */
     uint32_t phases;     /* H1 and H2, when last they differed */
     uint32_t divider;    /* falls of ck until the next element */
     ccdtg_ps low_ps;     /* how long ck was last low */

@@ -35,7 +35,7 @@ static double clamp_pixels(int count) {
 }
 
 static void move_source(ccdtg_ps at_ps, enum ccdtg_level level, double to_v) {
-    ccdtg_output_move(&source, (struct ccdtg_segment){.start_ps = at_ps, .level = level}, &to_v);
+    ccdtg_output_move(&source, (struct ccdtg_segment){.start_ps = at_ps, .level = level}, &to_v, 1);
 }
 
 Test(coupling, it_starts_discharged) {

@@ -1,0 +1,71 @@
+/* The inside of a board. The path that every edge takes is here, so that an engine's loop can hold
+ * it without a call. */
+#ifndef CCDTG_MODEL_BOARD_INSIDE_H
+#define CCDTG_MODEL_BOARD_INSIDE_H
+
+#include "model/board.h"
+#include "model/coupling.h"
+#include "model/referee.h"
+#include "model/wires.h"
+
+enum { CCDTG_MAX_OBSERVERS = 4, CCDTG_SEGMENT_BACKLOG = 32 };
+
+struct ccdtg_board_input {
+    struct ccdtg_coupling *coupling; /* shared by the inputs that are tied together */
+    struct ccdtg_input_load load;
+};
+
+struct ccdtg_board {
+    struct ccdtg_afe *afe;
+    struct ccdtg_sensor *sensor;
+    uint32_t lanes;     /* at the chips */
+    uint32_t caught_up; /* the sensor's newest segment when its followers last caught up */
+    bool powered;
+    bool watched; /* an observer wants every edge */
+    bool direct;  /* powered and not watched, and no wire is delayed */
+    size_t observer_count;
+    struct ccdtg_board_observer observers[CCDTG_MAX_OBSERVERS];
+    struct ccdtg_board_input inputs[CCDTG_MAX_INPUTS];
+    struct ccdtg_coupling couplings[CCDTG_MAX_INPUTS];
+    struct ccdtg_referee referee;
+    struct ccdtg_wires wires;
+    struct ccdtg_board_config config;
+};
+
+/* The sensor keeps only its recent output, so those who follow it may not fall far behind. */
+void ccdtg_board_catch_up(struct ccdtg_board *board, ccdtg_ps now_ps);
+
+/* Drives a board that is not `direct`. */
+void ccdtg_board_drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels);
+
+/* These levels have reached the chips. */
+static CCDTG_INLINE void ccdtg_board_step_chips(struct ccdtg_board *board, ccdtg_ps now_ps,
+                                                uint32_t levels) {
+    const uint32_t changed = levels ^ board->lanes;
+    board->lanes = levels;
+    if ((changed & (CCDTG_BIT(CCDTG_LANE_AFE) - 1)) != 0) {
+        ccdtg_sensor_step(board->sensor, now_ps, levels);
+        if (board->sensor->output.newest - board->caught_up >= CCDTG_SEGMENT_BACKLOG) {
+            ccdtg_board_catch_up(board, now_ps);
+        }
+    }
+    if (changed >> CCDTG_LANE_AFE != 0) {
+        struct ccdtg_afe *const afe = board->afe;
+        afe->pins = levels >> CCDTG_LANE_AFE;
+        afe->model->step(afe, now_ps, changed >> CCDTG_LANE_AFE);
+    }
+}
+
+/* The body of ccdtg_board_drive(). */
+static CCDTG_INLINE void ccdtg_board_drive_inline(struct ccdtg_board *board, ccdtg_ps now_ps,
+                                                  uint32_t lanes) {
+    const uint32_t levels = ccdtg_wires_levels(&board->wires, lanes);
+    if (board->direct) {
+        ccdtg_afe_advance(board->afe, now_ps);
+        ccdtg_board_step_chips(board, now_ps, levels);
+    } else {
+        ccdtg_board_drive_wires(board, now_ps, levels);
+    }
+}
+
+#endif
