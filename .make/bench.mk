@@ -13,7 +13,7 @@ $(BENCH_DIR)/bare $(BENCH_DIR)/measure: $(BENCH_DIR)/%: $(BUILD)/obj/tb/bench/%.
 	@$(CXX) $(CXXFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
 .PHONY: bench
-bench: $(CCDTG) $(BENCH_DIR)/bare $(BENCH_DIR)/measure | need-bench ## Measure speed and memory, beside the bare core and Icarus
-	@CCDTG=$(CCDTG) CC='$(CC)' sh tb/bench/run.sh $(BENCH_DIR)
+bench: $(CCDTG) $(BUILD)/obj/tb/systemc/ccdtg $(BENCH_DIR)/bare $(BENCH_DIR)/measure | need-bench ## Measure speed and memory, beside the bare core, SystemC and Icarus
+	@CCDTG=$(CCDTG) CCDTG_SYSTEMC=$(SYSTEMC_DIR)/ccdtg CC='$(CC)' sh tb/bench/run.sh $(BENCH_DIR)
 
 -include $(BUILD)/obj/tb/bench/bare.d

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Measures speed and memory, and prints the tables of docs/performance.md. Usage: run.sh OUT
-# OUT holds the programs `measure` and `bare`.
+# OUT holds the programs `measure` and `bare`. CCDTG and CCDTG_SYSTEMC name the two builds.
 set -eu
 
 out=$1
@@ -57,6 +57,7 @@ measure_family() {
         measure "$1.bare" "$out/bare" "tb/scenarios/$1.ini" "$(periods "$1")"
     done
     icarus "$1"
+    simulate "$1.systemc" "$CCDTG_SYSTEMC" "$1" --engine systemc
     count "$1.bare" "$out/bare" "tb/scenarios/$1.ini" "$(periods "$1")" &
     count "$1" "$CCDTG" sim "tb/scenarios/$1.ini" --out "$results/$1.counted"
     wait $!
@@ -94,6 +95,7 @@ print_families() {
     row "Core clocks in a pixel period" core_clocks
     row "**Full run**, thousand pixel periods a second" rate
     row "Bare core, the same" rate .bare
+    row "SystemC engine, the same" rate .systemc
     row "Icarus with the RTL alone, the same" rate_of_icarus
     row "Full run's time over the bare core's" against_bare
     row "Full run's speed over Icarus's" against_icarus
@@ -101,6 +103,7 @@ print_families() {
     row "Bare core, the same" cost .bare
     row "**Full run**, peak memory in MiB" memory
     row "Bare core, the same" memory .bare
+    row "SystemC engine, the same" memory .systemc
     row "Icarus, the same" memory .icarus
 }
 
