@@ -10,6 +10,7 @@ PIC_SOURCES    := $(filter-out csrc/plan/% csrc/io/% csrc/run/% csrc/cli/%,$(C_S
                   csrc/plan/scenario.c csrc/plan/fpga.c $(wildcard csrc/io/key*.c) \
                   $(patsubst %,csrc/io/%.c,chart nearest resample scene settings text units)
 PIC_OBJECTS    := $(patsubst %.c,$(BUILD)/pic/%.o,$(PIC_SOURCES))
+NM             ?= nm
 OBJCOPY        ?= objcopy
 
 $(BUILD)/pic/%.o: %.c | need-build
@@ -19,9 +20,11 @@ $(BUILD)/pic/%.o: %.c | need-build
 	    -ffunction-sections -fdata-sections -MMD -MP -c $< -o $@
 
 # One object with all else local, so that the static library too keeps its inner names to itself.
+# The names that only discarded code needed are dropped too.
 $(BUILD)/pic/libccdtg.o: $(PIC_OBJECTS) $(EXPORTS)
 	@$(LD) -r --gc-sections $(addprefix -u ,$(EXPORT_NAMES)) $(PIC_OBJECTS) -o $@
-	@$(OBJCOPY) $(addprefix -G ,$(EXPORT_NAMES)) --wildcard --strip-unneeded-symbol='[!.]*' $@
+	@$(NM) -u $@ | awk '{ print $$2 }' >$@.undefined
+	@$(OBJCOPY) $(addprefix -G ,$(EXPORT_NAMES)) --strip-unneeded-symbols=$@.undefined $@
 
 $(LIBRARY_DIR)/libccdtg.a: $(BUILD)/pic/libccdtg.o
 	@mkdir -p $(@D) && rm -f $@
