@@ -35,7 +35,7 @@ $(SYSTEMC_DIR)/wanted:
 	@mkdir -p $(@D) && touch $@
 
 ifneq ($(filter systemc,$(SIM))$(wildcard $(SYSTEMC_DIR)/wanted),)
-$(CCDTG): $(SYSTEMC_OBJECTS) $(SYSTEMC_DIR)/wanted
+$(CCDTG): $(SYSTEMC_OBJECTS) $(SYSTEMC_DIR)/wanted $(if $(wildcard $(SYSTEMC_DIR)/wanted),,FORCE)
 $(CCDTG): LIBS += $(SYSTEMC_LIBS)
 $(SYSTEMC_DIR)/wanted: $(SYSTEMC_OBJECTS)
 endif
