@@ -73,6 +73,10 @@ static const struct ccdtg_rule rules[] = {
                          "SHP stands at the level of register 6 bit 0",
                          "the unused SHP pin stood at the wrong level when CLPIN fell",
                          "tie SHP to the level of register 6 bit 0", PIN(SHP) | PIN(CLPIN)},
+    [LM98513_T_PORH] = {"lm98513.t_porh", NATIONAL_AT_LEAST_NS(270),
+                        "CE1 and CE0 hold after reset ends",
+                        "keep the chip's address until reset has settled, or tie its pins",
+                        PIN(RESET_N)},
 };
 
 static const struct ccdtg_assumption assumptions[] = {

@@ -84,6 +84,7 @@ enum lm98513_rule {
     LM98513_DAC_PINNED,
     LM98513_T_PORS,
     LM98513_SHP_TIE,
+    LM98513_T_PORH,
 };
 
 enum lm98513_assumption {

@@ -18,6 +18,25 @@ static uint8_t set_of(const struct ccdtg_planner *planner, uint32_t channel) {
     return planner->plan->channel_count > 1 ? set_of_channel[channel] : 0;
 }
 
+static bool check_output_times(struct ccdtg_planner *planner) {
+    const double hold_ns = planner->scenario->assume[LM98503_OUTPUT_HOLD_NS];
+    const double valid_ns = planner->scenario->assume[LM98503_OUTPUT_VALID_NS];
+    if (hold_ns > valid_ns) {
+        return CCDTG_FAIL(
+            planner->error,
+            "assume.output_hold_ns: the old code cannot stay for %g ns if the new one is "
+            "valid after %g ns; lower it, or raise assume.output_valid_ns",
+            hold_ns, valid_ns);
+    }
+    return true;
+}
+
+/* SDO is read before SCLK falls, so a slow one slows the port. */
+static ccdtg_ps sclk_period_ps(const struct ccdtg_planner *planner) {
+    return ccdtg_most(ccdtg_lm98503_family.rules[LM98503_T_SCLK].min,
+                      2 * llround(planner->scenario->assume[LM98503_SDO_VALID_NS] * 1e3));
+}
+
 static bool pair(struct ccdtg_planner *planner) {
     static const char *const colours[] = {"red", "green", "blue", "second green"};
     static const char *const grey[] = {"all"};
@@ -30,7 +49,7 @@ static bool pair(struct ccdtg_planner *planner) {
                           has_reference ? "AUX IN has no CDS"
                                         : "this sensor gives no reference level for CDS");
     }
-    if (!ccdtg_needs_one_tap(planner) ||
+    if (!check_output_times(planner) || !ccdtg_needs_one_tap(planner) ||
         !ccdtg_needs_falling(planner, !aux || ccdtg_assumes(planner, LM98503_AUX_FALLS))) {
         return false;
     }
@@ -41,7 +60,7 @@ static bool pair(struct ccdtg_planner *planner) {
     planner->line_period = 2;
     planner->reset_pins = CCDTG_BIT(LM98503_RESET);
     planner->reset_ps = CCDTG_US(1);
-    planner->sclk_period_ps = ccdtg_lm98503_family.rules[LM98503_T_SCLK].min;
+    planner->sclk_period_ps = sclk_period_ps(planner);
     planner->serial_order =
         (enum ccdtg_serial_order)planner->scenario->assume[LM98503_SERIAL_ORDER];
     planner->read_first_clock = (uint32_t)planner->scenario->assume[LM98503_READ_FIRST_CLOCK];
@@ -63,8 +82,7 @@ static bool pair(struct ccdtg_planner *planner) {
 }
 
 static bool overrides(const struct ccdtg_planner *planner) {
-    return planner->scenario->afe.sample_edge != CCDTG_EDGE_CLOCK &&
-           ccdtg_assumes(planner, LM98503_SAMPLE_CLK_HIGH);
+    return planner->scenario->afe.sample_edge != CCDTG_EDGE_CLOCK;
 }
 
 static bool samples_on_falls(const struct ccdtg_planner *planner) {
@@ -102,6 +120,7 @@ static void constrain(struct ccdtg_planner *planner) {
     const bool sample_high = ccdtg_assumes(planner, LM98503_SAMPLE_CLK_HIGH);
     struct ccdtg_instant reference = sample_high ? rise : fall_before;
     struct ccdtg_instant video = sample_high ? fall : rise;
+    const struct ccdtg_instant clamp_opens = ccdtg_later(video, -pixel_slots);
 
     planner->pins[clk].mode = CCDTG_PIN_PULSE;
     ccdtg_obey_period(planner, LM98503_T_CLK, pixel_slots);
@@ -111,12 +130,14 @@ static void constrain(struct ccdtg_planner *planner) {
     planner->pins[ccdtg_afe_cell(LM98503_SHP)].active_low = samples_on_falls(planner);
     planner->pins[ccdtg_afe_cell(LM98503_SHD)].active_low = samples_on_falls(planner);
     if (overrides(planner)) {
-        video = override_phase(planner, LM98503_SHD, LM98503_T_SHD, rise, fall,
-                               "SHD ends before CLK falls");
+        video =
+            override_phase(planner, LM98503_SHD, LM98503_T_SHD, reference, video,
+                           sample_high ? "SHD ends before CLK falls" : "SHD ends before CLK rises");
     }
     if (overrides(planner) && planner->plan->reset_noise_removed) {
-        reference = override_phase(planner, LM98503_SHP, LM98503_T_SHP, fall_before, rise,
-                                   "SHP ends before CLK rises");
+        reference =
+            override_phase(planner, LM98503_SHP, LM98503_T_SHP, clamp_opens, reference,
+                           sample_high ? "SHP ends before CLK rises" : "SHP ends before CLK falls");
     }
     if (planner->plan->reset_noise_removed) {
         ccdtg_needs_reference(planner, reference, part->reference_aperture_ps);

@@ -35,6 +35,7 @@ static void integrate(const struct ccdtg_black_loop *loop, struct ccdtg_black_ch
     const double bottom = bottom_steps(loop->format);
     const bool pinned = (asked > TOP_STEPS || asked < bottom) && fabs(error) > 1.0;
     channel->steps = fmin(fmax(asked, bottom), TOP_STEPS);
+    channel->near = fabs(error) < fmax(loop->target, 1.0);
     if (!pinned) {
         channel->pinned_updates = 0;
     } else if (channel->pinned_updates < PINNED_UPDATES) {
@@ -69,9 +70,12 @@ void ccdtg_black_loop_judge(struct ccdtg_black_loop *loop, struct ccdtg_check *p
     if (loop->settled) {
         return;
     }
-    loop->free_updates = worst->pinned_updates == 0 ? loop->free_updates + 1 : 0;
+    /* A loop that is still on its way to the DAC's end has not settled. */
+    const bool unpinned = worst->pinned_updates == 0;
+    const bool near = loop->channels[0].near && loop->channels[loop->channel_count - 1].near;
+    loop->free_updates = unpinned && near ? loop->free_updates + 1 : 0;
     loop->settled = loop->free_updates >= SETTLED_UPDATES;
-    if (loop->free_updates > 0 && pinned->violations > 0) {
+    if (unpinned && pinned->violations > 0) {
         pinned->violations = 0;
         pinned->margin = 0;
         pinned->detail[0] = '\0';

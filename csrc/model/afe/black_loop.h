@@ -22,6 +22,7 @@ struct ccdtg_black_channel {
     double steps; /* the accumulator */
     uint32_t sum;
     uint32_t pinned_updates; /* in a row */
+    bool near;               /* the last average was above 0 and under twice the target */
 };
 
 struct ccdtg_black_loop {
@@ -55,8 +56,8 @@ static inline bool ccdtg_black_loop_wants(struct ccdtg_black_loop *loop, bool ga
 bool ccdtg_black_loop_add(struct ccdtg_black_loop *loop, const uint16_t *codes);
 
 /* Call after each update. Four in a row past the DAC's end break the rule. Start-up is forgiven:
- * until the loop has once stayed off the ends for 16 updates, leaving them withdraws the finding.
- */
+ * until the loop has once stayed near its target for 16 updates, leaving the ends withdraws the
+ * finding. */
 void ccdtg_black_loop_judge(struct ccdtg_black_loop *loop, struct ccdtg_check *pinned,
                             ccdtg_ps now_ps);
 

@@ -12,7 +12,8 @@
  *            ORed with the pin. It covers the pixels held from the 10th MCLK fall after CLPIN's.
  * Output     Of the pixels whose SAMPLE ended at MCLK fall n, the odd one is launched at fall
  *            n + 6 and the even one at the next rise. OE acts with the same delays.
- * Reset      Restores the registers and empties the pipeline. Its end latches CE1 and CE0.
+ * Reset      Restores the registers and empties the pipeline. CE1 and CE0 are latched when it has
+ *            settled, 270 ns after its end.
  * Power-down Nothing is sampled or clamped, and the codes are 0. The port goes on.
  *
  * Not modelled: the bias trims (0xC, 0xD), the ladder buffers and bit 0 of 0xA and 0xB, which are
@@ -61,6 +62,7 @@ struct chip {
     ccdtg_ps clpin_ps;
     ccdtg_ps blkclp_ps;
     ccdtg_ps address_ps;
+    ccdtg_ps released_ps; /* the end of the last reset, if it was seen */
     uint32_t auto_wait;   /* MCLK falls until the automatic BLKCLP begins */
     uint32_t auto_pixels; /* that it has still to cover */
     uint16_t output;
@@ -285,6 +287,10 @@ static void clock_edge(struct chip *chip, ccdtg_ps now_ps, uint32_t before, bool
     }
 }
 
+static uint8_t address_on(uint32_t pins) {
+    return (uint8_t)((pins & ADDRESS_PINS) >> LM98513_CE0);
+}
+
 /* Empties everything but the registers, as at power-up and at both ends of a reset. */
 static void restart(struct chip *chip, ccdtg_ps now_ps, ccdtg_ps reset_ps) {
     struct ccdtg_afe *const afe = &chip->afe;
@@ -297,7 +303,8 @@ static void restart(struct chip *chip, ccdtg_ps now_ps, ccdtg_ps reset_ps) {
     chip->auto_wait = 0;
     chip->auto_pixels = 0;
     chip->output = 0;
-    chip->address = (uint8_t)((afe->pins & ADDRESS_PINS) >> LM98513_CE0);
+    chip->address = address_on(afe->pins);
+    chip->released_ps = (afe->pins & PIN(RESET_N)) != 0 ? reset_ps : CCDTG_LONG_AGO;
     chip->loop = (struct ccdtg_black_loop){.channel_count = CHANNELS};
     ccdtg_pipeline_clear(&chip->pipeline, (int)afe->config.assume[LM98513_CONTROL_DELAY]);
     ccdtg_port_restart(&chip->port, afe, now_ps, reset_ps);
@@ -337,11 +344,24 @@ static CCDTG_APART void step_line_and_port(struct chip *chip, ccdtg_ps now_ps, u
     }
 }
 
+/* A real chip may settle sooner, so the address must stand for the whole of that time. */
+static void change_address(struct chip *chip, ccdtg_ps now_ps) {
+    struct ccdtg_check *const hold_check = &chip->afe.checks[LM98513_T_PORH];
+    chip->address_ps = now_ps;
+    if (chip->released_ps == CCDTG_LONG_AGO || (chip->afe.pins & PIN(RESET_N)) == 0) {
+        return;
+    }
+    ccdtg_check_since(hold_check, now_ps, chip->released_ps);
+    if (now_ps - chip->released_ps < hold_check->rule->min) {
+        chip->address = address_on(chip->afe.pins);
+    }
+}
+
 /* The pins that act in reset too. */
 static CCDTG_APART void step_static_pins(struct chip *chip, ccdtg_ps now_ps, uint32_t changed) {
     struct ccdtg_afe *const afe = &chip->afe;
     if ((changed & ADDRESS_PINS) != 0) {
-        chip->address_ps = now_ps;
+        change_address(chip, now_ps);
     }
     if ((changed & afe->pins & PIN(RESET_N)) != 0) {
         ccdtg_check_since(&afe->checks[LM98513_T_PORS], now_ps, chip->address_ps);

@@ -282,3 +282,34 @@ Test(national_rules, pinning_is_forgiven_only_at_start_up) {
         EXPECT_BROKEN("dac_pinned");
     }
 }
+
+/* While a coupling capacitor charges, black is below code 0 and a slow loop climbs to the end. */
+Test(national_rules, a_slow_climb_to_the_dacs_end_is_still_start_up) {
+    FOR_BOTH(chip) {
+        national_start(chip);
+        national_write(chip == NATIONAL_503 ? 0xc : 5, chip == NATIONAL_503 ? 0x7e : 0x5d);
+        clamp_lines(80, -0.5);
+        EXPECT_BROKEN("dac_pinned");
+        clamp_lines(4, 0.0);
+        EXPECT_BROKEN("");
+    }
+}
+
+/* The sheet wants the address held until the settling after reset has ended, within 270 ns. */
+Test(national_rules, lm98513_address_is_held_while_reset_settles) {
+    static const struct {
+        ccdtg_ps hold_ps;
+        const char *broken;
+        unsigned gain; /* that a write to chip 0 leaves */
+    } cases[] = {{270000, "", 7}, {269999, "t_porh", 0}, {1, "t_porh", 0}};
+    for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
+        national_start(NATIONAL_513);
+        afe_pulse(&national, LM98513_RESET_N, CCDTG_NS(100));
+        afe_wait(&national, cases[i].hold_ps);
+        afe_set(&national, LM98513_CE0, true);
+        afe_wait(&national, CCDTG_NS(300));
+        national_write(0, 7);
+        EXPECT_BROKEN(cases[i].broken);
+        EXPECT_IS(national.afe->registers[0], cases[i].gain);
+    }
+}
