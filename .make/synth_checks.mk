@@ -41,10 +41,10 @@ $(BOARD_TESTS)/tiny_%/pads.o: $(SYNTH)/hx8k/tiny_%/netlist.json $(PADS_SOURCES) 
 
 # Eight clocks to a bit on the UART, for speed. The netlist runs try the real rate.
 LINK_BAUD := 4500000
-$(BOARD_TESTS)/link/pads.o: $(SYNTH)/hx8k/link/parameters.vh $(call board_verilog,hx8k) \
+$(BOARD_TESTS)/link/pads.o: $(SYNTH)/hx8k/tiny_lm98503/parameters.vh $(call board_verilog,hx8k) \
                             $(PADS_SOURCES) | need-build
 	$(call verilate_pads,'-DCCDTG_OVERRIDES=$(LINK_PARAMETERS)' -I$(<D) $(call board_verilog,hx8k))
-LINK_PARAMETERS = \#(.INIT_FILE("$(SYNTH)/hx8k/link/image.hex"),.BAUD($(LINK_BAUD)))
+LINK_PARAMETERS = \#(.INIT_FILE("$(SYNTH)/hx8k/tiny_lm98503/image.hex"),.BAUD($(LINK_BAUD)))
 
 $(BOARD_TESTS)/%.o: tb/boards/%.c | need-test
 	@mkdir -p $(@D)

@@ -1,4 +1,4 @@
-/* The rig that the link's tests share: the hx8k's top as RTL, booted from tb/boards/link.ini. */
+/* The rig that the link's tests share: the hx8k's top as RTL, booted from LINK_SCENARIO. */
 #ifndef CCDTG_BOARDS_LINKED_H
 #define CCDTG_BOARDS_LINKED_H
 
@@ -7,15 +7,15 @@
 
 #include <criterion/criterion.h>
 
-#define LINK_SCENARIO "tb/boards/link.ini"
+#define LINK_SCENARIO "tb/boards/tiny_lm98503.ini"
 
 static struct ccdtg_rig_setup setup;
 static struct ccdtg_rig rig;
 
-/* Runs until an LED says that the boot has ended. A stuck SDO makes it fail. */
-static void power_up_with(bool sdo_stuck) {
+/* With this scenario's models, until an LED says that the boot has ended. */
+static void power_up_with(const char *scenario, bool sdo_stuck) {
     struct ccdtg_error error;
-    cr_assert(ccdtg_rig_setup(&setup, LINK_SCENARIO, &error), "%s", error.text);
+    cr_assert(ccdtg_rig_setup(&setup, scenario, &error), "%s", error.text);
     setup.scenario.fault.wiring.sdo.stuck = sdo_stuck ? CCDTG_WIRE_STUCK_LOW : CCDTG_WIRE_SOUND;
     struct ccdtg_board *const models = ccdtg_rig_models(&setup, &error);
     cr_assert_not_null(models, "%s", error.text);
@@ -27,7 +27,7 @@ static void power_up_with(bool sdo_stuck) {
 }
 
 static void power_up(void) {
-    power_up_with(false);
+    power_up_with(LINK_SCENARIO, false);
 }
 
 static void power_down(void) {

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 TestSuite(command, .init = power_up, .fini = power_down, .timeout = 300);
-TestSuite(command_after_fault, .fini = power_down, .timeout = 300);
+TestSuite(command_rewired, .fini = power_down, .timeout = 300);
 
 enum { WIDTH = 2100, HEIGHT = 4, GAIN_0 = 0, LOST = -1 };
 
@@ -147,18 +147,27 @@ Test(command, writes_nothing_that_makes_no_sense) {
     cr_expect_eq(*rig.pads.led_o, CCDTG_LED_AWAKE | CCDTG_LED_RUNNING);
 }
 
-Test(command, fetches_a_row_in_pieces) {
-    expect_row("line 2", 2, WIDTH);
-    expect("line 4", 2, "the frame has no row 4");
+/* The simulated board is a hundred times slower than a real one. */
+#define PATIENTLY " --timeout 200s"
+
+Test(command, fetches_a_row) {
+    expect_row("line 3" PATIENTLY, 3, 24);
+    expect("line 4" PATIENTLY, 2, "the frame has no row 4");
 }
 
-#define LOAD_WINDOW "load " LINK_SCENARIO " --set readout.window=0,0,32,4 "
+Test(command_rewired, fetches_a_wide_row_in_pieces) {
+    power_up_with("tb/boards/wide.ini", false);
+    expect("load tb/boards/wide.ini" PATIENTLY, 0, "2100 x 4");
+    expect_row("line 2" PATIENTLY, 2, WIDTH);
+}
+
+#define LOAD_WINDOW "load " LINK_SCENARIO " --set readout.window=0,0,16,4 "
 
 Test(command, loads_another_scenario_and_restarts) {
     const uint8_t booted = afe_register(GAIN_0);
-    expect(LOAD_WINDOW "--set afe.gain=3dB --set afe.pixel_rate=13MHz", 0, "32 x 4 at 12 MHz");
+    expect(LOAD_WINDOW "--set afe.gain=3dB --set afe.pixel_rate=13MHz", 0, "16 x 4 at 12 MHz");
     cr_expect_eq(afe_register(GAIN_0), 24); /* steps of 0.125 dB */
-    expect_row("line 3", 3, 32);
+    expect_row("line 3" PATIENTLY, 3, 16);
     expect("restart", 0, "");
     expect("read 0", 0, "gain_0");
     cr_expect_eq(afe_register(GAIN_0), booted);
@@ -167,7 +176,7 @@ Test(command, loads_another_scenario_and_restarts) {
 Test(command, shoots_for_a_row_or_waits_for_the_trigger) {
     expect(LOAD_WINDOW "--set readout.trigger=single", 0, "loaded");
     expect("status", 0, "waiting for a shot\nframes      0\n");
-    expect_row("line", 0, 32);
+    expect_row("line" PATIENTLY, 0, 16);
     expect(LOAD_WINDOW "--set readout.trigger=external", 0, "loaded");
     expect("line --timeout 0.2s", 2, "the row did not come in 0.2 s");
 }
@@ -210,8 +219,8 @@ Test(command, gives_up_on_a_dead_cable) {
     cr_expect_eq(afe_writes, 0);
 }
 
-Test(command_after_fault, says_why_the_boot_failed) {
-    power_up_with(true);
+Test(command_rewired, says_why_the_boot_failed) {
+    power_up_with(LINK_SCENARIO, true);
     cr_expect_eq(*rig.pads.led_o, CCDTG_LED_AWAKE | CCDTG_LED_FAULT);
     expect("status", 1, "the boot failed");
     expect("line", 2, "the core is not running");
