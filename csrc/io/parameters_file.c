@@ -4,6 +4,14 @@
 
 #include <inttypes.h>
 
+uint32_t ccdtg_sensor_safe_levels(const struct ccdtg_scenario *scenario) {
+    uint32_t levels = 0;
+    for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
+        levels |= scenario->board.wiring.lanes[lane].inverted ? CCDTG_BIT(lane) : 0;
+    }
+    return levels;
+}
+
 bool ccdtg_parameters_write(const char *path, const struct ccdtg_scenario *scenario,
                             const struct ccdtg_plan *plan, struct ccdtg_error *error) {
     const struct ccdtg_core_clock *const clock = &plan->core_clock;
@@ -16,6 +24,7 @@ bool ccdtg_parameters_write(const char *path, const struct ccdtg_scenario *scena
         int64_t value;
     } parameters[] = {
         {"FAMILY", scenario->afe.part->family->id},
+        {"SENSOR_SAFE", ccdtg_sensor_safe_levels(scenario)},
         {"CORE_HZ", clock->numerator_hz / clock->denominator},
         {"PLL_INPUT_DIVIDER", clock->pll[CCDTG_PLL_INPUT_DIVIDER]},
         {"PLL_MULTIPLIER", clock->pll[CCDTG_PLL_MULTIPLIER]},

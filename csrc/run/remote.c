@@ -1,5 +1,7 @@
 #include "run/remote.h"
 
+#include "io/parameters_file.h"
+
 #include <errno.h>
 #include <time.h>
 
@@ -44,7 +46,8 @@ bool ccdtg_remote_check(const struct ccdtg_remote *remote, enum ccdtg_driver_res
 static bool identify_board(struct ccdtg_remote *remote, struct ccdtg_error *error) {
     uint32_t id = 0;
     if (!ccdtg_link_read(&remote->link, CCDTG_LINK_ID, &id, error) ||
-        !ccdtg_link_read(&remote->link, CCDTG_LINK_CORE_HZ, &remote->core_hz, error)) {
+        !ccdtg_link_read(&remote->link, CCDTG_LINK_CORE_HZ, &remote->core_hz, error) ||
+        !ccdtg_link_read(&remote->link, CCDTG_LINK_RESTART, &remote->sensor_safe, error)) {
         return false;
     }
     for (size_t i = 0; (remote->fpga = ccdtg_fpga_at(i)) != NULL; i++) {
@@ -105,6 +108,16 @@ bool ccdtg_remote_plan(const struct ccdtg_remote *remote, struct ccdtg_scenario 
                           "afe.part is %s, but the board was built for the %s family; make a new "
                           "bitstream with `make synth`",
                           scenario->afe.part->name, remote->family->name);
+    }
+    const uint32_t differing = ccdtg_sensor_safe_levels(scenario) ^ remote->sensor_safe;
+    for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
+        const char *const pin = ccdtg_scenario_pin_name(scenario, lane);
+        if (pin != NULL && (differing & CCDTG_BIT(lane)) != 0) {
+            return CCDTG_FAIL(error,
+                              "board.%s_invert is not as the bitstream was built, so the pin would "
+                              "rest at the wrong level in reset; make a new one with `make synth`",
+                              pin);
+        }
     }
     scenario->board.fpga = remote->fpga;
     scenario->board.core_clock_hz = remote->core_hz;

@@ -18,6 +18,7 @@ struct ccdtg_remote {
     const struct ccdtg_fpga *fpga;
     const struct ccdtg_family *family;
     uint32_t core_hz;
+    uint32_t sensor_safe; /* as the bitstream was built */
     uint32_t patience_ms;
     struct ccdtg_error link_error; /* behind the driver's CCDTG_DRIVER_BUS_FAILED */
 };

@@ -6,7 +6,8 @@
 
 module ccdtg_lm98513 #(
     parameter INIT_FILE       = "",  // a register image to boot from, or none
-    parameter FIFO_DEPTH_LOG2 = 9    // of the samples in the video FIFO
+    parameter FIFO_DEPTH_LOG2 = 9,   // of the samples in the video FIFO
+    parameter [11:0] SENSOR_SAFE = 12'd0  // {strobe_o, ..., h1_o} in reset and until loaded
 ) (
     input  wire        clk_i,
     input  wire        clk_fast_i,
@@ -51,8 +52,8 @@ module ccdtg_lm98513 #(
     input  wire [9:0]  dout_i
 );
 
-    localparam [10:0] TIMED_SAFE    = {6'b000010, 5'd0};  // /PULSE high
-    localparam [6:0]  AFE_PINS_SAFE = 7'b0000000;         // /RESET and OE low
+    localparam [10:0] TIMED_SAFE    = {6'b000010, SENSOR_SAFE[4:0]};  // /PULSE high
+    localparam [6:0]  AFE_PINS_SAFE = 7'b0000000;  // /RESET and OE low
 
     // verilator lint_off UNUSEDSIGNAL
     // The core and the PHY offer more than any one chip needs.
@@ -73,7 +74,7 @@ module ccdtg_lm98513 #(
 
     ccdtg_core #(
         .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2),
-        .TIMED_SAFE(TIMED_SAFE), .AFE_PINS_SAFE(AFE_PINS_SAFE),
+        .TIMED_SAFE(TIMED_SAFE), .SENSOR_SAFE(SENSOR_SAFE[11:5]), .AFE_PINS_SAFE(AFE_PINS_SAFE),
         .FAMILY(8'd2), .SERIAL_BITS(15)
     ) core (
         .clk_i(clk_i), .rst_i(rst_i), .boot_i(boot_i), .trigger_i(trigger_i),
@@ -98,7 +99,7 @@ module ccdtg_lm98513 #(
 
     ccdtg_phy #(
         .TIMED_USED({6'b011111, 5'h1f}), .TIMED_SAFE(TIMED_SAFE),
-        .LEVELS_SAFE({AFE_PINS_SAFE, 3'b001, 7'd0}), .BUS_BITS(10)
+        .LEVELS_SAFE({AFE_PINS_SAFE, 3'b001, SENSOR_SAFE[11:5]}), .BUS_BITS(10)
     ) phy (
         .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(rst_i),
         .bus_slot_i(bus_slot), .tag_i(tag), .tag_o(tag_back), .bus_o(bus), .sdo_o(sdo),

@@ -10,7 +10,8 @@
 
 module ccdtg_lm98x0 #(
     parameter INIT_FILE       = "",  // a register image to boot from, or none
-    parameter FIFO_DEPTH_LOG2 = 9    // of the samples in the video FIFO
+    parameter FIFO_DEPTH_LOG2 = 9,   // of the samples in the video FIFO
+    parameter [11:0] SENSOR_SAFE = 12'd0  // {strobe_o, ..., h1_o} in reset and until loaded
 ) (
     input  wire        clk_i,
     input  wire        clk_fast_i,
@@ -54,8 +55,8 @@ module ccdtg_lm98x0 #(
     input  wire [5:0]  d_i
 );
 
-    localparam [10:0] TIMED_SAFE    = {6'b001010, 5'd0};  // SampCLK and NewLine high
-    localparam [6:0]  AFE_PINS_SAFE = 7'd0;               // the chip has no static pins
+    localparam [10:0] TIMED_SAFE    = {6'b001010, SENSOR_SAFE[4:0]};  // SampCLK and NewLine high
+    localparam [6:0]  AFE_PINS_SAFE = 7'd0;  // the chip has no static pins
 
     // verilator lint_off UNUSEDSIGNAL
     // The core and the PHY offer more than any one chip needs.
@@ -78,7 +79,7 @@ module ccdtg_lm98x0 #(
 
     ccdtg_core #(
         .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2),
-        .TIMED_SAFE(TIMED_SAFE), .AFE_PINS_SAFE(AFE_PINS_SAFE),
+        .TIMED_SAFE(TIMED_SAFE), .SENSOR_SAFE(SENSOR_SAFE[11:5]), .AFE_PINS_SAFE(AFE_PINS_SAFE),
         .FAMILY(8'd3), .SERIAL_BITS(9), .SERIAL_LATCHED(1'b1), .SPLIT_BUS(1'b1)
     ) core (
         .clk_i(clk_i), .rst_i(rst_i), .boot_i(boot_i), .trigger_i(trigger_i),
@@ -102,7 +103,8 @@ module ccdtg_lm98x0 #(
     );
 
     ccdtg_phy #(
-        .TIMED_USED({6'b001011, 5'h1f}), .TIMED_SAFE(TIMED_SAFE), .LEVELS_SAFE(17'd0), .BUS_BITS(6)
+        .TIMED_USED({6'b001011, 5'h1f}), .TIMED_SAFE(TIMED_SAFE),
+        .LEVELS_SAFE({10'd0, SENSOR_SAFE[11:5]}), .BUS_BITS(6)
     ) phy (
         .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(rst_i),
         .bus_slot_i(bus_slot), .tag_i(tag), .tag_o(tag_back), .bus_o(bus), .sdo_o(sdo),

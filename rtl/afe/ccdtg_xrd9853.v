@@ -9,7 +9,8 @@
 
 module ccdtg_xrd9853 #(
     parameter INIT_FILE       = "",  // a register image to boot from, or none
-    parameter FIFO_DEPTH_LOG2 = 9    // of the samples in the video FIFO
+    parameter FIFO_DEPTH_LOG2 = 9,   // of the samples in the video FIFO
+    parameter [11:0] SENSOR_SAFE = 12'd0  // {strobe_o, ..., h1_o} in reset and until loaded
 ) (
     input  wire        clk_i,
     input  wire        clk_fast_i,
@@ -54,7 +55,7 @@ module ccdtg_xrd9853 #(
     input  wire        over_i, under_i
 );
 
-    localparam [10:0] TIMED_SAFE    = 11'd0;
+    localparam [10:0] TIMED_SAFE    = {6'b000000, SENSOR_SAFE[4:0]};
     localparam [6:0]  AFE_PINS_SAFE = 7'b0011111;  // /OE, both /STBY, CLK_POL and RESET high
 
     // verilator lint_off UNUSEDSIGNAL
@@ -82,7 +83,7 @@ module ccdtg_xrd9853 #(
 
     ccdtg_core #(
         .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2),
-        .TIMED_SAFE(TIMED_SAFE), .AFE_PINS_SAFE(AFE_PINS_SAFE),
+        .TIMED_SAFE(TIMED_SAFE), .SENSOR_SAFE(SENSOR_SAFE[11:5]), .AFE_PINS_SAFE(AFE_PINS_SAFE),
         .FAMILY(8'd4), .SERIAL_BITS(10)
     ) core (
         .clk_i(clk_i), .rst_i(rst_i), .boot_i(boot_i), .trigger_i(trigger_i),
@@ -107,7 +108,7 @@ module ccdtg_xrd9853 #(
 
     ccdtg_phy #(
         .TIMED_USED({6'b011111, 5'h1f}), .TIMED_SAFE(TIMED_SAFE),
-        .LEVELS_SAFE({AFE_PINS_SAFE, 3'b001, 7'd0}), .BUS_BITS(12)
+        .LEVELS_SAFE({AFE_PINS_SAFE, 3'b001, SENSOR_SAFE[11:5]}), .BUS_BITS(12)
     ) phy (
         .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(rst_i),
         .bus_slot_i(bus_slot), .tag_i(tag), .tag_o(tag_back), .bus_o(bus), .sdo_o(sdo),

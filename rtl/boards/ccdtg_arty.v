@@ -38,7 +38,8 @@ module ccdtg_arty #(
     );
 
     ccdtg_system #(
-        .BOARD(3), .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .CORE_HZ(CORE_HZ), .BAUD(BAUD)
+        .BOARD(3), .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .CORE_HZ(CORE_HZ), .BAUD(BAUD),
+        .SENSOR_SAFE(SENSOR_SAFE[11:0])
     ) system (
         .clk_i(clk), .clk_fast_i(clk_fast), .clk_gear_i(1'b0), .locked_i(locked),
         .reset_n_i(reset_n_i), .trigger_i(trigger_i), .uart_rx_i(uart_rx_i), .uart_tx_o(uart_tx_o),

@@ -35,7 +35,8 @@ module ccdtg_hx8k #(
     // verilator lint_on PINMISSING
 
     ccdtg_system #(
-        .BOARD(1), .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .CORE_HZ(CORE_HZ), .BAUD(BAUD)
+        .BOARD(1), .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .CORE_HZ(CORE_HZ), .BAUD(BAUD),
+        .SENSOR_SAFE(SENSOR_SAFE[11:0])
     ) system (
         .clk_i(clk), .clk_fast_i(clk_fast), .clk_gear_i(clk_gear), .locked_i(locked),
         .reset_n_i(reset_n_i), .trigger_i(trigger_i), .uart_rx_i(uart_rx_i), .uart_tx_o(uart_tx_o),

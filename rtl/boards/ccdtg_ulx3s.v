@@ -29,7 +29,8 @@ module ccdtg_ulx3s #(
         .CLKOP_ENABLE("ENABLED"), .CLKOP_DIV(PLL_MULTIPLIER), .CLKOP_CPHASE(PLL_MULTIPLIER - 1),
         .CLKOS_ENABLE("ENABLED"), .CLKOS_DIV(PLL_CORE_DIVIDER / 4),
         .CLKOS_CPHASE(PLL_CORE_DIVIDER / 4 - 1),
-        .CLKOS2_ENABLE("ENABLED"), .CLKOS2_DIV(PLL_CORE_DIVIDER), .CLKOS2_CPHASE(PLL_CORE_DIVIDER - 1)
+        .CLKOS2_ENABLE("ENABLED"), .CLKOS2_DIV(PLL_CORE_DIVIDER),
+        .CLKOS2_CPHASE(PLL_CORE_DIVIDER - 1)
     ) pll (
         .CLKI(oscillator_i), .CLKFB(feedback), .RST(1'b0), .STDBY(1'b0),
         .CLKOP(feedback), .CLKOS(clk_fast), .CLKOS2(clk), .LOCK(locked)
@@ -40,7 +41,7 @@ module ccdtg_ulx3s #(
 
     ccdtg_system #(
         .BOARD(2), .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .CORE_HZ(CORE_HZ), .BAUD(BAUD),
-        .RESET_CLOCKS_LOG2(8)
+        .SENSOR_SAFE(SENSOR_SAFE[11:0]), .RESET_CLOCKS_LOG2(8)
     ) system (
         .clk_i(clk), .clk_fast_i(clk_fast), .clk_gear_i(locked), .locked_i(locked),
         .reset_n_i(reset_n_i), .trigger_i(trigger_i), .uart_rx_i(uart_rx_i), .uart_tx_o(uart_tx_o),

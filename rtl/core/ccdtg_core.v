@@ -11,6 +11,7 @@ module ccdtg_core #(
     parameter        FIFO_DEPTH_LOG2 = 9,
     parameter [7:0]  FAMILY          = 8'd0,
     parameter [10:0] TIMED_SAFE      = 11'd0,
+    parameter [6:0]  SENSOR_SAFE     = 7'd0,  // of sensor_levels_o
     parameter [6:0]  AFE_PINS_SAFE   = 7'd0,
     parameter        SERIAL_BITS     = 13,
     parameter [0:0]  SERIAL_LATCHED  = 1'b0,  // see ccdtg_serial
@@ -48,7 +49,7 @@ module ccdtg_core #(
     input  wire        m_axis_tready_i,
 
     output wire [87:0] words_o,
-    output reg  [6:0]  sensor_levels_o = 7'd0,
+    output reg  [6:0]  sensor_levels_o = SENSOR_SAFE,
     output wire [6:0]  afe_pins_o,
     output wire        shaped_o,  // words_o follows the CELL registers, and no longer TIMED_SAFE
     output wire        serial_active_o,
@@ -102,11 +103,11 @@ module ccdtg_core #(
     assign running_o = shaped_q & !booting & !fault_o;
 
     always @(posedge clk_i) begin
-        sensor_levels_o <= step[17:11];
+        sensor_levels_o <= step[17:11] | (shaped_q | apply_late ? 7'd0 : SENSOR_SAFE);
         if (apply_late) shaped_q <= 1'b1;
 
         if (rst_i) begin
-            sensor_levels_o <= 7'd0;
+            sensor_levels_o <= SENSOR_SAFE;
             shaped_q        <= 1'b0;
         end
     end

@@ -91,7 +91,8 @@ static bool reset_is_safe(struct ccdtg_rig *rig, struct ccdtg_error *error) {
     ccdtg_rig_run(rig, TAIL_CLOCKS);
     const size_t changes = netlist.change_count;
     ccdtg_rig_run(rig, 10 * TAIL_CLOCKS);
-    return (rig->lanes == netlist.changes[0].lanes && netlist.change_count == changes) ||
+    return (netlist.changes[changes - 1].lanes == netlist.changes[0].lanes &&
+            netlist.change_count == changes) ||
            CCDTG_FAIL(error, "in reset the pins do not rest at their power-up levels");
 }
 

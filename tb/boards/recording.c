@@ -56,9 +56,11 @@ static size_t next_change(const struct ccdtg_recording *recording, size_t at, ui
 
 bool ccdtg_same_start(const struct ccdtg_recording *fast, const struct ccdtg_recording *netlist,
                       struct ccdtg_error *error) {
-    if (fast->changes[0].lanes != netlist->changes[0].lanes) {
+    /* The fast engine is built for no board, so it cannot rest the sensor behind inverters. */
+    const uint32_t safe = fast->changes[0].lanes >> CCDTG_LANE_AFE << CCDTG_LANE_AFE;
+    if (netlist->changes[0].lanes != safe) {
         return CCDTG_FAIL(error, "the pins power up as 0x%07x, not 0x%07x",
-                          netlist->changes[0].lanes, fast->changes[0].lanes);
+                          netlist->changes[0].lanes, safe);
     }
     size_t a = 0;
     size_t b = 0;

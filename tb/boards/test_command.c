@@ -143,6 +143,7 @@ Test(command, writes_nothing_that_makes_no_sense) {
     expect("write cfa_counts 0x80", 2, "has only the bits");
     expect("load tb/boards/tiny_xrd9853.ini", 2, "built for the lm98503 family");
     expect("load " LINK_SCENARIO " --set afe.gian=1x", 2, "gian");
+    expect("load " LINK_SCENARIO " --set board.sub_invert=yes", 2, "board.sub_invert is not as");
     cr_expect_eq(afe_writes, 0);
     cr_expect_eq(*rig.pads.led_o, CCDTG_LED_AWAKE | CCDTG_LED_RUNNING);
 }

@@ -7,7 +7,9 @@ endmodule
 module SB_GB (input USER_SIGNAL_TO_GLOBAL_BUFFER, output GLOBAL_BUFFER_OUTPUT);
 endmodule
 
-module SB_PLL40_CORE #(parameter FEEDBACK_PATH = "", FILTER_RANGE = 0, DIVR = 0, DIVF = 0, DIVQ = 0) (
+module SB_PLL40_CORE #(
+    parameter FEEDBACK_PATH = "", FILTER_RANGE = 0, DIVR = 0, DIVF = 0, DIVQ = 0
+) (
     input REFERENCECLK, RESETB, BYPASS, output PLLOUTGLOBAL, LOCK);
 endmodule
 

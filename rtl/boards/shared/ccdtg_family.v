@@ -3,8 +3,9 @@
 `default_nettype none
 
 module ccdtg_family #(
-    parameter integer FAMILY    = 1,  // as in the core's ID register
-    parameter         INIT_FILE = ""
+    parameter integer FAMILY      = 1,  // as in the core's ID register
+    parameter         INIT_FILE   = "",
+    parameter [11:0]  SENSOR_SAFE = 12'd0
 ) (
     input  wire        clk_i,
     input  wire        clk_fast_i,
@@ -45,7 +46,7 @@ module ccdtg_family #(
     // verilator lint_on UNUSEDSIGNAL
 );
     // Nothing stalls the stream, so the FIFO can be as short as it may be.
-`define CCDTG_PARAMETERS .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(1)
+`define CCDTG_PARAMETERS .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(1), .SENSOR_SAFE(SENSOR_SAFE)
 `define CCDTG_PORTS \
     .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(rst_i), \
     .boot_i(boot_i), .trigger_i(trigger_i), .running_o(running_o), .fault_o(fault_o), \

@@ -6,6 +6,7 @@ module ccdtg_system #(
     parameter integer BOARD             = 1,  // as in csrc/plan/fpga.c
     parameter integer FAMILY            = 1,
     parameter         INIT_FILE         = "",
+    parameter [11:0]  SENSOR_SAFE       = 12'd0,
     parameter integer CORE_HZ           = 48000000,
     parameter integer BAUD              = 460800,
     parameter integer RESET_CLOCKS_LOG2 = 4
@@ -64,7 +65,7 @@ module ccdtg_system #(
         case (address[3:2])
             ID:      own_data = LINK_ID;
             CLOCK:   own_data = CORE_HZ;
-            RESTART: own_data = {31'd0, boot_q};
+            RESTART: own_data = {20'd0, SENSOR_SAFE};
             LINE:    own_data = {13'd0, line_missing, line_last, line_busy, 5'd0, line_index};
         endcase
         if (address[12]) own_data = {4'd0, odd_sample, 4'd0, even_sample};
@@ -105,7 +106,7 @@ module ccdtg_system #(
         .pair_i(address[11:2]), .even_o(even_sample), .odd_o(odd_sample)
     );
 
-    ccdtg_family #(.FAMILY(FAMILY), .INIT_FILE(INIT_FILE)) family (
+    ccdtg_family #(.FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .SENSOR_SAFE(SENSOR_SAFE)) family (
         .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(core_rst_q),
         .boot_i(boot_q), .trigger_i(trigger_i), .running_o(led_o[0]), .fault_o(led_o[1]),
         .address_i(address), .wdata_i(wdata), .awvalid_i(awvalid_q), .awready_o(awready),
