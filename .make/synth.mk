@@ -38,10 +38,13 @@ $(SYNTH)/%/parameters.vh: $(CCDTG) FORCE
 	@sh .make/synth/plan.sh $(CCDTG) $(synth_board) '$(synth_scenario)' $(@D) \
 	    'seed $(SEED)$(if $(filter ulx3s,$(synth_board)), on $(ULX3S_SIZE))'
 
-$(SYNTH)/%/netlist.json: $(SYNTH)/%/parameters.vh .make/synth/yosys.sh \
-                         $(sort $(foreach board,$(BOARDS),$(call board_verilog,$(board)))) | need-synth
-	@echo "YOSYS $*"
-	@sh .make/synth/yosys.sh $(synth_board) $(@D) $(call board_verilog,$(synth_board))
+define netlist_rule
+$(SYNTH)/$1/%/netlist.json: $(SYNTH)/$1/%/parameters.vh .make/synth/yosys.sh \
+                            $(call board_verilog,$1) | need-synth
+	@echo "YOSYS $1/$$*"
+	@sh .make/synth/yosys.sh $1 $$(@D) $(call board_verilog,$1)
+endef
+$(foreach board,$(BOARDS),$(eval $(call netlist_rule,$(board))))
 
 SYNTH_SUMMARY := .make/synth/summary.sh .make/synth/summary.jq
 

@@ -23,9 +23,10 @@ module ccdtg_ecp5_crossing #(
     reg [1:0] head_q    = 2'd0;
     reg [1:0] tail_q    = 2'd0;
     reg       started_q = 1'b0;
+    reg       turn_q    = 1'b0;
     (* ASYNC_REG = "TRUE" *) reg [READ_CLOCKS:0] seen_q = {READ_CLOCKS + 1{1'b0}};
 
-    wire reads = seen_q[READ_CLOCKS] && (READ_CLOCKS == 1 || !fresh_o);
+    wire reads = READ_CLOCKS == 1 ? seen_q[1] : turn_q;
 
     always @(posedge write_clk_i) begin
         if (write_i) begin
@@ -41,6 +42,7 @@ module ccdtg_ecp5_crossing #(
 
     always @(posedge read_clk_i) begin
         seen_q    <= {seen_q[READ_CLOCKS-1:0], started_q};
+        turn_q    <= seen_q[1] && !turn_q;
         flowing_o <= seen_q[READ_CLOCKS];
         fresh_o   <= reads;
         if (reads) begin

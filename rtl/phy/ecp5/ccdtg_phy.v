@@ -50,8 +50,8 @@ module ccdtg_phy #(
 
     reg [BACK+2:0]           fresh_q      = {BACK + 3{1'b0}};
     reg [8*BACK+7:0]         marks_q      = {BACK + 1{8'd0}};
-    reg [17*TO_PINS+33:0]    levels_q     = {TO_PINS + 2{LEVELS_SAFE}};
-    reg [16:0]               level_pins_q = LEVELS_SAFE;
+    reg [17*TO_PINS+16:0]    levels_q     = {TO_PINS + 1{LEVELS_SAFE}};
+    reg [33:0]               level_pins_q = {2{LEVELS_SAFE}};
     reg [TO_PINS+2:0]        driving_q    = {TO_PINS + 3{1'b0}};
     reg                      sdo_q        = 1'b0;
     reg [BUS_BITS+5:0]       result_q     = {BUS_BITS + 6{1'b0}};
@@ -80,16 +80,17 @@ module ccdtg_phy #(
     always @(posedge clk_gear) begin
         fresh_q   <= {fresh_q[BACK+1:0], fresh};
         marks_q   <= {marks_q[8*BACK-1:0], mark};
-        levels_q  <= {levels_q[17*TO_PINS+16:0], levels ^ LEVELS_SAFE};
+        levels_q  <= {levels_q[17*TO_PINS-1:0], levels ^ LEVELS_SAFE};
         driving_q <= {driving_q[TO_PINS+1:0], flowing};
         sdo_q     <= sdo_i;
         if (fresh_q[BACK] != slot[2]) result_q[BUS_BITS-1:0] <= sample;
         if (fresh_q[BACK]) result_q[BUS_BITS +: 6] <= {marks_q[8*BACK +: 5], sdo_q};
     end
 
-    always @(negedge clk_gear) level_pins_q <= levels_q[17*TO_PINS+17 +: 17];
+    // Two stages, so that the step of half a clock need not also reach out to the pads.
+    always @(negedge clk_gear) level_pins_q <= {level_pins_q[16:0], levels_q[17*TO_PINS +: 17]};
 
-    assign levels_o = level_pins_q;
+    assign levels_o = level_pins_q[33:17];
 
     genvar i;
     generate
@@ -124,10 +125,14 @@ module ccdtg_phy #(
         for (i = 0; i < BUS_BITS; i = i + 1) begin : g_bus
             wire [3:0] samples;
 
+            // verilator lint_off PINCONNECTEMPTY
+            // nextpnr cannot reach ALIGNWD on half of the pads, so it is open on all alike. Should
+            // that read as high, the whole bus is sampled one slot late.
             IDDRX2F gearbox (
-                .SCLK(clk_gear), .ECLK(clk_edge), .RST(gear_rst), .ALIGNWD(1'b0), .D(bus_i[i]),
+                .SCLK(clk_gear), .ECLK(clk_edge), .RST(gear_rst), .ALIGNWD(), .D(bus_i[i]),
                 .Q0(samples[0]), .Q1(samples[1]), .Q2(samples[2]), .Q3(samples[3])
             );
+            // verilator lint_on PINCONNECTEMPTY
 
             assign sample[i] = samples[slot[1:0]];
         end
