@@ -1,6 +1,9 @@
 // The body that the models' modules share. The module defines NAME, SETTINGS, USE_ERROR, the task
 // `exchange`, which hands over its inputs and takes its outputs, and the macro CCDTG_INPUTS.
 
+// Inlined, the module's delays would take the time unit of its parent.
+/*verilator no_inline_module*/
+
 chandle model  = null;  // for the functions in ccdtg_dpi
 int     errors = 0;     // rules of severity error that have been broken so far
 string  place  = $sformatf("%m");
@@ -8,7 +11,7 @@ longint wake_ps = 0;
 longint due_ps  = -1;
 
 task automatic wake_at(longint at_ps);
-    #(at_ps - longint'($time)) wake_ps = at_ps;
+    #(at_ps - longint'($time)) wake_ps = longint'($time);
 endtask
 
 initial begin

@@ -53,6 +53,8 @@ module shells;
         #1000 if (video < 4.49 || video > 4.51) $fatal(1, "the sensor gives %f V", video);
         if (&dout || &db) $fatal(1, "a bus is not driven: %x %x", dout, db);
         oe = 1'b0;
+        #6 if (&dout) $fatal(1, "the LM98513 lets go before 7 ns");
+        #6 if (!(&dout)) $fatal(1, "the LM98513 still drives after 11 ns");
         #1000 if (!(&dout && &db)) $fatal(1, "a bus is not released: %x %x", dout, db);
         write_scanner({3'd4, 6'h15});
         if (ccdtg_dpi::ccdtg_model_register(scanner.model, 4) != 'h15) $fatal(1, "no write");
