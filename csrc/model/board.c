@@ -20,8 +20,8 @@ static inline double biased_volts(const struct ccdtg_board_input *input, ccdtg_p
     return ccdtg_coupling_biased_volts(input->coupling, &input->load, at_ps);
 }
 
-static CCDTG_APART double hold_coupled(struct ccdtg_board *board, unsigned index,
-                                       enum ccdtg_hold kind, ccdtg_ps now_ps) {
+static CCDTG_INLINE double coupled_volts(struct ccdtg_board *board, unsigned index,
+                                         enum ccdtg_hold kind, ccdtg_ps now_ps) {
     const struct ccdtg_input_load *const load = &board->inputs[index].load;
     struct ccdtg_coupling *const coupling = board->inputs[index].coupling;
     if (board->watched) {
@@ -38,22 +38,32 @@ static CCDTG_APART double hold_coupled(struct ccdtg_board *board, unsigned index
     return volts;
 }
 
-static double on_hold(void *context, unsigned index, enum ccdtg_hold kind, ccdtg_ps now_ps) {
-    struct ccdtg_board *const board = context;
-    const struct ccdtg_board_input *const input = &board->inputs[index];
+static CCDTG_INLINE double with_read_noise(struct ccdtg_board *board,
+                                           const struct ccdtg_board_input *input, double volts,
+                                           enum ccdtg_hold kind, ccdtg_ps now_ps) {
     const struct ccdtg_coupling_config *const wiring = &input->coupling->config;
-    double volts;
-    if (is_biased(&input->load)) {
-        board->referee.droop.input = NULL;
-        volts = biased_volts(input, now_ps);
-    } else {
-        volts = hold_coupled(board, index, kind, now_ps);
-    }
     if (wiring->source == NULL) {
         return volts;
     }
+    const double noisy_v = volts + ccdtg_sensor_read_noise(board->sensor, wiring->output);
     ccdtg_referee_hold(&board->referee, now_ps, kind);
-    return volts + ccdtg_sensor_read_noise(board->sensor, wiring->output);
+    return noisy_v;
+}
+
+static CCDTG_APART double hold_coupled(struct ccdtg_board *board, unsigned index,
+                                       enum ccdtg_hold kind, ccdtg_ps now_ps) {
+    return with_read_noise(board, &board->inputs[index], coupled_volts(board, index, kind, now_ps),
+                           kind, now_ps);
+}
+
+static double on_hold(void *context, unsigned index, enum ccdtg_hold kind, ccdtg_ps now_ps) {
+    struct ccdtg_board *const board = context;
+    const struct ccdtg_board_input *const input = &board->inputs[index];
+    if (!is_biased(&input->load)) {
+        return hold_coupled(board, index, kind, now_ps);
+    }
+    board->referee.droop.input = NULL;
+    return with_read_noise(board, input, biased_volts(input, now_ps), kind, now_ps);
 }
 
 /* The leakage of tied inputs adds up, and their clamps are in parallel. */
@@ -191,6 +201,7 @@ bool ccdtg_board_observe(struct ccdtg_board *board, const struct ccdtg_board_obs
     }
     board->observers[board->observer_count++] = *observer;
     board->watched |= observer->before != NULL || observer->pins != NULL;
+    board->captures_watched |= observer->capture != NULL;
     board->direct &= !board->watched;
     return true;
 }
@@ -217,14 +228,14 @@ static inline void toggle(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t c
 }
 
 /* Edges that arrive at now_ps wait, as the FPGA may yet add others to that instant. */
-static void deliver_before(struct ccdtg_board *board, ccdtg_ps now_ps) {
+static CCDTG_APART void deliver_before(struct ccdtg_board *board, ccdtg_ps now_ps) {
     while (board->wires.next_ps < now_ps) {
         const ccdtg_ps at_ps = board->wires.next_ps;
         toggle(board, at_ps, ccdtg_wires_receive(&board->wires));
     }
 }
 
-static void first_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels) {
+static CCDTG_RARE void first_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels) {
     power_up(board, levels);
     board->powered = true;
     board->direct = !board->watched && board->wires.delayed == 0;
@@ -253,7 +264,7 @@ void ccdtg_board_drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_
 }
 
 void ccdtg_board_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lanes) {
-    ccdtg_board_drive_inline(board, now_ps, lanes);
+    ccdtg_board_drive_wires(board, now_ps, ccdtg_wires_levels(&board->wires, lanes));
 }
 
 static inline void run_until(struct ccdtg_board *board, ccdtg_ps now_ps) {
@@ -287,7 +298,9 @@ uint16_t ccdtg_board_read_bus(struct ccdtg_board *board, ccdtg_ps now_ps, bool k
     if (kept) {
         ccdtg_referee_capture(&board->referee, at_ps, &board->afe->bus, &reading);
         ccdtg_sensor_keep(board->sensor, now_ps);
-        NOTIFY(board, capture, at_ps)
+        if (board->captures_watched) {
+            NOTIFY(board, capture, at_ps)
+        }
     }
     return through_wire(wire, reading.value, board->afe->model->family->bus_bits);
 }

@@ -23,6 +23,7 @@ struct ccdtg_board {
     bool powered;
     bool watched; /* an observer wants every edge */
     bool direct;  /* powered and not watched, and no wire is delayed */
+    bool captures_watched;
     size_t observer_count;
     struct ccdtg_board_observer observers[CCDTG_MAX_OBSERVERS];
     struct ccdtg_board_input inputs[CCDTG_MAX_INPUTS];
@@ -35,7 +36,7 @@ struct ccdtg_board {
 /* The sensor keeps only its recent output, so those who follow it may not fall far behind. */
 void ccdtg_board_catch_up(struct ccdtg_board *board, ccdtg_ps now_ps);
 
-/* Drives a board that is not `direct`. */
+/* Drives any board, with lanes that have been through ccdtg_wires_levels(). */
 void ccdtg_board_drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels);
 
 /* These levels have reached the chips. */
@@ -56,16 +57,11 @@ static CCDTG_INLINE void ccdtg_board_step_chips(struct ccdtg_board *board, ccdtg
     }
 }
 
-/* The body of ccdtg_board_drive(). */
-static CCDTG_INLINE void ccdtg_board_drive_inline(struct ccdtg_board *board, ccdtg_ps now_ps,
-                                                  uint32_t lanes) {
-    const uint32_t levels = ccdtg_wires_levels(&board->wires, lanes);
-    if (board->direct) {
-        ccdtg_afe_advance(board->afe, now_ps);
-        ccdtg_board_step_chips(board, now_ps, levels);
-    } else {
-        ccdtg_board_drive_wires(board, now_ps, levels);
-    }
+/* ccdtg_board_drive_wires() for a board that is `direct`. */
+static CCDTG_INLINE void ccdtg_board_drive_direct(struct ccdtg_board *board, ccdtg_ps now_ps,
+                                                  uint32_t levels) {
+    ccdtg_afe_advance(board->afe, now_ps);
+    ccdtg_board_step_chips(board, now_ps, levels);
 }
 
 #endif

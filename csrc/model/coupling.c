@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#define SUPPLY_V 5.0 /* leakage moves a pin no further than to a rail */
-
 void ccdtg_coupling_init(struct ccdtg_coupling *coupling,
                          const struct ccdtg_coupling_config *config) {
     *coupling = (struct ccdtg_coupling){
@@ -11,18 +9,6 @@ void ccdtg_coupling_init(struct ccdtg_coupling *coupling,
         .per_farad = config->ideal ? 0.0 : 1.0 / config->farads,
         .dark_pin_v = config->dark_v,
     };
-}
-
-static void leak(struct ccdtg_coupling *coupling, ccdtg_ps span_ps) {
-    double drop_v = coupling->leak_v_per_ps * (double)span_ps;
-    const double dark_pin_v = coupling->dark_pin_v;
-    if (drop_v > 0.0 && drop_v > dark_pin_v) {
-        drop_v = fmax(dark_pin_v, 0.0);
-    } else if (drop_v < 0.0 && drop_v < dark_pin_v - SUPPLY_V) {
-        drop_v = fmin(dark_pin_v - SUPPLY_V, 0.0);
-    }
-    coupling->across_v += drop_v;
-    coupling->dark_pin_v -= drop_v;
 }
 
 /* The response of the RC circuit to a source that stands at swing.to_v, plus swing.gap_v dying
@@ -88,19 +74,14 @@ static void follow_segment(struct ccdtg_coupling *coupling, ccdtg_ps now_ps) {
     coupling->restored = true;
 }
 
-static inline void advance(struct ccdtg_coupling *coupling, ccdtg_ps now_ps) {
-    if (coupling->load.kind == CCDTG_LOAD_CLAMPED) {
-        while (coupling->at_ps < now_ps) {
-            follow_segment(coupling, now_ps);
-        }
-    } else if (coupling->at_ps < now_ps) {
-        leak(coupling, now_ps - coupling->at_ps);
-        coupling->at_ps = now_ps;
-    }
-}
-
 void ccdtg_coupling_advance(struct ccdtg_coupling *coupling, ccdtg_ps now_ps) {
-    advance(coupling, now_ps);
+    if (coupling->load.kind != CCDTG_LOAD_CLAMPED) {
+        ccdtg_coupling_leak(coupling, now_ps);
+        return;
+    }
+    while (coupling->at_ps < now_ps) {
+        follow_segment(coupling, now_ps);
+    }
 }
 
 void ccdtg_coupling_set_load(struct ccdtg_coupling *coupling, ccdtg_ps now_ps,
@@ -113,13 +94,10 @@ void ccdtg_coupling_set_load(struct ccdtg_coupling *coupling, ccdtg_ps now_ps,
     coupling->leak_v_per_ps = load->leakage_a * coupling->per_farad * 1e-12;
 }
 
-double ccdtg_coupling_hold(struct ccdtg_coupling *coupling, ccdtg_ps now_ps) {
+double ccdtg_coupling_hold_clamped(struct ccdtg_coupling *coupling, ccdtg_ps now_ps) {
     const struct ccdtg_input_load *const load = &coupling->load;
-    advance(coupling, now_ps);
+    ccdtg_coupling_advance(coupling, now_ps);
     const double open_v = ccdtg_coupling_source_volts(coupling, now_ps) - coupling->across_v;
-    if (load->kind != CCDTG_LOAD_CLAMPED) {
-        return open_v;
-    }
     if (coupling->config.ideal || load->ohm <= 0.0) {
         return load->volts;
     }

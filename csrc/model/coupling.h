@@ -54,8 +54,34 @@ static inline double ccdtg_coupling_biased_volts(const struct ccdtg_coupling *co
     return load->volts + (ccdtg_coupling_source_volts(coupling, at_ps) - coupling->config.dark_v);
 }
 
+/* The two halves of ccdtg_coupling_hold(). */
+double ccdtg_coupling_hold_clamped(struct ccdtg_coupling *coupling, ccdtg_ps now_ps);
+
+static inline void ccdtg_coupling_leak(struct ccdtg_coupling *coupling, ccdtg_ps now_ps) {
+    if (now_ps <= coupling->at_ps) {
+        return;
+    }
+    const double supply_v = 5.0; /* leakage moves a pin no further than to a rail */
+    double drop_v = coupling->leak_v_per_ps * (double)(now_ps - coupling->at_ps);
+    const double dark_pin_v = coupling->dark_pin_v;
+    if (drop_v > 0.0 && drop_v > dark_pin_v) {
+        drop_v = dark_pin_v > 0.0 ? dark_pin_v : 0.0;
+    } else if (drop_v < 0.0 && drop_v < dark_pin_v - supply_v) {
+        drop_v = dark_pin_v < supply_v ? dark_pin_v - supply_v : 0.0;
+    }
+    coupling->across_v += drop_v;
+    coupling->dark_pin_v -= drop_v;
+    coupling->at_ps = now_ps;
+}
+
 /* Advances, and returns the pin's voltage. */
-double ccdtg_coupling_hold(struct ccdtg_coupling *coupling, ccdtg_ps now_ps);
+static inline double ccdtg_coupling_hold(struct ccdtg_coupling *coupling, ccdtg_ps now_ps) {
+    if (coupling->load.kind == CCDTG_LOAD_CLAMPED) {
+        return ccdtg_coupling_hold_clamped(coupling, now_ps);
+    }
+    ccdtg_coupling_leak(coupling, now_ps);
+    return ccdtg_coupling_source_volts(coupling, now_ps) - coupling->across_v;
+}
 
 /* The pin's voltage at any instant since the last change of state. It changes nothing. */
 double ccdtg_coupling_volts(const struct ccdtg_coupling *coupling, ccdtg_ps at_ps);

@@ -46,11 +46,32 @@ void ccdtg_assembler_begin(struct ccdtg_assembler *assembler) {
     assembler->misshapen = false;
 }
 
+/* Takes the beats without flags that continue the row under way, which is nearly all of them. */
+static size_t take_plain(struct ccdtg_assembler *assembler, const struct ccdtg_beat *beats,
+                         size_t count) {
+    uint16_t *const row = assembler->rows[assembler->row];
+    if (row == NULL || assembler->x >= assembler->frame.width) {
+        return 0;
+    }
+    const size_t room = assembler->frame.width - assembler->x;
+    const size_t most = count < room ? count : room;
+    const size_t step = assembler->picture.channels;
+    const uint16_t mask = assembler->picture.full_scale;
+    size_t taken = 0;
+    for (; taken < most && beats[taken].flags == 0; taken++) {
+        row[(assembler->x + taken) * step] = beats[taken].data & mask;
+    }
+    assembler->x += (uint32_t)taken;
+    assembler->received += taken;
+    return taken;
+}
+
 size_t ccdtg_assembler_take(struct ccdtg_assembler *assembler, const struct ccdtg_beat *beats,
                             size_t count) {
     const uint32_t width = assembler->frame.width;
     size_t taken = 0;
     for (; taken < count && !ccdtg_assembler_full(assembler); taken++) {
+        taken += take_plain(assembler, beats + taken, count - taken - 1);
         const struct ccdtg_beat beat = beats[taken];
         if (beat.flags != 0 && assembler->received > 0) {
             if (beat.flags & CCDTG_BEAT_FRAME_START) {

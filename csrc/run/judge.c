@@ -67,8 +67,12 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
     struct ccdtg_judgement *const judgement = judge->judgement;
     const double full_scale = picture->full_scale;
     size_t at = (size_t)y * picture->width * picture->channels + plane;
+    struct channel *pattern[CCDTG_PATTERN_COLUMNS];
+    for (size_t i = 0; i < CCDTG_PATTERN_COLUMNS; i++) {
+        pattern[i] = &judge->channels[channel_map[i]];
+    }
     for (uint32_t x = 0; x < picture->width; x++, at += picture->channels) {
-        struct channel *const channel = &judge->channels[channel_map[x % CCDTG_PATTERN_COLUMNS]];
+        struct channel *const channel = pattern[x % CCDTG_PATTERN_COLUMNS];
         const uint16_t code = picture->samples[at];
         const double signal = signal_v[at] * channel->codes_per_volt;
         const double unclipped = channel->black_code + signal;

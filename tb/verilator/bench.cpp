@@ -1,9 +1,17 @@
 // Compiled once for each top, in one unit with the model. CCDTG_OPEN names the function.
 #include "bench.h"
 
+#include <cstdlib>
+#include <new>
+#include <verilated.h>
+
+// Once the compiler knows that a fatal error never returns, it can fold the model's scheduler.
+#define VL_FATAL_MT(...) (VL_FATAL_MT(__VA_ARGS__), std::abort())
+
 #include "model.inc"
 
-#include <new>
+#define PASTE(first, second) first##second
+#define EVALUATE(model) PASTE(model, ___024root___eval)
 
 namespace {
 
@@ -19,10 +27,20 @@ struct Model {
     CCDTG_MODEL top{&context};
 };
 
-__attribute__((flatten)) void clock_once(void *model) {
+void clock_once(void *model) {
     CCDTG_MODEL &top = static_cast<Model *>(model)->top;
     top.phase_i ^= 1U;
     top.eval();
+}
+
+// One function, from which the compiler drops what these inputs rule out. It goes past eval(),
+// which only adds the start-up and a message queue between threads.
+__attribute__((flatten)) void clock_streaming(void *model) {
+    auto *const root = static_cast<Model *>(model)->top.rootp;
+    root->rst_i = root->awvalid_i = root->arvalid_i = 0;
+    root->tready_i = 1;
+    root->phase_i ^= 1U;
+    EVALUATE(CCDTG_MODEL)(root);
 }
 
 void destroy(void *model) {
@@ -40,6 +58,7 @@ extern "C" bool CCDTG_OPEN(ccdtg_bench *bench) {
     }
     bench->model = model;
     bench->clock = clock_once;
+    bench->clock_streaming = clock_streaming;
     bench->destroy = destroy;
 #define CONNECT(bits, name) *(bench->name = &model->top.name) = 0;
     CCDTG_BENCH_PORTS(CONNECT)

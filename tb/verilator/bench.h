@@ -31,6 +31,7 @@ enum {
 struct ccdtg_bench {
     void *model;
     void (*clock)(void *model); /* one rising edge; the outputs then stand for the next clock */
+    void (*clock_streaming)(void *model); /* faster, with tready high and no reset or request */
     void (*destroy)(void *model);
 #define CCDTG_BENCH_MEMBER(bits, name) uint##bits##_t *name;
     CCDTG_BENCH_PORTS(CCDTG_BENCH_MEMBER)

@@ -12,16 +12,16 @@ struct exact_time {
 
 struct change {
     uint32_t slot;
-    uint32_t lanes;
-    ccdtg_ps whole_ps;  /* after the clock's start, */
-    int64_t carry_part; /* or 1 ps more if the start's part is at least this */
+    uint32_t levels;     /* the lanes, after the wires' faults */
+    ccdtg_ps late_ps;    /* after the clock's start, */
+    uint64_t carry_part; /* or 1 ps less if the start's part is under this */
 };
 
 /* One clock's words, decoded. The same few come again and again, so they are kept. */
 struct pattern {
     uint64_t low; /* the words and levels that it stands for */
     uint64_t rest;
-    uint32_t last_lanes;
+    uint32_t last_levels;
     struct change changes[CCDTG_SLOTS + 1]; /* slot 0, each change, and slot CCDTG_SLOTS to end */
 };
 
@@ -34,31 +34,34 @@ struct fast_engine {
     int64_t parts;                              /* in a picosecond */
     struct exact_time now;                      /* of this clock's slot 0, plus the rounding */
     struct exact_time offsets[CCDTG_SLOTS + 1]; /* of each slot, and of the next clock */
-    uint32_t lanes;                             /* as last driven */
+    uint32_t levels;                            /* as last driven */
     struct pattern patterns[1 << PATTERN_BITS];
 };
 
 static struct exact_time slot_time(const struct fast_engine *fast, unsigned slot) {
-    struct exact_time time = {fast->now.whole + fast->offsets[slot].whole,
-                              fast->now.part + fast->offsets[slot].part};
-    if (time.part >= fast->parts) {
-        time.part -= fast->parts;
-        time.whole++;
-    }
-    return time;
+    const int64_t part = fast->now.part + fast->offsets[slot].part;
+    const bool carry = part >= fast->parts;
+    return (struct exact_time){fast->now.whole + fast->offsets[slot].whole + carry,
+                               carry ? part - fast->parts : part};
 }
 
-static CCDTG_APART void decode(const struct fast_engine *fast, struct pattern *pattern) {
+static CCDTG_APART const struct pattern *
+decode(const struct fast_engine *fast, struct pattern *pattern, uint64_t low, uint64_t rest) {
     struct change *change = pattern->changes;
     for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
-        const uint32_t lanes = ccdtg_bench_lanes(&fast->bench, slot);
-        if (slot == 0 || lanes != change[-1].lanes) {
+        const uint32_t levels =
+            ccdtg_wires_levels(&fast->board->wires, ccdtg_bench_lanes(&fast->bench, slot));
+        if (slot == 0 || levels != change[-1].levels) {
             const struct exact_time offset = fast->offsets[slot];
-            *change++ = (struct change){slot, lanes, offset.whole, fast->parts - offset.part};
+            *change++ = (struct change){slot, levels, offset.whole + 1,
+                                        (uint64_t)(fast->parts - offset.part)};
         }
     }
-    pattern->last_lanes = change[-1].lanes;
     change->slot = CCDTG_SLOTS;
+    pattern->last_levels = change[-1].levels;
+    pattern->low = low;
+    pattern->rest = rest;
+    return pattern;
 }
 
 static CCDTG_INLINE const struct pattern *pattern_now(struct fast_engine *fast) {
@@ -67,55 +70,69 @@ static CCDTG_INLINE const struct pattern *pattern_now(struct fast_engine *fast) 
     const uint64_t rest = *bench->high_words_o | (uint64_t)*bench->levels_o << 32;
     struct pattern *const pattern =
         &fast->patterns[(low + 5 * rest) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - PATTERN_BITS)];
-    if (pattern->low != low || pattern->rest != rest) {
-        pattern->low = low;
-        pattern->rest = rest;
-        decode(fast, pattern);
-    }
-    return pattern;
+    return pattern->low == low && pattern->rest == rest ? pattern
+                                                        : decode(fast, pattern, low, rest);
 }
 
 /* Returns the first change that is left. */
-static CCDTG_INLINE const struct change *
-drive_through(struct fast_engine *fast, const struct change *change, unsigned last_slot) {
+static CCDTG_INLINE const struct change *drive_through(struct fast_engine *fast, bool direct,
+                                                       const struct change *change,
+                                                       unsigned last_slot) {
     struct ccdtg_board *const board = fast->board;
     for (; change->slot <= last_slot; change++) {
         const ccdtg_ps now_ps =
-            fast->now.whole + change->whole_ps + (fast->now.part >= change->carry_part);
-        ccdtg_board_drive_inline(board, now_ps, change->lanes);
+            fast->now.whole + change->late_ps - ((uint64_t)fast->now.part < change->carry_part);
+        if (direct) {
+            ccdtg_board_drive_direct(board, now_ps, change->levels);
+        } else {
+            ccdtg_board_drive_wires(board, now_ps, change->levels);
+        }
     }
     return change;
 }
 
 static CCDTG_INLINE void sample(struct fast_engine *fast, unsigned slot) {
     const ccdtg_ps now_ps = slot_time(fast, slot).whole;
+    const unsigned tag = *fast->bench.tag_o;
     unsigned sampled = 0;
-    if (*fast->bench.tag_o & CCDTG_TAG_BUS) {
+    if (tag & CCDTG_TAG_BUS) {
         sampled = ccdtg_board_read_bus(fast->board, now_ps, true) & 0xfffU;
     }
-    if (*fast->bench.tag_o & CCDTG_TAG_SDO) {
+    if (tag & CCDTG_TAG_SDO) {
         sampled |= (unsigned)ccdtg_board_read_sdo(fast->board, now_ps) << CCDTG_SAMPLED_SDO_SHIFT;
     }
     *fast->bench.sampled_i = (uint16_t)sampled;
 }
 
-static CCDTG_INLINE void play_slots(struct fast_engine *fast) {
+static CCDTG_INLINE void play_slots(struct fast_engine *fast, bool direct) {
     const struct pattern *const pattern = pattern_now(fast);
-    const struct change *change = pattern->changes + (pattern->changes[0].lanes == fast->lanes);
-    fast->lanes = pattern->last_lanes;
-    if (*fast->bench.tag_o != 0) {
-        change = drive_through(fast, change, *fast->bench.bus_slot_o);
-        sample(fast, *fast->bench.bus_slot_o);
+    const struct change *change = pattern->changes;
+    if (change->levels == fast->levels) {
+        change++;
     }
-    drive_through(fast, change, CCDTG_SLOTS - 1);
+    fast->levels = pattern->last_levels;
+    if (*fast->bench.tag_o != 0) {
+        const unsigned slot = *fast->bench.bus_slot_o;
+        change = drive_through(fast, direct, change, slot);
+        sample(fast, slot);
+    }
+    drive_through(fast, direct, change, CCDTG_SLOTS - 1);
     fast->now = slot_time(fast, CCDTG_SLOTS);
 }
 
-static CCDTG_INLINE void run_clock(struct fast_engine *fast) {
-    if (fast->board) {
-        play_slots(fast);
+static CCDTG_APART void play_through_wires(struct fast_engine *fast) {
+    play_slots(fast, false);
+}
+
+static CCDTG_INLINE void run_clock(struct fast_engine *fast, void (*clock)(void *model)) {
+    if (fast->board != NULL) {
+        if (fast->board->direct) {
+            play_slots(fast, true);
+        } else {
+            play_through_wires(fast);
+        }
     }
-    fast->bench.clock(fast->bench.model);
+    clock(fast->bench.model);
     fast->engine.clocks++;
 }
 
@@ -124,7 +141,7 @@ static void tick(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *in
     struct fast_engine *const fast = (struct fast_engine *)engine;
     ccdtg_bench_set_inputs(&fast->bench, inputs);
     *outputs = ccdtg_bench_outputs(&fast->bench);
-    run_clock(fast);
+    run_clock(fast, fast->bench.clock);
 }
 
 static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_beat *beats) {
@@ -135,7 +152,7 @@ static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_be
         if (*fast->bench.tvalid_o) {
             beats[count++] = ccdtg_bench_beat(&fast->bench);
         }
-        run_clock(fast);
+        run_clock(fast, fast->bench.clock_streaming);
     }
     return count;
 }
@@ -170,7 +187,7 @@ static struct ccdtg_engine *create(const struct ccdtg_family *family, struct ccd
     for (size_t i = 0; i < CCDTG_COUNT(fast->patterns); i++) {
         fast->patterns[i].rest = UINT64_MAX; /* stands for no words */
     }
-    fast->lanes = UINT32_MAX; /* no lanes are so: the first clock sets the power-up levels */
+    fast->levels = UINT32_MAX; /* no lanes are so: the first clock sets the power-up levels */
     return &fast->engine;
 }
 

@@ -46,10 +46,8 @@ void ccdtg_adc_init(struct ccdtg_adc *adc, const struct ccdtg_afe_config *config
 
 /* Not a number gives 0. */
 static int32_t whole_code(const struct ccdtg_adc *adc, double level) {
-    if (level >= adc->top) {
-        return adc->top;
-    }
-    return level > 0.0 ? (int32_t)level : 0;
+    const double above_zero = level > 0.0 ? level : 0.0;
+    return (int32_t)(above_zero < adc->top ? above_zero : adc->top);
 }
 
 uint16_t ccdtg_adc_convert(struct ccdtg_adc *adc, double level_codes, double noise_codes) {

@@ -254,10 +254,6 @@ static void end_phase(struct chip *chip, ccdtg_ps now_ps, bool video, uint32_t e
     if (!chip->tracking || (edges & (override | PIN(CLK))) == 0) {
         return;
     }
-    if ((edges & override) != 0) {
-        ccdtg_check_since(&chip->afe.checks[video ? LM98503_T_SHD : LM98503_T_SHP], now_ps,
-                          chip->phase_ps);
-    }
     struct phase *const phase = &chip->phases[video ? CCDTG_HOLD_VIDEO : CCDTG_HOLD_REFERENCE];
     phase->due_ps = now_ps + phase->aperture_ps;
     chip->tracking = false;
@@ -265,6 +261,10 @@ static void end_phase(struct chip *chip, ccdtg_ps now_ps, bool video, uint32_t e
         ccdtg_pipeline_enter(&chip->pipeline, controls);
     }
     find_next_due(chip);
+    if ((edges & override) != 0) {
+        ccdtg_check_since(&chip->afe.checks[video ? LM98503_T_SHD : LM98503_T_SHP], now_ps,
+                          chip->phase_ps);
+    }
 }
 
 static void launch(struct chip *chip, ccdtg_ps now_ps, uint16_t value) {
@@ -349,7 +349,11 @@ static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) 
     const uint32_t before = afe->pins ^ changed ^ chip->inverted;
     const uint32_t overrides = changed & ~(afe->pins ^ chip->sample_level) & (PIN(SHP) | PIN(SHD));
     const bool was_video = (before & PIN(CLK)) != 0;
-    end_phase(chip, now_ps, was_video, overrides | (changed & PIN(CLK)), before);
+    if (was_video) {
+        end_phase(chip, now_ps, true, overrides | (changed & PIN(CLK)), before);
+    } else {
+        end_phase(chip, now_ps, false, overrides | (changed & PIN(CLK)), before);
+    }
     if ((changed & PIN(CLK)) != 0) {
         clock_edge(chip, now_ps);
         end_phase(chip, now_ps, !was_video, overrides, before);

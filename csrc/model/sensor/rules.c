@@ -139,7 +139,7 @@ bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint3
     return false;
 }
 
-static void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+static CCDTG_RARE void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_check *const check = &sensor->checks[CCDTG_SENSOR_STALE_CHARGE];
     const struct ccdtg_exposure *const shown = &sensor->shown;
     struct ccdtg_exposure *const before = &sensor->kept[shown->field];
@@ -156,7 +156,7 @@ static void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     *before = *shown;
 }
 
-static void explain_no_readout(struct ccdtg_sensor *sensor) {
+static CCDTG_RARE void explain_no_readout(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const bool gated = sensor->photodiodes.last.number != 0;
     ccdtg_check_detail(&sensor->checks[CCDTG_SENSOR_NO_READOUT],
