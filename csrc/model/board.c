@@ -202,6 +202,7 @@ bool ccdtg_board_observe(struct ccdtg_board *board, const struct ccdtg_board_obs
     board->observers[board->observer_count++] = *observer;
     board->watched |= observer->before != NULL || observer->pins != NULL;
     board->captures_watched |= observer->capture != NULL;
+    board->unwatched &= !board->watched;
     board->direct &= !board->watched;
     return true;
 }
@@ -216,29 +217,39 @@ void ccdtg_board_catch_up(struct ccdtg_board *board, ccdtg_ps now_ps) {
     }
 }
 
-static inline void toggle(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_APART void toggle_watched(struct ccdtg_board *board, ccdtg_ps now_ps,
+                                       uint32_t changed) {
     ccdtg_afe_advance(board->afe, now_ps);
-    if (board->watched) {
-        NOTIFY(board, before, now_ps)
-    }
+    NOTIFY(board, before, now_ps)
     ccdtg_board_step_chips(board, now_ps, board->lanes ^ changed);
+    NOTIFY(board, pins, now_ps, board->lanes)
+}
+
+static CCDTG_INLINE void toggle(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
     if (board->watched) {
-        NOTIFY(board, pins, now_ps, board->lanes)
+        toggle_watched(board, now_ps, changed);
+    } else {
+        ccdtg_board_drive_direct(board, now_ps, board->lanes ^ changed);
     }
 }
 
 /* Edges that arrive at now_ps wait, as the FPGA may yet add others to that instant. */
-static CCDTG_APART void deliver_before(struct ccdtg_board *board, ccdtg_ps now_ps) {
+static CCDTG_INLINE void deliver_before(struct ccdtg_board *board, ccdtg_ps now_ps) {
     while (board->wires.next_ps < now_ps) {
         const ccdtg_ps at_ps = board->wires.next_ps;
         toggle(board, at_ps, ccdtg_wires_receive(&board->wires));
     }
 }
 
+static CCDTG_APART void deliver_apart(struct ccdtg_board *board, ccdtg_ps now_ps) {
+    deliver_before(board, now_ps);
+}
+
 static CCDTG_RARE void first_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels) {
     power_up(board, levels);
     board->powered = true;
-    board->direct = !board->watched && board->wires.delayed == 0;
+    board->unwatched = !board->watched;
+    board->direct = board->unwatched && board->wires.delayed == 0;
     NOTIFY(board, before, now_ps)
     NOTIFY(board, pins, now_ps, levels)
 }
@@ -264,12 +275,12 @@ void ccdtg_board_drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_
 }
 
 void ccdtg_board_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lanes) {
-    ccdtg_board_drive_wires(board, now_ps, ccdtg_wires_levels(&board->wires, lanes));
+    ccdtg_board_drive_indirect(board, now_ps, ccdtg_wires_levels(&board->wires, lanes));
 }
 
 static inline void run_until(struct ccdtg_board *board, ccdtg_ps now_ps) {
     if (board->wires.next_ps < now_ps) {
-        deliver_before(board, now_ps);
+        deliver_apart(board, now_ps);
     }
     ccdtg_afe_advance(board->afe, now_ps);
 }

@@ -21,8 +21,9 @@ struct ccdtg_board {
     uint32_t lanes;     /* at the chips */
     uint32_t caught_up; /* the sensor's newest segment when its followers last caught up */
     bool powered;
-    bool watched; /* an observer wants every edge */
-    bool direct;  /* powered and not watched, and no wire is delayed */
+    bool watched;   /* an observer wants every edge */
+    bool unwatched; /* and powered */
+    bool direct;    /* that, and no wire is delayed */
     bool captures_watched;
     size_t observer_count;
     struct ccdtg_board_observer observers[CCDTG_MAX_OBSERVERS];
@@ -62,6 +63,20 @@ static CCDTG_INLINE void ccdtg_board_drive_direct(struct ccdtg_board *board, ccd
                                                   uint32_t levels) {
     ccdtg_afe_advance(board->afe, now_ps);
     ccdtg_board_step_chips(board, now_ps, levels);
+}
+
+/* ccdtg_board_drive_wires(), with a short cut for the edges that have no delay and find none due.
+ */
+static CCDTG_INLINE void ccdtg_board_drive_indirect(struct ccdtg_board *board, ccdtg_ps now_ps,
+                                                    uint32_t levels) {
+    const struct ccdtg_wires *const wires = &board->wires;
+    if (board->unwatched && wires->next_ps > now_ps &&
+        ((levels ^ wires->sent) & wires->delayed) == 0) {
+        ccdtg_board_drive_direct(board, now_ps,
+                                 (levels & ~wires->delayed) | (board->lanes & wires->delayed));
+    } else {
+        ccdtg_board_drive_wires(board, now_ps, levels);
+    }
 }
 
 #endif

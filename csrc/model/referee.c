@@ -215,7 +215,9 @@ static void judge_droop(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
     const struct ccdtg_droop *const droop = &referee->droop;
     const int64_t limit = microvolts(droop->limit_v);
     const int64_t value = microvolts(droop->volts);
-    ccdtg_check_limits(check, CCDTG_NO_MIN, limit);
+    if (limit != check->limit_max) {
+        ccdtg_check_limits(check, CCDTG_NO_MIN, limit);
+    }
     /* An input that was never restored is at the right level only by luck. */
     if (!ccdtg_check_value(check, now_ps, droop->restored || value > limit ? value : limit + 1)) {
         ccdtg_check_detail(check,

@@ -85,7 +85,7 @@ static CCDTG_INLINE const struct change *drive_through(struct fast_engine *fast,
         if (direct) {
             ccdtg_board_drive_direct(board, now_ps, change->levels);
         } else {
-            ccdtg_board_drive_wires(board, now_ps, change->levels);
+            ccdtg_board_drive_indirect(board, now_ps, change->levels);
         }
     }
     return change;

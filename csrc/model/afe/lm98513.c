@@ -210,7 +210,7 @@ static void convert(struct chip *chip) {
     }
 }
 
-static void hold(struct chip *chip, enum lm98513_input channel, ccdtg_ps now_ps) {
+static CCDTG_INLINE void hold(struct chip *chip, enum lm98513_input channel, ccdtg_ps now_ps) {
     const struct ccdtg_afe_hooks *const hooks = &chip->afe.hooks;
     struct ccdtg_pipeline_pixel *const pixel = ccdtg_pipeline_at(&chip->pipeline, 0);
     if (!pixel->live) {

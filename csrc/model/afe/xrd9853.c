@@ -103,7 +103,7 @@ static void judge_clearance(struct xrd9853 *chip, ccdtg_ps now_ps, const char *p
     }
 }
 
-static double sample(struct xrd9853 *chip, ccdtg_ps now_ps, enum ccdtg_hold kind) {
+static CCDTG_INLINE double sample(struct xrd9853 *chip, ccdtg_ps now_ps, enum ccdtg_hold kind) {
     const struct ccdtg_afe_hooks *const hooks = &chip->afe.hooks;
     const double negative_v = hooks->hold(hooks->context, XRD9853_IN_NEG, kind, now_ps);
     const double positive_v = hooks->hold(hooks->context, XRD9853_IN_POS, kind, now_ps);

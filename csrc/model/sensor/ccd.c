@@ -31,8 +31,8 @@ static CCDTG_INLINE void end_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
 }
 
 /* Call with CP's edge noted, and RG's not yet. */
-static CCDTG_APART void judge_cp_order(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
-                                       uint32_t fallen) {
+static CCDTG_INLINE void judge_cp_order(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                        uint32_t fallen) {
     struct ccdtg_check *const check = &sensor->checks[CCDTG_SENSOR_CP_ORDER];
     const ccdtg_ps cp_ps = sensor->edge_ps[CCDTG_LANE_CP];
     const ccdtg_ps rg_ps = sensor->edge_ps[CCDTG_LANE_RG];
