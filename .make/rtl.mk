@@ -15,3 +15,10 @@ lint-rtl: | need-build ## Lint each top with the generic PHY, with and without a
 $(ENGINE)/bench_boot.o: BENCH_TOP := ccdtg_lm98503
 $(ENGINE)/bench_boot.o: BENCH_FLAGS := -GINIT_FILE='"boot.hex"'
 $(BUILD)/fixtures.a: $(ENGINE)/bench_boot.o
+
+# The tests of the tops' named pins need the generic PHY.
+PINS_VERILOG := $(RTL_SOURCES) rtl/phy/generic/ccdtg_phy.v rtl/boards/shared/ccdtg_family.v \
+                tb/tests/rtl/pins_bench.v
+$(ENGINE)/bench_pins.o: ENGINE_VERILOG := $(PINS_VERILOG)
+$(ENGINE)/bench_pins.o: $(PINS_VERILOG)
+$(BUILD)/fixtures.a: $(ENGINE)/bench_pins.o

@@ -163,3 +163,18 @@ Test(national_port, four_lm98513_share_a_bus) {
         afe_bench_stop(&chips[i]);
     }
 }
+
+Test(national_port, sdi_that_changes_with_the_rise_counts_at_its_old_level) {
+    const uint32_t sclk = CCDTG_BIT(CCDTG_AFE_PIN_SCLK);
+    national_start(NATIONAL_503);
+    afe_set(&national, CCDTG_AFE_PIN_SELECT, false);
+    for (unsigned bit = 13; bit-- > 0;) {
+        afe_set(&national, CCDTG_AFE_PIN_SDI, (0x1c5U >> bit & 1) != 0);
+        afe_wait(&national, CCDTG_NS(50));
+        afe_drive(&national, national.pins ^ sclk ^ CCDTG_BIT(CCDTG_AFE_PIN_SDI));
+        afe_wait(&national, CCDTG_NS(50));
+        afe_drive(&national, national.pins ^ sclk);
+    }
+    afe_set(&national, CCDTG_AFE_PIN_SELECT, true);
+    EXPECT_IS(national.afe->registers[1], 0xc5);
+}

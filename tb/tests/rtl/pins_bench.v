@@ -1,0 +1,74 @@
+// Every family's top with the generic PHY, seen at its named pins, behind the ports of
+// tb/verilator/ccdtg_bench.v. Here each change of phase_i is one slot, and the outputs show what the
+// pins did two clocks before. sampled_i[14:13] choose the top. Only slot 0 of the bus is right.
+`default_nettype none
+
+module ccdtg_bench (
+    input  wire        phase_i, rst_i, trigger_i,
+    input  wire        awvalid_i, wvalid_i, bready_i, arvalid_i, rready_i, tready_i,
+    input  wire [15:0] awaddr_i, araddr_i,
+    input  wire [31:0] wdata_i,
+    input  wire [3:0]  wstrb_i,
+    output wire        awready_o, wready_o, bvalid_o, arready_o, rvalid_o, tvalid_o, tlast_o,
+    output wire [1:0]  bresp_o, rresp_o, tuser_o,
+    output wire [31:0] rdata_o,
+    output wire [15:0] tdata_o,
+
+    output wire [63:0] low_words_o,
+    output wire [23:0] high_words_o,
+    output wire [10:0] used_o,
+    output wire [16:0] levels_o,
+    output wire [2:0]  bus_slot_o,
+    output wire [4:0]  tag_o,
+    input  wire [14:0] sampled_i
+);
+
+    reg         phase_q   = 1'b0;
+    reg [2:0]   slot_q    = 3'd0;
+    reg [12:0]  sampled_q = 13'd0;
+    reg [311:0] history_q = 312'd0;  // 12 slots of 26 lanes; the lowest is the oldest
+
+    wire        clk_fast = phase_i ^ phase_q;
+    wire        clk      = clk_fast & (slot_q == 3'd0);
+    wire [1:0]  chosen   = sampled_i[14:13];
+    wire [25:0] lanes [0:3];
+    wire [60:0] host [0:3];
+    wire [87:0] words;
+
+    always @(negedge clk_fast) slot_q <= slot_q + 3'd1;
+    always @(posedge clk) sampled_q <= sampled_i[12:0];
+    always @(posedge clk_fast) begin
+        phase_q   <= phase_i;
+        history_q <= {lanes[chosen], history_q[311:26]};
+    end
+
+    genvar i;
+    generate
+        for (i = 0; i < 4; i = i + 1) begin : g_family
+            ccdtg_family #(.FAMILY(i + 1)) family (
+                .clk_i(clk), .clk_fast_i(clk_fast), .clk_gear_i(1'b0), .rst_i(rst_i),
+                .boot_i(1'b0), .trigger_i(trigger_i), .running_o(), .fault_o(),
+                .address_i(arvalid_i ? araddr_i : awaddr_i), .wdata_i(wdata_i),
+                .awvalid_i(awvalid_i), .wvalid_i(wvalid_i), .arvalid_i(arvalid_i),
+                .awready_o(host[i][60]), .wready_o(host[i][59]), .bvalid_o(host[i][58]),
+                .arready_o(host[i][57]), .rvalid_o(host[i][56]), .tvalid_o(host[i][55]),
+                .tlast_o(host[i][54]), .bresp_o(host[i][53:52]), .rresp_o(host[i][51:50]),
+                .tuser_o(host[i][49:48]), .rdata_o(host[i][47:16]), .tdata_o(host[i][15:0]),
+                .sensor_o(lanes[i][11:0]), .afe_o(lanes[i][25:12]),
+                .bus_i(sampled_q[11:0]), .sdo_i(sampled_q[12])
+            );
+        end
+        for (i = 0; i < 88; i = i + 1) begin : g_slot
+            assign words[i] = history_q[26*(i%8) + (i < 40 ? i/8 : i/8 + 7)];
+        end
+    endgenerate
+
+    assign {awready_o, wready_o, bvalid_o, arready_o, rvalid_o, tvalid_o, tlast_o, bresp_o, rresp_o,
+            tuser_o, rdata_o, tdata_o} = host[chosen];
+    assign {high_words_o, low_words_o} = words;
+    assign levels_o                    = {2'd0, history_q[25:18], history_q[11:5]};
+    assign {used_o, bus_slot_o, tag_o} = {11'h7ff, 8'd0};
+
+endmodule
+
+`default_nettype wire
