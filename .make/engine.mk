@@ -10,6 +10,7 @@ ENGINE_INCLUDE  = $$(verilator --getenv VERILATOR_ROOT)/include
 ENGINE_CXX      = $(CXX) $(CPPFLAGS) $(CXXFLAGS) -g0 -isystem $(ENGINE_INCLUDE) \
                   -isystem $(ENGINE_INCLUDE)/vltstd
 VERILATOR_FLAGS ?=
+BENCH_OPTIMISE  ?= -Os
 
 # A bench is named after its family, unless BENCH_TOP and BENCH_FLAGS are set for its object.
 # One long function spills less, and so runs fewer instructions, under -Os than under -O2.
@@ -20,10 +21,10 @@ $(ENGINE)/bench_%.o: $(ENGINE_VERILOG) tb/verilator/bench.cpp tb/verilator/bench
 	    --Mdir $(ENGINE)/$* --prefix Vccdtg_$* --top-module ccdtg_bench \
 	    -DCCDTG_TOP=$(or $(BENCH_TOP),ccdtg_$*) $(BENCH_FLAGS) $(VERILATOR_FLAGS) $(ENGINE_VERILOG)
 	@cd $(ENGINE)/$* && printf '#include "%s"\n' *.cpp >model.inc
-	@$(ENGINE_CXX) -Os -Icsrc -I$(ENGINE)/$* -DCCDTG_MODEL=Vccdtg_$* \
+	@$(ENGINE_CXX) $(BENCH_OPTIMISE) -Icsrc -I$(ENGINE)/$* -DCCDTG_MODEL=Vccdtg_$* \
 	    -DCCDTG_OPEN=ccdtg_bench_open_$* -c tb/verilator/bench.cpp -o $@
 
-$(ENGINE)/verilated.o $(ENGINE)/verilated_threads.o: $(ENGINE)/%.o: | need-build
+$(addprefix $(ENGINE)/,verilated.o verilated_threads.o verilated_cov.o): $(ENGINE)/%.o: | need-build
 	@mkdir -p $(@D)
 	@echo "CXX  $*.cpp"
 	@$(ENGINE_CXX) -O1 -c $(ENGINE_INCLUDE)/$*.cpp -o $@
