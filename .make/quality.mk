@@ -2,10 +2,48 @@
 
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: sanitize check-docs
+.PHONY: sanitize coverage check-docs
 
 sanitize: ## Run the tests under ASan and UBSan
 	@$(MAKE) unit BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE)' CXXFLAGS='$(SANITIZE)'
 
 check-docs: $(CCDTG) ## Run the commands that the manual shows
 	@BUILD=$(BUILD) sh .ci/docs.sh
+
+coverage: ## Line coverage of csrc/ and rtl/; fails under 90 %
+	@$(MAKE) count-lines BUILD=$(BUILD)/coverage COVERAGE=1
+
+ifdef COVERAGE
+GCOV   ?= gcov
+COUNTS := $(BUILD)/counts
+# Every board is Verilated for its lines alone, so that those which no test runs count as missed.
+COUNTED_BOARDS := hx8k ulx3s arty
+
+VERILATOR_FLAGS += --coverage-line
+LIBS            += -Wl,--wrap=_exit,--undefined=__wrap__exit,--undefined=__gcov_dump --coverage
+$(BUILD)/obj/csrc/%.o: override CFLAGS := -O0 --coverage
+$(BUILD)/obj/tb/verilator/bench_%.o $(BUILD)/boards/link/pads.o: \
+    private CPPFLAGS += -DCCDTG_COUNTS='"$(abspath $(COUNTS))"'
+$(ARCHIVE): $(BUILD)/obj/exit.o $(ENGINE)/verilated_cov.o
+
+$(BUILD)/obj/exit.o: tb/coverage/exit.c | need-build
+	@mkdir -p $(@D)
+	@$(CC) $(C_STANDARD) $(C_WARNINGS) -c $< -o $@
+
+$(BUILD)/boards/%.points: $(BUILD)/synth/%/tiny_lm98503/parameters.vh FORCE
+	@rm -rf $@.model && mkdir -p $@.model
+	@verilator --cc --coverage-line --Mdir $@.model --top-module ccdtg_$* -I$(<D) \
+	    tb/boards/vendor_cells.vlt -v tb/boards/vendor_cells.v -v tb/boards/ecp5_cells.v \
+	    $(call board_verilog,$*)
+	@cat $@.model/*.cpp >$@
+
+.PHONY: forget-counts count-lines
+$(CCDTG) $(BUILD)/tests $(BUILD)/boards/link/tests: | forget-counts
+forget-counts:
+	@rm -rf $(COUNTS) && mkdir -p $(COUNTS) && find $(BUILD) -name '*.gcda' -exec rm {} +
+
+count-lines: unit regress link-test $(COUNTED_BOARDS:%=$(BUILD)/boards/%.points)
+	@$(GCOV) --stdout $(filter $(BUILD)/obj/csrc/%,$(LIB_OBJECTS) $(CLI_OBJECTS)) >$(COUNTS)/gcov
+	@awk -f tb/coverage/lines.awk $(COUNTS)/* $(filter %.points,$^) >$(BUILD)/lines.txt
+	@awk -f tb/coverage/summary.awk -v least=90 -v missed=$(BUILD)/missed.txt $(BUILD)/lines.txt
+endif

@@ -30,7 +30,7 @@ define verilate_pads
 @echo "RTL  $@"
 @verilator --cc --no-timing -Wno-fatal -Wno-lint -Wno-style -Wno-ASSIGNIN -Wno-COMBDLY \
     -Wno-UNOPTFLAT -Wno-TIMESCALEMOD -DNO_ICE40_DEFAULT_ASSIGNMENTS --output-split 0 \
-    -DCCDTG_BENCH=ccdtg_pads \
+    -DCCDTG_BENCH=ccdtg_pads $(VERILATOR_FLAGS) \
     --Mdir $(@D)/model --prefix Vpads --top-module ccdtg_pads $(filter %.v,$(PADS_SOURCES)) $1
 @cd $(@D)/model && printf '#include "%s"\n' *.cpp >model.inc
 @$(ENGINE_CXX) $2 -I$(@D)/model -c tb/boards/pads.cpp -o $@

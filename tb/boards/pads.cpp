@@ -1,6 +1,7 @@
 // Compiled in one unit with the model.
 #include "pads.h"
 
+#include "../coverage/counts.hpp"
 #include "model.inc"
 
 namespace {
@@ -24,5 +25,6 @@ void ccdtg_pads_eval(const ccdtg_pads *pads) {
 }
 
 void ccdtg_pads_close(ccdtg_pads *pads) {
+    ccdtg_save_counts(static_cast<Model *>(pads->model)->context);
     delete static_cast<Model *>(pads->model);
 }

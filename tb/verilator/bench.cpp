@@ -1,6 +1,8 @@
 // Compiled once for each top, in one unit with the model. CCDTG_OPEN names the function.
 #include "bench.h"
 
+#include "../coverage/counts.hpp"
+
 #include <cstdlib>
 #include <new>
 #include <verilated.h>
@@ -44,6 +46,7 @@ __attribute__((flatten)) void clock_streaming(void *model) {
 }
 
 void destroy(void *model) {
+    ccdtg_save_counts(static_cast<Model *>(model)->context);
     delete static_cast<Model *>(model);
 }
 

@@ -28,4 +28,9 @@ void shell_expect(int status, const char *words, const char *format, ...) CCDTG_
 const char *shell_path(const char *name);
 json_t *shell_json(const char *name);
 
+/* Begins a command whose files may have this many blocks. That would tear gcov's files too, so such
+ * a command keeps no line counts. */
+#define SHELL_DISK(blocks)                                                                         \
+    "export GCOV_PREFIX=/dev/null GCOV_ERROR_FILE=/dev/null; ulimit -f " #blocks "; "
+
 #endif

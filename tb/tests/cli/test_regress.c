@@ -37,7 +37,7 @@ Test(regress_command, a_broken_rule_is_never_made_the_baseline) {
 
 Test(regress_command, a_failed_write_leaves_the_baseline_whole) {
     shell_expect(0, "", "ccdtg regress s --update && cp s/a.timing before");
-    shell_expect(2, "a.timing", "ulimit -f 1; ccdtg regress s --update --set afe.gain=1x");
+    shell_expect(2, "a.timing", SHELL_DISK(1) "ccdtg regress s --update --set afe.gain=1x");
     shell_expect(0, "", "cmp s/a.timing before");
 }
 

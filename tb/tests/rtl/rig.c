@@ -3,6 +3,7 @@
 #include "../../verilator/ports.h"
 
 #include <criterion/criterion.h>
+#include <stdlib.h>
 #include <string.h>
 
 static void tick(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *inputs,
@@ -47,20 +48,30 @@ uint16_t rig_bus(const struct rig *rig, size_t slot) {
     return ccdtg_hash(slot) & 0x1fffU;
 }
 
+static struct rig only_rig;
+
+/* Also at exit, because closing is what saves the line counts for `make coverage`. */
+static void close_rig(void) {
+    if (only_rig.bench.model) {
+        only_rig.bench.destroy(only_rig.bench.model);
+    }
+}
+
 struct rig *rig_open(ccdtg_bench_opener *open) {
     static const struct ccdtg_engine_type type = {.name = "rig", .tick = tick, .stream = stream};
-    static struct rig rig;
-    if (rig.bench.model) {
-        rig.bench.destroy(rig.bench.model);
+    const bool first = !only_rig.bench.model;
+    close_rig();
+    cr_assert(open(&only_rig.bench));
+    if (first) {
+        (void)atexit(close_rig);
     }
-    cr_assert(open(&rig.bench));
-    rig.engine = (struct ccdtg_engine){.type = &type};
-    rig.sample = rig_bus;
-    rig.slots = 0;
-    rig.beat_count = 0;
-    ccdtg_host_init(&rig.host, &rig.engine, keep_beats, &rig);
-    ccdtg_host_set_poll_budget(&rig.host, 20000);
-    return &rig;
+    only_rig.engine = (struct ccdtg_engine){.type = &type};
+    only_rig.sample = rig_bus;
+    only_rig.slots = 0;
+    only_rig.beat_count = 0;
+    ccdtg_host_init(&only_rig.host, &only_rig.engine, keep_beats, &only_rig);
+    ccdtg_host_set_poll_budget(&only_rig.host, 20000);
+    return &only_rig;
 }
 
 /* A passing assertion is slow in Criterion, so the helpers speak only when they fail. */
