@@ -4,22 +4,30 @@ FAMILIES    := $(shell sed -n 's/^CCDTG_FAMILY(\(.*\))/\1/p' csrc/part/families.
 RTL_SOURCES := $(shell cat rtl/files.f)
 
 ENGINE         := $(BUILD)/obj/tb/verilator
-ENGINE_VERILOG := $(RTL_SOURCES) tb/verilator/ccdtg_phy.v tb/verilator/ccdtg_bench.v
+ENGINE_VERILOG := tb/verilator/bench.vlt $(RTL_SOURCES) tb/verilator/ccdtg_phy.v tb/verilator/ccdtg_bench.v
 # Asked inside recipes, because Verilator may not be installed when make starts.
 ENGINE_INCLUDE  = $$(verilator --getenv VERILATOR_ROOT)/include
 ENGINE_CXX      = $(CXX) $(CPPFLAGS) $(CXXFLAGS) -g0 -isystem $(ENGINE_INCLUDE) \
                   -isystem $(ENGINE_INCLUDE)/vltstd
 VERILATOR_FLAGS ?=
-BENCH_OPTIMISE  ?= -Os
+
+# A family's bench settles in one pass a clock. With that limit and leave to unroll, the compiler
+# removes the loops of Verilator's scheduler. Later releases count passes differently, and keep
+# their own limit. The benches that only tests use are built plainly.
+ONE_PASS        = $$(verilator --version | grep -q ' 5\.006 ' && echo --converge-limit 0)
+UNROLL         := -O2 -fno-tree-vectorize -fpeel-loops --param max-peel-branches=2000 \
+                  --param max-completely-peeled-insns=20000 -DCCDTG_STREAMING
+IS_FAMILY       = $(filter $*,$(FAMILIES))
+BENCH_OPTIMISE ?= $(if $(IS_FAMILY),$(UNROLL),-Os)
 
 # A bench is named after its family, unless BENCH_TOP and BENCH_FLAGS are set for its object.
-# One long function spills less, and so runs fewer instructions, under -Os than under -O2.
 $(ENGINE)/bench_%.o: $(ENGINE_VERILOG) tb/verilator/bench.cpp tb/verilator/bench.h | need-build
 	@rm -rf $(ENGINE)/$* && mkdir -p $(ENGINE)/$*
 	@echo "RTL  $*"
 	@verilator --cc -O3 --x-assign fast --x-initial fast --inline-mult 0 --output-split 0 -fno-split \
 	    --Mdir $(ENGINE)/$* --prefix Vccdtg_$* --top-module ccdtg_bench \
-	    -DCCDTG_TOP=$(or $(BENCH_TOP),ccdtg_$*) $(BENCH_FLAGS) $(VERILATOR_FLAGS) $(ENGINE_VERILOG)
+	    -DCCDTG_TOP=$(or $(BENCH_TOP),ccdtg_$*) $(if $(IS_FAMILY),$(ONE_PASS)) $(BENCH_FLAGS) \
+	    $(VERILATOR_FLAGS) $(ENGINE_VERILOG)
 	@cd $(ENGINE)/$* && printf '#include "%s"\n' *.cpp >model.inc
 	@$(ENGINE_CXX) $(BENCH_OPTIMISE) -Icsrc -I$(ENGINE)/$* -DCCDTG_MODEL=Vccdtg_$* \
 	    -DCCDTG_OPEN=ccdtg_bench_open_$* -c tb/verilator/bench.cpp -o $@

@@ -108,17 +108,15 @@ print_families() {
 }
 
 measure_growth() {
-    for _ in 1 2; do
-        simulate tall "$CCDTG" lm98503 --set sensor.height=4800
-        simulate frames "$CCDTG" lm98503 --set run.frames=10
-    done
+    simulate tall "$CCDTG" lm98503 --set sensor.height=4800
+    simulate frames "$CCDTG" lm98503 --set run.frames=10
     for format in vcd fst; do
-        for frames in 1 10; do
+        for rows in 20 200; do
             trace=$results/trace.$format
-            simulate "write.$format.$frames" "$CCDTG" lm98503 --set sensor.height=60 \
-                --set run.frames=$frames --wave "$trace"
-            measure "read.$format.$frames" "$CCDTG" check "$trace" --part lm98503 \
-                --out "$results/read.$format.$frames"
+            simulate "write.$format.$rows" "$CCDTG" lm9820 --set sensor.width=64 \
+                --set sensor.height=$rows --wave "$trace"
+            measure "read.$format.$rows" "$CCDTG" check "$trace" --part lm9820 \
+                --out "$results/read.$format.$rows"
             rm "$trace"
         done
     done
@@ -134,13 +132,14 @@ growth() {
 }
 
 print_growth() {
-    echo "| lm98503, once and ten times | Pixel periods | µs a pixel period | Peak MiB |"
+    echo "| Once, and ten times | Pixel periods | µs a pixel period | Peak MiB |"
     echo "|---|--:|--:|--:|"
-    growth "Rows: 480, 4800" lm98503 tall
-    growth "Frames: 1, 10" lm98503 frames
+    growth "lm98503 with 480, 4800 rows" lm98503 tall
+    growth "lm98503 with 1, 10 frames" lm98503 frames
     for format in vcd fst; do
-        growth "\`--wave\` to .$format, frames of 60 rows: 1, 10" "write.$format.1" "write.$format.10"
-        growth "\`check\` of that trace" "read.$format.1" "read.$format.10"
+        growth "lm9820 with 20, 200 rows of 64, \`--wave\` to .$format" \
+            "write.$format.20" "write.$format.200"
+        growth "\`check\` of that trace" "read.$format.20" "read.$format.200"
     done
 }
 

@@ -29,21 +29,30 @@ struct Model {
     CCDTG_MODEL top{&context};
 };
 
-void clock_once(void *model) {
+__attribute__((noinline)) void clock_once(void *model) {
     CCDTG_MODEL &top = static_cast<Model *>(model)->top;
     top.phase_i ^= 1U;
     top.eval();
 }
 
-// One function, from which the compiler drops what these inputs rule out. It goes past eval(),
-// which only adds the start-up and a message queue between threads.
+#ifdef CCDTG_STREAMING
+// The same model in one function, from which the compiler drops what cannot happen with these
+// inputs and no register being written. It goes past eval(), which only adds the start-up and a
+// message queue between threads.
 __attribute__((flatten)) void clock_streaming(void *model) {
     auto *const root = static_cast<Model *>(model)->top.rootp;
     root->rst_i = root->awvalid_i = root->arvalid_i = 0;
     root->tready_i = 1;
+    if (root->ccdtg_bench__DOT__top__DOT__core__DOT__registers__DOT__written != 0) {
+        clock_once(model);
+        return;
+    }
     root->phase_i ^= 1U;
     EVALUATE(CCDTG_MODEL)(root);
 }
+#else
+constexpr auto clock_streaming = clock_once;
+#endif
 
 void destroy(void *model) {
     ccdtg_save_counts(static_cast<Model *>(model)->context);
