@@ -51,6 +51,7 @@ static const struct ccdtg_rule rules[] = {
                                    "write a level of 1 to 36, or fit 1.5 kohm from VREFN to ground",
                                    NATIONAL_WORD_PINS},
     [LM98503_DAC_PINNED] = {"lm98503.dac_pinned", NATIONAL_RULE_DAC_PINNED, PIN(CLK) | PIN(BLKCLP)},
+    [LM98503_IDLE_EDGE] = {"lm98503" CCDTG_IDLE_EDGE, NATIONAL_RULE_IDLE_EDGE, PIN(CLK)},
 };
 
 static const struct ccdtg_assumption assumptions[] = {

@@ -59,6 +59,7 @@ enum lm98503_rule {
     LM98503_READ_ONLY,
     LM98503_BLACK_LEVEL_RANGE,
     LM98503_DAC_PINNED,
+    LM98503_IDLE_EDGE,
 };
 
 enum lm98503_assumption {

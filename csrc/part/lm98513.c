@@ -77,6 +77,8 @@ static const struct ccdtg_rule rules[] = {
                         "CE1 and CE0 hold after reset ends",
                         "keep the chip's address until reset has settled, or tie its pins",
                         PIN(RESET_N)},
+    [LM98513_IDLE_EDGE] = {"lm98513" CCDTG_IDLE_EDGE, NATIONAL_RULE_IDLE_EDGE,
+                           PIN(MCLK) | PIN(SHD)},
 };
 
 static const struct ccdtg_assumption assumptions[] = {

@@ -85,6 +85,7 @@ enum lm98513_rule {
     LM98513_T_PORS,
     LM98513_SHP_TIE,
     LM98513_T_PORH,
+    LM98513_IDLE_EDGE,
 };
 
 enum lm98513_assumption {

@@ -28,6 +28,12 @@
         "the black loop is pinned at the end of the offset DAC",                                   \
         "lower the black level, clamp on black pixels only, or fit the resistor on VREFN"
 
+#define NATIONAL_RULE_IDLE_EDGE                                                                    \
+    CCDTG_ADVISORY, CCDTG_UNIT_NONE, 0, 0,                                                         \
+        "each sampling edge lies within its phase of the clock",                                   \
+        "a sampling edge came outside its phase, so the clock took the sample instead",            \
+        "end the pulse before the clock ends its phase, or declare its delay in [board]"
+
 #define NATIONAL_ASSUME_CONTROL_DELAY(pins)                                                        \
     "control_delay_clocks", 0, -5, 7, true,                                                        \
         "The chip applies " pins " to the pixel sampled this many clocks later."

@@ -17,6 +17,10 @@ enum ccdtg_rule_unit {
 #define CCDTG_NO_MIN (INT64_MIN / 2)
 #define CCDTG_NO_MAX (INT64_MAX / 2)
 
+/* The end of the name of an advisory about an edge that has no effect. A sweep keeps the centre of
+ * its window away from such points. */
+#define CCDTG_IDLE_EDGE ".idle_edge"
+
 struct ccdtg_rule {
     const char *name;
     enum ccdtg_severity severity;

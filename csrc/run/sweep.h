@@ -9,6 +9,7 @@
 struct ccdtg_point {
     bool known;
     bool passed;
+    bool idle_edge; /* a sampling edge had no effect */
     struct ccdtg_figures figures;
     char failure[120]; /* the broken rules with spaces between them, or "refused: WHY" */
 };

@@ -7,13 +7,15 @@
 #include <math.h>
 #include <string.h>
 
-enum { CAUSES = 8, LEFT = 130, TOP = 70, LEGEND_WIDTH = 270, ROW = 22 };
+enum { CAUSES = 8, PASSES = CAUSES, PASSES_IDLY };
+enum { LEFT = 130, TOP = 70, LEGEND_WIDTH = 270, ROW = 22 };
 
-#define PASS_COLOUR "#3d9a50"
+static const char *const pass_colours[] = {"#3d9a50", "#a9d6b1"};
 
 struct plot {
     FILE *stream;
     const struct ccdtg_sweep *sweep;
+    bool idle_edges; /* some cell passes with one */
     size_t columns;
     size_t rows;
     double cell_width;
@@ -41,12 +43,12 @@ static size_t cause_of(struct plot *plot, const char *failure) {
     return plot->cause_count - 1;
 }
 
-/* A cause of CAUSES is a pass. */
 static void put_cell(const struct plot *plot, double x, double y, double width, double height,
                      size_t cause) {
     (void)fprintf(plot->stream,
                   "<rect x=\"%.2f\" y=\"%.2f\" width=\"%.2f\" height=\"%.2f\" fill=\"%s\"%s/>\n", x,
-                  y, width, height, cause == CAUSES ? PASS_COLOUR : cause_colours[cause],
+                  y, width, height,
+                  cause >= PASSES ? pass_colours[cause - PASSES] : cause_colours[cause],
                   fmin(width, height) >= 6.0 ? " stroke=\"#fff\"" : "");
     if (cause < CAUSES && fmin(width, height) >= 12.0) {
         ccdtg_svg_text(plot->stream, x + width / 2, y + height / 2 + 3.5,
@@ -62,14 +64,16 @@ static void put_cells(struct plot *plot) {
             const struct ccdtg_point *const points =
                 &plot->sweep->points[(column * plot->rows + row) * depth];
             size_t first_failure = 0;
+            size_t pass = PASSES;
             while (first_failure < depth && points[first_failure].passed) {
+                pass = points[first_failure].idle_edge ? PASSES_IDLY : pass;
                 first_failure++;
             }
+            plot->idle_edges |= first_failure == depth && pass == PASSES_IDLY;
             put_cell(plot, LEFT + (double)column * plot->cell_width,
                      plot->bottom - (double)(row + 1) * plot->cell_height, plot->cell_width,
                      plot->cell_height,
-                     first_failure == depth ? CAUSES
-                                            : cause_of(plot, points[first_failure].failure));
+                     first_failure == depth ? pass : cause_of(plot, points[first_failure].failure));
         }
     }
 }
@@ -139,8 +143,13 @@ static void put_legend_and_marks(const struct plot *plot, const struct ccdtg_win
     const double x = plot->right + 24;
     double y = TOP;
     for (size_t i = 0; i <= plot->cause_count; i++) {
-        put_cell(plot, x, y, 16, 16, i == 0 ? CAUSES : i - 1);
+        put_cell(plot, x, y, 16, 16, i == 0 ? PASSES : i - 1);
         ccdtg_svg_text(plot->stream, x + 24, y + 12, "", i == 0 ? "passes" : plot->causes[i - 1]);
+        y += ROW;
+    }
+    if (plot->idle_edges) {
+        put_cell(plot, x, y, 16, 16, PASSES_IDLY);
+        ccdtg_svg_text(plot->stream, x + 24, y + 12, "", "passes, but an edge has no effect");
         y += ROW;
     }
     if (window->found && grid->axes[0].ordered && (flat || grid->axes[1].ordered)) {

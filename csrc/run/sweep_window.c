@@ -80,7 +80,7 @@ static void measure_through_centre(const struct ccdtg_grid *grid, const uint32_t
     }
 }
 
-bool ccdtg_sweep_window(const struct ccdtg_sweep *sweep, struct ccdtg_window *window,
+static bool find_window(const struct ccdtg_sweep *sweep, bool choosy, struct ccdtg_window *window,
                         struct ccdtg_error *error) {
     const struct ccdtg_grid *const grid = &sweep->grid;
     uint32_t *const memory = calloc(2 * grid->points, sizeof *memory);
@@ -91,8 +91,9 @@ bool ccdtg_sweep_window(const struct ccdtg_sweep *sweep, struct ccdtg_window *wi
     uint32_t *spare = memory + grid->points;
     for (size_t point = 0; point < grid->points; point++) {
         const size_t place = place_of(grid, point);
-        depths[place] =
-            sweep->points[point].passed && (place == point || depths[place] > 0) ? UINT32_MAX : 0;
+        const bool inside =
+            sweep->points[point].passed && !(choosy && sweep->points[point].idle_edge);
+        depths[place] = inside && (place == point || depths[place] > 0) ? UINT32_MAX : 0;
     }
     for (size_t axis = 0; axis < grid->axis_count; axis++) {
         if (grid->axes[axis].ordered && grid->axes[axis].count > 1) {
@@ -107,4 +108,11 @@ bool ccdtg_sweep_window(const struct ccdtg_sweep *sweep, struct ccdtg_window *wi
     measure_through_centre(grid, depths, window);
     free(memory);
     return true;
+}
+
+/* Points at which a sampling edge has no effect count only if no others pass. */
+bool ccdtg_sweep_window(const struct ccdtg_sweep *sweep, struct ccdtg_window *window,
+                        struct ccdtg_error *error) {
+    return find_window(sweep, true, window, error) &&
+           (window->found || find_window(sweep, false, window, error));
 }

@@ -338,6 +338,18 @@ static CCDTG_APART void step_slow_pins(struct chip *chip, ccdtg_ps now_ps, uint3
     }
 }
 
+/* An edge can end the phase that is open, or the one that CLK opens at the same instant. */
+static void judge_overrides(struct chip *chip, ccdtg_ps now_ps, uint32_t edges, bool video,
+                            bool clocked) {
+    struct ccdtg_check *const check = &chip->afe.checks[LM98503_IDLE_EDGE];
+    const uint32_t present = video ? PIN(SHD) : PIN(SHP);
+    const uint32_t idle = edges & ((chip->tracking ? 0 : present) | (clocked ? 0 : ~present));
+    if ((idle == 0 || chip->phase_ps != CCDTG_LONG_AGO) &&
+        !ccdtg_check_that(check, now_ps, idle == 0)) {
+        ccdtg_check_detail(check, "%s", (idle & PIN(SHP)) != 0 ? "SHP" : "SHD");
+    }
+}
+
 static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
     struct chip *const chip = (struct chip *)afe;
     if (((afe->pins | changed) & PIN(RESET)) != 0) {
@@ -349,6 +361,9 @@ static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) 
     const uint32_t before = afe->pins ^ changed ^ chip->inverted;
     const uint32_t overrides = changed & ~(afe->pins ^ chip->sample_level) & (PIN(SHP) | PIN(SHD));
     const bool was_video = (before & PIN(CLK)) != 0;
+    if (overrides != 0) {
+        judge_overrides(chip, now_ps, overrides, was_video, (changed & PIN(CLK)) != 0);
+    }
     if (was_video) {
         end_phase(chip, now_ps, true, overrides | (changed & PIN(CLK)), before);
     } else {

@@ -375,11 +375,22 @@ static CCDTG_APART void step_static_pins(struct chip *chip, ccdtg_ps now_ps, uin
     }
 }
 
+static void judge_override(struct chip *chip, ccdtg_ps now_ps, bool in_sample) {
+    struct ccdtg_check *const check = &chip->afe.checks[LM98513_IDLE_EDGE];
+    if ((in_sample || chip->clock.rise_ps != CCDTG_LONG_AGO) &&
+        !ccdtg_check_that(check, now_ps, in_sample)) {
+        ccdtg_check_detail(check, "SHD");
+    }
+}
+
 static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {
     struct chip *const chip = (struct chip *)afe;
     const uint32_t before = afe->pins ^ changed;
     if ((before & afe->pins & PIN(RESET_N)) != 0) {
         const bool overridden = (changed & ~(afe->pins ^ chip->sample_level) & PIN(SHD)) != 0;
+        if (overridden) {
+            judge_override(chip, now_ps, chip->sampling || (changed & afe->pins & PIN(MCLK)) != 0);
+        }
         if ((changed & PIN(MCLK)) != 0) {
             clock_edge(chip, now_ps, before, overridden);
         }

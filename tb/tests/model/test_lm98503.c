@@ -104,7 +104,7 @@ Test(lm98503, an_override_ends_only_its_own_phase) {
     EXPECT_IS(hold_time(LM98503_SHP, 30000, CCDTG_HOLD_REFERENCE), 27556);
     EXPECT_IS(hold_time(LM98503_SHD, 45000, CCDTG_HOLD_VIDEO), 47000);
     EXPECT_IS(hold_time(LM98503_SHD, 15000, CCDTG_HOLD_VIDEO), 57556);
-    EXPECT_BROKEN("");
+    EXPECT_BROKEN("idle_edge");
 }
 
 Test(lm98503, shd_that_falls_with_clk_holds_once) {

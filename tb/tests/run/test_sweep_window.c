@@ -111,7 +111,7 @@ Test(sweep_window, the_centre_lies_deepest_within_the_window) {
                               "###......"
                               "###......"
                               "###......";
-    struct ccdtg_point points[2 * (sizeof map - 1)];
+    struct ccdtg_point points[2 * (sizeof map - 1)] = {0};
     struct ccdtg_sweep sweep = {.grid = {.axis_count = 3,
                                          .points = CCDTG_COUNT(points),
                                          .axes = {{.count = 8, .ordered = true},
@@ -128,4 +128,19 @@ Test(sweep_window, the_centre_lies_deepest_within_the_window) {
     cr_expect_eq(ccdtg_grid_index(&sweep.grid, window.centre, 1), 1);
     cr_expect(window.first[0] == 5 && window.last[0] == 7 && window.first[1] == 0 &&
               window.last[1] == 2);
+}
+
+Test(sweep_window, points_with_an_idle_edge_count_only_if_no_others_pass) {
+    struct ccdtg_point points[9] = {0};
+    const struct ccdtg_sweep sweep = {
+        .grid = {.axis_count = 1, .points = 9, .axes = {{.count = 9, .ordered = true}}},
+        .points = points};
+    for (size_t first_idle = 0; first_idle <= 3; first_idle += 3) {
+        for (size_t i = 0; i < CCDTG_COUNT(points); i++) {
+            points[i] = (struct ccdtg_point){.passed = true, .idle_edge = i >= first_idle};
+        }
+        struct ccdtg_window window;
+        cr_assert(ccdtg_sweep_window(&sweep, &window, &error) && window.found);
+        cr_expect_eq(window.centre, first_idle == 0 ? 4 : 1);
+    }
 }
