@@ -132,17 +132,44 @@ void ccdtg_session_close(struct ccdtg_session *session) {
     free(session);
 }
 
+static bool differs(const struct ccdtg_session *session, const struct ccdtg_plan *plan,
+                    uint32_t address) {
+    const struct ccdtg_optional before = session->plan.registers[address];
+    const struct ccdtg_optional after = plan->registers[address];
+    return after.given && (!before.given || before.value != after.value);
+}
+
+static bool read_back(struct ccdtg_session *session, uint32_t address, int64_t written,
+                      struct ccdtg_error *error) {
+    struct ccdtg_check *const check = &session->checks[CCDTG_SERIAL_READBACK];
+    const uint32_t mask = session->found.part->family->registers[address].mask;
+    const uint32_t expected = (uint32_t)written & mask;
+    uint8_t found = 0;
+    if (!ccdtg_host_check(&session->host,
+                          ccdtg_driver_read_afe(&session->host.driver, address, &found), error)) {
+        return false;
+    }
+    if (!ccdtg_check_that(check, ccdtg_session_now(session), (found & mask) == expected)) {
+        ccdtg_check_detail(check, "register %u reads 0x%02x, not 0x%02x", address, found, expected);
+    }
+    return true;
+}
+
 bool ccdtg_session_apply(struct ccdtg_session *session, const struct ccdtg_plan *plan,
                          struct ccdtg_error *error) {
     /* From the top, because the control registers there unlock the offset registers below. */
     for (uint32_t address = CCDTG_MAX_REGISTERS; address-- > 0;) {
-        const struct ccdtg_optional before = session->plan.registers[address];
-        const struct ccdtg_optional after = plan->registers[address];
-        if (after.given && (!before.given || before.value != after.value) &&
-            !ccdtg_host_check(
-                &session->host,
-                ccdtg_driver_write_afe(&session->host.driver, address, (uint32_t)after.value),
-                error)) {
+        const uint32_t value = (uint32_t)plan->registers[address].value;
+        if (differs(session, plan, address) &&
+            !ccdtg_host_check(&session->host,
+                              ccdtg_driver_write_afe(&session->host.driver, address, value),
+                              error)) {
+            return false;
+        }
+    }
+    for (uint32_t address = 0; address < CCDTG_MAX_REGISTERS; address++) {
+        if (session->found.part->family->readable && differs(session, plan, address) &&
+            !read_back(session, address, plan->registers[address].value, error)) {
             return false;
         }
     }

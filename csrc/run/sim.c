@@ -137,15 +137,7 @@ bool ccdtg_sim_plan_change(const struct ccdtg_scenario *scenario, struct ccdtg_p
                           change->after_frames, change->after_frames + 1);
     }
     struct ccdtg_scenario changed = *scenario;
-    if (change->gain.count > 0) {
-        changed.afe.gain = change->gain;
-    }
-    if (change->black_level.given) {
-        changed.afe.black_level = change->black_level;
-    }
-    if (change->offset.count > 0) {
-        changed.afe.offset = change->offset;
-    }
+    ccdtg_scenario_apply_change(&changed);
     if (!ccdtg_plan(&changed, plan, error)) {
         ccdtg_error_prefix(error, "with the settings under [change]: ");
         return false;
