@@ -144,7 +144,8 @@ static void print_gains(const struct ccdtg_plan *plan) {
     }
 }
 
-static void print_coupling(const struct ccdtg_planned_coupling *coupling) {
+static void print_coupling(const struct ccdtg_plan *plan) {
+    const struct ccdtg_planned_coupling *const coupling = &plan->coupling;
     (void)printf("\nCoupling: %s, ", with_unit(coupling->farads, CCDTG_QUANTITY_CAPACITANCE).text);
     if (coupling->min_farads == 0.0) {
         (void)puts("in range: the input biases itself");
@@ -161,7 +162,9 @@ static void print_coupling(const struct ccdtg_planned_coupling *coupling) {
                  with_unit(coupling->min_farads, CCDTG_QUANTITY_CAPACITANCE).text,
                  with_unit(coupling->max_farads, CCDTG_QUANTITY_CAPACITANCE).text);
     (void)printf("  lines to settle: %" PRIu32 "; droop over a line: %s\n", coupling->lines,
-                 with_unit(coupling->droop_v, CCDTG_QUANTITY_VOLTAGE).text);
+                 plan->reset_noise_removed
+                     ? "removed by CDS"
+                     : with_unit(coupling->droop_v, CCDTG_QUANTITY_VOLTAGE).text);
 }
 
 static void print_registers(const struct ccdtg_family *family, const struct ccdtg_plan *plan) {
@@ -181,7 +184,7 @@ int ccdtg_print_plan(const struct ccdtg_scenario *scenario, const struct ccdtg_p
     const bool legal = print_margins(family, plan);
     print_readout(plan);
     print_gains(plan);
-    print_coupling(&plan->coupling);
+    print_coupling(plan);
     print_registers(family, plan);
     for (size_t i = 0; i < plan->note_count; i++) {
         (void)printf("%s  %s\n", i == 0 ? "\nNotes\n" : "", plan->notes[i]);

@@ -86,7 +86,7 @@ static struct ccdtg_routine store_row_line(const struct area *area, enum ccdtg_l
 }
 
 /* The second field's gate opens in the middle of a vertical cycle, which then moves one row. */
-static void store_gate_line(struct area *area, uint32_t field) {
+static struct ccdtg_routine store_gate_line(struct area *area, uint32_t field, bool strobe) {
     const struct ccdtg_planner *const planner = area->planner;
     const struct ccdtg_sensor_spec *const sensor = planner->sensor;
     struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
@@ -97,7 +97,7 @@ static void store_gate_line(struct area *area, uint32_t field) {
         line.pixels + setup + (field == 0 ? 0 : sensor->v_toggles[0][0] * area->stretch);
     ccdtg_line_drive(planner, &line, CCDTG_LANE_GATE, rise, rise + width);
     area->gate_falls[field] = rise + width;
-    if (planner->scenario->readout.strobe) {
+    if (strobe) {
         ccdtg_line_drive(planner, &line, CCDTG_LANE_STROBE, CCDTG_LINE_START, rise + width);
     }
     if (field == 0) {
@@ -105,7 +105,7 @@ static void store_gate_line(struct area *area, uint32_t field) {
     } else {
         add_cycle(area, &line, whole);
     }
-    area->gates[field] = end_line(area, &line);
+    return end_line(area, &line);
 }
 
 /* The exposure begins pad_pixels before this line ends. */
@@ -184,9 +184,8 @@ static struct ccdtg_calls field_readout(const struct area *area, uint32_t field)
  * Returns how many of them are still to be waited. */
 static int64_t add_shuttered(const struct area *area, struct ccdtg_calls *calls,
                              const struct ccdtg_calls *readout, int64_t pixels) {
-    /* A flash must not fire during readout, and a wait cannot be shorter than a line's least. */
-    const int64_t overlap =
-        area->planner->scenario->readout.strobe ? 0 : pixels - CCDTG_MIN_LINE_PIXELS;
+    /* A wait cannot be shorter than a line's least. */
+    const int64_t overlap = pixels - CCDTG_MIN_LINE_PIXELS;
     int64_t after = ccdtg_calls_pixels(readout);
     bool placed = false;
     for (size_t i = 0; i < readout->count; i++) {
@@ -227,6 +226,12 @@ static bool choose_exposure(const struct area *area, int64_t least, int64_t usua
                                           (double)least * ccdtg_pixel_ps(planner) / 1e6);
 }
 
+static void add_all(struct ccdtg_calls *calls, const struct ccdtg_calls *more) {
+    for (size_t i = 0; i < more->count; i++) {
+        ccdtg_calls_add(calls, more->calls[i].routine, more->calls[i].repeats);
+    }
+}
+
 static bool expose_by_shutter(struct area *area, struct ccdtg_program *program) {
     const struct ccdtg_planner *const planner = area->planner;
     const uint32_t fields = planner->sensor->fields;
@@ -241,9 +246,16 @@ static bool expose_by_shutter(struct area *area, struct ccdtg_program *program) 
         const uint32_t next = (field + 1) % fields;
         const struct ccdtg_calls readout = field_readout(area, field);
         ccdtg_calls_add(&program->frame, area->gates[field], 1);
-        const int64_t wait = add_shuttered(area, &program->frame, &readout,
-                                           exposure - planner->pad_pixels - area->gate_falls[next]);
-        add_wait(area, next == 0 ? &program->gap : &program->frame, wait);
+        struct ccdtg_calls *const after = next == 0 ? &program->gap : &program->frame;
+        int64_t wait = exposure - planner->pad_pixels - area->gate_falls[next];
+        if (planner->scenario->readout.strobe) {
+            /* A flash must fire neither during readout nor before a next frame is asked for. */
+            add_all(&program->frame, &readout);
+            ccdtg_calls_add(after, area->shutter, 1);
+        } else {
+            wait = add_shuttered(area, &program->frame, &readout, wait);
+        }
+        add_wait(area, after, wait);
     }
     if (planner->scenario->readout.flush) {
         add_flush(area, &program->lead_in);
@@ -257,11 +269,9 @@ static bool expose_by_shutter(struct area *area, struct ccdtg_program *program) 
 static bool expose_by_gate(struct area *area, struct ccdtg_program *program) {
     const struct ccdtg_calls readout = field_readout(area, 0);
     ccdtg_calls_add(&program->frame, area->gates[0], 1);
-    for (size_t i = 0; i < readout.count; i++) {
-        ccdtg_calls_add(&program->frame, readout.calls[i].routine, readout.calls[i].repeats);
-    }
+    add_all(&program->frame, &readout);
     if (area->planner->scenario->readout.flush) {
-        ccdtg_calls_add(&program->lead_in, area->gates[0], 1);
+        ccdtg_calls_add(&program->lead_in, store_gate_line(area, 0, false), 1);
         add_flush(area, &program->lead_in);
     }
     const int64_t frame = ccdtg_calls_pixels(&program->frame);
@@ -302,7 +312,7 @@ bool ccdtg_plan_area_program(struct ccdtg_planner *planner) {
     area.dump = end_line(&area, &line);
     area.clean = store_row_line(&area, CCDTG_LINE_JUNK, 0);
     for (uint32_t field = 0; field < sensor->fields; field++) {
-        store_gate_line(&area, field);
+        area.gates[field] = store_gate_line(&area, field, planner->scenario->readout.strobe);
     }
     struct ccdtg_program program = {.settle = area.unkept, .idle = area.unkept};
     return (sensor->has_shutter ? expose_by_shutter(&area, &program)

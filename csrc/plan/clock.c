@@ -80,6 +80,10 @@ static bool try_clocking(struct ccdtg_planner *planner, const struct clocking *c
     return ccdtg_plan_pixel(planner);
 }
 
+static bool clock_is_free(const struct ccdtg_planner *planner) {
+    return planner->scenario->board.fpga == NULL && planner->scenario->board.core_clock_hz == 0;
+}
+
 static bool refuse_clock(const struct ccdtg_planner *planner, int64_t asked_hz) {
     if (planner->scenario->board.slots != 0) {
         return CCDTG_FAIL(
@@ -89,11 +93,11 @@ static bool refuse_clock(const struct ccdtg_planner *planner, int64_t asked_hz) 
             planner->scenario->board.slots, (double)asked_hz / 1e6, CCDTG_SLOTS,
             CCDTG_MIN_PIXEL_CLOCKS * CCDTG_SLOTS, CCDTG_MAX_PIXEL_CLOCKS * CCDTG_SLOTS);
     }
-    return CCDTG_FAIL(
-        planner->error,
-        "afe.pixel_rate: no core clock of this board gives %.6g MHz in at most %u clocks a pixel; "
-        "raise the rate, or check board.core_clock",
-        (double)asked_hz / 1e6, CCDTG_MAX_PIXEL_CLOCKS);
+    return CCDTG_FAIL(planner->error,
+                      "afe.pixel_rate: no core clock gives %.6g MHz in at most %u clocks a pixel; "
+                      "raise the rate, or %s",
+                      (double)asked_hz / 1e6, CCDTG_MAX_PIXEL_CLOCKS,
+                      clock_is_free(planner) ? "lower afe.master_clock" : "check board.core_clock");
 }
 
 static bool placed_by_hand(const struct ccdtg_scenario *scenario) {
@@ -136,7 +140,7 @@ static bool try_free_clock(struct ccdtg_planner *planner, int64_t asked_hz) {
 
 static bool try_rate(struct ccdtg_planner *planner, int64_t asked_hz) {
     const struct ccdtg_board_settings *const board = &planner->scenario->board;
-    if (board->fpga == NULL && board->core_clock_hz == 0) {
+    if (clock_is_free(planner)) {
         return try_free_clock(planner, asked_hz);
     }
     const struct ccdtg_core_clock given = {.numerator_hz = board->core_clock_hz, .denominator = 1};
@@ -188,6 +192,13 @@ bool ccdtg_plan_clock_and_pixel(struct ccdtg_planner *planner) {
                         "The pixel rate is %.6g MHz: the nearest below %.6g MHz that the clocks "
                         "and limits allow.",
                         planner->plan->pixel_rate_hz / 1e6, (double)asked_hz / 1e6);
+    }
+    const int64_t core_hz = planner->plan->core_clock.numerator_hz;
+    if (clock_is_free(planner) && core_hz > MAX_FREE_CORE_HZ) {
+        ccdtg_plan_note(planner,
+                        "The core would run at %.6g MHz, and a small FPGA reaches about 50 MHz. "
+                        "board.fpga plans for a board's own clocks.",
+                        (double)core_hz / 1e6);
     }
     return true;
 }

@@ -26,14 +26,23 @@ static double closed_s(const struct ccdtg_planner *planner, int64_t pixels) {
            1e-12;
 }
 
+static double path_ohm(const struct ccdtg_planner *planner) {
+    return planner->input.clamp_ohm + planner->sensor->output_ohm;
+}
+
+static double unclamped_charge_c(const struct ccdtg_planner *planner) {
+    const struct ccdtg_plan *const plan = planner->plan;
+    return ccdtg_line_charge_c(planner, plan->white_v,
+                               plan->line.pixels - planner->kept_clamp_pixels);
+}
+
 static void size_capacitor(struct ccdtg_planner *planner) {
     const struct ccdtg_input_needs *const input = &planner->input;
     struct ccdtg_plan *const plan = planner->plan;
     struct ccdtg_planned_coupling *const coupling = &plan->coupling;
     const bool cds = plan->reset_noise_removed;
-    const double ohm = input->clamp_ohm + planner->sensor->output_ohm;
-    const double charge_c =
-        ccdtg_line_charge_c(planner, plan->white_v, plan->line.pixels - planner->kept_clamp_pixels);
+    const double ohm = path_ohm(planner);
+    const double charge_c = unclamped_charge_c(planner);
     const double start_v = fmax(fabs(planner->sensor->dc_v - input->clamp_v), 1.0);
     const double given_f = planner->scenario->board.coupling_f;
     coupling->min_farads = charge_c / input->droop_limit_v;
@@ -51,17 +60,30 @@ static void size_capacitor(struct ccdtg_planner *planner) {
                         "%.3g nF or more.",
                         charge_c / coupling->farads * 1e3, coupling->min_farads * 1e9);
     }
-    if (!cds) {
-        /* The clamp gives a line's charge back only through a standing error. */
-        const int64_t clamped =
-            ccdtg_least(planner->kept_clamp_pixels, planner->settle_clamp_pixels);
-        const double standing_v = charge_c * ohm / closed_s(planner, clamped);
-        coupling->droop_v = charge_c / coupling->farads + (plan->black_loop ? 0.0 : standing_v);
-        planner->black_drift_v +=
-            plan->black_loop &&
-                    plan->frame.bin_y * planner->settle_clamp_pixels != planner->kept_clamp_pixels
-                ? standing_v
-                : 0.0;
+}
+
+/* Whether a kept line leaves the input where the settling lines, on which a loop tunes itself, do.
+ */
+static bool clamped_as_in_settling(const struct ccdtg_planner *planner) {
+    return planner->plan->frame.bin_y == 1 &&
+           planner->settle_clamp_pixels == planner->kept_clamp_pixels;
+}
+
+/* Without CDS the input's level is the picture's black. The clamp gives a line's charge back only
+ * through a standing error, and in the blanking it sees another level than on black pixels. A
+ * black loop takes out as much of either as is the same in every line. */
+static void allow_for_clamp(struct ccdtg_planner *planner, double offsets_v) {
+    struct ccdtg_plan *const plan = planner->plan;
+    const double charge_c = unclamped_charge_c(planner);
+    const int64_t clamped = ccdtg_least(planner->kept_clamp_pixels, planner->settle_clamp_pixels);
+    const double standing_v = charge_c * path_ohm(planner) / closed_s(planner, clamped);
+    plan->coupling.droop_v = charge_c / plan->coupling.farads;
+    if (!plan->black_loop) {
+        plan->coupling.droop_v += standing_v;
+    } else if (!clamped_as_in_settling(planner)) {
+        planner->black_drift_v += standing_v + offsets_v;
+    } else if (planner->sensor->kind == CCDTG_SENSOR_AREA) {
+        planner->black_drift_v += offsets_v; /* its gate and shutter lines are all blanking */
     }
 }
 
@@ -79,10 +101,8 @@ void ccdtg_plan_coupling(struct ccdtg_planner *planner) {
         plan->coupling.farads = given_f != 0.0 ? given_f : SELF_BIASED_F;
         return;
     }
-    /* Without CDS, a clamp in the blanking sees another level than one on black pixels. */
-    const bool uneven = sensor->kind == CCDTG_SENSOR_AREA ||
-                        planner->settle_clamp_pixels != planner->kept_clamp_pixels;
-    planner->black_drift_v +=
-        !plan->reset_noise_removed && plan->black_loop && uneven ? offsets_v : 0.0;
     size_capacitor(planner);
+    if (!plan->reset_noise_removed) {
+        allow_for_clamp(planner, offsets_v);
+    }
 }

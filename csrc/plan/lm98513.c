@@ -8,7 +8,7 @@
 
 #include <math.h>
 
-enum { USUAL_BLACK_LEVEL = 32 };
+enum { USUAL_BLACK_LEVEL = 32, MANY_LINES = 500 };
 #define CLAMP_V 1.5
 
 static unsigned register_of(unsigned even_register, uint32_t channel) {
@@ -278,6 +278,18 @@ static bool write_offsets(struct ccdtg_planner *planner, bool binary) {
     return true;
 }
 
+/* The input leaks up to 500 nA, so a slow line needs a large capacitor, which is slow to charge. */
+static void note_slow_clamp(struct ccdtg_planner *planner) {
+    const uint32_t lines = planner->plan->coupling.lines;
+    if (lines > MANY_LINES && planner->scenario->afe.clamp_mode != CCDTG_CLAMP_UNGATED &&
+        !ccdtg_sensor_has_reference(planner->sensor)) {
+        ccdtg_plan_note(planner,
+                        "The clamp needs %u lines to charge the capacitor. This sensor has no "
+                        "reset spike, so afe.clamp_mode = ungated is safe and needs about %.0f.",
+                        lines, lines * planner->input.clamp_duty);
+    }
+}
+
 static bool set_levels(struct ccdtg_planner *planner) {
     static const unsigned clamp_codes[] = {[CCDTG_CLAMP_UNGATED] = 1, [CCDTG_CLAMP_SAMPLE] = 3};
     const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
@@ -302,6 +314,7 @@ static bool set_levels(struct ccdtg_planner *planner) {
                          (afe->input == CCDTG_INPUT_TEST ? LM98513_TEST_INPUT : 0U) |
                              clamp_codes[afe->clamp_mode] << LM98513_CLAMP_MODE_SHIFT |
                              (samples_on_falls(planner) ? LM98513_SHD_POLARITY : 0U));
+    note_slow_clamp(planner);
     return loop || write_offsets(planner, binary);
 }
 

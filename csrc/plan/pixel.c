@@ -61,6 +61,13 @@ static bool named_inside_out(const struct ccdtg_pin_use *use) {
     return use->named_by_high_phase && use->active_low;
 }
 
+static bool near_pixel(const struct ccdtg_planner *planner, const char *key, ccdtg_ps time_ps) {
+    return llabs(time_ps) <= 2 * planner->plan->pixel_ps ||
+           CCDTG_FAIL(planner->error,
+                      "timing.%s: the pixel lasts only %.3f ns; give times from its start", key,
+                      ccdtg_pixel_ps(planner) / 1e3);
+}
+
 static bool fix_by_hand(struct ccdtg_planner *planner, unsigned cell) {
     const struct ccdtg_hand_pulse *const hand =
         &planner->scenario->timing.pulses[ccdtg_cell_lane(cell)];
@@ -74,10 +81,9 @@ static bool fix_by_hand(struct ccdtg_planner *planner, unsigned cell) {
                           "timing.%s: this plan leaves the pin at rest; remove the key",
                           cell_name(planner, cell));
     }
-    if (ccdtg_most(llabs(hand->start_ps), llabs(hand->end_ps)) > 2 * planner->plan->pixel_ps) {
-        return CCDTG_FAIL(planner->error,
-                          "timing.%s: the pixel lasts only %.3f ns; give times from its start",
-                          cell_name(planner, cell), ccdtg_pixel_ps(planner) / 1e3);
+    if (!near_pixel(planner, cell_name(planner, cell), hand->start_ps) ||
+        !near_pixel(planner, cell_name(planner, cell), hand->end_ps)) {
+        return false;
     }
     fix_near(edges, start, named_inside_out(use) ? hand->end_ps : hand->start_ps, period_slots);
     fix_near(edges, end, named_inside_out(use) ? hand->start_ps : hand->end_ps, period_slots);
@@ -134,6 +140,9 @@ static bool keep_hand_edges(struct ccdtg_planner *planner) {
     }
     const struct ccdtg_optional capture = planner->scenario->timing.capture_ps;
     if (capture.given) {
+        if (!near_pixel(planner, "capture", capture.value)) {
+            return false;
+        }
         fix_near(edges, CCDTG_EDGE_CAPTURE, capture.value, edges->pixel_slots);
     }
     return true;
@@ -237,10 +246,10 @@ static bool set_latency(struct ccdtg_planner *planner) {
     if (pixels < 0 || pixels > CCDTG_MAX_LATENCY_PIXELS) {
         return CCDTG_FAIL(
             planner->error,
-            "%s: the data would come back %lld pixels late, and the core aligns 0 to %u; "
-            "shorten the delays or lower the rate",
+            "%s: the data would come back %lld pixels late, and the core aligns 0 to %u; %s",
             extra.given ? "timing.latency" : "afe.pixel_rate", (long long)pixels,
-            CCDTG_MAX_LATENCY_PIXELS);
+            CCDTG_MAX_LATENCY_PIXELS,
+            extra.given ? "give a value nearer to 0" : "shorten the delays or lower the rate");
     }
     planner->latency_pixels = (uint32_t)pixels;
     return true;

@@ -1,4 +1,5 @@
 /* Runs the planner's stages in order. */
+#include "driver/ccdtg_driver.h"
 #include "plan/levels.h"
 
 #include <stdarg.h>
@@ -47,6 +48,19 @@ static bool replace_registers(struct ccdtg_planner *planner) {
     return true;
 }
 
+static bool refuse_settling(const struct ccdtg_planner *planner) {
+    const struct ccdtg_planned_coupling *const coupling = &planner->plan->coupling;
+    const double smaller_f = 2.0 * coupling->min_farads;
+    ccdtg_error_set(planner->error, "board.coupling: the clamp would need %u lines to charge it; ",
+                    coupling->lines);
+    if (coupling->lines * smaller_f / coupling->farads <= MAX_SETTLE_LINES) {
+        ccdtg_error_append(planner->error, "use %.3g nF or so", smaller_f * 1e9);
+    } else {
+        ccdtg_error_append(planner->error, "shorten the line, or lower scene.white");
+    }
+    return false;
+}
+
 static bool set_levels(struct ccdtg_planner *planner) {
     struct ccdtg_plan *const plan = planner->plan;
     const ccdtg_ps white_exposure_ps = planner->scenario->scene.white_exposure_ps;
@@ -58,11 +72,7 @@ static bool set_levels(struct ccdtg_planner *planner) {
         return false;
     }
     plan->settle_lines = plan->coupling.lines + planner->loop_lines + 1;
-    return plan->coupling.lines <= MAX_SETTLE_LINES ||
-           CCDTG_FAIL(
-               planner->error,
-               "board.coupling: the clamp would need %u lines to charge it; use %.3g nF or so",
-               plan->coupling.lines, plan->coupling.min_farads * 2e9);
+    return plan->coupling.lines <= MAX_SETTLE_LINES || refuse_settling(planner);
 }
 
 static bool plan_but_for_image(struct ccdtg_planner *planner, const struct ccdtg_scenario *scenario,
@@ -115,9 +125,33 @@ static bool allow_for_change(struct ccdtg_planner *planner) {
                            "change.after_frames: with the settings under [change], ");
         return false;
     }
+    if (later_plan.black_loop && !planner->plan->black_loop) {
+        return CCDTG_FAIL(planner->error,
+                          "change.black_level: with afe.offset the lines have no black window for "
+                          "the loop; use change.offset, or remove afe.offset");
+    }
     planner->plan->settle_lines =
         (uint32_t)ccdtg_most(planner->plan->settle_lines, later_plan.settle_lines);
     return true;
+}
+
+static void note_long_waits(struct ccdtg_planner *planner) {
+    const struct ccdtg_plan *const plan = planner->plan;
+    const double dark_v = planner->sensor->dark_v_per_s * (double)plan->exposure_ps * 1e-12;
+    if (!planner->scenario->run.ideal && dark_v > 0.1 * plan->white_v) {
+        ccdtg_plan_note(planner,
+                        "Dark current adds %.3g mV to white's %.3g mV in this exposure. Set "
+                        "sensor.dark for a cooled sensor.",
+                        dark_v * 1e3, plan->white_v * 1e3);
+    }
+    const uint64_t pixels = plan->prelude_pixels + plan->frame_pixels;
+    const uint64_t polls = pixels * plan->pixel_clocks / CCDTG_DRIVER_POLL_CLOCKS + 1;
+    if (polls > CCDTG_DRIVER_POLL_LIMIT) {
+        ccdtg_plan_note(planner,
+                        "A frame can outlast the driver's usual wait. Firmware that writes while "
+                        "frames run needs a poll_limit of %llu.",
+                        (unsigned long long)polls);
+    }
 }
 
 bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
@@ -128,5 +162,6 @@ bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
     }
     planner.entries[planner.settle_entry].repeats = plan->settle_lines;
     plan->prelude_pixels += plan->settle_lines * (uint64_t)planner.settle_line_pixels;
+    note_long_waits(&planner);
     return ccdtg_plan_image(&planner);
 }

@@ -157,6 +157,8 @@ struct ccdtg_plan {
 
     ccdtg_ps exposure_ps;
     double white_v; /* of one pixel, at this exposure */
+    double
+        input_limit_v; /* the signal at which the AFE's input clips, or 0 if the ADC does first */
     uint32_t settle_lines;
     /* Upper bounds, in pixel periods: from the start of clocking to the first frame's first line,
      * and for one pass of the line in which serial frames go out. */

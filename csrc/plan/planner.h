@@ -132,6 +132,7 @@ struct ccdtg_planner {
     size_t entry_count;
     size_t settle_entry;
     bool overfull;
+    bool overlong; /* a line outlasts a step's counter */
 };
 
 /* Options under [afe] and [board] that only some parts have. */

@@ -42,6 +42,7 @@ static struct ccdtg_routine store_as_it_is(struct ccdtg_planner *planner,
     struct ccdtg_routine routine = {0};
     for (size_t i = 0; i < count; i++) {
         planner->overfull |= !ccdtg_line_steps(planner, &lines[i], steps, &step_count);
+        planner->overlong |= lines[i].pixels > UINT32_MAX;
         routine.pixels += lines[i].pixels;
     }
     assert(step_count > 0 && routine.pixels >= CCDTG_MIN_LINE_PIXELS);
@@ -182,6 +183,12 @@ bool ccdtg_program_link(struct ccdtg_planner *planner, const struct ccdtg_progra
     const size_t frame = add_calls(planner, &program->frame);
     const size_t gap = add_calls(planner, &program->gap);
     const size_t idle = add_entries(planner, program->idle, 1);
+    if (planner->overlong) {
+        return CCDTG_FAIL(
+            planner->error,
+            "readout.exposure: a line lasts at most 2^32 pixels; shorten the exposure "
+            "or the sensor's gate and vertical times, or lower afe.pixel_rate");
+    }
     if (planner->overfull) {
         return CCDTG_FAIL(
             planner->error,

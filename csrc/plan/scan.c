@@ -70,6 +70,20 @@ static void add_clocks(const struct scan *scan, struct ccdtg_line *line) {
     }
 }
 
+/* A shutter's exposure runs on to the next line's gate. Without one the exposures adjoin, and the
+ * strobe drops between lines so that each has its edge. */
+static void add_strobe(const struct scan *scan, struct ccdtg_line *line, struct scan_line kind,
+                       int64_t exposure_start) {
+    const struct ccdtg_planner *const planner = scan->planner;
+    const bool shuttered = scan->shutter_pixels != 0;
+    const bool after_lit = kind.steps || kind.role != CCDTG_LINE_UNKEPT;
+    ccdtg_line_drive(planner, line, CCDTG_LANE_STROBE, exposure_start,
+                     shuttered ? CCDTG_LINE_END : kind.pixels - planner->pad_pixels);
+    if (shuttered && after_lit) {
+        ccdtg_line_drive(planner, line, CCDTG_LANE_STROBE, CCDTG_LINE_START, scan->exposure_end);
+    }
+}
+
 static struct ccdtg_line build_line(const struct scan *scan, struct scan_line kind) {
     const struct ccdtg_planner *const planner = scan->planner;
     struct ccdtg_line line = {
@@ -95,8 +109,7 @@ static struct ccdtg_line build_line(const struct scan *scan, struct scan_line ki
                          scan->exposure_end + width);
     }
     if (kind.lit && planner->scenario->readout.strobe) {
-        ccdtg_line_drive(planner, &line, CCDTG_LANE_STROBE, exposure_start,
-                         kind.pixels - planner->pad_pixels);
+        add_strobe(scan, &line, kind, exposure_start);
     }
     return line;
 }
@@ -147,9 +160,7 @@ static bool choose_line_pixels(struct scan *scan, int64_t *pixels) {
         *pixels = ccdtg_most(scan->least_pixels, exposure + clear);
     }
     planner->plan->exposure_ps = llround((double)exposure * ccdtg_pixel_ps(planner));
-    return *pixels <= UINT32_MAX ||
-           CCDTG_FAIL(planner->error,
-                      "readout.exposure: a line lasts at most 2^32 pixels; shorten it");
+    return true;
 }
 
 /* One row of the scene: a line, or one for each colour. The scene moves on after the last gate. */

@@ -149,6 +149,20 @@ static void gate_line(const struct ccdtg_planner *planner, struct ccdtg_line *li
     }
 }
 
+/* The sensor's black offset takes its share of the input's range. An ideal chip has no limit. */
+static void limit_input(struct ccdtg_planner *planner) {
+    struct ccdtg_plan *const plan = planner->plan;
+    const double limit_v = XRD9853_MAX_INPUT_V - planner->sensor->black_offset_v;
+    const double white_v = plan->white_v * plan->frame.bin_x * plan->frame.bin_y;
+    plan->input_limit_v = planner->scenario->run.ideal ? 0.0 : fmax(limit_v, 0.0);
+    if (white_v > limit_v) {
+        ccdtg_plan_note(planner,
+                        "White swings %.0f mV, and the chip's input clips at 800 mV, black offset "
+                        "included. Lower the light or the exposure.",
+                        white_v * 1e3);
+    }
+}
+
 static bool set_levels(struct ccdtg_planner *planner) {
     const struct ccdtg_scenario *const scenario = planner->scenario;
     struct ccdtg_planned_channel *const channel = &planner->plan->channels[0];
@@ -163,10 +177,7 @@ static bool set_levels(struct ccdtg_planner *planner) {
                               XRD9853_DB_PER_STEP, &code)) {
         return false;
     }
-    if (swing_v(planner) > XRD9853_MAX_INPUT_V) {
-        ccdtg_plan_note(planner, "White swings %.0f mV, and the chip's input takes 800 mV.",
-                        swing_v(planner) * 1e3);
-    }
+    limit_input(planner);
     channel->black_code = (double)black_level;
     channel->codes_per_dac_step = step_v * channel->codes_per_volt;
     channel->gain_register = XRD9853_GAIN;

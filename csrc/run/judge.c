@@ -32,6 +32,7 @@ struct judge {
     struct channel channels[CCDTG_MAX_CHANNELS];
     uint32_t channel_count;
     double bands_per_volt;
+    float input_limit_v;
     struct ccdtg_judgement *judgement;
 };
 
@@ -91,6 +92,7 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
         } else if (code >= picture->full_scale) {
             judgement->at_full_scale++;
         } else if (expected == unclipped) {
+            judgement->at_input_limit += signal_v[at] >= judge->input_limit_v ? 1 : 0;
             merge(
                 &channel->sums[(int)(signal_v[at] * judge->bands_per_volt)][x % 2],
                 &(struct sums){1.0, signal, error, signal * signal, signal * error, error * error});
@@ -185,6 +187,7 @@ void ccdtg_judge(const struct ccdtg_scenario *scenario, const struct ccdtg_plan 
     struct judge judge = {
         .channel_count = plan->channel_count,
         .bands_per_volt = (BANDS - 0.01) / fmax(prediction->peak_v, 1e-9),
+        .input_limit_v = plan->input_limit_v > 0.0 ? (float)plan->input_limit_v : INFINITY,
         .judgement = judgement,
     };
     for (uint32_t i = 0; i < plan->channel_count; i++) {

@@ -21,7 +21,8 @@ struct ccdtg_judgement {
     uint64_t samples;
     uint64_t at_zero;
     uint64_t at_full_scale;
-    uint64_t outliers; /* samples that are out of tolerance by themselves */
+    uint64_t at_input_limit; /* clipped ahead of the ADC */
+    uint64_t outliers;       /* samples that are out of tolerance by themselves */
     struct ccdtg_outlier {
         uint32_t x;
         uint32_t y;

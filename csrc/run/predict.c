@@ -29,7 +29,7 @@ static double light_at(const struct ccdtg_prediction *prediction, uint32_t x, ui
 
 static double saturate(const struct ccdtg_prediction *prediction, double light) {
     const double volts = light * prediction->white_v / prediction->scene->full_scale;
-    return volts < prediction->sensor->saturation_v ? volts : prediction->sensor->saturation_v;
+    return volts < prediction->most_v ? volts : prediction->most_v;
 }
 
 double ccdtg_predict_sample(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,
@@ -86,8 +86,12 @@ bool ccdtg_prediction_create(struct ccdtg_prediction *prediction,
         .scene = scene,
         .frame = *frame,
         .white_v = plan->white_v,
+        .most_v = scenario->sensor.saturation_v,
         .signal_v = calloc((size_t)frame->width * frame->height, planes * sizeof(float)),
     };
+    if (plan->input_limit_v > 0.0 && plan->input_limit_v < prediction->most_v) {
+        prediction->most_v = plan->input_limit_v;
+    }
     if (prediction->signal_v == NULL) {
         return CCDTG_FAIL(error, "no memory to predict the picture; use a smaller sensor");
     }

@@ -3,6 +3,7 @@
 #include "run/session.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 static void judge_shape(struct ccdtg_session *session, const struct ccdtg_frame *frame) {
     const struct ccdtg_assembler *const assembler = &session->assembler;
@@ -17,11 +18,18 @@ static void judge_shape(struct ccdtg_session *session, const struct ccdtg_frame 
 static void judge_clipping(struct ccdtg_session *session, const struct ccdtg_frame *frame,
                            const struct ccdtg_judgement *judgement) {
     struct ccdtg_check *const check = &session->checks[CCDTG_ADC_CLIPPED];
-    const uint64_t clipped = judgement->at_zero + judgement->at_full_scale;
+    const uint64_t clipped =
+        judgement->at_zero + judgement->at_full_scale + judgement->at_input_limit;
     if (!ccdtg_check_that(check, ccdtg_session_now(session), clipped == 0)) {
+        char ahead[64] = "";
+        if (judgement->at_input_limit > 0) {
+            (void)snprintf(ahead, sizeof ahead, "; %" PRIu64 " past the input's range",
+                           judgement->at_input_limit);
+        }
         ccdtg_check_detail(
-            check, "frame %" PRIu32 ": %" PRIu64 " at 0 and %" PRIu64 " at full scale, of %" PRIu64,
-            frame->index, judgement->at_zero, judgement->at_full_scale, judgement->samples);
+            check,
+            "frame %" PRIu32 ": %" PRIu64 " at 0 and %" PRIu64 " at full scale, of %" PRIu64 "%s",
+            frame->index, judgement->at_zero, judgement->at_full_scale, judgement->samples, ahead);
         check->violations += clipped - 1;
     }
     check->checks += judgement->samples - 1;

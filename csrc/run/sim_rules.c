@@ -32,9 +32,9 @@ static const struct ccdtg_rule rules[CCDTG_SIM_RULES] = {
             .name = "adc.clipped",
             .severity = CCDTG_ADVISORY,
             .unit = CCDTG_UNIT_NONE,
-            .limit = "no sample at code 0 or at full scale",
-            .what = "samples stand at an end of the ADC's range",
-            .cure = "lower afe.gain or the light if at full scale, raise afe.black_level if at 0",
+            .limit = "no sample at code 0, at full scale or past the input's range",
+            .what = "samples stand at an end of the chip's range",
+            .cure = "lower the light or afe.gain if at the top, raise afe.black_level if at 0",
         },
     [CCDTG_CALIBRATION_REACH] =
         {
