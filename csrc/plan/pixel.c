@@ -93,11 +93,12 @@ static bool fix_by_hand(struct ccdtg_planner *planner, unsigned cell) {
         const int64_t span = edges->slot[end] - edges->slot[start];
         const int64_t width = span - ccdtg_floor_divide(span, period_slots) * period_slots;
         if (width == 0) {
-            return CCDTG_FAIL(
-                planner->error,
-                "timing.%s: both edges fall on the same slot of %.3f ns; move them apart, "
-                "or use more board.slots",
-                cell_name(planner, cell), edges->slot_ps / 1e3);
+            return CCDTG_FAIL(planner->error,
+                              "timing.%s: both edges fall on the same slot of %.3f ns in the pin's "
+                              "period of %.3f ns; move them apart, "
+                              "or use more board.slots",
+                              cell_name(planner, cell), edges->slot_ps / 1e3,
+                              (double)period_slots * edges->slot_ps / 1e3);
         }
         /* The edge that does the work keeps its pixel: a sensor's first, an AFE's last. */
         if (cell < CCDTG_SENSOR_CELLS) {

@@ -44,13 +44,15 @@ static void constrain_shift_clocks(struct ccdtg_planner *planner) {
     const struct ccdtg_pin_use use = {.mode = half_rate ? CCDTG_PIN_TOGGLE : CCDTG_PIN_PULSE,
                                       .named_by_high_phase = true,
                                       .period_slots = clock_slots(planner)};
+    const unsigned leader = planner->scenario->timing.pulses[H2].given ? H2 : H1;
+    const unsigned follower = leader == H1 ? H2 : H1;
     planner->pins[H1] = planner->pins[H2] = use;
     planner->pins[H1].active_low = true;
     /* H1 returns as the next reset begins, so that its edge falls on neither level. */
-    ccdtg_edges_tie(edges, ccdtg_end(H1).edge,
-                    ccdtg_later(ccdtg_start(half_rate ? H1 : RG), clock_slots(planner)), 0.0);
-    ccdtg_edges_tie(edges, ccdtg_start(H2).edge, ccdtg_start(H1), 0.0);
-    ccdtg_edges_tie(edges, ccdtg_end(H2).edge, ccdtg_end(H1), 0.0);
+    ccdtg_edges_tie(edges, ccdtg_end(leader).edge,
+                    ccdtg_later(ccdtg_start(half_rate ? leader : RG), clock_slots(planner)), 0.0);
+    ccdtg_edges_tie(edges, ccdtg_start(follower).edge, ccdtg_start(leader), 0.0);
+    ccdtg_edges_tie(edges, ccdtg_end(follower).edge, ccdtg_end(leader), 0.0);
     limit_clock_widths(planner, H1, "H1 low time", "H1 high time");
     limit_clock_widths(planner, H2, "H2 high time", "H2 low time");
     limit_skew(planner, ccdtg_start(H1), ccdtg_start(H2));

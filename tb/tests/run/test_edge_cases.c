@@ -102,6 +102,15 @@ Test(edge_cases, a_sampling_edge_outside_its_phase_is_pointed_out) {
     }
 }
 
+Test(edge_cases, either_shift_clock_follows_the_other_when_that_is_placed_by_hand) {
+    static const char *const cases[] = {"timing.h1=-7 ns, 28 ns", "timing.h2=28 ns, 49 ns"};
+    for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
+        struct bench *bench = bench_run_small("lm98503", "%s", cases[i]);
+        bench_expect_passed(bench);
+        bench_free(bench);
+    }
+}
+
 Test(edge_cases, refusals_give_a_cure_that_works) {
     static const char *const cases[][3] = {
         {"lm98503", "sensor.v_overlap=1 s; sensor.v_clocks=65535", "2^32"},
