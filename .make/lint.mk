@@ -5,6 +5,8 @@ CXX_FILES   := $(sort $(wildcard tb/*/*.cpp tb/*/*.hpp tb/*/*/*.cpp))
 SHELL_FILES := $(sort $(wildcard .ci/run .ci/*.sh .make/*.sh constraints/*.sh tb/*/*.sh tb/*/*/*.sh))
 TIDY_STAMPS := $(patsubst %,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 LINT_FLAGS   = $(C_STANDARD) $(C_INCLUDES) -Itb/tests $(LINT_INCLUDES)
+# A fifth of the path analyzer's usual search, which alone would take a third of CI's time.
+TIDY_DEPTH  := -Xclang -analyzer-config -Xclang max-nodes=45000
 
 .PHONY: lint lint-format lint-types lint-tidy lint-shell lint-layers format
 
@@ -22,7 +24,7 @@ lint-types: | need-lint
 lint-tidy: $(TIDY_STAMPS)
 $(BUILD)/tidy/%.ok: % $(filter %.h,$(C_FILES)) $(wildcard .clang-tidy tb/tests/.clang-tidy) | need-lint
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(LINT_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- $(LINT_FLAGS) $(TIDY_DEPTH) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@mv $@.log $@
 
 lint-shell: | need-lint
