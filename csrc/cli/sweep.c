@@ -114,7 +114,7 @@ int ccdtg_command_sweep(int argc, char **argv) {
     const struct ccdtg_usage usage = {
         "FILE.ini --vary SECTION.KEY=FROM:TO:STEP...",
         1,
-        1,
+        CCDTG_MAX_STRINGS,
         "Simulates every combination of the values, and finds the window that passes. Run it\n"
         "again to resume. timing.PIN slides a pulse by its end; timing.PIN.start and\n"
         "timing.PIN.end move one edge.",
@@ -124,6 +124,16 @@ int ccdtg_command_sweep(int argc, char **argv) {
     int status = CCDTG_EXIT_OK;
     if (!ccdtg_parse_arguments(&usage, argc, argv, &files, &status)) {
         return status;
+    }
+    /* One --vary may have several ranges after it. */
+    for (size_t i = 1; i < files.count; i++) {
+        if (varies.count == 0 || varies.count == CCDTG_MAX_STRINGS ||
+            strchr(files.items[i], '=') == NULL) {
+            return ccdtg_refuse("unexpected argument '%s' (quote a value that has a space in it); "
+                                "see `ccdtg sweep --help`",
+                                files.items[i]);
+        }
+        varies.items[varies.count++] = files.items[i];
     }
     sweep.grid = (struct ccdtg_grid){.scenario = files.items[0],
                                      .overrides = sets.items,

@@ -76,3 +76,8 @@ Test(sweep_command, slips_are_refused_before_the_run) {
         shell_expect(2, cases[i][1], "ccdtg sweep a.ini %s", cases[i][0]);
     }
 }
+
+Test(sweep_command, one_vary_takes_several_ranges) {
+    shell_expect(0, "4 simulated", "ccdtg sweep a.ini --vary run.seed=1:2:1 run.corner=min,max");
+    shell_expect(2, "unexpected argument 'ns'", "ccdtg sweep a.ini --vary fault.jitter=0:2:1 ns");
+}
