@@ -29,8 +29,8 @@ const char *shell_path(const char *name);
 json_t *shell_json(const char *name);
 
 /* Begins a command whose files may have this many blocks. That would tear gcov's files too, so such
- * a command keeps no line counts. */
+ * a command keeps its line counts apart. */
 #define SHELL_DISK(blocks)                                                                         \
-    "export GCOV_PREFIX=/dev/null GCOV_ERROR_FILE=/dev/null; ulimit -f " #blocks "; "
+    "export GCOV_PREFIX=gcov GCOV_ERROR_FILE=/dev/null; ulimit -f " #blocks "; "
 
 #endif

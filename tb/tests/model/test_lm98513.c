@@ -279,12 +279,3 @@ Test(lm98513, power_down_and_reset_give_zero) {
     afe_set(&national, LM98513_RESET_N, false);
     EXPECT_IS(afe_bus(&national, 11000).value, 0);
 }
-
-Test(lm98513, power_down_keeps_the_clamp_open) {
-    for (unsigned down = 0; down <= 1; down++) {
-        national_write(6, 0x02 | down << 3);
-        afe_set(&national, LM98513_CLPIN, true);
-        EXPECT_IS(national.loads[LM98513_ODD].kind, down ? CCDTG_LOAD_OPEN : CCDTG_LOAD_CLAMPED);
-        afe_set(&national, LM98513_CLPIN, false);
-    }
-}

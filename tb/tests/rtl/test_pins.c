@@ -10,6 +10,7 @@ enum { LAG_SLOTS = 2 * CCDTG_SLOTS, CHOICE_SHIFT = 13, STEP_BITS = 18, STATIC_PI
 
 static void (*one_slot)(void *model);
 static unsigned choice;
+static unsigned low_inputs; /* the bits of the bus that stay low */
 
 static void one_clock(void *model) {
     for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
@@ -25,11 +26,12 @@ static bool open_pins(struct ccdtg_bench *bench) {
 }
 
 static uint16_t bus_and_choice(const struct rig *rig, size_t slot) {
-    return (uint16_t)(rig_bus(rig, slot) | choice << CHOICE_SHIFT);
+    return (uint16_t)((rig_bus(rig, slot) & ~low_inputs) | choice << CHOICE_SHIFT);
 }
 
 /* Moves each pin by itself, keeps a sample in every pixel, and sends a serial frame. */
 static uint32_t exercise(struct rig *rig) {
+    rig->sample = bus_and_choice;
     rig_write(rig, CCDTG_REG_PIXEL_CLOCKS, 1);
     rig_write(rig, CCDTG_REG_SENSOR_CLOCKS, 1);
     rig_write(rig, CCDTG_REG_AFE_CLOCKS, 1);
@@ -59,13 +61,13 @@ static void expect_pins_as_words(unsigned family, ccdtg_bench_opener *open, uint
     static struct rig words;
     const uint32_t wired = (AFE(0) - 1) | afe_pins << CCDTG_LANE_AFE;
     struct rig *rig = rig_open(open);
+    choice = 0;
     const uint32_t answers = exercise(rig);
     words = *rig;
     cr_assert_gt(words.beat_count, 20);
 
     rig = rig_open(open_pins);
     choice = family - 1;
-    rig->sample = bus_and_choice;
     cr_expect_eq(exercise(rig), answers);
     cr_assert_eq(rig->slots, words.slots);
     cr_assert_eq(rig->beat_count, words.beat_count);
@@ -94,6 +96,9 @@ Test(rtl_pins, lm98x0) {
     expect_pins_as_words(3, ccdtg_bench_open_lm98x0, 0x03cb);
 }
 
+/* OVER and UNDER only set flags that stay, so each is tried without the other. */
 Test(rtl_pins, xrd9853) {
-    expect_pins_as_words(4, ccdtg_bench_open_xrd9853, 0x3fdf);
+    for (low_inputs = 0x400; low_inputs <= 0x800; low_inputs <<= 1) {
+        expect_pins_as_words(4, ccdtg_bench_open_xrd9853, 0x3fdf);
+    }
 }
