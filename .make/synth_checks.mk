@@ -39,17 +39,16 @@ endef
 $(BOARD_TESTS)/tiny_%/pads.o: $(SYNTH)/hx8k/tiny_%/netlist.json $(PADS_SOURCES) | need-build
 	$(call verilate_pads,-DCCDTG_OVERRIDES= $(<D)/netlist.v,-O0)
 
-# Eight clocks to a bit on the UART, for speed. The netlist runs try the real rate.
-LINK_BAUD := 4500000
+LINK_BAUD := $(shell sed -n 's/^.define LINK_BAUD //p' tb/boards/linked.h)
 $(BOARD_TESTS)/link/pads.o: $(SYNTH)/hx8k/tiny_lm98503/parameters.vh $(call board_verilog,hx8k) \
-                            $(PADS_SOURCES) | need-build
+                            $(PADS_SOURCES) tb/boards/linked.h | need-build
 	$(call verilate_pads,'-DCCDTG_OVERRIDES=$(LINK_PARAMETERS)' -I$(<D) $(call board_verilog,hx8k))
 LINK_PARAMETERS = \#(.INIT_FILE("$(SYNTH)/hx8k/tiny_lm98503/image.hex"),.BAUD($(LINK_BAUD)))
 
 $(BOARD_TESTS)/%.o: tb/boards/%.c | need-test
 	@mkdir -p $(@D)
 	@echo "CC   $<"
-	@$(CC) $(TEST_FLAGS) -DLINK_BAUD=$(LINK_BAUD) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+	@$(CC) $(TEST_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 $(BOARD_TESTS)/%/netlist: $(addprefix $(BOARD_TESTS)/,netlist.o recording.o rig.o %/pads.o) $(ARCHIVE)
 	@$(CXX) $(CXXFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@

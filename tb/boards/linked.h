@@ -7,6 +7,8 @@
 
 #include <criterion/criterion.h>
 
+/* Eight clocks to a bit on the UART, for speed. The netlist runs try the real rate. */
+#define LINK_BAUD 4500000
 #define LINK_SCENARIO "tb/boards/tiny_lm98503.ini"
 
 static struct ccdtg_rig_setup setup;
