@@ -144,3 +144,27 @@ Test(rtl_sequencer, takes_a_pixel_of_one_clock_for_two) {
     ccdtg_host_run(&rig->host, 300);
     cr_expect_eq(slots_high(rig, 0, LANE(V1)), SERVICE_SLOTS);
 }
+
+static uint16_t slot_and_v1(const struct rig *rig, size_t slot) {
+    return (uint16_t)(slot % CCDTG_SLOTS | ((rig->lanes[slot] & LANE(V1)) != 0 ? 0x10 : 0));
+}
+
+/* Samples in a pixel's last clock: at slot 2 under the old program, at 5 once V1 marks the new. */
+Test(rtl_sequencer, the_last_sample_before_a_commit_keeps_its_slot) {
+    struct rig *const rig = rig_open(ccdtg_bench_open_lm98503);
+    rig->sample = slot_and_v1;
+    rig_write(rig, CCDTG_REG_PIXEL_CLOCKS, 1);
+    for (uint32_t is_new = 0; is_new <= 1; is_new++) {
+        rig_write(rig, CCDTG_REG_CAPTURE, (is_new ? 13U : 10U) << CCDTG_CAPTURE_SLOT_SHIFT);
+        rig_step(rig, 0, 4, CCDTG_STEP_KEEP_A | CCDTG_STEP_LINE_END | (is_new ? LEVEL(V1) : 0));
+        rig_entry(rig, 0, 1, BRANCH(0, 0, 0));
+        rig_entry(rig, 1, 1, BRANCH(0, 0, 0));
+        rig_commit(rig);
+        ccdtg_host_run(&rig->host, 20);
+    }
+    cr_assert_gt(rig->beat_count, 10);
+    cr_expect(rig->beats[0].data == 0x02 && rig->beats[rig->beat_count - 1].data == 0x15);
+    for (size_t i = 0; i < rig->beat_count; i++) {
+        cr_expect(rig->beats[i].data == 0x02 || rig->beats[i].data == 0x15, "sample %zu", i);
+    }
+}
