@@ -5,7 +5,8 @@ SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 .PHONY: sanitize coverage check-docs
 
 sanitize: ## Run the tests under ASan and UBSan
-	@$(MAKE) unit BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE)' CXXFLAGS='$(SANITIZE)'
+	@$(MAKE) unit BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE)' CXXFLAGS='$(SANITIZE)' \
+	    UNROLL=-DCCDTG_STREAMING
 
 check-docs: $(CCDTG) ## Run the commands that the manual shows
 	@BUILD=$(BUILD) sh .ci/docs.sh

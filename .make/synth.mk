@@ -31,7 +31,7 @@ endif
 endif
 
 .PRECIOUS: $(SYNTH)/%/parameters.vh
-.SECONDARY:
+.SECONDARY: $(SYNTH_OUT)/netlist.json $(SYNTH_OUT)/summary.json
 
 # Planned every time, and touched only if the image, the clocks or the settings here have changed.
 $(SYNTH)/%/parameters.vh: $(CCDTG) FORCE
