@@ -5,6 +5,10 @@ TINY        := $(basename $(notdir $(wildcard tb/boards/tiny_*.ini)))
 TINY_HX8K   := $(TINY:%=$(SYNTH)/hx8k/%)
 MAX_CELLS   := 3500
 
+.SECONDARY: $(foreach file,netlist.json summary.json,$(TINY_HX8K:%=%/$(file))) \
+            $(foreach file,pads.o netlist,$(TINY:%=$(BOARD_TESTS)/%/$(file))) \
+            $(patsubst tb/boards/%.c,$(BOARD_TESTS)/%.o,$(wildcard tb/boards/*.c))
+
 .PHONY: check-boards check-routed netlist link-test icarus cortex-m0 lint-boards
 check-boards: check-routed netlist link-test icarus cortex-m0 lint-boards ## Route each family on the hx8k, and run the five checks below
 check-boards: $(SYNTH)/ulx3s/tiny_lm98503/netlist.json $(SYNTH)/arty/tiny_lm98503/summary.json
