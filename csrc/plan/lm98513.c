@@ -127,7 +127,8 @@ static void constrain(struct ccdtg_planner *planner) {
         &edges[ccdtg_assumes(planner, LM98513_ODD_ON_FALL) ? 0 : 1];
     planner->capture_pixels = LM98513_LATENCY_CLOCKS;
     planner->capture_gap_clocks = planner->plan->pixel_clocks / 2;
-    for (uint32_t word = 0; word < planner->samples_per_pixel; word++) {
+    const uint32_t words = planner->samples_per_pixel > 1 ? 2 : 1;
+    for (uint32_t word = 0; word < words; word++) {
         ccdtg_capture_between(planner, (int64_t)word * planner->capture_gap_clocks * CCDTG_SLOTS,
                               launches[word], LM98513_OUTPUT_VALID_PS, launches[word + 1],
                               LM98513_OUTPUT_HOLD_PS);

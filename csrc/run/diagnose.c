@@ -235,10 +235,11 @@ static void name_fault(const struct evidence *evidence, struct ccdtg_error *diag
         name_levels(evidence, diagnosis)) {
         return;
     }
-    const bool few = judgement->outliers > 0 && judgement->outliers < judgement->samples / 20;
-    if (few) {
+    if (judgement->outliers > 0 && judgement->outliers < judgement->samples / 20) {
         name_outliers(judgement, diagnosis);
-    } else if (saturated > 0.5) {
+        return;
+    }
+    if (saturated > 0.5) {
         ccdtg_error_set(diagnosis, "too bright: %.0f %% is saturated", 100.0 * saturated);
     } else if (judgement->at_zero == judgement->samples ||
                plain.seen_spread_v < 0.1 * plain.expected_spread_v) {
