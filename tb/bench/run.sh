@@ -57,7 +57,8 @@ measure_family() {
         measure "$1.bare" "$out/bare" "tb/scenarios/$1.ini" "$(periods "$1")"
     done
     icarus "$1"
-    simulate "$1.systemc" "$CCDTG_SYSTEMC" "$1" --engine systemc
+    simulate "$1.systemc" "$CCDTG_SYSTEMC" "$1" --engine systemc \
+        --set sensor.width=64 --set sensor.height=16
     count "$1.bare" "$out/bare" "tb/scenarios/$1.ini" "$(periods "$1")" &
     count "$1" "$CCDTG" sim "tb/scenarios/$1.ini" --out "$results/$1.counted"
     wait $!
@@ -71,6 +72,7 @@ icarus_rate() {
     echo "($icarus_clocks / $(cut -d' ' -f2 "$results/$1.bare.log") /" \
         "($(seconds "$1.icarus") - $(seconds "$1.boot")))"
 }
+rate_of_systemc() { cell %.1f "$(periods "$1.systemc") / $(seconds "$1.systemc") / 1000"; }
 rate_of_icarus() { cell %.1f "$(icarus_rate "$1") / 1000"; }
 against_bare() { cell %.2f "$(seconds "$1") / $(seconds "$1.bare")"; }
 against_icarus() { cell %.0f "$(periods "$1") / $(seconds "$1") / $(icarus_rate "$1")"; }
@@ -95,7 +97,7 @@ print_families() {
     row "Core clocks in a pixel period" core_clocks
     row "**Full run**, thousand pixel periods a second" rate
     row "Bare core, the same" rate .bare
-    row "SystemC engine, the same" rate .systemc
+    row "SystemC engine on 64 x 16 pixels, the same" rate_of_systemc
     row "Icarus with the RTL alone, the same" rate_of_icarus
     row "Full run's time over the bare core's" against_bare
     row "Full run's speed over Icarus's" against_icarus
@@ -103,7 +105,7 @@ print_families() {
     row "Bare core, the same" cost .bare
     row "**Full run**, peak memory in MiB" memory
     row "Bare core, the same" memory .bare
-    row "SystemC engine, the same" memory .systemc
+    row "SystemC engine on 64 x 16 pixels, the same" memory .systemc
     row "Icarus, the same" memory .icarus
 }
 

@@ -45,8 +45,16 @@ static struct exact_time slot_time(const struct fast_engine *fast, unsigned slot
                                carry ? part - fast->parts : part};
 }
 
-static CCDTG_APART const struct pattern *
-decode(const struct fast_engine *fast, struct pattern *pattern, uint64_t low, uint64_t rest) {
+/* Two patterns may have the same place. The older then moves next door, where it is found again. */
+static CCDTG_APART const struct pattern *decode(struct fast_engine *fast, struct pattern *pattern,
+                                                uint64_t low, uint64_t rest) {
+    struct pattern *const next_door = &fast->patterns[(pattern - fast->patterns) ^ 1];
+    if (next_door->low == low && next_door->rest == rest) {
+        return next_door;
+    }
+    if (pattern->rest != UINT64_MAX) {
+        *next_door = *pattern;
+    }
     struct change *change = pattern->changes;
     for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
         const uint32_t levels =
