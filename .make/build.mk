@@ -25,7 +25,7 @@ $(BUILD)/obj/csrc/%.o: csrc/%.c | need-build
 	@$(CC) $(C_STANDARD) $(C_INCLUDES) $(C_WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 # Vectors speed up the loops over a row, but slow down those over a sensor's few outputs.
-ROW_LOOPS := io/png_file run/predict model/sensor/photodiodes model/sensor/vertical
+ROW_LOOPS := io/png_file io/pnm_file run/predict model/sensor/photodiodes model/sensor/vertical
 $(ROW_LOOPS:%=$(BUILD)/obj/csrc/%.o): C_STANDARD += -ftree-vectorize
 
 # Other files under .make/ add their objects as prerequisites of the archive.

@@ -5,6 +5,7 @@
 #include <string.h>
 
 enum { GRID_WIDTH = 160, GRID_HEIGHT = 120, GREY = 0x010101, GROUND = 0x28 * GREY };
+enum { LETTER_ROWS = 7, PATCH_PARTS_DOWN = 4 * 8 - 1 };
 
 /* A pixel within a panel, and the panel's size in pixels. */
 struct spot {
@@ -21,13 +22,13 @@ static uint32_t part_of(uint32_t at, uint32_t size, uint32_t count) {
 
 /* Lettering shows at a glance whether a capture is mirrored or upside down. */
 static uint32_t lettering(struct spot spot) {
-    static const char rows[7][30] = {
+    static const char rows[LETTER_ROWS][30] = {
         " ###   ###  ####  #####  ### ", "#   # #   # #   #   #   #   #",
         "#     #     #   #   #   #    ", "#     #     #   #   #   # ###",
         "#     #     #   #   #   #   #", "#   # #   # #   #   #   #   #",
         " ###   ###  ####    #    ### ",
     };
-    return rows[part_of(spot.y, spot.height, 7)][part_of(spot.x, spot.width, 29)] == '#'
+    return rows[part_of(spot.y, spot.height, LETTER_ROWS)][part_of(spot.x, spot.width, 29)] == '#'
                ? 0xf0 * GREY
                : GROUND;
 }
@@ -47,7 +48,7 @@ static uint32_t patches(struct spot spot) {
         {0xf0c8c8, 0xf0e8b8, 0xc0e8c0, 0xb8e0e8, 0xc0c0f0, 0x808080},
     };
     const uint32_t across = part_of(spot.x, spot.width, 6 * 8 - 1);
-    const uint32_t down = part_of(spot.y, spot.height, 4 * 8 - 1);
+    const uint32_t down = part_of(spot.y, spot.height, PATCH_PARTS_DOWN);
     return across % 8 == 7 || down % 8 == 7 ? GROUND : colours[down / 8][across / 8];
 }
 
@@ -106,17 +107,17 @@ static const struct panel {
     uint32_t right;
     uint32_t bottom;
     uint32_t (*colour_at)(struct spot spot);
-    bool rows_alike;
+    uint32_t bands; /* equal parts of its height whose rows are alike, or 0 */
 } panels[] = {
-    {0, 0, GRID_WIDTH, GRID_HEIGHT, ground, true},
-    {4, 4, 62, 18, lettering, false},
-    {68, 4, 156, 18, colour_bars, true},
-    {4, 22, 98, 76, patches, false},
-    {102, 22, 156, 76, zone_plate, false},
-    {4, 80, 156, 90, line_pairs, false},
-    {4, 93, 156, 99, hues, true},
-    {4, 102, 156, 111, grey_steps, true},
-    {4, 111, 156, 116, grey_ramp, true},
+    {0, 0, GRID_WIDTH, GRID_HEIGHT, ground, 1},
+    {4, 4, 62, 18, lettering, LETTER_ROWS},
+    {68, 4, 156, 18, colour_bars, 1},
+    {4, 22, 98, 76, patches, PATCH_PARTS_DOWN},
+    {102, 22, 156, 76, zone_plate, 0},
+    {4, 80, 156, 90, line_pairs, 0},
+    {4, 93, 156, 99, hues, 1},
+    {4, 102, 156, 111, grey_steps, 1},
+    {4, 111, 156, 116, grey_ramp, 1},
 };
 
 static uint32_t pixel_of(uint32_t grid, uint32_t grid_size, uint32_t size) {
@@ -132,8 +133,11 @@ static void draw_panel(const struct ccdtg_picture *picture, const struct panel *
     };
     for (spot.y = 0; spot.y < spot.height; spot.y++) {
         uint16_t *sample = ccdtg_picture_at(picture, left, top + spot.y);
-        if (panel->rows_alike && spot.y > 0) {
-            memcpy(sample, ccdtg_picture_at(picture, left, top), spot.width * sizeof(uint16_t[3]));
+        if (panel->bands > 0 && spot.y > 0 &&
+            part_of(spot.y, spot.height, panel->bands) ==
+                part_of(spot.y - 1, spot.height, panel->bands)) {
+            memcpy(sample, ccdtg_picture_at(picture, left, top + spot.y - 1),
+                   spot.width * sizeof(uint16_t[3]));
             continue;
         }
         for (spot.x = 0; spot.x < spot.width; spot.x++) {

@@ -125,6 +125,24 @@ bool ccdtg_pnm_read(FILE *stream, char kind, struct ccdtg_picture *picture,
     return false;
 }
 
+enum { BLOCK_SAMPLES = 4096 };
+
+/* A failed write is left for ccdtg_output_commit(), which knows the cause. */
+static void write_block(const uint16_t *samples, size_t count, bool wide, FILE *stream) {
+    uint8_t bytes[2 * BLOCK_SAMPLES];
+    if (wide) {
+        for (size_t i = 0; i < count; i++) {
+            bytes[2 * i] = (uint8_t)(samples[i] >> 8);
+            bytes[2 * i + 1] = (uint8_t)samples[i];
+        }
+    } else {
+        for (size_t i = 0; i < count; i++) {
+            bytes[i] = (uint8_t)samples[i];
+        }
+    }
+    (void)fwrite(bytes, wide ? 2 : 1, count, stream);
+}
+
 bool ccdtg_picture_write_pnm(const char *path, const struct ccdtg_picture *picture,
                              struct ccdtg_error *error) {
     struct ccdtg_output output;
@@ -135,11 +153,9 @@ bool ccdtg_picture_write_pnm(const char *path, const struct ccdtg_picture *pictu
     (void)fprintf(stream, "P%d\n%" PRIu32 " %" PRIu32 "\n%d\n", picture->channels == 1 ? 5 : 6,
                   picture->width, picture->height, picture->full_scale);
     const size_t count = (size_t)picture->width * picture->height * picture->channels;
-    for (size_t i = 0; i < count; i++) {
-        if (picture->full_scale > UINT8_MAX) {
-            (void)putc_unlocked(picture->samples[i] >> 8, stream);
-        }
-        (void)putc_unlocked(picture->samples[i] & UINT8_MAX, stream);
+    for (size_t at = 0; at < count; at += BLOCK_SAMPLES) {
+        write_block(picture->samples + at, count - at < BLOCK_SAMPLES ? count - at : BLOCK_SAMPLES,
+                    picture->full_scale > UINT8_MAX, stream);
     }
     return ccdtg_output_commit(&output, error);
 }

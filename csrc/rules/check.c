@@ -7,7 +7,7 @@
 
 static void forget_quiet_range(struct ccdtg_check *check) {
     check->quiet_min = INT64_MAX;
-    check->quiet_max = INT64_MIN;
+    check->quiet_count = 0;
 }
 
 void ccdtg_check_init(struct ccdtg_check *check, const struct ccdtg_rule *rule) {
@@ -39,14 +39,21 @@ static int64_t most(int64_t a, int64_t b) {
     return a > b ? a : b;
 }
 
+static void widen_quiet_range(struct ccdtg_check *check, int64_t value) {
+    const int64_t last = check->quiet_count == 0
+                             ? value
+                             : most(check->quiet_min + (int64_t)check->quiet_count - 1, value);
+    check->quiet_min = least(check->quiet_min, value);
+    check->quiet_count = (uint64_t)(last - check->quiet_min) + 1;
+}
+
 bool ccdtg_check_news(struct ccdtg_check *check, ccdtg_ps now_ps, int64_t value) {
     const int64_t margin = least(value - check->limit_min, check->limit_max - value);
     check->min = least(check->min, value);
     check->max = most(check->max, value);
     check->margin = least(check->margin, margin);
     if (margin >= check->doubt) {
-        check->quiet_min = least(check->quiet_min, value);
-        check->quiet_max = most(check->quiet_max, value);
+        widen_quiet_range(check, value);
         return true;
     }
     if (margin > -check->doubt) {

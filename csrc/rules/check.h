@@ -12,7 +12,7 @@ struct ccdtg_check {
     uint64_t checks;
     /* Values in this range have been seen to pass, so that the usual check is one comparison. */
     int64_t quiet_min;
-    int64_t quiet_max;
+    uint64_t quiet_count;
 
     const struct ccdtg_rule *rule;
     int64_t limit_min; /* the rule's, until ccdtg_check_limits() sets others */
@@ -40,17 +40,20 @@ void ccdtg_check_limits(struct ccdtg_check *check, int64_t min, int64_t max);
 /* The slow half of ccdtg_check_value(). */
 CCDTG_RARE bool ccdtg_check_news(struct ccdtg_check *check, ccdtg_ps now_ps, int64_t value);
 
+static inline bool ccdtg_check_is_quiet(const struct ccdtg_check *check, int64_t value) {
+    return __builtin_expect((uint64_t)value - (uint64_t)check->quiet_min < check->quiet_count, 1);
+}
+
 /* Judges one measurement; false if it breaks the rule. */
 static inline bool ccdtg_check_value(struct ccdtg_check *check, ccdtg_ps now_ps, int64_t value) {
     check->checks++;
-    return (value >= check->quiet_min && value <= check->quiet_max) ||
-           ccdtg_check_news(check, now_ps, value);
+    return ccdtg_check_is_quiet(check, value) || ccdtg_check_news(check, now_ps, value);
 }
 
 /* Judges the time since an earlier edge, unless that edge was never seen. */
 static inline bool ccdtg_check_since(struct ccdtg_check *check, ccdtg_ps now_ps, ccdtg_ps then_ps) {
     const ccdtg_ps span_ps = now_ps - then_ps;
-    if (__builtin_expect(span_ps >= check->quiet_min && span_ps <= check->quiet_max, 1)) {
+    if (ccdtg_check_is_quiet(check, span_ps)) {
         check->checks++;
         return true;
     }

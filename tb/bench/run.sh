@@ -6,7 +6,8 @@ set -eu
 out=$1
 results=$out/results
 scenarios="lm98503 lm98513 lm9820 xrd9853" # one of each family
-repeats=3
+repeats=15
+growth_repeats=3
 icarus_clocks=4000
 
 # Usage: measure NAME COMMAND...
@@ -32,8 +33,10 @@ count() {
         --callgrind-out-file="$results/$name.callgrind" "$@"
 }
 
-# Other work on the machine only ever adds time, so the least is the best estimate.
-seconds() { sort -n "$results/$1.cost" | awk 'NR == 1 { print $1 }'; }
+# On a shared machine a short run finds a quiet spell more often than a long one. So the tables
+# use the median, and give the ratio of the fastest runs beside it.
+seconds() { sort -n "$results/$1.cost" | awk '{ at[NR] = $1 } END { print at[int((NR + 1) / 2)] }'; }
+fastest() { sort -n "$results/$1.cost" | awk 'NR == 1 { print $1 }'; }
 mebibytes() { awk '$2 > most { most = $2 } END { print most / 1024 }' "$results/$1.cost"; }
 periods() { jq .pixel_periods "$results/$1/report.json"; }
 instructions() { awk '$1 == "summary:" { print $2 }' "$results/$1.callgrind"; }
@@ -75,6 +78,7 @@ icarus_rate() {
 rate_of_systemc() { cell %.1f "$(periods "$1.systemc") / $(seconds "$1.systemc") / 1000"; }
 rate_of_icarus() { cell %.1f "$(icarus_rate "$1") / 1000"; }
 against_bare() { cell %.2f "$(seconds "$1") / $(seconds "$1.bare")"; }
+fastest_against_bare() { cell %.2f "$(fastest "$1") / $(fastest "$1.bare")"; }
 against_icarus() { cell %.0f "$(periods "$1") / $(seconds "$1") / $(icarus_rate "$1")"; }
 cost() { cell %.0f "$(instructions "$1$2") / $(periods "$1")"; }
 memory() { cell %.1f "$(mebibytes "$1$2")"; }
@@ -100,6 +104,7 @@ print_families() {
     row "SystemC engine on 64 x 16 pixels, the same" rate_of_systemc
     row "Icarus with the RTL alone, the same" rate_of_icarus
     row "Full run's time over the bare core's" against_bare
+    row "The same for the fastest run of each" fastest_against_bare
     row "Full run's speed over Icarus's" against_icarus
     row "**Full run**, instructions a pixel period" cost
     row "Bare core, the same" cost .bare
@@ -158,6 +163,8 @@ for scenario in $scenarios; do
     measure_family "$scenario"
 done
 echo "BENCH ten times the size" >&2
-measure_growth
+for _ in $(seq $growth_repeats); do
+    measure_growth
+done
 { print_families && echo && print_growth && echo && print_machine; } >"$out/tables.md"
 cat "$out/tables.md"

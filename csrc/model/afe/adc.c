@@ -37,33 +37,12 @@ void ccdtg_adc_init(struct ccdtg_adc *adc, const struct ccdtg_afe_config *config
     *adc = (struct ccdtg_adc){
         .ideal = config->ideal,
         .top = (1 << config->part->adc_bits) - 1,
+        .top_codes = (1 << config->part->adc_bits) - 1,
         .noise = ccdtg_noise_stream(config->seed, STREAM_NOISE + index),
     };
     if (!config->ideal) {
         draw_thresholds(adc, ccdtg_noise_stream(config->seed, STREAM_SHAPE + index), spec);
     }
-}
-
-/* Not a number gives 0. */
-static int32_t whole_code(const struct ccdtg_adc *adc, double level) {
-    const double above_zero = level > 0.0 ? level : 0.0;
-    return (int32_t)(above_zero < adc->top ? above_zero : adc->top);
-}
-
-uint16_t ccdtg_adc_convert(struct ccdtg_adc *adc, double level_codes, double noise_codes) {
-    if (adc->ideal) {
-        return (uint16_t)whole_code(adc, level_codes + 0.5);
-    }
-    const float *const inl = adc->inl_codes;
-    const double level = level_codes + 0.5 + noise_codes * ccdtg_noise_normal(&adc->noise);
-    int32_t code = whole_code(adc, level + inl[whole_code(adc, level)]);
-    while (code > 0 && level + inl[code] < code) {
-        code--;
-    }
-    while (code < adc->top && level + inl[code + 1] >= code + 1) {
-        code++;
-    }
-    return (uint16_t)code;
 }
 
 double ccdtg_adc_input_noise(double output_codes) {

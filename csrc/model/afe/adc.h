@@ -16,7 +16,8 @@ struct ccdtg_adc_spec {
 
 struct ccdtg_adc {
     bool ideal;
-    int32_t top; /* the highest code */
+    int32_t top;      /* the highest code */
+    double top_codes; /* the same, as a level */
     struct ccdtg_noise noise;
     float inl_codes[CCDTG_ADC_MAX_CODES]; /* code n begins at n - 0.5 - inl_codes[n] */
 };
@@ -25,8 +26,29 @@ struct ccdtg_adc {
 void ccdtg_adc_init(struct ccdtg_adc *adc, const struct ccdtg_afe_config *config, unsigned index,
                     const struct ccdtg_adc_spec *spec);
 
+/* Not a number gives 0. */
+static inline int32_t ccdtg_adc_whole_code(const struct ccdtg_adc *adc, double level) {
+    const double above_zero = level > 0.0 ? level : 0.0;
+    return (int32_t)(above_zero < adc->top_codes ? above_zero : adc->top_codes);
+}
+
 /* The code for a level in ideal codes, with this rms noise added. If ideal, the nearest code. */
-uint16_t ccdtg_adc_convert(struct ccdtg_adc *adc, double level_codes, double noise_codes);
+static CCDTG_INLINE uint16_t ccdtg_adc_convert(struct ccdtg_adc *adc, double level_codes,
+                                               double noise_codes) {
+    if (adc->ideal) {
+        return (uint16_t)ccdtg_adc_whole_code(adc, level_codes + 0.5);
+    }
+    const float *const inl = adc->inl_codes;
+    const double level = level_codes + 0.5 + noise_codes * ccdtg_noise_normal(&adc->noise);
+    int32_t code = ccdtg_adc_whole_code(adc, level + inl[ccdtg_adc_whole_code(adc, level)]);
+    while (code > 0 && level + inl[code] < code) {
+        code--;
+    }
+    while (code < adc->top && level + inl[code + 1] >= code + 1) {
+        code++;
+    }
+    return (uint16_t)code;
+}
 
 /* The rms noise ahead of the quantiser that gives this rms at its output. */
 double ccdtg_adc_input_noise(double output_codes);
