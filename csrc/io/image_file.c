@@ -2,14 +2,12 @@
 
 #include "io/output_file.h"
 #include "io/text.h"
-#include "io/text_file.h"
 
 #include <ctype.h>
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
-enum { WORD_DIGITS = 8, WORDS_IN_ROW = 6, NAME_SIZE = 64 };
+enum { WORDS_IN_ROW = 6, NAME_SIZE = 64 };
 
 bool ccdtg_image_write_hex(const char *path, const uint32_t *words, size_t count,
                            struct ccdtg_error *error) {
@@ -63,64 +61,4 @@ bool ccdtg_image_write_header(const char *path, const char *origin, const uint32
     }
     (void)fputs("\n};\n\n#endif\n", output.stream);
     return ccdtg_output_commit(&output, error);
-}
-
-/* On failure, *line is the line to blame. */
-static bool scan_words(const char *text, uint32_t *words, size_t *count, size_t *line,
-                       struct ccdtg_error *error) {
-    for (*count = 0, *line = 1; *text != '\0';) {
-        const size_t length = strcspn(text, " \t\n/");
-        if (strncmp(text, "//", 2) == 0) {
-            text += strcspn(text, "\n");
-        } else if (length == 0 && *text != '/') {
-            *line += *text++ == '\n';
-        } else if (length != WORD_DIGITS || strspn(text, "0123456789abcdefABCDEF") != length) {
-            return CCDTG_FAIL(error, "is not a word of eight hex digits");
-        } else if (*count == CCDTG_IMAGE_MAX_WORDS) {
-            return CCDTG_FAIL(error, "has more than the %u words of the largest image",
-                              CCDTG_IMAGE_MAX_WORDS);
-        } else {
-            words[(*count)++] = (uint32_t)strtoul(text, NULL, 16);
-            text += length;
-        }
-    }
-    *line = 0;
-    return true;
-}
-
-/* Only padding, which reads as END, may follow the END. */
-static bool check_image(const uint32_t *words, size_t count, struct ccdtg_error *error) {
-    if (count == 0 || words[0] >> 8 != CCDTG_IMAGE_HEADER >> 8) {
-        return CCDTG_FAIL(error, "does not begin as a register image does");
-    }
-    if (words[0] != CCDTG_IMAGE_HEADER) {
-        return CCDTG_FAIL(error, "is a register image of version %" PRIu32 ", and not %u",
-                          words[0] & 0xffU, CCDTG_IMAGE_HEADER & 0xffU);
-    }
-    bool ended = false;
-    for (size_t at = 1; at < count; at++) {
-        const uint32_t operation = words[at] >> CCDTG_OP_SHIFT;
-        if (operation > CCDTG_OP_VERIFY || (ended && operation != CCDTG_OP_END)) {
-            return CCDTG_FAIL(error, "word %zu does not belong in a register image", at + 1);
-        }
-        ended = operation == CCDTG_OP_END;
-        at += operation == CCDTG_OP_WRITE ? words[at] >> 16 & 0xfffU : operation == CCDTG_OP_VERIFY;
-    }
-    return ended || CCDTG_FAIL(error, "is cut short");
-}
-
-bool ccdtg_image_read_hex(const char *path, uint32_t words[CCDTG_IMAGE_MAX_WORDS], size_t *count,
-                          struct ccdtg_error *error) {
-    char *const text = ccdtg_text_read(path, error);
-    if (text == NULL) {
-        return false;
-    }
-    size_t line = 0;
-    const bool whole =
-        scan_words(text, words, count, &line, error) && check_image(words, *count, error);
-    free(text);
-    if (!whole) {
-        ccdtg_error_append(error, "; make it again with `ccdtg plan --hex`");
-    }
-    return whole || ccdtg_error_in_file(error, path, line);
 }

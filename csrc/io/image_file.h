@@ -3,7 +3,6 @@
 #define CCDTG_IO_IMAGE_FILE_H
 
 #include "base/error.h"
-#include "driver/ccdtg_regs.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -16,9 +15,5 @@ bool ccdtg_image_write_hex(const char *path, const uint32_t *words, size_t count
  * in "image" does not get another. `origin`, such as the scenario's name, goes in a comment. */
 bool ccdtg_image_write_header(const char *path, const char *origin, const uint32_t *words,
                               size_t count, struct ccdtg_error *error);
-
-/* Reads the hex back, and refuses a file that does not hold one whole image. */
-bool ccdtg_image_read_hex(const char *path, uint32_t words[CCDTG_IMAGE_MAX_WORDS], size_t *count,
-                          struct ccdtg_error *error);
 
 #endif

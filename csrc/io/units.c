@@ -277,7 +277,3 @@ const char *ccdtg_quantity_format(double value, enum ccdtg_quantity quantity,
                    prefix->printed, unit);
     return text;
 }
-
-const char *ccdtg_quantity_unit(enum ccdtg_quantity quantity) {
-    return quantity == CCDTG_QUANTITY_FRACTION ? "" : quantities[quantity].unit;
-}

@@ -39,7 +39,4 @@ bool ccdtg_time_parse(const char *text, ccdtg_ps *time_ps, struct ccdtg_error *e
 const char *ccdtg_quantity_format(double value, enum ccdtg_quantity quantity,
                                   char text[CCDTG_QUANTITY_SIZE]);
 
-/* The unit that values are in, such as "s" or "Hz", or "" if there is none. */
-const char *ccdtg_quantity_unit(enum ccdtg_quantity quantity);
-
 #endif
