@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
 #include "cli/commands.h"
+#include "io/same_file.h"
 
 #include <getopt.h>
 #include <inttypes.h>
@@ -8,6 +9,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+#include <unistd.h>
 
 /* What getopt_long() returns for an operand, and for the first option in the table. */
 enum { OPERAND = 1, FIRST_OPTION = 256 };
@@ -69,6 +72,45 @@ static bool count_operands(const struct ccdtg_usage *usage, const struct ccdtg_s
                       operands->items[usage->max_operands]);
 }
 
+/* What users keep by hand, and so often stands after an option whose value was forgotten. */
+static const char *kept_kind(const char *path) {
+    const char *const dot = strrchr(path, '.');
+    if (dot == NULL || access(path, F_OK) != 0) {
+        return NULL;
+    }
+    if (strcasecmp(dot, ".ini") == 0) {
+        return "scenario";
+    }
+    return strcasecmp(dot, ".timing") == 0 ? "baseline" : NULL;
+}
+
+static const char *file_written(const struct ccdtg_option *option) {
+    return option->writes ? *option->value : NULL;
+}
+
+static bool spare_files(const struct ccdtg_usage *usage, const struct ccdtg_option *option,
+                        const struct ccdtg_strings *operands, struct ccdtg_error *error) {
+    const char *const path = file_written(option);
+    if (path == NULL) {
+        return true;
+    }
+    for (size_t i = 0; i < operands->count; i++) {
+        if (ccdtg_same_file(path, operands->items[i])) {
+            return CCDTG_FAIL(error, "--%s %s would replace the input; name another file",
+                              option->name, path);
+        }
+    }
+    for (const struct ccdtg_option *other = usage->options; other != option; other++) {
+        if (file_written(other) != NULL && ccdtg_same_file(path, file_written(other))) {
+            return CCDTG_FAIL(error, "--%s and --%s both write %s; give each a file of its own",
+                              other->name, option->name, path);
+        }
+    }
+    const char *const kind = kept_kind(path);
+    return kind == NULL || CCDTG_FAIL(error, "--%s %s would replace a %s; name another file",
+                                      option->name, path, kind);
+}
+
 static bool scan(const struct ccdtg_usage *usage, int argc, char **argv,
                  struct ccdtg_strings *operands, bool *help, struct ccdtg_error *error) {
     struct option table[CCDTG_MAX_OPTIONS + 2] = {{"help", no_argument, NULL, 'h'}};
@@ -100,6 +142,9 @@ static bool scan(const struct ccdtg_usage *usage, int argc, char **argv,
     }
     for (int i = optind; ok && i < argc; i++) {
         ok = append(operands, argv[i], error);
+    }
+    for (size_t i = 0; ok && i < usage->option_count; i++) {
+        ok = spare_files(usage, &usage->options[i], operands, error);
     }
     return ok && count_operands(usage, operands, error);
 }

@@ -36,6 +36,7 @@ struct ccdtg_option {
     const char **value;           /* for an option that may be given once */
     struct ccdtg_strings *values; /* for one that may be repeated */
     bool *flag;
+    bool writes; /* `value` names a file to write, which may replace no input and no other result */
 };
 
 #define CCDTG_SET_OPTION(strings)                                                                  \

@@ -13,11 +13,13 @@ int ccdtg_command_plan(int argc, char **argv) {
     const char *verilog = NULL;
     const struct ccdtg_option options[] = {
         CCDTG_SET_OPTION(&sets),
-        {"hex", "FILE", "Write the register image for the RTL's INIT_FILE", .value = &hex},
-        {"header", "FILE.h", "Write the register image as C, for the driver", .value = &header},
-        {"svg", "FILE", "Draw the timing of a pixel and of a line", .value = &svg},
+        {"hex", "FILE", "Write the register image for the RTL's INIT_FILE", .value = &hex,
+         .writes = true},
+        {"header", "FILE.h", "Write the register image as C, for the driver", .value = &header,
+         .writes = true},
+        {"svg", "FILE", "Draw the timing of a pixel and of a line", .value = &svg, .writes = true},
         {"verilog", "FILE", "Write the family and the PLL settings for board.fpga",
-         .value = &verilog},
+         .value = &verilog, .writes = true},
     };
     const struct ccdtg_usage usage = {
         "FILE.ini",

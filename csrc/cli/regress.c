@@ -43,7 +43,7 @@ int ccdtg_command_regress(int argc, char **argv) {
          .value = &regression.baselines},
         {"update", NULL, "Write the baselines that are missing or differ",
          .flag = &regression.update},
-        {"junit", "FILE", "Also write the results as JUnit XML", .value = &junit},
+        {"junit", "FILE", "Also write the results as JUnit XML", .value = &junit, .writes = true},
         {"jobs", "N", "Scenarios at a time; by default one for each core", .value = &jobs},
         CCDTG_SET_OPTION(&sets),
     };

@@ -118,6 +118,11 @@ static bool open_wave(const struct request *request, struct job *job, struct ccd
 /* Tries the folder now, so that a long run is not lost at its end. */
 static bool open_folder(const struct request *request, struct job *job, struct ccdtg_error *error) {
     ccdtg_option_folder(request->out, "sim", request->file, job->folder, sizeof job->folder);
+    if (ccdtg_frame_files_endanger(job->folder, job->scenario.scene.image)) {
+        return CCDTG_FAIL(
+            error, "%s: the results would replace this scene; rename it, or give another --out",
+            job->scenario.scene.image);
+    }
     struct ccdtg_output trial;
     if (!ccdtg_path_join(job->report_path, job->folder, "report.json", error) ||
         !ccdtg_output_open(&trial, job->report_path, error)) {
@@ -174,7 +179,7 @@ int ccdtg_command_sim(int argc, char **argv) {
         CCDTG_SET_OPTION(&request.sets),
         {"out", "DIR", "Where the results go; by default build/sim/NAME", .value = &request.out},
         {"wave", "FILE.fst|FILE.vcd", "Record the pins, with a GTKWave view beside them",
-         .value = &request.wave},
+         .value = &request.wave, .writes = true},
         {"wave-from", "TIME", "Record from this time on, such as 1.5ms",
          .value = &request.wave_from},
         {"wave-to", "TIME", "Record up to this time", .value = &request.wave_to},

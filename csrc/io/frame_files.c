@@ -4,6 +4,7 @@
 #include "io/output_file.h"
 #include "io/picture_file.h"
 #include "io/preview.h"
+#include "io/same_file.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -74,4 +75,19 @@ bool ccdtg_frame_files_prune(const char *folder, uint32_t frames, const struct c
     }
     (void)closedir(listing);
     return ok;
+}
+
+bool ccdtg_frame_files_endanger(const char *folder, const char *path) {
+    char *const real = realpath(path, NULL);
+    if (real == NULL) {
+        return false;
+    }
+    const char *const name = strrchr(real, '/') + 1;
+    char ours[CCDTG_OUTPUT_PATH_SIZE];
+    struct ccdtg_error too_long;
+    const bool endangered = is_stale(name, 0, 1) &&
+                            ccdtg_path_join(ours, folder, name, &too_long) &&
+                            ccdtg_same_file(real, ours);
+    free(real);
+    return endangered;
 }

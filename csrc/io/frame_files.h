@@ -14,4 +14,7 @@ bool ccdtg_frame_files_write(const char *folder, uint32_t index,
 bool ccdtg_frame_files_prune(const char *folder, uint32_t frames, const struct ccdtg_plan *plan,
                              struct ccdtg_error *error);
 
+/* Whether a run into this folder could replace or remove the file. */
+bool ccdtg_frame_files_endanger(const char *folder, const char *path);
+
 #endif
