@@ -124,7 +124,33 @@ static bool open_table(struct ccdtg_output *table, const char *folder, const cha
     return true;
 }
 
-static bool check_into(const char *folder, struct ccdtg_trace *trace,
+/* A pipeline must not go green on a trace whose pins were not found, or never move. */
+static bool tests_a_rule(const char *file, const struct ccdtg_trace_findings *findings,
+                         struct ccdtg_error *error) {
+    const struct ccdtg_report *const report = &findings->report;
+    uint32_t needed = 0;
+    for (size_t i = 0; i < report->check_count; i++) {
+        if (report->checks[i].checks > 0) {
+            return true;
+        }
+        needed |= report->checks[i].rule->pins;
+    }
+    ccdtg_error_set(error, "no rule of the %s finds anything to measure.", report->part->name);
+    const char *before = " It lacks ";
+    for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
+        if ((needed & findings->absent_pins & CCDTG_BIT(pin)) != 0) {
+            ccdtg_error_append(error, "%s%s", before, report->part->family->pin_names[pin]);
+            before = ", ";
+        }
+    }
+    ccdtg_error_append(
+        error,
+        "%s Check --part, name the pins with --map PIN=SIGNAL, or record while the clocks run",
+        (needed & findings->absent_pins) != 0 ? "." : "");
+    return ccdtg_error_in_file(error, file, 0);
+}
+
+static bool check_into(const char *folder, const char *file, struct ccdtg_trace *trace,
                        struct ccdtg_trace_request request, struct ccdtg_trace_findings *findings,
                        struct ccdtg_error *error) {
     struct tables tables = {.family = request.afe.part->family};
@@ -137,7 +163,7 @@ static bool check_into(const char *folder, struct ccdtg_trace *trace,
                          "time_ps,read,chip,address,register,data\n", error) &&
               open_table(&tables.codes, folder, "codes.csv", "time_ps,channel,code\n", error) &&
               ccdtg_check_trace(trace, &request, findings, error) &&
-              ccdtg_output_commit(&tables.serial, error);
+              tests_a_rule(file, findings, error) && ccdtg_output_commit(&tables.serial, error);
     if (ok && findings->codes > 0) {
         ok = ccdtg_output_commit(&tables.codes, error);
     } else if (ok && !tables.codes.in_place) {
@@ -157,10 +183,11 @@ static int check(const struct arguments *arguments) {
         return ccdtg_refuse("%s", error.text);
     }
     struct ccdtg_trace_findings findings;
-    struct ccdtg_trace *const trace = ccdtg_trace_open(arguments->traces.items[0], &error);
+    const char *const file = arguments->traces.items[0];
+    struct ccdtg_trace *const trace = ccdtg_trace_open(file, &error);
     char folder[CCDTG_OUTPUT_PATH_SIZE];
-    ccdtg_option_folder(arguments->out, "check", arguments->traces.items[0], folder, sizeof folder);
-    const bool ok = trace != NULL && check_into(folder, trace, request, &findings, &error);
+    ccdtg_option_folder(arguments->out, "check", file, folder, sizeof folder);
+    const bool ok = trace != NULL && check_into(folder, file, trace, request, &findings, &error);
     ccdtg_trace_close(trace);
     return ok ? ccdtg_print_findings(&request, &findings, folder) : ccdtg_refuse("%s", error.text);
 }

@@ -57,3 +57,15 @@ Test(check_command, unusable_calls_are_refused) {
     shell_expect(2, "only the chip", "ccdtg check " TRACE " --part lm98503 --set sensor.width=8");
     shell_expect(2, "it holds tb.clk", "ccdtg check " TRACE " --part lm9810");
 }
+
+Test(check_command, a_trace_that_tests_no_rule_is_no_pass) {
+    shell_expect(0, "", "ccdtg sim small.ini --wave w.vcd --wave-lines 1");
+    shell_expect(2, "It lacks mclk, ", "ccdtg check w.vcd --part lm98513 --out o");
+    shell_expect(0, "", "sed '/^.enddefinitions/q' w.vcd >empty.vcd; echo '#0' >>empty.vcd");
+    shell_expect(2, "empty.vcd", "ccdtg check empty.vcd --part lm98503 --out o");
+    shell_expect(
+        2, "no rule",
+        "ccdtg check " TRACE
+        " --part lm98503 --out o --map clk=low --map shp=high --map shd=high --map sdi=shd");
+    shell_expect(0, "", "test ! -e o/report.json");
+}
