@@ -12,12 +12,15 @@ board_verilog = $(RTL_SOURCES) $(wildcard rtl/phy/$(PHY_$1)/*.v rtl/boards/share
                 rtl/boards/ccdtg_$1.v
 
 SYNTH      := $(BUILD)/synth
-SYNTH_NAME := $(basename $(notdir $(or $(SCENARIO),lm98503)))
+# A file or a path is taken as it stands, and only a bare name from tb/scenarios/. Make's own
+# functions would split a path at its spaces.
+SYNTH_FILE := $(shell s='$(or $(SCENARIO),lm98503)'; [ -f "$$s" ] || [ "$$s" != "$${s%/*}" ] || \
+                s=tb/scenarios/$${s%.ini}.ini; printf %s "$$s")
+SYNTH_NAME := $(shell s=$$(basename '$(SYNTH_FILE)'); printf %s "$${s%.*}" | tr -c 'A-Za-z0-9._+-' _)
 SYNTH_OUT  := $(SYNTH)/$(BOARD)/$(SYNTH_NAME)
 # In a recipe whose stem is BOARD/NAME.
 synth_board    = $(firstword $(subst /, ,$*))
-synth_scenario = $(firstword $(if $(filter $(SYNTH_NAME),$(*F)),$(filter %.ini,$(SCENARIO))) \
-                 $(wildcard tb/boards/$(*F).ini) tb/scenarios/$(*F).ini)
+synth_scenario = $(if $(filter $(SYNTH_NAME),$(*F)),$(SYNTH_FILE),tb/boards/$(*F).ini)
 
 .PHONY: synth
 synth: $(SYNTH_OUT)/$(if $(filter arty,$(BOARD)),summary.json,ccdtg.bin) ## Build a bitstream: BOARD=hx8k|ulx3s|arty, SCENARIO=name or path

@@ -1,5 +1,6 @@
 #include "cli/commands.h"
 #include "cli/options.h"
+#include "cli/plan_text.h"
 #include "io/nearest.h"
 #include "io/scenario_file.h"
 #include "run/remote.h"
@@ -13,6 +14,7 @@ struct call {
     struct ccdtg_remote remote;
     struct ccdtg_strings words; /* the action, then its operands */
     struct ccdtg_strings sets;
+    bool force;
     struct ccdtg_error error;
     int status;
 };
@@ -63,6 +65,13 @@ static bool load(struct call *call) {
         ccdtg_scenario_locate(path, call->sets.items, call->sets.count, &call->error);
         return false;
     }
+    const struct ccdtg_planned_margin *const broken = ccdtg_plan_broken(call->remote.family, &plan);
+    if (broken != NULL && !call->force) {
+        return CCDTG_FAIL(&call->error,
+                          "%s: an edge under [timing] breaks %s by %.3f ns; move it, or load it "
+                          "all the same with --force",
+                          path, broken->rule, (double)-broken->margin_ps / 1e3);
+    }
     if (!ccdtg_remote_load(&call->remote, &plan, &call->error)) {
         return false;
     }
@@ -72,6 +81,14 @@ static bool load(struct call *call) {
                                                : "written (the chip cannot read back)");
     for (size_t i = 0; i < plan.note_count; i++) {
         (void)printf("note: %s\n", plan.notes[i]);
+    }
+    if (scenario.run.calibrate || scenario.change.after_frames > 0) {
+        (void)puts(
+            "note: the board keeps the planned gains and offsets, not calibrated or changed");
+    }
+    if (broken != NULL) {
+        (void)printf("note: this timing breaks %s\n", broken->rule);
+        call->status = CCDTG_EXIT_BROKEN;
     }
     return true;
 }
@@ -222,6 +239,7 @@ int ccdtg_command_board(int argc, char **argv) {
         {"port", "DEVICE", "The board's serial port, such as /dev/ttyUSB1", .value = &port},
         {"timeout", "TIME", "The longest wait for a frame to begin or end (10 s)",
          .value = &timeout},
+        {"force", NULL, "Load edges that break a limit, and exit 1", .flag = &call.force},
         CCDTG_SET_OPTION(&call.sets),
     };
     const struct ccdtg_usage usage = {

@@ -89,8 +89,17 @@ static bool is_advisory(const struct ccdtg_family *family, const char *name) {
     return false;
 }
 
-static bool print_margins(const struct ccdtg_family *family, const struct ccdtg_plan *plan) {
-    bool legal = true;
+const struct ccdtg_planned_margin *ccdtg_plan_broken(const struct ccdtg_family *family,
+                                                     const struct ccdtg_plan *plan) {
+    for (size_t i = 0; i < plan->margin_count; i++) {
+        if (plan->margins[i].margin_ps < 0 && !is_advisory(family, plan->margins[i].rule)) {
+            return &plan->margins[i];
+        }
+    }
+    return NULL;
+}
+
+static void print_margins(const struct ccdtg_family *family, const struct ccdtg_plan *plan) {
     (void)puts("\nTightest margins");
     for (size_t i = 0; i < plan->margin_count; i++) {
         const struct ccdtg_planned_margin *const margin = &plan->margins[i];
@@ -100,9 +109,7 @@ static bool print_margins(const struct ccdtg_family *family, const struct ccdtg_
             (void)printf("  %-26s %12s  %s%s\n", margin->rule, time_text(margin->margin_ps).text,
                          margin->what, broken ? (advisory ? " (advisory)" : " (BROKEN)") : "");
         }
-        legal &= !broken || advisory;
     }
-    return legal;
 }
 
 static void print_span(const char *name, struct ccdtg_planned_span span) {
@@ -181,7 +188,7 @@ int ccdtg_print_plan(const struct ccdtg_scenario *scenario, const struct ccdtg_p
     const struct ccdtg_family *const family = scenario->afe.part->family;
     print_clock(scenario, plan);
     print_edges(scenario, plan);
-    const bool legal = print_margins(family, plan);
+    print_margins(family, plan);
     print_readout(plan);
     print_gains(plan);
     print_coupling(plan);
@@ -189,5 +196,5 @@ int ccdtg_print_plan(const struct ccdtg_scenario *scenario, const struct ccdtg_p
     for (size_t i = 0; i < plan->note_count; i++) {
         (void)printf("%s  %s\n", i == 0 ? "\nNotes\n" : "", plan->notes[i]);
     }
-    return legal ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;
+    return ccdtg_plan_broken(family, plan) == NULL ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;
 }

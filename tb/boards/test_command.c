@@ -144,6 +144,7 @@ Test(command, writes_nothing_that_makes_no_sense) {
     expect("load tb/boards/tiny_xrd9853.ini", 2, "built for the lm98503 family");
     expect("load " LINK_SCENARIO " --set afe.gian=1x", 2, "gian");
     expect("load " LINK_SCENARIO " --set board.sub_invert=yes", 2, "board.sub_invert is not as");
+    expect("load " LINK_SCENARIO " --set timing.shd=30ns,35ns", 2, "--force");
     cr_expect_eq(afe_writes, 0);
     cr_expect_eq(*rig.pads.led_o, CCDTG_LED_AWAKE | CCDTG_LED_RUNNING);
 }
@@ -172,6 +173,11 @@ Test(command, loads_another_scenario_and_restarts) {
     expect("restart", 0, "");
     expect("read 0", 0, "gain_0");
     cr_expect_eq(afe_register(GAIN_0), booted);
+}
+
+Test(command, loads_a_broken_plan_by_force_and_says_what_it_leaves_out) {
+    expect(LOAD_WINDOW "--set timing.capture=28ns --force", 1, "breaks capture.window");
+    expect(LOAD_WINDOW "--set run.calibrate=yes", 0, "not calibrated");
 }
 
 Test(command, shoots_for_a_row_or_waits_for_the_trigger) {
