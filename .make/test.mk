@@ -25,7 +25,7 @@ test: unit ## Run the tests and the timing regression
 
 # Criterion exits 0 when a filter matches nothing, so the count is checked too.
 unit: $(BUILD)/tests $(if $(filter tb/tests/cli/% tb/tests/stored/%,$(TESTS)),$(CCDTG))
-	@CCDTG=$(abspath $(CCDTG)) $(BUILD)/tests $(if $(FILTER),--filter '$(FILTER)') --tap=$(BUILD)/tests.tap
+	@CCDTG='$(abspath $(CCDTG))' $(BUILD)/tests $(if $(FILTER),--filter '$(FILTER)') --tap=$(BUILD)/tests.tap
 	@grep '^ok' $(BUILD)/tests.tap | grep -qv '# SKIP' || { echo "no test ran" >&2; exit 1; }
 
 -include $(TEST_OBJECTS:.o=.d) $(FIXTURE_OBJECTS:.o=.d)
