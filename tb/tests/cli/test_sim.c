@@ -100,14 +100,14 @@ Test(cli_sim, every_signal_of_each_shipped_view_is_in_its_waveform) {
                                         "lm9820",  "xrd9853", "xrd98l53"};
     for (size_t i = 0; i < CCDTG_COUNT(names); i++) {
         shell_expect(0, "PASS",
-                     "ccdtg sim $ROOT/tb/scenarios/%s.ini --set sensor.width=32 "
+                     "ccdtg sim \"$ROOT\"/tb/scenarios/%s.ini --set sensor.width=32 "
                      "--set sensor.height=4 --wave w.vcd --wave-to 1us",
                      names[i]);
         shell_expect(0, "",
                      "awk '/^.scope/ { s = $3 } /^.var/ { print s \".\" $5 ($3 > 1 && $2 == "
                      "\"wire\" ? $6 : \"\") }' w.vcd | sort >traced; test -s traced && "
-                     "for view in w.gtkw $ROOT/waves/%s.gtkw; do "
-                     "grep '^[a-z]' $view | sort | diff - traced || exit 1; done",
+                     "for view in w.gtkw \"$ROOT\"/waves/%s.gtkw; do "
+                     "grep '^[a-z]' \"$view\" | sort | diff - traced || exit 1; done",
                      names[i]);
     }
 }
