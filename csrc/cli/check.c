@@ -5,6 +5,7 @@
 #include "io/nearest.h"
 #include "io/output_file.h"
 #include "io/scenario_file.h"
+#include "io/text.h"
 
 #include <inttypes.h>
 #include <string.h>
