@@ -43,6 +43,7 @@ Test(stored, a_register_image_still_takes_the_picture_of_its_scenario) {
 Test(stored, a_baseline_still_opens, .init = shell_open, .fini = shell_close) {
     const struct shell_result *const result = shell("ccdtg regress \"$ROOT\"/" FORMAT_1);
     cr_expect(result->status <= 1 && strstr(result->out, " 0 unusable") != NULL &&
-                  strstr(result->out, "no baseline") == NULL,
+                  strstr(result->out, "no baseline") == NULL &&
+                  strstr(result->out, "restore the file") == NULL,
               "%s%s", result->out, result->err);
 }
