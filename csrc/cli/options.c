@@ -1,7 +1,7 @@
 #include "cli/options.h"
 
 #include "cli/commands.h"
-#include "io/same_file.h"
+#include "io/path.h"
 
 #include <getopt.h>
 #include <inttypes.h>
@@ -95,13 +95,13 @@ static bool spare_files(const struct ccdtg_usage *usage, const struct ccdtg_opti
         return true;
     }
     for (size_t i = 0; i < operands->count; i++) {
-        if (ccdtg_same_file(path, operands->items[i])) {
+        if (ccdtg_would_replace(path, operands->items[i])) {
             return CCDTG_FAIL(error, "--%s %s would replace the input; name another file",
                               option->name, path);
         }
     }
     for (const struct ccdtg_option *other = usage->options; other != option; other++) {
-        if (file_written(other) != NULL && ccdtg_same_file(path, file_written(other))) {
+        if (file_written(other) != NULL && ccdtg_would_replace(path, file_written(other))) {
             return CCDTG_FAIL(error, "--%s and --%s both write %s; give each a file of its own",
                               other->name, option->name, path);
         }
@@ -181,8 +181,7 @@ bool ccdtg_option_count(const char *name, const char *text, uint32_t min, uint32
 
 void ccdtg_option_folder(const char *out, const char *command, const char *file, char *folder,
                          size_t size) {
-    const char *const slash = strrchr(file, '/');
-    const char *const name = slash != NULL ? slash + 1 : file;
+    const char *const name = ccdtg_path_name(file);
     const char *const dot = strrchr(name, '.');
     if (out != NULL) {
         (void)snprintf(folder, size, "%s", out);

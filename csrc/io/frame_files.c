@@ -2,9 +2,9 @@
 
 #include "io/frame_layout.h"
 #include "io/output_file.h"
+#include "io/path.h"
 #include "io/picture_file.h"
 #include "io/preview.h"
-#include "io/same_file.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -82,12 +82,12 @@ bool ccdtg_frame_files_endanger(const char *folder, const char *path) {
     if (real == NULL) {
         return false;
     }
-    const char *const name = strrchr(real, '/') + 1;
+    const char *const name = ccdtg_path_name(real);
     char ours[CCDTG_OUTPUT_PATH_SIZE];
     struct ccdtg_error too_long;
     const bool endangered = is_stale(name, 0, 1) &&
                             ccdtg_path_join(ours, folder, name, &too_long) &&
-                            ccdtg_same_file(real, ours);
+                            ccdtg_would_replace(real, ours);
     free(real);
     return endangered;
 }

@@ -1,6 +1,7 @@
 #include "io/image_file.h"
 
 #include "io/output_file.h"
+#include "io/path.h"
 #include "io/text.h"
 
 #include <ctype.h>
@@ -23,8 +24,7 @@ bool ccdtg_image_write_hex(const char *path, const uint32_t *words, size_t count
 
 static void name_array(const char *path, char name[NAME_SIZE]) {
     static const char suffix[] = "_image";
-    const char *const slash = strrchr(path, '/');
-    const char *const base = slash != NULL ? slash + 1 : path;
+    const char *const base = ccdtg_path_name(path);
     const char *const dot = strrchr(base, '.');
     char stem[NAME_SIZE];
     (void)snprintf(stem, sizeof stem, "%.*s", dot != NULL ? (int)(dot - base) : NAME_SIZE - 1,

@@ -1,6 +1,7 @@
 #include "io/timing_svg.h"
 
 #include "io/output_file.h"
+#include "io/path.h"
 #include "io/timing_svg_sheet.h"
 
 #include <inttypes.h>
@@ -31,7 +32,6 @@ bool ccdtg_sheet_label(const struct ccdtg_sheet *sheet, double x1, double x2, do
 
 static void put_title(const struct ccdtg_sheet *sheet, const char *source) {
     const struct ccdtg_scenario *const scenario = sheet->scenario;
-    const char *const slash = strrchr(source, '/');
     struct ccdtg_error line;
     ccdtg_error_set(&line,
                     "%s with sensor %s, %" PRIu32 " x %" PRIu32
@@ -39,7 +39,7 @@ static void put_title(const struct ccdtg_sheet *sheet, const char *source) {
                     scenario->afe.part->name, scenario->sensor.name, scenario->sensor.width,
                     scenario->sensor.height, sheet->plan->pixel_rate_hz / 1e6);
     ccdtg_svg_text(sheet->stream, SHEET_EDGE, 34, "font-size=\"18\" font-weight=\"bold\"",
-                   slash == NULL ? source : slash + 1);
+                   ccdtg_path_name(source));
     ccdtg_svg_text(sheet->stream, SHEET_EDGE, 56, SHEET_REMARK, line.text);
 }
 

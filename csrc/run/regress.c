@@ -2,6 +2,7 @@
 
 #include "io/junit.h"
 #include "io/output_file.h"
+#include "io/path.h"
 #include "io/scenario_file.h"
 #include "io/text_file.h"
 #include "run/baseline.h"
@@ -12,25 +13,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
-static bool is_same_file(const char *first, const char *second) {
-    struct stat a;
-    struct stat b;
-    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
-
-static const char *file_name(const char *path) {
-    const char *const slash = strrchr(path, '/');
-    return slash == NULL ? path : slash + 1;
-}
-
 static bool add_file(struct ccdtg_regression *regression, const char *path,
                      struct ccdtg_error *error) {
-    const char *const name = file_name(path);
+    const char *const name = ccdtg_path_name(path);
     const char *const dot = strrchr(name, '.');
     const char *const from = regression->baselines == NULL ? path : name;
     char own[CCDTG_OUTPUT_PATH_SIZE];
@@ -44,7 +32,8 @@ static bool add_file(struct ccdtg_regression *regression, const char *path,
     const char *const baseline = regression->baselines == NULL ? own : joined;
     for (size_t i = 0; i < regression->count; i++) {
         const struct ccdtg_regress_case *const other = &regression->cases[i];
-        if (strcmp(name, file_name(other->scenario)) == 0 && is_same_file(path, other->scenario)) {
+        if (strcmp(name, ccdtg_path_name(other->scenario)) == 0 &&
+            ccdtg_same_file(path, other->scenario)) {
             return true;
         }
         if (strcmp(baseline, other->baseline) == 0) {

@@ -1,6 +1,7 @@
 /* A sweep as a shmoo plot in SVG: the first key across, the second up. A failing cell shows the
  * first rule that it broke, by colour and by letter. Further keys must all pass for a cell to. */
 #include "io/output_file.h"
+#include "io/path.h"
 #include "io/svg.h"
 #include "run/sweep.h"
 
@@ -180,9 +181,8 @@ static void put_title(const struct plot *plot) {
         ccdtg_error_append(&line, "%s %s", axis == 2 ? "; a cell passes only at every" : ",",
                            grid->axes[axis].name);
     }
-    const char *const slash = strrchr(grid->scenario, '/');
     ccdtg_svg_text(plot->stream, LEFT, 30, "font-size=\"16\" font-weight=\"bold\"",
-                   slash == NULL ? grid->scenario : slash + 1);
+                   ccdtg_path_name(grid->scenario));
     ccdtg_svg_text(plot->stream, LEFT, 52, "fill=\"#555\"", line.text);
 }
 
