@@ -2,18 +2,18 @@
 
 BENCH_DIR := $(BUILD)/bench
 
-$(BUILD)/obj/tb/bench/%.o: tb/bench/%.c | need-build
+$(BUILD)/obj/tb/tools/bench/%.o: tb/tools/bench/%.c | need-build
 	@mkdir -p $(@D)
 	@echo "CC   $<"
 	@$(CC) $(C_STANDARD) $(C_INCLUDES) $(C_WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
-$(BENCH_DIR)/bare $(BENCH_DIR)/measure: $(BENCH_DIR)/%: $(BUILD)/obj/tb/bench/%.o $(ARCHIVE)
+$(BENCH_DIR)/bare $(BENCH_DIR)/measure: $(BENCH_DIR)/%: $(BUILD)/obj/tb/tools/bench/%.o $(ARCHIVE)
 	@mkdir -p $(@D)
 	@echo "LINK $@"
 	@$(CXX) $(CXXFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
 .PHONY: bench
 bench: $(CCDTG) $(BUILD)/obj/tb/systemc/ccdtg $(BENCH_DIR)/bare $(BENCH_DIR)/measure | need-bench ## Measure speed and memory, beside the bare core, SystemC and Icarus
-	@CCDTG=$(CCDTG) CCDTG_SYSTEMC=$(SYSTEMC_DIR)/ccdtg CC='$(CC)' sh tb/bench/run.sh $(BENCH_DIR)
+	@CCDTG=$(CCDTG) CCDTG_SYSTEMC=$(SYSTEMC_DIR)/ccdtg CC='$(CC)' sh tb/tools/bench/run.sh $(BENCH_DIR)
 
--include $(BUILD)/obj/tb/bench/bare.d
+-include $(BUILD)/obj/tb/tools/bench/bare.d

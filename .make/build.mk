@@ -8,9 +8,12 @@ C_INCLUDES := -Icsrc -Icsrc/driver -DCCDTG_VERSION='"$(VERSION)"'
 C_WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 LIBS       := -linih -lpng -ljansson -lz -lm -pthread
 
+# The files under the folders $1 whose names match $2.
+files_in = $(sort $(shell find $1 -type f -name '$2'))
+
 CCDTG       := $(BUILD)/ccdtg
 ARCHIVE     := $(BUILD)/ccdtg-internal.a
-C_SOURCES   := $(sort $(wildcard csrc/*/*.c csrc/*/*/*.c))
+C_SOURCES   := $(call files_in,csrc,*.c)
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter csrc/cli/%,$(C_SOURCES)))
 LIB_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out csrc/cli/%,$(C_SOURCES)))
 
@@ -25,7 +28,7 @@ $(BUILD)/obj/csrc/%.o: csrc/%.c | need-build
 	@$(CC) $(C_STANDARD) $(C_INCLUDES) $(C_WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 # Vectors speed up the loops over a row, but slow down those over a sensor's few outputs.
-ROW_LOOPS := io/png_file io/pnm_file run/predict model/sensor/photodiodes model/sensor/vertical
+ROW_LOOPS := picture/png picture/pnm frame/predict model/sensor/photodiodes model/sensor/vertical
 $(ROW_LOOPS:%=$(BUILD)/obj/csrc/%.o): C_STANDARD += -ftree-vectorize
 
 # Other files under .make/ add their objects as prerequisites of the archive.

@@ -1,18 +1,18 @@
 # Proofs by induction on the RTL. Each is named PROOF-FAMILY; docs/rtl.md says what they prove.
 
 PROOFS := $(foreach proof,axil serial stream,$(FAMILIES:%=$(proof)-%)) bus-lm98x0 clamp-xrd9853
-PROOF_SOURCES := $(wildcard tb/formal/*) rtl/files.f $(shell cat rtl/files.f)
+PROOF_SOURCES := $(wildcard tb/checks/formal/*) rtl/files.f $(shell cat rtl/files.f)
 
 .PHONY: formal lint-formal
 formal: $(PROOFS:%=$(BUILD)/formal/%.ok) ## Prove the handshakes, frame lengths and interlocks
 
 $(BUILD)/formal/%.ok: $(PROOF_SOURCES) | need-formal
-	@sh tb/formal/run.sh $(subst -, ,$*) $(basename $@)
+	@sh tb/checks/formal/run.sh $(subst -, ,$*) $(basename $@)
 	@touch $@
 
 lint: lint-formal
 lint-formal: | need-build
 	@for name in axil-lm98503 stream-lm98513 serial-lm98x0 bus-lm98x0 clamp-xrd9853; do \
 	    verilator --lint-only -Wall --top-module ccdtg_proof -GPROOF="\"$${name%-*}\"" \
-	        -DCCDTG_$${name#*-} -DCCDTG_TOP=ccdtg_$${name#*-} -f rtl/files.f tb/formal/*.v || exit 1; \
+	        -DCCDTG_$${name#*-} -DCCDTG_TOP=ccdtg_$${name#*-} -f rtl/files.f tb/checks/formal/*.v || exit 1; \
 	done

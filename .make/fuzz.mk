@@ -1,12 +1,12 @@
-# libFuzzer under ASan and UBSan. A target is tb/fuzz/NAME.c, with its first inputs in
-# tb/fuzz/seeds/NAME/ and, if it has one, a dictionary in tb/fuzz/NAME.dict.
+# libFuzzer under ASan and UBSan. A target is tb/tools/fuzz/NAME.c, with its first inputs in
+# tb/tools/fuzz/seeds/NAME/ and, if it has one, a dictionary in tb/tools/fuzz/NAME.dict.
 
-FUZZ    ?= $(basename $(notdir $(wildcard tb/fuzz/*.c)))
+FUZZ    ?= $(basename $(notdir $(wildcard tb/tools/fuzz/*.c)))
 SECONDS ?= 600
 
 FUZZ_DIR     := $(BUILD)/fuzz
 FUZZ_FLAGS   := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
-FUZZ_SOURCES := $(filter-out csrc/cli/% csrc/run/%,$(C_SOURCES))
+FUZZ_SOURCES := $(filter-out csrc/cli/%,$(C_SOURCES))
 FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ_DIR)/obj/%.o,$(FUZZ_SOURCES))
 
 $(FUZZ_DIR)/obj/%.o: %.c | need-fuzz
@@ -20,7 +20,7 @@ $(FUZZ_DIR)/instrumented.a: $(FUZZ_OBJECTS)
 
 # What is not instrumented, such as the FST library, comes from the ordinary archive.
 .PRECIOUS: $(FUZZ_DIR)/obj/%.o $(FUZZ_DIR)/%/fuzzer
-$(FUZZ_DIR)/%/fuzzer: $(FUZZ_DIR)/obj/tb/fuzz/%.o $(FUZZ_DIR)/instrumented.a $(ARCHIVE)
+$(FUZZ_DIR)/%/fuzzer: $(FUZZ_DIR)/obj/tb/tools/fuzz/%.o $(FUZZ_DIR)/instrumented.a $(ARCHIVE)
 	@mkdir -p $(@D)/corpus
 	@echo "LINK $@"
 	@clang++ $(FUZZ_FLAGS) -fsanitize=fuzzer $^ $(LIBS) -o $@
@@ -30,6 +30,6 @@ fuzz: $(addprefix fuzz-,$(FUZZ)) ## Fuzz the readers [FUZZ=name] [SECONDS=600]; 
 
 fuzz-%: $(FUZZ_DIR)/%/fuzzer FORCE
 	$< -max_total_time=$(SECONDS) -timeout=10 -verbosity=0 -print_final_stats=1 -artifact_prefix=$(<D)/ \
-	    $(addprefix -dict=,$(wildcard tb/fuzz/$*.dict)) $(<D)/corpus $(wildcard tb/fuzz/seeds/$*)
+	    $(addprefix -dict=,$(wildcard tb/tools/fuzz/$*.dict)) $(<D)/corpus $(wildcard tb/tools/fuzz/seeds/$*)
 
--include $(wildcard $(FUZZ_OBJECTS:.o=.d) $(FUZZ_DIR)/obj/tb/fuzz/*.d)
+-include $(wildcard $(FUZZ_OBJECTS:.o=.d) $(FUZZ_DIR)/obj/tb/tools/fuzz/*.d)

@@ -29,7 +29,7 @@ dist: ## Write the source archive, build/ccdtg-VERSION.tar.gz
 	@echo "$(DIST)"
 
 check-install: dist | need-systemc need-consumer ## Install from the archive and from a clone, and use both
-	+@MAKE='$(MAKE)' sh tb/install/check.sh $(DIST)
+	+@MAKE='$(MAKE)' sh tb/checks/install/check.sh $(DIST)
 
 lint: lint-core
 lint-core:

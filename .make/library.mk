@@ -6,9 +6,8 @@ LIBRARIES      := $(LIBRARY_DIR)/libccdtg.a $(LIBRARY_DIR)/libccdtg.so.$(VERSION
 PUBLIC_HEADERS := csrc/api/ccdtg.h $(addprefix csrc/driver/ccdtg_,driver.h calibrate.h regs.h)
 EXPORTS        := csrc/api/libccdtg.map
 EXPORT_NAMES   := $(shell sed -n 's/^ *\(ccdtg_[a-z_]*\);/\1/p' $(EXPORTS))
-PIC_SOURCES    := $(filter-out csrc/plan/% csrc/io/% csrc/run/% csrc/cli/%,$(C_SOURCES)) \
-                  csrc/plan/scenario.c csrc/plan/fpga.c $(wildcard csrc/io/key*.c) \
-                  $(patsubst %,csrc/io/%.c,chart nearest resample scene settings text units)
+LIBRARY_FOLDERS := base driver part rules picture model scenario api
+PIC_SOURCES    := $(call files_in,$(LIBRARY_FOLDERS:%=csrc/%),*.c)
 PIC_OBJECTS    := $(patsubst %.c,$(BUILD)/pic/%.o,$(PIC_SOURCES))
 NM             ?= nm
 OBJCOPY        ?= objcopy

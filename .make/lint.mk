@@ -1,8 +1,8 @@
 # The linters, on all code, and the type check, on the source alone.
 
-C_FILES     := $(sort $(wildcard csrc/*/*.[ch] csrc/*/*/*.[ch] tb/*/*.[ch] tb/*/*/*.[ch]))
-CXX_FILES   := $(sort $(wildcard tb/*/*.cpp tb/*/*.hpp tb/*/*/*.cpp))
-SHELL_FILES := $(sort $(wildcard .ci/run .ci/*.sh .make/*.sh constraints/*.sh tb/*/*.sh tb/*/*/*.sh))
+C_FILES     := $(call files_in,csrc tb,*.[ch])
+CXX_FILES   := $(call files_in,tb,*.[ch]pp)
+SHELL_FILES := .ci/run $(call files_in,.ci .make tb,*.sh)
 TIDY_STAMPS := $(patsubst %,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 LINT_FLAGS   = $(C_STANDARD) $(C_INCLUDES) -Itb/tests $(LINT_INCLUDES)
 # A fifth of the path analyzer's usual search, which alone would take a third of CI's time.

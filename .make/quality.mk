@@ -27,14 +27,14 @@ $(BUILD)/obj/tb/verilator/bench_%.o $(BUILD)/boards/link/pads.o: \
     private CPPFLAGS += -DCCDTG_COUNTS='"$(abspath $(COUNTS))"'
 $(ARCHIVE): $(BUILD)/obj/exit.o $(ENGINE)/verilated_cov.o
 
-$(BUILD)/obj/exit.o: tb/coverage/exit.c | need-build
+$(BUILD)/obj/exit.o: tb/tools/coverage/exit.c | need-build
 	@mkdir -p $(@D)
 	@$(CC) $(C_STANDARD) $(C_WARNINGS) -c $< -o $@
 
 $(BUILD)/boards/%.points: $(BUILD)/synth/%/tiny_lm98503/parameters.vh FORCE
 	@rm -rf $@.model && mkdir -p $@.model
 	@verilator --cc --coverage-line --Mdir $@.model --top-module ccdtg_$* -I$(<D) \
-	    tb/boards/vendor_cells.vlt -v tb/boards/vendor_cells.v -v tb/boards/ecp5_cells.v \
+	    tb/checks/boards/vendor_cells.vlt -v tb/checks/boards/vendor_cells.v -v tb/checks/boards/ecp5_cells.v \
 	    $(call board_verilog,$*)
 	@cat $@.model/*.cpp >$@
 
@@ -45,6 +45,6 @@ forget-counts:
 
 count-lines: unit regress link-test $(COUNTED_BOARDS:%=$(BUILD)/boards/%.points)
 	@$(GCOV) --stdout $(filter $(BUILD)/obj/csrc/%,$(LIB_OBJECTS) $(CLI_OBJECTS)) >$(COUNTS)/gcov
-	@awk -f tb/coverage/lines.awk $(COUNTS)/* $(filter %.points,$^) >$(BUILD)/lines.txt
-	@awk -f tb/coverage/summary.awk -v least=90 -v missed=$(BUILD)/missed.txt $(BUILD)/lines.txt
+	@awk -f tb/tools/coverage/lines.awk $(COUNTS)/* $(filter %.points,$^) >$(BUILD)/lines.txt
+	@awk -f tb/tools/coverage/summary.awk -v least=90 -v missed=$(BUILD)/missed.txt $(BUILD)/lines.txt
 endif

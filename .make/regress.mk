@@ -12,4 +12,4 @@ baselines: $(CCDTG) ## Rewrite the baselines, after a change of timing that is m
 regress-pins: $(patsubst tb/scenarios/%.ini,regress-pins-%,$(wildcard tb/scenarios/*.ini)) ## Show that one slot on any pin fails the regression
 
 regress-pins-%: $(CCDTG) FORCE
-	@CCDTG=$(CCDTG) sh tb/regress/every_pin.sh tb/scenarios/$*.ini $(BUILD)/regress-pins
+	@CCDTG=$(CCDTG) sh tb/checks/regress/every_pin.sh tb/scenarios/$*.ini $(BUILD)/regress-pins

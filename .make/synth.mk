@@ -20,7 +20,7 @@ SYNTH_NAME := $(shell s=$$(basename '$(SYNTH_FILE)'); printf %s "$${s%.*}" | tr 
 SYNTH_OUT  := $(SYNTH)/$(BOARD)/$(SYNTH_NAME)
 # In a recipe whose stem is BOARD/NAME.
 synth_board    = $(firstword $(subst /, ,$*))
-synth_scenario = $(if $(filter $(SYNTH_NAME),$(*F)),$(SYNTH_FILE),tb/boards/$(*F).ini)
+synth_scenario = $(if $(filter $(SYNTH_NAME),$(*F)),$(SYNTH_FILE),tb/checks/boards/$(*F).ini)
 
 .PHONY: synth
 synth: $(SYNTH_OUT)/$(if $(filter arty,$(BOARD)),summary.json,ccdtg.bin) ## Build a bitstream: BOARD=hx8k|ulx3s|arty, SCENARIO=name or path

@@ -1,7 +1,7 @@
 # The SystemC engine. SIM=systemc links it into the program, where it stays until `make clean`.
 
 SYSTEMC_DIR     := $(BUILD)/obj/tb/systemc
-SYSTEMC_OBJECTS := $(addprefix $(SYSTEMC_DIR)/,systemc_engine.o board_models.o tops.o)
+SYSTEMC_OBJECTS := $(addprefix $(SYSTEMC_DIR)/,systemc_engine.o circuit_models.o tops.o)
 SYSTEMC_VERILOG := tb/systemc/probe.vlt $(RTL_SOURCES) rtl/phy/generic/ccdtg_phy.v
 # For a SystemC of your own: its -I and the -std that it was built with, and its -L.
 SYSTEMC_CXXFLAGS ?=
@@ -51,4 +51,4 @@ check-systemc: $(addprefix check-systemc-,$(SIM_PARTS)) ## Show that both engine
 check-systemc-%: $(SYSTEMC_DIR)/ccdtg FORCE
 	@CCDTG=$< sh tb/systemc/compare.sh $* $(BUILD)/check-systemc/$*
 
--include $(SYSTEMC_DIR)/systemc_engine.d $(SYSTEMC_DIR)/board_models.d
+-include $(SYSTEMC_DIR)/systemc_engine.d $(SYSTEMC_DIR)/circuit_models.d

@@ -1,9 +1,9 @@
 # The Criterion tests. TESTS="FILE.c ..." builds only those files; FILTER='suite/*' runs only those.
 
-TESTS        ?= $(sort $(wildcard tb/tests/*/test_*.c))
+TESTS        ?= $(call files_in,tb/tests,test_*.c)
 TEST_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(TESTS))
 # Shared fixtures are the files under tb/tests/ whose names do not start with test_.
-FIXTURES        := $(filter-out $(wildcard tb/tests/*/test_*.c),$(wildcard tb/tests/*/*.c))
+FIXTURES        := $(filter-out $(call files_in,tb/tests,test_*.c),$(call files_in,tb/tests,*.c))
 FIXTURE_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(FIXTURES))
 TEST_FLAGS      := $(C_STANDARD) $(C_INCLUDES) -Itb/tests -Wall -Wextra
 

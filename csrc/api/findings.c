@@ -1,6 +1,6 @@
 /* What a model's rules have found. */
 #include "api/model.h"
-#include "io/nearest.h"
+#include "base/nearest.h"
 
 #include <inttypes.h>
 #include <strings.h>

@@ -1,8 +1,8 @@
 /* A model's life and its time. */
 #include "api/model.h"
 
-#include "io/nearest.h"
-#include "io/text.h"
+#include "base/nearest.h"
+#include "base/text.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 #define CCDTG_API_MODEL_H
 
 #include "api/ccdtg.h"
-#include "plan/scenario.h"
+#include "scenario/scenario.h"
 
 /* Only `step` is required. */
 struct ccdtg_model_kind {

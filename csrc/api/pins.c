@@ -1,8 +1,8 @@
 /* A model's pins, registers and light, by name. */
 #include "api/model.h"
-#include "io/nearest.h"
-#include "io/picture_file.h"
-#include "io/text.h"
+#include "base/nearest.h"
+#include "base/text.h"
+#include "picture/file.h"
 
 #include <inttypes.h>
 #include <math.h>

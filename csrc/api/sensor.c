@@ -1,9 +1,9 @@
 /* A sensor behind a handle, with its own copy of the scene. */
 #include "model/sensor/sensor.h"
 #include "api/model.h"
-#include "io/picture_file.h"
-#include "io/resample.h"
-#include "io/scene.h"
+#include "picture/file.h"
+#include "picture/resample.h"
+#include "scenario/scene.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 /* A model's settings are scenario keys in one string, which every language can pass. */
-#include "io/settings.h"
+#include "scenario/settings.h"
 #include "api/model.h"
-#include "io/keys.h"
-#include "io/nearest.h"
-#include "io/text.h"
+#include "base/nearest.h"
+#include "base/text.h"
+#include "scenario/keys.h"
 
 #include <stdlib.h>
 #include <string.h>

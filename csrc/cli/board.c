@@ -1,9 +1,9 @@
+#include "base/nearest.h"
 #include "cli/commands.h"
 #include "cli/options.h"
 #include "cli/plan_text.h"
-#include "io/nearest.h"
-#include "io/scenario_file.h"
-#include "run/remote.h"
+#include "link/remote.h"
+#include "scenario/reader.h"
 
 #include <stdio.h>
 #include <stdlib.h>

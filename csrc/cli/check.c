@@ -1,11 +1,11 @@
 /* ccdtg check: its arguments and its files. check_summary.c prints the findings. */
+#include "base/nearest.h"
+#include "base/output_file.h"
+#include "base/text.h"
 #include "cli/check_summary.h"
 #include "cli/commands.h"
 #include "cli/options.h"
-#include "io/nearest.h"
-#include "io/output_file.h"
-#include "io/scenario_file.h"
-#include "io/text.h"
+#include "scenario/reader.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef CCDTG_CLI_CHECK_SUMMARY_H
 #define CCDTG_CLI_CHECK_SUMMARY_H
 
-#include "run/check_trace.h"
+#include "check/check.h"
 
 /* `folder` holds the files. Returns the exit status that the findings call for. */
 int ccdtg_print_findings(const struct ccdtg_trace_request *request,

@@ -1,10 +1,10 @@
 /* ccdtg list: what the tables hold. */
+#include "base/nearest.h"
+#include "base/text.h"
 #include "cli/commands.h"
 #include "cli/options.h"
-#include "io/keys.h"
-#include "io/nearest.h"
-#include "io/text.h"
-#include "run/sim.h"
+#include "scenario/keys.h"
+#include "sim/sim.h"
 
 #include <string.h>
 #include <strings.h>

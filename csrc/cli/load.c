@@ -1,7 +1,7 @@
 #include "cli/load.h"
 
-#include "io/scenario_file.h"
-#include "run/sim.h"
+#include "scenario/reader.h"
+#include "sim/sim.h"
 
 bool ccdtg_load_plan(const char *path, const struct ccdtg_strings *sets,
                      struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,

@@ -1,7 +1,7 @@
 #include "cli/options.h"
 
+#include "base/path.h"
 #include "cli/commands.h"
-#include "io/path.h"
 
 #include <getopt.h>
 #include <inttypes.h>

@@ -1,9 +1,9 @@
 #include "cli/commands.h"
 #include "cli/load.h"
 #include "cli/plan_text.h"
-#include "io/image_file.h"
-#include "io/parameters_file.h"
-#include "io/timing_svg.h"
+#include "plan/export/image_file.h"
+#include "plan/export/parameters_file.h"
+#include "report/diagram/diagram.h"
 
 int ccdtg_command_plan(int argc, char **argv) {
     struct ccdtg_strings sets = {0};

@@ -1,7 +1,7 @@
 #include "cli/plan_text.h"
 
+#include "base/units.h"
 #include "cli/commands.h"
-#include "io/units.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,8 +1,8 @@
-#include "run/regress.h"
+#include "regress/regress.h"
 
+#include "base/jobs.h"
 #include "cli/commands.h"
 #include "cli/options.h"
-#include "run/jobs.h"
 
 #include <stdio.h>
 

@@ -1,11 +1,11 @@
+#include "base/output_file.h"
 #include "cli/commands.h"
 #include "cli/load.h"
 #include "cli/summary.h"
-#include "io/frame_files.h"
-#include "io/output_file.h"
-#include "io/scenario_file.h"
-#include "io/scene.h"
-#include "run/line_span.h"
+#include "frame/files.h"
+#include "scenario/reader.h"
+#include "scenario/scene.h"
+#include "sim/line_span.h"
 
 #include <stdio.h>
 #include <string.h>

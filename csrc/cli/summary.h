@@ -2,7 +2,7 @@
 #ifndef CCDTG_CLI_SUMMARY_H
 #define CCDTG_CLI_SUMMARY_H
 
-#include "io/report.h"
+#include "report/report.h"
 
 /* Prints the verdict, each violation, the undecided rules and the tightest margins to standard
  * output. Returns the exit status that the report calls for. */

@@ -1,9 +1,9 @@
-#include "run/sweep.h"
+#include "sweep/sweep.h"
 
+#include "base/jobs.h"
+#include "base/output_file.h"
 #include "cli/commands.h"
 #include "cli/options.h"
-#include "io/output_file.h"
-#include "run/jobs.h"
 
 #include <math.h>
 #include <string.h>

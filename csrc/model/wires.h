@@ -3,7 +3,7 @@
 #define CCDTG_MODEL_WIRES_H
 
 #include "base/noise.h"
-#include "model/board.h"
+#include "model/circuit.h"
 
 /* Edges on their way along one wire. A pulse that finds it full is swallowed; the limits on
  * delays keep real clocks far from that. */

@@ -1,4 +1,4 @@
-/* A rule as a datasheet states it. rules/check.h measures against these. */
+/* A rule as a datasheet states it. rules/tally.h measures against these. */
 #ifndef CCDTG_PART_RULE_H
 #define CCDTG_PART_RULE_H
 

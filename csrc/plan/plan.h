@@ -4,8 +4,8 @@
 #define CCDTG_PLAN_PLAN_H
 
 #include "driver/ccdtg_regs.h"
-#include "plan/fpga.h"
-#include "plan/scenario.h"
+#include "part/fpga.h"
+#include "scenario/scenario.h"
 
 enum { CCDTG_MAX_MARGINS = 48, CCDTG_MAX_NOTES = 12 };
 

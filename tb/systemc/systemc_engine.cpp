@@ -1,12 +1,12 @@
 // The pin-level engine: a family's top with the generic PHY at its fast clock, under SystemC.
 #define SC_INCLUDE_DYNAMIC_PROCESSES
-#include "board_models.h"
+#include "circuit_models.h"
 #include "platform.hpp"
 #include "tops.inc"
 
 extern "C" {
 #include "driver/ccdtg_regs.h"
-#include "run/engine.h"
+#include "sim/engine.h"
 }
 
 // The library has a main() of its own that refers to this. Ours is used instead.

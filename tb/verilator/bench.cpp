@@ -1,7 +1,7 @@
 // Compiled once for each top, in one unit with the model. CCDTG_OPEN names the function.
 #include "bench.h"
 
-#include "../coverage/counts.hpp"
+#include "../tools/coverage/counts.hpp"
 
 #include <cstdlib>
 #include <new>

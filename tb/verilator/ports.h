@@ -1,10 +1,10 @@
-/* A bench's ports in the terms of run/engine.h and part/pins.h. */
+/* A bench's ports in the terms of sim/engine.h and part/pins.h. */
 #ifndef CCDTG_VERILATOR_PORTS_H
 #define CCDTG_VERILATOR_PORTS_H
 
 #include "bench.h"
 #include "driver/ccdtg_regs.h"
-#include "run/engine.h"
+#include "sim/engine.h"
 
 static inline void ccdtg_bench_set_inputs(const struct ccdtg_bench *bench,
                                           const struct ccdtg_host_inputs *inputs) {

@@ -1,5 +1,5 @@
 /* The fast engine. It stops at the PHY's slot words, and turns them into timed edges. */
-#include "model/board_inside.h"
+#include "model/circuit_inside.h"
 #include "ports.h"
 
 #include <stdlib.h>

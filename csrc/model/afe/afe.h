@@ -10,7 +10,7 @@
 
 #include "model/bus.h"
 #include "part/part.h"
-#include "rules/check.h"
+#include "rules/tally.h"
 
 enum ccdtg_corner {
     CCDTG_CORNER_TYPICAL,

@@ -6,7 +6,7 @@
 #ifndef CCDTG_MODEL_AFE_BLACK_LOOP_H
 #define CCDTG_MODEL_AFE_BLACK_LOOP_H
 
-#include "rules/check.h"
+#include "rules/tally.h"
 
 enum ccdtg_dac_format {
     CCDTG_DAC_SIGN_MAGNITUDE,

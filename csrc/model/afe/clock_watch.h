@@ -2,7 +2,7 @@
 #ifndef CCDTG_MODEL_AFE_CLOCK_WATCH_H
 #define CCDTG_MODEL_AFE_CLOCK_WATCH_H
 
-#include "rules/check.h"
+#include "rules/tally.h"
 
 /* The order of the three checks that ccdtg_clock_watch_edge() is handed. */
 enum { CCDTG_CLOCK_PERIOD, CCDTG_CLOCK_HIGH, CCDTG_CLOCK_LOW };

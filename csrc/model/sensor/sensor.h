@@ -13,10 +13,10 @@
 #define CCDTG_MODEL_SENSOR_SENSOR_H
 
 #include "base/noise.h"
-#include "base/picture.h"
 #include "model/sensor/output.h"
 #include "part/sensor.h"
-#include "rules/check.h"
+#include "picture/picture.h"
+#include "rules/tally.h"
 
 enum ccdtg_sensor_rule {
     CCDTG_SENSOR_POLARITY,

@@ -1,9 +1,9 @@
 // All that the boards share: reset, the timing generator, the link to a computer with its own
-// registers (csrc/io/link.h), the parallel video port and the LEDs.
+// registers (csrc/link/link.h), the parallel video port and the LEDs.
 `default_nettype none
 
 module ccdtg_system #(
-    parameter integer BOARD             = 1,  // as in csrc/plan/fpga.c
+    parameter integer BOARD             = 1,  // as in csrc/part/fpga.c
     parameter integer FAMILY            = 1,
     parameter         INIT_FILE         = "",
     parameter [11:0]  SENSOR_SAFE       = 12'd0,

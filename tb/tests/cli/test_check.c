@@ -1,10 +1,10 @@
-#include "cli/shell.h"
+#include "fixtures/shell.h"
 
 #include <criterion/criterion.h>
 
 TestSuite(check_command, .init = shell_open, .fini = shell_close);
 
-#define TRACE "\"$ROOT/tb/tests/run/traces/icarus.vcd\""
+#define TRACE "\"$ROOT/tb/tests/check/traces/icarus.vcd\""
 
 Test(check_command, a_simulated_run_reads_back_with_its_verdict_and_words) {
     shell_expect(1, "lm98x0.t_scnl",

@@ -1,5 +1,5 @@
 /* Which scenario `make synth` would build. Nothing is built. */
-#include "cli/shell.h"
+#include "fixtures/shell.h"
 
 #include <criterion/criterion.h>
 

@@ -1,5 +1,5 @@
 /* No result takes the place of what a user wrote, or of another result of the same call. */
-#include "cli/shell.h"
+#include "fixtures/shell.h"
 
 #include <criterion/criterion.h>
 

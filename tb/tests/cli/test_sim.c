@@ -1,5 +1,5 @@
-#include "cli/shell.h"
-#include "io/picture_file.h"
+#include "fixtures/shell.h"
+#include "picture/file.h"
 
 #include <criterion/criterion.h>
 #include <string.h>

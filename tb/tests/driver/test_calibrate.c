@@ -1,9 +1,9 @@
 /* Calibration against the chip models, driven through their pins. */
 #include "driver/ccdtg_calibrate.h"
 
-#include "model/lm98x0_bench.h"
-#include "model/national_bench.h"
-#include "model/xrd9853_bench.h"
+#include "model/afe/lm98x0_bench.h"
+#include "model/afe/national_bench.h"
+#include "model/afe/xrd9853_bench.h"
 
 #include <math.h>
 

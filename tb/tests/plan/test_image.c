@@ -1,5 +1,5 @@
 /* Choices of the planner that leave no trace in a simulated picture. */
-#include "run/bench.h"
+#include "fixtures/bench.h"
 
 #include <criterion/criterion.h>
 

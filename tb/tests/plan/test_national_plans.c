@@ -1,5 +1,5 @@
 /* The LM98503's plans follow its assumptions. */
-#include "run/bench.h"
+#include "fixtures/bench.h"
 
 #include <criterion/criterion.h>
 #include <string.h>

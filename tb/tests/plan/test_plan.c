@@ -1,5 +1,5 @@
 /* What the planner chooses and what it refuses. */
-#include "run/bench.h"
+#include "fixtures/bench.h"
 
 #include <criterion/criterion.h>
 #include <math.h>

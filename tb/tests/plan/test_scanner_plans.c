@@ -1,5 +1,5 @@
 /* Plans for the LM98x0 and the XRD9853, against their datasheets and assumptions. */
-#include "run/bench.h"
+#include "fixtures/bench.h"
 
 #include <criterion/criterion.h>
 #include <string.h>

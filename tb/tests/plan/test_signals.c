@@ -1,5 +1,5 @@
 /* The instants that a plan publishes for its timing diagram. */
-#include "run/bench.h"
+#include "fixtures/bench.h"
 
 #include <criterion/criterion.h>
 

@@ -3,7 +3,7 @@
 #define CCDTG_TESTS_RTL_RIG_H
 
 #include "../../verilator/bench.h"
-#include "run/host.h"
+#include "sim/host.h"
 
 #define AFE(pin) CCDTG_BIT(CCDTG_LANE_AFE + (pin))
 #define LANE(name) CCDTG_BIT(CCDTG_LANE_##name)

@@ -1,9 +1,9 @@
 /* A planned camera on its board, disturbed in mid-frame. No frame may be torn without a flag, and
  * no CCD clock may stall. */
-#include "io/scenario_file.h"
-#include "io/scene.h"
 #include "plan/plan.h"
 #include "rtl/rig.h"
+#include "scenario/reader.h"
+#include "scenario/scene.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* Files as users stored them with earlier releases. Never write these afresh: a new format gets a
  * folder of its own. */
-#include "cli/shell.h"
-#include "io/scenario_file.h"
-#include "run/bench.h"
+#include "fixtures/bench.h"
+#include "fixtures/shell.h"
+#include "scenario/reader.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>

@@ -1,0 +1,202 @@
+#include "base/output_file.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MAX_TRIES = 10000, MAX_LINKS = 40 };
+
+static bool fail(const char *path, const char *action, int cause, struct ccdtg_error *error) {
+    const bool full = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
+    ccdtg_error_set(error, "cannot %s: %s; %s", action, strerror(cause),
+                    full ? "make room, or write somewhere else" : "choose another path");
+    return ccdtg_error_in_file(error, path[0] != '\0' ? path : "''", 0);
+}
+
+/* The length of the path's folder, with its last slash. */
+static size_t folder_length(const char *path) {
+    const char *const slash = strrchr(path, '/');
+    return slash != NULL ? (size_t)(slash - path) + 1 : 0;
+}
+
+bool ccdtg_path_join(char path[CCDTG_OUTPUT_PATH_SIZE], const char *directory, const char *name,
+                     struct ccdtg_error *error) {
+    const char *const slash = folder_length(directory) == strlen(directory) ? "" : "/";
+    const int length = snprintf(path, CCDTG_OUTPUT_PATH_SIZE, "%s%s%s", directory, slash, name);
+    return length < CCDTG_OUTPUT_PATH_SIZE || fail(directory, "use", ENAMETOOLONG, error);
+}
+
+static bool is_directory(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+bool ccdtg_make_directories(const char *path, struct ccdtg_error *error) {
+    char part[CCDTG_OUTPUT_PATH_SIZE];
+    const size_t length = strlen(path);
+    if (length == 0 || length >= sizeof part) {
+        return fail(path, "make the folder", length == 0 ? ENOENT : ENAMETOOLONG, error);
+    }
+    for (size_t end = 1; end <= length; end++) {
+        if (path[end] != '/' && path[end] != '\0') {
+            continue;
+        }
+        memcpy(part, path, end);
+        part[end] = '\0';
+        const int cause = mkdir(part, 0777) == 0 ? 0 : errno;
+        if (cause != 0 && !is_directory(part)) {
+            return fail(part, "make the folder", cause == EEXIST ? ENOTDIR : cause, error);
+        }
+    }
+    return true;
+}
+
+/* Our own standard output or error, if that is what the file is; else -1. */
+static int standard_descriptor(const struct stat *status) {
+    for (int descriptor = STDOUT_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
+        struct stat own;
+        if (fstat(descriptor, &own) == 0 && own.st_dev == status->st_dev &&
+            own.st_ino == status->st_ino) {
+            return descriptor;
+        }
+    }
+    return -1;
+}
+
+/* Moves on to what a link points at, which need not exist, so that the link stays a link. */
+static bool follow_links(char path[CCDTG_OUTPUT_PATH_SIZE]) {
+    for (int hops = 0; hops < MAX_LINKS; hops++) {
+        char target[CCDTG_OUTPUT_PATH_SIZE];
+        const ssize_t length = readlink(path, target, sizeof target);
+        if (length <= 0) {
+            return true;
+        }
+        const size_t keep = target[0] == '/' ? 0 : folder_length(path);
+        if (keep + (size_t)length >= sizeof target) {
+            errno = ENAMETOOLONG;
+            return false;
+        }
+        memcpy(path + keep, target, (size_t)length);
+        path[keep + (size_t)length] = '\0';
+    }
+    errno = ELOOP;
+    return false;
+}
+
+static int open_temporary(struct ccdtg_output *output, const struct stat *earlier) {
+    if (!follow_links(output->path) || (earlier != NULL && access(output->path, W_OK) != 0)) {
+        return -1;
+    }
+    int descriptor = -1;
+    errno = EEXIST;
+    for (int i = 0; i < MAX_TRIES && descriptor < 0 && errno == EEXIST; i++) {
+        if (snprintf(output->writing, sizeof output->writing, "%.*s.ccdtg-%ld-%d.tmp",
+                     (int)folder_length(output->path), output->path, (long)getpid(),
+                     i) >= (int)sizeof output->writing) {
+            errno = ENAMETOOLONG;
+        } else {
+            descriptor = open(output->writing, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        }
+    }
+    if (descriptor >= 0 && earlier != NULL) {
+        (void)fchmod(descriptor, earlier->st_mode & 0777);
+    }
+    return descriptor;
+}
+
+static int open_descriptor(struct ccdtg_output *output) {
+    struct stat status;
+    if (stat(output->path, &status) != 0) {
+        return errno == ENOENT ? open_temporary(output, NULL) : -1;
+    }
+    const int standard = standard_descriptor(&status);
+    output->in_place = standard >= 0 || !S_ISREG(status.st_mode) ||
+                       strncmp(output->path, "/dev/fd/", strlen("/dev/fd/")) == 0;
+    if (!output->in_place) {
+        return open_temporary(output, &status);
+    }
+    memcpy(output->writing, output->path, sizeof output->writing);
+    if (standard >= 0) {
+        (void)fflush(NULL);
+        return dup(standard);
+    }
+    return open(output->path, O_WRONLY | O_TRUNC | O_CLOEXEC | O_NOCTTY);
+}
+
+static void remove_temporary(const struct ccdtg_output *output) {
+    if (!output->in_place) {
+        (void)unlink(output->writing);
+    }
+}
+
+bool ccdtg_output_open(struct ccdtg_output *output, const char *path, struct ccdtg_error *error) {
+    *output = (struct ccdtg_output){.stream = NULL};
+    const size_t length = strlen(path);
+    const size_t folder = folder_length(path);
+    if (length >= sizeof output->path || length == folder) {
+        return fail(path, "write",
+                    length == 0        ? ENOENT
+                    : length == folder ? EISDIR
+                                       : ENAMETOOLONG,
+                    error);
+    }
+    memcpy(output->path, path, folder);
+    if (folder > 0 && !ccdtg_make_directories(output->path, error)) {
+        return false;
+    }
+    memcpy(output->path, path, length + 1);
+    const int descriptor = open_descriptor(output);
+    output->stream = descriptor >= 0 ? fdopen(descriptor, "wb") : NULL;
+    const int cause = errno;
+    if (descriptor >= 0 && output->stream == NULL) {
+        (void)close(descriptor);
+        remove_temporary(output);
+    }
+    return output->stream != NULL || fail(path, "write", cause, error);
+}
+
+/* 0, or why the stream is not whole. */
+static int close_stream(FILE *stream) {
+    int cause = 0;
+    if (ferror(stream)) {
+        /* stdio does not keep the cause of an earlier failure, so provoke it again. */
+        (void)fputc('\n', stream);
+        cause = fflush(stream) != 0 ? errno : EIO;
+    }
+    return fclose(stream) != 0 && cause == 0 ? errno : cause;
+}
+
+bool ccdtg_output_commit(struct ccdtg_output *output, struct ccdtg_error *error) {
+    int cause = close_stream(output->stream);
+    output->stream = NULL;
+    if (cause == 0 && !output->in_place && rename(output->writing, output->path) != 0) {
+        cause = errno;
+    }
+    if (cause != 0) {
+        remove_temporary(output);
+    }
+    return cause == 0 || fail(output->path, "write", cause, error);
+}
+
+void ccdtg_output_discard(struct ccdtg_output *output) {
+    if (output->stream != NULL) {
+        (void)fclose(output->stream);
+        output->stream = NULL;
+        remove_temporary(output);
+    }
+}
+
+bool ccdtg_output_write(const char *path, const void *bytes, size_t size,
+                        struct ccdtg_error *error) {
+    struct ccdtg_output output;
+    if (!ccdtg_output_open(&output, path, error)) {
+        return false;
+    }
+    (void)fwrite(bytes, 1, size, output.stream);
+    return ccdtg_output_commit(&output, error);
+}

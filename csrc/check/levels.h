@@ -1,0 +1,50 @@
+/* From a trace's changes to the levels that the chip sees at each instant.
+ *
+ * x and z are no edges: a pin keeps its last level through them, and has its first level from the
+ * start. Only pins that share the data bus fall when undriven, as their pull-downs make them. */
+#ifndef CCDTG_CHECK_LEVELS_H
+#define CCDTG_CHECK_LEVELS_H
+
+#include "check/pins.h"
+
+struct ccdtg_instant {
+    ccdtg_ps time_ps;
+    uint32_t high; /* pins that are 1 */
+    uint32_t low;
+    uint32_t undriven;
+    double volts[CCDTG_MAX_INPUTS]; /* NAN until the trace gives a value */
+};
+
+enum { CCDTG_BATCH_INSTANTS = 1 << 15 };
+
+/* Instants come in batches, so that the start of a trace can be judged with some foresight. */
+struct ccdtg_batch {
+    struct ccdtg_instant instants[CCDTG_BATCH_INSTANTS];
+    size_t count;
+    enum { CCDTG_BATCH_FULL, CCDTG_BATCH_PAUSED, CCDTG_BATCH_LAST } end;
+    ccdtg_ps end_ps;
+    struct ccdtg_instant open; /* still gathering changes */
+    bool open_has_news;
+};
+
+void ccdtg_batch_init(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
+                      const struct ccdtg_port ports[CCDTG_PORTS]);
+bool ccdtg_batch_read(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
+                      const struct ccdtg_port ports[CCDTG_PORTS], struct ccdtg_error *error);
+
+struct ccdtg_levels {
+    const struct ccdtg_family *family;
+    uint32_t pins;     /* as the chip sees them */
+    uint32_t held;     /* each pin's last known level */
+    uint32_t shared;   /* pins on the data bus */
+    bool in_cut_frame; /* the trace began within a serial frame, which is kept from the chip */
+};
+
+/* From the first batch of a trace, or the first after a pause. */
+void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_family *family,
+                        const struct ccdtg_batch *batch);
+
+/* Returns levels->pins. */
+uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant);
+
+#endif

@@ -1,0 +1,363 @@
+#include "check/pins.h"
+
+#include "base/nearest.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum { WHOLE = -1, ANY_WIDTH = 0, NAME_SIZE = 1024 };
+
+/* A signal, or one bit of a bus, by a name or the end of a dotted path. */
+struct wanted {
+    const char *name;
+    bool analog;
+    int bit;           /* or WHOLE */
+    unsigned bus_bits; /* or ANY_WIDTH, and then `bit` is the index as declared */
+};
+
+const char *ccdtg_port_name(const struct ccdtg_family *family, unsigned port) {
+    return port < CCDTG_AFE_PINS ? family->pin_names[port]
+                                 : family->input_names[port - CCDTG_AFE_PINS];
+}
+
+/* n for "STEMn", "STEM_n", "STEM[n]" or "STEM(n)", given what follows the stem; else WHOLE. */
+static int bit_in(const char *tail) {
+    const char *const close = tail[0] == '[' ? "]" : tail[0] == '(' ? ")" : "";
+    tail += close[0] != '\0' || tail[0] == '_';
+    const size_t digits = strspn(tail, "0123456789");
+    const bool numbered = digits >= 1 && digits <= 7 && strcmp(tail + digits, close) == 0;
+    return numbered ? (int)strtol(tail, NULL, 10) : WHOLE;
+}
+
+static int bus_bit_named(const struct ccdtg_family *family, const char *name) {
+    const size_t stem = strlen(family->bus_name);
+    const int bit = strncasecmp(name, family->bus_name, stem) == 0 ? bit_in(name + stem) : WHOLE;
+    return bit < family->bus_bits ? bit : WHOLE;
+}
+
+int ccdtg_port_bus_bit(const struct ccdtg_family *family, unsigned port) {
+    const char *const name = ccdtg_port_name(family, port);
+    return name == NULL ? WHOLE : bus_bit_named(family, name);
+}
+
+/* What follows the name in the signal's path, or NULL if the path does not have it at its end. */
+static const char *after_name(const struct ccdtg_trace_signal *signal, const char *name) {
+    const char *const last_dot = strrchr(name, '.');
+    const size_t scopes = last_dot == NULL ? 0 : (size_t)(last_dot + 1 - name);
+    if (scopes > signal->name_at) {
+        return NULL;
+    }
+    const char *const start = signal->path + signal->name_at - scopes;
+    const bool whole_scope = start == signal->path || start[-1] == '.';
+    return whole_scope && strncasecmp(start, name, strlen(name)) == 0 ? start + strlen(name) : NULL;
+}
+
+/* Whether a wire such as clk[0] belongs to a split bus of more than this many bits. */
+static bool is_of_wider_bus(const struct ccdtg_trace_facts *trace, size_t index, unsigned bits) {
+    const struct ccdtg_trace_signal *const signal = &trace->signals[index];
+    for (size_t i = index > bits ? index - bits : 0; i <= index + bits && i < trace->signal_count;
+         i++) {
+        const struct ccdtg_trace_signal *const other = &trace->signals[i];
+        if (other->ranged && other->left >= (int32_t)bits &&
+            strcmp(other->path, signal->path) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool gives_bit(const struct ccdtg_trace_facts *trace, size_t index,
+                      const struct wanted *wanted, uint32_t *position) {
+    const struct ccdtg_trace_signal *const signal = &trace->signals[index];
+    if (wanted->bus_bits != ANY_WIDTH && signal->width == wanted->bus_bits) {
+        *position = (uint32_t)wanted->bit;
+        return true;
+    }
+    const int32_t offset =
+        signal->left >= signal->right ? wanted->bit - signal->right : signal->right - wanted->bit;
+    *position = (uint32_t)offset;
+    return offset >= 0 && *position < signal->width &&
+           (wanted->bus_bits == ANY_WIDTH ||
+            (signal->ranged && !is_of_wider_bus(trace, index, wanted->bus_bits)));
+}
+
+static bool gives(const struct ccdtg_trace_facts *trace, size_t index, const struct wanted *wanted,
+                  uint32_t *position) {
+    const struct ccdtg_trace_signal *const signal = &trace->signals[index];
+    const char *const tail = after_name(signal, wanted->name);
+    *position = 0;
+    if (tail == NULL || signal->kind != (wanted->analog ? CCDTG_SIGNAL_REAL : CCDTG_SIGNAL_BITS)) {
+        return false;
+    }
+    if (wanted->bit == WHOLE) {
+        return tail[0] == '\0' &&
+               (wanted->analog || (signal->width == 1 && !is_of_wider_bus(trace, index, 1)));
+    }
+    if (tail[0] == '\0') {
+        return gives_bit(trace, index, wanted, position);
+    }
+    return signal->width == 1 && bit_in(tail) == wanted->bit;
+}
+
+static struct wanted own_name(const struct ccdtg_family *family, unsigned port) {
+    const int bit = ccdtg_port_bus_bit(family, port);
+    return (struct wanted){bit == WHOLE ? ccdtg_port_name(family, port) : family->bus_name,
+                           port >= CCDTG_AFE_PINS, bit, family->bus_bits};
+}
+
+static size_t depth_of(const struct ccdtg_trace_signal *signal) {
+    size_t depth = 0;
+    for (size_t i = 0; i < signal->name_at; i++) {
+        depth += signal->path[i] == '.';
+    }
+    return depth;
+}
+
+static void append_names(const struct ccdtg_trace_facts *trace, struct ccdtg_error *error) {
+    ccdtg_error_append(error, "; it holds%s", trace->signal_count == 0 ? " no signal" : "");
+    for (size_t i = 0; i < trace->signal_count; i++) {
+        const struct ccdtg_trace_signal *const signal = &trace->signals[i];
+        if (strlen(error->text) + strlen(signal->path) + 64 > sizeof error->text) {
+            ccdtg_error_append(error, " and %zu more", trace->signal_count - i);
+            return;
+        }
+        ccdtg_error_append(error, "%s %s", i == 0 ? "" : ",", signal->path);
+        if (signal->kind == CCDTG_SIGNAL_BITS && signal->width > 1) {
+            ccdtg_error_append(error, "[%d:%d]", (int)signal->left, (int)signal->right);
+        } else if (signal->ranged) {
+            ccdtg_error_append(error, "[%d]", (int)signal->left);
+        }
+    }
+}
+
+struct candidate {
+    struct ccdtg_port port;
+    unsigned number;
+};
+
+static int compare_scopes(const void *first, const void *second) {
+    const struct ccdtg_trace_signal *const a = ((const struct candidate *)first)->port.signal;
+    const struct ccdtg_trace_signal *const b = ((const struct candidate *)second)->port.signal;
+    return a->name_at != b->name_at ? (a->name_at < b->name_at ? -1 : 1)
+                                    : memcmp(a->path, b->path, a->name_at);
+}
+
+/* A scope named `pins` comes first, then the scope with the most pins, then the outermost. */
+static int64_t rank_scope(const struct candidate *candidates, size_t count) {
+    const struct ccdtg_trace_signal *const signal = candidates[0].port.signal;
+    const size_t end = signal->name_at;
+    const bool pins = end >= 5 && strncasecmp(signal->path + end - 5, "pins.", 5) == 0 &&
+                      (end == 5 || signal->path[end - 6] == '.');
+    uint32_t ports = 0;
+    for (size_t i = 0; i < count; i++) {
+        ports |= CCDTG_BIT(candidates[i].number);
+    }
+    return ((pins ? INT64_C(64) : 0) + __builtin_popcount(ports)) * INT32_MAX -
+           (int64_t)depth_of(signal);
+}
+
+/* Returns their count. With no array it only counts. */
+static size_t list_candidates(const struct ccdtg_trace_facts *trace,
+                              const struct ccdtg_family *family, struct candidate *candidates) {
+    size_t count = 0;
+    for (unsigned port = 0; port < CCDTG_PORTS; port++) {
+        const struct wanted wanted = own_name(family, port);
+        for (size_t i = 0; wanted.name != NULL && i < trace->signal_count; i++) {
+            uint32_t position = 0;
+            const bool found = gives(trace, i, &wanted, &position);
+            if (found && candidates != NULL) {
+                candidates[count] =
+                    (struct candidate){{CCDTG_PORT_TRACED, &trace->signals[i], position}, port};
+            }
+            count += found;
+        }
+    }
+    return count;
+}
+
+static bool find_by_name(const struct ccdtg_trace_facts *trace, const struct ccdtg_family *family,
+                         struct ccdtg_port ports[CCDTG_PORTS], struct ccdtg_error *error) {
+    const size_t count = list_candidates(trace, family, NULL);
+    struct candidate *const candidates = calloc(count + 1, sizeof *candidates);
+    if (candidates == NULL) {
+        return CCDTG_FAIL(error, "%s: out of memory", trace->path);
+    }
+    (void)list_candidates(trace, family, candidates);
+    qsort(candidates, count, sizeof *candidates, compare_scopes);
+    int64_t ranks[CCDTG_PORTS] = {0};
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && compare_scopes(&candidates[first], &candidates[end]) == 0) {
+            end++;
+        }
+        const int64_t rank = rank_scope(&candidates[first], end - first);
+        for (size_t i = first; i < end; i++) {
+            const unsigned port = candidates[i].number;
+            if (rank > ranks[port] ||
+                (rank == ranks[port] && candidates[i].port.signal < ports[port].signal)) {
+                ranks[port] = rank;
+                ports[port] = candidates[i].port;
+            }
+        }
+    }
+    free(candidates);
+    return true;
+}
+
+/* Takes the outermost match. *rival gets another one that is as far out, if there is any. */
+static struct ccdtg_port find_outermost(const struct ccdtg_trace_facts *trace,
+                                        const struct wanted *wanted,
+                                        const struct ccdtg_trace_signal **rival) {
+    struct ccdtg_port best = {CCDTG_PORT_ABSENT, NULL, 0};
+    for (size_t i = 0; i < trace->signal_count; i++) {
+        const struct ccdtg_trace_signal *const signal = &trace->signals[i];
+        uint32_t position = 0;
+        if (!gives(trace, i, wanted, &position)) {
+            continue;
+        }
+        if (best.signal == NULL || depth_of(signal) < depth_of(best.signal)) {
+            best = (struct ccdtg_port){CCDTG_PORT_TRACED, signal, position};
+            *rival = NULL;
+        } else if (depth_of(signal) == depth_of(best.signal) && signal->net != best.signal->net) {
+            *rival = signal;
+        }
+    }
+    return best;
+}
+
+static bool find_mapped(const struct ccdtg_trace_facts *trace, struct wanted wanted,
+                        struct ccdtg_port *port, struct ccdtg_error *error) {
+    char name[NAME_SIZE];
+    (void)snprintf(name, sizeof name, "%s", wanted.name + (wanted.name[0] == '/'));
+    for (char *slash = strchr(name, '/'); slash != NULL; slash = strchr(slash, '/')) {
+        *slash = '.';
+    }
+    wanted.name = name;
+    const struct ccdtg_trace_signal *rival = NULL;
+    *port = find_outermost(trace, &wanted, &rival);
+    const bool one_wire = wanted.bit == WHOLE && !wanted.analog;
+    char *const open = strrchr(name, '[');
+    if (port->signal == NULL && open != NULL && one_wire && bit_in(open) != WHOLE) {
+        wanted = (struct wanted){name, false, bit_in(open), ANY_WIDTH};
+        *open = '\0';
+        *port = find_outermost(trace, &wanted, &rival);
+    } else if (port->signal == NULL && open != NULL && strchr(open, ':') != NULL) {
+        *open = '\0';
+        *port = find_outermost(trace, &wanted, &rival);
+    }
+    if (port->signal != NULL) {
+        return rival == NULL || CCDTG_FAIL(error, "that is both %s and %s; give the dotted path",
+                                           port->signal->path, rival->path);
+    }
+    if (one_wire && (strcasecmp(name, "low") == 0 || strcasecmp(name, "high") == 0)) {
+        port->source = strcasecmp(name, "low") == 0 ? CCDTG_PORT_LOW : CCDTG_PORT_HIGH;
+        return true;
+    }
+    ccdtg_error_set(error, "%s has no %s of that name", trace->path,
+                    wanted.analog ? "real-valued signal"
+                    : one_wire    ? "one-bit signal (write NAME[N] for a bit of a bus)"
+                                  : "bus of the right width");
+    append_names(trace, error);
+    return false;
+}
+
+/* The chip's outputs may be mapped too, although the model makes its own. */
+static bool is_output(const struct ccdtg_family *family, const char *pin) {
+    for (size_t i = 0; i < CCDTG_COUNT(family->flag_names); i++) {
+        if (family->flag_names[i] != NULL && strcasecmp(pin, family->flag_names[i]) == 0) {
+            return true;
+        }
+    }
+    return bus_bit_named(family, pin) != WHOLE || (family->readable && strcasecmp(pin, "sdo") == 0);
+}
+
+static bool apply_map(const struct ccdtg_trace_facts *trace, const struct ccdtg_family *family,
+                      const char *map, struct ccdtg_port ports[CCDTG_PORTS], uint32_t *mapped,
+                      struct ccdtg_error *error) {
+    const char *const equals = strchr(map, '=');
+    if (equals == NULL || equals == map || equals[1] == '\0' || strlen(map) >= NAME_SIZE) {
+        return CCDTG_FAIL(error, "expected PIN=SIGNAL");
+    }
+    char pin[NAME_SIZE];
+    (void)snprintf(pin, sizeof pin, "%.*s", (int)(equals - map), map);
+    const bool bus = strcasecmp(pin, family->bus_name) == 0;
+    struct ccdtg_nearest nearest = {.typed = pin};
+    struct wanted wanted = {equals + 1, false, bus ? 0 : WHOLE, family->bus_bits};
+    bool known = false;
+    for (unsigned port = 0; port < CCDTG_PORTS; port++) {
+        const char *const name = ccdtg_port_name(family, port);
+        const int bit = ccdtg_port_bus_bit(family, port);
+        if (name == NULL) {
+            continue;
+        }
+        ccdtg_nearest_offer(&nearest, name);
+        if (bit == WHOLE ? strcasecmp(pin, name) != 0 : !bus && bit != bus_bit_named(family, pin)) {
+            continue;
+        }
+        if ((*mapped & CCDTG_BIT(port)) != 0) {
+            return CCDTG_FAIL(error, "%s is mapped twice", name);
+        }
+        *mapped |= CCDTG_BIT(port);
+        known = true;
+        wanted.analog = port >= CCDTG_AFE_PINS;
+        wanted.bit = bus ? bit : WHOLE;
+        if (!find_mapped(trace, wanted, &ports[port], error)) {
+            return false;
+        }
+    }
+    if (!known && !bus && !is_output(family, pin)) {
+        ccdtg_error_set(error, "the %s has no pin '%.40s'", family->name, pin);
+        (void)ccdtg_nearest_append(&nearest, error);
+        return false;
+    }
+    struct ccdtg_port unused;
+    return known || find_mapped(trace, wanted, &unused, error);
+}
+
+bool ccdtg_ports_find(const struct ccdtg_trace_facts *trace, const struct ccdtg_family *family,
+                      const char *const *maps, size_t map_count,
+                      struct ccdtg_port ports[CCDTG_PORTS], struct ccdtg_error *error) {
+    memset(ports, 0, CCDTG_PORTS * sizeof *ports);
+    if (!find_by_name(trace, family, ports, error)) {
+        return false;
+    }
+    uint32_t mapped = 0;
+    for (size_t i = 0; i < map_count; i++) {
+        if (!apply_map(trace, family, maps[i], ports, &mapped, error)) {
+            ccdtg_error_prefix(error, "--map %.60s: ", maps[i]);
+            return false;
+        }
+    }
+    for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
+        if (ports[pin].source == CCDTG_PORT_TRACED) {
+            return true;
+        }
+    }
+    ccdtg_error_set(error, "%s: no signal is named like an input pin of the %s (", trace->path,
+                    family->name);
+    for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
+        if (family->pin_names[pin] != NULL) {
+            ccdtg_error_append(error, "%s%s", pin == 0 ? "" : " ", family->pin_names[pin]);
+        }
+    }
+    ccdtg_error_append(error, "), so name them with --map PIN=SIGNAL");
+    append_names(trace, error);
+    return false;
+}
+
+void ccdtg_port_describe(const struct ccdtg_port *port, char *text, size_t size) {
+    const struct ccdtg_trace_signal *const signal = port->signal;
+    if (signal == NULL) {
+        (void)snprintf(text, size, "%s",
+                       port->source == CCDTG_PORT_ABSENT ? ""
+                       : port->source == CCDTG_PORT_LOW  ? "low"
+                                                         : "high");
+    } else if (signal->kind == CCDTG_SIGNAL_BITS && (signal->ranged || signal->width > 1)) {
+        const int offset = (int)port->position;
+        (void)snprintf(text, size, "%s[%d]", signal->path,
+                       (int)signal->right + (signal->left >= signal->right ? offset : -offset));
+    } else {
+        (void)snprintf(text, size, "%s", signal->path);
+    }
+}

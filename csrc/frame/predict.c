@@ -1,0 +1,115 @@
+#include "frame/predict.h"
+
+#include <stdlib.h>
+
+static const uint8_t own_colours[3] = {CCDTG_RED, CCDTG_GREEN, CCDTG_BLUE};
+
+/* Which of the scene's channels a photodiode sees, or CCDTG_GREY for the mean of all three. */
+static uint32_t channel_at(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,
+                           uint32_t plane, const uint8_t passes[3]) {
+    if (prediction->scene->channels == 1) {
+        return 0;
+    }
+    uint32_t filter = prediction->filters[y % 2][x % CCDTG_PATTERN_COLUMNS];
+    if (prediction->sensor->colour_rows > 1) {
+        filter = ccdtg_frame_planes(&prediction->frame) > 1 ? plane : prediction->frame.colour;
+    }
+    return filter == CCDTG_GREY ? CCDTG_GREY : passes[filter];
+}
+
+static double light_in(const uint16_t *pixel, uint32_t channel) {
+    return channel == CCDTG_GREY ? (pixel[0] + pixel[1] + pixel[2]) * (1.0 / 3.0) : pixel[channel];
+}
+
+static double light_at(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,
+                       uint32_t plane, const uint8_t passes[3]) {
+    return light_in(ccdtg_picture_at(prediction->scene, x, y),
+                    channel_at(prediction, x, y, plane, passes));
+}
+
+static double saturate(const struct ccdtg_prediction *prediction, double light) {
+    const double volts = light * prediction->white_v / prediction->scene->full_scale;
+    return volts < prediction->most_v ? volts : prediction->most_v;
+}
+
+double ccdtg_predict_sample(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,
+                            uint32_t plane, const uint8_t passes[3]) {
+    const struct ccdtg_planned_frame *const frame = &prediction->frame;
+    double light = 0.0;
+    for (uint32_t down = 0; down < frame->bin_y; down++) {
+        for (uint32_t along = 0; along < frame->bin_x; along++) {
+            light += light_at(prediction, frame->x0 + x * frame->bin_x + along,
+                              frame->y0 + y * frame->bin_y + down, plane, passes);
+        }
+    }
+    return saturate(prediction, light);
+}
+
+static void predict_row(const struct ccdtg_prediction *prediction, uint32_t y, uint32_t plane) {
+    const struct ccdtg_planned_frame *const frame = &prediction->frame;
+    const size_t planes = ccdtg_frame_planes(frame);
+    float *const row_v = prediction->signal_v + (size_t)y * frame->width * planes + plane;
+    if (frame->bin_x > 1 || frame->bin_y > 1) {
+        for (uint32_t x = 0; x < frame->width; x++) {
+            row_v[x * planes] = (float)ccdtg_predict_sample(prediction, x, y, plane, own_colours);
+        }
+        return;
+    }
+    /* Without binning, the filter is looked up once for each column of its pattern. */
+    const uint16_t *const pixels = ccdtg_picture_at(prediction->scene, frame->x0, frame->y0 + y);
+    for (uint32_t first = 0; first < CCDTG_PATTERN_COLUMNS; first++) {
+        const uint32_t channel =
+            channel_at(prediction, frame->x0 + first, frame->y0 + y, plane, own_colours);
+        for (size_t x = first; x < frame->width; x += CCDTG_PATTERN_COLUMNS) {
+            const double light = light_in(pixels + x * prediction->scene->channels, channel);
+            row_v[x * planes] = (float)saturate(prediction, light);
+        }
+    }
+}
+
+static double brightest(const struct ccdtg_picture *scene) {
+    const size_t count = (size_t)scene->width * scene->height * scene->channels;
+    uint16_t most = 0;
+    for (size_t i = 0; i < count; i++) {
+        most = scene->samples[i] > most ? scene->samples[i] : most;
+    }
+    return most;
+}
+
+bool ccdtg_prediction_create(struct ccdtg_prediction *prediction,
+                             const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                             const struct ccdtg_picture *scene, struct ccdtg_error *error) {
+    const struct ccdtg_planned_frame *const frame = &plan->frame;
+    const uint32_t planes = ccdtg_frame_planes(frame);
+    *prediction = (struct ccdtg_prediction){
+        .sensor = &scenario->sensor,
+        .scene = scene,
+        .frame = *frame,
+        .white_v = plan->white_v,
+        .most_v = scenario->sensor.saturation_v,
+        .signal_v = calloc((size_t)frame->width * frame->height, planes * sizeof(float)),
+    };
+    if (plan->input_limit_v > 0.0 && plan->input_limit_v < prediction->most_v) {
+        prediction->most_v = plan->input_limit_v;
+    }
+    if (prediction->signal_v == NULL) {
+        return CCDTG_FAIL(error, "no memory to predict the picture; use a smaller sensor");
+    }
+    for (uint32_t y = 0; y < 2; y++) {
+        for (uint32_t x = 0; x < CCDTG_PATTERN_COLUMNS; x++) {
+            prediction->filters[y][x] = (uint8_t)ccdtg_sensor_colour_at(&scenario->sensor, x, y);
+        }
+    }
+    for (uint32_t y = 0; y < frame->height; y++) {
+        for (uint32_t plane = 0; plane < planes; plane++) {
+            predict_row(prediction, y, plane);
+        }
+    }
+    prediction->peak_v = saturate(prediction, brightest(scene) * frame->bin_x * frame->bin_y);
+    return true;
+}
+
+void ccdtg_prediction_free(struct ccdtg_prediction *prediction) {
+    free(prediction->signal_v);
+    prediction->signal_v = NULL;
+}

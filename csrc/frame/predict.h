@@ -1,0 +1,28 @@
+/* The signal that a perfect sensor would give for each sample of the picture. */
+#ifndef CCDTG_FRAME_PREDICT_H
+#define CCDTG_FRAME_PREDICT_H
+
+#include "frame/layout.h"
+
+struct ccdtg_prediction {
+    const struct ccdtg_sensor_spec *sensor;
+    const struct ccdtg_picture *scene;
+    struct ccdtg_planned_frame frame;
+    double white_v;
+    double most_v; /* where the sensor saturates or the AFE's input clips */
+    uint8_t filters[2][CCDTG_PATTERN_COLUMNS];
+    float *signal_v; /* laid out like the picture's samples, and limited by saturation */
+    double peak_v;   /* the most that any part of the scene can give */
+};
+
+/* The scenario and the scene must outlive the prediction. */
+bool ccdtg_prediction_create(struct ccdtg_prediction *prediction,
+                             const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                             const struct ccdtg_picture *scene, struct ccdtg_error *error);
+void ccdtg_prediction_free(struct ccdtg_prediction *prediction);
+
+/* One sample, if each filter c passed the scene's colour passes[c]. */
+double ccdtg_predict_sample(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,
+                            uint32_t plane, const uint8_t passes[3]);
+
+#endif

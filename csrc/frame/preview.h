@@ -1,0 +1,14 @@
+/* A captured picture for the eye. */
+#ifndef CCDTG_FRAME_PREVIEW_H
+#define CCDTG_FRAME_PREVIEW_H
+
+#include "plan/plan.h"
+
+/* 8 bits deep, with each channel's planned black and gain taken out, so that the scene's full
+ * scale is 255. A filter mosaic is interpolated, unless binning has mixed its colours. The caller
+ * frees the preview on success. */
+bool ccdtg_preview_create(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_plan *plan,
+                          const struct ccdtg_picture *capture, struct ccdtg_picture *preview,
+                          struct ccdtg_error *error);
+
+#endif

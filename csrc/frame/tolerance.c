@@ -1,0 +1,58 @@
+#include "frame/tolerance.h"
+
+#include <math.h>
+
+/* The prediction is kept in single precision. */
+#define ROUNDING_CODES 1.001
+/* A level counts as settled within 0.1 %, and CDS takes two of them. */
+#define UNSETTLED 0.002
+/* What a gain that was measured from one dark and one white frame may be off by. */
+#define CALIBRATED_GAIN_ERROR 0.01
+
+static double square(double value) {
+    return value * value;
+}
+
+/* The share of a bright pixel that can turn up in another. */
+static double smear(const struct ccdtg_sensor_spec *sensor) {
+    const double transfers = (double)ccdtg_sensor_elements(sensor) / sensor->taps;
+    return sensor->transfer_loss * transfers + sensor->lag + UNSETTLED;
+}
+
+/* At most: charge gathers during the exposure, and while it waits to be read. */
+static double dark_v(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_plan *plan) {
+    const uint64_t waiting =
+        sensor->kind == CCDTG_SENSOR_AREA ? plan->frame_pixels : plan->line.pixels;
+    const double seconds =
+        (double)plan->exposure_ps / (double)CCDTG_PS_PER_S + (double)waiting / plan->pixel_rate_hz;
+    return sensor->dark_v_per_s * seconds * plan->frame.bin_x * plan->frame.bin_y;
+}
+
+struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
+                                          const struct ccdtg_plan *plan,
+                                          const struct ccdtg_prediction *prediction,
+                                          uint32_t channel) {
+    const struct ccdtg_planned_channel *const planned = &plan->channels[channel];
+    if (scenario->run.ideal) {
+        return (struct ccdtg_tolerance){.codes = ROUNDING_CODES + planned->ideal_black_error_codes};
+    }
+    const struct ccdtg_sensor_spec *const sensor = &scenario->sensor;
+    const struct ccdtg_part *const part = scenario->afe.part;
+    const double chip_gain_error =
+        scenario->run.corner == CCDTG_CORNER_TYPICAL ? part->typical_gain_error : part->gain_error;
+    const double dark = dark_v(sensor, plan);
+    const double steady_v = dark + plan->coupling.droop_v + smear(sensor) * prediction->peak_v +
+                            UNSETTLED * fabs(sensor->feedthrough_v);
+    const double noise_v2 = 2.0 * square(sensor->read_noise_v) + sensor->electron_v * dark +
+                            (plan->reset_noise_removed ? 0.0 : square(sensor->ktc_v));
+    return (struct ccdtg_tolerance){
+        .codes = ROUNDING_CODES + planned->black_error_codes + part->inl_codes +
+                 steady_v * planned->codes_per_volt,
+        .fraction = planned->calibrated
+                        ? CALIBRATED_GAIN_ERROR
+                        : (1.0 + chip_gain_error) * (1.0 + fabs(sensor->tap_gain_error)) - 1.0,
+        .variance = {noise_v2 * square(planned->codes_per_volt) +
+                         square(part->noise_codes * fmax(planned->gain, 1.0)),
+                     sensor->electron_v * planned->codes_per_volt, square(sensor->prnu)},
+    };
+}

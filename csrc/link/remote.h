@@ -1,0 +1,50 @@
+/* A real board at the end of a serial port. */
+#ifndef CCDTG_LINK_REMOTE_H
+#define CCDTG_LINK_REMOTE_H
+
+#include "driver/ccdtg_driver.h"
+#include "link/link.h"
+#include "plan/plan.h"
+
+enum {
+    CCDTG_REMOTE_MAX_ROW = 65535,
+    CCDTG_REMOTE_MAX_SAMPLES = 256 * CCDTG_LINE_PIECE_SAMPLES,
+};
+
+/* The driver points back at it, so it must not be moved. */
+struct ccdtg_remote {
+    struct ccdtg_link link;
+    struct ccdtg_driver driver;
+    const struct ccdtg_fpga *fpga;
+    const struct ccdtg_family *family;
+    uint32_t core_hz;
+    uint32_t sensor_safe; /* as the bitstream was built */
+    uint32_t patience_ms;
+    struct ccdtg_error link_error; /* behind the driver's CCDTG_DRIVER_BUS_FAILED */
+};
+
+/* Opens the port and asks what is behind it. Whatever waits for a frame to begin or end gives up
+ * after about patience_ms. */
+bool ccdtg_remote_open(struct ccdtg_remote *remote, const char *path, uint32_t patience_ms,
+                       struct ccdtg_error *error);
+void ccdtg_remote_close(struct ccdtg_remote *remote);
+
+/* True for CCDTG_DRIVER_OK; else it words the fault of the driver or of the link. */
+bool ccdtg_remote_check(const struct ccdtg_remote *remote, enum ccdtg_driver_result result,
+                        struct ccdtg_error *error);
+
+/* Plans for this board and the core clock that it was built with, which it sets in the scenario.
+ * It does not touch the board. Errors name the scenario's keys. */
+bool ccdtg_remote_plan(const struct ccdtg_remote *remote, struct ccdtg_scenario *scenario,
+                       struct ccdtg_plan *plan, struct ccdtg_error *error);
+
+/* Resets the core, and runs the plan's image in place of the bitstream's. */
+bool ccdtg_remote_load(struct ccdtg_remote *remote, const struct ccdtg_plan *plan,
+                       struct ccdtg_error *error);
+
+/* Fetches a row of the video stream into room for CCDTG_REMOTE_MAX_SAMPLES. Each piece of it comes
+ * from a frame of its own, which this asks for unless frames run freely or wait for a trigger. */
+bool ccdtg_remote_fetch_row(struct ccdtg_remote *remote, uint16_t row, uint16_t *samples,
+                            size_t *count, struct ccdtg_error *error);
+
+#endif

@@ -1,0 +1,91 @@
+/* The board's own rules, which need the sensor and the front end in view at once. The referee
+ * follows the sensor's output, segment by segment, and is told what the front end does. */
+#ifndef CCDTG_MODEL_JOINT_RULES_H
+#define CCDTG_MODEL_JOINT_RULES_H
+
+#include "model/afe/afe.h"
+#include "model/sensor/sensor.h"
+
+enum ccdtg_board_rule {
+    CCDTG_VIDEO_UNSETTLED,
+    CCDTG_CLAMP_ON_SIGNAL,
+    CCDTG_CLAMP_ON_DUMMY,
+    CCDTG_CLAMP_MISSING,
+    CCDTG_CAPTURE_WINDOW,
+    CCDTG_BOARD_RULES,
+};
+
+extern const struct ccdtg_rule ccdtg_board_rules[CCDTG_BOARD_RULES];
+
+enum { CCDTG_HOLD_HISTORY = 64 }; /* more than any pipeline and black average together */
+
+/* One cycle of the output, from a reset to the next, or one element of a sensor that has none.
+ * Of its holds, only those nearest to the right place count. CCDTG_NEVER stands for none. */
+struct ccdtg_output_cycle {
+    ccdtg_ps start_ps;
+    ccdtg_ps reference_ps; /* when that level began */
+    ccdtg_ps first_packet_ps;
+    ccdtg_ps video_settled_ps;
+    ccdtg_ps reference_hold_ps; /* the last before the first packet, or else the first after it */
+    ccdtg_ps early_hold_ps;     /* the last video hold before the last packet had settled */
+    ccdtg_ps settled_hold_ps;   /* the first after that */
+};
+
+struct ccdtg_referee {
+    const struct ccdtg_output *output;
+    ccdtg_ps settle_ps;
+    bool has_reference;
+    bool dummies_mislead; /* the sensor has optical black, and its dummies stand off it */
+    bool clamped;
+    uint32_t segment;
+    struct ccdtg_output_cycle cycle;
+
+    uint32_t hold_count;
+    /* What each recent video hold saw, with the hold's time in start_ps. */
+    struct ccdtg_segment holds[CCDTG_HOLD_HISTORY];
+
+    /* The input whose dark level was worst off at the last video hold. */
+    struct ccdtg_droop {
+        ccdtg_ps held_ps;
+        double volts;
+        double limit_v;
+        const char *input; /* NULL if it biases itself */
+        bool restored;
+    } droop;
+
+    /* A kept sample that was taken before the bus's next change was launched. */
+    ccdtg_ps open_capture_ps;
+    uint32_t open_capture_count;
+
+    struct ccdtg_check checks[CCDTG_BOARD_RULES];
+};
+
+void ccdtg_referee_init(struct ccdtg_referee *referee, const struct ccdtg_sensor *sensor,
+                        const struct ccdtg_sensor_spec *spec);
+
+/* Call before the output forgets the segments since the last of these calls. */
+void ccdtg_referee_advance(struct ccdtg_referee *referee, ccdtg_ps now_ps);
+
+void ccdtg_referee_hold(struct ccdtg_referee *referee, ccdtg_ps now_ps, enum ccdtg_hold kind);
+
+/* Whether any input that is wired to the sensor is clamped from now on. */
+void ccdtg_referee_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps, bool clamped);
+
+/* The front end took the video level held at held_ps for black. */
+void ccdtg_referee_black(struct ccdtg_referee *referee, ccdtg_ps held_ps);
+/* It also went into a black loop. A clamp may use dummies, but a loop is misled by them. */
+void ccdtg_referee_loop(struct ccdtg_referee *referee, ccdtg_ps held_ps);
+
+static inline void ccdtg_referee_droop(struct ccdtg_referee *referee, struct ccdtg_droop droop) {
+    const struct ccdtg_droop *const worst = &referee->droop;
+    if (droop.held_ps != worst->held_ps || !droop.restored ||
+        (worst->restored && droop.volts - droop.limit_v > worst->volts - worst->limit_v)) {
+        referee->droop = droop;
+    }
+}
+
+/* The FPGA kept this reading of the bus. */
+void ccdtg_referee_capture(struct ccdtg_referee *referee, ccdtg_ps at_ps,
+                           const struct ccdtg_bus *bus, const struct ccdtg_bus_reading *reading);
+
+#endif

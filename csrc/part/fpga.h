@@ -1,0 +1,31 @@
+/* The FPGA boards, and the core clocks that their oscillators and PLLs can make. */
+#ifndef CCDTG_PART_FPGA_H
+#define CCDTG_PART_FPGA_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* core clock = oscillator / pll[INPUT_DIVIDER] * pll[MULTIPLIER] / pll[CORE_DIVIDER] */
+enum { CCDTG_PLL_INPUT_DIVIDER, CCDTG_PLL_MULTIPLIER, CCDTG_PLL_CORE_DIVIDER };
+
+struct ccdtg_core_clock {
+    int64_t numerator_hz;
+    int64_t denominator;
+    uint32_t pll[4]; /* the board's own divider settings */
+};
+
+struct ccdtg_fpga {
+    const char *name;
+    const char *summary;
+    /* Counts through the reachable core clocks, in any order; false past the last. */
+    bool (*clock_at)(size_t index, struct ccdtg_core_clock *clock);
+    uint8_t id; /* as the board's link reports it */
+    int64_t oscillator_hz;
+};
+
+/* NULL past the last, or if there is none of that name. */
+const struct ccdtg_fpga *ccdtg_fpga_at(size_t index);
+const struct ccdtg_fpga *ccdtg_fpga_find(const char *name);
+
+#endif

@@ -1,0 +1,10 @@
+/* The built-in test chart. */
+#ifndef CCDTG_PICTURE_CHART_H
+#define CCDTG_PICTURE_CHART_H
+
+#include "picture/picture.h"
+
+/* Fills a picture of any size that has 3 channels and a full scale of 65535. */
+void ccdtg_chart_draw(const struct ccdtg_picture *picture);
+
+#endif

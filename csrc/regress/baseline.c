@@ -1,0 +1,115 @@
+#include "regress/baseline.h"
+
+#include "base/digest.h"
+#include "sim/sim.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct measurement {
+    struct ccdtg_scenario scenario;
+    struct ccdtg_plan plan;
+    struct ccdtg_edge_log log;
+    uint32_t width;
+    uint32_t height;
+    uint64_t digest;
+};
+
+static bool on_board(void *context, struct ccdtg_board *board, struct ccdtg_error *error) {
+    const struct ccdtg_board_observer observer =
+        ccdtg_edge_log_observer(&((struct measurement *)context)->log);
+    return ccdtg_board_observe(board, &observer) || CCDTG_FAIL(error, "too many observers");
+}
+
+static bool on_frame(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error) {
+    struct measurement *const measurement = context;
+    const struct ccdtg_picture *const picture = frame->picture;
+    (void)error;
+    measurement->width = picture->width;
+    measurement->height = picture->height;
+    for (size_t i = 0; i < (size_t)picture->width * picture->height * picture->channels; i++) {
+        measurement->digest = ccdtg_digest_number(measurement->digest, picture->samples[i]);
+    }
+    return true;
+}
+
+static void put_serial(FILE *stream, const struct ccdtg_report *report) {
+    (void)fputs("\n[serial]\n", stream);
+    for (size_t i = 0; i < report->serial_words && i < CCDTG_REPORT_SERIAL_WORDS; i++) {
+        const struct ccdtg_serial_word *const word = &report->serial[i];
+        (void)fprintf(stream, "%s %s", word->read ? "read" : "write",
+                      ccdtg_register_name(report->part->family, word->address));
+        if (word->chip != 0) {
+            (void)fprintf(stream, " of chip %u", word->chip);
+        }
+        (void)fprintf(stream, ": 0x%02x\n", word->data);
+    }
+}
+
+static void put_margins(FILE *stream, const struct ccdtg_report *report) {
+    (void)fputs("\n[margin]\n", stream);
+    for (size_t i = 0; i < report->check_count; i++) {
+        const struct ccdtg_check *const check = &report->checks[i];
+        const enum ccdtg_rule_unit unit = check->rule->unit;
+        char margin[32] = "broken";
+        if (unit == CCDTG_UNIT_NONE ? check->violations == 0
+                                    : check->checks == 0 || check->margin > CCDTG_NEVER / 2) {
+            continue;
+        }
+        if (unit == CCDTG_UNIT_PS) {
+            (void)snprintf(margin, sizeof margin, "%.2f ns", (double)check->margin / 1e3);
+        } else if (unit != CCDTG_UNIT_NONE) {
+            ccdtg_rule_format(unit, check->margin, margin, sizeof margin);
+        }
+        (void)fprintf(stream, "%s: %s\n", check->rule->name, margin);
+    }
+}
+
+static bool describe(const struct measurement *measurement, const struct ccdtg_report *report,
+                     char text[CCDTG_BASELINE_SIZE], struct ccdtg_error *error) {
+    FILE *const stream = fmemopen(text, CCDTG_BASELINE_SIZE, "w");
+    if (stream == NULL) {
+        return CCDTG_FAIL(error, "out of memory");
+    }
+    (void)fprintf(stream,
+                  "# Measured from the simulated pins by `ccdtg regress --update`.\n"
+                  "format: %d\npart: %s\npixel period: %.3f ns\nslot: %.3f ns\n"
+                  "picture: %" PRIu32 " frames of %" PRIu32 " x %" PRIu32 ", digest %016" PRIx64
+                  "\n",
+                  CCDTG_BASELINE_FORMAT, report->part->name, (double)report->pixel_period_ps / 1e3,
+                  ccdtg_slot_ps(measurement->log.clock) / 1e3, report->frames, measurement->width,
+                  measurement->height, measurement->digest);
+    ccdtg_baseline_put_edges(stream, &measurement->log, &measurement->scenario, &measurement->plan);
+    put_serial(stream, report);
+    put_margins(stream, report);
+    const bool fits = fflush(stream) == 0 && ftell(stream) < CCDTG_BASELINE_SIZE - 1;
+    (void)fclose(stream);
+    return fits || CCDTG_FAIL(error, "the baseline would be longer than 128 KiB");
+}
+
+bool ccdtg_baseline_measure(const struct ccdtg_scenario *scenario, char text[CCDTG_BASELINE_SIZE],
+                            struct ccdtg_report *report, struct ccdtg_error *error) {
+    struct measurement *const measurement = calloc(1, sizeof *measurement);
+    if (measurement == NULL) {
+        return CCDTG_FAIL(error, "out of memory");
+    }
+    measurement->digest = CCDTG_DIGEST_START;
+    measurement->scenario = *scenario;
+    measurement->scenario.run.ideal = true;
+    measurement->scenario.run.frames = scenario->run.frames < 2 ? 2 : scenario->run.frames;
+    measurement->scenario.fault.jitter_ps = 0;
+    const struct ccdtg_sim sim = {.scenario = &measurement->scenario,
+                                  .plan = &measurement->plan,
+                                  .context = measurement,
+                                  .on_board = on_board,
+                                  .on_frame = on_frame};
+    bool ok = ccdtg_plan(&measurement->scenario, &measurement->plan, error);
+    measurement->log.clock = measurement->plan.slot_clock;
+    ok = ok && ccdtg_sim_run(&sim, report, error) &&
+         (!measurement->log.out_of_memory || CCDTG_FAIL(error, "out of memory")) &&
+         describe(measurement, report, text, error);
+    ccdtg_edge_log_free(&measurement->log);
+    free(measurement);
+    return ok;
+}

@@ -1,0 +1,136 @@
+/* report.json. docs/commands.md describes its fields. */
+#include "report/report.h"
+
+#include "base/output_file.h"
+#include "base/text.h"
+
+#include <jansson.h>
+#include <math.h>
+
+static const char *const unit_names[] = {
+    [CCDTG_UNIT_PS] = "ps",
+    [CCDTG_UNIT_COUNT] = "count",
+    [CCDTG_UNIT_PERMILLE] = "permille",
+    [CCDTG_UNIT_MICROVOLTS] = "uV",
+    [CCDTG_UNIT_NONE] = NULL,
+};
+
+static json_t *whole_or_null(bool known, int64_t value) {
+    return known ? json_integer(value) : json_null();
+}
+
+static json_t *real_or_null(double value) {
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+static json_t *rule_json(const struct ccdtg_check *check) {
+    const bool measured = check->checks > 0 && check->rule->unit != CCDTG_UNIT_NONE;
+    return json_pack(
+        "{ss sI so so so ss? sI}", "rule", check->rule->name, "checks", (json_int_t)check->checks,
+        "min", whole_or_null(measured, check->min), "max", whole_or_null(measured, check->max),
+        "margin", whole_or_null(measured && check->margin < CCDTG_NEVER / 2, check->margin), "unit",
+        unit_names[check->rule->unit], "undecided", (json_int_t)check->undecided);
+}
+
+static json_t *violation_json(const struct ccdtg_check *check) {
+    char message[768];
+    char utf8[2 * sizeof message];
+    ccdtg_check_message(check, message, sizeof message);
+    return json_pack("{ss ss sI sI ss}", "rule", check->rule->name, "severity",
+                     check->rule->severity == CCDTG_ERROR ? "error" : "advisory", "count",
+                     (json_int_t)check->violations, "first_ps", (json_int_t)check->first_ps,
+                     "message", ccdtg_text_utf8(message, utf8, sizeof utf8));
+}
+
+static json_t *word_json(const struct ccdtg_family *family, const struct ccdtg_serial_word *word) {
+    return json_pack("{sI sb si si so* ss}", "time_ps", (json_int_t)word->time_ps, "read",
+                     word->read, "address", word->address, "data", word->data, "chip",
+                     family->chip_bits > 0 ? json_integer(word->chip) : NULL, "register",
+                     ccdtg_register_name(family, word->address));
+}
+
+static json_t *picture_json(const struct ccdtg_report *report) {
+    const struct ccdtg_figures *const figures = &report->figures;
+    return json_pack("{sI so so so so}", "frames", (json_int_t)report->frames, "gain_error",
+                     real_or_null(figures->gain_error), "black_level",
+                     real_or_null(figures->black_codes), "noise",
+                     real_or_null(figures->noise_codes), "odd_even",
+                     real_or_null(figures->odd_even_codes));
+}
+
+/* An array that could not take an item is dropped, which makes the whole report fail. */
+static void append(json_t **array, json_t *item) {
+    if (json_array_append_new(*array, item) != 0) {
+        json_decref(*array);
+        *array = NULL;
+    }
+}
+
+static json_t *striping_json(const struct ccdtg_striping *striping) {
+    return json_pack("{so so}", "dark", real_or_null(striping->dark_codes), "white",
+                     real_or_null(striping->white_codes));
+}
+
+static json_t *calibration_json(const struct ccdtg_calibration_report *calibration) {
+    json_t *channels = json_array();
+    for (uint32_t i = 0; i < calibration->channel_count; i++) {
+        const struct ccdtg_calibrated_channel *const channel = &calibration->channels[i];
+        append(&channels,
+               json_pack("{ss si si si si sf sf sf sf}", "name", channel->name, "gain_register",
+                         channel->gain_register, "gain", channel->gain, "offset_register",
+                         channel->offset_register, "offset", channel->offset, "black",
+                         channel->black_codes, "black_target", channel->black_target_codes, "white",
+                         channel->white_codes, "white_target", channel->white_target_codes));
+    }
+    return json_pack("{sI sI so so so}", "frames", (json_int_t)calibration->frames, "captures",
+                     (json_int_t)calibration->captures, "odd_even_before",
+                     striping_json(&calibration->before), "odd_even_after",
+                     striping_json(&calibration->after), "channels", channels);
+}
+
+static json_t *report_json(const struct ccdtg_report *report) {
+    const struct ccdtg_family *const family = report->part->family;
+    json_t *rules = json_array();
+    json_t *violations = json_array();
+    json_t *serial = json_array();
+    json_t *registers = json_array();
+    for (size_t i = 0; i < report->check_count; i++) {
+        append(&rules, rule_json(&report->checks[i]));
+        if (report->checks[i].violations > 0) {
+            append(&violations, violation_json(&report->checks[i]));
+        }
+    }
+    size_t listed = 0;
+    for (; listed < report->serial_words && listed < CCDTG_REPORT_SERIAL_WORDS; listed++) {
+        append(&serial, word_json(family, &report->serial[listed]));
+    }
+    for (size_t i = 0; i < family->register_count; i++) {
+        append(&registers, json_integer(report->registers[i]));
+    }
+    return json_pack("{si ss sb sI sI so* so* so so so sI so}", "format", CCDTG_REPORT_FORMAT,
+                     "part", report->part->name, "passed", ccdtg_report_passed(report),
+                     "pixel_period_ps", (json_int_t)report->pixel_period_ps, "pixel_periods",
+                     (json_int_t)report->pixel_periods, "picture",
+                     report->frames > 0 ? picture_json(report) : NULL, "calibration",
+                     report->calibration.frames > 0 ? calibration_json(&report->calibration) : NULL,
+                     "rules", rules, "violations", violations, "serial", serial, "serial_omitted",
+                     (json_int_t)(report->serial_words - listed), "registers", registers);
+}
+
+bool ccdtg_report_write(const struct ccdtg_report *report, const char *path,
+                        struct ccdtg_error *error) {
+    struct ccdtg_output output;
+    if (!ccdtg_output_open(&output, path, error)) {
+        return false;
+    }
+    json_t *const json = report_json(report);
+    const bool dumped = json != NULL && json_dumpf(json, output.stream,
+                                                   JSON_INDENT(2) | JSON_REAL_PRECISION(6)) == 0;
+    json_decref(json);
+    if (!dumped && !ferror(output.stream)) {
+        ccdtg_output_discard(&output);
+        return CCDTG_FAIL(error, "%s: no memory for the report", path);
+    }
+    (void)fputc('\n', output.stream);
+    return ccdtg_output_commit(&output, error);
+}

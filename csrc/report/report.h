@@ -1,0 +1,82 @@
+/* What a run or a trace check found, and report.json. A report is plain data of a fixed size
+ * (about 40 kB), which outlives the models that filled it. */
+#ifndef CCDTG_REPORT_REPORT_H
+#define CCDTG_REPORT_REPORT_H
+
+#include "model/afe/afe.h"
+
+#include <math.h>
+
+enum { CCDTG_REPORT_FORMAT = 1, CCDTG_REPORT_CHECKS = 64, CCDTG_REPORT_SERIAL_WORDS = 1024 };
+
+/* A frame against the prediction from the scene. NAN where this scene cannot tell. */
+struct ccdtg_figures {
+    double gain_error;     /* as a fraction of the planned gain */
+    double black_codes;    /* the code that no light gives */
+    double noise_codes;    /* rms, of what gain and black level do not explain */
+    double odd_even_codes; /* odd columns less even ones, beyond what the scene explains */
+};
+
+#define CCDTG_NO_FIGURES ((struct ccdtg_figures){NAN, NAN, NAN, NAN})
+
+/* What run.calibrate did. */
+struct ccdtg_calibration_report {
+    uint32_t frames;   /* all that it took; 0 if there was no calibration */
+    uint32_t captures; /* of those, the ones that the driver asked for */
+    /* Odd columns less even ones, in flat pictures. NAN if not measured. */
+    struct ccdtg_striping {
+        double dark_codes;
+        double white_codes;
+    } before, after;
+    struct ccdtg_calibrated_channel {
+        const char *name;
+        uint8_t gain_register;
+        uint8_t offset_register; /* the DAC's, or that of the loop's target */
+        uint8_t gain;
+        uint8_t offset;
+        double black_codes;
+        double white_codes;
+        double black_target_codes;
+        double white_target_codes;
+    } channels[CCDTG_MAX_CHANNELS];
+    uint32_t channel_count;
+};
+
+struct ccdtg_report {
+    const struct ccdtg_part *part;
+    ccdtg_ps pixel_period_ps; /* 0 if there was no pixel clock */
+    uint64_t pixel_periods;
+
+    struct ccdtg_check checks[CCDTG_REPORT_CHECKS];
+    size_t check_count;
+
+    struct ccdtg_serial_word serial[CCDTG_REPORT_SERIAL_WORDS]; /* the first ones */
+    uint64_t serial_words;                                      /* all, listed or not */
+    uint8_t registers[CCDTG_MAX_REGISTERS];                     /* at the end */
+
+    uint32_t frames;              /* captured; 0 for a trace */
+    struct ccdtg_figures figures; /* of the last frame */
+    struct ccdtg_calibration_report calibration;
+};
+
+void ccdtg_report_init(struct ccdtg_report *report, const struct ccdtg_part *part);
+
+/* Each keeps a copy. */
+void ccdtg_report_add_check(struct ccdtg_report *report, const struct ccdtg_check *check);
+void ccdtg_report_add_serial(struct ccdtg_report *report, const struct ccdtg_serial_word *word);
+
+/* NULL if the report has no rule of that name. */
+const struct ccdtg_check *ccdtg_report_find(const struct ccdtg_report *report, const char *rule);
+
+/* How many rules of this severity were broken. */
+size_t ccdtg_report_broken(const struct ccdtg_report *report, enum ccdtg_severity severity);
+
+static inline bool ccdtg_report_passed(const struct ccdtg_report *report) {
+    return ccdtg_report_broken(report, CCDTG_ERROR) == 0;
+}
+
+/* Writes report.json to this path, whole or not at all. */
+bool ccdtg_report_write(const struct ccdtg_report *report, const char *path,
+                        struct ccdtg_error *error);
+
+#endif

@@ -1,0 +1,291 @@
+/* Applies the settings in the order that their meanings need: format, part, sensor, the rest. */
+#include "scenario/reader.h"
+
+#include "base/nearest.h"
+#include "base/text.h"
+#include "base/text_file.h"
+#include "picture/file.h"
+#include "scenario/keys.h"
+#include "scenario/settings.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+struct job {
+    const struct ccdtg_settings *settings;
+    struct ccdtg_scenario *scenario;
+    struct ccdtg_error *error;
+};
+
+static const struct ccdtg_setting *find(const struct job *job, const char *name) {
+    return ccdtg_settings_find(job->settings, name);
+}
+
+static bool blame(const struct job *job, const struct ccdtg_setting *setting) {
+    return ccdtg_settings_blame(job->settings, setting, job->error);
+}
+
+/* Blames the first key in the text that was set. */
+static bool blame_named(const struct job *job) {
+    static const char letters[] = "abcdefghijklmnopqrstuvwxyz0123456789_.";
+    for (const char *at = job->error->text; *at != '\0';) {
+        const size_t length = strspn(at, letters);
+        char name[CCDTG_KEY_NAME_SIZE];
+        (void)snprintf(name, sizeof name, "%.*s",
+                       (int)length - (length > 0 && at[length - 1] == '.'), at);
+        if (find(job, name) != NULL) {
+            return blame(job, find(job, name));
+        }
+        at += length > 0 ? length : 1;
+    }
+    return blame(job, NULL);
+}
+
+static bool starts_with(const char *text, const char *start) {
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+/* Comes first, because a later format may have any sections and keys. */
+static bool check_format(const struct job *job) {
+    const struct ccdtg_setting *const setting = find(job, "scenario.format");
+    double format = 0.0;
+    if (setting != NULL &&
+        ccdtg_quantity_parse(setting->value, CCDTG_QUANTITY_WHOLE, &format, job->error) &&
+        format > CCDTG_SCENARIO_FORMAT) {
+        ccdtg_error_set(job->error,
+                        "scenario.format is %g, and this ccdtg reads format %d; use a newer ccdtg",
+                        format, CCDTG_SCENARIO_FORMAT);
+        return blame(job, setting);
+    }
+    return true;
+}
+
+static bool check_sections(const struct job *job) {
+    for (size_t i = 0; i < job->settings->count; i++) {
+        struct ccdtg_setting heading = job->settings->items[i];
+        if (!ccdtg_key_check_section(heading.name, job->error)) {
+            heading.line = heading.section_line > 0 ? heading.section_line : heading.line;
+            return blame(job, &heading);
+        }
+    }
+    return true;
+}
+
+static bool refuse_name(const struct job *job, const struct ccdtg_setting *setting,
+                        const struct ccdtg_nearest *nearest, const char *topic) {
+    char shown[CCDTG_EXCERPT_SIZE];
+    ccdtg_error_set(job->error, "%s: '%s' is not among the %s", setting->name,
+                    ccdtg_text_excerpt(setting->value, shown), topic);
+    (void)ccdtg_nearest_append(nearest, job->error);
+    ccdtg_error_append(job->error, " (see `ccdtg list %s`)", topic);
+    return blame(job, setting);
+}
+
+static bool refuse_no_part(const struct job *job, const char *parts) {
+    for (size_t i = 0; i < job->settings->count; i++) {
+        const struct ccdtg_setting *const setting = &job->settings->items[i];
+        struct ccdtg_nearest nearest = {.typed = strchr(setting->name, '.') + 1};
+        ccdtg_nearest_offer(&nearest, "part");
+        if (nearest.best[0] != '\0' || ccdtg_part_find(setting->value) != NULL) {
+            ccdtg_error_set(job->error, "unknown key %s; did you mean afe.part?", setting->name);
+            return blame(job, setting);
+        }
+    }
+    ccdtg_error_set(job->error, "afe.part is missing; under [afe], set part to one of %s", parts);
+    return blame(job, NULL);
+}
+
+static bool choose_part(const struct job *job) {
+    const struct ccdtg_setting *const setting = find(job, "afe.part");
+    const struct ccdtg_part *const part = setting != NULL ? ccdtg_part_find(setting->value) : NULL;
+    if (part != NULL) {
+        ccdtg_scenario_init(job->scenario, part);
+        return true;
+    }
+    struct ccdtg_nearest nearest = {.typed = setting != NULL ? setting->value : ""};
+    for (size_t i = 0; ccdtg_part_at(i) != NULL; i++) {
+        ccdtg_nearest_offer(&nearest, ccdtg_part_at(i)->name);
+    }
+    return setting != NULL ? refuse_name(job, setting, &nearest, "parts")
+                           : refuse_no_part(job, nearest.all);
+}
+
+static bool apply(const struct job *job, const struct ccdtg_setting *setting) {
+    struct ccdtg_key key;
+    if (!ccdtg_key_find(job->scenario, setting->name, &key, job->error)) {
+        return blame(job, setting);
+    }
+    if (!ccdtg_key_set(&key, setting->value, job->scenario, job->error)) {
+        ccdtg_error_prefix(job->error, "%s: ", setting->name);
+        return blame(job, setting);
+    }
+    return true;
+}
+
+static bool choose_sensor(const struct job *job) {
+    static const char *const generic[] = {
+        [CCDTG_SENSOR_AREA] = "area",
+        [CCDTG_SENSOR_LINEAR] = "linear",
+        [CCDTG_SENSOR_SELF_CLOCKED] = "self_clocked",
+        [CCDTG_SENSOR_CONTACT] = "cis",
+    };
+    const struct ccdtg_setting *const preset = find(job, "sensor.preset");
+    const struct ccdtg_setting *const kind = find(job, "sensor.kind");
+    if (preset == NULL && kind == NULL) {
+        return true;
+    }
+    if (kind != NULL && !apply(job, kind)) {
+        return false;
+    }
+    struct ccdtg_nearest nearest = {
+        .typed = preset != NULL ? preset->value : generic[job->scenario->sensor.kind],
+    };
+    for (size_t i = 0; ccdtg_sensor_preset_at(i) != NULL; i++) {
+        const struct ccdtg_sensor_spec *const spec = ccdtg_sensor_preset_at(i);
+        if (strcasecmp(spec->name, nearest.typed) == 0) {
+            job->scenario->sensor = *spec;
+            return true;
+        }
+        ccdtg_nearest_offer(&nearest, spec->name);
+    }
+    return refuse_name(job, preset != NULL ? preset : kind, &nearest, "sensors");
+}
+
+/* The sensor decides which pins there are, and [assume] gives the defaults of fault.assume_NAME. */
+static bool apply_all(const struct job *job, bool early) {
+    for (size_t i = 0; i < job->settings->count; i++) {
+        const struct ccdtg_setting *const setting = &job->settings->items[i];
+        if ((starts_with(setting->name, "sensor.") || starts_with(setting->name, "assume.")) ==
+                early &&
+            !apply(job, setting)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool check_sensor(const struct job *job) {
+    const struct ccdtg_sensor_spec *const sensor = &job->scenario->sensor;
+    if ((uint64_t)sensor->width * sensor->height > CCDTG_MAX_PICTURE_PIXELS) {
+        ccdtg_error_set(job->error,
+                        "sensor.height and sensor.width make %" PRIu64
+                        " pixels, and the limit is %d; use a smaller sensor",
+                        (uint64_t)sensor->width * sensor->height, CCDTG_MAX_PICTURE_PIXELS);
+        return blame_named(job);
+    }
+    return ccdtg_sensor_validate(sensor, job->error) || blame_named(job);
+}
+
+/* An override of either the image or the pattern replaces an earlier choice of the other. */
+static bool choose_image(const struct job *job) {
+    const struct ccdtg_setting *const image = find(job, "scene.image");
+    const struct ccdtg_setting *const pattern = find(job, "scene.pattern");
+    if (image != NULL && pattern != NULL && image->override == NULL && pattern->override == NULL) {
+        ccdtg_error_set(job->error, "scene.image and scene.pattern are both set; remove one");
+        return blame(job, image > pattern ? image : pattern);
+    }
+    if (image == NULL || (pattern != NULL && pattern > image)) {
+        return true;
+    }
+    const char *path = image->value;
+    const char *folder = job->settings->file;
+    const char *const slash = strrchr(folder, '/');
+    const char *const home = getenv("HOME");
+    const bool piped = strcmp(folder, "/dev/stdin") == 0 || starts_with(folder, "/dev/fd/");
+    const bool relative = image->override == NULL && path[0] != '/' && slash != NULL && !piped;
+    size_t length = relative ? (size_t)(slash - folder) + 1 : 0;
+    if (starts_with(path, "~/") && home != NULL) {
+        folder = home;
+        length = strlen(home);
+        path++;
+    }
+    if (snprintf(job->scenario->scene.image, CCDTG_PATH_SIZE, "%.*s%s", (int)length, folder,
+                 path) >= CCDTG_PATH_SIZE) {
+        ccdtg_error_set(job->error, "scene.image is longer than %d bytes; use a shorter path",
+                        CCDTG_PATH_SIZE - 1);
+        return blame(job, image);
+    }
+    return true;
+}
+
+static bool check_run(const struct job *job) {
+    const struct ccdtg_scenario *const scenario = job->scenario;
+    const struct ccdtg_change *const change = &scenario->change;
+    const char *const changed = change->gain.count > 0      ? "change.gain"
+                                : change->offset.count > 0  ? "change.offset"
+                                : change->black_level.given ? "change.black_level"
+                                                            : NULL;
+    if (changed != NULL && find(job, "change.after_frames") == NULL) {
+        ccdtg_error_set(job->error, "%s would never be written; set change.after_frames", changed);
+        return blame_named(job);
+    }
+    const double wait_s =
+        (double)(scenario->readout.exposure_ps + scenario->run.pause_ps) / (double)CCDTG_PS_PER_S;
+    if (wait_s * scenario->run.frames > CCDTG_MAX_SECONDS) {
+        ccdtg_error_set(job->error,
+                        "run.frames of %g s each pass the limit of %.0f s; take fewer frames",
+                        wait_s, CCDTG_MAX_SECONDS);
+        return blame_named(job);
+    }
+    return true;
+}
+
+bool ccdtg_scenario_parse(const char *text, const char *name, const char *const *overrides,
+                          size_t override_count, struct ccdtg_scenario *scenario,
+                          struct ccdtg_error *error) {
+    struct ccdtg_settings *const settings =
+        ccdtg_settings_parse(text, name, overrides, override_count, error);
+    const struct job job = {settings, scenario, error};
+    bool whole = settings != NULL && check_format(&job) && check_sections(&job) &&
+                 choose_part(&job) && choose_sensor(&job) && apply_all(&job, true) &&
+                 check_sensor(&job);
+    if (whole) {
+        memcpy(scenario->fault.assume, scenario->assume, sizeof scenario->assume);
+        whole = apply_all(&job, false) && choose_image(&job) && check_run(&job);
+    }
+    ccdtg_settings_free(settings);
+    return whole;
+}
+
+bool ccdtg_scenario_read(const char *path, const char *const *overrides, size_t override_count,
+                         struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
+    char *const text = ccdtg_text_read(path, error);
+    const bool whole = text != NULL &&
+                       ccdtg_scenario_parse(text, path, overrides, override_count, scenario, error);
+    free(text);
+    return whole;
+}
+
+void ccdtg_scenario_locate(const char *path, const char *const *overrides, size_t override_count,
+                           struct ccdtg_error *error) {
+    struct ccdtg_error unused;
+    struct stat status;
+    /* A pipe cannot be read a second time. */
+    const bool is_file = stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    char *const text = is_file ? ccdtg_text_read(path, &unused) : NULL;
+    struct ccdtg_settings *const settings =
+        ccdtg_settings_parse(text != NULL ? text : "", path, overrides, override_count, &unused);
+    const struct job job = {settings, NULL, error};
+    (void)(settings != NULL ? blame_named(&job) : ccdtg_error_in_file(error, path, 0));
+    ccdtg_settings_free(settings);
+    free(text);
+}
+
+bool ccdtg_scenario_key_quantity(const struct ccdtg_scenario *scenario, const char *name,
+                                 enum ccdtg_quantity *quantity, size_t *values,
+                                 struct ccdtg_error *error) {
+    char spelt[CCDTG_KEY_NAME_SIZE];
+    char takes[CCDTG_KEY_VALUES_SIZE];
+    struct ccdtg_key key;
+    if (!ccdtg_settings_spell(name, spelt, error) ||
+        !ccdtg_key_find(scenario, spelt, &key, error)) {
+        return false;
+    }
+    *quantity = key.quantity;
+    *values = key.least_values > 0 ? key.least_values : 1;
+    return key.numeric || CCDTG_FAIL(error, "%s takes no number (%s), so it has no range", spelt,
+                                     ccdtg_key_values(&key, takes));
+}

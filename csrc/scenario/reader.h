@@ -1,0 +1,31 @@
+/* Reads a scenario. docs/scenario.md has the syntax, the keys and the limits. */
+#ifndef CCDTG_SCENARIO_READER_H
+#define CCDTG_SCENARIO_READER_H
+
+#include "base/units.h"
+#include "scenario/scenario.h"
+
+/* Each override is "SECTION.KEY=VALUE". It replaces the file's value, and a later override replaces
+ * an earlier one. An image is relative to the file, or in an override to the working directory.
+ * Errors begin with "FILE:LINE: " or "--set SECTION.KEY=VALUE: ". Safe to call from threads. */
+bool ccdtg_scenario_read(const char *path, const char *const *overrides, size_t override_count,
+                         struct ccdtg_scenario *scenario, struct ccdtg_error *error);
+
+/* The same for UTF-8 text in memory. `name` stands for the file's path. */
+bool ccdtg_scenario_parse(const char *text, const char *name, const char *const *overrides,
+                          size_t override_count, struct ccdtg_scenario *scenario,
+                          struct ccdtg_error *error);
+
+/* Prefixes a later error, such as the planner's, with its place: where the first "section.key" in
+ * the text was set, and otherwise the file. Pass what ccdtg_scenario_read() was given. */
+void ccdtg_scenario_locate(const char *path, const char *const *overrides, size_t override_count,
+                           struct ccdtg_error *error);
+
+/* The quantity that "SECTION.KEY" takes in this scenario, for stepping through its values. Fails,
+ * with a suggestion, if there is no such key, and if the key takes a word or a path. `values` gets
+ * the least number of values that the key needs: 2 for timing.shp. */
+bool ccdtg_scenario_key_quantity(const struct ccdtg_scenario *scenario, const char *name,
+                                 enum ccdtg_quantity *quantity, size_t *values,
+                                 struct ccdtg_error *error);
+
+#endif

@@ -1,0 +1,170 @@
+/* A scenario: what the user asks for, in physical units. io/ reads one from a file.
+ * Zero means "not given" wherever a member does not say otherwise. */
+#ifndef CCDTG_SCENARIO_SCENARIO_H
+#define CCDTG_SCENARIO_SCENARIO_H
+
+#include "model/circuit.h"
+
+enum { CCDTG_PATH_SIZE = 4096 };
+
+struct ccdtg_optional {
+    bool given;
+    int64_t value;
+};
+
+/* One value for all channels, or one each: red, green, blue (then the second green), or odd, even.
+ */
+struct ccdtg_per_channel {
+    uint32_t count;
+    double values[CCDTG_MAX_CHANNELS];
+};
+
+enum ccdtg_choice { CCDTG_AUTO, CCDTG_NO, CCDTG_YES };
+
+/* [afe]. The planner refuses an option that the part does not have. */
+struct ccdtg_afe_settings {
+    const struct ccdtg_part *part;
+    int64_t pixel_rate_hz;
+    struct ccdtg_per_channel gain;     /* as a factor */
+    struct ccdtg_optional black_level; /* codes */
+    struct ccdtg_per_channel offset;   /* in DAC steps; giving it turns the black loop off */
+    enum ccdtg_choice cds;
+    enum { CCDTG_INPUT_NORMAL, CCDTG_INPUT_AUX, CCDTG_INPUT_TEST } input;
+    enum { CCDTG_EDGE_AUTO, CCDTG_EDGE_FALLING, CCDTG_EDGE_RISING, CCDTG_EDGE_CLOCK } sample_edge;
+    enum {
+        CCDTG_CLAMP_AUTO,
+        CCDTG_CLAMP_PULSE,
+        CCDTG_CLAMP_UNGATED,
+        CCDTG_CLAMP_SAMPLE
+    } clamp_mode;
+    enum { CCDTG_BLKCLP_AUTO, CCDTG_BLKCLP_INTERNAL, CCDTG_BLKCLP_EXTERNAL } blkclp;
+    enum { CCDTG_DAC_AUTO, CCDTG_DAC_BINARY, CCDTG_DAC_SIGN_MAGNITUDE } dac_format;
+    enum ccdtg_colour_mode {
+        CCDTG_MODE_AUTO,
+        CCDTG_MODE_LINE_RATE,
+        CCDTG_MODE_PIXEL_RATE,
+        CCDTG_MODE_RED,
+        CCDTG_MODE_GREEN,
+        CCDTG_MODE_BLUE,
+        CCDTG_MODE_BAYER,
+        CCDTG_MODE_GREEN_STRIPE,
+    } colour_mode;
+    struct ccdtg_optional chip_address;
+    int64_t master_clock_hz; /* MCLK, where it is not the pixel clock */
+};
+
+/* [readout] */
+struct ccdtg_readout {
+    uint32_t window_x; /* in active pixels; a width of 0 is the whole sensor */
+    uint32_t window_y;
+    uint32_t window_width;
+    uint32_t window_height;
+    uint32_t bin_x; /* at least 1 */
+    uint32_t bin_y;
+    ccdtg_ps exposure_ps;
+    enum { CCDTG_FREE_RUNNING, CCDTG_SINGLE_SHOT, CCDTG_EXTERNAL_TRIGGER } trigger;
+    bool flush; /* true by default */
+    bool strobe;
+};
+
+/* [scene] */
+struct ccdtg_scene_settings {
+    char image[CCDTG_PATH_SIZE]; /* ready to open; empty for a pattern */
+    enum {
+        CCDTG_PATTERN_CHART,
+        CCDTG_PATTERN_RAMP,
+        CCDTG_PATTERN_FLAT,
+        CCDTG_PATTERN_IMPULSE,
+        CCDTG_PATTERN_RANDOM,
+        CCDTG_PATTERN_DARK,
+    } pattern;
+    double white_v;
+    ccdtg_ps white_exposure_ps; /* the exposure that gives white_v; by default the planned one */
+};
+
+/* Wires as [board] or [fault] gives them. Only a fault can be stuck, or have a negative delay. */
+struct ccdtg_wiring {
+    struct ccdtg_wire lanes[CCDTG_LANES];
+    struct ccdtg_wire bus;
+    struct ccdtg_wire sdo;
+    ccdtg_ps video_delay_ps;
+};
+
+/* [board]: what the planner knows and allows for. */
+struct ccdtg_board_settings {
+    struct ccdtg_wiring wiring;
+    double coupling_f;
+    bool dac_resistor;
+    double ladder_v;
+    struct ccdtg_optional colour; /* enum ccdtg_colour: the row that a one-colour AFE is wired to */
+    const struct ccdtg_fpga *fpga; /* NULL for a clock of any rate */
+    int64_t core_clock_hz;         /* of a design that is already built */
+    uint32_t slots;                /* in a pixel */
+};
+
+/* [timing]: placed by hand. Times are at the chips' pins, from the start of the pixel. */
+struct ccdtg_hand_timing {
+    struct ccdtg_hand_pulse {
+        bool given;
+        ccdtg_ps start_ps;
+        ccdtg_ps end_ps;
+    } pulses[CCDTG_LANES];
+    struct ccdtg_optional capture_ps;
+    struct ccdtg_optional latency_pixels; /* added to the planned latency */
+    struct ccdtg_hand_window {
+        uint32_t first; /* element of the line */
+        uint32_t count;
+    } clamp_window, black_window;
+};
+
+/* [fault]: what the planner does not know. */
+struct ccdtg_faults {
+    struct ccdtg_wiring wiring;
+    ccdtg_ps jitter_ps;
+    uint32_t stall_percent; /* of core clocks in which the video port is not ready */
+    /* assume_NAME: how the chip really behaves. Equal to the scenario's `assume` by default. */
+    double assume[CCDTG_MAX_ASSUMPTIONS];
+};
+
+/* [change]: AFE settings that the host writes while frames run. */
+struct ccdtg_change {
+    uint32_t after_frames; /* 0 for no change */
+    struct ccdtg_per_channel gain;
+    struct ccdtg_optional black_level;
+    struct ccdtg_per_channel offset;
+};
+
+/* [run] */
+struct ccdtg_run_settings {
+    uint32_t frames;
+    uint64_t seed;
+    bool ideal;
+    enum ccdtg_corner corner;
+    bool calibrate;
+    ccdtg_ps pause_ps; /* before each shot or trigger */
+};
+
+struct ccdtg_scenario {
+    struct ccdtg_afe_settings afe;
+    struct ccdtg_optional registers[CCDTG_MAX_REGISTERS]; /* [registers]: replace planned values */
+    double assume[CCDTG_MAX_ASSUMPTIONS];                 /* [assume] */
+    struct ccdtg_sensor_spec sensor;                      /* the preset, with the keys on top */
+    struct ccdtg_readout readout;
+    struct ccdtg_scene_settings scene;
+    struct ccdtg_board_settings board;
+    struct ccdtg_hand_timing timing;
+    struct ccdtg_faults fault;
+    struct ccdtg_change change;
+    struct ccdtg_run_settings run;
+};
+
+/* The scenario that names only the part: its default sensor, one frame, seed 1. */
+void ccdtg_scenario_init(struct ccdtg_scenario *scenario, const struct ccdtg_part *part);
+
+/* The name of a lane's pin in this scenario, or NULL if nothing is on it. */
+const char *ccdtg_scenario_pin_name(const struct ccdtg_scenario *scenario, unsigned lane);
+
+/* Turns the scenario into the one that holds after its [change]. */
+void ccdtg_scenario_apply_change(struct ccdtg_scenario *scenario);
+
+#endif

@@ -1,0 +1,96 @@
+#include "sim/assemble.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool ccdtg_assembler_create(struct ccdtg_assembler *assembler,
+                            const struct ccdtg_planned_frame *frame, uint16_t full_scale,
+                            struct ccdtg_error *error) {
+    const uint32_t planes = ccdtg_frame_planes(frame);
+    *assembler = (struct ccdtg_assembler){
+        .frame = *frame,
+        .rows = calloc(frame->stream_rows, sizeof(uint16_t *)),
+    };
+    if (assembler->rows == NULL) {
+        return CCDTG_FAIL(error, "no memory for the picture; use a smaller sensor");
+    }
+    if (!ccdtg_picture_create(&assembler->picture, frame->width, frame->height, planes, full_scale,
+                              error)) {
+        ccdtg_assembler_free(assembler);
+        return false;
+    }
+    for (uint32_t y = 0; y < frame->height; y++) {
+        for (uint32_t plane = 0; plane < planes; plane++) {
+            const uint32_t row = ccdtg_frame_stream_row(frame, y, plane);
+            if (row < frame->stream_rows) {
+                assembler->rows[row] = ccdtg_picture_at(&assembler->picture, 0, y) + plane;
+            }
+        }
+    }
+    return true;
+}
+
+void ccdtg_assembler_free(struct ccdtg_assembler *assembler) {
+    free(assembler->rows);
+    assembler->rows = NULL;
+    ccdtg_picture_free(&assembler->picture);
+}
+
+void ccdtg_assembler_begin(struct ccdtg_assembler *assembler) {
+    const struct ccdtg_picture *const picture = &assembler->picture;
+    memset(picture->samples, 0,
+           (size_t)picture->width * picture->height * picture->channels * sizeof(uint16_t));
+    assembler->x = 0;
+    assembler->row = 0;
+    assembler->received = 0;
+    assembler->misshapen = false;
+}
+
+/* Takes the beats without flags that continue the row under way, which is nearly all of them. */
+static size_t take_plain(struct ccdtg_assembler *assembler, const struct ccdtg_beat *beats,
+                         size_t count) {
+    uint16_t *const row = assembler->rows[assembler->row];
+    if (row == NULL || assembler->x >= assembler->frame.width) {
+        return 0;
+    }
+    const size_t room = assembler->frame.width - assembler->x;
+    const size_t most = count < room ? count : room;
+    const size_t step = assembler->picture.channels;
+    const uint16_t mask = assembler->picture.full_scale;
+    size_t taken = 0;
+    for (; taken < most && beats[taken].flags == 0; taken++) {
+        row[(assembler->x + taken) * step] = beats[taken].data & mask;
+    }
+    assembler->x += (uint32_t)taken;
+    assembler->received += taken;
+    return taken;
+}
+
+size_t ccdtg_assembler_take(struct ccdtg_assembler *assembler, const struct ccdtg_beat *beats,
+                            size_t count) {
+    const uint32_t width = assembler->frame.width;
+    size_t taken = 0;
+    for (; taken < count && !ccdtg_assembler_full(assembler); taken++) {
+        taken += take_plain(assembler, beats + taken, count - taken - 1);
+        const struct ccdtg_beat beat = beats[taken];
+        if (beat.flags != 0 && assembler->received > 0) {
+            if (beat.flags & CCDTG_BEAT_FRAME_START) {
+                break;
+            }
+            assembler->misshapen |= (beat.flags & CCDTG_BEAT_AFTER_BREAK) != 0;
+        }
+        uint16_t *const row = assembler->rows[assembler->row];
+        if (row != NULL && assembler->x < width) {
+            row[(size_t)assembler->x * assembler->picture.channels] =
+                beat.data & assembler->picture.full_scale;
+        }
+        assembler->x++;
+        assembler->received++;
+        if (beat.flags & CCDTG_BEAT_ROW_END) {
+            assembler->misshapen |= assembler->x != width;
+            assembler->x = 0;
+            assembler->row++;
+        }
+    }
+    return taken;
+}

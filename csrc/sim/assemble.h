@@ -1,0 +1,34 @@
+/* Makes pictures from the beats of the video stream. */
+#ifndef CCDTG_SIM_ASSEMBLE_H
+#define CCDTG_SIM_ASSEMBLE_H
+
+#include "frame/layout.h"
+#include "sim/engine.h"
+
+struct ccdtg_assembler {
+    struct ccdtg_planned_frame frame;
+    struct ccdtg_picture picture;
+    uint16_t **rows; /* where each stream row goes; NULL for those that only realign colours */
+    uint32_t x;
+    uint32_t row;
+    uint64_t received;
+    bool misshapen; /* a row ended early or late, or the stream broke off and went on */
+};
+
+bool ccdtg_assembler_create(struct ccdtg_assembler *assembler,
+                            const struct ccdtg_planned_frame *frame, uint16_t full_scale,
+                            struct ccdtg_error *error);
+void ccdtg_assembler_free(struct ccdtg_assembler *assembler);
+
+/* Starts on an empty picture. */
+void ccdtg_assembler_begin(struct ccdtg_assembler *assembler);
+
+/* Takes beats until the frame is full or the next one starts, and returns how many it took. */
+size_t ccdtg_assembler_take(struct ccdtg_assembler *assembler, const struct ccdtg_beat *beats,
+                            size_t count);
+
+static inline bool ccdtg_assembler_full(const struct ccdtg_assembler *assembler) {
+    return assembler->row == assembler->frame.stream_rows;
+}
+
+#endif

@@ -1,0 +1,76 @@
+/* An engine runs the RTL against a board. Whatever plays the host sits above this interface, so
+ * that every engine sees the same inputs on the same clocks.
+ *
+ * Slot s of the words that the core makes in clock n, counted from the engine's creation, reaches
+ * the board at ccdtg_slot_time(n * CCDTG_SLOTS + s). */
+#ifndef CCDTG_SIM_ENGINE_H
+#define CCDTG_SIM_ENGINE_H
+
+#include "model/circuit.h"
+
+/* What the host drives during one clock. */
+struct ccdtg_host_inputs {
+    bool reset;
+    bool trigger;
+    bool awvalid;
+    bool wvalid;
+    bool bready;
+    bool arvalid;
+    bool rready;
+    bool tready;
+    uint16_t awaddr;
+    uint16_t araddr;
+    uint32_t wdata;
+    uint8_t wstrb;
+};
+
+enum ccdtg_beat_flag {
+    CCDTG_BEAT_FRAME_START = 1, /* tuser[0] */
+    CCDTG_BEAT_AFTER_BREAK = 2, /* tuser[1]: the first sample after a reset or an overflow */
+    CCDTG_BEAT_ROW_END = 4,     /* tlast */
+};
+
+struct ccdtg_beat {
+    uint16_t data;
+    uint16_t flags;
+};
+
+/* What the core shows just before the edge that ends that clock. */
+struct ccdtg_host_outputs {
+    bool awready;
+    bool wready;
+    bool bvalid;
+    bool arready;
+    bool rvalid;
+    bool tvalid;
+    uint8_t bresp;
+    uint8_t rresp;
+    uint32_t rdata;
+    struct ccdtg_beat beat;
+};
+
+struct ccdtg_engine {
+    const struct ccdtg_engine_type *type;
+    uint64_t clocks; /* run so far */
+};
+
+struct ccdtg_engine_type {
+    const char *name;
+    /* With no board, the core runs bare and reads zeros. */
+    struct ccdtg_engine *(*create)(const struct ccdtg_family *family, struct ccdtg_slot_clock clock,
+                                   struct ccdtg_board *board, struct ccdtg_error *error);
+    void (*destroy)(struct ccdtg_engine *engine);
+    void (*tick)(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *inputs,
+                 struct ccdtg_host_outputs *outputs);
+    /* Runs `clocks` clocks with tready high and the other inputs low. Returns the count of beats,
+     * for which there must be room: at most one a clock. */
+    size_t (*stream)(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_beat *beats);
+    /* For an engine whose pins follow the core by a clock; else NULL. Given the inputs of the next
+     * clock, it brings the board up to the start of that clock. */
+    void (*catch_up)(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *inputs);
+};
+
+extern const struct ccdtg_engine_type ccdtg_verilator_engine;
+extern const struct ccdtg_engine_type ccdtg_systemc_engine; /* only some builds link it */
+
+#endif

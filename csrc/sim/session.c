@@ -1,0 +1,196 @@
+/* Builds the bench, loads the core and changes its settings. */
+#include "sim/session.h"
+
+#include "scenario/scene.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+uint64_t ccdtg_session_patience(const struct ccdtg_session *session) {
+    const struct ccdtg_plan *const plan = session->sim.plan;
+    /* A triggered frame may have a flush as long as itself before it. */
+    const uint64_t pixels =
+        plan->prelude_pixels + 2 * plan->service_pixels + 3 * plan->frame_pixels;
+    return pixels * plan->pixel_clocks + 4096;
+}
+
+static void note_serial(void *context, const struct ccdtg_serial_word *word) {
+    ccdtg_report_add_serial(context, word);
+}
+
+static bool build_board(struct ccdtg_session *session, struct ccdtg_error *error) {
+    struct ccdtg_sim *const sim = &session->sim;
+    if (sim->scene == NULL) {
+        if (!ccdtg_scene_create(sim->scenario, &session->own_scene, error)) {
+            return false;
+        }
+        sim->scene = &session->own_scene;
+    }
+    const struct ccdtg_board_config config = ccdtg_plan_board(sim->scenario, sim->plan, sim->scene);
+    session->board = ccdtg_board_create(&config, error);
+    if (session->board == NULL) {
+        return false;
+    }
+    (void)ccdtg_board_observe(session->board, &(struct ccdtg_board_observer){
+                                                  .context = &session->found,
+                                                  .serial = note_serial,
+                                              });
+    return sim->on_board == NULL || sim->on_board(sim->context, session->board, error);
+}
+
+static bool start_engine(struct ccdtg_session *session, struct ccdtg_error *error) {
+    const struct ccdtg_scenario *const scenario = session->sim.scenario;
+    const struct ccdtg_engine_type *const type =
+        session->sim.engine != NULL ? session->sim.engine : ccdtg_engine_at(0);
+    session->engine =
+        type->create(scenario->afe.part->family, session->plan.slot_clock, session->board, error);
+    if (session->engine == NULL) {
+        return false;
+    }
+    ccdtg_host_init(&session->host, session->engine, ccdtg_session_receive, session);
+    ccdtg_host_set_poll_budget(&session->host, ccdtg_session_patience(session));
+    ccdtg_host_set_back_pressure(&session->host, scenario->fault.stall_percent / 100.0,
+                                 scenario->run.seed);
+    ccdtg_host_reset(&session->host);
+    return true;
+}
+
+static uint64_t count_verifies(const struct ccdtg_plan *plan) {
+    uint64_t count = 0;
+    for (size_t at = 1; at < plan->image_words; at++) {
+        const uint32_t operation = plan->image[at] >> CCDTG_OP_SHIFT;
+        if (operation == CCDTG_OP_WRITE) {
+            at += (plan->image[at] >> 16) & 0xfffU;
+        } else if (operation == CCDTG_OP_VERIFY) {
+            count++;
+            at++;
+        }
+    }
+    return count;
+}
+
+/* The driver stops at a register that reads back wrong. Here the rest of the image is then run as
+ * an image of its own, so that the picture shows what the fault does. */
+static bool load(struct ccdtg_session *session, struct ccdtg_error *error) {
+    struct ccdtg_driver *const driver = &session->host.driver;
+    struct ccdtg_check *const check = &session->checks[CCDTG_SERIAL_READBACK];
+    uint32_t image[CCDTG_IMAGE_MAX_WORDS];
+    size_t words = session->plan.image_words;
+    memcpy(image, session->plan.image, sizeof image);
+    enum ccdtg_driver_result result;
+    while ((result = ccdtg_driver_load(driver, image, words)) == CCDTG_DRIVER_AFE_MISMATCH) {
+        (void)ccdtg_check_that(check, ccdtg_session_now(session), false);
+        ccdtg_check_detail(check, "register %u reads 0x%02x, not 0x%02x", driver->fault.address,
+                           driver->fault.found, driver->fault.expected);
+        const size_t rest = driver->fault.word + 2;
+        image[1] = CCDTG_OP_FAMILY << CCDTG_OP_SHIFT | session->found.part->family->id;
+        memmove(image + 2, image + rest, (words - rest) * sizeof image[0]);
+        words -= rest - 2;
+    }
+    check->checks = count_verifies(&session->plan);
+    return ccdtg_host_check(&session->host, result, error);
+}
+
+struct ccdtg_session *ccdtg_session_open(const struct ccdtg_sim *sim, struct ccdtg_error *error) {
+    struct ccdtg_session *const session = calloc(1, sizeof *session);
+    if (session == NULL) {
+        ccdtg_error_set(error, "no memory for a run");
+        return NULL;
+    }
+    const struct ccdtg_part *const part = sim->scenario->afe.part;
+    session->sim = *sim;
+    session->plan = *sim->plan;
+    ccdtg_report_init(&session->found, part);
+    for (size_t i = 0; i < CCDTG_SIM_RULES; i++) {
+        ccdtg_check_init(&session->checks[i], ccdtg_sim_rule_at(i));
+    }
+    if (build_board(session, error) &&
+        ccdtg_prediction_create(&session->prediction, sim->scenario, sim->plan, session->sim.scene,
+                                error) &&
+        ccdtg_assembler_create(&session->assembler, &sim->plan->frame,
+                               (uint16_t)(CCDTG_BIT(part->adc_bits) - 1), error) &&
+        start_engine(session, error) && load(session, error)) {
+        return session;
+    }
+    ccdtg_session_close(session);
+    return NULL;
+}
+
+void ccdtg_session_close(struct ccdtg_session *session) {
+    if (session == NULL) {
+        return;
+    }
+    if (session->engine != NULL) {
+        session->engine->type->destroy(session->engine);
+    }
+    if (session->board != NULL) {
+        ccdtg_board_destroy(session->board);
+    }
+    ccdtg_assembler_free(&session->assembler);
+    ccdtg_prediction_free(&session->prediction);
+    ccdtg_picture_free(&session->own_scene);
+    free(session);
+}
+
+static bool differs(const struct ccdtg_session *session, const struct ccdtg_plan *plan,
+                    uint32_t address) {
+    const struct ccdtg_optional before = session->plan.registers[address];
+    const struct ccdtg_optional after = plan->registers[address];
+    return after.given && (!before.given || before.value != after.value);
+}
+
+static bool read_back(struct ccdtg_session *session, uint32_t address, int64_t written,
+                      struct ccdtg_error *error) {
+    struct ccdtg_check *const check = &session->checks[CCDTG_SERIAL_READBACK];
+    const uint32_t mask = session->found.part->family->registers[address].mask;
+    const uint32_t expected = (uint32_t)written & mask;
+    uint8_t found = 0;
+    if (!ccdtg_host_check(&session->host,
+                          ccdtg_driver_read_afe(&session->host.driver, address, &found), error)) {
+        return false;
+    }
+    if (!ccdtg_check_that(check, ccdtg_session_now(session), (found & mask) == expected)) {
+        ccdtg_check_detail(check, "register %u reads 0x%02x, not 0x%02x", address, found, expected);
+    }
+    return true;
+}
+
+bool ccdtg_session_apply(struct ccdtg_session *session, const struct ccdtg_plan *plan,
+                         struct ccdtg_error *error) {
+    /* From the top, because the control registers there unlock the offset registers below. */
+    for (uint32_t address = CCDTG_MAX_REGISTERS; address-- > 0;) {
+        const uint32_t value = (uint32_t)plan->registers[address].value;
+        if (differs(session, plan, address) &&
+            !ccdtg_host_check(&session->host,
+                              ccdtg_driver_write_afe(&session->host.driver, address, value),
+                              error)) {
+            return false;
+        }
+    }
+    for (uint32_t address = 0; address < CCDTG_MAX_REGISTERS; address++) {
+        if (session->found.part->family->readable && differs(session, plan, address) &&
+            !read_back(session, address, plan->registers[address].value, error)) {
+            return false;
+        }
+    }
+    /* The core starts no frame between serial frames that follow each other. */
+    session->plan = *plan;
+    session->waiting_since = session->engine->clocks;
+    return true;
+}
+
+void ccdtg_session_report(const struct ccdtg_session *session, struct ccdtg_report *report) {
+    ccdtg_host_catch_up(&session->host);
+    ccdtg_board_advance(session->board, ccdtg_session_now(session));
+    *report = session->found;
+    report->pixel_period_ps = session->plan.pixel_ps;
+    report->pixel_periods = session->engine->clocks / session->plan.pixel_clocks;
+    memcpy(report->registers, ccdtg_board_afe(session->board)->registers, sizeof report->registers);
+    const struct ccdtg_check *check;
+    for (size_t i = 0; (check = ccdtg_board_check_at(session->board, i)) != NULL; i++) {
+        ccdtg_report_add_check(report, check);
+    }
+    for (size_t i = 0; i < CCDTG_SIM_RULES; i++) {
+        ccdtg_report_add_check(report, &session->checks[i]);
+    }
+}

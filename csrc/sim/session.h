@@ -1,0 +1,53 @@
+/* The inside of a session, for the files of run/ that make it up. */
+#ifndef CCDTG_SIM_SESSION_H
+#define CCDTG_SIM_SESSION_H
+
+#include "frame/predict.h"
+#include "sim/assemble.h"
+#include "sim/host.h"
+#include "sim/host_rules.h"
+#include "sim/sim.h"
+
+struct ccdtg_session {
+    struct ccdtg_sim sim;
+    struct ccdtg_picture own_scene;
+    struct ccdtg_board *board;
+    struct ccdtg_engine *engine;
+    struct ccdtg_host host;
+    struct ccdtg_check checks[CCDTG_SIM_RULES];
+    struct ccdtg_report found; /* all but the checks and the registers */
+
+    struct ccdtg_plan plan;       /* in force */
+    struct ccdtg_plan frame_plan; /* in force when the frame under way began */
+    struct ccdtg_prediction prediction;
+    struct ccdtg_assembler assembler;
+
+    /* In frames since the session was opened. found.frames counts those that have ended. */
+    uint32_t wanted;
+    uint32_t triggered;
+    uint32_t begun;
+    uint64_t waiting_since; /* the clock of the last trigger, or start or end of a frame */
+
+    /* While this is set it gets the frames, which are then neither judged nor delivered. */
+    void (*divert)(void *context, const struct ccdtg_frame *frame);
+    void *divert_context;
+
+    bool stopped; /* by on_frame, with this error */
+    struct ccdtg_error stop;
+};
+
+static inline ccdtg_ps ccdtg_session_now(const struct ccdtg_session *session) {
+    return ccdtg_slot_time(session->plan.slot_clock,
+                           (int64_t)(session->engine->clocks * CCDTG_SLOTS));
+}
+
+/* The core clocks within which anything that the host waits for must have happened. */
+uint64_t ccdtg_session_patience(const struct ccdtg_session *session);
+
+/* The host's beat sink; the context is the session. */
+ccdtg_beat_sink ccdtg_session_receive;
+
+/* Judges and delivers the frame under way, whole or not. */
+void ccdtg_session_end_frame(struct ccdtg_session *session);
+
+#endif

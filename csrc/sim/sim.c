@@ -1,0 +1,182 @@
+/* Lets a session's clock run until its frames have come. */
+#include "sim/calibrate.h"
+#include "sim/session.h"
+
+#include <inttypes.h>
+
+/* The most clocks between two looks at the stream, and the number while a frame's start is awaited
+ * so as to act within that frame. */
+enum { LONG_STRIDE = 16384, SHORT_STRIDE = 8 };
+
+static uint64_t least(uint64_t a, uint64_t b) {
+    return a < b ? a : b;
+}
+
+static uint64_t pause_clocks(const struct ccdtg_session *session) {
+    const double clock_ps = ccdtg_slot_ps(session->plan.slot_clock) * CCDTG_SLOTS;
+    return session->sim.scenario->readout.trigger == CCDTG_FREE_RUNNING
+               ? 0
+               : (uint64_t)((double)session->sim.scenario->run.pause_ps / clock_ps + 0.5);
+}
+
+static bool may_go_on(const struct ccdtg_session *session, struct ccdtg_error *error) {
+    if (session->stopped) {
+        *error = session->stop;
+        return false;
+    }
+    if (session->sim.on_progress == NULL) {
+        return true;
+    }
+    const struct ccdtg_plan *const plan = &session->plan;
+    const double expected =
+        (double)(plan->prelude_pixels * plan->pixel_clocks) +
+        (double)(plan->frame_pixels * plan->pixel_clocks + pause_clocks(session)) * session->wanted;
+    const double done = (double)session->engine->clocks / expected;
+    return session->sim.on_progress(session->sim.context, done < 1.0 ? done : 1.0, error);
+}
+
+static bool run_until_clock(struct ccdtg_session *session, uint64_t clock,
+                            struct ccdtg_error *error) {
+    while (session->engine->clocks < clock) {
+        ccdtg_host_run(&session->host, least(clock - session->engine->clocks, LONG_STRIDE));
+        if (!may_go_on(session, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The first pause begins when the front end has settled. */
+static bool trigger(struct ccdtg_session *session, struct ccdtg_error *error) {
+    const uint64_t settled = session->plan.prelude_pixels * session->plan.pixel_clocks;
+    if (!run_until_clock(session, settled, error) ||
+        !run_until_clock(session, session->engine->clocks + pause_clocks(session), error)) {
+        return false;
+    }
+    session->triggered++;
+    session->waiting_since = session->engine->clocks;
+    if (session->sim.scenario->readout.trigger == CCDTG_EXTERNAL_TRIGGER) {
+        ccdtg_host_trigger(&session->host);
+        return true;
+    }
+    return ccdtg_host_check(&session->host, ccdtg_driver_shot(&session->host.driver), error);
+}
+
+static bool check_overflow(struct ccdtg_session *session, struct ccdtg_error *error) {
+    struct ccdtg_host *const host = &session->host;
+    struct ccdtg_check *const check = &session->checks[CCDTG_STREAM_OVERFLOW];
+    struct ccdtg_driver_status status;
+    if (!ccdtg_host_check(host, ccdtg_driver_get_status(&host->driver, &status), error)) {
+        return false;
+    }
+    if (ccdtg_check_that(check, ccdtg_session_now(session),
+                         (status.flags & CCDTG_STATUS_OVERFLOW) == 0)) {
+        return true;
+    }
+    ccdtg_check_detail(check, "frames cut short: %u, with tready low in %" PRIu32 " %% of clocks",
+                       status.dropped, session->sim.scenario->fault.stall_percent);
+    return ccdtg_host_check(host, ccdtg_driver_clear_overflow(&host->driver), error);
+}
+
+/* The watchdog. A frame that broke off is delivered as it is; with none, no more are awaited. */
+static void stop_waiting(struct ccdtg_session *session) {
+    if (session->begun > session->found.frames) {
+        ccdtg_session_end_frame(session);
+        return;
+    }
+    struct ccdtg_check *const check = &session->checks[CCDTG_PICTURE_MISMATCH];
+    (void)ccdtg_check_that(check, ccdtg_session_now(session), false);
+    ccdtg_check_detail(check, "frame %" PRIu32 ": incomplete, no sample arrived", session->begun);
+    session->wanted = session->begun;
+    session->triggered = session->begun;
+}
+
+/* Runs until *count, which is the frames begun or the frames ended, reaches the goal. */
+static bool await(struct ccdtg_session *session, const uint32_t *count, uint32_t goal,
+                  struct ccdtg_error *error) {
+    const bool triggered = session->sim.scenario->readout.trigger != CCDTG_FREE_RUNNING;
+    const uint64_t line = (uint64_t)session->plan.line.pixels * session->plan.pixel_clocks;
+    while (*count < least(goal, session->wanted)) {
+        const uint32_t ended = session->found.frames;
+        if (triggered && session->triggered <= ended && !trigger(session, error)) {
+            return false;
+        }
+        const bool imminent = count == &session->begun && *count + 1 == goal;
+        ccdtg_host_run(&session->host, imminent ? SHORT_STRIDE : least(line, LONG_STRIDE));
+        const bool late =
+            session->engine->clocks - session->waiting_since > ccdtg_session_patience(session);
+        if (late) {
+            stop_waiting(session);
+        }
+        if (((late || session->found.frames != ended) && !check_overflow(session, error)) ||
+            !may_go_on(session, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void ask_for(struct ccdtg_session *session, uint32_t frames) {
+    session->wanted += frames;
+    session->waiting_since = session->engine->clocks;
+}
+
+bool ccdtg_session_capture(struct ccdtg_session *session, uint32_t frames,
+                           struct ccdtg_error *error) {
+    ask_for(session, frames);
+    return await(session, &session->found.frames, session->wanted, error);
+}
+
+bool ccdtg_sim_plan_change(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
+                           struct ccdtg_error *error) {
+    const struct ccdtg_change *const change = &scenario->change;
+    if (change->after_frames >= scenario->run.frames) {
+        return CCDTG_FAIL(error,
+                          "change.after_frames is %" PRIu32 ", so no frame would show the change; "
+                          "set run.frames to at least %" PRIu32,
+                          change->after_frames, change->after_frames + 1);
+    }
+    struct ccdtg_scenario changed = *scenario;
+    ccdtg_scenario_apply_change(&changed);
+    if (!ccdtg_plan(&changed, plan, error)) {
+        ccdtg_error_prefix(error, "with the settings under [change]: ");
+        return false;
+    }
+    return true;
+}
+
+/* The host writes while the last frame with the old settings is under way. */
+static bool run_frames(struct ccdtg_session *session, const struct ccdtg_plan *changed,
+                       struct ccdtg_error *error) {
+    const struct ccdtg_scenario *const scenario = session->sim.scenario;
+    if (scenario->run.calibrate && !ccdtg_session_calibrate(session, error)) {
+        return false;
+    }
+    ask_for(session, scenario->run.frames);
+    if (changed != NULL &&
+        !(await(session, &session->begun, scenario->change.after_frames, error) &&
+          ccdtg_session_apply(session, changed, error))) {
+        return false;
+    }
+    return await(session, &session->found.frames, session->wanted, error) &&
+           may_go_on(session, error);
+}
+
+bool ccdtg_sim_run(const struct ccdtg_sim *sim, struct ccdtg_report *report,
+                   struct ccdtg_error *error) {
+    if (sim->scenario->run.calibrate && !ccdtg_can_calibrate(sim->scenario, error)) {
+        return false;
+    }
+    const bool changes = sim->scenario->change.after_frames > 0;
+    struct ccdtg_plan changed;
+    if (changes && !ccdtg_sim_plan_change(sim->scenario, &changed, error)) {
+        return false;
+    }
+    struct ccdtg_session *const session = ccdtg_session_open(sim, error);
+    const bool ok = session != NULL && run_frames(session, changes ? &changed : NULL, error);
+    if (ok) {
+        ccdtg_session_report(session, report);
+    }
+    ccdtg_session_close(session);
+    return ok;
+}

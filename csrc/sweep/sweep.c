@@ -1,0 +1,227 @@
+#include "sweep/sweep.h"
+
+#include "base/digest.h"
+#include "base/jobs.h"
+#include "base/text.h"
+#include "sim/sim.h"
+#include "sweep/journal.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static uint64_t digest_file(uint64_t digest, const char *path) {
+    FILE *const stream = fopen(path, "rb");
+    if (stream != NULL) {
+        unsigned char block[1 << 14];
+        for (size_t size; (size = fread(block, 1, sizeof block, stream)) > 0;) {
+            digest = ccdtg_digest_bytes(digest, block, size);
+        }
+        (void)fclose(stream);
+    }
+    return ccdtg_digest_number(digest, stream != NULL);
+}
+
+static uint64_t digest_strings(uint64_t digest, const char *const *strings, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        digest = ccdtg_digest_bytes(digest, strings[i], strlen(strings[i]) + 1);
+    }
+    return ccdtg_digest_number(digest, count);
+}
+
+/* Everything that a result depends on, so that no stale one is ever taken up. */
+static uint64_t identify(const struct ccdtg_grid *grid) {
+    uint64_t digest = digest_file(CCDTG_DIGEST_START, "/proc/self/exe");
+    digest = ccdtg_digest_bytes(digest, CCDTG_VERSION, sizeof CCDTG_VERSION);
+    digest = digest_file(digest, grid->scenario);
+    digest = digest_strings(digest, grid->overrides, grid->override_count);
+    digest = digest_strings(digest, grid->varies, grid->axis_count);
+    struct ccdtg_scenario scenario;
+    struct ccdtg_error ignored;
+    if (ccdtg_grid_scenario(grid, 0, &scenario, &ignored)) {
+        digest = digest_file(digest, scenario.scene.image);
+    }
+    for (size_t axis = 0; axis < grid->axis_count; axis++) {
+        for (size_t i = 0; grid->axes[axis].list != NULL && i < grid->axes[axis].count; i++) {
+            char value[CCDTG_AXIS_TEXT];
+            if (strcasecmp(grid->axes[axis].key, "scene.image") == 0) {
+                digest = digest_file(digest, ccdtg_axis_value(&grid->axes[axis], i, value));
+            }
+        }
+    }
+    return digest;
+}
+
+struct work {
+    struct ccdtg_sweep *sweep;
+    size_t *missing; /* the point of each job */
+    size_t count;
+    struct ccdtg_journal journal;
+};
+
+struct result {
+    struct ccdtg_point point; /* not known if the run could not be made */
+    struct ccdtg_error error;
+};
+
+static void name_failures(const struct ccdtg_report *report, struct ccdtg_point *point) {
+    for (size_t i = 0; i < report->check_count; i++) {
+        const struct ccdtg_rule *const rule = report->checks[i].rule;
+        const size_t used = strlen(point->failure);
+        point->idle_edge |=
+            report->checks[i].violations > 0 && strstr(rule->name, CCDTG_IDLE_EDGE) != NULL;
+        if (report->checks[i].violations > 0 && rule->severity == CCDTG_ERROR &&
+            used + strlen(rule->name) + 2 <= sizeof point->failure) {
+            (void)snprintf(point->failure + used, sizeof point->failure - used, "%s%s",
+                           used > 0 ? " " : "", rule->name);
+        }
+    }
+}
+
+static void refuse(struct ccdtg_point *point, const char *why) {
+    *point = (struct ccdtg_point){.known = true, .figures = {NAN, NAN, NAN, NAN}};
+    (void)snprintf(point->failure, sizeof point->failure, "refused: %.*s",
+                   (int)strcspn(why, ";\r\n"), why);
+}
+
+static void simulate(void *context, size_t job, void *memory) {
+    const struct work *const work = context;
+    struct result *const result = memory;
+    struct ccdtg_scenario scenario;
+    struct ccdtg_plan plan;
+    struct ccdtg_report report;
+    const struct ccdtg_sim sim = {.scenario = &scenario, .plan = &plan};
+    if (!ccdtg_grid_scenario(&work->sweep->grid, work->missing[job], &scenario, &result->error) ||
+        !ccdtg_plan(&scenario, &plan, &result->error)) {
+        refuse(&result->point, result->error.text);
+    } else if (ccdtg_sim_run(&sim, &report, &result->error)) {
+        result->point.known = true;
+        result->point.passed = ccdtg_report_passed(&report);
+        result->point.figures = report.figures;
+        name_failures(&report, &result->point);
+    }
+}
+
+static bool record(void *context, size_t job, const void *memory, struct ccdtg_error *error) {
+    struct work *const work = context;
+    struct ccdtg_sweep *const sweep = work->sweep;
+    const struct result *const result = memory;
+    const size_t point = work->missing[job];
+    if (result == NULL || !result->point.known) {
+        ccdtg_error_set(error, "%s (at",
+                        result == NULL ? "a job's process died; try fewer --jobs"
+                                       : result->error.text);
+        for (size_t i = 0; i < sweep->grid.axis_count; i++) {
+            const struct ccdtg_axis *const axis = &sweep->grid.axes[i];
+            char value[CCDTG_AXIS_TEXT];
+            ccdtg_error_append(
+                error, " %s=%s", axis->name,
+                ccdtg_axis_value(axis, ccdtg_grid_index(&sweep->grid, point, i), value));
+        }
+        ccdtg_error_append(error, "); the finished points are kept");
+        return false;
+    }
+    sweep->points[point] = result->point;
+    sweep->simulated++;
+    if (sweep->on_progress != NULL) {
+        sweep->on_progress(sweep->simulated, work->count);
+    }
+    return ccdtg_journal_add(&work->journal, sweep, point, error);
+}
+
+static bool simulate_missing(struct ccdtg_sweep *sweep, struct ccdtg_error *error) {
+    struct work work = {.sweep = sweep, .missing = calloc(sweep->grid.points, sizeof(size_t))};
+    if (work.missing == NULL) {
+        return CCDTG_FAIL(error, "out of memory");
+    }
+    for (size_t point = sweep->first; point < sweep->end; point++) {
+        if (!sweep->points[point].known) {
+            work.missing[work.count++] = point;
+        }
+    }
+    const struct ccdtg_jobs jobs = {work.count, sweep->workers, sizeof(struct result),
+                                    &work,      simulate,       record};
+    const bool ok = work.count == 0 || (ccdtg_journal_open(&work.journal, sweep, error) &&
+                                        ccdtg_jobs_run(&jobs, error));
+    ccdtg_journal_close(&work.journal);
+    free(work.missing);
+    return ok;
+}
+
+bool ccdtg_sweep_run(struct ccdtg_sweep *sweep, struct ccdtg_error *error) {
+    if (!ccdtg_grid_prepare(&sweep->grid, error)) {
+        return false;
+    }
+    sweep->points = calloc(sweep->grid.points, sizeof *sweep->points);
+    if (sweep->points == NULL) {
+        return CCDTG_FAIL(error, "out of memory");
+    }
+    sweep->identity = identify(&sweep->grid);
+    sweep->first = (size_t)((uint64_t)sweep->grid.points * (sweep->shard - 1) / sweep->shards);
+    sweep->end = (size_t)((uint64_t)sweep->grid.points * sweep->shard / sweep->shards);
+    for (size_t i = 0; i < sweep->merge_count; i++) {
+        if (ccdtg_journal_load(sweep, sweep->merges[i]) == 0) {
+            return CCDTG_FAIL(error,
+                              "--merge %s: it holds no point of this sweep; the program, the "
+                              "scenario, --set and --vary must all be the same",
+                              sweep->merges[i]);
+        }
+    }
+    (void)ccdtg_journal_load(sweep, sweep->folder);
+    if (!simulate_missing(sweep, error)) {
+        return false;
+    }
+    /* Other shards may have finished meanwhile. */
+    (void)ccdtg_journal_load(sweep, sweep->folder);
+    return true;
+}
+
+void ccdtg_sweep_free(struct ccdtg_sweep *sweep) {
+    free(sweep->points);
+    sweep->points = NULL;
+}
+
+static void put_figure(FILE *stream, double value, int decimals) {
+    if (isfinite(value)) {
+        const bool zero = fabs(value) < 0.5 * pow(10.0, -decimals);
+        (void)fprintf(stream, "%.*f", decimals, zero ? 0.0 : value);
+    }
+    (void)fputc(',', stream);
+}
+
+static void put_row(FILE *stream, const struct ccdtg_sweep *sweep, size_t number) {
+    const struct ccdtg_point *const point = &sweep->points[number];
+    for (size_t i = 0; i < sweep->grid.axis_count; i++) {
+        char value[CCDTG_AXIS_TEXT];
+        ccdtg_put_csv(stream, ccdtg_axis_value(&sweep->grid.axes[i],
+                                               ccdtg_grid_index(&sweep->grid, number, i), value));
+        (void)fputc(',', stream);
+    }
+    (void)fprintf(stream, "%d,", point->passed);
+    put_figure(stream, point->figures.gain_error, 6);
+    put_figure(stream, point->figures.black_codes, 3);
+    put_figure(stream, point->figures.noise_codes, 3);
+    put_figure(stream, point->figures.odd_even_codes, 3);
+    ccdtg_put_csv(stream, point->failure);
+    (void)fputc('\n', stream);
+}
+
+bool ccdtg_sweep_write_csv(const struct ccdtg_sweep *sweep, const char *path,
+                           struct ccdtg_error *error) {
+    struct ccdtg_output output;
+    if (!ccdtg_output_open(&output, path, error)) {
+        return false;
+    }
+    for (size_t i = 0; i < sweep->grid.axis_count; i++) {
+        ccdtg_put_csv(output.stream, sweep->grid.axes[i].name);
+        (void)fputc(',', output.stream);
+    }
+    (void)fputs("passed,gain_error,black_level,noise,odd_even,failure\n", output.stream);
+    for (size_t point = 0; point < sweep->grid.points; point++) {
+        if (sweep->points[point].known) {
+            put_row(output.stream, sweep, point);
+        }
+    }
+    return ccdtg_output_commit(&output, error);
+}

@@ -1,0 +1,67 @@
+/* Reads a waveform that any simulator or logic analyser wrote: VCD, VCD under gzip, or FST.
+ * It keeps the declarations, and streams the changes in constant memory. */
+#ifndef CCDTG_WAVE_READ_TRACE_H
+#define CCDTG_WAVE_READ_TRACE_H
+
+#include "base/error.h"
+#include "base/time.h"
+
+#include <stddef.h>
+
+enum ccdtg_signal_kind { CCDTG_SIGNAL_BITS, CCDTG_SIGNAL_REAL, CCDTG_SIGNAL_OTHER };
+
+struct ccdtg_trace_signal {
+    char *path;     /* scopes and name, joined by dots, without the bit range */
+    size_t name_at; /* where the name begins in the path */
+    enum ccdtg_signal_kind kind;
+    uint32_t width;
+    bool ranged; /* declared with [left:right] or [bit]; else these are width - 1 and 0 */
+    int32_t left;
+    int32_t right;
+    uint32_t net; /* the same for aliases */
+};
+
+struct ccdtg_trace_event {
+    enum {
+        CCDTG_TRACE_BITS,
+        CCDTG_TRACE_REAL,
+        CCDTG_TRACE_PAUSE, /* $dumpoff: nothing is known until the next values */
+        CCDTG_TRACE_END,
+    } kind;
+    ccdtg_ps time_ps;
+    uint32_t net;
+    const char *digits; /* valid until the next event */
+    size_t digit_count;
+    double real;
+};
+
+struct ccdtg_trace_facts {
+    const char *path;
+    const struct ccdtg_trace_signal *signals;
+    size_t signal_count;
+    ccdtg_ps start_ps;  /* of the first value, once there was one */
+    bool from_analyser; /* sigrok wrote it */
+    bool unfinished;    /* its last line has no line end */
+};
+
+struct ccdtg_trace;
+
+/* Reads the declarations. Errors name the file and the line. */
+struct ccdtg_trace *ccdtg_trace_open(const char *path, struct ccdtg_error *error);
+/* For a VCD that is already open. Closing the trace closes the descriptor. */
+struct ccdtg_trace *ccdtg_trace_open_descriptor(int descriptor, const char *name,
+                                                struct ccdtg_error *error);
+void ccdtg_trace_close(struct ccdtg_trace *trace);
+
+const struct ccdtg_trace_facts *ccdtg_trace_facts(const struct ccdtg_trace *trace);
+
+/* Only watched nets give events. The others are still checked for their syntax. */
+void ccdtg_trace_watch(struct ccdtg_trace *trace, uint32_t net);
+
+bool ccdtg_trace_next(struct ccdtg_trace *trace, struct ccdtg_trace_event *event,
+                      struct ccdtg_error *error);
+
+/* One bit of a change, counted from the right, as '0', '1', 'x' or 'z'. */
+char ccdtg_trace_bit(const struct ccdtg_trace_event *event, uint32_t position);
+
+#endif

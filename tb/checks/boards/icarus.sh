@@ -1,0 +1,41 @@
+#!/bin/sh
+# The tests that need Icarus's four states. Usage: icarus.sh OUT PLANNED...
+# OUT holds yosys_cells.v, and each PLANNED folder a parameters.vh and an image.hex.
+set -eu
+out=$1
+shift
+
+run() {
+    iverilog -g2005 -o "$out/icarus.vvp" "$@" || exit 2
+    vvp -n "$out/icarus.vvp"
+}
+
+phy() {
+    run -s ccdtg_phy_test tb/checks/boards/ccdtg_phy_test.v "$@"
+}
+
+ice40() {
+    phy -Pccdtg_phy_test.SWAP="$1" -DCCDTG_ICE40 -DCCDTG_BENCH=ccdtg_phy_test \
+        -DNO_ICE40_DEFAULT_ASSIGNMENTS "$out/yosys_cells.v" tb/checks/boards/ice40_cells.v rtl/phy/ice40/*.v
+}
+
+printf 'generic PHY: '
+phy rtl/phy/generic/*.v
+printf 'iCE40 PHY: '
+ice40 0
+for swap in 1 2; do
+    if ice40 $swap >/dev/null; then
+        echo "The iCE40 PHY passes with swapped DDR halves, so its test shows nothing." >&2
+        exit 1
+    fi
+done
+for phase_ps in 0 1300 2700 4100 5500 7900; do
+    printf 'ECP5 PHY, core clock %d ps late: ' $phase_ps
+    phy -Pccdtg_phy_test.PHASE_PS=$phase_ps -DCCDTG_ECP5 tb/checks/boards/ecp5_cells.v rtl/phy/ecp5/*.v
+done
+
+for planned; do
+    printf '%s: ' "${planned##*_}"
+    run -s ccdtg_unknowns_test -I"$planned" -Pccdtg_unknowns_test.INIT_FILE="\"$planned/image.hex\"" \
+        tb/checks/boards/ccdtg_unknowns_test.v -f rtl/files.f rtl/phy/generic/*.v rtl/boards/shared/*.v
+done
