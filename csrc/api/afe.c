@@ -146,8 +146,8 @@ bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *pa
     model->state = front;
     model->family = part->family;
     model->registers = afe->registers;
-    model->checks = afe->checks;
-    model->check_count = (uint32_t)part->family->rule_count;
+    model->tallies = afe->tallies;
+    model->tally_count = (uint32_t)part->family->rule_count;
     model->lanes = part->family->idle_pins << CCDTG_LANE_AFE;
     power_up(model);
     return true;

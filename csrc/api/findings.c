@@ -5,56 +5,56 @@
 #include <inttypes.h>
 #include <strings.h>
 
-static const struct ccdtg_check *check_at(struct ccdtg_model *model, uint32_t rule) {
+static const struct ccdtg_tally *tally_at(struct ccdtg_model *model, uint32_t rule) {
     if (!ccdtg_model_usable(model)) {
         return NULL;
     }
-    if (rule >= model->check_count) {
+    if (rule >= model->tally_count) {
         ccdtg_error_set(&model->error, "there is no rule %" PRIu32 ": this model has %" PRIu32,
-                        rule, model->check_count);
+                        rule, model->tally_count);
         return NULL;
     }
-    return &model->checks[rule];
+    return &model->tallies[rule];
 }
 
 uint32_t ccdtg_model_rule_count(const ccdtg_model *model) {
-    return ccdtg_model_usable(model) ? model->check_count : 0;
+    return ccdtg_model_usable(model) ? model->tally_count : 0;
 }
 
 const char *ccdtg_model_rule_name(ccdtg_model *model, uint32_t rule) {
-    const struct ccdtg_check *const check = check_at(model, rule);
-    return check != NULL ? check->rule->name : "";
+    const struct ccdtg_tally *const tally = tally_at(model, rule);
+    return tally != NULL ? tally->rule->name : "";
 }
 
 bool ccdtg_model_rule_figure(ccdtg_model *model, uint32_t rule, const char *figure,
                              int64_t *value) {
-    const struct ccdtg_check *const check = check_at(model, rule);
-    if (check == NULL) {
+    const struct ccdtg_tally *const tally = tally_at(model, rule);
+    if (tally == NULL) {
         return false;
     }
     if (figure == NULL || value == NULL) {
         return CCDTG_FAIL(&model->error, "the figure's name or the pointer for it is NULL");
     }
-    const bool measured = check->checks > 0 && check->rule->unit != CCDTG_UNIT_NONE;
+    const bool measured = tally->checks > 0 && tally->rule->unit != CCDTG_UNIT_NONE;
     const struct {
         const char *name;
         bool known;
         int64_t value;
     } figures[] = {
-        {"checks", true, (int64_t)check->checks},
-        {"violations", true, (int64_t)check->violations},
-        {"advisory", true, check->rule->severity == CCDTG_ADVISORY},
-        {"first_ps", check->violations > 0, check->first_ps},
-        {"min", measured, check->min},
-        {"max", measured, check->max},
-        {"margin", measured, check->margin},
+        {"checks", true, (int64_t)tally->checks},
+        {"violations", true, (int64_t)tally->violations},
+        {"advisory", true, tally->rule->severity == CCDTG_ADVISORY},
+        {"first_ps", tally->violations > 0, tally->first_ps},
+        {"min", measured, tally->min},
+        {"max", measured, tally->max},
+        {"margin", measured, tally->margin},
     };
     struct ccdtg_nearest nearest = {.typed = figure};
     for (size_t i = 0; i < CCDTG_COUNT(figures); i++) {
         if (strcasecmp(figures[i].name, figure) == 0) {
             *value = figures[i].known ? figures[i].value : *value;
             return figures[i].known ||
-                   CCDTG_FAIL(&model->error, "%s has no %s so far", check->rule->name, figure);
+                   CCDTG_FAIL(&model->error, "%s has no %s so far", tally->rule->name, figure);
         }
         ccdtg_nearest_offer(&nearest, figures[i].name);
     }
@@ -64,20 +64,20 @@ bool ccdtg_model_rule_figure(ccdtg_model *model, uint32_t rule, const char *figu
 }
 
 const char *ccdtg_model_rule_message(ccdtg_model *model, uint32_t rule) {
-    const struct ccdtg_check *const check = check_at(model, rule);
-    if (check == NULL || check->violations == 0) {
+    const struct ccdtg_tally *const tally = tally_at(model, rule);
+    if (tally == NULL || tally->violations == 0) {
         return "";
     }
-    ccdtg_check_message(check, model->message, sizeof model->message);
+    ccdtg_tally_message(tally, model->message, sizeof model->message);
     return model->message;
 }
 
 int32_t ccdtg_model_next_broken(ccdtg_model *model, bool advisories) {
     for (uint32_t rule = 0; rule < ccdtg_model_rule_count(model); rule++) {
-        const struct ccdtg_check *const check = &model->checks[rule];
+        const struct ccdtg_tally *const tally = &model->tallies[rule];
         const uint64_t bit = UINT64_C(1) << rule;
-        if (check->violations > 0 && (model->told & bit) == 0 &&
-            (advisories || check->rule->severity == CCDTG_ERROR)) {
+        if (tally->violations > 0 && (model->told & bit) == 0 &&
+            (advisories || tally->rule->severity == CCDTG_ERROR)) {
             model->told |= bit;
             return (int32_t)rule;
         }

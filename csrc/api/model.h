@@ -26,8 +26,8 @@ struct ccdtg_model {
     const struct ccdtg_family *family;      /* NULL for a sensor */
     const struct ccdtg_sensor_spec *sensor; /* NULL for a front end */
     const uint8_t *registers;
-    const struct ccdtg_check *checks;
-    uint32_t check_count;
+    const struct ccdtg_tally *tallies;
+    uint32_t tally_count;
     uint64_t told; /* the rules that ccdtg_model_next_broken() has given */
 
     ccdtg_ps now_ps;

@@ -152,8 +152,8 @@ bool ccdtg_model_open_sensor(struct ccdtg_model *model, const struct ccdtg_senso
     model->kind = &kind;
     model->state = imager;
     model->sensor = &imager->sensor->spec;
-    model->checks = imager->sensor->checks;
-    model->check_count = CCDTG_SENSOR_RULES;
+    model->tallies = imager->sensor->tallies;
+    model->tally_count = CCDTG_SENSOR_RULES;
     model->lanes = ccdtg_sensor_rest_lanes(model->sensor);
     return true;
 }

@@ -70,8 +70,8 @@ static void on_code(void *context, unsigned channel, uint16_t code, ccdtg_ps hel
 static void power_up(struct player *player, bool again) {
     struct ccdtg_afe *const afe = player->afe;
     struct ccdtg_afe_config config = player->request->afe;
-    struct ccdtg_check checks[CCDTG_MAX_AFE_RULES];
-    memcpy(checks, afe->checks, sizeof checks);
+    struct ccdtg_tally tallies[CCDTG_MAX_AFE_RULES];
+    memcpy(tallies, afe->tallies, sizeof tallies);
     if (again) {
         config.preset_mask = UINT16_MAX;
         memcpy(config.presets, afe->registers, sizeof config.presets);
@@ -82,11 +82,11 @@ static void power_up(struct player *player, bool again) {
         .context = player, .hold = on_hold, .load = on_load, .serial = on_serial, .code = on_code};
     ccdtg_afe_init(afe, ccdtg_afe_model_of(config.part), &config, &hooks, player->levels.pins);
     if (again) {
-        memcpy(afe->checks, checks, sizeof checks);
+        memcpy(afe->tallies, tallies, sizeof tallies);
     }
     for (size_t i = 0; i < player->family->rule_count; i++) {
-        const bool timed = afe->checks[i].rule->unit == CCDTG_UNIT_PS;
-        afe->checks[i].doubt = timed ? player->request->resolution_ps : 0;
+        const bool timed = afe->tallies[i].rule->unit == CCDTG_UNIT_PS;
+        afe->tallies[i].doubt = timed ? player->request->resolution_ps : 0;
     }
     for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
         player->rise_ps[pin] = CCDTG_LONG_AGO;
@@ -112,10 +112,10 @@ static void doubt_duty(struct player *player, unsigned pin, ccdtg_ps period_ps) 
     const uint32_t clocks = CCDTG_BIT(0) | CCDTG_BIT(CCDTG_AFE_PIN_SCLK);
     const int64_t doubt = 1000 * player->request->resolution_ps / period_ps + 1;
     for (size_t i = 0; i < player->family->rule_count; i++) {
-        struct ccdtg_check *const check = &player->afe->checks[i];
-        if (check->rule->unit == CCDTG_UNIT_PERMILLE &&
-            (check->rule->pins & clocks & CCDTG_BIT(pin)) != 0) {
-            check->doubt = doubt;
+        struct ccdtg_tally *const tally = &player->afe->tallies[i];
+        if (tally->rule->unit == CCDTG_UNIT_PERMILLE &&
+            (tally->rule->pins & clocks & CCDTG_BIT(pin)) != 0) {
+            tally->doubt = doubt;
         }
     }
 }
@@ -201,12 +201,12 @@ static void gather(const struct player *player, const struct ccdtg_trace_facts *
     struct ccdtg_report *const report = &findings->report;
     gather_ports(player, findings);
     for (size_t i = 0; i < player->family->rule_count; i++) {
-        struct ccdtg_check check = player->afe->checks[i];
-        if ((check.rule->pins & findings->absent_pins) != 0 ||
-            (needs_volts(check.rule) && findings->codes == 0)) {
-            ccdtg_check_init(&check, check.rule);
+        struct ccdtg_tally tally = player->afe->tallies[i];
+        if ((tally.rule->pins & findings->absent_pins) != 0 ||
+            (needs_volts(tally.rule) && findings->codes == 0)) {
+            ccdtg_tally_init(&tally, tally.rule);
         }
-        ccdtg_report_add_check(report, &check);
+        ccdtg_report_add_tally(report, &tally);
     }
     memcpy(report->registers, player->afe->registers, sizeof report->registers);
     if (player->pixel.count > 0) {

@@ -130,11 +130,11 @@ static bool tests_a_rule(const char *file, const struct ccdtg_trace_findings *fi
                          struct ccdtg_error *error) {
     const struct ccdtg_report *const report = &findings->report;
     uint32_t needed = 0;
-    for (size_t i = 0; i < report->check_count; i++) {
-        if (report->checks[i].checks > 0) {
+    for (size_t i = 0; i < report->tally_count; i++) {
+        if (report->tallies[i].checks > 0) {
             return true;
         }
-        needed |= report->checks[i].rule->pins;
+        needed |= report->tallies[i].rule->pins;
     }
     ccdtg_error_set(error, "no rule of the %s finds anything to measure.", report->part->name);
     const char *before = " It lacks ";

@@ -66,9 +66,9 @@ static void print_words(const struct ccdtg_report *report) {
 static void print_unchecked(const struct ccdtg_trace_findings *findings) {
     const struct ccdtg_report *const report = &findings->report;
     bool any = false;
-    for (size_t i = 0; i < report->check_count; i++) {
-        const struct ccdtg_rule *const rule = report->checks[i].rule;
-        if (report->checks[i].checks > 0) {
+    for (size_t i = 0; i < report->tally_count; i++) {
+        const struct ccdtg_rule *const rule = report->tallies[i].rule;
+        if (report->tallies[i].checks > 0) {
             continue;
         }
         const uint32_t lacking = rule->pins & findings->absent_pins;

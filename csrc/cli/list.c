@@ -122,8 +122,8 @@ static void put_rules(const struct ccdtg_family *family) {
 
 static void list_rules(void) {
     for_each_family(put_rules);
-    for (size_t i = 0; ccdtg_board_rule_at(i) != NULL; i++) {
-        put_rule(ccdtg_board_rule_at(i));
+    for (size_t i = 0; ccdtg_circuit_rule_at(i) != NULL; i++) {
+        put_rule(ccdtg_circuit_rule_at(i));
     }
     for (size_t i = 0; ccdtg_sim_rule_at(i) != NULL; i++) {
         put_rule(ccdtg_sim_rule_at(i));

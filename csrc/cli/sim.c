@@ -36,9 +36,9 @@ struct job {
     int percent_shown;
 };
 
-static bool attach_wave(void *context, struct ccdtg_board *board, struct ccdtg_error *error) {
+static bool attach_wave(void *context, struct ccdtg_circuit *circuit, struct ccdtg_error *error) {
     const struct job *const job = context;
-    return job->wave == NULL || ccdtg_wave_attach(job->wave, board, error);
+    return job->wave == NULL || ccdtg_wave_attach(job->wave, circuit, error);
 }
 
 static bool write_frame(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error) {

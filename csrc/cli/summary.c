@@ -14,8 +14,8 @@ static const char *plural(uint64_t count, const char *one, const char *several) 
 
 static void print_verdict(const struct ccdtg_report *report) {
     size_t checked = 0;
-    for (size_t i = 0; i < report->check_count; i++) {
-        checked += report->checks[i].checks > 0;
+    for (size_t i = 0; i < report->tally_count; i++) {
+        checked += report->tallies[i].checks > 0;
     }
     const size_t errors = ccdtg_report_broken(report, CCDTG_ERROR);
     const size_t advisories = ccdtg_report_broken(report, CCDTG_ADVISORY);
@@ -23,49 +23,49 @@ static void print_verdict(const struct ccdtg_report *report) {
         "%s  %s: %zu %s, %zu %s; %zu of %zu rules checked over %" PRIu64 " pixel periods\n",
         errors == 0 ? "PASS" : "FAIL", report->part->name, errors,
         plural(errors, "error", "errors"), advisories, plural(advisories, "advisory", "advisories"),
-        checked, report->check_count, report->pixel_periods);
+        checked, report->tally_count, report->pixel_periods);
 }
 
 static void print_violations(const struct ccdtg_report *report, enum ccdtg_severity severity) {
-    for (size_t i = 0; i < report->check_count; i++) {
-        const struct ccdtg_check *const check = &report->checks[i];
-        if (check->violations > 0 && check->rule->severity == severity) {
+    for (size_t i = 0; i < report->tally_count; i++) {
+        const struct ccdtg_tally *const tally = &report->tallies[i];
+        if (tally->violations > 0 && tally->rule->severity == severity) {
             char message[768];
-            ccdtg_check_message(check, message, sizeof message);
+            ccdtg_tally_message(tally, message, sizeof message);
             (void)printf("  %s %s, %" PRIu64 " %s: %s\n",
-                         severity == CCDTG_ERROR ? "error" : "advisory", check->rule->name,
-                         check->violations, plural(check->violations, "time", "times"), message);
+                         severity == CCDTG_ERROR ? "error" : "advisory", tally->rule->name,
+                         tally->violations, plural(tally->violations, "time", "times"), message);
         }
     }
 }
 
 static void print_undecided(const struct ccdtg_report *report) {
-    for (size_t i = 0; i < report->check_count; i++) {
-        const struct ccdtg_check *const check = &report->checks[i];
-        if (check->undecided > 0) {
+    for (size_t i = 0; i < report->tally_count; i++) {
+        const struct ccdtg_tally *const tally = &report->tallies[i];
+        if (tally->undecided > 0) {
             (void)printf("  undecided %s: %" PRIu64 " of %" PRIu64
                          " measurements lie within the resolution of the limit\n",
-                         check->rule->name, check->undecided, check->checks);
+                         tally->rule->name, tally->undecided, tally->checks);
         }
     }
 }
 
 static void print_margins(const struct ccdtg_report *report) {
-    bool shown[CCDTG_REPORT_CHECKS] = {false};
+    bool shown[CCDTG_REPORT_TALLIES] = {false};
     for (unsigned rank = 0; rank < MARGINS_SHOWN; rank++) {
-        const struct ccdtg_check *tightest = NULL;
-        for (size_t i = 0; i < report->check_count; i++) {
-            const struct ccdtg_check *const check = &report->checks[i];
-            if (!shown[i] && check->checks > 0 && check->rule->unit == CCDTG_UNIT_PS &&
-                check->margin < CCDTG_NEVER / 2 &&
-                (tightest == NULL || check->margin < tightest->margin)) {
-                tightest = check;
+        const struct ccdtg_tally *tightest = NULL;
+        for (size_t i = 0; i < report->tally_count; i++) {
+            const struct ccdtg_tally *const tally = &report->tallies[i];
+            if (!shown[i] && tally->checks > 0 && tally->rule->unit == CCDTG_UNIT_PS &&
+                tally->margin < CCDTG_NEVER / 2 &&
+                (tightest == NULL || tally->margin < tightest->margin)) {
+                tightest = tally;
             }
         }
         if (tightest == NULL) {
             return;
         }
-        shown[tightest - report->checks] = true;
+        shown[tightest - report->tallies] = true;
         char margin[32];
         ccdtg_rule_format(CCDTG_UNIT_PS, tightest->margin, margin, sizeof margin);
         (void)printf("%s    %-24s %11s  %s\n", rank == 0 ? "  Tightest margins\n" : "",

@@ -33,7 +33,7 @@ struct judge {
     uint32_t channel_count;
     double bands_per_volt;
     float input_limit_v;
-    struct ccdtg_judgement *judgement;
+    struct ccdtg_comparison *comparison;
 };
 
 static void merge(struct sums *into, const struct sums *sums) {
@@ -65,7 +65,7 @@ static struct sums columns(const struct channel *channel, unsigned parity) {
 
 static void judge_row(struct judge *judge, const uint8_t *channel_map, const float *signal_v,
                       const struct ccdtg_picture *picture, uint32_t y, uint32_t plane) {
-    struct ccdtg_judgement *const judgement = judge->judgement;
+    struct ccdtg_comparison *const comparison = judge->comparison;
     const double full_scale = picture->full_scale;
     size_t at = (size_t)y * picture->width * picture->channels + plane;
     struct channel *pattern[CCDTG_PATTERN_COLUMNS];
@@ -84,15 +84,15 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
         if (excess > 0.0 &&
             excess * excess >
                 SIGMAS * SIGMAS * ccdtg_tolerance_variance(&channel->tolerance, signal) &&
-            judgement->outliers++ == 0) {
-            judgement->first_outlier = (struct ccdtg_outlier){x, y, code, expected};
+            comparison->outliers++ == 0) {
+            comparison->first_outlier = (struct ccdtg_outlier){x, y, code, expected};
         }
         if (code == 0) {
-            judgement->at_zero++;
+            comparison->at_zero++;
         } else if (code >= picture->full_scale) {
-            judgement->at_full_scale++;
+            comparison->at_full_scale++;
         } else if (expected == unclipped) {
-            judgement->at_input_limit += signal_v[at] >= judge->input_limit_v ? 1 : 0;
+            comparison->at_input_limit += signal_v[at] >= judge->input_limit_v ? 1 : 0;
             merge(
                 &channel->sums[(int)(signal_v[at] * judge->bands_per_volt)][x % 2],
                 &(struct sums){1.0, signal, error, signal * signal, signal * error, error * error});
@@ -178,17 +178,18 @@ static struct ccdtg_figures find_figures(const struct judge *judge) {
     };
 }
 
-void ccdtg_judge(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
-                 const struct ccdtg_prediction *prediction, const struct ccdtg_picture *picture,
-                 struct ccdtg_judgement *judgement) {
-    *judgement = (struct ccdtg_judgement){
+void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                           const struct ccdtg_prediction *prediction,
+                           const struct ccdtg_picture *picture,
+                           struct ccdtg_comparison *comparison) {
+    *comparison = (struct ccdtg_comparison){
         .samples = (uint64_t)picture->width * picture->height * picture->channels,
     };
     struct judge judge = {
         .channel_count = plan->channel_count,
         .bands_per_volt = (BANDS - 0.01) / fmax(prediction->peak_v, 1e-9),
         .input_limit_v = plan->input_limit_v > 0.0 ? (float)plan->input_limit_v : INFINITY,
-        .judgement = judgement,
+        .comparison = comparison,
     };
     for (uint32_t i = 0; i < plan->channel_count; i++) {
         judge.channels[i].black_code = plan->channels[i].black_code;
@@ -201,10 +202,10 @@ void ccdtg_judge(const struct ccdtg_scenario *scenario, const struct ccdtg_plan 
                       picture, y, plane);
         }
     }
-    judgement->matches = judgement->outliers == 0;
+    comparison->matches = comparison->outliers == 0;
     for (uint32_t i = 0; i < plan->channel_count; i++) {
-        judgement->matches &= means_match(&judge.channels[i]);
-        judgement->fits[i] = fit_channel(&judge.channels[i], prediction->peak_v);
+        comparison->matches &= means_match(&judge.channels[i]);
+        comparison->fits[i] = fit_channel(&judge.channels[i], prediction->peak_v);
     }
-    judgement->figures = find_figures(&judge);
+    comparison->figures = find_figures(&judge);
 }

@@ -14,7 +14,7 @@ struct ccdtg_channel_fit {
     bool black_wrong;
 };
 
-struct ccdtg_judgement {
+struct ccdtg_comparison {
     bool matches;
     struct ccdtg_figures figures;
     struct ccdtg_channel_fit fits[CCDTG_MAX_CHANNELS];
@@ -31,13 +31,14 @@ struct ccdtg_judgement {
     } first_outlier;
 };
 
-void ccdtg_judge(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
-                 const struct ccdtg_prediction *prediction, const struct ccdtg_picture *picture,
-                 struct ccdtg_judgement *judgement);
+void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                           const struct ccdtg_prediction *prediction,
+                           const struct ccdtg_picture *picture,
+                           struct ccdtg_comparison *comparison);
 
 /* Says in a few words how a picture that does not match is wrong. */
 void ccdtg_diagnose(const struct ccdtg_plan *plan, const struct ccdtg_prediction *prediction,
-                    const struct ccdtg_picture *picture, const struct ccdtg_judgement *judgement,
+                    const struct ccdtg_picture *picture, const struct ccdtg_comparison *comparison,
                     struct ccdtg_error *diagnosis);
 
 #endif

@@ -11,7 +11,7 @@ struct evidence {
     const struct ccdtg_plan *plan;
     const struct ccdtg_prediction *prediction;
     const struct ccdtg_picture *picture;
-    const struct ccdtg_judgement *judgement;
+    const struct ccdtg_comparison *comparison;
 };
 
 struct guess {
@@ -79,17 +79,17 @@ static bool pair_at(const struct evidence *evidence, const struct guess *guess, 
 /* A large picture is judged by samples from all over it, and by those around its first outlier,
  * which may be all that there is to see. */
 static uint64_t sample_index(const struct evidence *evidence, uint64_t turn) {
-    const struct ccdtg_judgement *const judgement = evidence->judgement;
+    const struct ccdtg_comparison *const comparison = evidence->comparison;
     const struct ccdtg_picture *const picture = evidence->picture;
-    if (judgement->samples <= SAMPLES_TRIED) {
+    if (comparison->samples <= SAMPLES_TRIED) {
         return turn;
     }
     if (turn >= (uint64_t)MOST_COLUMNS_OFF * 8) {
-        return ccdtg_hash(turn) % judgement->samples;
+        return ccdtg_hash(turn) % comparison->samples;
     }
     const uint16_t *const outlier =
-        ccdtg_picture_at(picture, judgement->first_outlier.x, judgement->first_outlier.y);
-    return ((uint64_t)(outlier - picture->samples) + turn) % judgement->samples;
+        ccdtg_picture_at(picture, comparison->first_outlier.x, comparison->first_outlier.y);
+    return ((uint64_t)(outlier - picture->samples) + turn) % comparison->samples;
 }
 
 static struct likeness try_guess(const struct evidence *evidence, const struct guess *guess) {
@@ -97,7 +97,7 @@ static struct likeness try_guess(const struct evidence *evidence, const struct g
     double sum[2] = {0.0};
     double squares[2] = {0.0};
     double products = 0.0;
-    for (uint64_t turn = 0; turn < SAMPLES_TRIED && turn < evidence->judgement->samples; turn++) {
+    for (uint64_t turn = 0; turn < SAMPLES_TRIED && turn < evidence->comparison->samples; turn++) {
         double pair[2];
         if (pair_at(evidence, guess, sample_index(evidence, turn), &pair[0], &pair[1])) {
             count += 1.0;
@@ -168,7 +168,7 @@ static bool name_disorder(const struct evidence *evidence, double correlation,
 
 /* Names the first channel that is off, or none if all are. */
 static bool name_levels(const struct evidence *evidence, struct ccdtg_error *diagnosis) {
-    const struct ccdtg_channel_fit *const fits = evidence->judgement->fits;
+    const struct ccdtg_channel_fit *const fits = evidence->comparison->fits;
     const struct ccdtg_channel_fit *first = NULL;
     bool some_are_right = false;
     for (uint32_t i = evidence->plan->channel_count; i-- > 0;) {
@@ -200,32 +200,33 @@ static bool name_levels(const struct evidence *evidence, struct ccdtg_error *dia
 
 static double mean_code(const struct evidence *evidence) {
     double sum = 0.0;
-    for (uint64_t i = 0; i < evidence->judgement->samples; i++) {
+    for (uint64_t i = 0; i < evidence->comparison->samples; i++) {
         sum += evidence->picture->samples[i];
     }
-    return sum / (double)evidence->judgement->samples;
+    return sum / (double)evidence->comparison->samples;
 }
 
 static bool rows_are_constant(const struct evidence *evidence, double spread_v) {
     const struct ccdtg_picture *const picture = evidence->picture;
     const uint64_t row = (uint64_t)picture->width * picture->channels;
     double steps = 0.0;
-    for (uint64_t i = 0; i < evidence->judgement->samples; i++) {
+    for (uint64_t i = 0; i < evidence->comparison->samples; i++) {
         const uint64_t middle = i - i % row + (uint64_t)picture->width / 2 * picture->channels;
         steps += abs(picture->samples[i] - picture->samples[middle + i % picture->channels]);
     }
-    return steps / (double)evidence->judgement->samples <
+    return steps / (double)evidence->comparison->samples <
            0.05 * spread_v * evidence->plan->channels[0].codes_per_volt;
 }
 
-static void name_outliers(const struct ccdtg_judgement *judgement, struct ccdtg_error *diagnosis) {
+static void name_outliers(const struct ccdtg_comparison *comparison,
+                          struct ccdtg_error *diagnosis) {
     ccdtg_error_set(diagnosis, "%" PRIu64 " of %" PRIu64 " samples are corrupt",
-                    judgement->outliers, judgement->samples);
+                    comparison->outliers, comparison->samples);
 }
 
 static void name_fault(const struct evidence *evidence, struct ccdtg_error *diagnosis) {
-    const struct ccdtg_judgement *const judgement = evidence->judgement;
-    const double saturated = (double)judgement->at_full_scale / (double)judgement->samples;
+    const struct ccdtg_comparison *const comparison = evidence->comparison;
+    const double saturated = (double)comparison->at_full_scale / (double)comparison->samples;
     const struct likeness plain = try_guess(evidence, &(struct guess){0});
     const bool featureless = plain.expected_spread_v == 0.0;
     if (saturated < 0.9 && name_disorder(evidence, plain.correlation, diagnosis)) {
@@ -235,13 +236,13 @@ static void name_fault(const struct evidence *evidence, struct ccdtg_error *diag
         name_levels(evidence, diagnosis)) {
         return;
     }
-    if (judgement->outliers > 0 && judgement->outliers < judgement->samples / 20) {
-        name_outliers(judgement, diagnosis);
+    if (comparison->outliers > 0 && comparison->outliers < comparison->samples / 20) {
+        name_outliers(comparison, diagnosis);
         return;
     }
     if (saturated > 0.5) {
         ccdtg_error_set(diagnosis, "too bright: %.0f %% is saturated", 100.0 * saturated);
-    } else if (judgement->at_zero == judgement->samples ||
+    } else if (comparison->at_zero == comparison->samples ||
                plain.seen_spread_v < 0.1 * plain.expected_spread_v) {
         ccdtg_error_set(diagnosis, "constant near code %.0f, the scene is lost",
                         mean_code(evidence));
@@ -251,20 +252,20 @@ static void name_fault(const struct evidence *evidence, struct ccdtg_error *diag
         ccdtg_error_set(diagnosis, "one value repeats along each line");
     } else if (plain.correlation < 0.5 && !featureless) {
         ccdtg_error_set(diagnosis, "no likeness to the scene");
-    } else if (judgement->outliers > 0) {
-        name_outliers(judgement, diagnosis);
+    } else if (comparison->outliers > 0) {
+        name_outliers(comparison, diagnosis);
     } else {
         ccdtg_error_set(diagnosis, "mean levels are off at some brightness");
     }
 }
 
 void ccdtg_diagnose(const struct ccdtg_plan *plan, const struct ccdtg_prediction *prediction,
-                    const struct ccdtg_picture *picture, const struct ccdtg_judgement *judgement,
+                    const struct ccdtg_picture *picture, const struct ccdtg_comparison *comparison,
                     struct ccdtg_error *diagnosis) {
     diagnosis->text[0] = '\0';
-    name_fault(&(struct evidence){plan, prediction, picture, judgement}, diagnosis);
-    if (judgement->outliers > 0) {
-        const struct ccdtg_outlier *const outlier = &judgement->first_outlier;
+    name_fault(&(struct evidence){plan, prediction, picture, comparison}, diagnosis);
+    if (comparison->outliers > 0) {
+        const struct ccdtg_outlier *const outlier = &comparison->first_outlier;
         ccdtg_error_append(diagnosis, "; pixel %" PRIu32 ",%" PRIu32 " reads %u, not %.0f",
                            outlier->x, outlier->y, outlier->code, outlier->expected);
     }

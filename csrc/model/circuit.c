@@ -5,10 +5,10 @@
 
 #define DEFAULT_COUPLING_F 100e-9
 
-#define NOTIFY(board, member, ...)                                                                 \
-    for (size_t i_ = 0; i_ < (board)->observer_count; i_++) {                                      \
-        if ((board)->observers[i_].member != NULL) {                                               \
-            (board)->observers[i_].member((board)->observers[i_].context, __VA_ARGS__);            \
+#define NOTIFY(circuit, member, ...)                                                               \
+    for (size_t i_ = 0; i_ < (circuit)->observer_count; i_++) {                                    \
+        if ((circuit)->observers[i_].member != NULL) {                                             \
+            (circuit)->observers[i_].member((circuit)->observers[i_].context, __VA_ARGS__);        \
         }                                                                                          \
     }
 
@@ -16,63 +16,63 @@ static bool is_biased(const struct ccdtg_input_load *load) {
     return load->kind == CCDTG_LOAD_SELF_BIASED || load->kind == CCDTG_LOAD_DIRECT;
 }
 
-static inline double biased_volts(const struct ccdtg_board_input *input, ccdtg_ps at_ps) {
+static inline double biased_volts(const struct ccdtg_circuit_input *input, ccdtg_ps at_ps) {
     return ccdtg_coupling_biased_volts(input->coupling, &input->load, at_ps);
 }
 
-static CCDTG_INLINE double coupled_volts(struct ccdtg_board *board, unsigned index,
+static CCDTG_INLINE double coupled_volts(struct ccdtg_circuit *circuit, unsigned index,
                                          enum ccdtg_hold kind, ccdtg_ps now_ps) {
-    const struct ccdtg_input_load *const load = &board->inputs[index].load;
-    struct ccdtg_coupling *const coupling = board->inputs[index].coupling;
-    if (board->watched) {
-        NOTIFY(board, before, now_ps)
+    const struct ccdtg_input_load *const load = &circuit->inputs[index].load;
+    struct ccdtg_coupling *const coupling = circuit->inputs[index].coupling;
+    if (circuit->watched) {
+        NOTIFY(circuit, before, now_ps)
     }
     const double volts = ccdtg_coupling_hold(coupling, now_ps);
     if (kind == CCDTG_HOLD_VIDEO) {
         const struct ccdtg_droop droop = {
             now_ps, fabs(coupling->dark_pin_v - load->volts), load->droop_limit_v,
-            board->afe->model->family->input_names[index], coupling->restored};
-        ccdtg_referee_droop(&board->referee, droop);
+            circuit->afe->model->family->input_names[index], coupling->restored};
+        ccdtg_joint_droop(&circuit->joint, droop);
         ccdtg_coupling_draw(coupling, load->sampling_f * (volts - load->volts));
     }
     return volts;
 }
 
-static CCDTG_INLINE double with_read_noise(struct ccdtg_board *board,
-                                           const struct ccdtg_board_input *input, double volts,
+static CCDTG_INLINE double with_read_noise(struct ccdtg_circuit *circuit,
+                                           const struct ccdtg_circuit_input *input, double volts,
                                            enum ccdtg_hold kind, ccdtg_ps now_ps) {
     const struct ccdtg_coupling_config *const wiring = &input->coupling->config;
     if (wiring->source == NULL) {
         return volts;
     }
-    const double noisy_v = volts + ccdtg_sensor_read_noise(board->sensor, wiring->output);
-    ccdtg_referee_hold(&board->referee, now_ps, kind);
+    const double noisy_v = volts + ccdtg_sensor_read_noise(circuit->sensor, wiring->output);
+    ccdtg_joint_hold(&circuit->joint, now_ps, kind);
     return noisy_v;
 }
 
-static CCDTG_APART double hold_coupled(struct ccdtg_board *board, unsigned index,
+static CCDTG_APART double hold_coupled(struct ccdtg_circuit *circuit, unsigned index,
                                        enum ccdtg_hold kind, ccdtg_ps now_ps) {
-    return with_read_noise(board, &board->inputs[index], coupled_volts(board, index, kind, now_ps),
-                           kind, now_ps);
+    return with_read_noise(circuit, &circuit->inputs[index],
+                           coupled_volts(circuit, index, kind, now_ps), kind, now_ps);
 }
 
 static double on_hold(void *context, unsigned index, enum ccdtg_hold kind, ccdtg_ps now_ps) {
-    struct ccdtg_board *const board = context;
-    const struct ccdtg_board_input *const input = &board->inputs[index];
+    struct ccdtg_circuit *const circuit = context;
+    const struct ccdtg_circuit_input *const input = &circuit->inputs[index];
     if (!is_biased(&input->load)) {
-        return hold_coupled(board, index, kind, now_ps);
+        return hold_coupled(circuit, index, kind, now_ps);
     }
-    board->referee.droop.input = NULL;
-    return with_read_noise(board, input, biased_volts(input, now_ps), kind, now_ps);
+    circuit->joint.droop.input = NULL;
+    return with_read_noise(circuit, input, biased_volts(input, now_ps), kind, now_ps);
 }
 
 /* The leakage of tied inputs adds up, and their clamps are in parallel. */
-static struct ccdtg_input_load load_on(const struct ccdtg_board *board,
+static struct ccdtg_input_load load_on(const struct ccdtg_circuit *circuit,
                                        const struct ccdtg_coupling *coupling) {
     struct ccdtg_input_load sum = {.kind = CCDTG_LOAD_OPEN};
     for (size_t i = 0; i < CCDTG_MAX_INPUTS; i++) {
-        const struct ccdtg_input_load *const load = &board->inputs[i].load;
-        if (board->inputs[i].coupling != coupling || is_biased(load)) {
+        const struct ccdtg_input_load *const load = &circuit->inputs[i].load;
+        if (circuit->inputs[i].coupling != coupling || is_biased(load)) {
             continue;
         }
         sum.leakage_a += load->leakage_a;
@@ -88,43 +88,43 @@ static struct ccdtg_input_load load_on(const struct ccdtg_board *board,
 
 static void on_load(void *context, unsigned index, const struct ccdtg_input_load *load,
                     ccdtg_ps now_ps) {
-    struct ccdtg_board *const board = context;
-    struct ccdtg_board_input *const input = &board->inputs[index];
-    if (board->powered) {
-        NOTIFY(board, before, now_ps)
+    struct ccdtg_circuit *const circuit = context;
+    struct ccdtg_circuit_input *const input = &circuit->inputs[index];
+    if (circuit->powered) {
+        NOTIFY(circuit, before, now_ps)
     }
     input->load = *load;
-    const struct ccdtg_input_load sum = load_on(board, input->coupling);
+    const struct ccdtg_input_load sum = load_on(circuit, input->coupling);
     ccdtg_coupling_set_load(input->coupling, now_ps, &sum);
     bool clamped = false;
     for (size_t i = 0; i < CCDTG_MAX_INPUTS; i++) {
-        const struct ccdtg_coupling *const coupling = board->inputs[i].coupling;
+        const struct ccdtg_coupling *const coupling = circuit->inputs[i].coupling;
         clamped |= coupling->config.source != NULL && coupling->load.kind == CCDTG_LOAD_CLAMPED;
     }
-    ccdtg_referee_clamp(&board->referee, now_ps, clamped);
+    ccdtg_joint_clamp(&circuit->joint, now_ps, clamped);
 }
 
 static void on_black(void *context, unsigned index, ccdtg_ps held_ps) {
-    struct ccdtg_board *const board = context;
-    if (board->inputs[index].coupling->config.source != NULL) {
-        ccdtg_referee_black(&board->referee, held_ps);
+    struct ccdtg_circuit *const circuit = context;
+    if (circuit->inputs[index].coupling->config.source != NULL) {
+        ccdtg_joint_black(&circuit->joint, held_ps);
     }
 }
 
 static void on_loop(void *context, unsigned index, ccdtg_ps held_ps) {
-    struct ccdtg_board *const board = context;
-    if (board->inputs[index].coupling->config.source != NULL) {
-        ccdtg_referee_loop(&board->referee, held_ps);
+    struct ccdtg_circuit *const circuit = context;
+    if (circuit->inputs[index].coupling->config.source != NULL) {
+        ccdtg_joint_loop(&circuit->joint, held_ps);
     }
 }
 
 static void on_serial(void *context, const struct ccdtg_serial_word *word) {
-    const struct ccdtg_board *const board = context;
-    NOTIFY(board, serial, word)
+    const struct ccdtg_circuit *const circuit = context;
+    NOTIFY(circuit, serial, word)
 }
 
-static void wire_inputs(struct ccdtg_board *board) {
-    const struct ccdtg_board_config *const config = &board->config;
+static void wire_inputs(struct ccdtg_circuit *circuit) {
+    const struct ccdtg_circuit_config *const config = &circuit->config;
     for (size_t i = 0; i < CCDTG_MAX_INPUTS; i++) {
         const int8_t source = config->input_source[i];
         struct ccdtg_coupling_config coupling = {
@@ -132,7 +132,7 @@ static void wire_inputs(struct ccdtg_board *board) {
             .ideal = config->afe.ideal};
         size_t first = i;
         if (source != CCDTG_UNWIRED) {
-            coupling.source = &board->sensor->output;
+            coupling.source = &circuit->sensor->output;
             coupling.output = (uint8_t)source;
             coupling.source_ohm = config->sensor.output_ohm;
             coupling.dark_v = config->sensor.dc_v;
@@ -140,128 +140,130 @@ static void wire_inputs(struct ccdtg_board *board) {
                 first++;
             }
         }
-        ccdtg_coupling_init(&board->couplings[i], &coupling);
-        board->inputs[i] = (struct ccdtg_board_input){.coupling = &board->couplings[first]};
+        ccdtg_coupling_init(&circuit->couplings[i], &coupling);
+        circuit->inputs[i] = (struct ccdtg_circuit_input){.coupling = &circuit->couplings[first]};
     }
 }
 
-static void power_up(struct ccdtg_board *board, uint32_t lanes) {
-    const struct ccdtg_afe_hooks hooks = {.context = board,
+static void power_up(struct ccdtg_circuit *circuit, uint32_t lanes) {
+    const struct ccdtg_afe_hooks hooks = {.context = circuit,
                                           .hold = on_hold,
                                           .load = on_load,
                                           .black = on_black,
                                           .loop = on_loop,
                                           .serial = on_serial};
-    board->lanes = board->wires.sent = lanes;
-    ccdtg_sensor_power_up(board->sensor, lanes);
-    ccdtg_referee_init(&board->referee, board->sensor, &board->config.sensor);
-    wire_inputs(board);
-    ccdtg_afe_init(board->afe, ccdtg_afe_model_of(board->config.afe.part), &board->config.afe,
+    circuit->lanes = circuit->wires.sent = lanes;
+    ccdtg_sensor_power_up(circuit->sensor, lanes);
+    ccdtg_joint_init(&circuit->joint, circuit->sensor, &circuit->config.sensor);
+    wire_inputs(circuit);
+    ccdtg_afe_init(circuit->afe, ccdtg_afe_model_of(circuit->config.afe.part), &circuit->config.afe,
                    &hooks, lanes >> CCDTG_LANE_AFE);
 }
 
-struct ccdtg_board *ccdtg_board_create(const struct ccdtg_board_config *config,
-                                       struct ccdtg_error *error) {
-    if (!ccdtg_board_validate(config, error)) {
+struct ccdtg_circuit *ccdtg_circuit_create(const struct ccdtg_circuit_config *config,
+                                           struct ccdtg_error *error) {
+    if (!ccdtg_circuit_validate(config, error)) {
         return NULL;
     }
-    struct ccdtg_board *const board = calloc(1, sizeof *board);
-    if (board != NULL) {
-        board->config = *config;
-        board->afe = malloc(ccdtg_afe_model_of(config->afe.part)->size);
-        board->sensor = malloc(ccdtg_sensor_size(&config->sensor));
+    struct ccdtg_circuit *const circuit = calloc(1, sizeof *circuit);
+    if (circuit != NULL) {
+        circuit->config = *config;
+        circuit->afe = malloc(ccdtg_afe_model_of(config->afe.part)->size);
+        circuit->sensor = malloc(ccdtg_sensor_size(&config->sensor));
     }
-    if (board == NULL || board->afe == NULL || board->sensor == NULL ||
-        !ccdtg_wires_init(&board->wires, config)) {
-        ccdtg_board_destroy(board);
+    if (circuit == NULL || circuit->afe == NULL || circuit->sensor == NULL ||
+        !ccdtg_wires_init(&circuit->wires, config)) {
+        ccdtg_circuit_destroy(circuit);
         ccdtg_error_set(error, "out of memory for a sensor that needs %zu MB: make it smaller",
                         (ccdtg_sensor_size(&config->sensor) >> 20) + 1);
         return NULL;
     }
     const struct ccdtg_sensor_config sensor = {config->sensor, config->afe.ideal, config->afe.seed,
                                                config->video_delay_ps};
-    ccdtg_sensor_init(board->sensor, &sensor);
-    ccdtg_sensor_set_scene(board->sensor, 0, config->scene, config->white_v_per_s);
-    power_up(board, config->afe.part->family->idle_pins << CCDTG_LANE_AFE);
-    return board;
+    ccdtg_sensor_init(circuit->sensor, &sensor);
+    ccdtg_sensor_set_scene(circuit->sensor, 0, config->scene, config->white_v_per_s);
+    power_up(circuit, config->afe.part->family->idle_pins << CCDTG_LANE_AFE);
+    return circuit;
 }
 
-void ccdtg_board_destroy(struct ccdtg_board *board) {
-    if (board != NULL) {
-        ccdtg_wires_free(&board->wires);
-        free(board->sensor);
-        free(board->afe);
-        free(board);
+void ccdtg_circuit_destroy(struct ccdtg_circuit *circuit) {
+    if (circuit != NULL) {
+        ccdtg_wires_free(&circuit->wires);
+        free(circuit->sensor);
+        free(circuit->afe);
+        free(circuit);
     }
 }
 
-bool ccdtg_board_observe(struct ccdtg_board *board, const struct ccdtg_board_observer *observer) {
-    if (board->observer_count == CCDTG_MAX_OBSERVERS) {
+bool ccdtg_circuit_observe(struct ccdtg_circuit *circuit,
+                           const struct ccdtg_circuit_observer *observer) {
+    if (circuit->observer_count == CCDTG_MAX_OBSERVERS) {
         return false;
     }
-    board->observers[board->observer_count++] = *observer;
-    board->watched |= observer->before != NULL || observer->pins != NULL;
-    board->captures_watched |= observer->capture != NULL;
-    board->unwatched &= !board->watched;
-    board->direct &= !board->watched;
+    circuit->observers[circuit->observer_count++] = *observer;
+    circuit->watched |= observer->before != NULL || observer->pins != NULL;
+    circuit->captures_watched |= observer->capture != NULL;
+    circuit->unwatched &= !circuit->watched;
+    circuit->direct &= !circuit->watched;
     return true;
 }
 
-void ccdtg_board_catch_up(struct ccdtg_board *board, ccdtg_ps now_ps) {
-    board->caught_up = board->sensor->output.newest;
-    ccdtg_referee_advance(&board->referee, now_ps);
+void ccdtg_circuit_catch_up(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
+    circuit->caught_up = circuit->sensor->output.newest;
+    ccdtg_joint_advance(&circuit->joint, now_ps);
     for (size_t i = 0; i < CCDTG_MAX_INPUTS; i++) {
-        if (board->couplings[i].load.kind == CCDTG_LOAD_CLAMPED) {
-            ccdtg_coupling_advance(&board->couplings[i], now_ps);
+        if (circuit->couplings[i].load.kind == CCDTG_LOAD_CLAMPED) {
+            ccdtg_coupling_advance(&circuit->couplings[i], now_ps);
         }
     }
 }
 
-static CCDTG_APART void toggle_watched(struct ccdtg_board *board, ccdtg_ps now_ps,
+static CCDTG_APART void toggle_watched(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
                                        uint32_t changed) {
-    ccdtg_afe_advance(board->afe, now_ps);
-    NOTIFY(board, before, now_ps)
-    ccdtg_board_step_chips(board, now_ps, board->lanes ^ changed);
-    NOTIFY(board, pins, now_ps, board->lanes)
+    ccdtg_afe_advance(circuit->afe, now_ps);
+    NOTIFY(circuit, before, now_ps)
+    ccdtg_circuit_step_chips(circuit, now_ps, circuit->lanes ^ changed);
+    NOTIFY(circuit, pins, now_ps, circuit->lanes)
 }
 
-static CCDTG_INLINE void toggle(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t changed) {
-    if (board->watched) {
-        toggle_watched(board, now_ps, changed);
+static CCDTG_INLINE void toggle(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t changed) {
+    if (circuit->watched) {
+        toggle_watched(circuit, now_ps, changed);
     } else {
-        ccdtg_board_drive_direct(board, now_ps, board->lanes ^ changed);
+        ccdtg_circuit_drive_direct(circuit, now_ps, circuit->lanes ^ changed);
     }
 }
 
 /* Edges that arrive at now_ps wait, as the FPGA may yet add others to that instant. */
-static CCDTG_INLINE void deliver_before(struct ccdtg_board *board, ccdtg_ps now_ps) {
-    while (board->wires.next_ps < now_ps) {
-        const ccdtg_ps at_ps = board->wires.next_ps;
-        toggle(board, at_ps, ccdtg_wires_receive(&board->wires));
+static CCDTG_INLINE void deliver_before(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
+    while (circuit->wires.next_ps < now_ps) {
+        const ccdtg_ps at_ps = circuit->wires.next_ps;
+        toggle(circuit, at_ps, ccdtg_wires_receive(&circuit->wires));
     }
 }
 
-static CCDTG_APART void deliver_apart(struct ccdtg_board *board, ccdtg_ps now_ps) {
-    deliver_before(board, now_ps);
+static CCDTG_APART void deliver_apart(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
+    deliver_before(circuit, now_ps);
 }
 
-static CCDTG_RARE void first_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels) {
-    power_up(board, levels);
-    board->powered = true;
-    board->unwatched = !board->watched;
-    board->direct = board->unwatched && board->wires.delayed == 0;
-    NOTIFY(board, before, now_ps)
-    NOTIFY(board, pins, now_ps, levels)
+static CCDTG_RARE void first_drive(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                                   uint32_t levels) {
+    power_up(circuit, levels);
+    circuit->powered = true;
+    circuit->unwatched = !circuit->watched;
+    circuit->direct = circuit->unwatched && circuit->wires.delayed == 0;
+    NOTIFY(circuit, before, now_ps)
+    NOTIFY(circuit, pins, now_ps, levels)
 }
 
-void ccdtg_board_drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels) {
-    struct ccdtg_wires *const wires = &board->wires;
-    if (!board->powered) {
-        first_drive(board, now_ps, levels);
+void ccdtg_circuit_drive_wires(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t levels) {
+    struct ccdtg_wires *const wires = &circuit->wires;
+    if (!circuit->powered) {
+        first_drive(circuit, now_ps, levels);
         return;
     }
-    deliver_before(board, now_ps);
-    uint32_t changed = (levels ^ board->lanes) & ~wires->delayed;
+    deliver_before(circuit, now_ps);
+    uint32_t changed = (levels ^ circuit->lanes) & ~wires->delayed;
     if (wires->next_ps == now_ps) {
         changed |= ccdtg_wires_receive(wires);
     }
@@ -270,24 +272,24 @@ void ccdtg_board_drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_
         ccdtg_wires_send(wires, now_ps, sent);
     }
     if (changed != 0) {
-        toggle(board, now_ps, changed);
+        toggle(circuit, now_ps, changed);
     }
 }
 
-void ccdtg_board_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lanes) {
-    ccdtg_board_drive_indirect(board, now_ps, ccdtg_wires_levels(&board->wires, lanes));
+void ccdtg_circuit_drive(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t lanes) {
+    ccdtg_circuit_drive_indirect(circuit, now_ps, ccdtg_wires_levels(&circuit->wires, lanes));
 }
 
-static inline void run_until(struct ccdtg_board *board, ccdtg_ps now_ps) {
-    if (board->wires.next_ps < now_ps) {
-        deliver_apart(board, now_ps);
+static inline void run_until(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
+    if (circuit->wires.next_ps < now_ps) {
+        deliver_apart(circuit, now_ps);
     }
-    ccdtg_afe_advance(board->afe, now_ps);
+    ccdtg_afe_advance(circuit->afe, now_ps);
 }
 
-void ccdtg_board_advance(struct ccdtg_board *board, ccdtg_ps now_ps) {
-    run_until(board, now_ps);
-    ccdtg_referee_advance(&board->referee, now_ps);
+void ccdtg_circuit_advance(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
+    run_until(circuit, now_ps);
+    ccdtg_joint_advance(&circuit->joint, now_ps);
 }
 
 static uint16_t through_wire(const struct ccdtg_wire *wire, uint16_t value, unsigned bits) {
@@ -301,41 +303,43 @@ static uint16_t through_wire(const struct ccdtg_wire *wire, uint16_t value, unsi
     return (uint16_t)(wire->stuck == CCDTG_WIRE_STUCK_HIGH ? value | all : value & ~all);
 }
 
-uint16_t ccdtg_board_read_bus(struct ccdtg_board *board, ccdtg_ps now_ps, bool kept) {
-    const struct ccdtg_wire *const wire = &board->config.bus_wire;
-    const ccdtg_ps at_ps = now_ps + board->wires.lead_ps - wire->delay_ps;
-    run_until(board, now_ps);
-    const struct ccdtg_bus_reading reading = ccdtg_bus_read(&board->afe->bus, at_ps);
+uint16_t ccdtg_circuit_read_bus(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, bool kept) {
+    const struct ccdtg_wire *const wire = &circuit->config.bus_wire;
+    const ccdtg_ps at_ps = now_ps + circuit->wires.lead_ps - wire->delay_ps;
+    run_until(circuit, now_ps);
+    const struct ccdtg_bus_reading reading = ccdtg_bus_read(&circuit->afe->bus, at_ps);
     if (kept) {
-        ccdtg_referee_capture(&board->referee, at_ps, &board->afe->bus, &reading);
-        ccdtg_sensor_keep(board->sensor, now_ps);
-        if (board->captures_watched) {
-            NOTIFY(board, capture, at_ps)
+        ccdtg_joint_capture(&circuit->joint, at_ps, &circuit->afe->bus, &reading);
+        ccdtg_sensor_keep(circuit->sensor, now_ps);
+        if (circuit->captures_watched) {
+            NOTIFY(circuit, capture, at_ps)
         }
     }
-    return through_wire(wire, reading.value, board->afe->model->family->bus_bits);
+    return through_wire(wire, reading.value, circuit->afe->model->family->bus_bits);
 }
 
-bool ccdtg_board_read_sdo(struct ccdtg_board *board, ccdtg_ps now_ps) {
-    const struct ccdtg_wire *const wire = &board->config.sdo_wire;
-    run_until(board, now_ps);
+bool ccdtg_circuit_read_sdo(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
+    const struct ccdtg_wire *const wire = &circuit->config.sdo_wire;
+    run_until(circuit, now_ps);
     const struct ccdtg_bus_reading reading =
-        ccdtg_bus_read(&board->afe->sdo, now_ps + board->wires.lead_ps - wire->delay_ps);
+        ccdtg_bus_read(&circuit->afe->sdo, now_ps + circuit->wires.lead_ps - wire->delay_ps);
     return (through_wire(wire, reading.value, 1) & 1) != 0;
 }
 
-struct ccdtg_bus_reading ccdtg_board_watch(struct ccdtg_board *board, ccdtg_ps now_ps, bool sdo) {
-    const struct ccdtg_afe *const afe = board->afe;
-    const struct ccdtg_wire *const wire = sdo ? &board->config.sdo_wire : &board->config.bus_wire;
-    const ccdtg_ps shift_ps = board->wires.lead_ps - wire->delay_ps;
-    run_until(board, now_ps);
+struct ccdtg_bus_reading ccdtg_circuit_watch(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                                             bool sdo) {
+    const struct ccdtg_afe *const afe = circuit->afe;
+    const struct ccdtg_wire *const wire =
+        sdo ? &circuit->config.sdo_wire : &circuit->config.bus_wire;
+    const ccdtg_ps shift_ps = circuit->wires.lead_ps - wire->delay_ps;
+    run_until(circuit, now_ps);
     struct ccdtg_bus_reading reading =
         ccdtg_bus_read(sdo ? &afe->sdo : &afe->bus, now_ps + shift_ps);
     reading.value = through_wire(wire, reading.value, sdo ? 1 : afe->model->family->bus_bits);
     if (reading.state == CCDTG_BUS_UNDRIVEN && reading.value != 0) {
         reading.state = CCDTG_BUS_VALID; /* by a fault of the wire */
     }
-    const ccdtg_ps arrival_ps = board->wires.next_ps + 1;
+    const ccdtg_ps arrival_ps = circuit->wires.next_ps + 1;
     const ccdtg_ps event_ps = arrival_ps < afe->due_ps ? arrival_ps : afe->due_ps;
     reading.since_ps -= shift_ps;
     reading.until_ps -= shift_ps;
@@ -343,42 +347,43 @@ struct ccdtg_bus_reading ccdtg_board_watch(struct ccdtg_board *board, ccdtg_ps n
     return reading;
 }
 
-void ccdtg_board_set_scene(struct ccdtg_board *board, ccdtg_ps now_ps,
-                           const struct ccdtg_picture *scene, double white_v_per_s) {
-    run_until(board, now_ps);
-    ccdtg_sensor_set_scene(board->sensor, now_ps, scene, white_v_per_s);
+void ccdtg_circuit_set_scene(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                             const struct ccdtg_picture *scene, double white_v_per_s) {
+    run_until(circuit, now_ps);
+    ccdtg_sensor_set_scene(circuit->sensor, now_ps, scene, white_v_per_s);
 }
 
-double ccdtg_board_volts(const struct ccdtg_board *board, unsigned input, ccdtg_ps at_ps) {
+double ccdtg_circuit_volts(const struct ccdtg_circuit *circuit, unsigned input, ccdtg_ps at_ps) {
     if (input >= CCDTG_MAX_INPUTS) {
         return 0.0;
     }
-    const struct ccdtg_board_input *const pin = &board->inputs[input];
+    const struct ccdtg_circuit_input *const pin = &circuit->inputs[input];
     return is_biased(&pin->load) ? biased_volts(pin, at_ps)
                                  : ccdtg_coupling_volts(pin->coupling, at_ps);
 }
 
-const struct ccdtg_afe *ccdtg_board_afe(const struct ccdtg_board *board) {
-    return board->afe;
+const struct ccdtg_afe *ccdtg_circuit_afe(const struct ccdtg_circuit *circuit) {
+    return circuit->afe;
 }
 
-const struct ccdtg_check *ccdtg_board_check_at(const struct ccdtg_board *board, size_t index) {
-    const size_t afe_rules = board->afe->model->family->rule_count;
+const struct ccdtg_tally *ccdtg_circuit_tally_at(const struct ccdtg_circuit *circuit,
+                                                 size_t index) {
+    const size_t afe_rules = circuit->afe->model->family->rule_count;
     if (index < afe_rules) {
-        return &board->afe->checks[index];
+        return &circuit->afe->tallies[index];
     }
     index -= afe_rules;
     if (index < CCDTG_SENSOR_RULES) {
-        return &board->sensor->checks[index];
+        return &circuit->sensor->tallies[index];
     }
     index -= CCDTG_SENSOR_RULES;
-    return index < CCDTG_BOARD_RULES ? &board->referee.checks[index] : NULL;
+    return index < CCDTG_JOINT_RULES ? &circuit->joint.tallies[index] : NULL;
 }
 
-const struct ccdtg_rule *ccdtg_board_rule_at(size_t index) {
+const struct ccdtg_rule *ccdtg_circuit_rule_at(size_t index) {
     if (index < CCDTG_SENSOR_RULES) {
         return &ccdtg_sensor_rules[index];
     }
     index -= CCDTG_SENSOR_RULES;
-    return index < CCDTG_BOARD_RULES ? &ccdtg_board_rules[index] : NULL;
+    return index < CCDTG_JOINT_RULES ? &ccdtg_joint_rule_table[index] : NULL;
 }

@@ -1,4 +1,4 @@
-/* The board: wires an FPGA's pins to a sensor and a front end through delays and coupling
+/* The circuit: wires an FPGA's pins to a sensor and a front end through delays and coupling
  * capacitors, and judges the rules that need both ends in view. Every engine drives one of these.
  * It allocates when it is created and never after. */
 #ifndef CCDTG_MODEL_CIRCUIT_H
@@ -27,8 +27,8 @@ static inline ccdtg_ps ccdtg_lane_max_delay_ps(unsigned lane) {
 
 enum { CCDTG_UNWIRED = -1 }; /* such an input sees a capacitor to ground */
 
-struct ccdtg_board_config {
-    struct ccdtg_afe_config afe; /* its `ideal` and `seed` hold for the whole board */
+struct ccdtg_circuit_config {
+    struct ccdtg_afe_config afe; /* its `ideal` and `seed` hold for the whole circuit */
     struct ccdtg_sensor_spec sensor;
     /* The sensor output (colour row * taps + tap) on each AFE input. Inputs with the same output
      * are tied together behind one capacitor. */
@@ -46,10 +46,10 @@ struct ccdtg_board_config {
 };
 
 /* For waveforms, baselines and reports. Any member may be NULL. */
-struct ccdtg_board_observer {
+struct ccdtg_circuit_observer {
     void *context;
     /* The lanes at the chips changed, or were first set. `before` comes just ahead of the change,
-     * and ahead of every other event that moves a voltage, while ccdtg_board_volts() can still
+     * and ahead of every other event that moves a voltage, while ccdtg_circuit_volts() can still
      * give any instant since its previous call. */
     void (*before)(void *context, ccdtg_ps now_ps);
     void (*pins)(void *context, ccdtg_ps now_ps, uint32_t lanes);
@@ -58,48 +58,50 @@ struct ccdtg_board_observer {
     void (*capture)(void *context, ccdtg_ps at_ps);
 };
 
-struct ccdtg_board;
+struct ccdtg_circuit;
 
-/* Refuses what ccdtg_board_create() would, and allocates nothing. */
-bool ccdtg_board_validate(const struct ccdtg_board_config *config, struct ccdtg_error *error);
+/* Refuses what ccdtg_circuit_create() would, and allocates nothing. */
+bool ccdtg_circuit_validate(const struct ccdtg_circuit_config *config, struct ccdtg_error *error);
 
-struct ccdtg_board *ccdtg_board_create(const struct ccdtg_board_config *config,
-                                       struct ccdtg_error *error);
-void ccdtg_board_destroy(struct ccdtg_board *board);
+struct ccdtg_circuit *ccdtg_circuit_create(const struct ccdtg_circuit_config *config,
+                                           struct ccdtg_error *error);
+void ccdtg_circuit_destroy(struct ccdtg_circuit *circuit);
 
 /* Takes up to four observers; false if there is no room. */
-bool ccdtg_board_observe(struct ccdtg_board *board, const struct ccdtg_board_observer *observer);
+bool ccdtg_circuit_observe(struct ccdtg_circuit *circuit,
+                           const struct ccdtg_circuit_observer *observer);
 
 /* The FPGA's lanes from now on. The first call, at time 0, sets the power-up levels. Times rise
  * from call to call, here and in the functions below. */
-void ccdtg_board_drive(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t lanes);
+void ccdtg_circuit_drive(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t lanes);
 
 /* The data bus at the FPGA's pins. If `kept`, the sample is part of the picture, and
  * capture.window and clamp.missing are judged. Reading never changes what the models do. */
-uint16_t ccdtg_board_read_bus(struct ccdtg_board *board, ccdtg_ps now_ps, bool kept);
-bool ccdtg_board_read_sdo(struct ccdtg_board *board, ccdtg_ps now_ps);
+uint16_t ccdtg_circuit_read_bus(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, bool kept);
+bool ccdtg_circuit_read_sdo(struct ccdtg_circuit *circuit, ccdtg_ps now_ps);
 
 /* The data bus or SDO at the FPGA's pins, for an engine that follows them by events. until_ps is
  * when to look again if no lane changes first. Nothing is judged. */
-struct ccdtg_bus_reading ccdtg_board_watch(struct ccdtg_board *board, ccdtg_ps now_ps, bool sdo);
+struct ccdtg_bus_reading ccdtg_circuit_watch(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                                             bool sdo);
 
 /* Lets holds happen up to this time, and delayed edges up to just before it. */
-void ccdtg_board_advance(struct ccdtg_board *board, ccdtg_ps now_ps);
+void ccdtg_circuit_advance(struct ccdtg_circuit *circuit, ccdtg_ps now_ps);
 
 /* Puts another picture of the same size under the sensor, as for calibration. */
-void ccdtg_board_set_scene(struct ccdtg_board *board, ccdtg_ps now_ps,
-                           const struct ccdtg_picture *scene, double white_v_per_s);
+void ccdtg_circuit_set_scene(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                             const struct ccdtg_picture *scene, double white_v_per_s);
 
 /* The voltage on an AFE input, without the noise of a sample. It changes no state. */
-double ccdtg_board_volts(const struct ccdtg_board *board, unsigned input, ccdtg_ps at_ps);
+double ccdtg_circuit_volts(const struct ccdtg_circuit *circuit, unsigned input, ccdtg_ps at_ps);
 
-/* Valid from creation; powered up by the first ccdtg_board_drive(). */
-const struct ccdtg_afe *ccdtg_board_afe(const struct ccdtg_board *board);
+/* Valid from creation; powered up by the first ccdtg_circuit_drive(). */
+const struct ccdtg_afe *ccdtg_circuit_afe(const struct ccdtg_circuit *circuit);
 
-/* Counts through the AFE's, the sensor's and the board's own checks; NULL past the last. */
-const struct ccdtg_check *ccdtg_board_check_at(const struct ccdtg_board *board, size_t index);
+/* Counts through the AFE's, the sensor's and the circuit's own tallies; NULL past the last. */
+const struct ccdtg_tally *ccdtg_circuit_tally_at(const struct ccdtg_circuit *circuit, size_t index);
 
-/* Counts through the sensor's and the board's rules, for listings; NULL past the last. */
-const struct ccdtg_rule *ccdtg_board_rule_at(size_t index);
+/* Counts through the sensor's and the circuit's rules, for listings; NULL past the last. */
+const struct ccdtg_rule *ccdtg_circuit_rule_at(size_t index);
 
 #endif

@@ -1,4 +1,4 @@
-/* What a board can be built from. */
+/* What a circuit can be built from. */
 #include "model/circuit.h"
 #include "model/sensor/sensor.h"
 
@@ -14,7 +14,7 @@ static bool check_delay(const char *name, ccdtg_ps delay_ps, ccdtg_ps max_ps,
     return true;
 }
 
-static bool check_wires(const struct ccdtg_board_config *config, struct ccdtg_error *error) {
+static bool check_wires(const struct ccdtg_circuit_config *config, struct ccdtg_error *error) {
     const struct ccdtg_family *const family = config->afe.part->family;
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
         const char *const name = lane < CCDTG_LANE_AFE
@@ -36,7 +36,7 @@ static bool check_wires(const struct ccdtg_board_config *config, struct ccdtg_er
            check_delay("the video", config->video_delay_ps, CCDTG_MAX_FAST_DELAY_PS, error);
 }
 
-static bool check_analog(const struct ccdtg_board_config *config, struct ccdtg_error *error) {
+static bool check_analog(const struct ccdtg_circuit_config *config, struct ccdtg_error *error) {
     const struct ccdtg_sensor_spec *const sensor = &config->sensor;
     const int outputs = (int)(sensor->taps * sensor->colour_rows);
     for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
@@ -63,7 +63,7 @@ static bool check_analog(const struct ccdtg_board_config *config, struct ccdtg_e
     return true;
 }
 
-bool ccdtg_board_validate(const struct ccdtg_board_config *config, struct ccdtg_error *error) {
+bool ccdtg_circuit_validate(const struct ccdtg_circuit_config *config, struct ccdtg_error *error) {
     if (config->afe.part == NULL) {
         return CCDTG_FAIL(error, "the board has no front end: name one in afe.part");
     }

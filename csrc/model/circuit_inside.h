@@ -1,5 +1,5 @@
-/* The inside of a board. The path that every edge takes is here, so that an engine's loop can hold
- * it without a call. */
+/* The inside of a circuit. The path that every edge takes is here, so that an engine's loop can
+ * hold it without a call. */
 #ifndef CCDTG_MODEL_CIRCUIT_INSIDE_H
 #define CCDTG_MODEL_CIRCUIT_INSIDE_H
 
@@ -10,12 +10,12 @@
 
 enum { CCDTG_MAX_OBSERVERS = 4, CCDTG_SEGMENT_BACKLOG = 32 };
 
-struct ccdtg_board_input {
+struct ccdtg_circuit_input {
     struct ccdtg_coupling *coupling; /* shared by the inputs that are tied together */
     struct ccdtg_input_load load;
 };
 
-struct ccdtg_board {
+struct ccdtg_circuit {
     struct ccdtg_afe *afe;
     struct ccdtg_sensor *sensor;
     uint32_t lanes;     /* at the chips */
@@ -26,56 +26,56 @@ struct ccdtg_board {
     bool direct;    /* that, and no wire is delayed */
     bool captures_watched;
     size_t observer_count;
-    struct ccdtg_board_observer observers[CCDTG_MAX_OBSERVERS];
-    struct ccdtg_board_input inputs[CCDTG_MAX_INPUTS];
+    struct ccdtg_circuit_observer observers[CCDTG_MAX_OBSERVERS];
+    struct ccdtg_circuit_input inputs[CCDTG_MAX_INPUTS];
     struct ccdtg_coupling couplings[CCDTG_MAX_INPUTS];
-    struct ccdtg_referee referee;
+    struct ccdtg_joint_rules joint;
     struct ccdtg_wires wires;
-    struct ccdtg_board_config config;
+    struct ccdtg_circuit_config config;
 };
 
 /* The sensor keeps only its recent output, so those who follow it may not fall far behind. */
-void ccdtg_board_catch_up(struct ccdtg_board *board, ccdtg_ps now_ps);
+void ccdtg_circuit_catch_up(struct ccdtg_circuit *circuit, ccdtg_ps now_ps);
 
-/* Drives any board, with lanes that have been through ccdtg_wires_levels(). */
-void ccdtg_board_drive_wires(struct ccdtg_board *board, ccdtg_ps now_ps, uint32_t levels);
+/* Drives any circuit, with lanes that have been through ccdtg_wires_levels(). */
+void ccdtg_circuit_drive_wires(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t levels);
 
 /* These levels have reached the chips. */
-static CCDTG_INLINE void ccdtg_board_step_chips(struct ccdtg_board *board, ccdtg_ps now_ps,
-                                                uint32_t levels) {
-    const uint32_t changed = levels ^ board->lanes;
-    board->lanes = levels;
+static CCDTG_INLINE void ccdtg_circuit_step_chips(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                                                  uint32_t levels) {
+    const uint32_t changed = levels ^ circuit->lanes;
+    circuit->lanes = levels;
     if ((changed & (CCDTG_BIT(CCDTG_LANE_AFE) - 1)) != 0) {
-        ccdtg_sensor_step(board->sensor, now_ps, levels);
-        if (board->sensor->output.newest - board->caught_up >= CCDTG_SEGMENT_BACKLOG) {
-            ccdtg_board_catch_up(board, now_ps);
+        ccdtg_sensor_step(circuit->sensor, now_ps, levels);
+        if (circuit->sensor->output.newest - circuit->caught_up >= CCDTG_SEGMENT_BACKLOG) {
+            ccdtg_circuit_catch_up(circuit, now_ps);
         }
     }
     if (changed >> CCDTG_LANE_AFE != 0) {
-        struct ccdtg_afe *const afe = board->afe;
+        struct ccdtg_afe *const afe = circuit->afe;
         afe->pins = levels >> CCDTG_LANE_AFE;
         afe->model->step(afe, now_ps, changed >> CCDTG_LANE_AFE);
     }
 }
 
-/* ccdtg_board_drive_wires() for a board that is `direct`. */
-static CCDTG_INLINE void ccdtg_board_drive_direct(struct ccdtg_board *board, ccdtg_ps now_ps,
-                                                  uint32_t levels) {
-    ccdtg_afe_advance(board->afe, now_ps);
-    ccdtg_board_step_chips(board, now_ps, levels);
+/* ccdtg_circuit_drive_wires() for a circuit that is `direct`. */
+static CCDTG_INLINE void ccdtg_circuit_drive_direct(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                                                    uint32_t levels) {
+    ccdtg_afe_advance(circuit->afe, now_ps);
+    ccdtg_circuit_step_chips(circuit, now_ps, levels);
 }
 
-/* ccdtg_board_drive_wires(), with a short cut for the edges that have no delay and find none due.
+/* ccdtg_circuit_drive_wires(), with a short cut for the edges that have no delay and find none due.
  */
-static CCDTG_INLINE void ccdtg_board_drive_indirect(struct ccdtg_board *board, ccdtg_ps now_ps,
-                                                    uint32_t levels) {
-    const struct ccdtg_wires *const wires = &board->wires;
-    if (board->unwatched && wires->next_ps > now_ps &&
+static CCDTG_INLINE void ccdtg_circuit_drive_indirect(struct ccdtg_circuit *circuit,
+                                                      ccdtg_ps now_ps, uint32_t levels) {
+    const struct ccdtg_wires *const wires = &circuit->wires;
+    if (circuit->unwatched && wires->next_ps > now_ps &&
         ((levels ^ wires->sent) & wires->delayed) == 0) {
-        ccdtg_board_drive_direct(board, now_ps,
-                                 (levels & ~wires->delayed) | (board->lanes & wires->delayed));
+        ccdtg_circuit_drive_direct(circuit, now_ps,
+                                   (levels & ~wires->delayed) | (circuit->lanes & wires->delayed));
     } else {
-        ccdtg_board_drive_wires(board, now_ps, levels);
+        ccdtg_circuit_drive_wires(circuit, now_ps, levels);
     }
 }
 

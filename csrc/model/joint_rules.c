@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-const struct ccdtg_rule ccdtg_board_rules[CCDTG_BOARD_RULES] = {
+const struct ccdtg_rule ccdtg_joint_rule_table[CCDTG_JOINT_RULES] = {
     [CCDTG_VIDEO_UNSETTLED] = {.name = "video.unsettled",
                                .unit = CCDTG_UNIT_PS,
                                .max = CCDTG_NO_MAX,
@@ -40,8 +40,8 @@ static ccdtg_ps least(ccdtg_ps a, ccdtg_ps b) {
     return a < b ? a : b;
 }
 
-static void open_cycle(struct ccdtg_referee *referee, ccdtg_ps start_ps) {
-    referee->cycle = (struct ccdtg_output_cycle){
+static void open_cycle(struct ccdtg_joint_rules *joint, ccdtg_ps start_ps) {
+    joint->cycle = (struct ccdtg_output_cycle){
         .start_ps = start_ps,
         .reference_ps = start_ps,
         .first_packet_ps = CCDTG_NEVER,
@@ -52,106 +52,104 @@ static void open_cycle(struct ccdtg_referee *referee, ccdtg_ps start_ps) {
     };
 }
 
-void ccdtg_referee_init(struct ccdtg_referee *referee, const struct ccdtg_sensor *sensor,
-                        const struct ccdtg_sensor_spec *spec) {
-    *referee = (struct ccdtg_referee){
+void ccdtg_joint_init(struct ccdtg_joint_rules *joint, const struct ccdtg_sensor *sensor,
+                      const struct ccdtg_sensor_spec *spec) {
+    *joint = (struct ccdtg_joint_rules){
         .output = &sensor->output,
         .settle_ps = spec->settle_ps,
         .has_reference = ccdtg_sensor_has_reference(spec),
         .dummies_mislead = spec->lead_black + spec->trail_black > 0 && spec->dummy_offset_v != 0.0,
         .open_capture_ps = CCDTG_NEVER,
     };
-    open_cycle(referee, CCDTG_LONG_AGO);
-    for (size_t rule = 0; rule < CCDTG_BOARD_RULES; rule++) {
-        ccdtg_check_init(&referee->checks[rule], &ccdtg_board_rules[rule]);
+    open_cycle(joint, CCDTG_LONG_AGO);
+    for (size_t rule = 0; rule < CCDTG_JOINT_RULES; rule++) {
+        ccdtg_tally_init(&joint->tallies[rule], &ccdtg_joint_rule_table[rule]);
     }
 }
 
 /* A hold, by how long after its level had settled and how long before that ended. */
-static inline void judge_hold(struct ccdtg_referee *referee, ccdtg_ps held_ps, const char *level,
+static inline void judge_hold(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps, const char *level,
                               ccdtg_ps after_ps, ccdtg_ps before_ps) {
-    struct ccdtg_check *const check = &referee->checks[CCDTG_VIDEO_UNSETTLED];
-    if (!ccdtg_check_value(check, held_ps, least(after_ps, before_ps))) {
-        ccdtg_check_detail(check, "the %s level is held too %s, at element %" PRIu32, level,
+    struct ccdtg_tally *const tally = &joint->tallies[CCDTG_VIDEO_UNSETTLED];
+    if (!ccdtg_tally_value(tally, held_ps, least(after_ps, before_ps))) {
+        ccdtg_tally_detail(tally, "the %s level is held too %s, at element %" PRIu32, level,
                            after_ps < before_ps ? "early" : "late",
-                           ccdtg_output_segment(referee->output, referee->segment)->element);
+                           ccdtg_output_segment(joint->output, joint->segment)->element);
     }
 }
 
-static CCDTG_INLINE void judge_cycle(struct ccdtg_referee *referee, ccdtg_ps end_ps) {
-    const struct ccdtg_output_cycle *const cycle = &referee->cycle;
+static CCDTG_INLINE void judge_cycle(struct ccdtg_joint_rules *joint, ccdtg_ps end_ps) {
+    const struct ccdtg_output_cycle *const cycle = &joint->cycle;
     ccdtg_ps held_ps = cycle->reference_hold_ps;
     if (held_ps != CCDTG_NEVER) {
-        judge_hold(referee, held_ps, "reference",
-                   held_ps - cycle->reference_ps - referee->settle_ps,
+        judge_hold(joint, held_ps, "reference", held_ps - cycle->reference_ps - joint->settle_ps,
                    cycle->first_packet_ps - held_ps);
     }
     if (cycle->settled_hold_ps != CCDTG_NEVER) {
         held_ps = cycle->settled_hold_ps;
-        judge_hold(referee, held_ps, "video", held_ps - cycle->video_settled_ps, end_ps - held_ps);
+        judge_hold(joint, held_ps, "video", held_ps - cycle->video_settled_ps, end_ps - held_ps);
     } else if (cycle->early_hold_ps != CCDTG_NEVER) {
         /* It is early for this cycle or late for the one before, whichever by less. */
         held_ps = cycle->early_hold_ps;
         const ccdtg_ps early_ps = cycle->video_settled_ps - held_ps;
         const ccdtg_ps late_ps = held_ps - cycle->start_ps;
-        judge_hold(referee, held_ps, "video", early_ps <= late_ps ? -early_ps : 0,
+        judge_hold(joint, held_ps, "video", early_ps <= late_ps ? -early_ps : 0,
                    early_ps <= late_ps ? 0 : -late_ps);
     }
 }
 
-static CCDTG_APART CCDTG_RARE void judge_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps,
+static CCDTG_APART CCDTG_RARE void judge_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps,
                                                const struct ccdtg_segment *segment) {
-    struct ccdtg_check *const check = &referee->checks[CCDTG_CLAMP_ON_SIGNAL];
-    if (!ccdtg_check_that(check, now_ps, segment->content != CCDTG_CONTENT_LIT)) {
-        ccdtg_check_detail(check, "the clamp is closed on element %" PRIu32, segment->element);
+    struct ccdtg_tally *const tally = &joint->tallies[CCDTG_CLAMP_ON_SIGNAL];
+    if (!ccdtg_tally_that(tally, now_ps, segment->content != CCDTG_CONTENT_LIT)) {
+        ccdtg_tally_detail(tally, "the clamp is closed on element %" PRIu32, segment->element);
     }
 }
 
-static CCDTG_INLINE void enter_segment(struct ccdtg_referee *referee,
+static CCDTG_INLINE void enter_segment(struct ccdtg_joint_rules *joint,
                                        const struct ccdtg_segment *segment) {
-    struct ccdtg_output_cycle *const cycle = &referee->cycle;
+    struct ccdtg_output_cycle *const cycle = &joint->cycle;
     const ccdtg_ps start_ps = segment->start_ps;
-    if (segment->level == CCDTG_LEVEL_RESET || !referee->has_reference) {
+    if (segment->level == CCDTG_LEVEL_RESET || !joint->has_reference) {
         /* The last segment's content is that of all the cycle's packets together. */
-        if (ccdtg_output_segment(referee->output, referee->segment)->content >=
-            CCDTG_CONTENT_BLACK) {
-            judge_cycle(referee, start_ps);
+        if (ccdtg_output_segment(joint->output, joint->segment)->content >= CCDTG_CONTENT_BLACK) {
+            judge_cycle(joint, start_ps);
         }
-        open_cycle(referee, start_ps);
+        open_cycle(joint, start_ps);
     }
     if (segment->level == CCDTG_LEVEL_REFERENCE) {
         cycle->reference_ps = start_ps;
     } else if (segment->level == CCDTG_LEVEL_VIDEO) {
         cycle->first_packet_ps = least(cycle->first_packet_ps, start_ps);
-        cycle->video_settled_ps = start_ps + referee->settle_ps;
+        cycle->video_settled_ps = start_ps + joint->settle_ps;
         if (cycle->settled_hold_ps != CCDTG_NEVER) {
             cycle->early_hold_ps = cycle->settled_hold_ps;
             cycle->settled_hold_ps = CCDTG_NEVER;
         }
-        if (referee->clamped) {
-            judge_clamp(referee, start_ps, segment);
+        if (joint->clamped) {
+            judge_clamp(joint, start_ps, segment);
         }
     }
 }
 
-static CCDTG_INLINE void advance(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
-    const struct ccdtg_output *const output = referee->output;
-    for (; referee->segment != output->newest; referee->segment++) {
-        const struct ccdtg_segment *const next = ccdtg_output_segment(output, referee->segment + 1);
+static CCDTG_INLINE void advance(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps) {
+    const struct ccdtg_output *const output = joint->output;
+    for (; joint->segment != output->newest; joint->segment++) {
+        const struct ccdtg_segment *const next = ccdtg_output_segment(output, joint->segment + 1);
         if (next->start_ps >= now_ps) {
             return;
         }
-        enter_segment(referee, next);
+        enter_segment(joint, next);
     }
 }
 
-void ccdtg_referee_advance(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
-    advance(referee, now_ps);
+void ccdtg_joint_advance(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps) {
+    advance(joint, now_ps);
 }
 
-void ccdtg_referee_hold(struct ccdtg_referee *referee, ccdtg_ps now_ps, enum ccdtg_hold kind) {
-    struct ccdtg_output_cycle *const cycle = &referee->cycle;
-    advance(referee, now_ps);
+void ccdtg_joint_hold(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind) {
+    struct ccdtg_output_cycle *const cycle = &joint->cycle;
+    advance(joint, now_ps);
     if (kind == CCDTG_HOLD_REFERENCE) {
         if (cycle->first_packet_ps == CCDTG_NEVER || cycle->reference_hold_ps == CCDTG_NEVER) {
             cycle->reference_hold_ps = now_ps;
@@ -163,46 +161,45 @@ void ccdtg_referee_hold(struct ccdtg_referee *referee, ccdtg_ps now_ps, enum ccd
     } else if (cycle->settled_hold_ps == CCDTG_NEVER) {
         cycle->settled_hold_ps = now_ps;
     }
-    if (referee->holds[referee->hold_count % CCDTG_HOLD_HISTORY].start_ps != now_ps) {
-        struct ccdtg_segment *const hold =
-            &referee->holds[++referee->hold_count % CCDTG_HOLD_HISTORY];
-        *hold = *ccdtg_output_segment(referee->output, referee->segment);
+    if (joint->holds[joint->hold_count % CCDTG_HOLD_HISTORY].start_ps != now_ps) {
+        struct ccdtg_segment *const hold = &joint->holds[++joint->hold_count % CCDTG_HOLD_HISTORY];
+        *hold = *ccdtg_output_segment(joint->output, joint->segment);
         hold->start_ps = now_ps;
     }
 }
 
-void ccdtg_referee_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps, bool clamped) {
-    const struct ccdtg_output *const output = referee->output;
-    ccdtg_referee_advance(referee, now_ps);
-    if (clamped && !referee->clamped) {
-        judge_clamp(referee, now_ps,
+void ccdtg_joint_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, bool clamped) {
+    const struct ccdtg_output *const output = joint->output;
+    ccdtg_joint_advance(joint, now_ps);
+    if (clamped && !joint->clamped) {
+        judge_clamp(joint, now_ps,
                     ccdtg_output_segment(output, ccdtg_output_find(output, now_ps + 1)));
     }
-    referee->clamped = clamped;
+    joint->clamped = clamped;
 }
 
-static void judge_black(struct ccdtg_referee *referee, enum ccdtg_board_rule rule, ccdtg_ps held_ps,
-                        enum ccdtg_content forbidden) {
-    struct ccdtg_check *const check = &referee->checks[rule];
+static void judge_black(struct ccdtg_joint_rules *joint, enum ccdtg_joint_rule rule,
+                        ccdtg_ps held_ps, enum ccdtg_content forbidden) {
+    struct ccdtg_tally *const tally = &joint->tallies[rule];
     for (uint32_t age = 0; age < CCDTG_HOLD_HISTORY; age++) {
         const struct ccdtg_segment *const hold =
-            &referee->holds[(referee->hold_count - age) % CCDTG_HOLD_HISTORY];
+            &joint->holds[(joint->hold_count - age) % CCDTG_HOLD_HISTORY];
         if (hold->start_ps <= held_ps) {
-            if (!ccdtg_check_that(check, held_ps, hold->content != forbidden)) {
-                ccdtg_check_detail(check, "the chip uses element %" PRIu32, hold->element);
+            if (!ccdtg_tally_that(tally, held_ps, hold->content != forbidden)) {
+                ccdtg_tally_detail(tally, "the chip uses element %" PRIu32, hold->element);
             }
             return;
         }
     }
 }
 
-void ccdtg_referee_black(struct ccdtg_referee *referee, ccdtg_ps held_ps) {
-    judge_black(referee, CCDTG_CLAMP_ON_SIGNAL, held_ps, CCDTG_CONTENT_LIT);
+void ccdtg_joint_black(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps) {
+    judge_black(joint, CCDTG_CLAMP_ON_SIGNAL, held_ps, CCDTG_CONTENT_LIT);
 }
 
-void ccdtg_referee_loop(struct ccdtg_referee *referee, ccdtg_ps held_ps) {
-    if (referee->dummies_mislead) {
-        judge_black(referee, CCDTG_CLAMP_ON_DUMMY, held_ps, CCDTG_CONTENT_DUMMY);
+void ccdtg_joint_loop(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps) {
+    if (joint->dummies_mislead) {
+        judge_black(joint, CCDTG_CLAMP_ON_DUMMY, held_ps, CCDTG_CONTENT_DUMMY);
     }
 }
 
@@ -210,17 +207,17 @@ static int64_t microvolts(double volts) {
     return (int64_t)((volts < 1e6 ? volts : 1e6) * 1e6 + 0.5);
 }
 
-static void judge_droop(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
-    struct ccdtg_check *const check = &referee->checks[CCDTG_CLAMP_MISSING];
-    const struct ccdtg_droop *const droop = &referee->droop;
+static void judge_droop(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps) {
+    struct ccdtg_tally *const tally = &joint->tallies[CCDTG_CLAMP_MISSING];
+    const struct ccdtg_droop *const droop = &joint->droop;
     const int64_t limit = microvolts(droop->limit_v);
     const int64_t value = microvolts(droop->volts);
-    if (limit != check->limit_max) {
-        ccdtg_check_limits(check, CCDTG_NO_MIN, limit);
+    if (limit != tally->limit_max) {
+        ccdtg_tally_limits(tally, CCDTG_NO_MIN, limit);
     }
     /* An input that was never restored is at the right level only by luck. */
-    if (!ccdtg_check_value(check, now_ps, droop->restored || value > limit ? value : limit + 1)) {
-        ccdtg_check_detail(check,
+    if (!ccdtg_tally_value(tally, now_ps, droop->restored || value > limit ? value : limit + 1)) {
+        ccdtg_tally_detail(tally,
                            droop->restored ? "%s has drooped, or is not yet charged"
                                            : "%s was never clamped",
                            droop->input);
@@ -228,37 +225,37 @@ static void judge_droop(struct ccdtg_referee *referee, ccdtg_ps now_ps) {
 }
 
 /* Completes the margin of the sample before, now that the end of its data may be known. */
-static void close_capture(struct ccdtg_referee *referee, const struct ccdtg_bus *bus) {
-    struct ccdtg_check *const check = &referee->checks[CCDTG_CAPTURE_WINDOW];
-    const uint32_t launched = bus->count - referee->open_capture_count;
+static void close_capture(struct ccdtg_joint_rules *joint, const struct ccdtg_bus *bus) {
+    struct ccdtg_tally *const tally = &joint->tallies[CCDTG_CAPTURE_WINDOW];
+    const uint32_t launched = bus->count - joint->open_capture_count;
     if (launched > 0 && launched < CCDTG_BUS_HISTORY) {
         const ccdtg_ps margin_ps =
-            bus->changes[(referee->open_capture_count + 1) % CCDTG_BUS_HISTORY].hold_ps -
-            referee->open_capture_ps;
-        if (margin_ps < check->quiet_min) {
-            (void)ccdtg_check_news(check, referee->open_capture_ps, margin_ps);
+            bus->changes[(joint->open_capture_count + 1) % CCDTG_BUS_HISTORY].hold_ps -
+            joint->open_capture_ps;
+        if (margin_ps < tally->quiet_min) {
+            (void)ccdtg_tally_news(tally, joint->open_capture_ps, margin_ps);
         }
     }
-    referee->open_capture_ps = CCDTG_NEVER;
+    joint->open_capture_ps = CCDTG_NEVER;
 }
 
-void ccdtg_referee_capture(struct ccdtg_referee *referee, ccdtg_ps at_ps,
-                           const struct ccdtg_bus *bus, const struct ccdtg_bus_reading *reading) {
-    struct ccdtg_check *const check = &referee->checks[CCDTG_CAPTURE_WINDOW];
-    if (referee->open_capture_ps != CCDTG_NEVER) {
-        close_capture(referee, bus);
+void ccdtg_joint_capture(struct ccdtg_joint_rules *joint, ccdtg_ps at_ps,
+                         const struct ccdtg_bus *bus, const struct ccdtg_bus_reading *reading) {
+    struct ccdtg_tally *const tally = &joint->tallies[CCDTG_CAPTURE_WINDOW];
+    if (joint->open_capture_ps != CCDTG_NEVER) {
+        close_capture(joint, bus);
     }
     const ccdtg_ps inside_ps = least(at_ps - reading->since_ps, reading->until_ps - 1 - at_ps);
     if (reading->state != CCDTG_BUS_VALID) {
-        (void)ccdtg_check_value(check, at_ps, -1 - least(inside_ps, CCDTG_PS_PER_S));
-        ccdtg_check_detail(check, "the bus is %s",
+        (void)ccdtg_tally_value(tally, at_ps, -1 - least(inside_ps, CCDTG_PS_PER_S));
+        ccdtg_tally_detail(tally, "the bus is %s",
                            reading->state == CCDTG_BUS_CHANGING ? "changing" : "undriven");
     } else {
-        (void)ccdtg_check_value(check, at_ps, inside_ps);
-        referee->open_capture_ps = reading->until_ps == CCDTG_NEVER ? at_ps : CCDTG_NEVER;
-        referee->open_capture_count = bus->count;
+        (void)ccdtg_tally_value(tally, at_ps, inside_ps);
+        joint->open_capture_ps = reading->until_ps == CCDTG_NEVER ? at_ps : CCDTG_NEVER;
+        joint->open_capture_count = bus->count;
     }
-    if (referee->droop.input != NULL) {
-        judge_droop(referee, at_ps);
+    if (joint->droop.input != NULL) {
+        judge_droop(joint, at_ps);
     }
 }

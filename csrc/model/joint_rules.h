@@ -1,4 +1,4 @@
-/* The board's own rules, which need the sensor and the front end in view at once. The referee
+/* The circuit's own rules, which need the sensor and the front end in view at once. This file
  * follows the sensor's output, segment by segment, and is told what the front end does. */
 #ifndef CCDTG_MODEL_JOINT_RULES_H
 #define CCDTG_MODEL_JOINT_RULES_H
@@ -6,16 +6,16 @@
 #include "model/afe/afe.h"
 #include "model/sensor/sensor.h"
 
-enum ccdtg_board_rule {
+enum ccdtg_joint_rule {
     CCDTG_VIDEO_UNSETTLED,
     CCDTG_CLAMP_ON_SIGNAL,
     CCDTG_CLAMP_ON_DUMMY,
     CCDTG_CLAMP_MISSING,
     CCDTG_CAPTURE_WINDOW,
-    CCDTG_BOARD_RULES,
+    CCDTG_JOINT_RULES,
 };
 
-extern const struct ccdtg_rule ccdtg_board_rules[CCDTG_BOARD_RULES];
+extern const struct ccdtg_rule ccdtg_joint_rule_table[CCDTG_JOINT_RULES];
 
 enum { CCDTG_HOLD_HISTORY = 64 }; /* more than any pipeline and black average together */
 
@@ -31,7 +31,7 @@ struct ccdtg_output_cycle {
     ccdtg_ps settled_hold_ps;   /* the first after that */
 };
 
-struct ccdtg_referee {
+struct ccdtg_joint_rules {
     const struct ccdtg_output *output;
     ccdtg_ps settle_ps;
     bool has_reference;
@@ -57,35 +57,35 @@ struct ccdtg_referee {
     ccdtg_ps open_capture_ps;
     uint32_t open_capture_count;
 
-    struct ccdtg_check checks[CCDTG_BOARD_RULES];
+    struct ccdtg_tally tallies[CCDTG_JOINT_RULES];
 };
 
-void ccdtg_referee_init(struct ccdtg_referee *referee, const struct ccdtg_sensor *sensor,
-                        const struct ccdtg_sensor_spec *spec);
+void ccdtg_joint_init(struct ccdtg_joint_rules *joint, const struct ccdtg_sensor *sensor,
+                      const struct ccdtg_sensor_spec *spec);
 
 /* Call before the output forgets the segments since the last of these calls. */
-void ccdtg_referee_advance(struct ccdtg_referee *referee, ccdtg_ps now_ps);
+void ccdtg_joint_advance(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps);
 
-void ccdtg_referee_hold(struct ccdtg_referee *referee, ccdtg_ps now_ps, enum ccdtg_hold kind);
+void ccdtg_joint_hold(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind);
 
 /* Whether any input that is wired to the sensor is clamped from now on. */
-void ccdtg_referee_clamp(struct ccdtg_referee *referee, ccdtg_ps now_ps, bool clamped);
+void ccdtg_joint_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, bool clamped);
 
 /* The front end took the video level held at held_ps for black. */
-void ccdtg_referee_black(struct ccdtg_referee *referee, ccdtg_ps held_ps);
+void ccdtg_joint_black(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps);
 /* It also went into a black loop. A clamp may use dummies, but a loop is misled by them. */
-void ccdtg_referee_loop(struct ccdtg_referee *referee, ccdtg_ps held_ps);
+void ccdtg_joint_loop(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps);
 
-static inline void ccdtg_referee_droop(struct ccdtg_referee *referee, struct ccdtg_droop droop) {
-    const struct ccdtg_droop *const worst = &referee->droop;
+static inline void ccdtg_joint_droop(struct ccdtg_joint_rules *joint, struct ccdtg_droop droop) {
+    const struct ccdtg_droop *const worst = &joint->droop;
     if (droop.held_ps != worst->held_ps || !droop.restored ||
         (worst->restored && droop.volts - droop.limit_v > worst->volts - worst->limit_v)) {
-        referee->droop = droop;
+        joint->droop = droop;
     }
 }
 
 /* The FPGA kept this reading of the bus. */
-void ccdtg_referee_capture(struct ccdtg_referee *referee, ccdtg_ps at_ps,
-                           const struct ccdtg_bus *bus, const struct ccdtg_bus_reading *reading);
+void ccdtg_joint_capture(struct ccdtg_joint_rules *joint, ccdtg_ps at_ps,
+                         const struct ccdtg_bus *bus, const struct ccdtg_bus_reading *reading);
 
 #endif

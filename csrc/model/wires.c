@@ -5,7 +5,7 @@
 
 enum { JITTER_STREAMS = 0x7100, LEAD_SIGMAS = 5 }; /* the noise is bounded at 4.9 sigma */
 
-bool ccdtg_wires_init(struct ccdtg_wires *wires, const struct ccdtg_board_config *config) {
+bool ccdtg_wires_init(struct ccdtg_wires *wires, const struct ccdtg_circuit_config *config) {
     *wires = (struct ccdtg_wires){.next_ps = CCDTG_NEVER,
                                   .lead_ps = LEAD_SIGMAS * config->jitter_ps,
                                   .jitter_ps = (double)config->jitter_ps};

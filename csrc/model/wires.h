@@ -31,7 +31,7 @@ struct ccdtg_wires {
 };
 
 /* False if memory ran out; they must be freed either way. */
-bool ccdtg_wires_init(struct ccdtg_wires *wires, const struct ccdtg_board_config *config);
+bool ccdtg_wires_init(struct ccdtg_wires *wires, const struct ccdtg_circuit_config *config);
 void ccdtg_wires_free(struct ccdtg_wires *wires);
 
 static inline uint32_t ccdtg_wires_levels(const struct ccdtg_wires *wires, uint32_t lanes) {

@@ -127,6 +127,7 @@ static const struct ccdtg_part parts[] = {{
 const struct ccdtg_family ccdtg_lm98503_family = {
     .name = "lm98503",
     .id = 1,
+    .default_sensor = "area",
     .pin_names = {"clk", "shp", "shd", "bol", "blkclp", "aclp", "ce_n", "sclk", "sdi", "reset"},
     .idle_pins = PIN(SHP) | PIN(SHD) | PIN(CE_N),
     .bus_name = "d",

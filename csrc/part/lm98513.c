@@ -125,6 +125,7 @@ static const struct ccdtg_part parts[] = {{
 const struct ccdtg_family ccdtg_lm98513_family = {
     .name = "lm98513",
     .id = 2,
+    .default_sensor = "odd_even",
     .pin_names = {"mclk", "pulse_n", "shd", "clpin", "blkclp", NULL, "sen_n", "sclk", "sdi",
                   "reset_n", "oe", "ce0", "ce1", "shp"},
     .idle_pins = PIN(PULSE_N) | PIN(SEN_N) | PIN(RESET_N) | PIN(OE),

@@ -130,6 +130,7 @@ static const struct ccdtg_part parts[] = {
 const struct ccdtg_family ccdtg_lm98x0_family = {
     .name = "lm98x0",
     .id = 3,
+    .default_sensor = "linear",
     .pin_names = {[LM98X0_MCLK] = "mclk",
                   [LM98X0_SAMPCLK] = "sampclk",
                   [LM98X0_NEWLINE] = "newline",

@@ -38,6 +38,7 @@ struct ccdtg_family {
     const char *name;
     uint8_t id; /* as in the core's ID register */
 
+    const char *default_sensor;            /* a preset */
     const char *pin_names[CCDTG_AFE_PINS]; /* NULL where there is no pin */
     uint32_t idle_pins;                    /* the level at which each pin does nothing */
     uint8_t pixel_pin;                     /* rises once in each pixel */

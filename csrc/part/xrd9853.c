@@ -156,6 +156,7 @@ static const struct ccdtg_part parts[] = {
 const struct ccdtg_family ccdtg_xrd9853_family = {
     .name = "xrd9853",
     .id = 4,
+    .default_sensor = "area",
     .pin_names = {[XRD9853_RSTCCD] = "rstccd",
                   [XRD9853_SHP] = "shp",
                   [XRD9853_SHD] = "shd",

@@ -1,4 +1,4 @@
-/* The board as it is built: what the planner knew, with the faults on top. */
+/* The circuit as it is built: what the planner knew, with the faults on top. */
 #include "plan/plan.h"
 
 #include <string.h>
@@ -9,12 +9,12 @@ static struct ccdtg_wire with_fault(struct ccdtg_wire known, struct ccdtg_wire f
     return fault;
 }
 
-struct ccdtg_board_config ccdtg_plan_board(const struct ccdtg_scenario *scenario,
-                                           const struct ccdtg_plan *plan,
-                                           const struct ccdtg_picture *scene) {
+struct ccdtg_circuit_config ccdtg_plan_circuit(const struct ccdtg_scenario *scenario,
+                                               const struct ccdtg_plan *plan,
+                                               const struct ccdtg_picture *scene) {
     const struct ccdtg_wiring *const known = &scenario->board.wiring;
     const struct ccdtg_wiring *const fault = &scenario->fault.wiring;
-    struct ccdtg_board_config config = {
+    struct ccdtg_circuit_config config = {
         .afe = {.part = scenario->afe.part,
                 .ideal = scenario->run.ideal,
                 .corner = scenario->run.corner,

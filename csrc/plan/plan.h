@@ -187,8 +187,8 @@ bool ccdtg_step_drives(const struct ccdtg_scenario *scenario, struct ccdtg_step 
                        unsigned lane);
 
 /* The board as built: the scenario's wiring with its faults on top, under this scene. */
-struct ccdtg_board_config ccdtg_plan_board(const struct ccdtg_scenario *scenario,
-                                           const struct ccdtg_plan *plan,
-                                           const struct ccdtg_picture *scene);
+struct ccdtg_circuit_config ccdtg_plan_circuit(const struct ccdtg_scenario *scenario,
+                                               const struct ccdtg_plan *plan,
+                                               const struct ccdtg_picture *scene);
 
 #endif

@@ -154,7 +154,6 @@ enum ccdtg_option {
 /* The members are called in this order. */
 struct ccdtg_family_planner {
     const struct ccdtg_family *family;
-    const char *default_sensor;
     uint32_t options;
     int64_t master_clock_hz; /* if the pixel is a number of periods of a faster clock, else 0 */
     uint32_t least_master_periods;

@@ -16,10 +16,10 @@ struct measurement {
     uint64_t digest;
 };
 
-static bool on_board(void *context, struct ccdtg_board *board, struct ccdtg_error *error) {
-    const struct ccdtg_board_observer observer =
+static bool on_board(void *context, struct ccdtg_circuit *circuit, struct ccdtg_error *error) {
+    const struct ccdtg_circuit_observer observer =
         ccdtg_edge_log_observer(&((struct measurement *)context)->log);
-    return ccdtg_board_observe(board, &observer) || CCDTG_FAIL(error, "too many observers");
+    return ccdtg_circuit_observe(circuit, &observer) || CCDTG_FAIL(error, "too many observers");
 }
 
 static bool on_frame(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error) {
@@ -49,20 +49,20 @@ static void put_serial(FILE *stream, const struct ccdtg_report *report) {
 
 static void put_margins(FILE *stream, const struct ccdtg_report *report) {
     (void)fputs("\n[margin]\n", stream);
-    for (size_t i = 0; i < report->check_count; i++) {
-        const struct ccdtg_check *const check = &report->checks[i];
-        const enum ccdtg_rule_unit unit = check->rule->unit;
+    for (size_t i = 0; i < report->tally_count; i++) {
+        const struct ccdtg_tally *const tally = &report->tallies[i];
+        const enum ccdtg_rule_unit unit = tally->rule->unit;
         char margin[32] = "broken";
-        if (unit == CCDTG_UNIT_NONE ? check->violations == 0
-                                    : check->checks == 0 || check->margin > CCDTG_NEVER / 2) {
+        if (unit == CCDTG_UNIT_NONE ? tally->violations == 0
+                                    : tally->checks == 0 || tally->margin > CCDTG_NEVER / 2) {
             continue;
         }
         if (unit == CCDTG_UNIT_PS) {
-            (void)snprintf(margin, sizeof margin, "%.2f ns", (double)check->margin / 1e3);
+            (void)snprintf(margin, sizeof margin, "%.2f ns", (double)tally->margin / 1e3);
         } else if (unit != CCDTG_UNIT_NONE) {
-            ccdtg_rule_format(unit, check->margin, margin, sizeof margin);
+            ccdtg_rule_format(unit, tally->margin, margin, sizeof margin);
         }
-        (void)fprintf(stream, "%s: %s\n", check->rule->name, margin);
+        (void)fprintf(stream, "%s: %s\n", tally->rule->name, margin);
     }
 }
 

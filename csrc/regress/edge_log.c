@@ -55,8 +55,8 @@ static void on_capture(void *context, ccdtg_ps at_ps) {
     add(log, &log->captures, at_ps);
 }
 
-struct ccdtg_board_observer ccdtg_edge_log_observer(struct ccdtg_edge_log *log) {
-    return (struct ccdtg_board_observer){.context = log, .pins = on_pins, .capture = on_capture};
+struct ccdtg_circuit_observer ccdtg_edge_log_observer(struct ccdtg_edge_log *log) {
+    return (struct ccdtg_circuit_observer){.context = log, .pins = on_pins, .capture = on_capture};
 }
 
 void ccdtg_edge_log_free(struct ccdtg_edge_log *log) {

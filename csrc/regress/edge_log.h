@@ -1,4 +1,4 @@
-/* Remembers every edge that a board observer sees. Evenly spaced edges fold into one run, so the
+/* Remembers every edge that a circuit observer sees. Evenly spaced edges fold into one run, so the
  * log grows with the lines of a picture and not with its pixels. */
 #ifndef CCDTG_REGRESS_EDGE_LOG_H
 #define CCDTG_REGRESS_EDGE_LOG_H
@@ -33,7 +33,7 @@ struct ccdtg_edge_log {
     struct ccdtg_edge_series captures;
 };
 
-struct ccdtg_board_observer ccdtg_edge_log_observer(struct ccdtg_edge_log *log);
+struct ccdtg_circuit_observer ccdtg_edge_log_observer(struct ccdtg_edge_log *log);
 void ccdtg_edge_log_free(struct ccdtg_edge_log *log);
 
 /* Walks through a series. Start with {.series = ...}. */

@@ -109,12 +109,12 @@ static void measure(void *context, size_t job, void *memory) {
         return;
     }
     result->error.text[0] = '\0';
-    for (size_t i = 0; i < report.check_count; i++) {
-        const struct ccdtg_check *const check = &report.checks[i];
-        if (check->violations > 0 && check->rule->severity == CCDTG_ERROR) {
+    for (size_t i = 0; i < report.tally_count; i++) {
+        const struct ccdtg_tally *const tally = &report.tallies[i];
+        if (tally->violations > 0 && tally->rule->severity == CCDTG_ERROR) {
             ccdtg_error_append(&result->error, "%s%s",
                                result->error.text[0] == '\0' ? "it breaks " : ", ",
-                               check->rule->name);
+                               tally->rule->name);
         }
     }
 }

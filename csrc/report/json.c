@@ -23,22 +23,22 @@ static json_t *real_or_null(double value) {
     return isfinite(value) ? json_real(value) : json_null();
 }
 
-static json_t *rule_json(const struct ccdtg_check *check) {
-    const bool measured = check->checks > 0 && check->rule->unit != CCDTG_UNIT_NONE;
+static json_t *rule_json(const struct ccdtg_tally *tally) {
+    const bool measured = tally->checks > 0 && tally->rule->unit != CCDTG_UNIT_NONE;
     return json_pack(
-        "{ss sI so so so ss? sI}", "rule", check->rule->name, "checks", (json_int_t)check->checks,
-        "min", whole_or_null(measured, check->min), "max", whole_or_null(measured, check->max),
-        "margin", whole_or_null(measured && check->margin < CCDTG_NEVER / 2, check->margin), "unit",
-        unit_names[check->rule->unit], "undecided", (json_int_t)check->undecided);
+        "{ss sI so so so ss? sI}", "rule", tally->rule->name, "checks", (json_int_t)tally->checks,
+        "min", whole_or_null(measured, tally->min), "max", whole_or_null(measured, tally->max),
+        "margin", whole_or_null(measured && tally->margin < CCDTG_NEVER / 2, tally->margin), "unit",
+        unit_names[tally->rule->unit], "undecided", (json_int_t)tally->undecided);
 }
 
-static json_t *violation_json(const struct ccdtg_check *check) {
+static json_t *violation_json(const struct ccdtg_tally *tally) {
     char message[768];
     char utf8[2 * sizeof message];
-    ccdtg_check_message(check, message, sizeof message);
-    return json_pack("{ss ss sI sI ss}", "rule", check->rule->name, "severity",
-                     check->rule->severity == CCDTG_ERROR ? "error" : "advisory", "count",
-                     (json_int_t)check->violations, "first_ps", (json_int_t)check->first_ps,
+    ccdtg_tally_message(tally, message, sizeof message);
+    return json_pack("{ss ss sI sI ss}", "rule", tally->rule->name, "severity",
+                     tally->rule->severity == CCDTG_ERROR ? "error" : "advisory", "count",
+                     (json_int_t)tally->violations, "first_ps", (json_int_t)tally->first_ps,
                      "message", ccdtg_text_utf8(message, utf8, sizeof utf8));
 }
 
@@ -94,10 +94,10 @@ static json_t *report_json(const struct ccdtg_report *report) {
     json_t *violations = json_array();
     json_t *serial = json_array();
     json_t *registers = json_array();
-    for (size_t i = 0; i < report->check_count; i++) {
-        append(&rules, rule_json(&report->checks[i]));
-        if (report->checks[i].violations > 0) {
-            append(&violations, violation_json(&report->checks[i]));
+    for (size_t i = 0; i < report->tally_count; i++) {
+        append(&rules, rule_json(&report->tallies[i]));
+        if (report->tallies[i].violations > 0) {
+            append(&violations, violation_json(&report->tallies[i]));
         }
     }
     size_t listed = 0;

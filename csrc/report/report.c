@@ -8,9 +8,9 @@ void ccdtg_report_init(struct ccdtg_report *report, const struct ccdtg_part *par
     report->figures = CCDTG_NO_FIGURES;
 }
 
-void ccdtg_report_add_check(struct ccdtg_report *report, const struct ccdtg_check *check) {
-    if (report->check_count < CCDTG_REPORT_CHECKS) {
-        report->checks[report->check_count++] = *check;
+void ccdtg_report_add_tally(struct ccdtg_report *report, const struct ccdtg_tally *tally) {
+    if (report->tally_count < CCDTG_REPORT_TALLIES) {
+        report->tallies[report->tally_count++] = *tally;
     }
 }
 
@@ -21,10 +21,10 @@ void ccdtg_report_add_serial(struct ccdtg_report *report, const struct ccdtg_ser
     report->serial_words++;
 }
 
-const struct ccdtg_check *ccdtg_report_find(const struct ccdtg_report *report, const char *rule) {
-    for (size_t i = 0; i < report->check_count; i++) {
-        if (strcmp(report->checks[i].rule->name, rule) == 0) {
-            return &report->checks[i];
+const struct ccdtg_tally *ccdtg_report_find(const struct ccdtg_report *report, const char *rule) {
+    for (size_t i = 0; i < report->tally_count; i++) {
+        if (strcmp(report->tallies[i].rule->name, rule) == 0) {
+            return &report->tallies[i];
         }
     }
     return NULL;
@@ -32,8 +32,8 @@ const struct ccdtg_check *ccdtg_report_find(const struct ccdtg_report *report, c
 
 size_t ccdtg_report_broken(const struct ccdtg_report *report, enum ccdtg_severity severity) {
     size_t count = 0;
-    for (size_t i = 0; i < report->check_count; i++) {
-        count += report->checks[i].violations > 0 && report->checks[i].rule->severity == severity;
+    for (size_t i = 0; i < report->tally_count; i++) {
+        count += report->tallies[i].violations > 0 && report->tallies[i].rule->severity == severity;
     }
     return count;
 }

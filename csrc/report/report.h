@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-enum { CCDTG_REPORT_FORMAT = 1, CCDTG_REPORT_CHECKS = 64, CCDTG_REPORT_SERIAL_WORDS = 1024 };
+enum { CCDTG_REPORT_FORMAT = 1, CCDTG_REPORT_TALLIES = 64, CCDTG_REPORT_SERIAL_WORDS = 1024 };
 
 /* A frame against the prediction from the scene. NAN where this scene cannot tell. */
 struct ccdtg_figures {
@@ -47,8 +47,8 @@ struct ccdtg_report {
     ccdtg_ps pixel_period_ps; /* 0 if there was no pixel clock */
     uint64_t pixel_periods;
 
-    struct ccdtg_check checks[CCDTG_REPORT_CHECKS];
-    size_t check_count;
+    struct ccdtg_tally tallies[CCDTG_REPORT_TALLIES];
+    size_t tally_count;
 
     struct ccdtg_serial_word serial[CCDTG_REPORT_SERIAL_WORDS]; /* the first ones */
     uint64_t serial_words;                                      /* all, listed or not */
@@ -62,11 +62,11 @@ struct ccdtg_report {
 void ccdtg_report_init(struct ccdtg_report *report, const struct ccdtg_part *part);
 
 /* Each keeps a copy. */
-void ccdtg_report_add_check(struct ccdtg_report *report, const struct ccdtg_check *check);
+void ccdtg_report_add_tally(struct ccdtg_report *report, const struct ccdtg_tally *tally);
 void ccdtg_report_add_serial(struct ccdtg_report *report, const struct ccdtg_serial_word *word);
 
 /* NULL if the report has no rule of that name. */
-const struct ccdtg_check *ccdtg_report_find(const struct ccdtg_report *report, const char *rule);
+const struct ccdtg_tally *ccdtg_report_find(const struct ccdtg_report *report, const char *rule);
 
 /* How many rules of this severity were broken. */
 size_t ccdtg_report_broken(const struct ccdtg_report *report, enum ccdtg_severity severity);

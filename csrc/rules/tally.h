@@ -1,4 +1,4 @@
-/* The rule checker: keeps the extremes, the margin and the first violation of one rule. */
+/* A tally keeps the extremes, the margin and the first violation of one rule. */
 #ifndef CCDTG_RULES_TALLY_H
 #define CCDTG_RULES_TALLY_H
 
@@ -8,14 +8,14 @@
 
 #include <stddef.h>
 
-struct ccdtg_check {
+struct ccdtg_tally {
     uint64_t checks;
     /* Values in this range have been seen to pass, so that the usual check is one comparison. */
     int64_t quiet_min;
     uint64_t quiet_count;
 
     const struct ccdtg_rule *rule;
-    int64_t limit_min; /* the rule's, until ccdtg_check_limits() sets others */
+    int64_t limit_min; /* the rule's, until ccdtg_tally_limits() sets others */
     int64_t limit_max;
     /* A value nearer to a limit than this is undecided: neither passed nor violated. */
     int64_t doubt;
@@ -32,49 +32,49 @@ struct ccdtg_check {
     char detail[160]; /* more about the first violation, or empty */
 };
 
-void ccdtg_check_init(struct ccdtg_check *check, const struct ccdtg_rule *rule);
+void ccdtg_tally_init(struct ccdtg_tally *tally, const struct ccdtg_rule *rule);
 
 /* For limits that depend on a clock's period, a register or the sensor. Cheap if unchanged. */
-void ccdtg_check_limits(struct ccdtg_check *check, int64_t min, int64_t max);
+void ccdtg_tally_limits(struct ccdtg_tally *tally, int64_t min, int64_t max);
 
-/* The slow half of ccdtg_check_value(). */
-CCDTG_RARE bool ccdtg_check_news(struct ccdtg_check *check, ccdtg_ps now_ps, int64_t value);
+/* The slow half of ccdtg_tally_value(). */
+CCDTG_RARE bool ccdtg_tally_news(struct ccdtg_tally *tally, ccdtg_ps now_ps, int64_t value);
 
-static inline bool ccdtg_check_is_quiet(const struct ccdtg_check *check, int64_t value) {
-    return __builtin_expect((uint64_t)value - (uint64_t)check->quiet_min < check->quiet_count, 1);
+static inline bool ccdtg_tally_is_quiet(const struct ccdtg_tally *tally, int64_t value) {
+    return __builtin_expect((uint64_t)value - (uint64_t)tally->quiet_min < tally->quiet_count, 1);
 }
 
 /* Judges one measurement; false if it breaks the rule. */
-static inline bool ccdtg_check_value(struct ccdtg_check *check, ccdtg_ps now_ps, int64_t value) {
-    check->checks++;
-    return ccdtg_check_is_quiet(check, value) || ccdtg_check_news(check, now_ps, value);
+static inline bool ccdtg_tally_value(struct ccdtg_tally *tally, ccdtg_ps now_ps, int64_t value) {
+    tally->checks++;
+    return ccdtg_tally_is_quiet(tally, value) || ccdtg_tally_news(tally, now_ps, value);
 }
 
 /* Judges the time since an earlier edge, unless that edge was never seen. */
-static inline bool ccdtg_check_since(struct ccdtg_check *check, ccdtg_ps now_ps, ccdtg_ps then_ps) {
+static inline bool ccdtg_tally_since(struct ccdtg_tally *tally, ccdtg_ps now_ps, ccdtg_ps then_ps) {
     const ccdtg_ps span_ps = now_ps - then_ps;
-    if (ccdtg_check_is_quiet(check, span_ps)) {
-        check->checks++;
+    if (ccdtg_tally_is_quiet(tally, span_ps)) {
+        tally->checks++;
         return true;
     }
-    return then_ps == CCDTG_LONG_AGO || ccdtg_check_value(check, now_ps, span_ps);
+    return then_ps == CCDTG_LONG_AGO || ccdtg_tally_value(tally, now_ps, span_ps);
 }
 
 /* Judges a span against a number of clocks, allowing 1 ps of rounding for each. */
-bool ccdtg_check_clocks(struct ccdtg_check *check, ccdtg_ps now_ps, ccdtg_ps span_ps,
+bool ccdtg_tally_clocks(struct ccdtg_tally *tally, ccdtg_ps now_ps, ccdtg_ps span_ps,
                         int64_t clocks, ccdtg_ps period_ps);
 
 /* For a rule with CCDTG_UNIT_NONE. */
-static inline bool ccdtg_check_that(struct ccdtg_check *check, ccdtg_ps now_ps, bool kept) {
-    return ccdtg_check_value(check, now_ps, kept ? 0 : 1);
+static inline bool ccdtg_tally_that(struct ccdtg_tally *tally, ccdtg_ps now_ps, bool kept) {
+    return ccdtg_tally_value(tally, now_ps, kept ? 0 : 1);
 }
 
 /* Call after a check has failed. Keeps the text if that was the rule's first violation. */
-CCDTG_RARE void ccdtg_check_detail(struct ccdtg_check *check, const char *format, ...)
+CCDTG_RARE void ccdtg_tally_detail(struct ccdtg_tally *tally, const char *format, ...)
     CCDTG_PRINTF(2, 3);
 
 /* The first violation in words: value, limit, time and cure. */
-void ccdtg_check_message(const struct ccdtg_check *check, char *text, size_t size);
+void ccdtg_tally_message(const struct ccdtg_tally *tally, char *text, size_t size);
 
 /* A value with its unit, such as "13.889 ns". */
 void ccdtg_rule_format(enum ccdtg_rule_unit unit, int64_t value, char *text, size_t size);

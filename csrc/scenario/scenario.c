@@ -1,13 +1,11 @@
 #include "scenario/scenario.h"
 
-#include "plan/planner.h"
-
 #include <string.h>
 
 void ccdtg_scenario_init(struct ccdtg_scenario *scenario, const struct ccdtg_part *part) {
     memset(scenario, 0, sizeof *scenario);
     scenario->afe.part = part;
-    scenario->sensor = *ccdtg_sensor_preset_find(ccdtg_family_planner_of(part)->default_sensor);
+    scenario->sensor = *ccdtg_sensor_preset_find(part->family->default_sensor);
     scenario->readout = (struct ccdtg_readout){.bin_x = 1, .bin_y = 1, .flush = true};
     scenario->run = (struct ccdtg_run_settings){.frames = 1, .seed = 1};
     ccdtg_default_assumptions(part->family, scenario->assume);

@@ -92,7 +92,7 @@ static bool take_frames(struct calibrator *calibrator, uint32_t frames) {
 static void set_scene(struct ccdtg_session *session, const struct ccdtg_picture *scene,
                       double white_v_per_s) {
     ccdtg_host_catch_up(&session->host);
-    ccdtg_board_set_scene(session->board, ccdtg_session_now(session), scene, white_v_per_s);
+    ccdtg_circuit_set_scene(session->circuit, ccdtg_session_now(session), scene, white_v_per_s);
     ccdtg_host_run(&session->host, 1);
 }
 
@@ -202,9 +202,9 @@ static void describe_job(struct calibrator *calibrator) {
 
 static void note_miss(struct calibrator *calibrator, const char *channel, const char *level,
                       double found, uint16_t target) {
-    struct ccdtg_check *const check = &calibrator->session->checks[CCDTG_CALIBRATION_REACH];
-    (void)ccdtg_check_that(check, ccdtg_session_now(calibrator->session), false);
-    ccdtg_check_detail(check, "channel \"%s\": %s is %.1f, not %.1f", channel, level, found,
+    struct ccdtg_tally *const tally = &calibrator->session->tallies[CCDTG_CALIBRATION_REACH];
+    (void)ccdtg_tally_that(tally, ccdtg_session_now(calibrator->session), false);
+    ccdtg_tally_detail(tally, "channel \"%s\": %s is %.1f, not %.1f", channel, level, found,
                        (double)target / CODE);
 }
 
@@ -278,12 +278,12 @@ static bool calibrate(struct calibrator *calibrator) {
 
 bool ccdtg_session_calibrate(struct ccdtg_session *session, struct ccdtg_error *error) {
     const struct ccdtg_picture *const scene = session->sim.scene;
-    struct ccdtg_check *const check = &session->checks[CCDTG_CALIBRATION_REACH];
+    struct ccdtg_tally *const tally = &session->tallies[CCDTG_CALIBRATION_REACH];
     struct calibrator calibrator = {
         .session = session,
         .error = error,
         .full_v_per_s =
-            ccdtg_plan_board(session->sim.scenario, &session->plan, scene).white_v_per_s,
+            ccdtg_plan_circuit(session->sim.scenario, &session->plan, scene).white_v_per_s,
         .report = &session->found.calibration,
     };
     if (!ccdtg_picture_create(&calibrator.flat, scene->width, scene->height, 1, 1, error)) {
@@ -298,8 +298,8 @@ bool ccdtg_session_calibrate(struct ccdtg_session *session, struct ccdtg_error *
     session->divert = measure;
     session->divert_context = &calibrator;
     const bool finished = calibrate(&calibrator);
-    if (!ccdtg_check_that(check, ccdtg_session_now(session), finished)) {
-        ccdtg_check_detail(check, "%s",
+    if (!ccdtg_tally_that(tally, ccdtg_session_now(session), finished)) {
+        ccdtg_tally_detail(tally, "%s",
                            calibrator.arrived ? "the levels did not come to rest"
                                               : "a frame did not arrive whole");
     }

@@ -1,4 +1,4 @@
-/* run.calibrate: the driver's calibration, on frames from the simulated board. */
+/* run.calibrate: the driver's calibration, on frames from the simulated circuit. */
 #ifndef CCDTG_SIM_CALIBRATE_H
 #define CCDTG_SIM_CALIBRATE_H
 

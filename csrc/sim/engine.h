@@ -1,8 +1,8 @@
-/* An engine runs the RTL against a board. Whatever plays the host sits above this interface, so
+/* An engine runs the RTL against a circuit. Whatever plays the host sits above this interface, so
  * that every engine sees the same inputs on the same clocks.
  *
  * Slot s of the words that the core makes in clock n, counted from the engine's creation, reaches
- * the board at ccdtg_slot_time(n * CCDTG_SLOTS + s). */
+ * the circuit at ccdtg_slot_time(n * CCDTG_SLOTS + s). */
 #ifndef CCDTG_SIM_ENGINE_H
 #define CCDTG_SIM_ENGINE_H
 
@@ -56,9 +56,9 @@ struct ccdtg_engine {
 
 struct ccdtg_engine_type {
     const char *name;
-    /* With no board, the core runs bare and reads zeros. */
+    /* With no circuit, the core runs bare and reads zeros. */
     struct ccdtg_engine *(*create)(const struct ccdtg_family *family, struct ccdtg_slot_clock clock,
-                                   struct ccdtg_board *board, struct ccdtg_error *error);
+                                   struct ccdtg_circuit *circuit, struct ccdtg_error *error);
     void (*destroy)(struct ccdtg_engine *engine);
     void (*tick)(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *inputs,
                  struct ccdtg_host_outputs *outputs);
@@ -66,7 +66,7 @@ struct ccdtg_engine_type {
      * for which there must be room: at most one a clock. */
     size_t (*stream)(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_beat *beats);
     /* For an engine whose pins follow the core by a clock; else NULL. Given the inputs of the next
-     * clock, it brings the board up to the start of that clock. */
+     * clock, it brings the circuit up to the start of that clock. */
     void (*catch_up)(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *inputs);
 };
 

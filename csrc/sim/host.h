@@ -31,7 +31,7 @@ void ccdtg_host_set_poll_budget(struct ccdtg_host *host, uint64_t clocks);
 
 void ccdtg_host_run(struct ccdtg_host *host, uint64_t clocks);
 
-/* Brings the board up to engine->clocks, so that it can be read or changed. The next clock, if
+/* Brings the circuit up to engine->clocks, so that it can be read or changed. The next clock, if
  * there is one, must be ccdtg_host_run()'s. */
 void ccdtg_host_catch_up(const struct ccdtg_host *host);
 

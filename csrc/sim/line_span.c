@@ -25,10 +25,10 @@ static void on_capture(void *context, ccdtg_ps at_ps) {
     search->last_capture_ps = at_ps;
 }
 
-static bool attach(void *context, struct ccdtg_board *board, struct ccdtg_error *error) {
-    const struct ccdtg_board_observer observer = {.context = context, .capture = on_capture};
-    return ccdtg_board_observe(board, &observer) ||
-           CCDTG_FAIL(error, "the board has no room for an observer");
+static bool attach(void *context, struct ccdtg_circuit *circuit, struct ccdtg_error *error) {
+    const struct ccdtg_circuit_observer observer = {.context = context, .capture = on_capture};
+    return ccdtg_circuit_observe(circuit, &observer) ||
+           CCDTG_FAIL(error, "the circuit has no room for an observer");
 }
 
 static bool still_looking(void *context, double done, struct ccdtg_error *error) {

@@ -7,49 +7,50 @@
 
 static void judge_shape(struct ccdtg_session *session, const struct ccdtg_frame *frame) {
     const struct ccdtg_assembler *const assembler = &session->assembler;
-    struct ccdtg_check *const check = &session->checks[CCDTG_PICTURE_MISMATCH];
-    (void)ccdtg_check_that(check, ccdtg_session_now(session), false);
-    ccdtg_check_detail(check, "frame %" PRIu32 ": incomplete, %" PRIu64 " of %" PRIu64 " samples%s",
+    struct ccdtg_tally *const tally = &session->tallies[CCDTG_PICTURE_MISMATCH];
+    (void)ccdtg_tally_that(tally, ccdtg_session_now(session), false);
+    ccdtg_tally_detail(tally, "frame %" PRIu32 ": incomplete, %" PRIu64 " of %" PRIu64 " samples%s",
                        frame->index, assembler->received,
                        (uint64_t)assembler->frame.width * assembler->frame.stream_rows,
                        assembler->misshapen ? " and broken rows" : "");
 }
 
 static void judge_clipping(struct ccdtg_session *session, const struct ccdtg_frame *frame,
-                           const struct ccdtg_judgement *judgement) {
-    struct ccdtg_check *const check = &session->checks[CCDTG_ADC_CLIPPED];
+                           const struct ccdtg_comparison *comparison) {
+    struct ccdtg_tally *const tally = &session->tallies[CCDTG_ADC_CLIPPED];
     const uint64_t clipped =
-        judgement->at_zero + judgement->at_full_scale + judgement->at_input_limit;
-    if (!ccdtg_check_that(check, ccdtg_session_now(session), clipped == 0)) {
+        comparison->at_zero + comparison->at_full_scale + comparison->at_input_limit;
+    if (!ccdtg_tally_that(tally, ccdtg_session_now(session), clipped == 0)) {
         char ahead[64] = "";
-        if (judgement->at_input_limit > 0) {
+        if (comparison->at_input_limit > 0) {
             (void)snprintf(ahead, sizeof ahead, "; %" PRIu64 " past the input's range",
-                           judgement->at_input_limit);
+                           comparison->at_input_limit);
         }
-        ccdtg_check_detail(
-            check,
-            "frame %" PRIu32 ": %" PRIu64 " at 0 and %" PRIu64 " at full scale, of %" PRIu64 "%s",
-            frame->index, judgement->at_zero, judgement->at_full_scale, judgement->samples, ahead);
-        check->violations += clipped - 1;
+        ccdtg_tally_detail(tally,
+                           "frame %" PRIu32 ": %" PRIu64 " at 0 and %" PRIu64
+                           " at full scale, of %" PRIu64 "%s",
+                           frame->index, comparison->at_zero, comparison->at_full_scale,
+                           comparison->samples, ahead);
+        tally->violations += clipped - 1;
     }
-    check->checks += judgement->samples - 1;
+    tally->checks += comparison->samples - 1;
 }
 
 static void judge_content(struct ccdtg_session *session, struct ccdtg_frame *frame) {
     const struct ccdtg_scenario *const scenario = session->sim.scenario;
-    struct ccdtg_judgement judgement;
-    ccdtg_judge(scenario, frame->plan, &session->prediction, frame->picture, &judgement);
-    judge_clipping(session, frame, &judgement);
+    struct ccdtg_comparison comparison;
+    ccdtg_compare_picture(scenario, frame->plan, &session->prediction, frame->picture, &comparison);
+    judge_clipping(session, frame, &comparison);
     if (scenario->afe.input == CCDTG_INPUT_TEST) {
         return;
     }
-    frame->figures = judgement.figures;
-    struct ccdtg_check *const check = &session->checks[CCDTG_PICTURE_MISMATCH];
-    if (!ccdtg_check_that(check, ccdtg_session_now(session), judgement.matches) &&
-        check->violations == 1) {
+    frame->figures = comparison.figures;
+    struct ccdtg_tally *const tally = &session->tallies[CCDTG_PICTURE_MISMATCH];
+    if (!ccdtg_tally_that(tally, ccdtg_session_now(session), comparison.matches) &&
+        tally->violations == 1) {
         struct ccdtg_error diagnosis;
-        ccdtg_diagnose(frame->plan, &session->prediction, frame->picture, &judgement, &diagnosis);
-        ccdtg_check_detail(check, "frame %" PRIu32 ": %s", frame->index, diagnosis.text);
+        ccdtg_diagnose(frame->plan, &session->prediction, frame->picture, &comparison, &diagnosis);
+        ccdtg_tally_detail(tally, "frame %" PRIu32 ": %s", frame->index, diagnosis.text);
     }
 }
 

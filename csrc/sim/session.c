@@ -18,7 +18,7 @@ static void note_serial(void *context, const struct ccdtg_serial_word *word) {
     ccdtg_report_add_serial(context, word);
 }
 
-static bool build_board(struct ccdtg_session *session, struct ccdtg_error *error) {
+static bool build_circuit(struct ccdtg_session *session, struct ccdtg_error *error) {
     struct ccdtg_sim *const sim = &session->sim;
     if (sim->scene == NULL) {
         if (!ccdtg_scene_create(sim->scenario, &session->own_scene, error)) {
@@ -26,16 +26,17 @@ static bool build_board(struct ccdtg_session *session, struct ccdtg_error *error
         }
         sim->scene = &session->own_scene;
     }
-    const struct ccdtg_board_config config = ccdtg_plan_board(sim->scenario, sim->plan, sim->scene);
-    session->board = ccdtg_board_create(&config, error);
-    if (session->board == NULL) {
+    const struct ccdtg_circuit_config config =
+        ccdtg_plan_circuit(sim->scenario, sim->plan, sim->scene);
+    session->circuit = ccdtg_circuit_create(&config, error);
+    if (session->circuit == NULL) {
         return false;
     }
-    (void)ccdtg_board_observe(session->board, &(struct ccdtg_board_observer){
-                                                  .context = &session->found,
-                                                  .serial = note_serial,
-                                              });
-    return sim->on_board == NULL || sim->on_board(sim->context, session->board, error);
+    (void)ccdtg_circuit_observe(session->circuit, &(struct ccdtg_circuit_observer){
+                                                      .context = &session->found,
+                                                      .serial = note_serial,
+                                                  });
+    return sim->on_board == NULL || sim->on_board(sim->context, session->circuit, error);
 }
 
 static bool start_engine(struct ccdtg_session *session, struct ccdtg_error *error) {
@@ -43,7 +44,7 @@ static bool start_engine(struct ccdtg_session *session, struct ccdtg_error *erro
     const struct ccdtg_engine_type *const type =
         session->sim.engine != NULL ? session->sim.engine : ccdtg_engine_at(0);
     session->engine =
-        type->create(scenario->afe.part->family, session->plan.slot_clock, session->board, error);
+        type->create(scenario->afe.part->family, session->plan.slot_clock, session->circuit, error);
     if (session->engine == NULL) {
         return false;
     }
@@ -73,21 +74,21 @@ static uint64_t count_verifies(const struct ccdtg_plan *plan) {
  * an image of its own, so that the picture shows what the fault does. */
 static bool load(struct ccdtg_session *session, struct ccdtg_error *error) {
     struct ccdtg_driver *const driver = &session->host.driver;
-    struct ccdtg_check *const check = &session->checks[CCDTG_SERIAL_READBACK];
+    struct ccdtg_tally *const tally = &session->tallies[CCDTG_SERIAL_READBACK];
     uint32_t image[CCDTG_IMAGE_MAX_WORDS];
     size_t words = session->plan.image_words;
     memcpy(image, session->plan.image, sizeof image);
     enum ccdtg_driver_result result;
     while ((result = ccdtg_driver_load(driver, image, words)) == CCDTG_DRIVER_AFE_MISMATCH) {
-        (void)ccdtg_check_that(check, ccdtg_session_now(session), false);
-        ccdtg_check_detail(check, "register %u reads 0x%02x, not 0x%02x", driver->fault.address,
+        (void)ccdtg_tally_that(tally, ccdtg_session_now(session), false);
+        ccdtg_tally_detail(tally, "register %u reads 0x%02x, not 0x%02x", driver->fault.address,
                            driver->fault.found, driver->fault.expected);
         const size_t rest = driver->fault.word + 2;
         image[1] = CCDTG_OP_FAMILY << CCDTG_OP_SHIFT | session->found.part->family->id;
         memmove(image + 2, image + rest, (words - rest) * sizeof image[0]);
         words -= rest - 2;
     }
-    check->checks = count_verifies(&session->plan);
+    tally->checks = count_verifies(&session->plan);
     return ccdtg_host_check(&session->host, result, error);
 }
 
@@ -102,9 +103,9 @@ struct ccdtg_session *ccdtg_session_open(const struct ccdtg_sim *sim, struct ccd
     session->plan = *sim->plan;
     ccdtg_report_init(&session->found, part);
     for (size_t i = 0; i < CCDTG_SIM_RULES; i++) {
-        ccdtg_check_init(&session->checks[i], ccdtg_sim_rule_at(i));
+        ccdtg_tally_init(&session->tallies[i], ccdtg_sim_rule_at(i));
     }
-    if (build_board(session, error) &&
+    if (build_circuit(session, error) &&
         ccdtg_prediction_create(&session->prediction, sim->scenario, sim->plan, session->sim.scene,
                                 error) &&
         ccdtg_assembler_create(&session->assembler, &sim->plan->frame,
@@ -123,8 +124,8 @@ void ccdtg_session_close(struct ccdtg_session *session) {
     if (session->engine != NULL) {
         session->engine->type->destroy(session->engine);
     }
-    if (session->board != NULL) {
-        ccdtg_board_destroy(session->board);
+    if (session->circuit != NULL) {
+        ccdtg_circuit_destroy(session->circuit);
     }
     ccdtg_assembler_free(&session->assembler);
     ccdtg_prediction_free(&session->prediction);
@@ -141,7 +142,7 @@ static bool differs(const struct ccdtg_session *session, const struct ccdtg_plan
 
 static bool read_back(struct ccdtg_session *session, uint32_t address, int64_t written,
                       struct ccdtg_error *error) {
-    struct ccdtg_check *const check = &session->checks[CCDTG_SERIAL_READBACK];
+    struct ccdtg_tally *const tally = &session->tallies[CCDTG_SERIAL_READBACK];
     const uint32_t mask = session->found.part->family->registers[address].mask;
     const uint32_t expected = (uint32_t)written & mask;
     uint8_t found = 0;
@@ -149,8 +150,8 @@ static bool read_back(struct ccdtg_session *session, uint32_t address, int64_t w
                           ccdtg_driver_read_afe(&session->host.driver, address, &found), error)) {
         return false;
     }
-    if (!ccdtg_check_that(check, ccdtg_session_now(session), (found & mask) == expected)) {
-        ccdtg_check_detail(check, "register %u reads 0x%02x, not 0x%02x", address, found, expected);
+    if (!ccdtg_tally_that(tally, ccdtg_session_now(session), (found & mask) == expected)) {
+        ccdtg_tally_detail(tally, "register %u reads 0x%02x, not 0x%02x", address, found, expected);
     }
     return true;
 }
@@ -181,16 +182,17 @@ bool ccdtg_session_apply(struct ccdtg_session *session, const struct ccdtg_plan 
 
 void ccdtg_session_report(const struct ccdtg_session *session, struct ccdtg_report *report) {
     ccdtg_host_catch_up(&session->host);
-    ccdtg_board_advance(session->board, ccdtg_session_now(session));
+    ccdtg_circuit_advance(session->circuit, ccdtg_session_now(session));
     *report = session->found;
     report->pixel_period_ps = session->plan.pixel_ps;
     report->pixel_periods = session->engine->clocks / session->plan.pixel_clocks;
-    memcpy(report->registers, ccdtg_board_afe(session->board)->registers, sizeof report->registers);
-    const struct ccdtg_check *check;
-    for (size_t i = 0; (check = ccdtg_board_check_at(session->board, i)) != NULL; i++) {
-        ccdtg_report_add_check(report, check);
+    memcpy(report->registers, ccdtg_circuit_afe(session->circuit)->registers,
+           sizeof report->registers);
+    const struct ccdtg_tally *tally;
+    for (size_t i = 0; (tally = ccdtg_circuit_tally_at(session->circuit, i)) != NULL; i++) {
+        ccdtg_report_add_tally(report, tally);
     }
     for (size_t i = 0; i < CCDTG_SIM_RULES; i++) {
-        ccdtg_report_add_check(report, &session->checks[i]);
+        ccdtg_report_add_tally(report, &session->tallies[i]);
     }
 }

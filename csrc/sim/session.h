@@ -11,11 +11,11 @@
 struct ccdtg_session {
     struct ccdtg_sim sim;
     struct ccdtg_picture own_scene;
-    struct ccdtg_board *board;
+    struct ccdtg_circuit *circuit;
     struct ccdtg_engine *engine;
     struct ccdtg_host host;
-    struct ccdtg_check checks[CCDTG_SIM_RULES];
-    struct ccdtg_report found; /* all but the checks and the registers */
+    struct ccdtg_tally tallies[CCDTG_SIM_RULES];
+    struct ccdtg_report found; /* all but the tallies and the registers */
 
     struct ccdtg_plan plan;       /* in force */
     struct ccdtg_plan frame_plan; /* in force when the frame under way began */

@@ -64,16 +64,16 @@ static bool trigger(struct ccdtg_session *session, struct ccdtg_error *error) {
 
 static bool check_overflow(struct ccdtg_session *session, struct ccdtg_error *error) {
     struct ccdtg_host *const host = &session->host;
-    struct ccdtg_check *const check = &session->checks[CCDTG_STREAM_OVERFLOW];
+    struct ccdtg_tally *const tally = &session->tallies[CCDTG_STREAM_OVERFLOW];
     struct ccdtg_driver_status status;
     if (!ccdtg_host_check(host, ccdtg_driver_get_status(&host->driver, &status), error)) {
         return false;
     }
-    if (ccdtg_check_that(check, ccdtg_session_now(session),
+    if (ccdtg_tally_that(tally, ccdtg_session_now(session),
                          (status.flags & CCDTG_STATUS_OVERFLOW) == 0)) {
         return true;
     }
-    ccdtg_check_detail(check, "frames cut short: %u, with tready low in %" PRIu32 " %% of clocks",
+    ccdtg_tally_detail(tally, "frames cut short: %u, with tready low in %" PRIu32 " %% of clocks",
                        status.dropped, session->sim.scenario->fault.stall_percent);
     return ccdtg_host_check(host, ccdtg_driver_clear_overflow(&host->driver), error);
 }
@@ -84,9 +84,9 @@ static void stop_waiting(struct ccdtg_session *session) {
         ccdtg_session_end_frame(session);
         return;
     }
-    struct ccdtg_check *const check = &session->checks[CCDTG_PICTURE_MISMATCH];
-    (void)ccdtg_check_that(check, ccdtg_session_now(session), false);
-    ccdtg_check_detail(check, "frame %" PRIu32 ": incomplete, no sample arrived", session->begun);
+    struct ccdtg_tally *const tally = &session->tallies[CCDTG_PICTURE_MISMATCH];
+    (void)ccdtg_tally_that(tally, ccdtg_session_now(session), false);
+    ccdtg_tally_detail(tally, "frame %" PRIu32 ": incomplete, no sample arrived", session->begun);
     session->wanted = session->begun;
     session->triggered = session->begun;
 }

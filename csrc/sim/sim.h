@@ -25,8 +25,8 @@ struct ccdtg_sim {
 
     /* A callback that returns false, having set the error, ends the run with that error. */
     void *context;
-    /* The board exists and nothing has moved yet: the time for up to three observers. */
-    bool (*on_board)(void *context, struct ccdtg_board *board, struct ccdtg_error *error);
+    /* The circuit exists and nothing has moved yet: the time for up to three observers. */
+    bool (*on_board)(void *context, struct ccdtg_circuit *circuit, struct ccdtg_error *error);
     bool (*on_frame)(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error);
     /* Comes every few thousand clocks. `done` is an estimate, from 0 to 1. */
     bool (*on_progress)(void *context, double done, struct ccdtg_error *error);
@@ -44,7 +44,7 @@ bool ccdtg_sim_plan_change(const struct ccdtg_scenario *scenario, struct ccdtg_p
 /* A run in steps. */
 struct ccdtg_session;
 
-/* Powers the board up, resets the core and loads the plan's image. NULL on failure. */
+/* Powers the circuit up, resets the core and loads the plan's image. NULL on failure. */
 struct ccdtg_session *ccdtg_session_open(const struct ccdtg_sim *sim, struct ccdtg_error *error);
 void ccdtg_session_close(struct ccdtg_session *session);
 

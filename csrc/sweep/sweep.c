@@ -66,12 +66,12 @@ struct result {
 };
 
 static void name_failures(const struct ccdtg_report *report, struct ccdtg_point *point) {
-    for (size_t i = 0; i < report->check_count; i++) {
-        const struct ccdtg_rule *const rule = report->checks[i].rule;
+    for (size_t i = 0; i < report->tally_count; i++) {
+        const struct ccdtg_rule *const rule = report->tallies[i].rule;
         const size_t used = strlen(point->failure);
         point->idle_edge |=
-            report->checks[i].violations > 0 && strstr(rule->name, CCDTG_IDLE_EDGE) != NULL;
-        if (report->checks[i].violations > 0 && rule->severity == CCDTG_ERROR &&
+            report->tallies[i].violations > 0 && strstr(rule->name, CCDTG_IDLE_EDGE) != NULL;
+        if (report->tallies[i].violations > 0 && rule->severity == CCDTG_ERROR &&
             used + strlen(rule->name) + 2 <= sizeof point->failure) {
             (void)snprintf(point->failure + used, sizeof point->failure - used, "%s%s",
                            used > 0 ? " " : "", rule->name);

@@ -4,21 +4,21 @@
 
 #include <stdlib.h>
 
-/* The change waits for ccdtg_board_models_commit(), which has both chips' pins. */
+/* The change waits for ccdtg_circuit_models_commit(), which has both chips' pins. */
 static void step(struct ccdtg_model *model) {
     (void)model;
 }
 
 static struct ccdtg_bus_reading read_output(struct ccdtg_model *model, bool sdo) {
-    const struct ccdtg_board_models *const models = model->state;
-    if (models->board == NULL) {
+    const struct ccdtg_circuit_models *const models = model->state;
+    if (models->circuit == NULL) {
         return (struct ccdtg_bus_reading){.until_ps = CCDTG_NEVER};
     }
     if (model->now_ps <= models->origin_ps) {
         return (struct ccdtg_bus_reading){.until_ps = models->origin_ps + 1};
     }
     struct ccdtg_bus_reading reading =
-        ccdtg_board_watch(models->board, model->now_ps - models->origin_ps, sdo);
+        ccdtg_circuit_watch(models->circuit, model->now_ps - models->origin_ps, sdo);
     reading.until_ps += models->origin_ps;
     return reading;
 }
@@ -29,7 +29,8 @@ static ccdtg_ps next(struct ccdtg_model *model) {
     return bus_ps < sdo_ps ? bus_ps : sdo_ps;
 }
 
-bool ccdtg_board_models_open(struct ccdtg_board_models *models, const struct ccdtg_family *family) {
+bool ccdtg_circuit_models_open(struct ccdtg_circuit_models *models,
+                               const struct ccdtg_family *family) {
     static const struct ccdtg_model_kind afe = {.step = step, .next = next, .read = read_output};
     static const struct ccdtg_model_kind sensor = {.step = step};
     models->afe = calloc(1, sizeof *models->afe);
@@ -46,17 +47,17 @@ bool ccdtg_board_models_open(struct ccdtg_board_models *models, const struct ccd
     return true;
 }
 
-void ccdtg_board_models_commit(struct ccdtg_board_models *models, int64_t now_ps, bool kept) {
-    if (models->board == NULL || now_ps < models->origin_ps) {
+void ccdtg_circuit_models_commit(struct ccdtg_circuit_models *models, int64_t now_ps, bool kept) {
+    if (models->circuit == NULL || now_ps < models->origin_ps) {
         return;
     }
     const uint32_t lanes = models->afe->lanes | models->sensor->lanes;
     if (lanes != models->lanes) {
         models->lanes = lanes;
-        ccdtg_board_drive(models->board, now_ps - models->origin_ps, lanes);
+        ccdtg_circuit_drive(models->circuit, now_ps - models->origin_ps, lanes);
     }
     if (kept) {
         /* Only for the rules. The picture gets what the PHY sampled from the signals. */
-        (void)ccdtg_board_read_bus(models->board, now_ps - models->origin_ps, true);
+        (void)ccdtg_circuit_read_bus(models->circuit, now_ps - models->origin_ps, true);
     }
 }

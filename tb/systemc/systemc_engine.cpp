@@ -26,7 +26,7 @@ template <class Top, class Chip> struct family_platform : ccdtg::platform {
     Chip afe;
     ccdtg::sensor sensor;
 
-    family_platform(const sc_core::sc_module_name &name, const ccdtg_board_models &models)
+    family_platform(const sc_core::sc_module_name &name, const ccdtg_circuit_models &models)
         : platform(name), afe("afe", models.afe), sensor("sensor", models.sensor) {
         wire_top(top);
         wire_chip(afe);
@@ -34,7 +34,7 @@ template <class Top, class Chip> struct family_platform : ccdtg::platform {
     }
 };
 
-ccdtg::platform *build_platform(const ccdtg_family *family, const ccdtg_board_models &models) {
+ccdtg::platform *build_platform(const ccdtg_family *family, const ccdtg_circuit_models &models) {
 #define CCDTG_FAMILY(id)                                                                           \
     struct id##_platform : family_platform<Vsc_##id, ccdtg::id> {                                  \
         using family_platform::family_platform;                                                    \
@@ -62,10 +62,10 @@ void run_to(ccdtg_ps time_ps) {
                       sc_core::sc_time_stamp());
 }
 
-// Each clock that is run shows the board the slots of the clock before it.
+// Each clock that is run shows the circuit the slots of the clock before it.
 struct pin_engine : ccdtg_engine {
     ccdtg_slot_clock slot_clock{};
-    ccdtg_board_models models{};
+    ccdtg_circuit_models models{};
     std::unique_ptr<ccdtg::platform> platform;
     sc_core::sc_signal<bool> *clk = nullptr;
     sc_core::sc_signal<bool> *clk_fast = nullptr;
@@ -90,7 +90,7 @@ struct pin_engine : ccdtg_engine {
         clk_fast->write(true);
         clk->write(edge >= CCDTG_SLOTS && edge % CCDTG_SLOTS < CCDTG_SLOTS / 2);
         settle();
-        ccdtg_board_models_commit(&models, now_ps, edge == kept_edge);
+        ccdtg_circuit_models_commit(&models, now_ps, edge == kept_edge);
     }
 
     void read_outputs() {
@@ -170,7 +170,7 @@ size_t stream(ccdtg_engine *engine, size_t clocks, ccdtg_beat *beats) {
 
 void elaborate(pin_engine &engine, const ccdtg_family *family) {
     Verilated::defaultContextp()->threads(1); // or it starts a thread for every processor
-    if (!ccdtg_board_models_open(&engine.models, family)) {
+    if (!ccdtg_circuit_models_open(&engine.models, family)) {
         throw std::bad_alloc();
     }
     engine.platform.reset(build_platform(family, engine.models));
@@ -181,7 +181,7 @@ void elaborate(pin_engine &engine, const ccdtg_family *family) {
     settle();
 }
 
-ccdtg_engine *create(const ccdtg_family *family, ccdtg_slot_clock clock, ccdtg_board *board,
+ccdtg_engine *create(const ccdtg_family *family, ccdtg_slot_clock clock, ccdtg_circuit *circuit,
                      ccdtg_error *error) {
     if (sc_core::sc_get_status() != sc_core::SC_ELABORATION) {
         ccdtg_error_set(error, "SystemC runs one simulation in a process; start another for this");
@@ -191,7 +191,7 @@ ccdtg_engine *create(const ccdtg_family *family, ccdtg_slot_clock clock, ccdtg_b
         std::unique_ptr<pin_engine> engine(new pin_engine());
         engine->type = &ccdtg_systemc_engine;
         engine->slot_clock = clock;
-        engine->models.board = board;
+        engine->models.circuit = circuit;
         engine->models.origin_ps = ccdtg_slot_time(clock, PHY_SLOTS);
         elaborate(*engine, family);
         return engine.release();

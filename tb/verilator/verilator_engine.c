@@ -30,7 +30,7 @@ enum { PATTERN_BITS = 8 };
 struct fast_engine {
     struct ccdtg_engine engine;
     struct ccdtg_bench bench;
-    struct ccdtg_board *board;
+    struct ccdtg_circuit *circuit;
     int64_t parts;                              /* in a picosecond */
     struct exact_time now;                      /* of this clock's slot 0, plus the rounding */
     struct exact_time offsets[CCDTG_SLOTS + 1]; /* of each slot, and of the next clock */
@@ -58,7 +58,7 @@ static CCDTG_APART const struct pattern *decode(struct fast_engine *fast, struct
     struct change *change = pattern->changes;
     for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
         const uint32_t levels =
-            ccdtg_wires_levels(&fast->board->wires, ccdtg_bench_lanes(&fast->bench, slot));
+            ccdtg_wires_levels(&fast->circuit->wires, ccdtg_bench_lanes(&fast->bench, slot));
         if (slot == 0 || levels != change[-1].levels) {
             const struct exact_time offset = fast->offsets[slot];
             *change++ = (struct change){slot, levels, offset.whole + 1,
@@ -86,14 +86,14 @@ static CCDTG_INLINE const struct pattern *pattern_now(struct fast_engine *fast) 
 static CCDTG_INLINE const struct change *drive_through(struct fast_engine *fast, bool direct,
                                                        const struct change *change,
                                                        unsigned last_slot) {
-    struct ccdtg_board *const board = fast->board;
+    struct ccdtg_circuit *const circuit = fast->circuit;
     for (; change->slot <= last_slot; change++) {
         const ccdtg_ps now_ps =
             fast->now.whole + change->late_ps - ((uint64_t)fast->now.part < change->carry_part);
         if (direct) {
-            ccdtg_board_drive_direct(board, now_ps, change->levels);
+            ccdtg_circuit_drive_direct(circuit, now_ps, change->levels);
         } else {
-            ccdtg_board_drive_indirect(board, now_ps, change->levels);
+            ccdtg_circuit_drive_indirect(circuit, now_ps, change->levels);
         }
     }
     return change;
@@ -104,10 +104,11 @@ static CCDTG_INLINE void sample(struct fast_engine *fast, unsigned slot) {
     const unsigned tag = *fast->bench.tag_o;
     unsigned sampled = 0;
     if (tag & CCDTG_TAG_BUS) {
-        sampled = ccdtg_board_read_bus(fast->board, now_ps, true) & 0xfffU;
+        sampled = ccdtg_circuit_read_bus(fast->circuit, now_ps, true) & 0xfffU;
     }
     if (tag & CCDTG_TAG_SDO) {
-        sampled |= (unsigned)ccdtg_board_read_sdo(fast->board, now_ps) << CCDTG_SAMPLED_SDO_SHIFT;
+        sampled |= (unsigned)ccdtg_circuit_read_sdo(fast->circuit, now_ps)
+                   << CCDTG_SAMPLED_SDO_SHIFT;
     }
     *fast->bench.sampled_i = (uint16_t)sampled;
 }
@@ -133,8 +134,8 @@ static CCDTG_APART void play_through_wires(struct fast_engine *fast) {
 }
 
 static CCDTG_INLINE void run_clock(struct fast_engine *fast, void (*clock)(void *model)) {
-    if (fast->board != NULL) {
-        if (fast->board->direct) {
+    if (fast->circuit != NULL) {
+        if (fast->circuit->direct) {
             play_slots(fast, true);
         } else {
             play_through_wires(fast);
@@ -176,7 +177,7 @@ static bool open_bench(const struct ccdtg_family *family, struct ccdtg_bench *be
 }
 
 static struct ccdtg_engine *create(const struct ccdtg_family *family, struct ccdtg_slot_clock clock,
-                                   struct ccdtg_board *board, struct ccdtg_error *error) {
+                                   struct ccdtg_circuit *circuit, struct ccdtg_error *error) {
     struct fast_engine *const fast = calloc(1, sizeof *fast);
     if (!fast || !open_bench(family, &fast->bench)) {
         free(fast);
@@ -184,7 +185,7 @@ static struct ccdtg_engine *create(const struct ccdtg_family *family, struct ccd
         return NULL;
     }
     fast->engine.type = &ccdtg_verilator_engine;
-    fast->board = board;
+    fast->circuit = circuit;
     fast->parts = clock.slots;
     fast->now.part = clock.slots / 2;
     for (unsigned slot = 0; slot <= CCDTG_SLOTS; slot++) {

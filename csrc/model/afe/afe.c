@@ -23,7 +23,7 @@ void ccdtg_afe_init(struct ccdtg_afe *afe, const struct ccdtg_afe_model *model,
         afe->registers[i] = preset ? config->presets[i] : family->registers[i].reset;
     }
     for (size_t i = 0; i < family->rule_count; i++) {
-        ccdtg_check_init(&afe->checks[i], &family->rules[i]);
+        ccdtg_tally_init(&afe->tallies[i], &family->rules[i]);
     }
     model->init(afe);
 }

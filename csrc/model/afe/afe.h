@@ -100,7 +100,7 @@ struct ccdtg_afe {
     double tap_v[2];                  /* the analog output per channel, where there is one */
     struct ccdtg_bus bus;             /* the data bus, with the family's flags above it */
     struct ccdtg_bus sdo;
-    struct ccdtg_check checks[CCDTG_MAX_AFE_RULES]; /* in the order of the family's rules */
+    struct ccdtg_tally tallies[CCDTG_MAX_AFE_RULES]; /* in the order of the family's rules */
 };
 
 #define CCDTG_FAMILY(name) extern const struct ccdtg_afe_model ccdtg_##name##_model;

@@ -57,14 +57,14 @@ bool ccdtg_black_loop_add(struct ccdtg_black_loop *loop, const uint16_t *codes) 
     return true;
 }
 
-void ccdtg_black_loop_judge(struct ccdtg_black_loop *loop, struct ccdtg_check *pinned,
+void ccdtg_black_loop_judge(struct ccdtg_black_loop *loop, struct ccdtg_tally *pinned,
                             ccdtg_ps now_ps) {
     const struct ccdtg_black_channel *worst = &loop->channels[0];
     if (loop->channels[1].pinned_updates > worst->pinned_updates) {
         worst = &loop->channels[1];
     }
-    if (!ccdtg_check_that(pinned, now_ps, worst->pinned_updates < PINNED_UPDATES)) {
-        ccdtg_check_detail(pinned, "black is %.1f at offset %+d, and the target is %d",
+    if (!ccdtg_tally_that(pinned, now_ps, worst->pinned_updates < PINNED_UPDATES)) {
+        ccdtg_tally_detail(pinned, "black is %.1f at offset %+d, and the target is %d",
                            (double)worst->sum / loop->summed, (int)worst->steps, loop->target);
     }
     if (loop->settled) {

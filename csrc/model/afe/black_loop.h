@@ -58,7 +58,7 @@ bool ccdtg_black_loop_add(struct ccdtg_black_loop *loop, const uint16_t *codes);
 /* Call after each update. Four in a row past the DAC's end break the rule. Start-up is forgiven:
  * until the loop has once stayed near its target for 16 updates, leaving the ends withdraws the
  * finding. */
-void ccdtg_black_loop_judge(struct ccdtg_black_loop *loop, struct ccdtg_check *pinned,
+void ccdtg_black_loop_judge(struct ccdtg_black_loop *loop, struct ccdtg_tally *pinned,
                             ccdtg_ps now_ps);
 
 #endif

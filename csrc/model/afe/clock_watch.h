@@ -4,7 +4,7 @@
 
 #include "rules/tally.h"
 
-/* The order of the three checks that ccdtg_clock_watch_edge() is handed. */
+/* The order of the three tallies that ccdtg_clock_watch_edge() is handed. */
 enum { CCDTG_CLOCK_PERIOD, CCDTG_CLOCK_HIGH, CCDTG_CLOCK_LOW };
 
 struct ccdtg_clock_watch {
@@ -19,17 +19,17 @@ static inline struct ccdtg_clock_watch ccdtg_clock_watch_start(ccdtg_ps now_ps) 
 }
 
 static inline void ccdtg_clock_watch_edge(struct ccdtg_clock_watch *clock,
-                                          struct ccdtg_check *checks, ccdtg_ps now_ps, bool rose) {
+                                          struct ccdtg_tally *tallies, ccdtg_ps now_ps, bool rose) {
     if (!rose) {
-        ccdtg_check_since(&checks[CCDTG_CLOCK_HIGH], now_ps, clock->rise_ps);
+        ccdtg_tally_since(&tallies[CCDTG_CLOCK_HIGH], now_ps, clock->rise_ps);
         clock->fall_ps = now_ps;
         return;
     }
     if (clock->rise_ps != CCDTG_LONG_AGO) {
         clock->period_ps = now_ps - clock->rise_ps;
-        ccdtg_check_value(&checks[CCDTG_CLOCK_PERIOD], now_ps, clock->period_ps);
+        ccdtg_tally_value(&tallies[CCDTG_CLOCK_PERIOD], now_ps, clock->period_ps);
     }
-    ccdtg_check_since(&checks[CCDTG_CLOCK_LOW], now_ps, clock->fall_ps);
+    ccdtg_tally_since(&tallies[CCDTG_CLOCK_LOW], now_ps, clock->fall_ps);
     clock->rise_ps = now_ps;
 }
 
@@ -48,10 +48,10 @@ static inline bool ccdtg_clock_watch_stopped(const struct ccdtg_clock_watch *clo
 
 /* Judges the time since an edge against a number of clocks, once both are known. */
 static inline void ccdtg_clock_watch_span(const struct ccdtg_clock_watch *clock,
-                                          struct ccdtg_check *check, ccdtg_ps now_ps,
+                                          struct ccdtg_tally *tally, ccdtg_ps now_ps,
                                           ccdtg_ps then_ps, int64_t clocks) {
     if (then_ps != CCDTG_LONG_AGO && clock->period_ps > 0) {
-        ccdtg_check_clocks(check, now_ps, now_ps - then_ps, clocks, clock->period_ps);
+        ccdtg_tally_clocks(tally, now_ps, now_ps - then_ps, clocks, clock->period_ps);
     }
 }
 

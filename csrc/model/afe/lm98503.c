@@ -122,13 +122,13 @@ static void apply_registers(struct chip *chip) {
 static void write_register(struct chip *chip, const struct ccdtg_serial_word *word) {
     struct ccdtg_afe *const afe = &chip->afe;
     if (word->address >= LM98503_OFFSET_0 && word->address < LM98503_OFFSET_0 + SETS) {
-        struct ccdtg_check *const check = &afe->checks[LM98503_READ_ONLY];
-        if (!ccdtg_check_that(check, word->time_ps, !chip->loop.enabled)) {
-            ccdtg_check_detail(check, "register 0x%X", word->address);
+        struct ccdtg_tally *const tally = &afe->tallies[LM98503_READ_ONLY];
+        if (!ccdtg_tally_that(tally, word->time_ps, !chip->loop.enabled)) {
+            ccdtg_tally_detail(tally, "register 0x%X", word->address);
             return;
         }
     } else if (word->address == LM98503_BLACK_LEVEL) {
-        ccdtg_check_value(&afe->checks[LM98503_BLACK_LEVEL_RANGE], word->time_ps, word->data);
+        ccdtg_tally_value(&afe->tallies[LM98503_BLACK_LEVEL_RANGE], word->time_ps, word->data);
     }
     afe->registers[word->address] = word->data & afe->model->family->registers[word->address].mask;
     apply_registers(chip);
@@ -163,7 +163,7 @@ static CCDTG_APART void run_loop(struct chip *chip, const struct ccdtg_pipeline_
     }
     apply_offsets(chip);
     if (!control(chip, LM98503_OFFSET_OUTPUT)) {
-        ccdtg_black_loop_judge(loop, &chip->afe.checks[LM98503_DAC_PINNED], pixel->held_ps[0]);
+        ccdtg_black_loop_judge(loop, &chip->afe.tallies[LM98503_DAC_PINNED], pixel->held_ps[0]);
     }
 }
 
@@ -262,7 +262,7 @@ static void end_phase(struct chip *chip, ccdtg_ps now_ps, bool video, uint32_t e
     }
     find_next_due(chip);
     if ((edges & override) != 0) {
-        ccdtg_check_since(&chip->afe.checks[video ? LM98503_T_SHD : LM98503_T_SHP], now_ps,
+        ccdtg_tally_since(&chip->afe.tallies[video ? LM98503_T_SHD : LM98503_T_SHP], now_ps,
                           chip->phase_ps);
     }
 }
@@ -275,7 +275,7 @@ static void launch(struct chip *chip, ccdtg_ps now_ps, uint16_t value) {
 
 static void clock_edge(struct chip *chip, ccdtg_ps now_ps) {
     const bool rose = (chip->afe.pins & PIN(CLK)) != 0;
-    ccdtg_clock_watch_edge(&chip->clock, &chip->afe.checks[LM98503_T_CLK], now_ps, rose);
+    ccdtg_clock_watch_edge(&chip->clock, &chip->afe.tallies[LM98503_T_CLK], now_ps, rose);
     chip->tracking = true;
     chip->phase_ps = now_ps;
     if (!rose) {
@@ -325,7 +325,7 @@ static CCDTG_APART void step_slow_pins(struct chip *chip, ccdtg_ps now_ps, uint3
     if ((changed & afe->pins & PIN(BLKCLP)) != 0) {
         chip->blkclp_ps = now_ps;
     } else if ((changed & PIN(BLKCLP)) != 0) {
-        ccdtg_clock_watch_span(&chip->clock, &afe->checks[LM98503_T_BLKCLP], now_ps,
+        ccdtg_clock_watch_span(&chip->clock, &afe->tallies[LM98503_T_BLKCLP], now_ps,
                                chip->blkclp_ps, LM98503_BLKCLP_CLOCKS);
     }
     struct ccdtg_serial_word word;
@@ -341,12 +341,12 @@ static CCDTG_APART void step_slow_pins(struct chip *chip, ccdtg_ps now_ps, uint3
 /* An edge can end the phase that is open, or the one that CLK opens at the same instant. */
 static void judge_overrides(struct chip *chip, ccdtg_ps now_ps, uint32_t edges, bool video,
                             bool clocked) {
-    struct ccdtg_check *const check = &chip->afe.checks[LM98503_IDLE_EDGE];
+    struct ccdtg_tally *const tally = &chip->afe.tallies[LM98503_IDLE_EDGE];
     const uint32_t present = video ? PIN(SHD) : PIN(SHP);
     const uint32_t idle = edges & ((chip->tracking ? 0 : present) | (clocked ? 0 : ~present));
     if ((idle == 0 || chip->phase_ps != CCDTG_LONG_AGO) &&
-        !ccdtg_check_that(check, now_ps, idle == 0)) {
-        ccdtg_check_detail(check, "%s", (idle & PIN(SHP)) != 0 ? "SHP" : "SHD");
+        !ccdtg_tally_that(tally, now_ps, idle == 0)) {
+        ccdtg_tally_detail(tally, "%s", (idle & PIN(SHP)) != 0 ? "SHP" : "SHD");
     }
 }
 
@@ -381,12 +381,12 @@ static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) 
 CCDTG_AFE_DEFINE_STEP(step, step_pins, PIN(CLK), PIN(SHP), PIN(SHD))
 
 static void init_port(struct chip *chip) {
-    struct ccdtg_check *const checks = chip->afe.checks;
+    struct ccdtg_tally *const tallies = chip->afe.tallies;
     const double *const assume = chip->afe.config.assume;
     chip->port.setup = (struct ccdtg_port_setup){
-        .checks = {&checks[LM98503_T_CLK], &checks[LM98503_T_SCLK], &checks[LM98503_SCLK_DUTY],
-                   &checks[LM98503_T_CESC], &checks[LM98503_FRAME_BITS],
-                   .clock_running = &checks[LM98503_CLK_RUNNING]},
+        .tallies = {&tallies[LM98503_T_CLK], &tallies[LM98503_T_SCLK], &tallies[LM98503_SCLK_DUTY],
+                    &tallies[LM98503_T_CESC], &tallies[LM98503_FRAME_BITS],
+                    .clock_running = &tallies[LM98503_CLK_RUNNING]},
         .order = (enum ccdtg_serial_order)assume[LM98503_SERIAL_ORDER],
         .first_answer_clock = (int64_t)assume[LM98503_READ_FIRST_CLOCK],
         .sdo_valid_ps = llround(assume[LM98503_SDO_VALID_NS] * 1e3),
@@ -409,8 +409,8 @@ static void init_analog(struct chip *chip) {
     chip->phases[CCDTG_HOLD_REFERENCE].aperture_ps = config->part->reference_aperture_ps;
     chip->phases[CCDTG_HOLD_VIDEO].aperture_ps = config->part->video_aperture_ps;
     if (config->dac_range_doubled) {
-        struct ccdtg_check *const check = &chip->afe.checks[LM98503_BLACK_LEVEL_RANGE];
-        ccdtg_check_limits(check, check->limit_min, CCDTG_NO_MAX);
+        struct ccdtg_tally *const tally = &chip->afe.tallies[LM98503_BLACK_LEVEL_RANGE];
+        ccdtg_tally_limits(tally, tally->limit_min, CCDTG_NO_MAX);
     }
     const struct ccdtg_input_load load = {.kind = CCDTG_LOAD_SELF_BIASED,
                                           .volts = BIAS_V,

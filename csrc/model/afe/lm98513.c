@@ -167,13 +167,13 @@ static void write_register(struct chip *chip, const struct ccdtg_serial_word *wo
                            clamp_mode_of(word->data) == LM98513_CLAMP_RESERVED) ||
                           (is_pair(word->address, LM98513_SOFTWARE_EVEN) &&
                            (word->data & LM98513_MUST_BE_CLEAR) != 0);
-    if (!ccdtg_check_that(&afe->checks[LM98513_RESERVED], word->time_ps, !reserved)) {
-        ccdtg_check_detail(&afe->checks[LM98513_RESERVED], "0x%02X to register 0x%X", word->data,
+    if (!ccdtg_tally_that(&afe->tallies[LM98513_RESERVED], word->time_ps, !reserved)) {
+        ccdtg_tally_detail(&afe->tallies[LM98513_RESERVED], "0x%02X to register 0x%X", word->data,
                            word->address);
     }
     if (is_pair(word->address, LM98513_OFFSET_EVEN) &&
-        !ccdtg_check_that(&afe->checks[LM98513_READ_ONLY], word->time_ps, !chip->loop.enabled)) {
-        ccdtg_check_detail(&afe->checks[LM98513_READ_ONLY], "register 0x%X", word->address);
+        !ccdtg_tally_that(&afe->tallies[LM98513_READ_ONLY], word->time_ps, !chip->loop.enabled)) {
+        ccdtg_tally_detail(&afe->tallies[LM98513_READ_ONLY], "register 0x%X", word->address);
         return;
     }
     afe->registers[word->address] = word->data & mask;
@@ -205,7 +205,7 @@ static void convert(struct chip *chip) {
     }
     if (averaged && ccdtg_black_loop_add(&chip->loop, pixel->codes)) {
         apply_offsets(chip);
-        ccdtg_black_loop_judge(&chip->loop, &afe->checks[LM98513_DAC_PINNED],
+        ccdtg_black_loop_judge(&chip->loop, &afe->tallies[LM98513_DAC_PINNED],
                                pixel->held_ps[LM98513_EVEN]);
     }
 }
@@ -244,7 +244,7 @@ static void wake(struct ccdtg_afe *afe) {
 
 static void end_sample(struct chip *chip, ccdtg_ps now_ps, uint32_t before, bool overridden) {
     if (overridden) {
-        ccdtg_check_since(&chip->afe.checks[LM98513_T_SHD], now_ps, chip->clock.rise_ps);
+        ccdtg_tally_since(&chip->afe.tallies[LM98513_T_SHD], now_ps, chip->clock.rise_ps);
     }
     uint32_t controls = before;
     if (chip->auto_pixels > 0) {
@@ -267,7 +267,7 @@ static void launch(struct chip *chip, ccdtg_ps now_ps) {
 
 static void clock_edge(struct chip *chip, ccdtg_ps now_ps, uint32_t before, bool overridden) {
     const bool rose = (chip->afe.pins & PIN(MCLK)) != 0;
-    ccdtg_clock_watch_edge(&chip->clock, &chip->afe.checks[LM98513_T_MCLK], now_ps, rose);
+    ccdtg_clock_watch_edge(&chip->clock, &chip->afe.tallies[LM98513_T_MCLK], now_ps, rose);
     if (rose) {
         chip->sampling = true;
     } else {
@@ -313,8 +313,8 @@ static void restart(struct chip *chip, ccdtg_ps now_ps, ccdtg_ps reset_ps) {
 
 static void end_clpin(struct chip *chip, ccdtg_ps now_ps) {
     struct ccdtg_afe *const afe = &chip->afe;
-    ccdtg_check_since(&afe->checks[LM98513_T_CLPIN], now_ps, chip->clpin_ps);
-    ccdtg_check_that(&afe->checks[LM98513_SHP_TIE], now_ps,
+    ccdtg_tally_since(&afe->tallies[LM98513_T_CLPIN], now_ps, chip->clpin_ps);
+    ccdtg_tally_that(&afe->tallies[LM98513_SHP_TIE], now_ps,
                      ((afe->pins & PIN(SHP)) != 0) == input_control(chip, LM98513_SHD_POLARITY));
     if ((afe->registers[LM98513_BLACK_CONTROL] & LM98513_AUTO_BLKCLP) != 0) {
         chip->auto_wait = LM98513_AUTO_BLKCLP_CLOCKS;
@@ -331,7 +331,7 @@ static CCDTG_APART void step_line_and_port(struct chip *chip, ccdtg_ps now_ps, u
     if ((changed & afe->pins & PIN(BLKCLP)) != 0) {
         chip->blkclp_ps = now_ps;
     } else if ((changed & PIN(BLKCLP)) != 0) {
-        ccdtg_clock_watch_span(&chip->clock, &afe->checks[LM98513_T_BLKCLP], now_ps,
+        ccdtg_clock_watch_span(&chip->clock, &afe->tallies[LM98513_T_BLKCLP], now_ps,
                                chip->blkclp_ps, chip->loop.pixels + 1);
     }
     struct ccdtg_serial_word word;
@@ -346,13 +346,13 @@ static CCDTG_APART void step_line_and_port(struct chip *chip, ccdtg_ps now_ps, u
 
 /* A real chip may settle sooner, so the address must stand for the whole of that time. */
 static void change_address(struct chip *chip, ccdtg_ps now_ps) {
-    struct ccdtg_check *const hold_check = &chip->afe.checks[LM98513_T_PORH];
+    struct ccdtg_tally *const hold_tally = &chip->afe.tallies[LM98513_T_PORH];
     chip->address_ps = now_ps;
     if (chip->released_ps == CCDTG_LONG_AGO || (chip->afe.pins & PIN(RESET_N)) == 0) {
         return;
     }
-    ccdtg_check_since(hold_check, now_ps, chip->released_ps);
-    if (now_ps - chip->released_ps < hold_check->rule->min) {
+    ccdtg_tally_since(hold_tally, now_ps, chip->released_ps);
+    if (now_ps - chip->released_ps < hold_tally->rule->min) {
         chip->address = address_on(chip->afe.pins);
     }
 }
@@ -364,7 +364,7 @@ static CCDTG_APART void step_static_pins(struct chip *chip, ccdtg_ps now_ps, uin
         change_address(chip, now_ps);
     }
     if ((changed & afe->pins & PIN(RESET_N)) != 0) {
-        ccdtg_check_since(&afe->checks[LM98513_T_PORS], now_ps, chip->address_ps);
+        ccdtg_tally_since(&afe->tallies[LM98513_T_PORS], now_ps, chip->address_ps);
     }
     if ((changed & PIN(RESET_N)) != 0) {
         ccdtg_afe_reset_registers(afe);
@@ -376,10 +376,10 @@ static CCDTG_APART void step_static_pins(struct chip *chip, ccdtg_ps now_ps, uin
 }
 
 static void judge_override(struct chip *chip, ccdtg_ps now_ps, bool in_sample) {
-    struct ccdtg_check *const check = &chip->afe.checks[LM98513_IDLE_EDGE];
+    struct ccdtg_tally *const tally = &chip->afe.tallies[LM98513_IDLE_EDGE];
     if ((in_sample || chip->clock.rise_ps != CCDTG_LONG_AGO) &&
-        !ccdtg_check_that(check, now_ps, in_sample)) {
-        ccdtg_check_detail(check, "SHD");
+        !ccdtg_tally_that(tally, now_ps, in_sample)) {
+        ccdtg_tally_detail(tally, "SHD");
     }
 }
 
@@ -412,13 +412,13 @@ static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) 
 CCDTG_AFE_DEFINE_STEP(step, step_pins, PIN(MCLK), PIN(SHD), PIN(PULSE_N))
 
 static void init_port(struct chip *chip) {
-    struct ccdtg_check *const checks = chip->afe.checks;
+    struct ccdtg_tally *const tallies = chip->afe.tallies;
     const double *const assume = chip->afe.config.assume;
     chip->port.setup = (struct ccdtg_port_setup){
-        .checks = {&checks[LM98513_T_MCLK], &checks[LM98513_T_SCLK], &checks[LM98513_SCLK_DUTY],
-                   &checks[LM98513_T_SENSC], &checks[LM98513_FRAME_BITS],
-                   &checks[LM98513_CLK_RUNNING], &checks[LM98513_T_IS], &checks[LM98513_T_IH],
-                   &checks[LM98513_T_SCSEN], &checks[LM98513_T_SENW], &checks[LM98513_T_POR]},
+        .tallies = {&tallies[LM98513_T_MCLK], &tallies[LM98513_T_SCLK], &tallies[LM98513_SCLK_DUTY],
+                    &tallies[LM98513_T_SENSC], &tallies[LM98513_FRAME_BITS],
+                    &tallies[LM98513_CLK_RUNNING], &tallies[LM98513_T_IS], &tallies[LM98513_T_IH],
+                    &tallies[LM98513_T_SCSEN], &tallies[LM98513_T_SENW], &tallies[LM98513_T_POR]},
         .order = (enum ccdtg_serial_order)assume[LM98513_SERIAL_ORDER],
         .first_answer_clock = (int64_t)assume[LM98513_READ_FIRST_CLOCK],
         .sdo_valid_ps = LM98513_SDO_VALID_PS,

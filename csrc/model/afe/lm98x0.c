@@ -97,7 +97,7 @@ static CCDTG_APART void register_written(struct lm98x0 *chip, ccdtg_ps now_ps, i
     const bool powered = (chip->afe.registers[LM98X0_TEST] & LM98X0_POWER_DOWN) == 0;
     if (powered && !chip->powered) {
         chip->woken_ps = now_ps;
-        chip->settled_ps = now_ps + chip->afe.checks[LM98X0_WAKE_UP].rule->min;
+        chip->settled_ps = now_ps + chip->afe.tallies[LM98X0_WAKE_UP].rule->min;
     }
     chip->powered = powered;
     if (address == LM98X0_MODE) {
@@ -110,24 +110,24 @@ static CCDTG_APART void register_written(struct lm98x0 *chip, ccdtg_ps now_ps, i
 
 /* The rule's other limit. It is put in force only for a value that could be news. */
 static void judge_after_output(struct lm98x0 *chip, ccdtg_ps now_ps, ccdtg_ps span_ps) {
-    struct ccdtg_check *const check = &chip->afe.checks[LM98X0_QUIET_EDGES];
+    struct ccdtg_tally *const tally = &chip->afe.tallies[LM98X0_QUIET_EDGES];
     if (span_ps >= chip->least_after_output_ps) {
         return;
     }
-    ccdtg_check_limits(check, LM98X0_QUIET_OUTPUT_PS, CCDTG_NO_MAX);
-    if (!ccdtg_check_value(check, now_ps, span_ps)) {
-        ccdtg_check_detail(check, "after a change of the outputs");
-    } else if (span_ps >= LM98X0_QUIET_OUTPUT_PS + check->doubt) {
+    ccdtg_tally_limits(tally, LM98X0_QUIET_OUTPUT_PS, CCDTG_NO_MAX);
+    if (!ccdtg_tally_value(tally, now_ps, span_ps)) {
+        ccdtg_tally_detail(tally, "after a change of the outputs");
+    } else if (span_ps >= LM98X0_QUIET_OUTPUT_PS + tally->doubt) {
         chip->least_after_output_ps = span_ps;
     }
-    ccdtg_check_limits(check, check->rule->min, CCDTG_NO_MAX);
+    ccdtg_tally_limits(tally, tally->rule->min, CCDTG_NO_MAX);
 }
 
 /* Judges each pair of neighbours once, so `then_ps` is used up. */
 static void judge_beside_adc(struct lm98x0 *chip, ccdtg_ps now_ps, ccdtg_ps *then_ps) {
-    struct ccdtg_check *const check = &chip->afe.checks[LM98X0_QUIET_EDGES];
-    if (!ccdtg_check_since(check, now_ps, *then_ps)) {
-        ccdtg_check_detail(check, "beside an edge of the ADC clock");
+    struct ccdtg_tally *const tally = &chip->afe.tallies[LM98X0_QUIET_EDGES];
+    if (!ccdtg_tally_since(tally, now_ps, *then_ps)) {
+        ccdtg_tally_detail(tally, "beside an edge of the ADC clock");
     }
     *then_ps = CCDTG_LONG_AGO;
 }
@@ -166,7 +166,7 @@ static void schedule_word(struct lm98x0 *chip, uint32_t half_clocks, unsigned wo
 }
 
 static void mclk_sees_sampclk_low(struct lm98x0 *chip, ccdtg_ps now_ps) {
-    ccdtg_check_since(&chip->afe.checks[LM98X0_T_SAMPSU], now_ps, chip->samp_fall_ps);
+    ccdtg_tally_since(&chip->afe.tallies[LM98X0_T_SAMPSU], now_ps, chip->samp_fall_ps);
     chip->fall_unseen = false;
     chip->pixel++;
     const unsigned code = (unsigned)chip->codes[(chip->pixel - LM98X0_LATENCY_PIXELS) % LM98X0_RING]
@@ -182,10 +182,10 @@ static void mclk_sees_sampclk_low(struct lm98x0 *chip, ccdtg_ps now_ps) {
 static void judge_mclk(struct lm98x0 *chip, ccdtg_ps now_ps) {
     const ccdtg_ps period_ps = now_ps - chip->mclk_rise_ps;
     const ccdtg_ps last_ps = chip->mclk_last_period_ps;
-    ccdtg_check_value(&chip->afe.checks[LM98X0_T_MCLK], now_ps, period_ps);
+    ccdtg_tally_value(&chip->afe.tallies[LM98X0_T_MCLK], now_ps, period_ps);
     if (period_ps / 4 <= last_ps) {
         const ccdtg_ps high_ps = chip->mclk_fall_ps - chip->mclk_rise_ps;
-        ccdtg_check_value(&chip->afe.checks[LM98X0_MCLK_DUTY], now_ps,
+        ccdtg_tally_value(&chip->afe.tallies[LM98X0_MCLK_DUTY], now_ps,
                           (int64_t)(1000.0 * (double)high_ps / (double)period_ps + 0.5));
     }
     chip->mclk_period_ps = period_ps < last_ps ? period_ps : last_ps;
@@ -220,15 +220,15 @@ static double held(struct lm98x0 *chip, enum ccdtg_hold kind, ccdtg_ps now_ps) {
 static void judge_sampclk_period(struct lm98x0 *chip, ccdtg_ps now_ps) {
     const ccdtg_ps span_ps = now_ps - chip->samp_fall_ps;
     if (chip->mclk_rises >= CONVERSION_MCLKS && span_ps < CONVERSION_MCLKS * chip->mclk_period_ps) {
-        ccdtg_check_clocks(&chip->afe.checks[LM98X0_T_SAMPCLK], now_ps, span_ps, 1, span_ps);
+        ccdtg_tally_clocks(&chip->afe.tallies[LM98X0_T_SAMPCLK], now_ps, span_ps, 1, span_ps);
     } else {
-        lm98x0_check_mclks(chip, LM98X0_T_SAMPCLK, now_ps, chip->samp_fall_ps, CONVERSION_MCLKS);
+        lm98x0_judge_mclks(chip, LM98X0_T_SAMPCLK, now_ps, chip->samp_fall_ps, CONVERSION_MCLKS);
     }
     chip->mclk_rises = 0;
 }
 
 static void sampclk_falls(struct lm98x0 *chip, ccdtg_ps now_ps, bool in_line) {
-    ccdtg_check_since(&chip->afe.checks[LM98X0_T_SAMPHI], now_ps, chip->samp_rise_ps);
+    ccdtg_tally_since(&chip->afe.tallies[LM98X0_T_SAMPHI], now_ps, chip->samp_rise_ps);
     judge_sampclk_period(chip, now_ps);
     chip->samp_fall_ps = now_ps;
     chip->fall_unseen = true;
@@ -240,14 +240,14 @@ static void sampclk_falls(struct lm98x0 *chip, ccdtg_ps now_ps, bool in_line) {
     chip->reference_v =
         mode_has(chip, LM98X0_NO_CDS) ? chip->load.volts : held(chip, CCDTG_HOLD_REFERENCE, now_ps);
     if (in_line && chip->woken_ps != CCDTG_LONG_AGO) {
-        ccdtg_check_since(&chip->afe.checks[LM98X0_WAKE_UP], now_ps, chip->woken_ps);
+        ccdtg_tally_since(&chip->afe.tallies[LM98X0_WAKE_UP], now_ps, chip->woken_ps);
         chip->woken_ps = CCDTG_LONG_AGO;
     }
 }
 
 /* The references come within half a code of their value just as the wake-up time ends. */
 static double risen_references(const struct lm98x0 *chip, ccdtg_ps now_ps) {
-    const double wake_ps = (double)chip->afe.checks[LM98X0_WAKE_UP].rule->min;
+    const double wake_ps = (double)chip->afe.tallies[LM98X0_WAKE_UP].rule->min;
     const double gone = 1.0 - (double)(chip->settled_ps - now_ps - 1) / wake_ps;
     return 1.0 - exp2(-gone * (chip->afe.config.part->adc_bits + 1));
 }
@@ -273,7 +273,7 @@ static void convert(struct lm98x0 *chip, ccdtg_ps now_ps) {
 
 /* A pulse that MCLK never saw starts no conversion. */
 static void sampclk_rises(struct lm98x0 *chip, ccdtg_ps now_ps) {
-    ccdtg_check_since(&chip->afe.checks[LM98X0_T_SAMPLO], now_ps, chip->samp_fall_ps);
+    ccdtg_tally_since(&chip->afe.tallies[LM98X0_T_SAMPLO], now_ps, chip->samp_fall_ps);
     chip->samp_rise_ps = now_ps;
     if (chip->powered && !chip->fall_unseen && chip->samp_fall_ps != CCDTG_LONG_AGO) {
         convert(chip, now_ps);
@@ -302,7 +302,7 @@ static void forget_switching(struct lm98x0 *chip) {
 
 static CCDTG_APART void newline_edge(struct lm98x0 *chip, ccdtg_ps now_ps) {
     if (!is_high(chip, LM98X0_NEWLINE)) {
-        lm98x0_check_mclks(chip, LM98X0_T_SCNL, now_ps, chip->samp_fall_ps, 3);
+        lm98x0_judge_mclks(chip, LM98X0_T_SCNL, now_ps, chip->samp_fall_ps, 3);
         choose_line(chip);
         chip->next_line = (chip->next_line + 1) % LINES_IN_CYCLE;
         drive(chip, now_ps, now_ps + LM98X0_OUTPUT_VALID_PS, true);

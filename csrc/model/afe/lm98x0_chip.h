@@ -92,10 +92,10 @@ void ccdtg_lm98x0_port_init(struct lm98x0 *chip);
 int ccdtg_lm98x0_port_step(struct lm98x0 *chip, ccdtg_ps now_ps, uint32_t changed);
 
 /* Judges the time since an edge against a number of MCLK periods, if both have been seen. */
-static inline void lm98x0_check_mclks(struct lm98x0 *chip, enum lm98x0_rule rule, ccdtg_ps now_ps,
+static inline void lm98x0_judge_mclks(struct lm98x0 *chip, enum lm98x0_rule rule, ccdtg_ps now_ps,
                                       ccdtg_ps then_ps, int64_t clocks) {
     if (then_ps != CCDTG_LONG_AGO && chip->mclk_period_ps != 0) {
-        ccdtg_check_clocks(&chip->afe.checks[rule], now_ps, now_ps - then_ps, clocks,
+        ccdtg_tally_clocks(&chip->afe.tallies[rule], now_ps, now_ps - then_ps, clocks,
                            chip->mclk_period_ps);
     }
 }

@@ -10,13 +10,13 @@ enum { FRAME_BITS = 9, LATCH_CLOCKS = 3, SAMPCLKS_AFTER_WRITE = 3, RESERVED_MODE
 
 static void judge_drivers(struct lm98x0 *chip, ccdtg_ps now_ps) {
     const uint32_t pins = chip->afe.pins;
-    struct ccdtg_check *const check = &chip->afe.checks[LM98X0_CONTENTION];
+    struct ccdtg_tally *const tally = &chip->afe.tallies[LM98X0_CONTENTION];
     const bool reading = (pins & LM98X0_PIN(NEWLINE)) == 0;
     const bool host = (pins & LM98X0_PIN(D_DIR)) != 0;
     chip->port.has_direction |= host;
     if (chip->port.has_direction &&
-        !ccdtg_check_that(check, now_ps, !host || (!reading && now_ps >= chip->port.release_ps))) {
-        ccdtg_check_detail(check, "%s",
+        !ccdtg_tally_that(tally, now_ps, !host || (!reading && now_ps >= chip->port.release_ps))) {
+        ccdtg_tally_detail(tally, "%s",
                            reading ? "NewLine was low" : "too soon after NewLine's rise");
     }
 }
@@ -36,7 +36,7 @@ void ccdtg_lm98x0_port_init(struct lm98x0 *chip) {
 
 static void sclk_rises(struct lm98x0 *chip, ccdtg_ps now_ps, bool shifts) {
     struct lm98x0_port *const port = &chip->port;
-    lm98x0_check_mclks(chip, LM98X0_T_SCLK, now_ps, port->sclk_ps, 1);
+    lm98x0_judge_mclks(chip, LM98X0_T_SCLK, now_ps, port->sclk_ps, 1);
     if (port->sclk_ps != CCDTG_LONG_AGO) {
         port->sclk_period_ps = now_ps - port->sclk_ps;
     }
@@ -46,7 +46,7 @@ static void sclk_rises(struct lm98x0 *chip, ccdtg_ps now_ps, bool shifts) {
         port->bit_ps = now_ps;
         port->first_sclk_ps = port->bits++ == 0 ? now_ps : port->first_sclk_ps;
     } else if (port->latch_cycles++ == 0) {
-        ccdtg_check_since(&chip->afe.checks[LM98X0_T_LASCLK], now_ps, port->latch_ps);
+        ccdtg_tally_since(&chip->afe.tallies[LM98X0_T_LASCLK], now_ps, port->latch_ps);
     }
 }
 
@@ -56,8 +56,8 @@ static int store(struct lm98x0 *chip, ccdtg_ps now_ps) {
         .time_ps = now_ps, .address = (chip->port.shift >> 6) & 7, .data = chip->port.shift & 0x3f};
     const bool reserved = (word.address == LM98X0_MODE && (word.data & 7) == RESERVED_MODE) ||
                           (word.address == LM98X0_TEST && word.data > LM98X0_POWER_DOWN);
-    if (!ccdtg_check_that(&afe->checks[LM98X0_RESERVED], now_ps, !reserved)) {
-        ccdtg_check_detail(&afe->checks[LM98X0_RESERVED], "0x%02x to register %u", word.data,
+    if (!ccdtg_tally_that(&afe->tallies[LM98X0_RESERVED], now_ps, !reserved)) {
+        ccdtg_tally_detail(&afe->tallies[LM98X0_RESERVED], "0x%02x to register %u", word.data,
                            word.address);
     }
     afe->registers[word.address] = word.data;
@@ -73,9 +73,9 @@ static int latch_rises(struct lm98x0 *chip, ccdtg_ps now_ps) {
     const bool seen_whole = port->frame_start_seen || port->bits >= FRAME_BITS ||
                             (port->bits > 1 && port->first_sclk_ps > 2 * port->sclk_period_ps);
     int address = -1;
-    ccdtg_check_since(&chip->afe.checks[LM98X0_T_SCLKLA], now_ps, port->bit_ps);
+    ccdtg_tally_since(&chip->afe.tallies[LM98X0_T_SCLKLA], now_ps, port->bit_ps);
     if (seen_whole) {
-        ccdtg_check_value(&chip->afe.checks[LM98X0_FRAME_BITS], now_ps, port->bits);
+        ccdtg_tally_value(&chip->afe.tallies[LM98X0_FRAME_BITS], now_ps, port->bits);
         address = store(chip, now_ps);
     }
     port->latch_ps = now_ps;
@@ -86,14 +86,14 @@ static int latch_rises(struct lm98x0 *chip, ccdtg_ps now_ps) {
 
 static void latch_ends(struct lm98x0 *chip, ccdtg_ps now_ps) {
     struct lm98x0_port *const port = &chip->port;
-    struct ccdtg_check *const check = &chip->afe.checks[LM98X0_T_LA];
+    struct ccdtg_tally *const tally = &chip->afe.tallies[LM98X0_T_LA];
     if (port->latch_cycles >= LATCH_CLOCKS || port->sclk_period_ps == 0) {
-        lm98x0_check_mclks(chip, LM98X0_T_LA, now_ps, port->latch_ps, LATCH_CLOCKS);
+        lm98x0_judge_mclks(chip, LM98X0_T_LA, now_ps, port->latch_ps, LATCH_CLOCKS);
     } else if (port->latch_ps != CCDTG_LONG_AGO) {
         /* Only the time in which SCLK ran counts. */
-        ccdtg_check_limits(check, LATCH_CLOCKS * port->sclk_period_ps, CCDTG_NO_MAX);
-        if (!ccdtg_check_value(check, now_ps, port->latch_cycles * port->sclk_period_ps)) {
-            ccdtg_check_detail(check, "it lasted %" PRId64 " SCLK cycles", port->latch_cycles);
+        ccdtg_tally_limits(tally, LATCH_CLOCKS * port->sclk_period_ps, CCDTG_NO_MAX);
+        if (!ccdtg_tally_value(tally, now_ps, port->latch_cycles * port->sclk_period_ps)) {
+            ccdtg_tally_detail(tally, "it lasted %" PRId64 " SCLK cycles", port->latch_cycles);
         }
     }
     port->latch_ps = CCDTG_LONG_AGO;
@@ -105,11 +105,11 @@ static void latch_ends(struct lm98x0 *chip, ccdtg_ps now_ps) {
 static void port_closes(struct lm98x0 *chip, ccdtg_ps now_ps) {
     struct lm98x0_port *const port = &chip->port;
     /* SampCLK may be gated, so its period is the shortest that it has shown. */
-    const struct ccdtg_check *const periods = &chip->afe.checks[LM98X0_T_SAMPCLK];
+    const struct ccdtg_tally *const periods = &chip->afe.tallies[LM98X0_T_SAMPCLK];
     const ccdtg_ps period_ps = periods->checks > 0 ? periods->min : 4 * chip->mclk_period_ps;
     latch_ends(chip, now_ps);
     if (port->write_ps != CCDTG_LONG_AGO && period_ps != 0) {
-        ccdtg_check_clocks(&chip->afe.checks[LM98X0_T_LANL], now_ps, now_ps - port->write_ps,
+        ccdtg_tally_clocks(&chip->afe.tallies[LM98X0_T_LANL], now_ps, now_ps - port->write_ps,
                            SAMPCLKS_AFTER_WRITE, period_ps);
     }
     port->write_ps = CCDTG_LONG_AGO;
@@ -128,7 +128,7 @@ static int follow_lanes(struct lm98x0 *chip, ccdtg_ps now_ps, uint32_t lanes) {
         sclk_rises(chip, now_ps, (lanes & port->lanes & LM98X0_PIN(D1_LATCH)) == 0);
     }
     if (((rose | fell) & LM98X0_PIN(D0_SDI)) != 0) {
-        ccdtg_check_since(&chip->afe.checks[LM98X0_T_DH], now_ps, port->bit_ps);
+        ccdtg_tally_since(&chip->afe.tallies[LM98X0_T_DH], now_ps, port->bit_ps);
     }
     return (rose & LM98X0_PIN(D1_LATCH)) != 0 ? latch_rises(chip, now_ps) : -1;
 }

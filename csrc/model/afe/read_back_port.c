@@ -2,9 +2,9 @@
 
 enum { GAP_CLOCKS = 2 };
 
-static void judge_since(struct ccdtg_check *check, ccdtg_ps now_ps, ccdtg_ps then_ps) {
-    if (check != NULL) {
-        ccdtg_check_since(check, now_ps, then_ps);
+static void judge_since(struct ccdtg_tally *tally, ccdtg_ps now_ps, ccdtg_ps then_ps) {
+    if (tally != NULL) {
+        ccdtg_tally_since(tally, now_ps, then_ps);
     }
 }
 
@@ -34,10 +34,10 @@ void ccdtg_port_restart(struct ccdtg_read_back_port *port, struct ccdtg_afe *afe
 
 static void begin_frame(struct ccdtg_read_back_port *port, const struct ccdtg_clock_watch *clock,
                         ccdtg_ps now_ps) {
-    const struct ccdtg_port_checks *const checks = &port->setup.checks;
-    judge_since(checks->after_reset, now_ps, port->reset_ps);
-    if (checks->gap != NULL) {
-        ccdtg_clock_watch_span(clock, checks->gap, now_ps, port->deselect_ps, GAP_CLOCKS);
+    const struct ccdtg_port_tallies *const tallies = &port->setup.tallies;
+    judge_since(tallies->after_reset, now_ps, port->reset_ps);
+    if (tallies->gap != NULL) {
+        ccdtg_clock_watch_span(clock, tallies->gap, now_ps, port->deselect_ps, GAP_CLOCKS);
     }
     port->reset_ps = CCDTG_LONG_AGO;
     port->select_ps = now_ps;
@@ -47,28 +47,28 @@ static void begin_frame(struct ccdtg_read_back_port *port, const struct ccdtg_cl
 }
 
 /* To the nearest permille, but never rounded back inside a limit. */
-static void judge_duty(struct ccdtg_check *check, ccdtg_ps now_ps, ccdtg_ps high_ps,
+static void judge_duty(struct ccdtg_tally *tally, ccdtg_ps now_ps, ccdtg_ps high_ps,
                        ccdtg_ps period_ps) {
     const double exact = 1000.0 * (double)high_ps / (double)period_ps;
     int64_t permille = (int64_t)(exact + 0.5);
-    if (permille == check->limit_min && exact < (double)permille) {
+    if (permille == tally->limit_min && exact < (double)permille) {
         permille--;
-    } else if (permille == check->limit_max && exact > (double)permille) {
+    } else if (permille == tally->limit_max && exact > (double)permille) {
         permille++;
     }
-    ccdtg_check_value(check, now_ps, permille);
+    ccdtg_tally_value(tally, now_ps, permille);
 }
 
 static void take_bit(struct ccdtg_read_back_port *port, struct ccdtg_afe *afe, ccdtg_ps now_ps,
                      bool level) {
-    const struct ccdtg_port_checks *const checks = &port->setup.checks;
+    const struct ccdtg_port_tallies *const tallies = &port->setup.tallies;
     if (port->rise_ps == CCDTG_LONG_AGO) {
-        judge_since(checks->lead, now_ps, port->select_ps);
+        judge_since(tallies->lead, now_ps, port->select_ps);
     } else if (now_ps > port->rise_ps) {
-        judge_since(checks->period, now_ps, port->rise_ps);
-        judge_duty(checks->duty, now_ps, port->fall_ps - port->rise_ps, now_ps - port->rise_ps);
+        judge_since(tallies->period, now_ps, port->rise_ps);
+        judge_duty(tallies->duty, now_ps, port->fall_ps - port->rise_ps, now_ps - port->rise_ps);
     }
-    judge_since(checks->setup, now_ps, port->sdi_ps);
+    judge_since(tallies->setup, now_ps, port->sdi_ps);
     port->rise_ps = now_ps;
     port->taken_ps = now_ps;
     port->shifted = port->shifted << 1 | (level ? 1U : 0U);
@@ -86,14 +86,14 @@ static uint8_t field(uint32_t shifted, unsigned shift, unsigned bits) {
 static bool end_frame(struct ccdtg_read_back_port *port, struct ccdtg_afe *afe,
                       const struct ccdtg_clock_watch *clock, ccdtg_ps now_ps,
                       struct ccdtg_serial_word *word) {
-    const struct ccdtg_port_checks *const checks = &port->setup.checks;
+    const struct ccdtg_port_tallies *const tallies = &port->setup.tallies;
     const struct ccdtg_family *const family = afe->model->family;
     const struct ccdtg_serial_layout layout = ccdtg_serial_layout(family, port->setup.order);
-    judge_since(checks->trail, now_ps, port->rise_ps);
+    judge_since(tallies->trail, now_ps, port->rise_ps);
     if (port->select_ps != CCDTG_LONG_AGO) {
         const bool started = ccdtg_clock_watch_last_edge(clock) != CCDTG_LONG_AGO;
-        ccdtg_check_value(checks->bits, now_ps, port->bits);
-        ccdtg_check_that(checks->clock_running, now_ps, started && !port->clock_stopped);
+        ccdtg_tally_value(tallies->bits, now_ps, port->bits);
+        ccdtg_tally_that(tallies->clock_running, now_ps, started && !port->clock_stopped);
     }
     port->deselect_ps = now_ps;
     launch_sdo(port, afe, now_ps, false, 0);
@@ -118,7 +118,7 @@ bool ccdtg_port_step(struct ccdtg_read_back_port *port, struct ccdtg_afe *afe,
         begin_frame(port, clock, now_ps);
     }
     if ((before & afe->pins & select) == 0) {
-        const ccdtg_ps longest_ps = port->setup.checks.clock_period->rule->max;
+        const ccdtg_ps longest_ps = port->setup.tallies.clock_period->rule->max;
         port->clock_stopped |= ccdtg_clock_watch_stopped(clock, now_ps, longest_ps);
         if ((rose & CCDTG_BIT(CCDTG_AFE_PIN_SCLK)) != 0) {
             take_bit(port, afe, now_ps, (before & CCDTG_BIT(CCDTG_AFE_PIN_SDI)) != 0);
@@ -127,7 +127,7 @@ bool ccdtg_port_step(struct ccdtg_read_back_port *port, struct ccdtg_afe *afe,
         }
     }
     if ((changed & CCDTG_BIT(CCDTG_AFE_PIN_SDI)) != 0) {
-        judge_since(port->setup.checks.hold, now_ps, port->taken_ps);
+        judge_since(port->setup.tallies.hold, now_ps, port->taken_ps);
         port->taken_ps = CCDTG_LONG_AGO;
         port->sdi_ps = now_ps;
     }

@@ -13,23 +13,23 @@
 #define CCDTG_PORT_PINS                                                                            \
     (CCDTG_BIT(CCDTG_AFE_PIN_SELECT) | CCDTG_BIT(CCDTG_AFE_PIN_SCLK) | CCDTG_BIT(CCDTG_AFE_PIN_SDI))
 
-/* The chip's checks. Those from `setup` on are NULL where it has no such rule. */
-struct ccdtg_port_checks {
-    const struct ccdtg_check *clock_period;
-    struct ccdtg_check *period;
-    struct ccdtg_check *duty;
-    struct ccdtg_check *lead; /* select's fall to the first SCLK rise */
-    struct ccdtg_check *bits;
-    struct ccdtg_check *clock_running;
-    struct ccdtg_check *setup;
-    struct ccdtg_check *hold;
-    struct ccdtg_check *trail; /* the last SCLK rise to select's rise */
-    struct ccdtg_check *gap;   /* two clocks between frames */
-    struct ccdtg_check *after_reset;
+/* The chip's tallies. Those from `setup` on are NULL where it has no such rule. */
+struct ccdtg_port_tallies {
+    const struct ccdtg_tally *clock_period;
+    struct ccdtg_tally *period;
+    struct ccdtg_tally *duty;
+    struct ccdtg_tally *lead; /* select's fall to the first SCLK rise */
+    struct ccdtg_tally *bits;
+    struct ccdtg_tally *clock_running;
+    struct ccdtg_tally *setup;
+    struct ccdtg_tally *hold;
+    struct ccdtg_tally *trail; /* the last SCLK rise to select's rise */
+    struct ccdtg_tally *gap;   /* two clocks between frames */
+    struct ccdtg_tally *after_reset;
 };
 
 struct ccdtg_port_setup {
-    struct ccdtg_port_checks checks;
+    struct ccdtg_port_tallies tallies;
     enum ccdtg_serial_order order;
     int64_t first_answer_clock;
     ccdtg_ps sdo_valid_ps;

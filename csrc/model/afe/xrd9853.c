@@ -91,14 +91,14 @@ static bool should_drive(const struct xrd9853 *chip) {
 }
 
 static void judge_clearance(struct xrd9853 *chip, ccdtg_ps now_ps, const char *pin) {
-    struct ccdtg_check *const check = &chip->afe.checks[XRD9853_RSTCCD_AT_SAMPLE];
+    struct ccdtg_tally *const tally = &chip->afe.tallies[XRD9853_RSTCCD_AT_SAMPLE];
     const struct xrd9853_edges *const edges = &chip->edges;
     const bool high = is_active(chip, XRD9853_RSTCCD);
     const ccdtg_ps edge_ps = high ? edges->rstccd_rise_ps : edges->rstccd_fall_ps;
     const ccdtg_ps lag_ps = ccdtg_xrd9853_variants[chip->afe.config.part->variant].switch_lag_ps;
     if (edge_ps != CCDTG_LONG_AGO &&
-        !ccdtg_check_value(check, now_ps, high ? edge_ps - now_ps : now_ps - edge_ps - lag_ps)) {
-        ccdtg_check_detail(check, "%s held %s", pin,
+        !ccdtg_tally_value(tally, now_ps, high ? edge_ps - now_ps : now_ps - edge_ps - lag_ps)) {
+        ccdtg_tally_detail(tally, "%s held %s", pin,
                            high ? "while RSTCCD was high" : "before RSTCCD's switch had closed");
     }
 }
@@ -155,20 +155,20 @@ static void wake(struct ccdtg_afe *afe) {
 }
 
 static void judge_order(struct xrd9853 *chip, ccdtg_ps now_ps, int pin, int next) {
-    struct ccdtg_check *const check = &chip->afe.checks[XRD9853_CDS_ORDER];
+    struct ccdtg_tally *const tally = &chip->afe.tallies[XRD9853_CDS_ORDER];
     const int expected = chip->edges.expected;
     chip->edges.expected = chip->on_testvin ? UNKNOWN : next;
-    if (expected != UNKNOWN && !ccdtg_check_that(check, now_ps, pin == expected)) {
+    if (expected != UNKNOWN && !ccdtg_tally_that(tally, now_ps, pin == expected)) {
         const char *const *const names = ccdtg_xrd9853_family.pin_names;
-        ccdtg_check_detail(check, "%s came where %s was due", names[pin], names[expected]);
+        ccdtg_tally_detail(tally, "%s came where %s was due", names[pin], names[expected]);
     }
 }
 
 /* A pixel in which nothing is held converts the old level again. */
 static void begin_pixel(struct xrd9853 *chip, ccdtg_ps now_ps) {
     struct xrd9853_edges *const edges = &chip->edges;
-    ccdtg_check_since(&chip->afe.checks[XRD9853_T_PIX], now_ps, edges->rstccd_rise_ps);
-    ccdtg_check_since(&chip->afe.checks[XRD9853_RSTCCD_AT_SAMPLE], now_ps, edges->video_ps);
+    ccdtg_tally_since(&chip->afe.tallies[XRD9853_T_PIX], now_ps, edges->rstccd_rise_ps);
+    ccdtg_tally_since(&chip->afe.tallies[XRD9853_RSTCCD_AT_SAMPLE], now_ps, edges->video_ps);
     judge_order(chip, now_ps, XRD9853_RSTCCD, XRD9853_SHP);
     edges->rstccd_rise_ps = now_ps;
     edges->video_ps = CCDTG_LONG_AGO;
@@ -197,7 +197,7 @@ static void shp_edge(struct xrd9853 *chip, ccdtg_ps now_ps) {
         chip->edges.shp_start_ps = now_ps;
         return;
     }
-    ccdtg_check_since(&chip->afe.checks[XRD9853_T_PW_SHP], now_ps, chip->edges.shp_start_ps);
+    ccdtg_tally_since(&chip->afe.tallies[XRD9853_T_PW_SHP], now_ps, chip->edges.shp_start_ps);
     judge_order(chip, now_ps, XRD9853_SHP, XRD9853_SHD);
     if (!chip->on_testvin) {
         chip->reference_due_ps = now_ps + chip->die.reference_aperture_ps;
@@ -211,7 +211,7 @@ static void shd_edge(struct xrd9853 *chip, ccdtg_ps now_ps) {
         chip->edges.shd_start_ps = now_ps;
         return;
     }
-    ccdtg_check_since(&chip->afe.checks[XRD9853_T_PW_SHD], now_ps, chip->edges.shd_start_ps);
+    ccdtg_tally_since(&chip->afe.tallies[XRD9853_T_PW_SHD], now_ps, chip->edges.shd_start_ps);
     judge_order(chip, now_ps, XRD9853_SHD, XRD9853_RSTCCD);
     if (!shp_holds_testvin(chip)) {
         end_video(chip, now_ps, chip->die.video_aperture_ps);
@@ -232,24 +232,24 @@ static void cds_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint32_t changed) {
     }
 }
 
-static void judge_pulse(struct ccdtg_check *check, ccdtg_ps now_ps, bool starts, int64_t *pixels) {
+static void judge_pulse(struct ccdtg_tally *tally, ccdtg_ps now_ps, bool starts, int64_t *pixels) {
     if (!starts && *pixels != UNKNOWN) {
-        ccdtg_check_value(check, now_ps, *pixels);
+        ccdtg_tally_value(tally, now_ps, *pixels);
     }
     *pixels = starts ? 0 : UNKNOWN;
 }
 
 static void line_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint32_t changed) {
-    struct ccdtg_check *const checks = chip->afe.checks;
+    struct ccdtg_tally *const tallies = chip->afe.tallies;
     const bool clamp = is_active(chip, XRD9853_CLAMP);
     const bool cal = is_active(chip, XRD9853_ENABLECAL);
     if ((changed & XRD9853_PIN(CLAMP)) != 0) {
-        judge_pulse(&checks[XRD9853_CLAMP_WIDTH], now_ps, clamp, &chip->edges.clamp_pixels);
+        judge_pulse(&tallies[XRD9853_CLAMP_WIDTH], now_ps, clamp, &chip->edges.clamp_pixels);
     }
     if ((changed & XRD9853_PIN(ENABLECAL)) != 0) {
-        judge_pulse(&checks[XRD9853_CAL_WIDTH], now_ps, cal, &chip->edges.cal_pixels);
+        judge_pulse(&tallies[XRD9853_CAL_WIDTH], now_ps, cal, &chip->edges.cal_pixels);
     }
-    ccdtg_check_that(&checks[XRD9853_CLAMP_CAL_OVERLAP], now_ps, !(clamp && cal));
+    ccdtg_tally_that(&tallies[XRD9853_CLAMP_CAL_OVERLAP], now_ps, !(clamp && cal));
     chip->clamp_since_testvin |= clamp;
 }
 

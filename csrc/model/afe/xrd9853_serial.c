@@ -5,8 +5,8 @@ enum { FRAME_BITS = 10 };
 
 static void take_bit(struct xrd9853 *chip, ccdtg_ps now_ps) {
     struct xrd9853_port *const port = &chip->port;
-    ccdtg_check_since(&chip->afe.checks[XRD9853_T_SC], now_ps, port->sclk_ps);
-    ccdtg_check_since(&chip->afe.checks[XRD9853_T_SET], now_ps, port->sdi_ps);
+    ccdtg_tally_since(&chip->afe.tallies[XRD9853_T_SC], now_ps, port->sclk_ps);
+    ccdtg_tally_since(&chip->afe.tallies[XRD9853_T_SET], now_ps, port->sdi_ps);
     port->sclk_ps = now_ps;
     port->shift = port->shift << 1 | ((chip->afe.pins & XRD9853_PIN(SDI)) != 0);
     port->bits++;
@@ -21,13 +21,13 @@ static void load(struct xrd9853 *chip, ccdtg_ps now_ps) {
     if (!port->frame_start_seen && port->bits < FRAME_BITS) {
         return;
     }
-    ccdtg_check_value(&afe->checks[XRD9853_FRAME_BITS], now_ps, port->bits);
+    ccdtg_tally_value(&afe->tallies[XRD9853_FRAME_BITS], now_ps, port->bits);
     const bool documented = word.address < XRD9853_TEST ||
                             (word.address == XRD9853_TEST && (word.data == XRD9853_TEST_NORMAL ||
                                                               word.data == XRD9853_TEST_TESTVIN));
     if (port->bits >= FRAME_BITS &&
-        !ccdtg_check_that(&afe->checks[XRD9853_RESERVED], now_ps, documented)) {
-        ccdtg_check_detail(&afe->checks[XRD9853_RESERVED], "0x%02x to register %u", word.data,
+        !ccdtg_tally_that(&afe->tallies[XRD9853_RESERVED], now_ps, documented)) {
+        ccdtg_tally_detail(&afe->tallies[XRD9853_RESERVED], "0x%02x to register %u", word.data,
                            word.address);
     }
     if (word.address <= XRD9853_TEST) {

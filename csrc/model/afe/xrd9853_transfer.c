@@ -106,9 +106,9 @@ static void step_dac(struct xrd9853 *chip, ccdtg_ps now_ps) {
         loop->steps = steps;
         afe->dac_v[0] = steps * assumed(chip, XRD9853_DAC_STEP_MV) * 1e-3;
     }
-    struct ccdtg_check *const check = &afe->checks[XRD9853_DAC_PINNED];
-    if (!ccdtg_check_that(check, now_ps, loop->pushes < PUSHES_WHEN_PINNED)) {
-        ccdtg_check_detail(check, "code %u for a target of %u", loop->code, target);
+    struct ccdtg_tally *const tally = &afe->tallies[XRD9853_DAC_PINNED];
+    if (!ccdtg_tally_that(tally, now_ps, loop->pushes < PUSHES_WHEN_PINNED)) {
+        ccdtg_tally_detail(tally, "code %u for a target of %u", loop->code, target);
     }
     const unsigned input = chip->on_testvin ? XRD9853_TESTVIN : XRD9853_IN_NEG;
     if (afe->hooks.black != NULL) {

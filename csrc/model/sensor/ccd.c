@@ -33,16 +33,16 @@ static CCDTG_INLINE void end_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
 /* Call with CP's edge noted, and RG's not yet. */
 static CCDTG_INLINE void judge_cp_order(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
                                         uint32_t fallen) {
-    struct ccdtg_check *const check = &sensor->checks[CCDTG_SENSOR_CP_ORDER];
+    struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_CP_ORDER];
     const ccdtg_ps cp_ps = sensor->edge_ps[CCDTG_LANE_CP];
     const ccdtg_ps rg_ps = sensor->edge_ps[CCDTG_LANE_RG];
     if (fallen == 0 || (sensor->pins & PINS_RESET) != 0) {
         return;
     }
     if (fallen == PIN_CP) {
-        (void)ccdtg_check_since(check, now_ps, rg_ps);
+        (void)ccdtg_tally_since(tally, now_ps, rg_ps);
     } else if (cp_ps > rg_ps) {
-        (void)ccdtg_check_value(check, now_ps, cp_ps - now_ps);
+        (void)ccdtg_tally_value(tally, now_ps, cp_ps - now_ps);
     }
 }
 
@@ -85,7 +85,7 @@ static CCDTG_INLINE void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_
         }
     } else {
         sensor->line.lost_packets = 0;
-        (void)ccdtg_check_that(&sensor->checks[CCDTG_SENSOR_RESET_ORDER], now_ps, true);
+        (void)ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_RESET_ORDER], now_ps, true);
     }
     ccdtg_line_shift(sensor, now_ps, resetting == 0);
 }
@@ -102,11 +102,11 @@ static CCDTG_INLINE void step_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_p
     }
     if (phases == (sensor->phases ^ PINS_H)) {
         const enum ccdtg_lane first = (changed & PIN_H1) != 0 ? CCDTG_LANE_H2 : CCDTG_LANE_H1;
-        (void)ccdtg_check_since(&sensor->checks[CCDTG_SENSOR_CLOCK_SKEW], now_ps,
+        (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_CLOCK_SKEW], now_ps,
                                 sensor->edge_ps[first]);
         sensor->phases = phases;
         if (phases == PIN_H2 || sensor->spec.half_rate_clock) {
-            (void)ccdtg_check_that(&sensor->checks[CCDTG_SENSOR_CLOCK_STUCK], now_ps, true);
+            (void)ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_CLOCK_STUCK], now_ps, true);
             bring_packet(sensor, now_ps);
         }
     } else if ((changed & PINS_H) == PINS_H) {
@@ -141,9 +141,9 @@ static void judge_gate(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     gate->awaits_clock = hold_ps >= 0 || hold_ps < setup_ps;
     gate->closed_ps = now_ps;
     if (!gate->awaits_clock) {
-        (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_GATE_HOLD], now_ps, hold_ps);
+        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_GATE_HOLD], now_ps, hold_ps);
     } else if (clock_ps != CCDTG_LONG_AGO) {
-        (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_GATE_SETUP], now_ps, setup_ps);
+        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_GATE_SETUP], now_ps, setup_ps);
     }
     judge_width(sensor, CCDTG_SENSOR_GATE_WIDTH, CCDTG_LANE_GATE, now_ps);
 }
@@ -174,7 +174,7 @@ static CCDTG_APART void note_clock_near_gate(struct ccdtg_sensor *sensor, ccdtg_
     }
     if (gate->awaits_clock) {
         gate->awaits_clock = false;
-        (void)ccdtg_check_since(&sensor->checks[CCDTG_SENSOR_GATE_HOLD], now_ps, gate->closed_ps);
+        (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_HOLD], now_ps, gate->closed_ps);
     }
 }
 

@@ -30,7 +30,7 @@ static void judge_cycle(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, ccdtg_ps h
     const ccdtg_ps low_ps = sensor->low_ps;
     if (sensor->spec.min_duty_percent != 0 && reading_out(&sensor->line)) {
         const ccdtg_ps shorter_ps = (high_ps < low_ps ? high_ps : low_ps) + 1; /* for rounding */
-        (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_DUTY], now_ps,
+        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_DUTY], now_ps,
                                 shorter_ps * 1000 / (high_ps + low_ps + 1));
     }
 }
@@ -56,7 +56,7 @@ static void clock_fell(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t be
     }
     sensor->divider--;
     if (start == CCDTG_START_CLOCKED && (before & PIN_GATE) != 0) {
-        (void)ccdtg_check_since(&sensor->checks[CCDTG_SENSOR_GATE_SETUP], now_ps,
+        (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_SETUP], now_ps,
                                 sensor->edge_ps[CCDTG_LANE_GATE]);
         if (gate->pulsed) {
             (void)ccdtg_sensor_judge_rest(sensor, now_ps, before, PIN_GATE, "at two falls of ck");
@@ -74,7 +74,7 @@ static void step_clock(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
     judge_width(sensor, CCDTG_SENSOR_CLOCK_WIDTH, CCDTG_LANE_H1, now_ps);
     if (gate->awaits_clock) {
         gate->awaits_clock = false;
-        (void)ccdtg_check_since(&sensor->checks[CCDTG_SENSOR_GATE_HOLD], now_ps, gate->closed_ps);
+        (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_HOLD], now_ps, gate->closed_ps);
     }
     if (sensor->spec.start == CCDTG_START_GATE && gate->open) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, PIN_GATE,
@@ -90,20 +90,20 @@ static void step_clock(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
 
 static void start_fell(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_gate *const gate = &sensor->gate;
-    struct ccdtg_check *const setup = &sensor->checks[CCDTG_SENSOR_GATE_SETUP];
+    struct ccdtg_tally *const setup = &sensor->tallies[CCDTG_SENSOR_GATE_SETUP];
     if (sensor->spec.start != CCDTG_START_CLOCKED) {
         gate->open = true;
         ccdtg_line_slow_edge(sensor, now_ps, PIN_GATE);
     } else if (gate->pulsed) {
-        (void)ccdtg_check_since(&sensor->checks[CCDTG_SENSOR_GATE_HOLD], now_ps, gate->closed_ps);
+        (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_HOLD], now_ps, gate->closed_ps);
     } else {
         /* The pulse missed the clock: it ended before the fall that it was meant for. */
-        struct ccdtg_check *const hold = &sensor->checks[CCDTG_SENSOR_GATE_HOLD];
-        (void)ccdtg_check_value(hold, now_ps, -1);
-        ccdtg_check_detail(hold, "ck did not fall while start was high");
+        struct ccdtg_tally *const hold = &sensor->tallies[CCDTG_SENSOR_GATE_HOLD];
+        (void)ccdtg_tally_value(hold, now_ps, -1);
+        ccdtg_tally_detail(hold, "ck did not fall while start was high");
     }
     if (sensor->spec.start == CCDTG_START_GATE) {
-        (void)ccdtg_check_since(setup, now_ps, sensor->edge_ps[CCDTG_LANE_H1]);
+        (void)ccdtg_tally_since(setup, now_ps, sensor->edge_ps[CCDTG_LANE_H1]);
     }
     gate->pulsed = false;
     sensor->edge_ps[CCDTG_LANE_GATE] = now_ps;
@@ -123,14 +123,14 @@ static void end_gate_start(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_
 }
 
 static void end_shutter_start(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
-    struct ccdtg_check *const hold = &sensor->checks[CCDTG_SENSOR_GATE_HOLD];
-    (void)ccdtg_check_that(&sensor->checks[CCDTG_SENSOR_START_LEVEL], now_ps,
+    struct ccdtg_tally *const hold = &sensor->tallies[CCDTG_SENSOR_GATE_HOLD];
+    (void)ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_START_LEVEL], now_ps,
                            (sensor->pins & PIN_H1) != 0);
     if (sensor->gate.pulsed) {
-        (void)ccdtg_check_since(hold, now_ps, sensor->gate.closed_ps);
+        (void)ccdtg_tally_since(hold, now_ps, sensor->gate.closed_ps);
     } else {
-        (void)ccdtg_check_value(hold, now_ps, -1);
-        ccdtg_check_detail(hold, "no shutter pulse ended while start was low");
+        (void)ccdtg_tally_value(hold, now_ps, -1);
+        ccdtg_tally_detail(hold, "no shutter pulse ended while start was low");
     }
     sensor->divider = 0;
 }
@@ -158,7 +158,7 @@ static void step_shutter(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
         return;
     }
     if (!gate->pulsed && rose_ps != CCDTG_LONG_AGO) {
-        (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_GATE_SETUP], now_ps,
+        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_GATE_SETUP], now_ps,
                                 rose_ps - sensor->edge_ps[CCDTG_LANE_GATE]);
     }
     gate->pulsed = true;

@@ -24,8 +24,9 @@ enum {
 /* Notes an edge, and judges the time since the lane's last one. */
 static inline void judge_width(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule,
                                enum ccdtg_lane lane, ccdtg_ps now_ps) {
-    if (!ccdtg_check_since(&sensor->checks[rule], now_ps, sensor->edge_ps[lane])) {
-        ccdtg_check_detail(&sensor->checks[rule], "%s", ccdtg_sensor_pin_name(&sensor->spec, lane));
+    if (!ccdtg_tally_since(&sensor->tallies[rule], now_ps, sensor->edge_ps[lane])) {
+        ccdtg_tally_detail(&sensor->tallies[rule], "%s",
+                           ccdtg_sensor_pin_name(&sensor->spec, lane));
     }
     sensor->edge_ps[lane] = now_ps;
 }
@@ -50,7 +51,7 @@ static inline uint32_t half_a_line(const struct ccdtg_line_register *line) {
 }
 
 /* rules.c */
-void ccdtg_sensor_init_checks(struct ccdtg_sensor *sensor);
+void ccdtg_sensor_init_tallies(struct ccdtg_sensor *sensor);
 /* Breaks a rule that has no unit. The words follow the name of the lowest of these lanes. */
 CCDTG_RARE void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule,
                                    ccdtg_ps now_ps, uint32_t lanes, const char *words);

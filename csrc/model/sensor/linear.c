@@ -17,7 +17,7 @@ void ccdtg_line_judge_end(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     if (line->content == CCDTG_CONTENT_EMPTY || piling) {
         return;
     }
-    (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_SHIFTS], now_ps, (int64_t)line->shifted);
+    (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_SHIFTS], now_ps, (int64_t)line->shifted);
     const uint32_t silent = sensor->lanes & PINS_RESET & ~line->resets_seen;
     if (ccdtg_sensor_has_reference(&sensor->spec) && line->shifted >= line->shifts && silent != 0) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, silent,
@@ -48,7 +48,7 @@ void ccdtg_line_slow_edge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t
         sensor->line.stripe_v = STRIPE_V;
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, lanes, "toggles inside readout");
     } else {
-        (void)ccdtg_check_that(&sensor->checks[CCDTG_SENSOR_SLOW_EDGE], now_ps, true);
+        (void)ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_SLOW_EDGE], now_ps, true);
     }
 }
 
@@ -97,11 +97,11 @@ static CCDTG_APART CCDTG_RARE void judge_restless(struct ccdtg_sensor *sensor, c
 
 static CCDTG_INLINE void judge_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_line_register *const line = &sensor->line;
-    struct ccdtg_check *const rate = &sensor->checks[CCDTG_SENSOR_RATE];
+    struct ccdtg_tally *const rate = &sensor->tallies[CCDTG_SENSOR_RATE];
     const ccdtg_ps period_ps = now_ps - line->shift_ps;
     /* The clocks may pause between lines. */
     if (line->shifted > 0 && (period_ps <= rate->limit_max || reading_out(line))) {
-        (void)ccdtg_check_value(rate, now_ps, period_ps);
+        (void)ccdtg_tally_value(rate, now_ps, period_ps);
     }
     line->shift_ps = now_ps;
     const uint32_t away = (sensor->pins ^ sensor->rest) & sensor->slow_lanes;

@@ -111,7 +111,7 @@ void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps
                                                 .field = field,
                                                 .since_power_up = began_ps == 0};
     if (began_ps != 0 && sensor->spec.min_exposure_ps != 0) {
-        (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_EXPOSURE], now_ps, now_ps - began_ps);
+        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_EXPOSURE], now_ps, now_ps - began_ps);
     }
 }
 

@@ -76,14 +76,14 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
 };
 
 static void at_least(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, int64_t min) {
-    ccdtg_check_limits(&sensor->checks[rule], min, CCDTG_NO_MAX);
+    ccdtg_tally_limits(&sensor->tallies[rule], min, CCDTG_NO_MAX);
 }
 
-void ccdtg_sensor_init_checks(struct ccdtg_sensor *sensor) {
+void ccdtg_sensor_init_tallies(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
-    struct ccdtg_check *const checks = sensor->checks;
+    struct ccdtg_tally *const tallies = sensor->tallies;
     for (size_t rule = 0; rule < CCDTG_SENSOR_RULES; rule++) {
-        ccdtg_check_init(&checks[rule], &ccdtg_sensor_rules[rule]);
+        ccdtg_tally_init(&tallies[rule], &ccdtg_sensor_rules[rule]);
     }
     const bool counts_clocks =
         spec->kind != CCDTG_SENSOR_AREA && spec->min_line_clocks > sensor->line.shifts;
@@ -98,34 +98,35 @@ void ccdtg_sensor_init_checks(struct ccdtg_sensor *sensor) {
     at_least(sensor, CCDTG_SENSOR_SHUTTER_WIDTH, spec->shutter_width_ps);
     at_least(sensor, CCDTG_SENSOR_EXPOSURE, spec->min_exposure_ps);
     at_least(sensor, CCDTG_SENSOR_V_OVERLAP, spec->v_overlap_ps);
-    ccdtg_check_limits(&checks[CCDTG_SENSOR_TRANSFER_LOSS], CCDTG_NO_MIN, 50);
-    ccdtg_check_limits(&checks[CCDTG_SENSOR_CLOCK_SKEW], CCDTG_NO_MIN, spec->clock_skew_ps);
-    ccdtg_check_limits(&checks[CCDTG_SENSOR_GATE_SETUP], spec->gate_setup_ps,
+    ccdtg_tally_limits(&tallies[CCDTG_SENSOR_TRANSFER_LOSS], CCDTG_NO_MIN, 50);
+    ccdtg_tally_limits(&tallies[CCDTG_SENSOR_CLOCK_SKEW], CCDTG_NO_MIN, spec->clock_skew_ps);
+    ccdtg_tally_limits(&tallies[CCDTG_SENSOR_GATE_SETUP], spec->gate_setup_ps,
                        spec->gate_setup_max_ps != 0 ? spec->gate_setup_max_ps : CCDTG_NO_MAX);
-    ccdtg_check_limits(&checks[CCDTG_SENSOR_SATURATION], CCDTG_NO_MIN,
+    ccdtg_tally_limits(&tallies[CCDTG_SENSOR_SATURATION], CCDTG_NO_MIN,
                        llround(spec->saturation_v * 1e6));
     /* Rounded outwards, as edge times are rounded to picoseconds. */
-    ccdtg_check_limits(
-        &checks[CCDTG_SENSOR_RATE], spec->max_rate_hz != 0 ? CCDTG_PS_PER_S / spec->max_rate_hz : 0,
-        spec->min_rate_hz != 0 ? (CCDTG_PS_PER_S - 1) / spec->min_rate_hz + 1 : CCDTG_NO_MAX);
+    ccdtg_tally_limits(&tallies[CCDTG_SENSOR_RATE],
+                       spec->max_rate_hz != 0 ? CCDTG_PS_PER_S / spec->max_rate_hz : 0,
+                       spec->min_rate_hz != 0 ? (CCDTG_PS_PER_S - 1) / spec->min_rate_hz + 1
+                                              : CCDTG_NO_MAX);
 }
 
 void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, ccdtg_ps now_ps,
                         uint32_t lanes, const char *words) {
     const enum ccdtg_lane lane = (enum ccdtg_lane)__builtin_ctz(lanes);
-    (void)ccdtg_check_that(&sensor->checks[rule], now_ps, false);
-    ccdtg_check_detail(&sensor->checks[rule], "%s %s", ccdtg_sensor_pin_name(&sensor->spec, lane),
+    (void)ccdtg_tally_that(&sensor->tallies[rule], now_ps, false);
+    ccdtg_tally_detail(&sensor->tallies[rule], "%s %s", ccdtg_sensor_pin_name(&sensor->spec, lane),
                        words);
 }
 
 bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins,
                              uint32_t lanes, const char *when) {
-    struct ccdtg_check *const check = &sensor->checks[CCDTG_SENSOR_POLARITY];
+    struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_POLARITY];
     const uint32_t away = (pins ^ sensor->rest) & lanes;
-    if (ccdtg_check_that(check, now_ps, away == 0)) {
+    if (ccdtg_tally_that(tally, now_ps, away == 0)) {
         return true;
     }
-    if (check->violations == 1) {
+    if (tally->violations == 1) {
         struct ccdtg_error words = {""};
         for (unsigned lane = 0; lane < CCDTG_LANE_STROBE; lane++) {
             if ((away & CCDTG_BIT(lane)) != 0) {
@@ -134,22 +135,22 @@ bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint3
                                    (pins & CCDTG_BIT(lane)) != 0 ? "high" : "low");
             }
         }
-        ccdtg_check_detail(check, "%s %s", words.text, when);
+        ccdtg_tally_detail(tally, "%s %s", words.text, when);
     }
     return false;
 }
 
 static CCDTG_RARE void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
-    struct ccdtg_check *const check = &sensor->checks[CCDTG_SENSOR_STALE_CHARGE];
+    struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_STALE_CHARGE];
     const struct ccdtg_exposure *const shown = &sensor->shown;
     struct ccdtg_exposure *const before = &sensor->kept[shown->field];
     const bool before_was_long =
         !before->since_power_up && 2 * before->length_ps > 3 * shown->length_ps;
-    if (!ccdtg_check_that(check, now_ps, !shown->since_power_up && !before_was_long)) {
+    if (!ccdtg_tally_that(tally, now_ps, !shown->since_power_up && !before_was_long)) {
         if (shown->since_power_up) {
-            ccdtg_check_detail(check, "its exposure began at power-up");
+            ccdtg_tally_detail(tally, "its exposure began at power-up");
         } else {
-            ccdtg_check_detail(check, "its exposure was %.3f ms, and the next one %.3f ms",
+            ccdtg_tally_detail(tally, "its exposure was %.3f ms, and the next one %.3f ms",
                                (double)before->length_ps / 1e9, (double)shown->length_ps / 1e9);
         }
     }
@@ -159,7 +160,7 @@ static CCDTG_RARE void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps 
 static CCDTG_RARE void explain_no_readout(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const bool gated = sensor->photodiodes.last.number != 0;
-    ccdtg_check_detail(&sensor->checks[CCDTG_SENSOR_NO_READOUT],
+    ccdtg_tally_detail(&sensor->tallies[CCDTG_SENSOR_NO_READOUT],
                        gated ? "%s has pulsed, but the charge was not shifted out"
                              : "no pulse on %s has moved any charge",
                        ccdtg_sensor_pin_name(spec, CCDTG_LANE_GATE));
@@ -167,13 +168,13 @@ static CCDTG_RARE void explain_no_readout(struct ccdtg_sensor *sensor) {
 
 void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_exposure *const shown = &sensor->shown;
-    if (!ccdtg_check_that(&sensor->checks[CCDTG_SENSOR_NO_READOUT], now_ps, shown->number != 0)) {
+    if (!ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_NO_READOUT], now_ps, shown->number != 0)) {
         explain_no_readout(sensor);
         return;
     }
-    (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_SATURATION], now_ps,
+    (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_SATURATION], now_ps,
                             (int64_t)(sensor->peak_v * 1e6 + 0.5));
-    (void)ccdtg_check_value(&sensor->checks[CCDTG_SENSOR_TRANSFER_LOSS], now_ps,
+    (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_TRANSFER_LOSS], now_ps,
                             (int64_t)((1.0 - sensor->line.transferred) * 1e3 + 0.5));
     sensor->peak_v = 0.0;
     if (shown->number != sensor->kept[shown->field].number) {

@@ -102,7 +102,7 @@ void ccdtg_sensor_init(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_co
     sensor->line.transferred = 1.0;
     init_outputs(sensor, config);
     init_pins(sensor);
-    ccdtg_sensor_init_checks(sensor);
+    ccdtg_sensor_init_tallies(sensor);
     if (sensor->spec.kind == CCDTG_SENSOR_AREA) {
         ccdtg_vertical_init(sensor);
     }

@@ -169,7 +169,7 @@ struct ccdtg_sensor {
     struct ccdtg_node nodes[CCDTG_MAX_OUTPUTS];
 
     /* For the caller to read. Output n is colour row n / taps, tap n % taps. */
-    struct ccdtg_check checks[CCDTG_SENSOR_RULES];
+    struct ccdtg_tally tallies[CCDTG_SENSOR_RULES];
     struct ccdtg_output output;
 
     float memory[];

@@ -91,18 +91,18 @@ static const char *first_name(const struct ccdtg_sensor *sensor, uint32_t lanes)
 /* Follows the cycle through these edges; false at the first that is out of turn. */
 static bool follow(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t edges, uint32_t pins) {
     struct ccdtg_vertical_register *const vertical = &sensor->vertical;
-    struct ccdtg_check *const order = &sensor->checks[CCDTG_SENSOR_V_ORDER];
-    struct ccdtg_check *const overlap = &sensor->checks[CCDTG_SENSOR_V_OVERLAP];
+    struct ccdtg_tally *const order = &sensor->tallies[CCDTG_SENSOR_V_ORDER];
+    struct ccdtg_tally *const overlap = &sensor->tallies[CCDTG_SENSOR_V_OVERLAP];
     while (edges != 0) {
         const uint32_t due = vertical->groups[vertical->group] & ~vertical->seen;
-        if (!ccdtg_check_that(order, now_ps, (edges & due) != 0)) {
-            ccdtg_check_detail(order, "%s toggles where %s is due", first_name(sensor, edges),
+        if (!ccdtg_tally_that(order, now_ps, (edges & due) != 0)) {
+            ccdtg_tally_detail(order, "%s toggles where %s is due", first_name(sensor, edges),
                                first_name(sensor, due));
             return false;
         }
         if (vertical->group > 0 && vertical->seen == 0 &&
-            !ccdtg_check_since(overlap, now_ps, vertical->edge_ps)) {
-            ccdtg_check_detail(overlap, "before %s", first_name(sensor, edges & due));
+            !ccdtg_tally_since(overlap, now_ps, vertical->edge_ps)) {
+            ccdtg_tally_detail(overlap, "before %s", first_name(sensor, edges & due));
             vertical->spoilt = true;
         }
         vertical->edge_ps = now_ps;

@@ -305,7 +305,6 @@ static bool set_levels(struct ccdtg_planner *planner) {
 
 const struct ccdtg_family_planner ccdtg_lm98503_planner = {
     .family = &ccdtg_lm98503_family,
-    .default_sensor = "area",
     .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_AUX | CCDTG_OPTION_SAMPLE_EDGE |
                CCDTG_OPTION_DAC_RESISTOR | CCDTG_OPTION_LADDER,
     .pair = pair,

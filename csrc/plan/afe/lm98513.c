@@ -321,7 +321,6 @@ static bool set_levels(struct ccdtg_planner *planner) {
 
 const struct ccdtg_family_planner ccdtg_lm98513_planner = {
     .family = &ccdtg_lm98513_family,
-    .default_sensor = "odd_even",
     .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_TEST_INPUT | CCDTG_OPTION_SAMPLE_EDGE |
                CCDTG_OPTION_CLAMP_MODE | CCDTG_OPTION_BLKCLP | CCDTG_OPTION_DAC_FORMAT |
                CCDTG_OPTION_CHIP_ADDRESS | CCDTG_OPTION_DAC_RESISTOR | CCDTG_OPTION_LADDER,

@@ -359,7 +359,6 @@ static bool set_levels(struct ccdtg_planner *planner) {
 
 const struct ccdtg_family_planner ccdtg_lm98x0_planner = {
     .family = &ccdtg_lm98x0_family,
-    .default_sensor = "linear",
     .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_COLOUR_MODE | CCDTG_OPTION_MASTER_CLOCK,
     .master_clock_hz = LM98X0_MCLK_HZ,
     .least_master_periods = 4,

@@ -199,7 +199,6 @@ static bool set_levels(struct ccdtg_planner *planner) {
 
 const struct ccdtg_family_planner ccdtg_xrd9853_planner = {
     .family = &ccdtg_xrd9853_family,
-    .default_sensor = "area",
     .options = CCDTG_OPTION_TEST_INPUT | CCDTG_OPTION_SAMPLE_EDGE | CCDTG_OPTION_LADDER,
     .pair = pair,
     .constrain = constrain,

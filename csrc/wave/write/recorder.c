@@ -18,7 +18,7 @@ enum { STEP_UV = 2000, DEADBAND_UV = 200, FINEST_STEP_PS = 100, RECENT_EDGES = 4
 struct ccdtg_wave {
     const struct ccdtg_part *part;
     const struct ccdtg_plan *plan;
-    const struct ccdtg_board *board;
+    const struct ccdtg_circuit *circuit;
     struct ccdtg_time_span span;
     ccdtg_ps step_ps;
     struct ccdtg_wave_signals signals;
@@ -28,7 +28,7 @@ struct ccdtg_wave {
     bool powered;
     bool recording;
     uint32_t lanes;
-    ccdtg_ps seen_ps; /* the board's latest event */
+    ccdtg_ps seen_ps; /* the circuit's latest event */
     ccdtg_ps first_capture_ps;
     ccdtg_ps edges_ps[RECENT_EDGES]; /* of the sampling lanes */
     unsigned edge_count;
@@ -76,7 +76,7 @@ static ccdtg_wave_value with_host_bits(const struct ccdtg_wave *wave, ccdtg_wave
 }
 
 static void trace_outputs(struct ccdtg_wave *wave, ccdtg_ps from_ps, ccdtg_ps to_ps) {
-    const struct ccdtg_afe *const afe = ccdtg_board_afe(wave->board);
+    const struct ccdtg_afe *const afe = ccdtg_circuit_afe(wave->circuit);
     const struct ccdtg_wave_signals *const signals = &wave->signals;
     const unsigned bits = wave->part->family->bus_bits;
     for (ccdtg_ps at_ps = from_ps; at_ps < to_ps;) {
@@ -100,7 +100,8 @@ struct point {
 
 static struct point sample(struct ccdtg_wave *wave, unsigned input, ccdtg_ps at_ps,
                            int32_t deadband) {
-    const struct point point = {at_ps, llround(ccdtg_board_volts(wave->board, input, at_ps) * 1e6)};
+    const struct point point = {at_ps,
+                                llround(ccdtg_circuit_volts(wave->circuit, input, at_ps) * 1e6)};
     put(wave, wave->signals.inputs[input], at_ps, point.microvolts, deadband);
     return point;
 }
@@ -139,7 +140,7 @@ static void begin_recording(struct ccdtg_wave *wave, ccdtg_ps now_ps) {
     }
 }
 
-/* Everything but the lanes is traced in arrears, for the time since the board's last event. */
+/* Everything but the lanes is traced in arrears, for the time since the circuit's last event. */
 static void on_before(void *context, ccdtg_ps now_ps) {
     struct ccdtg_wave *const wave = context;
     const struct ccdtg_time_span span = wave->span;
@@ -232,13 +233,13 @@ struct ccdtg_wave *ccdtg_wave_open(const char *path, const struct ccdtg_scenario
     return NULL;
 }
 
-bool ccdtg_wave_attach(struct ccdtg_wave *wave, struct ccdtg_board *board,
+bool ccdtg_wave_attach(struct ccdtg_wave *wave, struct ccdtg_circuit *circuit,
                        struct ccdtg_error *error) {
-    const struct ccdtg_board_observer observer = {
+    const struct ccdtg_circuit_observer observer = {
         .context = wave, .before = on_before, .pins = on_pins, .capture = on_capture};
-    wave->board = board;
-    return ccdtg_board_observe(board, &observer) ||
-           CCDTG_FAIL(error, "the board has no room for the waveform's observer");
+    wave->circuit = circuit;
+    return ccdtg_circuit_observe(circuit, &observer) ||
+           CCDTG_FAIL(error, "the circuit has no room for the waveform's observer");
 }
 
 bool ccdtg_wave_sound(struct ccdtg_wave *wave, struct ccdtg_error *error) {

@@ -1,4 +1,4 @@
-/* Records a board's pins and voltages as a waveform. It only looks, so results do not change. */
+/* Records a circuit's pins and voltages as a waveform. It only looks, so results do not change. */
 #ifndef CCDTG_WAVE_WRITE_RECORDER_H
 #define CCDTG_WAVE_WRITE_RECORDER_H
 
@@ -18,14 +18,14 @@ struct ccdtg_wave *ccdtg_wave_open(const char *path, const struct ccdtg_scenario
                                    const struct ccdtg_plan *plan, struct ccdtg_time_span span,
                                    struct ccdtg_error *error);
 
-/* Before the board is first driven. */
-bool ccdtg_wave_attach(struct ccdtg_wave *wave, struct ccdtg_board *board,
+/* Before the circuit is first driven. */
+bool ccdtg_wave_attach(struct ccdtg_wave *wave, struct ccdtg_circuit *circuit,
                        struct ccdtg_error *error);
 
 /* False, with the cause, once a write has failed. */
 bool ccdtg_wave_sound(struct ccdtg_wave *wave, struct ccdtg_error *error);
 
-/* Each frees the recorder, and needs the board no more. A commit puts the file in place, with a
+/* Each frees the recorder, and needs the circuit no more. A commit puts the file in place, with a
  * GTKWave view of the same name beside it. */
 bool ccdtg_wave_commit(struct ccdtg_wave *wave, struct ccdtg_error *error);
 void ccdtg_wave_discard(struct ccdtg_wave *wave);

@@ -19,7 +19,7 @@ static void power_up_with(const char *scenario, bool sdo_stuck) {
     struct ccdtg_error error;
     cr_assert(ccdtg_rig_setup(&setup, scenario, &error), "%s", error.text);
     setup.scenario.fault.wiring.sdo.stuck = sdo_stuck ? CCDTG_WIRE_STUCK_LOW : CCDTG_WIRE_SOUND;
-    struct ccdtg_board *const models = ccdtg_rig_models(&setup, &error);
+    struct ccdtg_circuit *const models = ccdtg_rig_models(&setup, &error);
     cr_assert_not_null(models, "%s", error.text);
     ccdtg_rig_open(&rig, &setup.plan, models, LINK_BAUD);
     cr_assert_eq(rig.bit_clocks, 8);
@@ -34,7 +34,7 @@ static void power_up(void) {
 
 static void power_down(void) {
     ccdtg_rig_close(&rig);
-    ccdtg_board_destroy(rig.models);
+    ccdtg_circuit_destroy(rig.models);
     ccdtg_picture_free(&setup.scene);
 }
 

@@ -20,7 +20,7 @@ static void on_fast_beats(void *context, const struct ccdtg_beat *beats, size_t 
     }
 }
 
-static bool run_fast(struct ccdtg_board *models, struct ccdtg_error *error) {
+static bool run_fast(struct ccdtg_circuit *models, struct ccdtg_error *error) {
     ccdtg_recording_start(&fast, setup.plan.slot_clock, models);
     struct ccdtg_engine *const engine = ccdtg_verilator_engine.create(
         setup.scenario.afe.part->family, setup.plan.slot_clock, models, error);
@@ -45,12 +45,12 @@ static void on_netlist_beat(void *context, struct ccdtg_beat beat) {
     ccdtg_recording_beat(&netlist, rig->slot, beat);
 }
 
-static bool no_rule_broken(const struct ccdtg_board *models, struct ccdtg_error *error) {
-    const struct ccdtg_check *check = NULL;
-    for (size_t i = 0; (check = ccdtg_board_check_at(models, i)) != NULL; i++) {
-        if (check->violations != 0 && check->rule->severity == CCDTG_ERROR) {
-            ccdtg_check_message(check, error->text, sizeof(error->text));
-            ccdtg_error_prefix(error, "%s: ", check->rule->name);
+static bool no_rule_broken(const struct ccdtg_circuit *models, struct ccdtg_error *error) {
+    const struct ccdtg_tally *tally = NULL;
+    for (size_t i = 0; (tally = ccdtg_circuit_tally_at(models, i)) != NULL; i++) {
+        if (tally->violations != 0 && tally->rule->severity == CCDTG_ERROR) {
+            ccdtg_tally_message(tally, error->text, sizeof(error->text));
+            ccdtg_error_prefix(error, "%s: ", tally->rule->name);
             return false;
         }
     }
@@ -98,7 +98,7 @@ static bool reset_is_safe(struct ccdtg_rig *rig, struct ccdtg_error *error) {
 
 /* The FPGA sees the true bus only in the slot in which the fast engine samples it. */
 static bool run_netlist(uint8_t swap, size_t *edges, struct ccdtg_error *error) {
-    struct ccdtg_board *const models = ccdtg_rig_models(&setup, error);
+    struct ccdtg_circuit *const models = ccdtg_rig_models(&setup, error);
     if (models == NULL) {
         return false;
     }
@@ -114,7 +114,7 @@ static bool run_netlist(uint8_t swap, size_t *edges, struct ccdtg_error *error) 
                       ccdtg_same_start(&fast, &netlist, error) && no_rule_broken(models, error) &&
                       (swap != 0 || (link_answers(&rig, error) && reset_is_safe(&rig, error)));
     ccdtg_rig_close(&rig);
-    ccdtg_board_destroy(models);
+    ccdtg_circuit_destroy(models);
     return same;
 }
 
@@ -132,9 +132,9 @@ static bool compare(const char *path, struct ccdtg_error *error) {
     if (!ccdtg_rig_setup(&setup, path, error)) {
         return false;
     }
-    struct ccdtg_board *const models = ccdtg_rig_models(&setup, error);
+    struct ccdtg_circuit *const models = ccdtg_rig_models(&setup, error);
     const bool ran = models != NULL && run_fast(models, error);
-    ccdtg_board_destroy(models);
+    ccdtg_circuit_destroy(models);
     size_t edges = 0;
     if (!ran || !run_netlist(0, &edges, error)) {
         return false;

@@ -25,14 +25,14 @@ static void on_capture(void *context, ccdtg_ps at_ps) {
 }
 
 void ccdtg_recording_start(struct ccdtg_recording *recording, struct ccdtg_slot_clock clock,
-                           struct ccdtg_board *models) {
+                           struct ccdtg_circuit *models) {
     recording->slot_ps = ccdtg_slot_ps(clock);
     recording->change_count = 0;
     recording->beat_count = 0;
     recording->frames = 0;
-    const struct ccdtg_board_observer observer = {
+    const struct ccdtg_circuit_observer observer = {
         .context = recording, .pins = on_pins, .capture = on_capture};
-    (void)ccdtg_board_observe(models, &observer);
+    (void)ccdtg_circuit_observe(models, &observer);
 }
 
 void ccdtg_recording_beat(struct ccdtg_recording *recording, int64_t slot, struct ccdtg_beat beat) {

@@ -24,7 +24,7 @@ struct ccdtg_recording {
 };
 
 void ccdtg_recording_start(struct ccdtg_recording *recording, struct ccdtg_slot_clock clock,
-                           struct ccdtg_board *models);
+                           struct ccdtg_circuit *models);
 void ccdtg_recording_beat(struct ccdtg_recording *recording, int64_t slot, struct ccdtg_beat beat);
 
 static inline bool ccdtg_recording_done(const struct ccdtg_recording *recording) {

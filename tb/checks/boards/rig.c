@@ -6,21 +6,21 @@
 enum { UART_BITS = 10 };
 
 bool ccdtg_rig_setup(struct ccdtg_rig_setup *setup, const char *path, struct ccdtg_error *error) {
-    const char *const board = "board.fpga=hx8k";
-    return ccdtg_scenario_read(path, &board, 1, &setup->scenario, error) &&
+    const char *const circuit = "board.fpga=hx8k";
+    return ccdtg_scenario_read(path, &circuit, 1, &setup->scenario, error) &&
            ccdtg_plan(&setup->scenario, &setup->plan, error) &&
            ccdtg_scene_create(&setup->scenario, &setup->scene, error);
 }
 
-struct ccdtg_board *ccdtg_rig_models(const struct ccdtg_rig_setup *setup,
-                                     struct ccdtg_error *error) {
-    const struct ccdtg_board_config config =
-        ccdtg_plan_board(&setup->scenario, &setup->plan, &setup->scene);
-    return ccdtg_board_create(&config, error);
+struct ccdtg_circuit *ccdtg_rig_models(const struct ccdtg_rig_setup *setup,
+                                       struct ccdtg_error *error) {
+    const struct ccdtg_circuit_config config =
+        ccdtg_plan_circuit(&setup->scenario, &setup->plan, &setup->scene);
+    return ccdtg_circuit_create(&config, error);
 }
 
 void ccdtg_rig_open(struct ccdtg_rig *rig, const struct ccdtg_plan *plan,
-                    struct ccdtg_board *models, uint32_t baud) {
+                    struct ccdtg_circuit *models, uint32_t baud) {
     const int64_t core_hz = plan->core_clock.numerator_hz / plan->core_clock.denominator;
     *rig = (struct ccdtg_rig){
         .models = models,
@@ -33,7 +33,7 @@ void ccdtg_rig_open(struct ccdtg_rig *rig, const struct ccdtg_plan *plan,
     *rig->pads.uart_rx_i = 1;
     ccdtg_pads_eval(&rig->pads);
     rig->lanes = *rig->pads.lanes_o;
-    ccdtg_board_drive(models, 0, rig->lanes);
+    ccdtg_circuit_drive(models, 0, rig->lanes);
 }
 
 void ccdtg_rig_close(struct ccdtg_rig *rig) {
@@ -56,14 +56,14 @@ static void run_slot(struct ccdtg_rig *rig) {
     const uint8_t video_clock = *pads->video_clk_o;
     const bool shown = rig->bus_slot == CCDTG_RIG_EVERY_SLOT ||
                        rig->bus_slot == (rig->slot - rig->clock_slot) % CCDTG_SLOTS;
-    *pads->bus_i = (ccdtg_board_read_bus(rig->models, now_ps, false) ^ (shown ? 0 : ~0)) & 0xfff;
-    *pads->sdo_i = ccdtg_board_read_sdo(rig->models, now_ps);
+    *pads->bus_i = (ccdtg_circuit_read_bus(rig->models, now_ps, false) ^ (shown ? 0 : ~0)) & 0xfff;
+    *pads->sdo_i = ccdtg_circuit_read_sdo(rig->models, now_ps);
     *pads->pll_lock_i = rig->slot > (int64_t)CCDTG_RIG_LOCK_CLOCKS * CCDTG_SLOTS;
     *pads->pll_clock_i ^= 1U;
     ccdtg_pads_eval(pads);
     if (*pads->lanes_o != rig->lanes) {
         rig->lanes = *pads->lanes_o;
-        ccdtg_board_drive(rig->models, now_ps, rig->lanes);
+        ccdtg_circuit_drive(rig->models, now_ps, rig->lanes);
     }
     /* The video clock is the core's, inverted. Swapping the outputs' halves inverts it again. */
     if (*pads->video_clk_o != video_clock) {

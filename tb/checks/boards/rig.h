@@ -15,14 +15,14 @@ struct ccdtg_rig_setup {
 };
 
 bool ccdtg_rig_setup(struct ccdtg_rig_setup *setup, const char *path, struct ccdtg_error *error);
-struct ccdtg_board *ccdtg_rig_models(const struct ccdtg_rig_setup *setup,
-                                     struct ccdtg_error *error);
+struct ccdtg_circuit *ccdtg_rig_models(const struct ccdtg_rig_setup *setup,
+                                       struct ccdtg_error *error);
 
 enum { CCDTG_RIG_EVERY_SLOT = -1, CCDTG_RIG_LOCK_CLOCKS = 40 };
 
 struct ccdtg_rig {
     struct ccdtg_pads pads;
-    struct ccdtg_board *models;
+    struct ccdtg_circuit *models;
     struct ccdtg_slot_clock slot_clock;
     int64_t slot;
     int64_t clock_slot; /* at which the core's clock last rose */
@@ -41,7 +41,7 @@ struct ccdtg_rig {
 
 /* Powers up, with no clock yet. The PLL locks after CCDTG_RIG_LOCK_CLOCKS. */
 void ccdtg_rig_open(struct ccdtg_rig *rig, const struct ccdtg_plan *plan,
-                    struct ccdtg_board *models, uint32_t baud);
+                    struct ccdtg_circuit *models, uint32_t baud);
 void ccdtg_rig_close(struct ccdtg_rig *rig);
 void ccdtg_rig_run(struct ccdtg_rig *rig, uint32_t clocks);
 

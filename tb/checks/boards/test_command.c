@@ -108,7 +108,7 @@ static void expect_row(const char *arguments, size_t row, size_t width) {
 }
 
 static uint8_t afe_register(unsigned address) {
-    return ccdtg_board_afe(rig.models)->registers[address];
+    return ccdtg_circuit_afe(rig.models)->registers[address];
 }
 
 static unsigned afe_writes;
@@ -119,7 +119,8 @@ static void on_serial(void *context, const struct ccdtg_serial_word *word) {
 }
 
 static void count_afe_writes(void) {
-    cr_assert(ccdtg_board_observe(rig.models, &(struct ccdtg_board_observer){.serial = on_serial}));
+    cr_assert(
+        ccdtg_circuit_observe(rig.models, &(struct ccdtg_circuit_observer){.serial = on_serial}));
 }
 
 Test(command, shows_the_status) {

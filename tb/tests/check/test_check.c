@@ -44,8 +44,8 @@ static void check(const char *part) {
     cr_assert(check_file(part, scratch_text("t.vcd", text)), "%s", error.text);
 }
 
-static const struct ccdtg_check *rule(const char *name) {
-    const struct ccdtg_check *const found = ccdtg_report_find(&findings.report, name);
+static const struct ccdtg_tally *rule(const char *name) {
+    const struct ccdtg_tally *const found = ccdtg_report_find(&findings.report, name);
     cr_assert_not_null(found, "%s", name);
     return found;
 }

@@ -10,7 +10,7 @@ enum { WIDTH = 48, HEIGHT = 16 };
 static struct bench *bench;
 static struct ccdtg_prediction prediction;
 static struct ccdtg_picture picture;
-static struct ccdtg_judgement judgement;
+static struct ccdtg_comparison comparison;
 static struct ccdtg_error diagnosis;
 
 /* 1024 codes/V at 6 dB. The scene's full scale is 400 mV, and black is 32. */
@@ -56,9 +56,9 @@ static void put(int x, int y, double value) {
 }
 
 static bool matches(void) {
-    ccdtg_judge(&bench->scenario, &bench->plan, &prediction, &picture, &judgement);
-    ccdtg_diagnose(&bench->plan, &prediction, &picture, &judgement, &diagnosis);
-    return judgement.matches;
+    ccdtg_compare_picture(&bench->scenario, &bench->plan, &prediction, &picture, &comparison);
+    ccdtg_diagnose(&bench->plan, &prediction, &picture, &comparison, &diagnosis);
+    return comparison.matches;
 }
 
 #define PAINT(value)                                                                               \
@@ -138,7 +138,7 @@ Test(judge, a_steady_error_is_found_under_noise_that_hides_it_in_each_sample) {
     cr_expect(matches(), "%s", diagnosis.text);
     PAINT(32.0 + 0.88 * WHITE_CODES)
     expect_diagnosis("gain low by 12.0 %");
-    cr_expect_eq(judgement.outliers, 0);
+    cr_expect_eq(comparison.outliers, 0);
 }
 
 Test(judge, a_typical_part_is_not_allowed_the_gain_error_of_a_corner) {
@@ -158,10 +158,10 @@ Test(judge, figures_recover_what_was_put_in) {
     struct ccdtg_noise noise = ccdtg_noise_stream(1, 0);
     PAINT(35.0 + 1.02 * (code(x, y) - 32.0) + (x % 2 ? -2.0 : 2.0) + 3 * ccdtg_noise_normal(&noise))
     (void)matches();
-    cr_expect_float_eq(judgement.figures.gain_error, 0.02, 0.002);
-    cr_expect_float_eq(judgement.figures.black_codes, 35.0, 0.8);
-    cr_expect_float_eq(judgement.figures.odd_even_codes, 4.0, 0.7);
-    cr_expect_float_eq(judgement.figures.noise_codes, 3.0, 0.3);
+    cr_expect_float_eq(comparison.figures.gain_error, 0.02, 0.002);
+    cr_expect_float_eq(comparison.figures.black_codes, 35.0, 0.8);
+    cr_expect_float_eq(comparison.figures.odd_even_codes, 4.0, 0.7);
+    cr_expect_float_eq(comparison.figures.noise_codes, 3.0, 0.3);
 }
 
 Test(judge, a_dark_scene_tells_no_gain_and_counts_clipping_at_the_very_ends) {
@@ -170,11 +170,11 @@ Test(judge, a_dark_scene_tells_no_gain_and_counts_clipping_at_the_very_ends) {
     put(0, 0, 1.0);
     put(1, 0, 1022.0);
     (void)matches();
-    cr_expect(isnan(judgement.figures.gain_error));
-    cr_expect_eq(judgement.at_zero + judgement.at_full_scale, 0);
+    cr_expect(isnan(comparison.figures.gain_error));
+    cr_expect_eq(comparison.at_zero + comparison.at_full_scale, 0);
     put(0, 0, 0.0);
     put(1, 0, 1023.0);
     (void)matches();
-    cr_expect(judgement.at_zero == 1 && judgement.at_full_scale == 1);
-    cr_expect_float_eq(judgement.figures.black_codes, 32.0, 1e-6);
+    cr_expect(comparison.at_zero == 1 && comparison.at_full_scale == 1);
+    cr_expect_float_eq(comparison.figures.black_codes, 32.0, 1e-6);
 }

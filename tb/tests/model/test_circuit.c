@@ -24,7 +24,7 @@ enum {
 };
 
 static struct sensor_bench bench;
-static struct ccdtg_board_config config;
+static struct ccdtg_circuit_config config;
 static struct {
     size_t count;
     ccdtg_ps times_ps[MAX_EVENTS];
@@ -33,9 +33,9 @@ static struct {
 } seen;
 
 static void choose(const char *part) {
-    config = (struct ccdtg_board_config){.afe = ccdtg_afe_default_config(ccdtg_part_find(part)),
-                                         .sensor = small_sensor("linear"),
-                                         .input_source = {0, CCDTG_UNWIRED, CCDTG_UNWIRED}};
+    config = (struct ccdtg_circuit_config){.afe = ccdtg_afe_default_config(ccdtg_part_find(part)),
+                                           .sensor = small_sensor("linear"),
+                                           .input_source = {0, CCDTG_UNWIRED, CCDTG_UNWIRED}};
     config.afe.ideal = true;
 }
 
@@ -47,7 +47,7 @@ static void finish(void) {
     sensor_bench_stop(&bench);
 }
 
-TestSuite(board, .init = begin, .fini = finish);
+TestSuite(circuit, .init = begin, .fini = finish);
 
 static void on_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
     (void)context;
@@ -63,12 +63,12 @@ static void on_capture(void *context, ccdtg_ps at_ps) {
 /* The LM98503 holds the reference 2 ns after CLK rises, and the video 2 ns after it falls. The
  * reference has settled from 25 ns to 47 ns, and the video from 55 ns to 107 ns. */
 static void start(ccdtg_ps rise_ps, ccdtg_ps fall_ps) {
-    const struct ccdtg_board_observer observer = {.pins = on_pins, .capture = on_capture};
+    const struct ccdtg_circuit_observer observer = {.pins = on_pins, .capture = on_capture};
     sensor_bench_stop(&bench);
     sensor_bench_start_board(&bench, config);
     sensor_bench_flood(&bench, 400);
     seen.count = 0;
-    cr_assert(ccdtg_board_observe(bench.board, &observer));
+    cr_assert(ccdtg_circuit_observe(bench.circuit, &observer));
     bench.toggles_ps[CLK_LANE][0] = rise_ps;
     bench.toggles_ps[CLK_LANE][1] = fall_ps;
 }
@@ -84,7 +84,7 @@ static uint16_t shoot(void) {
     flush();
     sensor_bench_pixels(&bench, FIRST_ACTIVE + 4 + LATENCY, SENSOR_CLOCKS | CLK);
     sensor_bench_toggle(&bench, NS(1), 0);
-    return ccdtg_board_read_bus(bench.board, bench.now_ps, false);
+    return ccdtg_circuit_read_bus(bench.circuit, bench.now_ps, false);
 }
 
 static int64_t margin(const char *rule) {
@@ -96,36 +96,36 @@ static void expect_detail(const char *rule, const char *words) {
     cr_expect_not_null(strstr(detail, words), "'%s' lacks '%s'", detail, words);
 }
 
-Test(board, a_wire_delays_inverts_or_sticks) {
+Test(circuit, a_wire_delays_inverts_or_sticks) {
     config.wires[CCDTG_LANE_H1].delay_ps = NS(3);
     config.wires[CCDTG_LANE_RG].inverted = true;
     config.wires[CCDTG_LANE_H2].stuck = CCDTG_WIRE_STUCK_HIGH;
     config.wires[CCDTG_LANE_CP].stuck = CCDTG_WIRE_STUCK_LOW;
     start(0, 0);
     sensor_bench_toggle(&bench, NS(10), SENSOR_CLOCKS);
-    ccdtg_board_advance(bench.board, NS(20));
+    ccdtg_circuit_advance(bench.circuit, NS(20));
     cr_assert_eq(seen.count, 2);
     cr_expect(seen.times_ps[0] == NS(10) && (seen.lanes[0] & SENSOR_CLOCKS) == (H1 | H2));
     cr_expect(seen.times_ps[1] == NS(13) && (seen.lanes[1] & SENSOR_CLOCKS) == H2);
 }
 
-Test(board, edges_that_arrive_together_come_as_one_even_if_the_bus_is_read) {
+Test(circuit, edges_that_arrive_together_come_as_one_even_if_the_bus_is_read) {
     config.wires[CCDTG_LANE_H1].delay_ps = NS(3);
     start(0, 0);
     sensor_bench_toggle(&bench, NS(10), H1);
-    (void)ccdtg_board_read_bus(bench.board, NS(13), false);
+    (void)ccdtg_circuit_read_bus(bench.circuit, NS(13), false);
     sensor_bench_toggle(&bench, NS(3), H2);
     cr_expect_eq(seen.count, 1);
     cr_expect_eq(seen.lanes[0] & SENSOR_CLOCKS, H2);
 }
 
-Test(board, a_long_wire_carries_many_edges_in_order) {
+Test(circuit, a_long_wire_carries_many_edges_in_order) {
     config.wires[CCDTG_LANE_STROBE].delay_ps = CCDTG_MS(1);
     start(0, 0);
     for (int i = 0; i < 3000; i++) {
         sensor_bench_toggle(&bench, NS(400), CCDTG_BIT(CCDTG_LANE_STROBE));
     }
-    ccdtg_board_advance(bench.board, CCDTG_MS(3));
+    ccdtg_circuit_advance(bench.circuit, CCDTG_MS(3));
     cr_assert_eq(seen.count, 3000);
     for (size_t i = 0; i < seen.count; i++) {
         cr_assert_eq(seen.times_ps[i], CCDTG_MS(1) + (ccdtg_ps)(i + 1) * NS(400));
@@ -139,7 +139,7 @@ static double jitter_rms(uint64_t seed) {
     for (int i = 0; i < 2000; i++) {
         sensor_bench_toggle(&bench, NS(50), CLK);
     }
-    ccdtg_board_advance(bench.board, CCDTG_MS(1));
+    ccdtg_circuit_advance(bench.circuit, CCDTG_MS(1));
     double sum = 0.0;
     for (size_t i = 0; i < seen.count; i++) {
         sum += pow((double)(seen.times_ps[i] - (ccdtg_ps)(i + 1) * NS(50) - 1000), 2);
@@ -147,14 +147,14 @@ static double jitter_rms(uint64_t seed) {
     return sqrt(sum / 2000);
 }
 
-Test(board, jitter_has_its_rms_and_follows_the_seed) {
+Test(circuit, jitter_has_its_rms_and_follows_the_seed) {
     const double rms = jitter_rms(1);
     cr_expect_float_eq(rms, 200, 12);
     cr_expect_eq(jitter_rms(1), rms);
     cr_expect_neq(jitter_rms(2), rms);
 }
 
-Test(board, each_hold_must_lie_inside_its_settled_level) {
+Test(circuit, each_hold_must_lie_inside_its_settled_level) {
     static const struct {
         ccdtg_ps rise_ps;
         ccdtg_ps fall_ps;
@@ -181,7 +181,7 @@ Test(board, each_hold_must_lie_inside_its_settled_level) {
     }
 }
 
-Test(board, holds_in_blanking_and_overscan_are_not_judged) {
+Test(circuit, holds_in_blanking_and_overscan_are_not_judged) {
     start(NS(10), NS(46));
     sensor_bench_pixels(&bench, 40, SENSOR_CLOCKS | CLK);
     sensor_bench_gate(&bench, CCDTG_MS(1));
@@ -196,7 +196,7 @@ Test(board, holds_in_blanking_and_overscan_are_not_judged) {
                  "two for each real element");
 }
 
-Test(board, a_binned_pixel_must_be_held_after_its_last_packet) {
+Test(circuit, a_binned_pixel_must_be_held_after_its_last_packet) {
     for (int early = 0; early <= 1; early++) {
         start(NS(35), NS(80));
         sensor_bench_gate(&bench, CCDTG_MS(1));
@@ -212,7 +212,7 @@ Test(board, a_binned_pixel_must_be_held_after_its_last_packet) {
     }
 }
 
-Test(board, a_video_delay_that_breaks_the_rule_also_loses_signal) {
+Test(circuit, a_video_delay_that_breaks_the_rule_also_loses_signal) {
     config.afe.ideal = false;
     start(NS(35), NS(80));
     const uint16_t whole = shoot();
@@ -225,7 +225,7 @@ Test(board, a_video_delay_that_breaks_the_rule_also_loses_signal) {
     cr_expect_float_eq(whole - spoilt, 0.42 * 0.4 * 1024, 10);
 }
 
-Test(board, looking_changes_no_code) {
+Test(circuit, looking_changes_no_code) {
     uint16_t codes[2][SMALL_LINE];
     config.afe.ideal = false;
     config.sensor.read_noise_v = config.sensor.ktc_v = 20e-3;
@@ -234,18 +234,18 @@ Test(board, looking_changes_no_code) {
         for (size_t i = 0; i < SMALL_LINE; i++) {
             sensor_bench_pixels(&bench, 1, SENSOR_CLOCKS | CLK);
             if (looks) {
-                cr_expect_gt(ccdtg_board_volts(bench.board, 0, bench.now_ps), 0.0);
-                (void)ccdtg_board_read_bus(bench.board, bench.now_ps, true);
-                ccdtg_board_advance(bench.board, bench.now_ps);
+                cr_expect_gt(ccdtg_circuit_volts(bench.circuit, 0, bench.now_ps), 0.0);
+                (void)ccdtg_circuit_read_bus(bench.circuit, bench.now_ps, true);
+                ccdtg_circuit_advance(bench.circuit, bench.now_ps);
             }
-            codes[looks][i] = ccdtg_board_read_bus(bench.board, bench.now_ps, false);
+            codes[looks][i] = ccdtg_circuit_read_bus(bench.circuit, bench.now_ps, false);
         }
     }
     cr_expect_arr_eq(codes[0], codes[1], sizeof codes[0]);
 }
 
 /* CLK falls at 80 ns, so the bus is invalid from 0 to 13 ns in the next pixel. */
-Test(board, the_capture_must_lie_in_the_valid_data) {
+Test(circuit, the_capture_must_lie_in_the_valid_data) {
     static const struct {
         ccdtg_ps at_ps;
         int64_t margin_ps;
@@ -255,26 +255,26 @@ Test(board, the_capture_must_lie_in_the_valid_data) {
         start(NS(35), NS(80));
         (void)shoot();
         const ccdtg_ps at_ps = bench.now_ps - NS(1) + cases[i].at_ps;
-        (void)ccdtg_board_read_bus(bench.board, at_ps + NS(5), true);
+        (void)ccdtg_circuit_read_bus(bench.circuit, at_ps + NS(5), true);
         EXPECT_BROKEN(cases[i].margin_ps < 0 ? "capture.window" : "");
         cr_expect_eq(margin("capture.window"), cases[i].margin_ps, "case %zu", i);
         cr_expect_eq(seen.captured_ps, at_ps);
     }
 }
 
-Test(board, the_capture_margin_counts_a_change_that_is_launched_later) {
+Test(circuit, the_capture_margin_counts_a_change_that_is_launched_later) {
     start(NS(35), NS(80));
     (void)shoot();
     for (int pixel = 0; pixel < 2; pixel++) {
         sensor_bench_toggle(&bench, NS(34), CLK);
-        (void)ccdtg_board_read_bus(bench.board, bench.now_ps + NS(44), true);
+        (void)ccdtg_circuit_read_bus(bench.circuit, bench.now_ps + NS(44), true);
         sensor_bench_toggle(&bench, NS(45), CLK);
         sensor_bench_toggle(&bench, NS(21), 0);
     }
     cr_expect_eq(margin("capture.window"), NS(21));
 }
 
-Test(board, the_bus_can_be_inverted_or_stuck) {
+Test(circuit, the_bus_can_be_inverted_or_stuck) {
     start(NS(30), NS(60));
     const uint16_t code = shoot();
     cr_expect_float_eq(code, 0.4 * 1024, 1);
@@ -286,7 +286,7 @@ Test(board, the_bus_can_be_inverted_or_stuck) {
     cr_expect_eq(shoot(), 1023);
 }
 
-Test(board, a_black_window_may_hold_no_guard_and_should_hold_no_dummy) {
+Test(circuit, a_black_window_may_hold_no_guard_and_should_hold_no_dummy) {
     static const char *const verdicts[] = {"clamp.on_dummy", "", "clamp.on_signal"};
     config.sensor.lead_black = 8;
     config.sensor.dummy_offset_v = 4e-3;
@@ -303,7 +303,7 @@ Test(board, a_black_window_may_hold_no_guard_and_should_hold_no_dummy) {
     }
 }
 
-Test(board, a_clamp_may_use_dummies) {
+Test(circuit, a_clamp_may_use_dummies) {
     config.sensor.dummy_offset_v = 4e-3;
     start(NS(35), NS(80));
     sensor_bench_gate(&bench, CCDTG_MS(1));
@@ -323,7 +323,7 @@ static void start_scanner(ccdtg_ps close_ps, ccdtg_ps open_ps) {
     sensor_bench_toggle(&bench, 1, NEWLINE);
 }
 
-Test(board, a_clamp_may_close_on_a_lit_pixels_reference_but_not_on_its_video) {
+Test(circuit, a_clamp_may_close_on_a_lit_pixels_reference_but_not_on_its_video) {
     static const ccdtg_ps spans_ps[][2] = {
         {NS(7), NS(47)}, {NS(7) - 1, NS(47)}, {NS(7), NS(47) + 1}};
     choose("lm9810");
@@ -336,26 +336,26 @@ Test(board, a_clamp_may_close_on_a_lit_pixels_reference_but_not_on_its_video) {
     }
 }
 
-Test(board, a_clamp_on_lit_video_shifts_black) {
+Test(circuit, a_clamp_on_lit_video_shifts_black) {
     choose("lm9810");
     start_scanner(NS(60), NS(90));
     sensor_bench_gate(&bench, CCDTG_MS(1));
     sensor_bench_pixels(&bench, FIRST_ACTIVE + 2, SENSOR_CLOCKS | SAMPCLK);
     sensor_bench_pixels(&bench, 10, SENSOR_CLOCKS);
-    cr_expect_float_eq(ccdtg_board_volts(bench.board, 0, bench.now_ps), 3.5 + 0.4, 1e-5);
+    cr_expect_float_eq(ccdtg_circuit_volts(bench.circuit, 0, bench.now_ps), 3.5 + 0.4, 1e-5);
 }
 
 /* Holds a video level this long after the present time, and keeps a sample. */
-static const struct ccdtg_check *keep_after(ccdtg_ps span_ps) {
+static const struct ccdtg_tally *keep_after(ccdtg_ps span_ps) {
     sensor_bench_toggle(&bench, NS(100), NEWLINE);
     sensor_bench_toggle(&bench, span_ps - NS(200), SAMPCLK);
     sensor_bench_pulse(&bench, NS(20), MCLK, NS(20));
     sensor_bench_toggle(&bench, NS(60), SAMPCLK);
-    (void)ccdtg_board_read_bus(bench.board, bench.now_ps + NS(50), true);
+    (void)ccdtg_circuit_read_bus(bench.circuit, bench.now_ps + NS(50), true);
     return sensor_bench_check(&bench, "clamp.missing");
 }
 
-Test(board, an_input_that_was_never_clamped_is_named_even_at_the_right_level) {
+Test(circuit, an_input_that_was_never_clamped_is_named_even_at_the_right_level) {
     choose("lm9810");
     config.sensor.dc_v = 3.5;
     start_scanner(0, 0);
@@ -364,7 +364,7 @@ Test(board, an_input_that_was_never_clamped_is_named_even_at_the_right_level) {
 }
 
 /* 20 nA into 270 pF reach the limit of 0.1 V in 1.35 ms, and three tied inputs in a third of it. */
-Test(board, an_input_may_droop_to_its_limit) {
+Test(circuit, an_input_may_droop_to_its_limit) {
     choose("lm9810");
     config.afe.ideal = false;
     config.coupling_f = 270e-12;
@@ -375,20 +375,20 @@ Test(board, an_input_may_droop_to_its_limit) {
         start_scanner(0, 0);
         sensor_bench_pulse(&bench, NS(100), SAMPCLK, CCDTG_US(100));
         const ccdtg_ps limit_ps = CCDTG_US(i < 2 ? 1350 : 450);
-        const struct ccdtg_check *const check = keep_after(limit_ps + (i % 2 ? NS(50) : NS(-50)));
-        cr_expect_eq(check->checks, 1);
-        cr_expect_eq(check->violations, (uint64_t)i % 2, "%d: %lld", i, (long long)check->max);
+        const struct ccdtg_tally *const tally = keep_after(limit_ps + (i % 2 ? NS(50) : NS(-50)));
+        cr_expect_eq(tally->checks, 1);
+        cr_expect_eq(tally->violations, (uint64_t)i % 2, "%d: %lld", i, (long long)tally->max);
     }
 }
 
 static void expect_refused(const char *words) {
     struct ccdtg_error error = {""};
-    cr_expect_null(ccdtg_board_create(&config, &error), "%s", words);
+    cr_expect_null(ccdtg_circuit_create(&config, &error), "%s", words);
     cr_expect_not_null(strstr(error.text, words), "'%s' lacks '%s'", error.text, words);
     begin();
 }
 
-Test(board, what_cannot_be_built_is_refused_with_the_cause) {
+Test(circuit, what_cannot_be_built_is_refused_with_the_cause) {
     const struct ccdtg_picture wrong = {3, 2, 1, 255, NULL};
     config.wires[CLK_LANE].delay_ps = CCDTG_US(1) + 1;
     expect_refused("the delay of clk comes to 1000.001 ns");
@@ -412,10 +412,10 @@ Test(board, what_cannot_be_built_is_refused_with_the_cause) {
     expect_refused("afe.part");
 }
 
-Test(board, every_listed_rule_has_a_check_and_its_words) {
+Test(circuit, every_listed_rule_has_a_check_and_its_words) {
     start(0, 0);
-    for (size_t i = 0; ccdtg_board_rule_at(i) != NULL; i++) {
-        const struct ccdtg_rule *const rule = ccdtg_board_rule_at(i);
+    for (size_t i = 0; ccdtg_circuit_rule_at(i) != NULL; i++) {
+        const struct ccdtg_rule *const rule = ccdtg_circuit_rule_at(i);
         cr_expect_eq(sensor_bench_check(&bench, rule->name)->rule, rule);
         cr_expect(rule->limit != NULL && rule->what != NULL && rule->cure != NULL);
     }

@@ -41,12 +41,12 @@ static void expect_member(json_t *json, const char *name, const char *expected) 
 }
 
 Test(report, holds_the_promised_fields) {
-    struct ccdtg_check check;
-    ccdtg_check_init(&check, &width);
-    check.doubt = 100;
-    (void)ccdtg_check_value(&check, 1250000, 13889);
-    (void)ccdtg_check_value(&check, 1300000, 14050);
-    ccdtg_report_add_check(&report, &check);
+    struct ccdtg_tally tally;
+    ccdtg_tally_init(&tally, &width);
+    tally.doubt = 100;
+    (void)ccdtg_tally_value(&tally, 1250000, 13889);
+    (void)ccdtg_tally_value(&tally, 1300000, 14050);
+    ccdtg_report_add_tally(&report, &tally);
     ccdtg_report_add_serial(&report, &(struct ccdtg_serial_word){2100000, .data = 48});
     report.pixel_period_ps = 55556;
     report.pixel_periods = UINT64_C(5000000000);
@@ -70,13 +70,13 @@ Test(report, holds_the_promised_fields) {
 }
 
 Test(report, an_advisory_passes_and_what_was_not_measured_is_null) {
-    struct ccdtg_check check;
-    ccdtg_check_init(&check, &width);
-    ccdtg_report_add_check(&report, &check);
-    ccdtg_check_init(&check, &hint);
-    (void)ccdtg_check_that(&check, 0, false);
-    ccdtg_check_detail(&check, "not UTF-8: \xb5");
-    ccdtg_report_add_check(&report, &check);
+    struct ccdtg_tally tally;
+    ccdtg_tally_init(&tally, &width);
+    ccdtg_report_add_tally(&report, &tally);
+    ccdtg_tally_init(&tally, &hint);
+    (void)ccdtg_tally_that(&tally, 0, false);
+    ccdtg_tally_detail(&tally, "not UTF-8: \xb5");
+    ccdtg_report_add_tally(&report, &tally);
     report.frames = 1;
     report.figures.black_codes = 16.5;
     json_t *const json = written();

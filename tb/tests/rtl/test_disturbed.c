@@ -15,7 +15,7 @@ static struct ccdtg_plan plan;
 static struct ccdtg_picture scene;
 
 static struct run {
-    struct ccdtg_board *board;
+    struct ccdtg_circuit *circuit;
     struct ccdtg_host host;
     struct ccdtg_beat beats[MAX_BEATS];
     size_t beat_count;
@@ -56,9 +56,9 @@ static void count_capture(void *context, ccdtg_ps at_ps) {
 }
 
 static void close_run(void) {
-    if (run.board) {
+    if (run.circuit) {
         ccdtg_verilator_engine.destroy(run.host.engine);
-        ccdtg_board_destroy(run.board);
+        ccdtg_circuit_destroy(run.circuit);
         ccdtg_picture_free(&scene);
     }
     run = (struct run){0};
@@ -83,13 +83,14 @@ static void open_run(void) {
                   ccdtg_plan(&scenario, &plan, &error) &&
                   ccdtg_scene_create(&scenario, &scene, &error),
               "%s", error.text);
-    const struct ccdtg_board_config config = ccdtg_plan_board(&scenario, &plan, &scene);
-    run.board = ccdtg_board_create(&config, &error);
-    cr_assert_not_null(run.board, "%s", error.text);
-    cr_assert(ccdtg_board_observe(
-        run.board, &(struct ccdtg_board_observer){.pins = watch_pins, .capture = count_capture}));
+    const struct ccdtg_circuit_config config = ccdtg_plan_circuit(&scenario, &plan, &scene);
+    run.circuit = ccdtg_circuit_create(&config, &error);
+    cr_assert_not_null(run.circuit, "%s", error.text);
+    cr_assert(ccdtg_circuit_observe(
+        run.circuit,
+        &(struct ccdtg_circuit_observer){.pins = watch_pins, .capture = count_capture}));
     struct ccdtg_engine *const engine =
-        ccdtg_verilator_engine.create(&ccdtg_lm98503_family, plan.slot_clock, run.board, &error);
+        ccdtg_verilator_engine.create(&ccdtg_lm98503_family, plan.slot_clock, run.circuit, &error);
     cr_assert_not_null(engine);
     ccdtg_host_init(&run.host, engine, keep_beats, NULL);
     ccdtg_host_set_poll_budget(&run.host, 1000000);
@@ -132,9 +133,9 @@ static struct tally tally_frames(const struct ccdtg_beat *picture) {
 }
 
 static void expect_no_rule_broken(void) {
-    const struct ccdtg_check *check;
-    for (size_t i = 0; (check = ccdtg_board_check_at(run.board, i)); i++) {
-        cr_expect_eq(check->violations, 0, "%s", check->rule->name);
+    const struct ccdtg_tally *tally;
+    for (size_t i = 0; (tally = ccdtg_circuit_tally_at(run.circuit, i)); i++) {
+        cr_expect_eq(tally->violations, 0, "%s", tally->rule->name);
     }
     cr_expect_leq(run.worst_period_error_ps, 1);
 }

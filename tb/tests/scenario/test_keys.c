@@ -74,13 +74,14 @@ Test(scenario_keys, each_wire_has_its_own_keys) {
            "jitter = 50 ps\nstall = 30 %\n"
            "[timing]\nshp = 12 ns, 26.5 ns\ncapture = 0\nlatency = -1\n"
            "clamp_window = 0, 5\nblack_window = 6, 7");
-    const struct ccdtg_wiring *const board = &scenario.board.wiring;
+    const struct ccdtg_wiring *const circuit = &scenario.board.wiring;
     const struct ccdtg_wiring *const fault = &scenario.fault.wiring;
     const struct ccdtg_hand_timing *const timing = &scenario.timing;
-    cr_expect(board->lanes[CCDTG_LANE_H1].delay_ps == 6000 &&
-              board->lanes[CCDTG_LANE_V4].delay_ps == 1000000000);
-    cr_expect(board->lanes[CCDTG_LANE_AFE + 2].inverted && !board->lanes[0].inverted);
-    cr_expect(board->bus.delay_ps == 3000 && board->sdo.inverted && board->video_delay_ps == 4000);
+    cr_expect(circuit->lanes[CCDTG_LANE_H1].delay_ps == 6000 &&
+              circuit->lanes[CCDTG_LANE_V4].delay_ps == 1000000000);
+    cr_expect(circuit->lanes[CCDTG_LANE_AFE + 2].inverted && !circuit->lanes[0].inverted);
+    cr_expect(circuit->bus.delay_ps == 3000 && circuit->sdo.inverted &&
+              circuit->video_delay_ps == 4000);
     cr_expect_str_eq(scenario.board.fpga->name, "hx8k");
     cr_expect(scenario.board.colour.given && scenario.board.colour.value == CCDTG_RED);
     cr_expect_eq(fault->lanes[CCDTG_LANE_AFE + 1].delay_ps, -2000);

@@ -25,7 +25,7 @@ static void watch_strobe(void *context, ccdtg_ps now_ps, uint32_t lanes) {
 static struct flashes flashes_of(const char *part, const char *overrides) {
     struct flashes seen = {0};
     struct bench *bench = bench_create();
-    bench->observer = (struct ccdtg_board_observer){.context = &seen, .pins = watch_strobe};
+    bench->observer = (struct ccdtg_circuit_observer){.context = &seen, .pins = watch_strobe};
     cr_assert(bench_read_small(bench, part, overrides) && bench_plan(bench) &&
                   bench_simulate(bench),
               "%s", bench->error.text);
@@ -69,9 +69,9 @@ Test(edge_cases, a_change_is_read_back) {
     struct bench *bench = bench_run_small("lm98513", "%s; fault.sdo_stuck=0", change);
     struct bench *unchanged = bench_run_small("lm98513", "fault.sdo_stuck=0");
     uint64_t more = 0;
-    for (size_t i = 0; i < bench->report.check_count; i++) {
-        if (strcmp(bench->report.checks[i].rule->name, "serial.readback") == 0) {
-            more = bench->report.checks[i].violations - unchanged->report.checks[i].violations;
+    for (size_t i = 0; i < bench->report.tally_count; i++) {
+        if (strcmp(bench->report.tallies[i].rule->name, "serial.readback") == 0) {
+            more = bench->report.tallies[i].violations - unchanged->report.tallies[i].violations;
         }
     }
     cr_expect_geq(more, 2, "one for each channel's gain");

@@ -23,7 +23,7 @@ static void note_dac(void *context, ccdtg_ps at_ps) {
     struct run *run = context;
     (void)at_ps;
     if (run->samples < MOST_SAMPLES) {
-        memcpy(run->dac_v[run->samples++], ccdtg_board_afe(run->bench->board)->dac_v,
+        memcpy(run->dac_v[run->samples++], ccdtg_circuit_afe(run->bench->circuit)->dac_v,
                sizeof run->dac_v[0]);
     }
 }
@@ -100,7 +100,7 @@ static void expect_exact(const char *part, const char *overrides, formula *expec
              overrides);
     run.bench = bench_create();
     run.samples = 0;
-    run.bench->observer = (struct ccdtg_board_observer){.context = &run, .capture = note_dac};
+    run.bench->observer = (struct ccdtg_circuit_observer){.context = &run, .capture = note_dac};
     cr_assert(bench_read_small(run.bench, part, all) && bench_plan(run.bench) &&
                   bench_simulate(run.bench),
               "%s %s: %s", part, overrides, run.bench->error.text);

@@ -153,7 +153,7 @@ static void watch_first_strobe(void *context, ccdtg_ps now_ps, uint32_t lanes) {
 Test(readout, the_strobe_spans_the_exposure) {
     struct strobe seen = {0};
     struct bench *bench = bench_create();
-    bench->observer = (struct ccdtg_board_observer){.context = &seen, .pins = watch_first_strobe};
+    bench->observer = (struct ccdtg_circuit_observer){.context = &seen, .pins = watch_first_strobe};
     cr_assert(bench_read_small(bench, "xrd9853", "readout.strobe=yes; readout.exposure=50 us") &&
               bench_plan(bench) && bench_simulate(bench));
     bench_expect_passed(bench);

@@ -11,7 +11,7 @@ Test(session, every_part_passes_with_its_defaults) {
         bench_expect_passed(bench);
         cr_expect_eq(ccdtg_report_find(&bench->report, "picture.mismatch")->checks, 2);
         cr_expect_not(bench_violated(bench, "adc.clipped"));
-        cr_expect_lt(bench->report.check_count, CCDTG_REPORT_CHECKS);
+        cr_expect_lt(bench->report.tally_count, CCDTG_REPORT_TALLIES);
         cr_expect_gt(bench->report.serial_words, 0);
         bench_free(bench);
     }
@@ -114,8 +114,8 @@ Test(session, the_watchdog_ends_a_run_in_which_nothing_arrives) {
 Test(session, a_failed_read_back_is_reported_and_the_run_goes_on) {
     struct bench *const bench = bench_run_small("lm98503", "fault.sdo_stuck=1");
     bench_expect_broken(bench, "serial.readback", "reads 0xff");
-    const struct ccdtg_check *const check = ccdtg_report_find(&bench->report, "serial.readback");
-    cr_expect(check->violations > 1 && check->violations <= check->checks);
+    const struct ccdtg_tally *const tally = ccdtg_report_find(&bench->report, "serial.readback");
+    cr_expect(tally->violations > 1 && tally->violations <= tally->checks);
     cr_expect(bench->frames[0].complete && !bench_violated(bench, "picture.mismatch"));
     bench_free(bench);
 }

@@ -38,8 +38,8 @@ TestSuite(wave, .init = set_up, .fini = tear_down);
 enum { KEPT = 32 };
 static uint16_t first_row[KEPT];
 
-static bool attach(void *wave, struct ccdtg_board *board, struct ccdtg_error *failure) {
-    return ccdtg_wave_attach(wave, board, failure);
+static bool attach(void *wave, struct ccdtg_circuit *circuit, struct ccdtg_error *failure) {
+    return ccdtg_wave_attach(wave, circuit, failure);
 }
 
 static bool keep_row(void *wave, const struct ccdtg_frame *frame, struct ccdtg_error *failure) {

@@ -43,7 +43,8 @@ passes() {
 
 # A filter for the suites in these test files, if there are any.
 suites() {
-    sed -n 's/^Test(\([a-z0-9_]*\),.*/\1/p' "$@" 2>/dev/null | sort -u | paste -s -d '|' - |
+    find "tb/tests/$1" -name "$2" -exec sed -n 's/^Test(\([a-z0-9_]*\),.*/\1/p' {} + 2>/dev/null |
+        sort -u | paste -s -d '|' - |
         sed -n 's,..*,@(&)/*,p'
 }
 
@@ -54,8 +55,8 @@ checks() {
     [ "$folder" != part ] || folder=model
     {
         cat "$out/logs/$number.catcher" 2>/dev/null || true
-        suites tb/tests/"$folder"/test_*"$stem"*.c
-        suites tb/tests/"$folder"/test_*.c
+        suites "$folder" "test_*$stem*.c"
+        suites "$folder" 'test_*.c'
         echo regress
         echo '*'
     } | awk '!seen[$0]++'

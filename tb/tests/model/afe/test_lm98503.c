@@ -115,7 +115,7 @@ Test(lm98503, shd_that_falls_with_clk_holds_once) {
     afe_drive(&national, national.pins ^ CCDTG_BIT(LM98503_CLK) ^ CCDTG_BIT(LM98503_SHD));
     afe_wait(&national, 5000);
     EXPECT_IS(national.holds[LM98503_VIN], holds + 1);
-    EXPECT_IS(national.afe->checks[LM98503_T_SHD].min, 30000);
+    EXPECT_IS(national.afe->tallies[LM98503_T_SHD].min, 30000);
 }
 
 Test(lm98503, polarity) {

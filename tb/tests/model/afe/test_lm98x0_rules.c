@@ -235,7 +235,7 @@ Test(lm98x0_rules, the_sheets_own_timing_at_24_mhz_is_quiet) {
         afe_falls(&bench, 2, 0);
     }
     cr_expect_str_eq(afe_broken(&bench), "");
-    cr_expect_eq(bench.afe->checks[LM98X0_QUIET_EDGES].margin, 20834 - 20000);
+    cr_expect_eq(bench.afe->tallies[LM98X0_QUIET_EDGES].margin, 20834 - 20000);
 }
 
 static void pixel_after_waking(int64_t span_ps) {
@@ -270,5 +270,5 @@ Test(lm98x0_rules, a_foreign_trace_may_begin_in_a_frame) {
     afe_pulse(&bench, LM98X0_D1_LATCH, MCLK);
     cr_expect_str_eq(afe_broken(&bench), "");
     cr_expect_eq(bench.words, 0);
-    cr_expect_eq(bench.afe->checks[LM98X0_CONTENTION].checks, 0);
+    cr_expect_eq(bench.afe->tallies[LM98X0_CONTENTION].checks, 0);
 }

@@ -43,20 +43,20 @@ void sensor_bench_start(struct sensor_bench *bench, const struct ccdtg_sensor_sp
     ccdtg_sensor_power_up(bench->sensor, bench->lanes);
 }
 
-void sensor_bench_start_board(struct sensor_bench *bench, struct ccdtg_board_config config) {
+void sensor_bench_start_board(struct sensor_bench *bench, struct ccdtg_circuit_config config) {
     struct ccdtg_error error;
     prepare(bench, &config.sensor);
     config.scene = &bench->scene;
     config.white_v_per_s = WHITE_V_PER_S;
-    bench->board = ccdtg_board_create(&config, &error);
-    cr_assert_not_null(bench->board, "%s", error.text);
+    bench->circuit = ccdtg_circuit_create(&config, &error);
+    cr_assert_not_null(bench->circuit, "%s", error.text);
     bench->lanes |= config.afe.part->family->idle_pins << CCDTG_LANE_AFE;
-    ccdtg_board_drive(bench->board, 0, bench->lanes);
+    ccdtg_circuit_drive(bench->circuit, 0, bench->lanes);
 }
 
 void sensor_bench_stop(struct sensor_bench *bench) {
     free(bench->sensor);
-    ccdtg_board_destroy(bench->board);
+    ccdtg_circuit_destroy(bench->circuit);
     ccdtg_picture_free(&bench->scene);
 }
 
@@ -77,8 +77,8 @@ void sensor_bench_toggle(struct sensor_bench *bench, ccdtg_ps after_ps, uint32_t
     }
     bench->now_ps += after_ps;
     bench->lanes ^= lanes;
-    if (bench->board != NULL) {
-        ccdtg_board_drive(bench->board, bench->now_ps, bench->lanes);
+    if (bench->circuit != NULL) {
+        ccdtg_circuit_drive(bench->circuit, bench->now_ps, bench->lanes);
     } else {
         ccdtg_sensor_step(bench->sensor, bench->now_ps, bench->lanes);
     }
@@ -169,30 +169,30 @@ void sensor_bench_line(struct sensor_bench *bench, uint32_t colour_row, double *
     }
 }
 
-static const struct ccdtg_check *check_at(const struct sensor_bench *bench, size_t index) {
-    if (bench->board != NULL) {
-        const size_t afe_rules = ccdtg_board_afe(bench->board)->model->family->rule_count;
-        return ccdtg_board_check_at(bench->board, afe_rules + index);
+static const struct ccdtg_tally *tally_at(const struct sensor_bench *bench, size_t index) {
+    if (bench->circuit != NULL) {
+        const size_t afe_rules = ccdtg_circuit_afe(bench->circuit)->model->family->rule_count;
+        return ccdtg_circuit_tally_at(bench->circuit, afe_rules + index);
     }
-    return index < CCDTG_SENSOR_RULES ? &bench->sensor->checks[index] : NULL;
+    return index < CCDTG_SENSOR_RULES ? &bench->sensor->tallies[index] : NULL;
 }
 
-const struct ccdtg_check *sensor_bench_check(const struct sensor_bench *bench, const char *rule) {
-    const struct ccdtg_check *check = check_at(bench, 0);
-    for (size_t i = 1; check != NULL && strcmp(check->rule->name, rule) != 0; i++) {
-        check = check_at(bench, i);
+const struct ccdtg_tally *sensor_bench_check(const struct sensor_bench *bench, const char *rule) {
+    const struct ccdtg_tally *tally = tally_at(bench, 0);
+    for (size_t i = 1; tally != NULL && strcmp(tally->rule->name, rule) != 0; i++) {
+        tally = tally_at(bench, i);
     }
-    cr_assert_not_null(check, "there is no rule %s", rule);
-    return check;
+    cr_assert_not_null(tally, "there is no rule %s", rule);
+    return tally;
 }
 
 const char *sensor_bench_broken(const struct sensor_bench *bench) {
     static struct ccdtg_error names;
     names.text[0] = '\0';
-    for (size_t i = 0; check_at(bench, i) != NULL; i++) {
-        if (check_at(bench, i)->violations > 0) {
+    for (size_t i = 0; tally_at(bench, i) != NULL; i++) {
+        if (tally_at(bench, i)->violations > 0) {
             ccdtg_error_append(&names, "%s%s", names.text[0] != '\0' ? " " : "",
-                               check_at(bench, i)->rule->name);
+                               tally_at(bench, i)->rule->name);
         }
     }
     return names.text;

@@ -28,7 +28,7 @@ enum { FIRST_BLACK = 2, FIRST_ACTIVE = 6, SMALL_WIDTH = 8, SMALL_HEIGHT = 4, SMA
 struct sensor_bench {
     struct ccdtg_sensor_spec spec;
     struct ccdtg_sensor *sensor; /* one of these two */
-    struct ccdtg_board *board;
+    struct ccdtg_circuit *circuit;
     struct ccdtg_picture scene; /* RGB, full scale 1000, black at first */
     ccdtg_ps now_ps;
     uint32_t lanes;
@@ -51,7 +51,7 @@ struct ccdtg_sensor_spec small_sensor(const char *preset);
 /* Both power up at rest. The board gets the bench's scene, and the AFE's pins start idle. */
 void sensor_bench_start(struct sensor_bench *bench, const struct ccdtg_sensor_spec *spec,
                         bool ideal, uint64_t seed);
-void sensor_bench_start_board(struct sensor_bench *bench, struct ccdtg_board_config config);
+void sensor_bench_start_board(struct sensor_bench *bench, struct ccdtg_circuit_config config);
 void sensor_bench_stop(struct sensor_bench *bench);
 
 void sensor_bench_paint(struct sensor_bench *bench, uint32_t x, uint32_t y, uint16_t level);
@@ -69,7 +69,7 @@ void sensor_bench_row(struct sensor_bench *bench);
 /* Shifts a whole line out, and gives each element's signal for one colour row if not NULL. */
 void sensor_bench_line(struct sensor_bench *bench, uint32_t colour_row, double *signals_v);
 
-const struct ccdtg_check *sensor_bench_check(const struct sensor_bench *bench, const char *rule);
+const struct ccdtg_tally *sensor_bench_check(const struct sensor_bench *bench, const char *rule);
 /* The sensor's and the board's broken rules, space-separated, until the next call. */
 const char *sensor_bench_broken(const struct sensor_bench *bench);
 
