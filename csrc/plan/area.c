@@ -7,7 +7,8 @@
 enum { DEFAULT_EXPOSURE_LINES = 32, MAX_BIN_ROWS = 16 };
 
 struct area {
-    struct ccdtg_planner *planner;
+    const struct ccdtg_line_basis *basis;
+    struct ccdtg_program *program;
     int64_t stretch; /* pixels to one of the sensor's v_clocks */
     struct ccdtg_routine unkept;
     struct ccdtg_routine kept;
@@ -19,9 +20,10 @@ struct area {
 };
 
 /* Slows the vertical cycle by a whole factor, until its closest edges keep their overlap. */
-static int64_t vertical_stretch(const struct ccdtg_planner *planner) {
-    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
-    const struct ccdtg_wire *const wires = &planner->scenario->board.wiring.lanes[CCDTG_LANE_V1];
+static int64_t vertical_stretch(const struct ccdtg_line_basis *basis) {
+    const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
+    const struct ccdtg_wire *const wires =
+        &basis->request->scenario->board.wiring.lanes[CCDTG_LANE_V1];
     int64_t closest = sensor->v_clocks;
     int64_t uneven = 0; /* delays are made up for in whole pixels only */
     for (uint32_t a = 0; a < 2 * sensor->v_phases; a++) {
@@ -33,13 +35,13 @@ static int64_t vertical_stretch(const struct ccdtg_planner *planner) {
         }
         uneven |= wires[a / 2].delay_ps != wires[0].delay_ps;
     }
-    const int64_t needed = ccdtg_pixels_for(planner, sensor->v_overlap_ps + 1) + uneven;
+    const int64_t needed = ccdtg_pixels_for(basis->pixel, sensor->v_overlap_ps + 1) + uneven;
     return ccdtg_most((needed + closest - 1) / ccdtg_most(closest, 1), 1);
 }
 
 /* Adds a vertical cycle at the line's end. The edges after V1's first wait `pause` pixels. */
 static void add_cycle(const struct area *area, struct ccdtg_line *line, int64_t pause) {
-    const struct ccdtg_sensor_spec *const sensor = area->planner->sensor;
+    const struct ccdtg_sensor_spec *const sensor = area->basis->request->sensor;
     for (uint32_t phase = 0; phase < sensor->v_phases; phase++) {
         int64_t at[2];
         for (size_t i = 0; i < 2; i++) {
@@ -47,35 +49,36 @@ static void add_cycle(const struct area *area, struct ccdtg_line *line, int64_t 
             at[i] = line->pixels + toggle * area->stretch +
                     (toggle > sensor->v_toggles[0][0] ? pause : 0);
         }
-        ccdtg_line_drive(area->planner, line, CCDTG_LANE_V1 + phase, at[0], at[1]);
+        ccdtg_line_drive(area->basis, line, CCDTG_LANE_V1 + phase, at[0], at[1]);
     }
     line->pixels += sensor->v_clocks * area->stretch + pause;
 }
 
 static struct ccdtg_line begin_line(const struct area *area, enum ccdtg_line_role role) {
-    struct ccdtg_line line = {.role = role, .pixels = area->planner->pad_pixels};
-    ccdtg_line_drive(area->planner, &line, CCDTG_LANE_RG, CCDTG_LINE_START, CCDTG_LINE_END);
-    ccdtg_line_drive(area->planner, &line, CCDTG_LANE_CP, CCDTG_LINE_START, CCDTG_LINE_END);
+    struct ccdtg_line line = {.role = role, .pixels = area->basis->map->pad_pixels};
+    ccdtg_line_drive(area->basis, &line, CCDTG_LANE_RG, CCDTG_LINE_START, CCDTG_LINE_END);
+    ccdtg_line_drive(area->basis, &line, CCDTG_LANE_CP, CCDTG_LINE_START, CCDTG_LINE_END);
     return line;
 }
 
 static struct ccdtg_routine end_line(const struct area *area, struct ccdtg_line *line) {
-    line->pixels += area->planner->pad_pixels;
-    return ccdtg_program_store(area->planner, line, 1);
+    line->pixels += area->basis->map->pad_pixels;
+    return ccdtg_program_store(area->basis, area->program, line, 1);
 }
 
 static struct ccdtg_line row_line(const struct area *area, enum ccdtg_line_role role,
                                   uint32_t rows) {
-    const struct ccdtg_planner *const planner = area->planner;
+    const struct ccdtg_line_basis *const basis = area->basis;
     struct ccdtg_line line = begin_line(area, role);
     for (uint32_t row = 0; row < rows; row++) {
         add_cycle(area, &line, 0);
     }
-    line.element_0 = ccdtg_most(line.pixels + 2, planner->least_blank_pixels + planner->pad_pixels);
-    line.element_0 = ccdtg_most(line.element_0, planner->sensor->min_line_clocks -
-                                                    planner->map.end - planner->pad_pixels);
-    line.pixels = line.element_0 + planner->map.end;
-    ccdtg_line_read_out(planner, &line);
+    line.element_0 =
+        ccdtg_most(line.pixels + 2, basis->map->least_blank_pixels + basis->map->pad_pixels);
+    line.element_0 = ccdtg_most(line.element_0, basis->request->sensor->min_line_clocks -
+                                                    basis->map->end - basis->map->pad_pixels);
+    line.pixels = line.element_0 + basis->map->end;
+    ccdtg_line_read_out(basis, &line);
     return line;
 }
 
@@ -87,18 +90,18 @@ static struct ccdtg_routine store_row_line(const struct area *area, enum ccdtg_l
 
 /* The second field's gate opens in the middle of a vertical cycle, which then moves one row. */
 static struct ccdtg_routine store_gate_line(struct area *area, uint32_t field, bool strobe) {
-    const struct ccdtg_planner *const planner = area->planner;
-    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    const struct ccdtg_line_basis *const basis = area->basis;
+    const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
     struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
-    const int64_t setup = ccdtg_pixels_for(planner, sensor->gate_setup_ps) + 2;
-    const int64_t width = ccdtg_pixels_for(planner, sensor->gate_width_ps) + 1;
-    const int64_t whole = setup + width + ccdtg_pixels_for(planner, sensor->gate_hold_ps) + 2;
+    const int64_t setup = ccdtg_pixels_for(basis->pixel, sensor->gate_setup_ps) + 2;
+    const int64_t width = ccdtg_pixels_for(basis->pixel, sensor->gate_width_ps) + 1;
+    const int64_t whole = setup + width + ccdtg_pixels_for(basis->pixel, sensor->gate_hold_ps) + 2;
     const int64_t rise =
         line.pixels + setup + (field == 0 ? 0 : sensor->v_toggles[0][0] * area->stretch);
-    ccdtg_line_drive(planner, &line, CCDTG_LANE_GATE, rise, rise + width);
+    ccdtg_line_drive(basis, &line, CCDTG_LANE_GATE, rise, rise + width);
     area->gate_falls[field] = rise + width;
     if (strobe) {
-        ccdtg_line_drive(planner, &line, CCDTG_LANE_STROBE, CCDTG_LINE_START, rise + width);
+        ccdtg_line_drive(basis, &line, CCDTG_LANE_STROBE, CCDTG_LINE_START, rise + width);
     }
     if (field == 0) {
         line.pixels += whole;
@@ -110,22 +113,22 @@ static struct ccdtg_routine store_gate_line(struct area *area, uint32_t field, b
 
 /* The exposure begins pad_pixels before this line ends. */
 static struct ccdtg_routine store_shutter_line(const struct area *area) {
-    const struct ccdtg_planner *const planner = area->planner;
-    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+    const struct ccdtg_line_basis *const basis = area->basis;
+    const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
     struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
-    const int64_t width = ccdtg_most(ccdtg_pixels_for(planner, sensor->shutter_width_ps) + 1,
+    const int64_t width = ccdtg_most(ccdtg_pixels_for(basis->pixel, sensor->shutter_width_ps) + 1,
                                      (int64_t)sensor->sub_toggles[1] - sensor->sub_toggles[0]);
-    ccdtg_line_drive(planner, &line, CCDTG_LANE_SUB, line.pixels, line.pixels + width);
+    ccdtg_line_drive(basis, &line, CCDTG_LANE_SUB, line.pixels, line.pixels + width);
     line.pixels += width;
-    if (planner->scenario->readout.strobe) {
-        ccdtg_line_drive(planner, &line, CCDTG_LANE_STROBE, line.pixels, CCDTG_LINE_END);
+    if (basis->request->scenario->readout.strobe) {
+        ccdtg_line_drive(basis, &line, CCDTG_LANE_STROBE, line.pixels, CCDTG_LINE_END);
     }
     return end_line(area, &line);
 }
 
 static void add_strobe(const struct area *area, struct ccdtg_line *line) {
-    if (area->planner->scenario->readout.strobe) {
-        ccdtg_line_drive(area->planner, line, CCDTG_LANE_STROBE, CCDTG_LINE_START, CCDTG_LINE_END);
+    if (area->basis->request->scenario->readout.strobe) {
+        ccdtg_line_drive(area->basis, line, CCDTG_LANE_STROBE, CCDTG_LINE_START, CCDTG_LINE_END);
     }
 }
 
@@ -145,7 +148,7 @@ static void add_wait(const struct area *area, struct ccdtg_calls *calls, int64_t
         struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
         line.pixels = pixels - lines * area->unkept.pixels;
         add_strobe(area, &line);
-        ccdtg_calls_add(calls, ccdtg_program_store(area->planner, &line, 1), 1);
+        ccdtg_calls_add(calls, ccdtg_program_store(area->basis, area->program, &line, 1), 1);
     }
 }
 
@@ -161,9 +164,9 @@ static int64_t field_rows(const struct ccdtg_sensor_spec *sensor, uint32_t rows,
 
 /* What follows a field's gate line. */
 static struct ccdtg_calls field_readout(const struct area *area, uint32_t field) {
-    const struct ccdtg_planner *const planner = area->planner;
-    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
-    const struct ccdtg_planned_frame *const frame = &planner->plan->frame;
+    const struct ccdtg_line_basis *const basis = area->basis;
+    const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
+    const struct ccdtg_planned_frame *const frame = &basis->pairing->frame;
     const int64_t above = frame->y0 / sensor->fields;
     const int64_t kept = field_rows(sensor, frame->height, field);
     const int64_t below = field_rows(sensor, sensor->height, field) - above - kept * frame->bin_y;
@@ -173,7 +176,8 @@ static struct ccdtg_calls field_readout(const struct area *area, uint32_t field)
     ccdtg_calls_add(&calls, area->kept, kept);
     skip_rows(area, &calls, below + sensor->trail_black_rows, below > 0);
     const int64_t uncounted =
-        (planner->line_period - frame->stream_rows % planner->line_period) % planner->line_period;
+        (basis->pairing->line_period - frame->stream_rows % basis->pairing->line_period) %
+        basis->pairing->line_period;
     if (field + 1 == sensor->fields && uncounted > 0) {
         ccdtg_calls_add(&calls, store_row_line(area, CCDTG_LINE_COUNTED, 1), uncounted);
     }
@@ -206,7 +210,7 @@ static int64_t add_shuttered(const struct area *area, struct ccdtg_calls *calls,
 }
 
 static void add_flush(const struct area *area, struct ccdtg_calls *calls) {
-    const struct ccdtg_sensor_spec *const sensor = area->planner->sensor;
+    const struct ccdtg_sensor_spec *const sensor = area->basis->request->sensor;
     const int64_t rows = field_rows(sensor, sensor->height, 0) + sensor->dummy_rows +
                          sensor->lead_black_rows + sensor->trail_black_rows;
     skip_rows(area, calls, rows, true);
@@ -214,16 +218,17 @@ static void add_flush(const struct area *area, struct ccdtg_calls *calls) {
 
 static bool choose_exposure(const struct area *area, int64_t least, int64_t usual,
                             int64_t *pixels) {
-    struct ccdtg_planner *const planner = area->planner;
-    const ccdtg_ps asked_ps = planner->scenario->readout.exposure_ps;
-    least = ccdtg_most(least, ccdtg_pixels_for(planner, planner->sensor->min_exposure_ps));
-    *pixels = asked_ps != 0 ? llround((double)asked_ps / ccdtg_pixel_ps(planner))
+    const struct ccdtg_line_basis *const basis = area->basis;
+    const ccdtg_ps asked_ps = basis->request->scenario->readout.exposure_ps;
+    least =
+        ccdtg_most(least, ccdtg_pixels_for(basis->pixel, basis->request->sensor->min_exposure_ps));
+    *pixels = asked_ps != 0 ? llround((double)asked_ps / ccdtg_pixel_ps(basis->pixel))
                             : ccdtg_most(usual, least);
-    planner->plan->exposure_ps = llround((double)*pixels * ccdtg_pixel_ps(planner));
-    return *pixels >= least || CCDTG_FAIL(planner->error,
+    area->program->exposure_ps = llround((double)*pixels * ccdtg_pixel_ps(basis->pixel));
+    return *pixels >= least || CCDTG_FAIL(basis->request->error,
                                           "readout.exposure: this sensor and readout expose for at "
                                           "least %.3f us; ask for that or more",
-                                          (double)least * ccdtg_pixel_ps(planner) / 1e6);
+                                          (double)least * ccdtg_pixel_ps(basis->pixel) / 1e6);
 }
 
 static void add_all(struct ccdtg_calls *calls, const struct ccdtg_calls *more) {
@@ -232,90 +237,90 @@ static void add_all(struct ccdtg_calls *calls, const struct ccdtg_calls *more) {
     }
 }
 
-static bool expose_by_shutter(struct area *area, struct ccdtg_program *program) {
-    const struct ccdtg_planner *const planner = area->planner;
-    const uint32_t fields = planner->sensor->fields;
+static bool expose_by_shutter(struct area *area, struct ccdtg_outline *outline) {
+    const struct ccdtg_line_basis *const basis = area->basis;
+    const uint32_t fields = basis->request->sensor->fields;
     int64_t exposure = 0;
-    if (!choose_exposure(area,
-                         planner->pad_pixels + area->gate_falls[fields - 1] + CCDTG_MIN_LINE_PIXELS,
-                         DEFAULT_EXPOSURE_LINES * area->unkept.pixels, &exposure)) {
+    if (!choose_exposure(
+            area, basis->map->pad_pixels + area->gate_falls[fields - 1] + CCDTG_MIN_LINE_PIXELS,
+            DEFAULT_EXPOSURE_LINES * area->unkept.pixels, &exposure)) {
         return false;
     }
     area->shutter = store_shutter_line(area);
     for (uint32_t field = 0; field < fields; field++) {
         const uint32_t next = (field + 1) % fields;
         const struct ccdtg_calls readout = field_readout(area, field);
-        ccdtg_calls_add(&program->frame, area->gates[field], 1);
-        struct ccdtg_calls *const after = next == 0 ? &program->gap : &program->frame;
-        int64_t wait = exposure - planner->pad_pixels - area->gate_falls[next];
-        if (planner->scenario->readout.strobe) {
+        ccdtg_calls_add(&outline->frame, area->gates[field], 1);
+        struct ccdtg_calls *const after = next == 0 ? &outline->gap : &outline->frame;
+        int64_t wait = exposure - basis->map->pad_pixels - area->gate_falls[next];
+        if (basis->request->scenario->readout.strobe) {
             /* A flash must fire neither during readout nor before a next frame is asked for. */
-            add_all(&program->frame, &readout);
+            add_all(&outline->frame, &readout);
             ccdtg_calls_add(after, area->shutter, 1);
         } else {
-            wait = add_shuttered(area, &program->frame, &readout, wait);
+            wait = add_shuttered(area, &outline->frame, &readout, wait);
         }
         add_wait(area, after, wait);
     }
-    if (planner->scenario->readout.flush) {
-        add_flush(area, &program->lead_in);
-        ccdtg_calls_add(&program->lead_in, area->shutter, 1);
-        add_wait(area, &program->lead_in, exposure - planner->pad_pixels - area->gate_falls[0]);
+    if (basis->request->scenario->readout.flush) {
+        add_flush(area, &outline->lead_in);
+        ccdtg_calls_add(&outline->lead_in, area->shutter, 1);
+        add_wait(area, &outline->lead_in, exposure - basis->map->pad_pixels - area->gate_falls[0]);
     }
     return true;
 }
 
 /* With no shutter the exposure runs from gate to gate. */
-static bool expose_by_gate(struct area *area, struct ccdtg_program *program) {
+static bool expose_by_gate(struct area *area, struct ccdtg_outline *outline) {
     const struct ccdtg_calls readout = field_readout(area, 0);
-    ccdtg_calls_add(&program->frame, area->gates[0], 1);
-    add_all(&program->frame, &readout);
-    if (area->planner->scenario->readout.flush) {
-        ccdtg_calls_add(&program->lead_in, store_gate_line(area, 0, false), 1);
-        add_flush(area, &program->lead_in);
+    ccdtg_calls_add(&outline->frame, area->gates[0], 1);
+    add_all(&outline->frame, &readout);
+    if (area->basis->request->scenario->readout.flush) {
+        ccdtg_calls_add(&outline->lead_in, store_gate_line(area, 0, false), 1);
+        add_flush(area, &outline->lead_in);
     }
-    const int64_t frame = ccdtg_calls_pixels(&program->frame);
-    const int64_t lead_in = ccdtg_calls_pixels(&program->lead_in);
+    const int64_t frame = ccdtg_calls_pixels(&outline->frame);
+    const int64_t lead_in = ccdtg_calls_pixels(&outline->lead_in);
     int64_t exposure = 0;
     if (!choose_exposure(area, ccdtg_most(frame, lead_in) + CCDTG_MIN_LINE_PIXELS, 0, &exposure)) {
         return false;
     }
-    add_wait(area, &program->gap, exposure - frame);
-    add_wait(area, &program->lead_in, lead_in > 0 ? exposure - lead_in : 0);
+    add_wait(area, &outline->gap, exposure - frame);
+    add_wait(area, &outline->lead_in, lead_in > 0 ? exposure - lead_in : 0);
     return true;
 }
 
-bool ccdtg_plan_area_program(struct ccdtg_planner *planner) {
-    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
+bool ccdtg_plan_area_program(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
+    const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
     if (sensor->fields > 1 &&
         (!sensor->has_shutter || sensor->dummy_rows + sensor->lead_black_rows == 0)) {
         return CCDTG_FAIL(
-            planner->error,
+            basis->request->error,
             "sensor.fields: two fields need a shutter, to expose both alike, and a dummy "
             "or black row ahead of each; set sensor.has_shutter and sensor.dummy_rows");
     }
-    if (planner->plan->frame.bin_y > MAX_BIN_ROWS) {
+    if (basis->pairing->frame.bin_y > MAX_BIN_ROWS) {
         return CCDTG_FAIL(
-            planner->error,
+            basis->request->error,
             "readout.bin_y: the core's step memory holds at most %d rows a bin; use fewer",
             MAX_BIN_ROWS);
     }
-    struct area area = {.planner = planner, .stretch = vertical_stretch(planner)};
-    struct ccdtg_line line = row_line(&area, CCDTG_LINE_KEPT, planner->plan->frame.bin_y);
+    struct area area = {.basis = basis, .program = program, .stretch = vertical_stretch(basis)};
+    struct ccdtg_line line = row_line(&area, CCDTG_LINE_KEPT, basis->pairing->frame.bin_y);
     area.kept = end_line(&area, &line);
-    ccdtg_program_describe_line(planner, &line, area.kept);
+    ccdtg_program_describe_line(basis, program, &line, area.kept);
     line = row_line(&area, CCDTG_LINE_UNKEPT, 1);
     area.unkept = end_line(&area, &line);
-    planner->settle_clamp_pixels = ccdtg_program_clamped_pixels(planner, &line);
+    program->settle_clamp_pixels = ccdtg_program_clamped_pixels(basis, &line);
     line = begin_line(&area, CCDTG_LINE_BLANK);
     add_cycle(&area, &line, 0);
     area.dump = end_line(&area, &line);
     area.clean = store_row_line(&area, CCDTG_LINE_JUNK, 0);
     for (uint32_t field = 0; field < sensor->fields; field++) {
-        area.gates[field] = store_gate_line(&area, field, planner->scenario->readout.strobe);
+        area.gates[field] = store_gate_line(&area, field, basis->request->scenario->readout.strobe);
     }
-    struct ccdtg_program program = {.settle = area.unkept, .idle = area.unkept};
-    return (sensor->has_shutter ? expose_by_shutter(&area, &program)
-                                : expose_by_gate(&area, &program)) &&
-           ccdtg_program_link(planner, &program);
+    struct ccdtg_outline outline = {.settle = area.unkept, .idle = area.unkept};
+    return (sensor->has_shutter ? expose_by_shutter(&area, &outline)
+                                : expose_by_gate(&area, &outline)) &&
+           ccdtg_program_link(basis, program, &outline);
 }

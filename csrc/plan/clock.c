@@ -21,42 +21,44 @@ static double rate_hz(const struct clocking *clocking) {
            (double)(clocking->core.denominator * clocking->pixel_clocks);
 }
 
-static int64_t master_clock_hz(const struct ccdtg_planner *planner) {
-    const int64_t asked_hz = planner->scenario->afe.master_clock_hz;
-    return asked_hz != 0 ? asked_hz : planner->family->master_clock_hz;
+static int64_t master_clock_hz(const struct ccdtg_request *request) {
+    const int64_t asked_hz = request->scenario->afe.master_clock_hz;
+    return asked_hz != 0 ? asked_hz : request->family->master_clock_hz;
 }
 
 /* The fastest pixel, not above the rate asked for, that this core clock gives. */
-static struct clocking divide_core(const struct ccdtg_planner *planner,
+static struct clocking divide_core(const struct ccdtg_request *request,
+                                   const struct ccdtg_pairing *pairing,
                                    struct ccdtg_core_clock core, int64_t asked_hz) {
-    const int64_t master_hz = master_clock_hz(planner);
+    const int64_t master_hz = master_clock_hz(request);
     const int64_t unit =
         master_hz != 0 ? divide_up(core.numerator_hz, core.denominator * master_hz) : 1;
     int64_t units = divide_up(core.numerator_hz, core.denominator * unit * asked_hz);
-    units = ccdtg_most(units, master_hz != 0 ? planner->family->least_master_periods
+    units = ccdtg_most(units, master_hz != 0 ? request->family->least_master_periods
                                              : CCDTG_MIN_PIXEL_CLOCKS);
-    while (units * unit % planner->sensor_periods != 0) {
+    while (units * unit % pairing->sensor_periods != 0) {
         units++;
     }
     return (struct clocking){core, units * unit <= CCDTG_MAX_PIXEL_CLOCKS ? units * unit : 0,
                              master_hz != 0 ? units : 1};
 }
 
-static bool has_slots_asked(const struct ccdtg_planner *planner, const struct clocking *clocking) {
-    const uint32_t slots = planner->scenario->board.slots;
+static bool has_slots_asked(const struct ccdtg_request *request, const struct clocking *clocking) {
+    const uint32_t slots = request->scenario->board.slots;
     return clocking->pixel_clocks != 0 &&
            (slots == 0 || clocking->pixel_clocks * CCDTG_SLOTS == slots);
 }
 
 /* The nearest rate below the one asked for, and among equals the finest slots. */
-static struct clocking best_on_fpga(const struct ccdtg_planner *planner, int64_t asked_hz) {
-    const struct ccdtg_board_settings *const board = &planner->scenario->board;
+static struct clocking best_on_fpga(const struct ccdtg_request *request,
+                                    const struct ccdtg_pairing *pairing, int64_t asked_hz) {
+    const struct ccdtg_board_settings *const board = &request->scenario->board;
     struct clocking best = {0};
     struct ccdtg_core_clock core;
     for (size_t i = 0; board->fpga->clock_at(i, &core); i++) {
-        const struct clocking next = divide_core(planner, core, asked_hz);
+        const struct clocking next = divide_core(request, pairing, core, asked_hz);
         const double core_hz = (double)core.numerator_hz / (double)core.denominator;
-        if (!has_slots_asked(planner, &next) ||
+        if (!has_slots_asked(request, &next) ||
             (board->core_clock_hz != 0 && fabs(core_hz - (double)board->core_clock_hz) >= 1.0)) {
             continue;
         }
@@ -68,36 +70,36 @@ static struct clocking best_on_fpga(const struct ccdtg_planner *planner, int64_t
     return best;
 }
 
-static bool try_clocking(struct ccdtg_planner *planner, const struct clocking *clocking) {
-    struct ccdtg_plan *const plan = planner->plan;
-    plan->core_clock = clocking->core;
-    plan->slot_clock = ccdtg_slot_clock_from_rate(clocking->core.numerator_hz * CCDTG_SLOTS,
-                                                  clocking->core.denominator);
-    plan->pixel_clocks = (uint32_t)clocking->pixel_clocks;
-    plan->pixel_ps = ccdtg_slot_time(plan->slot_clock, clocking->pixel_clocks * CCDTG_SLOTS);
-    plan->pixel_rate_hz = rate_hz(clocking);
-    planner->master_periods = (uint32_t)clocking->master_periods;
-    return ccdtg_plan_pixel(planner);
+static bool try_clocking(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                         struct ccdtg_pixel *pixel, const struct clocking *clocking) {
+    pixel->core_clock = clocking->core;
+    pixel->slot_clock = ccdtg_slot_clock_from_rate(clocking->core.numerator_hz * CCDTG_SLOTS,
+                                                   clocking->core.denominator);
+    pixel->pixel_clocks = (uint32_t)clocking->pixel_clocks;
+    pixel->pixel_ps = ccdtg_slot_time(pixel->slot_clock, clocking->pixel_clocks * CCDTG_SLOTS);
+    pixel->pixel_rate_hz = rate_hz(clocking);
+    pixel->master_periods = (uint32_t)clocking->master_periods;
+    return ccdtg_plan_pixel(request, pairing, pixel);
 }
 
-static bool clock_is_free(const struct ccdtg_planner *planner) {
-    return planner->scenario->board.fpga == NULL && planner->scenario->board.core_clock_hz == 0;
+static bool clock_is_free(const struct ccdtg_request *request) {
+    return request->scenario->board.fpga == NULL && request->scenario->board.core_clock_hz == 0;
 }
 
-static bool refuse_clock(const struct ccdtg_planner *planner, int64_t asked_hz) {
-    if (planner->scenario->board.slots != 0) {
+static bool refuse_clock(const struct ccdtg_request *request, int64_t asked_hz) {
+    if (request->scenario->board.slots != 0) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "board.slots: no core clock gives %u slots in a pixel at %.6g MHz; use a multiple of "
             "%u for each period of H and of MCLK, from %u to %u, or remove the key",
-            planner->scenario->board.slots, (double)asked_hz / 1e6, CCDTG_SLOTS,
+            request->scenario->board.slots, (double)asked_hz / 1e6, CCDTG_SLOTS,
             CCDTG_MIN_PIXEL_CLOCKS * CCDTG_SLOTS, CCDTG_MAX_PIXEL_CLOCKS * CCDTG_SLOTS);
     }
-    return CCDTG_FAIL(planner->error,
+    return CCDTG_FAIL(request->error,
                       "afe.pixel_rate: no core clock gives %.6g MHz in at most %u clocks a pixel; "
                       "raise the rate, or %s",
                       (double)asked_hz / 1e6, CCDTG_MAX_PIXEL_CLOCKS,
-                      clock_is_free(planner) ? "lower afe.master_clock" : "check board.core_clock");
+                      clock_is_free(request) ? "lower afe.master_clock" : "check board.core_clock");
 }
 
 static bool placed_by_hand(const struct ccdtg_scenario *scenario) {
@@ -110,92 +112,98 @@ static bool placed_by_hand(const struct ccdtg_scenario *scenario) {
 
 /* With any clock to be had, the coarsest slots that work simulate fastest. Edges placed by hand
  * get the finest, so that they land where they were asked to. */
-static bool try_free_clock(struct ccdtg_planner *planner, int64_t asked_hz) {
-    const bool mastered = master_clock_hz(planner) != 0;
-    const int64_t base_hz = mastered ? master_clock_hz(planner) : asked_hz;
-    const int64_t step = mastered ? 1 : planner->sensor_periods;
+static bool try_free_clock(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                           struct ccdtg_pixel *pixel, int64_t asked_hz) {
+    const bool mastered = master_clock_hz(request) != 0;
+    const int64_t base_hz = mastered ? master_clock_hz(request) : asked_hz;
+    const int64_t step = mastered ? 1 : pairing->sensor_periods;
     const int64_t coarsest =
-        mastered ? 2 : ccdtg_most(2 * (int64_t)planner->scenario->readout.bin_x, step);
+        mastered ? 2 : ccdtg_most(2 * (int64_t)request->scenario->readout.bin_x, step);
     const int64_t finest = ccdtg_most(
         coarsest, ccdtg_least(MAX_FREE_CORE_HZ / base_hz, CCDTG_MAX_PIXEL_CLOCKS) / step * step);
-    const bool slots_asked = planner->scenario->board.slots != 0;
-    int64_t multiple = slots_asked ? step : placed_by_hand(planner->scenario) ? finest : coarsest;
+    const bool slots_asked = request->scenario->board.slots != 0;
+    int64_t multiple = slots_asked ? step : placed_by_hand(request->scenario) ? finest : coarsest;
     bool tried = false;
     for (; multiple <= (slots_asked ? CCDTG_MAX_PIXEL_CLOCKS : finest); multiple += step) {
         const struct ccdtg_core_clock core = {.numerator_hz = base_hz * multiple, .denominator = 1};
-        const struct clocking clocking = divide_core(planner, core, asked_hz);
-        if (has_slots_asked(planner, &clocking) &&
+        const struct clocking clocking = divide_core(request, pairing, core, asked_hz);
+        if (has_slots_asked(request, &clocking) &&
             (mastered || clocking.pixel_clocks == multiple)) {
-            if (try_clocking(planner, &clocking)) {
+            if (try_clocking(request, pairing, pixel, &clocking)) {
                 return true;
             }
-            if (!planner->collided) {
+            if (!pixel->collided) {
                 return false;
             }
             tried = true;
         }
     }
-    return tried ? false : refuse_clock(planner, asked_hz);
+    return tried ? false : refuse_clock(request, asked_hz);
 }
 
-static bool try_rate(struct ccdtg_planner *planner, int64_t asked_hz) {
-    const struct ccdtg_board_settings *const board = &planner->scenario->board;
-    if (clock_is_free(planner)) {
-        return try_free_clock(planner, asked_hz);
+static bool try_rate(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                     struct ccdtg_pixel *pixel, int64_t asked_hz) {
+    const struct ccdtg_board_settings *const board = &request->scenario->board;
+    if (clock_is_free(request)) {
+        return try_free_clock(request, pairing, pixel, asked_hz);
     }
     const struct ccdtg_core_clock given = {.numerator_hz = board->core_clock_hz, .denominator = 1};
-    const struct clocking clocking = board->fpga != NULL ? best_on_fpga(planner, asked_hz)
-                                                         : divide_core(planner, given, asked_hz);
-    return has_slots_asked(planner, &clocking) ? try_clocking(planner, &clocking)
-                                               : refuse_clock(planner, asked_hz);
+    const struct clocking clocking = board->fpga != NULL
+                                         ? best_on_fpga(request, pairing, asked_hz)
+                                         : divide_core(request, pairing, given, asked_hz);
+    return has_slots_asked(request, &clocking) ? try_clocking(request, pairing, pixel, &clocking)
+                                               : refuse_clock(request, asked_hz);
 }
 
 /* With no rate given, a pair that cannot run at its rated speed is slowed down until it can. */
-static bool try_rated(struct ccdtg_planner *planner, int64_t rated_hz) {
-    if (try_rate(planner, rated_hz)) {
+static bool try_rated(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct ccdtg_pixel *pixel, int64_t rated_hz) {
+    if (try_rate(request, pairing, pixel, rated_hz)) {
         return true;
     }
-    const struct ccdtg_error at_rated_speed = *planner->error;
-    for (int64_t tenths = 9; tenths >= 2 && planner->collided; tenths--) {
-        if (try_rate(planner, ccdtg_most(rated_hz * tenths / 10, 1))) {
+    const struct ccdtg_error at_rated_speed = *request->error;
+    for (int64_t tenths = 9; tenths >= 2 && pixel->collided; tenths--) {
+        if (try_rate(request, pairing, pixel, ccdtg_most(rated_hz * tenths / 10, 1))) {
             return true;
         }
     }
-    if (planner->collided) {
-        *planner->error = at_rated_speed;
+    if (pixel->collided) {
+        *request->error = at_rated_speed;
     }
     return false;
 }
 
-bool ccdtg_plan_clock_and_pixel(struct ccdtg_planner *planner) {
-    const struct ccdtg_scenario *const scenario = planner->scenario;
-    const int64_t sensor_hz = planner->sensor->max_rate_hz / scenario->readout.bin_x;
+bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
+                                const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel) {
+    const struct ccdtg_scenario *const scenario = request->scenario;
+    const int64_t sensor_hz = request->sensor->max_rate_hz / scenario->readout.bin_x;
     const int64_t part_hz = scenario->afe.part->rated_hz;
     const bool given = scenario->afe.pixel_rate_hz != 0;
     const int64_t asked_hz = given            ? scenario->afe.pixel_rate_hz
                              : sensor_hz != 0 ? ccdtg_least(sensor_hz, part_hz)
                                               : part_hz;
-    const int64_t master_hz = master_clock_hz(planner);
-    if (given && master_hz != 0 && asked_hz * planner->family->least_master_periods > master_hz) {
+    const int64_t master_hz = master_clock_hz(request);
+    if (given && master_hz != 0 && asked_hz * request->family->least_master_periods > master_hz) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "afe.pixel_rate: no legal timing exists at %.6g MHz: a pixel takes at least %u periods "
             "of the %.6g MHz master clock (%s.t_sampclk); lower the rate",
-            (double)asked_hz / 1e6, planner->family->least_master_periods, (double)master_hz / 1e6,
-            planner->family->family->name);
+            (double)asked_hz / 1e6, request->family->least_master_periods, (double)master_hz / 1e6,
+            request->family->family->name);
     }
-    if (!(given ? try_rate(planner, asked_hz) : try_rated(planner, asked_hz))) {
+    if (!(given ? try_rate(request, pairing, pixel, asked_hz)
+                : try_rated(request, pairing, pixel, asked_hz))) {
         return false;
     }
-    if (planner->plan->pixel_rate_hz < (double)asked_hz - 0.5) {
-        ccdtg_plan_note(planner,
+    if (pixel->pixel_rate_hz < (double)asked_hz - 0.5) {
+        ccdtg_plan_note(request,
                         "The pixel rate is %.6g MHz: the nearest below %.6g MHz that the clocks "
                         "and limits allow.",
-                        planner->plan->pixel_rate_hz / 1e6, (double)asked_hz / 1e6);
+                        pixel->pixel_rate_hz / 1e6, (double)asked_hz / 1e6);
     }
-    const int64_t core_hz = planner->plan->core_clock.numerator_hz;
-    if (clock_is_free(planner) && core_hz > MAX_FREE_CORE_HZ) {
-        ccdtg_plan_note(planner,
+    const int64_t core_hz = pixel->core_clock.numerator_hz;
+    if (clock_is_free(request) && core_hz > MAX_FREE_CORE_HZ) {
+        ccdtg_plan_note(request,
                         "The core would run at %.6g MHz, and a small FPGA reaches about 50 MHz. "
                         "board.fpga plans for a board's own clocks.",
                         (double)core_hz / 1e6);

@@ -4,50 +4,51 @@
 #include <assert.h>
 #include <math.h>
 
-int64_t ccdtg_pixels_for(const struct ccdtg_planner *planner, ccdtg_ps span_ps) {
-    return (int64_t)ceil((double)span_ps / ccdtg_pixel_ps(planner) - 1e-9);
+int64_t ccdtg_pixels_for(const struct ccdtg_pixel *pixel, ccdtg_ps span_ps) {
+    return (int64_t)ceil((double)span_ps / ccdtg_pixel_ps(pixel) - 1e-9);
 }
 
-static const struct ccdtg_rule *rule_of(const struct ccdtg_planner *planner, unsigned rule) {
-    return &planner->family->family->rules[rule];
+static const struct ccdtg_rule *rule_of(const struct ccdtg_request *request, unsigned rule) {
+    return &request->family->family->rules[rule];
 }
 
-const char *ccdtg_rule_name(const struct ccdtg_planner *planner, unsigned rule) {
-    return rule_of(planner, rule)->name;
+const char *ccdtg_rule_name(const struct ccdtg_request *request, unsigned rule) {
+    return rule_of(request, rule)->name;
 }
 
-void ccdtg_obey(struct ccdtg_planner *planner, unsigned rule, struct ccdtg_instant later,
-                struct ccdtg_instant earlier) {
-    const struct ccdtg_rule *const facts = rule_of(planner, rule);
-    ccdtg_edges_limit(&planner->edges, later, earlier, facts->min, facts->name, facts->what);
+void ccdtg_obey(const struct ccdtg_request *request, struct ccdtg_pixel *pixel, unsigned rule,
+                struct ccdtg_instant later, struct ccdtg_instant earlier) {
+    const struct ccdtg_rule *const facts = rule_of(request, rule);
+    ccdtg_edges_limit(&pixel->edges, later, earlier, facts->min, facts->name, facts->what);
 }
 
-void ccdtg_obey_period(struct ccdtg_planner *planner, unsigned rule, int64_t period_slots) {
-    const struct ccdtg_rule *const facts = rule_of(planner, rule);
+void ccdtg_obey_period(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
+                       unsigned rule, int64_t period_slots) {
+    const struct ccdtg_rule *const facts = rule_of(request, rule);
     const struct ccdtg_instant origin = ccdtg_at(CCDTG_EDGE_ORIGIN);
-    ccdtg_obey(planner, rule, ccdtg_later(origin, period_slots), origin);
+    ccdtg_obey(request, pixel, rule, ccdtg_later(origin, period_slots), origin);
     if (facts->max != CCDTG_NO_MAX) {
-        ccdtg_edges_limit(&planner->edges, origin, ccdtg_later(origin, period_slots), -facts->max,
+        ccdtg_edges_limit(&pixel->edges, origin, ccdtg_later(origin, period_slots), -facts->max,
                           facts->name, facts->what);
     }
 }
 
-void ccdtg_place_level(struct ccdtg_planner *planner, unsigned cell, bool active_low,
+void ccdtg_place_level(struct ccdtg_pixel *pixel, unsigned cell, bool active_low,
                        struct ccdtg_instant leader, double after_ps) {
-    planner->pins[cell] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_LEVEL, .active_low = active_low};
-    ccdtg_edges_tie(&planner->edges, ccdtg_start(cell).edge, leader, after_ps);
-    ccdtg_edges_tie(&planner->edges, ccdtg_end(cell).edge, leader, after_ps);
+    pixel->pins[cell] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_LEVEL, .active_low = active_low};
+    ccdtg_edges_tie(&pixel->edges, ccdtg_start(cell).edge, leader, after_ps);
+    ccdtg_edges_tie(&pixel->edges, ccdtg_end(cell).edge, leader, after_ps);
 }
 
-void ccdtg_capture_between(struct ccdtg_planner *planner, int64_t after_slots,
+void ccdtg_capture_between(struct ccdtg_pixel *pixel, int64_t after_slots,
                            struct ccdtg_instant launch, ccdtg_ps valid_ps,
                            struct ccdtg_instant replace, ccdtg_ps hold_ps) {
     const struct ccdtg_instant capture = ccdtg_later(ccdtg_at(CCDTG_EDGE_CAPTURE), after_slots);
-    ccdtg_edges_limit(&planner->edges, capture, launch, valid_ps, "capture.window",
+    ccdtg_edges_limit(&pixel->edges, capture, launch, valid_ps, "capture.window",
                       "capture after the bus is valid");
-    ccdtg_edges_limit(&planner->edges, replace, capture, -hold_ps, "capture.window",
+    ccdtg_edges_limit(&pixel->edges, replace, capture, -hold_ps, "capture.window",
                       "capture before the bus changes");
-    struct ccdtg_signal_marks *const marks = &planner->marks;
+    struct ccdtg_signal_marks *const marks = &pixel->marks;
     assert(marks->word_count < CCDTG_COUNT(marks->words));
     marks->words[marks->word_count++] =
         (struct ccdtg_word_marks){{launch, valid_ps}, {replace, hold_ps}, {capture, 0}};

@@ -26,114 +26,117 @@ bool ccdtg_step_drives(const struct ccdtg_scenario *scenario, struct ccdtg_step 
 }
 
 /* How many pixels later than its own the core must make an edge. */
-static int64_t shift_pixels(const struct ccdtg_planner *planner, unsigned lane, bool ending) {
+static int64_t shift_pixels(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
+                            unsigned lane, bool ending) {
     const unsigned cell = cell_of(lane);
     if (cell == NO_CELL) {
-        const struct ccdtg_wire *const wires = planner->scenario->board.wiring.lanes;
+        const struct ccdtg_wire *const wires = request->scenario->board.wiring.lanes;
         const double late_ps = (double)(wires[lane].delay_ps - wires[CCDTG_LANE_H1].delay_ps);
-        return llround((remainder(late_ps, ccdtg_pixel_ps(planner)) - late_ps) /
-                       ccdtg_pixel_ps(planner));
+        return llround((remainder(late_ps, ccdtg_pixel_ps(pixel)) - late_ps) /
+                       ccdtg_pixel_ps(pixel));
     }
-    const bool own_end = ending && planner->pins[cell].mode == CCDTG_PIN_LEVEL;
+    const bool own_end = ending && pixel->pins[cell].mode == CCDTG_PIN_LEVEL;
     const unsigned edge = (own_end ? ccdtg_end(cell) : ccdtg_start(cell)).edge;
-    return ccdtg_floor_divide(planner->edges.slot[edge], planner->edges.pixel_slots);
+    return ccdtg_floor_divide(pixel->edges.slot[edge], pixel->edges.pixel_slots);
 }
 
-int64_t ccdtg_line_pad_pixels(const struct ccdtg_planner *planner) {
+int64_t ccdtg_line_pad_pixels(const struct ccdtg_request *request,
+                              const struct ccdtg_pixel *pixel) {
     int64_t shift = 0;
     for (unsigned lane = 0; lane < CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT; lane++) {
-        shift = ccdtg_most(shift, llabs(shift_pixels(planner, lane, false)));
-        shift = ccdtg_most(shift, llabs(shift_pixels(planner, lane, true)));
+        shift = ccdtg_most(shift, llabs(shift_pixels(request, pixel, lane, false)));
+        shift = ccdtg_most(shift, llabs(shift_pixels(request, pixel, lane, true)));
     }
     /* Never less than ordinary delays need, so that they do not change the line's length. */
     return ccdtg_most(shift, 2) + 2;
 }
 
-void ccdtg_line_mark(struct ccdtg_line *line, uint32_t outputs, int64_t first, int64_t end) {
+void ccdtg_line_set(struct ccdtg_line *line, uint32_t outputs, int64_t first, int64_t end) {
     assert(line->span_count < CCDTG_MAX_SPANS);
     line->spans[line->span_count++] = (struct ccdtg_line_span){outputs, {first, end}};
 }
 
-void ccdtg_line_drive(const struct ccdtg_planner *planner, struct ccdtg_line *line, unsigned lane,
+void ccdtg_line_drive(const struct ccdtg_line_basis *basis, struct ccdtg_line *line, unsigned lane,
                       int64_t first, int64_t end) {
     const bool resting =
-        cell_of(lane) != NO_CELL && planner->pins[cell_of(lane)].mode == CCDTG_PIN_RESTING;
+        cell_of(lane) != NO_CELL && basis->pixel->pins[cell_of(lane)].mode == CCDTG_PIN_RESTING;
     if (end > first && !resting) {
-        ccdtg_line_mark(line, output_of(lane), first + shift_pixels(planner, lane, false),
-                        end + shift_pixels(planner, lane, true));
+        ccdtg_line_set(line, output_of(lane),
+                       first + shift_pixels(basis->request, basis->pixel, lane, false),
+                       end + shift_pixels(basis->request, basis->pixel, lane, true));
     }
 }
 
-void ccdtg_line_drive_always(const struct ccdtg_planner *planner, struct ccdtg_line *line,
+void ccdtg_line_drive_always(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                              unsigned afe_pin) {
-    ccdtg_line_drive(planner, line, CCDTG_LANE_AFE + afe_pin, CCDTG_LINE_START, CCDTG_LINE_END);
+    ccdtg_line_drive(basis, line, CCDTG_LANE_AFE + afe_pin, CCDTG_LINE_START, CCDTG_LINE_END);
 }
 
-void ccdtg_line_drive_window(const struct ccdtg_planner *planner, struct ccdtg_line *line,
+void ccdtg_line_drive_window(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                              unsigned afe_pin, struct ccdtg_span window, int64_t early) {
-    ccdtg_line_drive(planner, line, CCDTG_LANE_AFE + afe_pin,
-                     line->element_0 + window.first - early, line->element_0 + window.end - early);
+    ccdtg_line_drive(basis, line, CCDTG_LANE_AFE + afe_pin, line->element_0 + window.first - early,
+                     line->element_0 + window.end - early);
 }
 
-void ccdtg_line_drive_restore(const struct ccdtg_planner *planner, struct ccdtg_line *line,
+void ccdtg_line_drive_restore(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                               unsigned afe_pin) {
-    const bool by_hand = planner->map.clamp.first != CCDTG_LINE_START;
+    const bool by_hand = basis->map->clamp.first != CCDTG_LINE_START;
     if (line->role >= CCDTG_LINE_JUNK) {
-        ccdtg_line_drive_window(planner, line, afe_pin, planner->map.clamp, 0);
+        ccdtg_line_drive_window(basis, line, afe_pin, basis->map->clamp, 0);
     }
     if (!by_hand && line->role < CCDTG_LINE_JUNK) {
-        ccdtg_line_drive_always(planner, line, afe_pin);
+        ccdtg_line_drive_always(basis, line, afe_pin);
     } else if (!by_hand && line->wait != 0) {
-        ccdtg_line_drive(planner, line, CCDTG_LANE_AFE + afe_pin, line->wait, CCDTG_LINE_END);
+        ccdtg_line_drive(basis, line, CCDTG_LANE_AFE + afe_pin, line->wait, CCDTG_LINE_END);
     }
 }
 
-static void mark_kept(const struct ccdtg_planner *planner, struct ccdtg_line *line) {
-    const struct ccdtg_planned_frame *const frame = &planner->plan->frame;
-    const int64_t first = line->element_0 + planner->map.kept.first;
-    const int64_t end = line->element_0 + planner->map.kept.end;
+static void keep_pixels(const struct ccdtg_line_basis *basis, struct ccdtg_line *line) {
+    const struct ccdtg_planned_frame *const frame = &basis->pairing->frame;
+    const int64_t first = line->element_0 + basis->map->kept.first;
+    const int64_t end = line->element_0 + basis->map->kept.end;
     /* With two samples a pixel, the window may begin on a word B or end on a word A. */
-    const bool paired = planner->samples_per_pixel == 2;
-    const uint32_t first_element = ccdtg_sensor_first_active(planner->sensor) + frame->x0;
-    ccdtg_line_mark(line, CCDTG_STEP_KEEP_A, first + (paired ? first_element % 2 : 0), end);
-    if (paired || planner->word_b_is_half) {
-        ccdtg_line_mark(line, CCDTG_STEP_KEEP_B, first,
-                        end - (paired ? (first_element + frame->width) % 2 : 0));
+    const bool paired = basis->pairing->samples_per_pixel == 2;
+    const uint32_t first_element = ccdtg_sensor_first_active(basis->request->sensor) + frame->x0;
+    ccdtg_line_set(line, CCDTG_STEP_KEEP_A, first + (paired ? first_element % 2 : 0), end);
+    if (paired || basis->pairing->word_b_is_half) {
+        ccdtg_line_set(line, CCDTG_STEP_KEEP_B, first,
+                       end - (paired ? (first_element + frame->width) % 2 : 0));
     }
-    ccdtg_line_mark(line, CCDTG_STEP_ROW_END, end - 1, end);
+    ccdtg_line_set(line, CCDTG_STEP_ROW_END, end - 1, end);
 }
 
-void ccdtg_line_read_out(const struct ccdtg_planner *planner, struct ccdtg_line *line) {
-    const struct ccdtg_line_map *const map = &planner->map;
-    ccdtg_line_drive(planner, line, CCDTG_LANE_H1, line->element_0, line->element_0 + map->end);
-    ccdtg_line_drive(planner, line, CCDTG_LANE_H2, line->element_0, line->element_0 + map->end);
-    if (planner->plan->frame.bin_x > 1) {
-        ccdtg_line_mark(line, CCDTG_STEP_ONCE, CCDTG_LINE_START, line->element_0 + map->kept.first);
-        ccdtg_line_mark(line, CCDTG_STEP_ONCE, line->element_0 + map->kept.end, CCDTG_LINE_END);
+void ccdtg_line_read_out(const struct ccdtg_line_basis *basis, struct ccdtg_line *line) {
+    const struct ccdtg_line_map *const map = basis->map;
+    ccdtg_line_drive(basis, line, CCDTG_LANE_H1, line->element_0, line->element_0 + map->end);
+    ccdtg_line_drive(basis, line, CCDTG_LANE_H2, line->element_0, line->element_0 + map->end);
+    if (basis->pairing->frame.bin_x > 1) {
+        ccdtg_line_set(line, CCDTG_STEP_ONCE, CCDTG_LINE_START, line->element_0 + map->kept.first);
+        ccdtg_line_set(line, CCDTG_STEP_ONCE, line->element_0 + map->kept.end, CCDTG_LINE_END);
     }
     if (line->role == CCDTG_LINE_KEPT) {
-        mark_kept(planner, line);
+        keep_pixels(basis, line);
     }
 }
 
 /* The levels of the slow sensor pins when they are not active. */
-static uint32_t resting_outputs(const struct ccdtg_planner *planner) {
+static uint32_t resting_outputs(const struct ccdtg_line_basis *basis) {
     uint32_t outputs = 0;
     for (unsigned lane = CCDTG_LANE_V1; lane < CCDTG_LANE_AFE; lane++) {
         const unsigned phase = lane - CCDTG_LANE_V1;
-        const bool idles_high = planner->sensor->kind == CCDTG_SENSOR_AREA &&
-                                phase < planner->sensor->v_phases &&
-                                (planner->sensor->v_idle >> phase & 1) != 0;
-        if (idles_high != planner->scenario->board.wiring.lanes[lane].inverted) {
+        const bool idles_high = basis->request->sensor->kind == CCDTG_SENSOR_AREA &&
+                                phase < basis->request->sensor->v_phases &&
+                                (basis->request->sensor->v_idle >> phase & 1) != 0;
+        if (idles_high != basis->request->scenario->board.wiring.lanes[lane].inverted) {
             outputs |= output_of(lane);
         }
     }
     return outputs;
 }
 
-bool ccdtg_line_steps(const struct ccdtg_planner *planner, const struct ccdtg_line *line,
+bool ccdtg_line_steps(const struct ccdtg_line_basis *basis, const struct ccdtg_line *line,
                       struct ccdtg_step steps[CCDTG_STEPS], size_t *count) {
-    const uint32_t resting = resting_outputs(planner);
+    const uint32_t resting = resting_outputs(basis);
     for (int64_t pixel = 0; pixel < line->pixels;) {
         uint32_t active = 0;
         int64_t next = line->pixels;

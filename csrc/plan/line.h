@@ -24,20 +24,20 @@ struct ccdtg_line {
 };
 
 /* The pin is active for these pixels of the line. */
-void ccdtg_line_drive(const struct ccdtg_planner *planner, struct ccdtg_line *line, unsigned lane,
+void ccdtg_line_drive(const struct ccdtg_line_basis *basis, struct ccdtg_line *line, unsigned lane,
                       int64_t first, int64_t end);
-void ccdtg_line_drive_always(const struct ccdtg_planner *planner, struct ccdtg_line *line,
+void ccdtg_line_drive_always(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                              unsigned afe_pin);
 /* The same for an AFE pin over a span of the line map, moved `early` pixels ahead. */
-void ccdtg_line_drive_window(const struct ccdtg_planner *planner, struct ccdtg_line *line,
+void ccdtg_line_drive_window(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                              unsigned afe_pin, struct ccdtg_span window, int64_t early);
 /* A clamp that restores the input: over its window, and wherever the sensor is sure to be dark. */
-void ccdtg_line_drive_restore(const struct ccdtg_planner *planner, struct ccdtg_line *line,
+void ccdtg_line_drive_restore(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                               unsigned afe_pin);
-void ccdtg_line_mark(struct ccdtg_line *line, uint32_t outputs, int64_t first, int64_t end);
+void ccdtg_line_set(struct ccdtg_line *line, uint32_t outputs, int64_t first, int64_t end);
 
 /* Clocks out the elements from line->element_0 on, and keeps the window if the line is kept. */
-void ccdtg_line_read_out(const struct ccdtg_planner *planner, struct ccdtg_line *line);
+void ccdtg_line_read_out(const struct ccdtg_line_basis *basis, struct ccdtg_line *line);
 
 /* Whether the black pixels of this line are fit for a clamp or a loop. */
 static inline bool ccdtg_line_has_black(const struct ccdtg_line *line) {
@@ -45,9 +45,9 @@ static inline bool ccdtg_line_has_black(const struct ccdtg_line *line) {
 }
 
 /* Appends the line's steps. False if they do not fit. */
-bool ccdtg_line_steps(const struct ccdtg_planner *planner, const struct ccdtg_line *line,
+bool ccdtg_line_steps(const struct ccdtg_line_basis *basis, const struct ccdtg_line *line,
                       struct ccdtg_step steps[CCDTG_STEPS], size_t *count);
 
-int64_t ccdtg_line_pad_pixels(const struct ccdtg_planner *planner);
+int64_t ccdtg_line_pad_pixels(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel);
 
 #endif

@@ -23,64 +23,71 @@ static inline struct ccdtg_instant ccdtg_end(unsigned cell) {
     return ccdtg_at(2 * cell + 1);
 }
 
-static inline struct ccdtg_instant ccdtg_next(const struct ccdtg_planner *planner,
+static inline struct ccdtg_instant ccdtg_next(const struct ccdtg_pixel *pixel,
                                               struct ccdtg_instant instant) {
-    return ccdtg_later(instant, planner->edges.pixel_slots);
+    return ccdtg_later(instant, pixel->edges.pixel_slots);
 }
 
-static inline double ccdtg_pixel_ps(const struct ccdtg_planner *planner) {
-    return (double)planner->edges.pixel_slots * planner->edges.slot_ps;
+static inline double ccdtg_pixel_ps(const struct ccdtg_pixel *pixel) {
+    return (double)pixel->edges.pixel_slots * pixel->edges.slot_ps;
 }
 
-static inline int64_t ccdtg_period_slots(const struct ccdtg_planner *planner, unsigned cell) {
-    const int64_t slots = planner->pins[cell].period_slots;
-    return slots != 0 ? slots : planner->edges.pixel_slots;
+static inline int64_t ccdtg_period_slots(const struct ccdtg_pixel *pixel, unsigned cell) {
+    const int64_t slots = pixel->pins[cell].period_slots;
+    return slots != 0 ? slots : pixel->edges.pixel_slots;
+}
+
+/* Whether the user's pulse is the cell's inactive phase. */
+static inline bool ccdtg_named_inside_out(const struct ccdtg_pin_use *use) {
+    return use->named_by_high_phase && use->active_low;
 }
 
 /* Whole pixels that last at least this long. */
-int64_t ccdtg_pixels_for(const struct ccdtg_planner *planner, ccdtg_ps span_ps);
+int64_t ccdtg_pixels_for(const struct ccdtg_pixel *pixel, ccdtg_ps span_ps);
 
-/* Places every edge for the clock in planner->plan, and publishes them there. */
-bool ccdtg_plan_pixel(struct ccdtg_planner *planner);
+/* Places every edge for the clock that the pixel already has. */
+bool ccdtg_plan_pixel(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct ccdtg_pixel *pixel);
 
 /* The sensor's timed pins and their limits. */
-void ccdtg_constrain_sensor(struct ccdtg_planner *planner);
-
-/* Fills plan->signals, once the edges are placed. */
-void ccdtg_publish_signals(struct ccdtg_planner *planner);
+void ccdtg_constrain_sensor(const struct ccdtg_request *request,
+                            const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel);
 
 /* From a clock edge to the first movement at the AFE's input. */
-static inline ccdtg_ps ccdtg_output_delay_ps(const struct ccdtg_planner *planner) {
-    return planner->sensor->delay_ps + planner->scenario->board.wiring.video_delay_ps;
+static inline ccdtg_ps ccdtg_output_delay_ps(const struct ccdtg_request *request) {
+    return request->sensor->delay_ps + request->scenario->board.wiring.video_delay_ps;
 }
 
 /* The AFE acts `aperture_ps` after this instant, which must find that level settled at its input.
  */
-void ccdtg_needs_reference(struct ccdtg_planner *planner, struct ccdtg_instant instant,
-                           ccdtg_ps aperture_ps);
-void ccdtg_needs_video(struct ccdtg_planner *planner, struct ccdtg_instant instant,
+void ccdtg_needs_reference(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
+                           struct ccdtg_instant instant, ccdtg_ps aperture_ps);
+void ccdtg_needs_video(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       struct ccdtg_pixel *pixel, struct ccdtg_instant instant,
                        ccdtg_ps aperture_ps);
 /* For an aperture that may be longer than the one given there. */
-void ccdtg_before_reference_ends(struct ccdtg_planner *planner, struct ccdtg_instant instant,
-                                 ccdtg_ps aperture_ps);
+void ccdtg_before_reference_ends(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
+                                 struct ccdtg_instant instant, ccdtg_ps aperture_ps);
 /* The halves of ccdtg_needs_video(): the level has stood for `settled_ps`, and has not ended. */
-void ccdtg_after_video_begins(struct ccdtg_planner *planner, struct ccdtg_instant instant,
-                              ccdtg_ps settled_ps, const char *what);
-void ccdtg_before_video_ends(struct ccdtg_planner *planner, struct ccdtg_instant instant,
-                             ccdtg_ps aperture_ps, const char *what);
+void ccdtg_after_video_begins(const struct ccdtg_request *request,
+                              const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel,
+                              struct ccdtg_instant instant, ccdtg_ps settled_ps, const char *what);
+void ccdtg_before_video_ends(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
+                             struct ccdtg_instant instant, ccdtg_ps aperture_ps, const char *what);
 
 /* The least distance, or the bounds on the period, that one of the family's rules gives. */
-void ccdtg_obey(struct ccdtg_planner *planner, unsigned rule, struct ccdtg_instant later,
-                struct ccdtg_instant earlier);
-void ccdtg_obey_period(struct ccdtg_planner *planner, unsigned rule, int64_t period_slots);
-const char *ccdtg_rule_name(const struct ccdtg_planner *planner, unsigned rule);
+void ccdtg_obey(const struct ccdtg_request *request, struct ccdtg_pixel *pixel, unsigned rule,
+                struct ccdtg_instant later, struct ccdtg_instant earlier);
+void ccdtg_obey_period(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
+                       unsigned rule, int64_t period_slots);
+const char *ccdtg_rule_name(const struct ccdtg_request *request, unsigned rule);
 
 /* A level pin whose edges both come `after_ps` past an instant. */
-void ccdtg_place_level(struct ccdtg_planner *planner, unsigned cell, bool active_low,
+void ccdtg_place_level(struct ccdtg_pixel *pixel, unsigned cell, bool active_low,
                        struct ccdtg_instant leader, double after_ps);
 
 /* A word that one edge launches and the next replaces is read this many slots after the capture. */
-void ccdtg_capture_between(struct ccdtg_planner *planner, int64_t after_slots,
+void ccdtg_capture_between(struct ccdtg_pixel *pixel, int64_t after_slots,
                            struct ccdtg_instant launch, ccdtg_ps valid_ps,
                            struct ccdtg_instant replace, ccdtg_ps hold_ps);
 

@@ -1,6 +1,6 @@
 /* Runs the planner's stages in order. */
 #include "driver/ccdtg_driver.h"
-#include "plan/levels.h"
+#include "plan/planner.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -20,79 +20,64 @@ const struct ccdtg_family_planner *ccdtg_family_planner_of(const struct ccdtg_pa
     abort();
 }
 
-void ccdtg_plan_note(struct ccdtg_planner *planner, const char *format, ...) {
-    struct ccdtg_plan *const plan = planner->plan;
-    if (plan->note_count < CCDTG_MAX_NOTES) {
+void ccdtg_plan_note(const struct ccdtg_request *request, const char *format, ...) {
+    struct ccdtg_notes *const notes = request->notes;
+    if (notes->count < CCDTG_MAX_NOTES) {
         va_list arguments;
         va_start(arguments, format);
-        (void)vsnprintf(plan->notes[plan->note_count++], sizeof plan->notes[0], format, arguments);
+        (void)vsnprintf(notes->text[notes->count++], sizeof notes->text[0], format, arguments);
         va_end(arguments);
     }
 }
 
-static bool replace_registers(struct ccdtg_planner *planner) {
-    const struct ccdtg_family *const family = planner->family->family;
-    for (unsigned address = 0; address < CCDTG_MAX_REGISTERS; address++) {
-        const struct ccdtg_optional given = planner->scenario->registers[address];
-        if (given.given &&
-            (address >> family->address_bits != 0 || given.value >> family->data_bits != 0)) {
-            return CCDTG_FAIL(planner->error,
-                              "registers.%u: the %s has %u registers of %u bits; keep within them",
-                              address, planner->scenario->afe.part->name,
-                              CCDTG_BIT(family->address_bits), family->data_bits);
-        }
-        if (given.given) {
-            ccdtg_write_register(planner, address, (unsigned)given.value);
-        }
-    }
-    return true;
-}
-
-static bool refuse_settling(const struct ccdtg_planner *planner) {
-    const struct ccdtg_planned_coupling *const coupling = &planner->plan->coupling;
+static bool refuse_settling(const struct ccdtg_request *request,
+                            const struct ccdtg_planned_coupling *coupling) {
     const double smaller_f = 2.0 * coupling->min_farads;
-    ccdtg_error_set(planner->error, "board.coupling: the clamp would need %u lines to charge it; ",
+    ccdtg_error_set(request->error, "board.coupling: the clamp would need %u lines to charge it; ",
                     coupling->lines);
     if (coupling->lines * smaller_f / coupling->farads <= MAX_SETTLE_LINES) {
-        ccdtg_error_append(planner->error, "use %.3g nF or so", smaller_f * 1e9);
+        ccdtg_error_append(request->error, "use %.3g nF or so", smaller_f * 1e9);
     } else {
-        ccdtg_error_append(planner->error, "shorten the line, or lower scene.white");
+        ccdtg_error_append(request->error, "shorten the line, or lower scene.white");
     }
     return false;
 }
 
-static bool set_levels(struct ccdtg_planner *planner) {
-    struct ccdtg_plan *const plan = planner->plan;
-    const ccdtg_ps white_exposure_ps = planner->scenario->scene.white_exposure_ps;
-    plan->white_v =
-        ccdtg_nominal_white_v(planner) *
-        (white_exposure_ps != 0 ? (double)plan->exposure_ps / (double)white_exposure_ps : 1.0);
-    ccdtg_plan_coupling(planner);
-    if (!planner->family->set_levels(planner) || !replace_registers(planner)) {
+/* What the stages up to the register image decide. */
+struct decisions {
+    struct ccdtg_pairing pairing;
+    struct ccdtg_pixel pixel;
+    struct ccdtg_line_map map;
+    struct ccdtg_program program;
+    struct ccdtg_analog analog;
+    struct ccdtg_levels levels;
+    uint32_t settle_lines;
+};
+
+static bool decide(const struct ccdtg_request *request, struct decisions *d) {
+    const struct ccdtg_line_basis basis = {request, &d->pairing, &d->pixel, &d->map};
+    memset(d, 0, sizeof *d);
+    if (!ccdtg_plan_pairing(request, &d->pairing) ||
+        !ccdtg_plan_clock_and_pixel(request, &d->pairing, &d->pixel) ||
+        !ccdtg_plan_line_map(request, &d->pairing, &d->pixel, &d->map) ||
+        !(request->sensor->kind == CCDTG_SENSOR_AREA
+              ? ccdtg_plan_area_program(&basis, &d->program)
+              : ccdtg_plan_scan_program(&basis, &d->program))) {
         return false;
     }
-    plan->settle_lines = plan->coupling.lines + planner->loop_lines + 1;
-    return plan->coupling.lines <= MAX_SETTLE_LINES || refuse_settling(planner);
+    ccdtg_plan_analog(request, &d->pairing, &d->pixel, &d->map, &d->program, &d->analog);
+    if (!ccdtg_plan_levels(request, &d->pairing, &d->map, &d->analog, &d->levels)) {
+        return false;
+    }
+    d->settle_lines = d->analog.coupling.lines + d->levels.loop_lines + 1;
+    return d->analog.coupling.lines <= MAX_SETTLE_LINES ||
+           refuse_settling(request, &d->analog.coupling);
 }
 
-static bool plan_but_for_image(struct ccdtg_planner *planner, const struct ccdtg_scenario *scenario,
-                               struct ccdtg_plan *plan, struct ccdtg_error *error) {
-    memset(plan, 0, sizeof *plan);
-    memset(plan->input_source, CCDTG_UNWIRED, sizeof plan->input_source);
-    *planner = (struct ccdtg_planner){
-        .scenario = scenario,
-        .sensor = &scenario->sensor,
-        .family = ccdtg_family_planner_of(scenario->afe.part),
-        .plan = plan,
-        .error = error,
-        .samples_per_pixel = 1,
-        .line_period = 1,
-    };
-    return ccdtg_plan_geometry(planner) && planner->family->pair(planner) &&
-           ccdtg_plan_clock_and_pixel(planner) && ccdtg_plan_line_map(planner) &&
-           (scenario->sensor.kind == CCDTG_SENSOR_AREA ? ccdtg_plan_area_program(planner)
-                                                       : ccdtg_plan_scan_program(planner)) &&
-           set_levels(planner);
+static struct ccdtg_request request_for(const struct ccdtg_scenario *scenario,
+                                        struct ccdtg_notes *notes, struct ccdtg_error *error) {
+    return (struct ccdtg_request){scenario, &scenario->sensor,
+                                  ccdtg_family_planner_of(scenario->afe.part), notes, error};
 }
 
 void ccdtg_scenario_apply_change(struct ccdtg_scenario *scenario) {
@@ -112,34 +97,33 @@ void ccdtg_scenario_apply_change(struct ccdtg_scenario *scenario) {
 }
 
 /* The one program must settle the settings that come later too. */
-static bool allow_for_change(struct ccdtg_planner *planner) {
-    if (planner->scenario->change.after_frames == 0) {
+static bool allow_for_change(const struct ccdtg_request *request, struct decisions *first) {
+    if (request->scenario->change.after_frames == 0) {
         return true;
     }
-    struct ccdtg_scenario changed = *planner->scenario;
-    struct ccdtg_planner later;
-    struct ccdtg_plan later_plan;
+    struct ccdtg_scenario changed = *request->scenario;
+    struct ccdtg_notes unheard = {0};
+    struct decisions later;
     ccdtg_scenario_apply_change(&changed);
-    if (!plan_but_for_image(&later, &changed, &later_plan, planner->error)) {
-        ccdtg_error_prefix(planner->error,
+    const struct ccdtg_request again = request_for(&changed, &unheard, request->error);
+    if (!decide(&again, &later)) {
+        ccdtg_error_prefix(request->error,
                            "change.after_frames: with the settings under [change], ");
         return false;
     }
-    if (later_plan.black_loop && !planner->plan->black_loop) {
-        return CCDTG_FAIL(planner->error,
+    if (later.pairing.black_loop && !first->pairing.black_loop) {
+        return CCDTG_FAIL(request->error,
                           "change.black_level: with afe.offset the lines have no black window for "
                           "the loop; use change.offset, or remove afe.offset");
     }
-    planner->plan->settle_lines =
-        (uint32_t)ccdtg_most(planner->plan->settle_lines, later_plan.settle_lines);
+    first->settle_lines = (uint32_t)ccdtg_most(first->settle_lines, later.settle_lines);
     return true;
 }
 
-static void note_long_waits(struct ccdtg_planner *planner) {
-    const struct ccdtg_plan *const plan = planner->plan;
-    const double dark_v = planner->sensor->dark_v_per_s * (double)plan->exposure_ps * 1e-12;
-    if (!planner->scenario->run.ideal && dark_v > 0.1 * plan->white_v) {
-        ccdtg_plan_note(planner,
+static void note_long_waits(const struct ccdtg_request *request, const struct ccdtg_plan *plan) {
+    const double dark_v = request->sensor->dark_v_per_s * (double)plan->exposure_ps * 1e-12;
+    if (!request->scenario->run.ideal && dark_v > 0.1 * plan->white_v) {
+        ccdtg_plan_note(request,
                         "Dark current adds %.3g mV to white's %.3g mV in this exposure. Set "
                         "sensor.dark for a cooled sensor.",
                         dark_v * 1e3, plan->white_v * 1e3);
@@ -147,21 +131,64 @@ static void note_long_waits(struct ccdtg_planner *planner) {
     const uint64_t pixels = plan->prelude_pixels + plan->frame_pixels;
     const uint64_t polls = pixels * plan->pixel_clocks / CCDTG_DRIVER_POLL_CLOCKS + 1;
     if (polls > CCDTG_DRIVER_POLL_LIMIT) {
-        ccdtg_plan_note(planner,
+        ccdtg_plan_note(request,
                         "A frame can outlast the driver's usual wait. Firmware that writes while "
                         "frames run needs a poll_limit of %llu.",
                         (unsigned long long)polls);
     }
 }
 
+static void publish(const struct ccdtg_request *request, const struct decisions *d,
+                    struct ccdtg_plan *plan) {
+    *plan = (struct ccdtg_plan){
+        .core_clock = d->pixel.core_clock,
+        .slot_clock = d->pixel.slot_clock,
+        .pixel_clocks = d->pixel.pixel_clocks,
+        .pixel_ps = d->pixel.pixel_ps,
+        .pixel_rate_hz = d->pixel.pixel_rate_hz,
+        .line = d->program.line,
+        .frame = d->pairing.frame,
+        .channel_count = d->pairing.channel_count,
+        .coupling = d->analog.coupling,
+        .black_level = d->levels.black_level,
+        .black_loop = d->pairing.black_loop,
+        .reset_noise_removed = d->pairing.reset_noise_removed,
+        .exposure_ps = d->program.exposure_ps,
+        .white_v = d->analog.white_v,
+        .input_limit_v = d->levels.input_limit_v,
+        .prelude_pixels = d->program.prelude_pixels,
+        .service_pixels = d->program.service_pixels,
+        .frame_pixels = d->program.frame_pixels,
+        .step_count = d->program.step_count,
+        .settle_lines = d->settle_lines,
+    };
+    memcpy(plan->input_source, d->pairing.input_source, sizeof plan->input_source);
+    memcpy(plan->channels, d->levels.channels, sizeof plan->channels);
+    memcpy(plan->registers, d->levels.registers, sizeof plan->registers);
+    memcpy(plan->steps, d->program.steps, sizeof plan->steps);
+    ccdtg_publish_pixel(request, &d->pixel, plan);
+}
+
 bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
                 struct ccdtg_error *error) {
-    struct ccdtg_planner planner;
-    if (!plan_but_for_image(&planner, scenario, plan, error) || !allow_for_change(&planner)) {
+    struct ccdtg_notes notes = {0};
+    struct ccdtg_image image = {0};
+    const struct ccdtg_request request = request_for(scenario, &notes, error);
+    struct decisions d;
+    memset(plan, 0, sizeof *plan);
+    if (!decide(&request, &d) || !allow_for_change(&request, &d)) {
         return false;
     }
-    planner.entries[planner.settle_entry].repeats = plan->settle_lines;
-    plan->prelude_pixels += plan->settle_lines * (uint64_t)planner.settle_line_pixels;
-    note_long_waits(&planner);
-    return ccdtg_plan_image(&planner);
+    d.program.entries[d.program.settle_entry].repeats = d.settle_lines;
+    d.program.prelude_pixels += d.settle_lines * (uint64_t)d.program.settle_line_pixels;
+    if (!ccdtg_plan_image(&request, &d.pairing, &d.pixel, &d.map, &d.program, &d.levels, &image)) {
+        return false;
+    }
+    publish(&request, &d, plan);
+    note_long_waits(&request, plan);
+    memcpy(plan->image, image.words, sizeof plan->image);
+    plan->image_words = image.count;
+    memcpy(plan->notes, notes.text, sizeof plan->notes);
+    plan->note_count = notes.count;
+    return true;
 }

@@ -7,7 +7,7 @@
 #include "part/fpga.h"
 #include "scenario/scenario.h"
 
-enum { CCDTG_MAX_MARGINS = 48, CCDTG_MAX_NOTES = 12 };
+enum { CCDTG_MAX_MARGINS = 48, CCDTG_MAX_NOTES = 12, CCDTG_NOTE_SIZE = 200 };
 
 /* An edge as the chip's pin sees it, after the known board delay. */
 struct ccdtg_planned_edge {
@@ -173,7 +173,8 @@ struct ccdtg_plan {
     uint32_t image[CCDTG_IMAGE_MAX_WORDS];
     size_t image_words;
 
-    char notes[CCDTG_MAX_NOTES][200]; /* what the user should know about the choices made */
+    char notes[CCDTG_MAX_NOTES]
+              [CCDTG_NOTE_SIZE]; /* what the user should know about the choices made */
     size_t note_count;
 };
 
@@ -186,7 +187,7 @@ bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
 bool ccdtg_step_drives(const struct ccdtg_scenario *scenario, struct ccdtg_step step,
                        unsigned lane);
 
-/* The board as built: the scenario's wiring with its faults on top, under this scene. */
+/* The circuit as built: the scenario's wiring with its faults on top, under this scene. */
 struct ccdtg_circuit_config ccdtg_plan_circuit(const struct ccdtg_scenario *scenario,
                                                const struct ccdtg_plan *plan,
                                                const struct ccdtg_picture *scene);

@@ -1,4 +1,6 @@
-/* The planner's working state, its stages, and what it asks of each AFE family.
+/* The planner's stages, what each decides, and what they ask of an AFE family.
+ *
+ * A stage reads its const arguments, and fills in its last one, which starts as zeros.
  *
  * Times are at the chips' pins, from the start of the pixel. An edge belongs to the pixel whose
  * charge it handles even if a delay moves it into a neighbour; line.c makes up for that. */
@@ -22,19 +24,6 @@ struct ccdtg_span {
     int64_t end;
 };
 
-/* A line's pixels, counted from the one that holds element 0. */
-struct ccdtg_line_map {
-    struct ccdtg_span lead_black;
-    struct ccdtg_span lit; /* active and guard elements */
-    struct ccdtg_span kept;
-    struct ccdtg_span trail_black;
-    int64_t elements_end;
-    struct ccdtg_span clamp; /* may start before 0, in the blanking */
-    struct ccdtg_span black;
-    bool black_on_dummies;
-    int64_t end; /* of shifting, overscan included */
-};
-
 enum ccdtg_line_role {
     CCDTG_LINE_SERVICE, /* serial frames may go out, and the AFE may not be set up yet */
     CCDTG_LINE_BLANK,   /* no elements come out */
@@ -54,6 +43,7 @@ struct ccdtg_input_needs {
     double clamp_duty; /* the share of a clamped pixel for which the switch is closed */
     double leakage_a;
     double sampling_f;
+    double bias_v;        /* by which the clamp itself misses black */
     double droop_limit_v; /* as it is allowed with CDS, or makes about one code without */
 };
 
@@ -76,19 +66,37 @@ struct ccdtg_signal_marks {
     size_t word_count;
 };
 
-struct ccdtg_planner {
+/* What the user should know about the choices made. */
+struct ccdtg_notes {
+    char text[CCDTG_MAX_NOTES][CCDTG_NOTE_SIZE];
+    size_t count;
+};
+
+/* What every stage is given. It speaks to the user through the last two members. */
+struct ccdtg_request {
     const struct ccdtg_scenario *scenario;
     const struct ccdtg_sensor_spec *sensor;
     const struct ccdtg_family_planner *family;
-    struct ccdtg_plan *plan;
+    struct ccdtg_notes *notes;
     struct ccdtg_error *error;
+};
 
-    /* Set by the family's pair(). */
+/* Stage 1: how the sensor and the AFE go together, whatever the clock. */
+struct ccdtg_pairing {
+    struct ccdtg_planned_frame frame;
+    uint32_t sensor_periods; /* H or ck periods in a pixel */
+
+    int8_t input_source[CCDTG_MAX_INPUTS];
+    const char *channel_names[CCDTG_MAX_CHANNELS];
+    uint32_t channel_count;
+    bool reset_noise_removed;   /* by CDS */
+    bool black_loop;            /* the chip steers its own offset DAC */
     uint32_t samples_per_pixel; /* that reach the picture */
     bool word_b_is_half;        /* words A and B make one sample */
     uint32_t line_period;       /* of the chip's colour sequence */
     uint32_t colour_phase;      /* pixels of that sequence which precede the first kept one */
     uint32_t capture_flags;
+
     uint32_t reset_pins; /* AFE pins, during and after the chip's reset */
     uint32_t running_pins;
     ccdtg_ps reset_ps; /* how long the reset lasts, and the wait after it */
@@ -96,10 +104,17 @@ struct ccdtg_planner {
     ccdtg_ps sclk_period_ps;
     enum ccdtg_serial_order serial_order;
     uint32_t read_first_clock;
+};
 
-    /* The pixel. */
-    uint32_t sensor_periods; /* H or ck periods in a pixel */
+/* Stage 2: the clock, and every edge within a pixel. */
+struct ccdtg_pixel {
+    struct ccdtg_core_clock core_clock;
+    struct ccdtg_slot_clock slot_clock;
+    uint32_t pixel_clocks; /* core clocks in a pixel */
+    ccdtg_ps pixel_ps;
+    double pixel_rate_hz;
     uint32_t master_periods; /* of the AFE's first pin */
+
     struct ccdtg_pin_use pins[CCDTG_CELLS];
     struct ccdtg_edges edges;
     bool collided;          /* the last clock tried allowed no legal timing, though another might */
@@ -107,32 +122,79 @@ struct ccdtg_planner {
     uint32_t capture_gap_clocks;
     uint32_t latency_pixels;
     struct ccdtg_signal_marks marks;
+};
 
-    /* The line. */
-    struct ccdtg_line_map map;
+/* Stage 3: a line's pixels, counted from the one that holds element 0. */
+struct ccdtg_line_map {
+    struct ccdtg_span lead_black;
+    struct ccdtg_span lit; /* active and guard elements */
+    struct ccdtg_span kept;
+    struct ccdtg_span trail_black;
+    int64_t elements_end;
+    struct ccdtg_span clamp; /* may start before 0, in the blanking */
+    struct ccdtg_span black;
+    bool black_on_dummies;
+    int64_t end;        /* of shifting, overscan included */
     int64_t pad_pixels; /* quiet ones at each end of a line, to take up delays */
     int64_t least_blank_pixels;
     struct ccdtg_input_needs input;
-    int64_t settle_line_pixels;
-    int64_t settle_clamp_pixels; /* of them, clamped */
-    int64_t kept_clamp_pixels;
+};
 
-    /* The levels. */
-    double black_drift_v; /* what a black loop cannot see, or is too slow for */
-    double black_bias_v;  /* what only a black loop or CDS would remove */
-    uint32_t loop_lines;
-    uint8_t write_order[CCDTG_MAX_REGISTERS];
-    size_t write_count;
+/* All that a line is built from. */
+struct ccdtg_line_basis {
+    const struct ccdtg_request *request;
+    const struct ccdtg_pairing *pairing;
+    const struct ccdtg_pixel *pixel;
+    const struct ccdtg_line_map *map;
+};
 
-    /* The program. */
+/* Stage 4: the sequencer's lines, and the order in which they run. */
+struct ccdtg_program {
+    struct ccdtg_step steps[CCDTG_STEPS];
+    size_t step_count;
     struct ccdtg_entry {
         uint64_t repeats;
         uint32_t word;
     } entries[CCDTG_ENTRIES];
     size_t entry_count;
-    size_t settle_entry;
+    size_t settle_entry; /* runs once, until the last stages know how long settling takes */
     bool overfull;
     bool overlong; /* a line outlasts a step's counter */
+
+    struct ccdtg_planned_line line;
+    ccdtg_ps exposure_ps;
+    int64_t settle_line_pixels;
+    int64_t settle_clamp_pixels; /* of them, clamped */
+    int64_t kept_clamp_pixels;
+    uint64_t prelude_pixels; /* these three as in struct ccdtg_plan */
+    uint64_t service_pixels;
+    uint64_t frame_pixels;
+};
+
+/* Stage 5: the signal on its way into the AFE. */
+struct ccdtg_analog {
+    double white_v; /* of one pixel, at this exposure */
+    struct ccdtg_planned_coupling coupling;
+    double black_drift_v; /* what a black loop cannot see, or is too slow for */
+    double black_bias_v;  /* what only a black loop or CDS would remove */
+    double smear;         /* the share of a line for which a line sensor sees the wrong row */
+};
+
+/* Stage 6: gains and offsets, and the AFE's registers. */
+struct ccdtg_levels {
+    struct ccdtg_planned_channel channels[CCDTG_MAX_CHANNELS];
+    uint32_t black_level;
+    double input_limit_v;
+    uint32_t loop_lines; /* that the chip's loops take to settle */
+    struct ccdtg_optional registers[CCDTG_MAX_REGISTERS];
+    uint8_t write_order[CCDTG_MAX_REGISTERS];
+    size_t write_count;
+};
+
+/* Stage 7: the register image. */
+struct ccdtg_image {
+    uint32_t words[CCDTG_IMAGE_MAX_WORDS];
+    size_t count;
 };
 
 /* Options under [afe] and [board] that only some parts have. */
@@ -158,15 +220,19 @@ struct ccdtg_family_planner {
     int64_t master_clock_hz; /* if the pixel is a number of periods of a faster clock, else 0 */
     uint32_t least_master_periods;
     /* Wires the sensor to the inputs and names the channels, or says why the pair cannot work. */
-    bool (*pair)(struct ccdtg_planner *planner);
+    bool (*pair)(const struct ccdtg_request *request, struct ccdtg_pairing *pairing);
     /* Declares the AFE's timed pins, and the limits on them and on the capture. */
-    void (*constrain)(struct ccdtg_planner *planner);
+    void (*constrain)(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct ccdtg_pixel *pixel);
     /* Places the clamp and the black window in the line, and describes the input. */
-    bool (*place_windows)(struct ccdtg_planner *planner);
+    bool (*place_windows)(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                          const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map);
     /* Gates the AFE's timed pins in one line. */
-    void (*gate_line)(const struct ccdtg_planner *planner, struct ccdtg_line *line);
+    void (*gate_line)(const struct ccdtg_line_basis *basis, struct ccdtg_line *line);
     /* Chooses gains and offsets, and writes the registers. */
-    bool (*set_levels)(struct ccdtg_planner *planner);
+    bool (*set_levels)(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       const struct ccdtg_line_map *map, const struct ccdtg_analog *analog,
+                       struct ccdtg_levels *levels);
 };
 
 #define CCDTG_FAMILY(name) extern const struct ccdtg_family_planner ccdtg_##name##_planner;
@@ -176,18 +242,33 @@ struct ccdtg_family_planner {
 const struct ccdtg_family_planner *ccdtg_family_planner_of(const struct ccdtg_part *part);
 
 /* The stages, in order. */
-bool ccdtg_plan_geometry(struct ccdtg_planner *planner);
-bool ccdtg_plan_clock_and_pixel(struct ccdtg_planner *planner);
-bool ccdtg_plan_line_map(struct ccdtg_planner *planner);
-bool ccdtg_plan_area_program(struct ccdtg_planner *planner);
-bool ccdtg_plan_scan_program(struct ccdtg_planner *planner);
-void ccdtg_plan_coupling(struct ccdtg_planner *planner);
-bool ccdtg_plan_image(struct ccdtg_planner *planner);
+bool ccdtg_plan_pairing(const struct ccdtg_request *request, struct ccdtg_pairing *pairing);
+bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
+                                const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel);
+bool ccdtg_plan_line_map(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                         const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map);
+bool ccdtg_plan_area_program(const struct ccdtg_line_basis *basis, struct ccdtg_program *program);
+bool ccdtg_plan_scan_program(const struct ccdtg_line_basis *basis, struct ccdtg_program *program);
+void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
+                       const struct ccdtg_program *program, struct ccdtg_analog *analog);
+bool ccdtg_plan_levels(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       const struct ccdtg_line_map *map, const struct ccdtg_analog *analog,
+                       struct ccdtg_levels *levels);
+bool ccdtg_plan_image(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
+                      const struct ccdtg_program *program, const struct ccdtg_levels *levels,
+                      struct ccdtg_image *image);
 
-void ccdtg_plan_note(struct ccdtg_planner *planner, const char *format, ...) CCDTG_PRINTF(2, 3);
+/* Fills in the pins, the capture, the margins and the signals. */
+void ccdtg_publish_pixel(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
+                         struct ccdtg_plan *plan);
 
-static inline bool ccdtg_assumes(const struct ccdtg_planner *planner, unsigned assumption) {
-    return planner->scenario->assume[assumption] != 0.0;
+void ccdtg_plan_note(const struct ccdtg_request *request, const char *format, ...)
+    CCDTG_PRINTF(2, 3);
+
+static inline bool ccdtg_assumes(const struct ccdtg_request *request, unsigned assumption) {
+    return request->scenario->assume[assumption] != 0.0;
 }
 
 static inline int64_t ccdtg_most(int64_t a, int64_t b) {

@@ -27,7 +27,7 @@ struct ccdtg_calls {
     size_t count;
 };
 
-struct ccdtg_program {
+struct ccdtg_outline {
     struct ccdtg_routine settle;
     struct ccdtg_routine idle;
     struct ccdtg_calls lead_in; /* flushes the sensor and exposes the first frame */
@@ -36,7 +36,8 @@ struct ccdtg_program {
 };
 
 /* Adds the AFE's pins to these sensor lines, and stores them one after another as one routine. */
-struct ccdtg_routine ccdtg_program_store(struct ccdtg_planner *planner, struct ccdtg_line *lines,
+struct ccdtg_routine ccdtg_program_store(const struct ccdtg_line_basis *basis,
+                                         struct ccdtg_program *program, struct ccdtg_line *lines,
                                          size_t count);
 
 /* Does nothing for no repeats. */
@@ -44,16 +45,20 @@ void ccdtg_calls_add(struct ccdtg_calls *calls, struct ccdtg_routine routine, in
 int64_t ccdtg_calls_pixels(const struct ccdtg_calls *calls);
 
 /* Publishes the layout of the line that keeps pixels. */
-void ccdtg_program_describe_line(struct ccdtg_planner *planner, const struct ccdtg_line *line,
+void ccdtg_program_describe_line(const struct ccdtg_line_basis *basis,
+                                 struct ccdtg_program *program, const struct ccdtg_line *line,
                                  struct ccdtg_routine routine);
 /* How many of a line's pixels a restoring clamp covers. */
-int64_t ccdtg_program_clamped_pixels(const struct ccdtg_planner *planner,
+int64_t ccdtg_program_clamped_pixels(const struct ccdtg_line_basis *basis,
                                      const struct ccdtg_line *line);
 
-bool ccdtg_program_link(struct ccdtg_planner *planner, const struct ccdtg_program *program);
+bool ccdtg_program_link(const struct ccdtg_line_basis *basis, struct ccdtg_program *program,
+                        const struct ccdtg_outline *outline);
 
 /* Core clocks in half a period of SCLK. */
-int64_t ccdtg_half_sclk_clocks(const struct ccdtg_planner *planner);
+int64_t ccdtg_half_sclk_clocks(const struct ccdtg_request *request,
+                               const struct ccdtg_pairing *pairing,
+                               const struct ccdtg_pixel *pixel);
 
 /* The pins stand at rest for this long before any clock starts. */
 #define CCDTG_POWER_UP_PS CCDTG_US(2)

@@ -16,141 +16,142 @@ static unsigned register_of(unsigned even_register, uint32_t channel) {
 }
 
 /* Falling only if asked, since the chip wakes up sampling on SHD's rise. */
-static bool samples_on_falls(const struct ccdtg_planner *planner) {
-    return planner->scenario->afe.sample_edge == CCDTG_EDGE_FALLING;
+static bool samples_on_falls(const struct ccdtg_request *request) {
+    return request->scenario->afe.sample_edge == CCDTG_EDGE_FALLING;
 }
 
-static bool pair(struct ccdtg_planner *planner) {
+static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pairing) {
     static const char *const names[] = {"odd", "even"};
-    const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
-    const uint32_t taps = planner->sensor->taps;
-    struct ccdtg_plan *const plan = planner->plan;
+    const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
+    const uint32_t taps = request->sensor->taps;
     if (afe->cds == CCDTG_YES) {
-        return CCDTG_FAIL(planner->error, "afe.cds: the lm98513 has no CDS; remove the key");
+        return CCDTG_FAIL(request->error, "afe.cds: the lm98513 has no CDS; remove the key");
     }
-    if (!ccdtg_needs_falling(planner, ccdtg_assumes(planner, LM98513_INPUT_FALLS))) {
+    if (!ccdtg_needs_falling(request, ccdtg_assumes(request, LM98513_INPUT_FALLS))) {
         return false;
     }
-    const int8_t source = ccdtg_wire_one_row(planner, CCDTG_GREEN);
-    plan->input_source[LM98513_ODD] = source;
-    plan->input_source[LM98513_EVEN] = (int8_t)(source + (int8_t)taps - 1);
-    plan->black_loop = afe->offset.count == 0;
-    const uint32_t first_element = ccdtg_sensor_first_active(planner->sensor) + plan->frame.x0;
-    for (uint32_t y = 0; y < CCDTG_COUNT(plan->frame.channel_map); y++) {
-        for (uint32_t x = 0; x < CCDTG_COUNT(plan->frame.channel_map[0]); x++) {
-            plan->frame.channel_map[y][x] = (uint8_t)((first_element + x) % taps);
+    const int8_t source = ccdtg_wire_one_row(request, pairing, CCDTG_GREEN);
+    pairing->input_source[LM98513_ODD] = source;
+    pairing->input_source[LM98513_EVEN] = (int8_t)(source + (int8_t)taps - 1);
+    pairing->black_loop = afe->offset.count == 0;
+    const uint32_t first_element = ccdtg_sensor_first_active(request->sensor) + pairing->frame.x0;
+    for (uint32_t y = 0; y < CCDTG_COUNT(pairing->frame.channel_map); y++) {
+        for (uint32_t x = 0; x < CCDTG_COUNT(pairing->frame.channel_map[0]); x++) {
+            pairing->frame.channel_map[y][x] = (uint8_t)((first_element + x) % taps);
         }
     }
-    planner->samples_per_pixel = taps;
-    planner->reset_pins = (uint32_t)afe->chip_address.value << LM98513_CE0 |
-                          (samples_on_falls(planner) ? CCDTG_BIT(LM98513_SHP) : 0);
-    planner->running_pins =
-        planner->reset_pins | CCDTG_BIT(LM98513_RESET_N) | CCDTG_BIT(LM98513_OE);
-    planner->reset_ps = 2 * ccdtg_lm98513_family.rules[LM98513_T_POR].min;
-    planner->sclk_period_ps = ccdtg_lm98513_family.rules[LM98513_T_SCLK].min;
-    planner->serial_order =
-        (enum ccdtg_serial_order)planner->scenario->assume[LM98513_SERIAL_ORDER];
-    planner->read_first_clock = (uint32_t)planner->scenario->assume[LM98513_READ_FIRST_CLOCK];
-    return ccdtg_name_channels(planner, names, taps);
+    pairing->samples_per_pixel = taps;
+    pairing->reset_pins = (uint32_t)afe->chip_address.value << LM98513_CE0 |
+                          (samples_on_falls(request) ? CCDTG_BIT(LM98513_SHP) : 0);
+    pairing->running_pins =
+        pairing->reset_pins | CCDTG_BIT(LM98513_RESET_N) | CCDTG_BIT(LM98513_OE);
+    pairing->reset_ps = 2 * ccdtg_lm98513_family.rules[LM98513_T_POR].min;
+    pairing->sclk_period_ps = ccdtg_lm98513_family.rules[LM98513_T_SCLK].min;
+    pairing->serial_order =
+        (enum ccdtg_serial_order)request->scenario->assume[LM98513_SERIAL_ORDER];
+    pairing->read_first_clock = (uint32_t)request->scenario->assume[LM98513_READ_FIRST_CLOCK];
+    return ccdtg_name_channels(request, pairing, names, taps);
 }
 
-static struct ccdtg_instant constrain_hold(struct ccdtg_planner *planner, struct ccdtg_instant rise,
+static struct ccdtg_instant constrain_hold(const struct ccdtg_request *request,
+                                           const struct ccdtg_pairing *pairing,
+                                           struct ccdtg_pixel *pixel, struct ccdtg_instant rise,
                                            struct ccdtg_instant fall) {
-    const ccdtg_ps aperture_ps = planner->scenario->afe.part->video_aperture_ps;
+    const ccdtg_ps aperture_ps = request->scenario->afe.part->video_aperture_ps;
     const unsigned shd = ccdtg_afe_cell(LM98513_SHD);
-    const bool even_lags = ccdtg_assumes(planner, LM98513_EVEN_HOLD_LAG);
+    const bool even_lags = ccdtg_assumes(request, LM98513_EVEN_HOLD_LAG);
     struct ccdtg_instant hold = fall;
-    planner->pins[shd].active_low = samples_on_falls(planner);
-    if (planner->scenario->afe.sample_edge != CCDTG_EDGE_CLOCK) {
+    pixel->pins[shd].active_low = samples_on_falls(request);
+    if (request->scenario->afe.sample_edge != CCDTG_EDGE_CLOCK) {
         hold = ccdtg_end(shd);
-        planner->pins[shd] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE,
-                                                    .active_low = !samples_on_falls(planner)};
-        ccdtg_edges_tie(&planner->edges, ccdtg_start(shd).edge,
-                        ccdtg_later(hold, -planner->edges.pixel_slots / 4), 0.0);
-        ccdtg_obey(planner, LM98513_T_SHD, hold, rise);
-        ccdtg_edges_limit(&planner->edges, fall, hold, 0, "video.unsettled",
+        pixel->pins[shd] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE,
+                                                  .active_low = !samples_on_falls(request)};
+        ccdtg_edges_tie(&pixel->edges, ccdtg_start(shd).edge,
+                        ccdtg_later(hold, -pixel->edges.pixel_slots / 4), 0.0);
+        ccdtg_obey(request, pixel, LM98513_T_SHD, hold, rise);
+        ccdtg_edges_limit(&pixel->edges, fall, hold, 0, "video.unsettled",
                           "SHD ends before MCLK falls")
             ->enough_ps = CCDTG_NS(2);
     }
-    ccdtg_needs_video(planner, hold, aperture_ps);
+    ccdtg_needs_video(request, pairing, pixel, hold, aperture_ps);
     if (even_lags) {
-        ccdtg_before_video_ends(planner, ccdtg_later(hold, planner->edges.pixel_slots / 2),
+        ccdtg_before_video_ends(request, pixel, ccdtg_later(hold, pixel->edges.pixel_slots / 2),
                                 aperture_ps, "the even video is held before it ends");
     }
     return hold;
 }
 
 /* The clamp should close on the video level of dark pixels, and not on the reset spike. */
-static void constrain_clamp(struct ccdtg_planner *planner, struct ccdtg_instant hold,
-                            struct ccdtg_instant fall) {
+static void constrain_clamp(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
+                            struct ccdtg_instant hold, struct ccdtg_instant fall) {
     const unsigned pulse = ccdtg_afe_cell(LM98513_PULSE_N);
     const unsigned clpin = ccdtg_afe_cell(LM98513_CLPIN);
-    const int64_t pixel_slots = planner->edges.pixel_slots;
-    planner->pins[pulse].active_low = true;
-    switch (planner->scenario->afe.clamp_mode) {
+    const int64_t pixel_slots = pixel->edges.pixel_slots;
+    pixel->pins[pulse].active_low = true;
+    switch (request->scenario->afe.clamp_mode) {
     case CCDTG_CLAMP_UNGATED:
-        ccdtg_place_level(planner, clpin, false, ccdtg_later(hold, -pixel_slots), 0.0);
+        ccdtg_place_level(pixel, clpin, false, ccdtg_later(hold, -pixel_slots), 0.0);
         return;
     case CCDTG_CLAMP_SAMPLE:
-        ccdtg_before_video_ends(planner, fall, 0, "SAMPLE's clamp opens before the video ends");
+        ccdtg_before_video_ends(request, pixel, fall, 0,
+                                "SAMPLE's clamp opens before the video ends");
         break;
     case CCDTG_CLAMP_AUTO:
     case CCDTG_CLAMP_PULSE:
-        planner->pins[pulse].mode = CCDTG_PIN_PULSE;
-        ccdtg_edges_tie(&planner->edges, ccdtg_end(pulse).edge, hold, 0.0);
+        pixel->pins[pulse].mode = CCDTG_PIN_PULSE;
+        ccdtg_edges_tie(&pixel->edges, ccdtg_end(pulse).edge, hold, 0.0);
         ccdtg_edges_tie(
-            &planner->edges, ccdtg_start(pulse).edge,
-            ccdtg_later(hold, -pixel_slots * 3 / (8 * (int64_t)planner->scenario->readout.bin_x)),
+            &pixel->edges, ccdtg_start(pulse).edge,
+            ccdtg_later(hold, -pixel_slots * 3 / (8 * (int64_t)request->scenario->readout.bin_x)),
             0.0);
         break;
     }
-    ccdtg_place_level(planner, clpin, false, ccdtg_later(fall, -pixel_slots * 3 / 4), 0.0);
+    ccdtg_place_level(pixel, clpin, false, ccdtg_later(fall, -pixel_slots * 3 / 4), 0.0);
 }
 
-static void constrain(struct ccdtg_planner *planner) {
+static void constrain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct ccdtg_pixel *pixel) {
     const unsigned mclk = ccdtg_afe_cell(LM98513_MCLK);
     const struct ccdtg_instant rise = ccdtg_start(mclk);
     const struct ccdtg_instant fall = ccdtg_end(mclk);
-    planner->pins[mclk].mode = CCDTG_PIN_PULSE;
-    ccdtg_obey_period(planner, LM98513_T_MCLK, planner->edges.pixel_slots);
-    ccdtg_obey(planner, LM98513_T_CH, fall, rise);
-    ccdtg_obey(planner, LM98513_T_CL, ccdtg_next(planner, rise), fall);
-    const struct ccdtg_instant hold = constrain_hold(planner, rise, fall);
-    constrain_clamp(planner, hold, fall);
-    ccdtg_place_level(planner, ccdtg_afe_cell(LM98513_BLKCLP), false,
-                      ccdtg_later(hold, -planner->edges.pixel_slots / 2), 0.0);
+    pixel->pins[mclk].mode = CCDTG_PIN_PULSE;
+    ccdtg_obey_period(request, pixel, LM98513_T_MCLK, pixel->edges.pixel_slots);
+    ccdtg_obey(request, pixel, LM98513_T_CH, fall, rise);
+    ccdtg_obey(request, pixel, LM98513_T_CL, ccdtg_next(pixel, rise), fall);
+    const struct ccdtg_instant hold = constrain_hold(request, pairing, pixel, rise, fall);
+    constrain_clamp(request, pixel, hold, fall);
+    ccdtg_place_level(pixel, ccdtg_afe_cell(LM98513_BLKCLP), false,
+                      ccdtg_later(hold, -pixel->edges.pixel_slots / 2), 0.0);
 
-    const struct ccdtg_instant edges[] = {fall, ccdtg_next(planner, rise),
-                                          ccdtg_next(planner, fall),
-                                          ccdtg_next(planner, ccdtg_next(planner, rise))};
+    const struct ccdtg_instant edges[] = {fall, ccdtg_next(pixel, rise), ccdtg_next(pixel, fall),
+                                          ccdtg_next(pixel, ccdtg_next(pixel, rise))};
     const struct ccdtg_instant *const launches =
-        &edges[ccdtg_assumes(planner, LM98513_ODD_ON_FALL) ? 0 : 1];
-    planner->capture_pixels = LM98513_LATENCY_CLOCKS;
-    planner->capture_gap_clocks = planner->plan->pixel_clocks / 2;
-    const uint32_t words = planner->samples_per_pixel > 1 ? 2 : 1;
+        &edges[ccdtg_assumes(request, LM98513_ODD_ON_FALL) ? 0 : 1];
+    pixel->capture_pixels = LM98513_LATENCY_CLOCKS;
+    pixel->capture_gap_clocks = pixel->pixel_clocks / 2;
+    const uint32_t words = pairing->samples_per_pixel > 1 ? 2 : 1;
     for (uint32_t word = 0; word < words; word++) {
-        ccdtg_capture_between(planner, (int64_t)word * planner->capture_gap_clocks * CCDTG_SLOTS,
+        ccdtg_capture_between(pixel, (int64_t)word * pixel->capture_gap_clocks * CCDTG_SLOTS,
                               launches[word], LM98513_OUTPUT_VALID_PS, launches[word + 1],
                               LM98513_OUTPUT_HOLD_PS);
     }
 }
 
 /* The code in register 5: 4, 8 or 16 pixels, leaving some of the leading black to the clamp. */
-static unsigned averaging(const struct ccdtg_planner *planner) {
-    const int64_t black = ccdtg_most(ccdtg_span_pixels(ccdtg_usable_lead_black(&planner->map)),
-                                     ccdtg_span_pixels(ccdtg_usable_trail_black(&planner->map)));
+static unsigned averaging(const struct ccdtg_line_map *map) {
+    const int64_t black = ccdtg_most(ccdtg_span_pixels(ccdtg_usable_lead_black(map)),
+                                     ccdtg_span_pixels(ccdtg_usable_trail_black(map)));
     return black >= 32 ? 2 : black >= 10 ? 1 : 0;
 }
 
-static int64_t averaged_pixels(const struct ccdtg_planner *planner) {
-    return INT64_C(4) << averaging(planner);
+static int64_t averaged_pixels(const struct ccdtg_line_map *map) {
+    return INT64_C(4) << averaging(map);
 }
 
 /* The chip's own BLKCLP follows CLPIN, so it can read only the black ahead of the picture. */
-static bool internal_blkclp(const struct ccdtg_planner *planner) {
-    const bool fits =
-        ccdtg_span_pixels(ccdtg_usable_lead_black(&planner->map)) >= averaged_pixels(planner) + 2;
-    const struct ccdtg_scenario *const scenario = planner->scenario;
+static bool internal_blkclp(const struct ccdtg_request *request, const struct ccdtg_line_map *map) {
+    const bool fits = ccdtg_span_pixels(ccdtg_usable_lead_black(map)) >= averaged_pixels(map) + 2;
+    const struct ccdtg_scenario *const scenario = request->scenario;
     const bool by_hand =
         scenario->timing.black_window.count != 0 || scenario->timing.clamp_window.count != 0;
     return scenario->afe.blkclp == CCDTG_BLKCLP_AUTO
@@ -158,79 +159,81 @@ static bool internal_blkclp(const struct ccdtg_planner *planner) {
                : scenario->afe.blkclp == CCDTG_BLKCLP_INTERNAL;
 }
 
-static double clamp_duty(const struct ccdtg_planner *planner) {
-    const bool by_sample = planner->scenario->afe.clamp_mode == CCDTG_CLAMP_SAMPLE;
+static double clamp_duty(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel) {
+    const bool by_sample = request->scenario->afe.clamp_mode == CCDTG_CLAMP_SAMPLE;
     const unsigned opens = ccdtg_afe_cell(by_sample ? LM98513_MCLK : LM98513_PULSE_N);
     const unsigned shd = ccdtg_afe_cell(LM98513_SHD);
-    const unsigned closes = by_sample && planner->pins[shd].mode == CCDTG_PIN_PULSE ? shd : opens;
+    const unsigned closes = by_sample && pixel->pins[shd].mode == CCDTG_PIN_PULSE ? shd : opens;
     const int64_t slots =
-        planner->edges.slot[ccdtg_end(closes).edge] - planner->edges.slot[ccdtg_start(opens).edge];
-    return planner->scenario->afe.clamp_mode == CCDTG_CLAMP_UNGATED
+        pixel->edges.slot[ccdtg_end(closes).edge] - pixel->edges.slot[ccdtg_start(opens).edge];
+    return request->scenario->afe.clamp_mode == CCDTG_CLAMP_UNGATED
                ? 1.0
-               : (double)ccdtg_most(slots, 1) / (double)planner->edges.pixel_slots;
+               : (double)ccdtg_most(slots, 1) / (double)pixel->edges.pixel_slots;
 }
 
-static bool place_windows(struct ccdtg_planner *planner) {
-    struct ccdtg_line_map *const map = &planner->map;
-    const int64_t averaged = averaged_pixels(planner);
-    const bool internal = planner->plan->black_loop && internal_blkclp(planner);
+static bool place_windows(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                          const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map) {
+    const int64_t averaged = averaged_pixels(map);
+    const bool internal = pairing->black_loop && internal_blkclp(request, map);
     if (internal) {
         const struct ccdtg_span lead = ccdtg_usable_lead_black(map);
         if (ccdtg_span_pixels(lead) < averaged + 2) {
             return CCDTG_FAIL(
-                planner->error,
+                request->error,
                 "afe.blkclp: the chip's own BLKCLP needs %lld black pixels a channel ahead of "
                 "the picture, and this sensor has fewer; use external",
                 (long long)averaged + 2 + CCDTG_GUARD_PIXELS);
         }
         map->black = (struct ccdtg_span){lead.end - averaged - 1, lead.end - 1};
-    } else if (planner->plan->black_loop) {
-        ccdtg_place_black(planner, averaged, averaged + 2, false);
+    } else if (pairing->black_loop) {
+        ccdtg_place_black(request, map, averaged, averaged + 2, false);
     }
-    const int64_t delay = (int64_t)planner->scenario->assume[LM98513_CONTROL_DELAY];
+    const int64_t delay = (int64_t)request->scenario->assume[LM98513_CONTROL_DELAY];
     ccdtg_place_restoring_clamp(
-        planner, ccdtg_pixels_for(planner, ccdtg_lm98513_family.rules[LM98513_T_CLPIN].min) + 1,
+        map, ccdtg_pixels_for(pixel, ccdtg_lm98513_family.rules[LM98513_T_CLPIN].min) + 1,
         internal ? LM98513_AUTO_BLKCLP_CLOCKS + delay : 1);
-    planner->least_blank_pixels += ccdtg_most(delay, 0);
+    map->least_blank_pixels += ccdtg_most(delay, 0);
     map->end = map->black.end - ccdtg_least(delay, 0);
-    planner->input.clamp_v = CLAMP_V;
-    planner->input.clamp_ohm = planner->scenario->assume[LM98513_CLAMP_OHM];
-    planner->input.clamp_duty = clamp_duty(planner);
-    planner->input.leakage_a = LM98513_LEAKAGE_A * (planner->sensor->taps == 1 ? 2.0 : 1.0);
-    planner->input.droop_limit_v = 0.5e-3;
-    if (planner->scenario->afe.clamp_mode == CCDTG_CLAMP_UNGATED &&
-        ccdtg_sensor_has_reference(planner->sensor)) {
-        planner->black_bias_v += planner->sensor->feedthrough_v / 2.0;
-        ccdtg_plan_note(planner, "An ungated clamp averages the reset spike in, and the offset DAC "
+    map->input.clamp_v = CLAMP_V;
+    map->input.clamp_ohm = request->scenario->assume[LM98513_CLAMP_OHM];
+    map->input.clamp_duty = clamp_duty(request, pixel);
+    map->input.leakage_a = LM98513_LEAKAGE_A * (request->sensor->taps == 1 ? 2.0 : 1.0);
+    map->input.droop_limit_v = 0.5e-3;
+    if (request->scenario->afe.clamp_mode == CCDTG_CLAMP_UNGATED &&
+        ccdtg_sensor_has_reference(request->sensor)) {
+        map->input.bias_v = request->sensor->feedthrough_v / 2.0;
+        ccdtg_plan_note(request, "An ungated clamp averages the reset spike in, and the offset DAC "
                                  "has to take that out again.");
     }
     return true;
 }
 
-static void gate_line(const struct ccdtg_planner *planner, struct ccdtg_line *line) {
-    ccdtg_line_drive_always(planner, line, LM98513_MCLK);
-    ccdtg_line_drive_always(planner, line, LM98513_PULSE_N);
+static void gate_line(const struct ccdtg_line_basis *basis, struct ccdtg_line *line) {
+    ccdtg_line_drive_always(basis, line, LM98513_MCLK);
+    ccdtg_line_drive_always(basis, line, LM98513_PULSE_N);
     /* Until register 6 is written, the other edge of SHD may be the one that counts. */
     if (line->role != CCDTG_LINE_SERVICE) {
-        ccdtg_line_drive_always(planner, line, LM98513_SHD);
+        ccdtg_line_drive_always(basis, line, LM98513_SHD);
     }
-    ccdtg_line_drive_restore(planner, line, LM98513_CLPIN);
-    if (ccdtg_line_has_black(line) && !internal_blkclp(planner)) {
-        ccdtg_line_drive_window(planner, line, LM98513_BLKCLP, planner->map.black,
-                                (int64_t)planner->scenario->assume[LM98513_CONTROL_DELAY]);
+    ccdtg_line_drive_restore(basis, line, LM98513_CLPIN);
+    if (ccdtg_line_has_black(line) && !internal_blkclp(basis->request, basis->map)) {
+        ccdtg_line_drive_window(basis, line, LM98513_BLKCLP, basis->map->black,
+                                (int64_t)basis->request->scenario->assume[LM98513_CONTROL_DELAY]);
     }
 }
 
-static bool write_gains(struct ccdtg_planner *planner, int64_t black_level) {
-    const struct ccdtg_board_settings *const board = &planner->scenario->board;
+static bool write_gains(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                        const struct ccdtg_analog *analog, struct ccdtg_levels *levels,
+                        int64_t black_level) {
+    const struct ccdtg_board_settings *const board = &request->scenario->board;
     const double codes_per_volt =
         1024.0 / (board->ladder_v != 0.0 ? board->ladder_v : LM98513_FULL_SCALE_V);
     uint8_t code = 0;
     for (uint32_t i = 0; i < 2; i++) {
-        struct ccdtg_planned_channel *const channel = &planner->plan->channels[i];
-        if (i < planner->plan->channel_count) {
-            if (!ccdtg_choose_db_gain(planner, i, codes_per_volt, (double)black_level, 0.0,
-                                      LM98513_DB_PER_STEP, &code)) {
+        struct ccdtg_planned_channel *const channel = &levels->channels[i];
+        if (i < pairing->channel_count) {
+            if (!ccdtg_choose_db_gain(request, pairing, analog, levels, i, codes_per_volt,
+                                      (double)black_level, 0.0, LM98513_DB_PER_STEP, &code)) {
                 return false;
             }
             channel->codes_per_dac_step =
@@ -238,39 +241,39 @@ static bool write_gains(struct ccdtg_planner *planner, int64_t black_level) {
             channel->black_code = (double)black_level;
             channel->gain_register = (uint8_t)register_of(LM98513_GAIN_EVEN, i);
             channel->offset_register = (uint8_t)register_of(LM98513_OFFSET_EVEN, i);
-            ccdtg_set_black_error(
-                planner, channel,
-                planner->plan->black_loop ? channel->codes_per_dac_step + 0.5 : 0.0, 10e-3);
+            ccdtg_set_black_error(pairing, analog, channel,
+                                  pairing->black_loop ? channel->codes_per_dac_step + 0.5 : 0.0,
+                                  10e-3);
         }
-        ccdtg_write_register(planner, register_of(LM98513_GAIN_EVEN, i), code);
+        ccdtg_write_register(levels, register_of(LM98513_GAIN_EVEN, i), code);
     }
     return true;
 }
 
 /* The slower channel sets the time, and the faster one the factor. */
-static bool tune_loop(struct ccdtg_planner *planner, int64_t black_level, uint8_t *integration) {
+static bool tune_loop(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct ccdtg_levels *levels, int64_t black_level, uint8_t *integration) {
     static const double factors[] = {1.0, 1.0 / 2.0, 1.0 / 8.0, 1.0 / 16.0};
-    const struct ccdtg_plan *const plan = planner->plan;
-    const double loop_gain = planner->scenario->assume[LM98513_LOOP_GAIN];
-    const double first = plan->channels[0].codes_per_dac_step;
-    const double last = plan->channels[plan->channel_count - 1].codes_per_dac_step;
-    if (!ccdtg_choose_integration(planner, factors, fmax(first, last) * loop_gain, loop_gain,
-                                  black_level, integration)) {
+    const double loop_gain = request->scenario->assume[LM98513_LOOP_GAIN];
+    const double first = levels->channels[0].codes_per_dac_step;
+    const double last = levels->channels[pairing->channel_count - 1].codes_per_dac_step;
+    if (!ccdtg_choose_integration(request, levels, factors, fmax(first, last) * loop_gain,
+                                  loop_gain, black_level, integration)) {
         return false;
     }
-    planner->loop_lines =
-        (uint32_t)ceil(planner->loop_lines * fmax(first, last) / fmin(first, last));
+    levels->loop_lines = (uint32_t)ceil(levels->loop_lines * fmax(first, last) / fmin(first, last));
     return true;
 }
 
-static bool write_offsets(struct ccdtg_planner *planner, bool binary) {
-    for (uint32_t i = 0; i < planner->plan->channel_count; i++) {
-        struct ccdtg_planned_channel *const channel = &planner->plan->channels[i];
+static bool write_offsets(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                          struct ccdtg_levels *levels, bool binary) {
+    for (uint32_t i = 0; i < pairing->channel_count; i++) {
+        struct ccdtg_planned_channel *const channel = &levels->channels[i];
         int32_t steps = 0;
-        if (!ccdtg_wanted_offset(planner, i, binary ? -128 : -127, 127, &steps)) {
+        if (!ccdtg_wanted_offset(request, i, binary ? -128 : -127, 127, &steps)) {
             return false;
         }
-        ccdtg_write_register(planner, channel->offset_register,
+        ccdtg_write_register(levels, channel->offset_register,
                              (unsigned)(binary      ? steps + 128
                                         : steps < 0 ? 128 - steps
                                                     : steps));
@@ -280,43 +283,46 @@ static bool write_offsets(struct ccdtg_planner *planner, bool binary) {
 }
 
 /* The input leaks up to 500 nA, so a slow line needs a large capacitor, which is slow to charge. */
-static void note_slow_clamp(struct ccdtg_planner *planner) {
-    const uint32_t lines = planner->plan->coupling.lines;
-    if (lines > MANY_LINES && planner->scenario->afe.clamp_mode != CCDTG_CLAMP_UNGATED &&
-        !ccdtg_sensor_has_reference(planner->sensor)) {
-        ccdtg_plan_note(planner,
+static void note_slow_clamp(const struct ccdtg_request *request, const struct ccdtg_line_map *map,
+                            const struct ccdtg_analog *analog) {
+    const uint32_t lines = analog->coupling.lines;
+    if (lines > MANY_LINES && request->scenario->afe.clamp_mode != CCDTG_CLAMP_UNGATED &&
+        !ccdtg_sensor_has_reference(request->sensor)) {
+        ccdtg_plan_note(request,
                         "The clamp needs %u lines to charge the capacitor. This sensor has no "
                         "reset spike, so afe.clamp_mode = ungated is safe and needs about %.0f.",
-                        lines, lines * planner->input.clamp_duty);
+                        lines, lines * map->input.clamp_duty);
     }
 }
 
-static bool set_levels(struct ccdtg_planner *planner) {
+static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       const struct ccdtg_line_map *map, const struct ccdtg_analog *analog,
+                       struct ccdtg_levels *levels) {
     static const unsigned clamp_codes[] = {[CCDTG_CLAMP_UNGATED] = 1, [CCDTG_CLAMP_SAMPLE] = 3};
-    const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
-    const bool loop = planner->plan->black_loop;
+    const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
+    const bool loop = pairing->black_loop;
     const bool binary = afe->dac_format != CCDTG_DAC_SIGN_MAGNITUDE;
     int64_t black_level = 0;
     uint8_t integration = 0;
-    if (!ccdtg_black_level(planner, USUAL_BLACK_LEVEL, UINT8_MAX, &black_level) ||
-        !write_gains(planner, black_level) ||
-        (loop && !tune_loop(planner, black_level, &integration))) {
+    if (!ccdtg_black_level(request, levels, USUAL_BLACK_LEVEL, UINT8_MAX, &black_level) ||
+        !write_gains(request, pairing, analog, levels, black_level) ||
+        (loop && !tune_loop(request, pairing, levels, black_level, &integration))) {
         return false;
     }
-    ccdtg_write_register(planner, LM98513_BLACK_LEVEL, (unsigned)black_level);
+    ccdtg_write_register(levels, LM98513_BLACK_LEVEL, (unsigned)black_level);
     ccdtg_write_register(
-        planner, LM98513_BLACK_CONTROL,
-        (binary == ccdtg_assumes(planner, LM98513_FORMAT_SET_IS_BINARY) ? LM98513_DAC_FORMAT : 0U) |
-            averaging(planner) << LM98513_AVERAGING_SHIFT |
+        levels, LM98513_BLACK_CONTROL,
+        (binary == ccdtg_assumes(request, LM98513_FORMAT_SET_IS_BINARY) ? LM98513_DAC_FORMAT : 0U) |
+            averaging(map) << LM98513_AVERAGING_SHIFT |
             (unsigned)integration << LM98513_INTEGRATION_SHIFT |
-            (loop && internal_blkclp(planner) ? LM98513_AUTO_BLKCLP : 0U) |
+            (loop && internal_blkclp(request, map) ? LM98513_AUTO_BLKCLP : 0U) |
             (loop ? LM98513_AUTO_BLACK : 0U));
-    ccdtg_write_register(planner, LM98513_INPUT_CONTROL,
+    ccdtg_write_register(levels, LM98513_INPUT_CONTROL,
                          (afe->input == CCDTG_INPUT_TEST ? LM98513_TEST_INPUT : 0U) |
                              clamp_codes[afe->clamp_mode] << LM98513_CLAMP_MODE_SHIFT |
-                             (samples_on_falls(planner) ? LM98513_SHD_POLARITY : 0U));
-    note_slow_clamp(planner);
-    return loop || write_offsets(planner, binary);
+                             (samples_on_falls(request) ? LM98513_SHD_POLARITY : 0U));
+    note_slow_clamp(request, map, analog);
+    return loop || write_offsets(request, pairing, levels, binary);
 }
 
 const struct ccdtg_family_planner ccdtg_lm98513_planner = {

@@ -37,12 +37,12 @@ static uint8_t set_at(const struct colour_mode *mode, uint32_t x, uint32_t line)
 
 /* Whether each set meets only one of the filter's colours, if the mode's sequence is `phase` pixels
  * old at the first kept pixel. Leaves the set of each colour in sets[]. */
-static bool mode_fits(const struct ccdtg_planner *planner, const struct colour_mode *mode,
-                      uint32_t phase, uint8_t sets[3]) {
+static bool mode_fits(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      const struct colour_mode *mode, uint32_t phase, uint8_t sets[3]) {
     uint8_t colours[3] = {CCDTG_GREY, CCDTG_GREY, CCDTG_GREY};
     memset(sets, CCDTG_GREY, 3);
     for (uint32_t i = 0; i < 2 * PATTERN_PIXELS; i++) {
-        const enum ccdtg_colour colour = ccdtg_picture_colour(planner, i / 2, i % 2);
+        const enum ccdtg_colour colour = ccdtg_picture_colour(request, pairing, i / 2, i % 2);
         const uint8_t set = set_at(mode, i / 2 + phase, i % 2);
         if (colour == CCDTG_GREY || (colours[set] != CCDTG_GREY && colours[set] != colour) ||
             (sets[colour] != CCDTG_GREY && sets[colour] != set)) {
@@ -54,10 +54,10 @@ static bool mode_fits(const struct ccdtg_planner *planner, const struct colour_m
     return memchr(sets, CCDTG_GREY, 3) == NULL;
 }
 
-static bool find_phase(const struct ccdtg_planner *planner, enum ccdtg_colour_mode mode,
-                       uint32_t *phase, uint8_t sets[3]) {
-    for (*phase = 0; ccdtg_colours_survive(planner) && *phase < 2; ++*phase) {
-        if (mode_fits(planner, &modes[mode], *phase, sets)) {
+static bool find_phase(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       enum ccdtg_colour_mode mode, uint32_t *phase, uint8_t sets[3]) {
+    for (*phase = 0; ccdtg_colours_survive(request, pairing) && *phase < 2; ++*phase) {
+        if (mode_fits(request, pairing, &modes[mode], *phase, sets)) {
             return true;
         }
     }
@@ -68,21 +68,22 @@ static bool find_phase(const struct ccdtg_planner *planner, enum ccdtg_colour_mo
     return false;
 }
 
-static enum ccdtg_colour_mode colour_mode(const struct ccdtg_planner *planner) {
+static enum ccdtg_colour_mode colour_mode(const struct ccdtg_request *request,
+                                          const struct ccdtg_pairing *pairing) {
     static const enum ccdtg_colour_mode filtered[] = {CCDTG_MODE_BAYER, CCDTG_MODE_PIXEL_RATE,
                                                       CCDTG_MODE_GREEN_STRIPE};
-    const struct ccdtg_optional wired = planner->scenario->board.colour;
-    if (planner->scenario->afe.colour_mode != CCDTG_MODE_AUTO) {
-        return planner->scenario->afe.colour_mode;
+    const struct ccdtg_optional wired = request->scenario->board.colour;
+    if (request->scenario->afe.colour_mode != CCDTG_MODE_AUTO) {
+        return request->scenario->afe.colour_mode;
     }
-    if (planner->sensor->colour_rows == 3) {
+    if (request->sensor->colour_rows == 3) {
         return wired.given ? (enum ccdtg_colour_mode)(CCDTG_MODE_RED + wired.value)
                            : CCDTG_MODE_LINE_RATE;
     }
     for (size_t i = 0; i < CCDTG_COUNT(filtered); i++) {
         uint32_t phase = 0;
         uint8_t sets[3];
-        if (find_phase(planner, filtered[i], &phase, sets)) {
+        if (find_phase(request, pairing, filtered[i], &phase, sets)) {
             return filtered[i];
         }
     }
@@ -93,105 +94,115 @@ static bool is_monochrome(enum ccdtg_colour_mode mode) {
     return mode >= CCDTG_MODE_RED && mode <= CCDTG_MODE_BLUE;
 }
 
-static bool wire_inputs(struct ccdtg_planner *planner, enum ccdtg_colour_mode mode) {
-    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
-    struct ccdtg_planned_frame *const frame = &planner->plan->frame;
+static bool wire_inputs(const struct ccdtg_request *request, struct ccdtg_pairing *pairing,
+                        enum ccdtg_colour_mode mode) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    struct ccdtg_planned_frame *const frame = &pairing->frame;
     const enum ccdtg_colour read =
         is_monochrome(mode) ? (enum ccdtg_colour)(mode - CCDTG_MODE_RED) : CCDTG_BLUE;
-    const struct ccdtg_optional wired = planner->scenario->board.colour;
+    const struct ccdtg_optional wired = request->scenario->board.colour;
     if (wired.given && (mode == CCDTG_MODE_LINE_RATE || wired.value != read)) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "board.colour: afe.colour_mode chooses another row; remove one of the two");
     }
     if (mode == CCDTG_MODE_LINE_RATE &&
         (sensor->kind == CCDTG_SENSOR_AREA || sensor->cfa[0] != '\0')) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "afe.colour_mode: line-rate colour reads each row three times, which needs a "
             "line sensor with no filter pattern; choose another mode");
     }
     for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
-        planner->plan->input_source[input] = (int8_t)(sensor->colour_rows == 3 ? input : 0);
+        pairing->input_source[input] = (int8_t)(sensor->colour_rows == 3 ? input : 0);
     }
     if (mode == CCDTG_MODE_LINE_RATE) {
         frame->layout = CCDTG_LAYOUT_LINE_COLOUR;
         frame->row_spacing = sensor->colour_rows == 3 ? sensor->row_spacing : 0;
         frame->stream_rows = 3 * ccdtg_sensor_scan_rows(sensor);
     } else {
-        (void)ccdtg_wire_one_row(planner, read);
+        (void)ccdtg_wire_one_row(request, pairing, read);
     }
     return true;
 }
 
-static bool map_channels(struct ccdtg_planner *planner, enum ccdtg_colour_mode mode) {
-    static const char *const names[] = {"red", "green", "blue"};
-    struct ccdtg_plan *const plan = planner->plan;
-    uint8_t sets[3];
-    (void)find_phase(planner, mode, &planner->colour_phase, sets);
+/* Leaves each channel's set in sets[], and returns the phase. */
+static uint32_t choose_sets(const struct ccdtg_request *request,
+                            const struct ccdtg_pairing *pairing, enum ccdtg_colour_mode mode,
+                            uint8_t sets[3]) {
+    uint32_t phase = 0;
+    (void)find_phase(request, pairing, mode, &phase, sets);
     if (is_monochrome(mode)) {
         sets[0] = set_at(&modes[mode], 0, 0);
     }
+    return phase;
+}
+
+static bool map_channels(const struct ccdtg_request *request, struct ccdtg_pairing *pairing,
+                         enum ccdtg_colour_mode mode) {
+    static const char *const names[] = {"red", "green", "blue"};
+    uint8_t sets[3];
+    pairing->colour_phase = choose_sets(request, pairing, mode, sets);
     const uint32_t count = is_monochrome(mode) ? 1 : 3;
     for (uint32_t channel = 0; channel < count; channel++) {
-        plan->channels[channel].gain_register = (uint8_t)(LM98X0_GAIN_R + sets[channel]);
-        plan->channels[channel].offset_register = (uint8_t)(LM98X0_OFFSET_R + sets[channel]);
-        for (uint32_t i = 0; i < CCDTG_COUNT(plan->frame.channel_map) * PATTERN_PIXELS; i++) {
+        for (uint32_t i = 0; i < CCDTG_COUNT(pairing->frame.channel_map) * PATTERN_PIXELS; i++) {
             const uint32_t x = i % PATTERN_PIXELS;
             const uint32_t y = i / PATTERN_PIXELS;
-            if (set_at(&modes[mode], x + planner->colour_phase, y) == sets[channel]) {
-                plan->frame.channel_map[y][x] = (uint8_t)channel;
+            if (set_at(&modes[mode], x + pairing->colour_phase, y) == sets[channel]) {
+                pairing->frame.channel_map[y][x] = (uint8_t)channel;
             }
         }
     }
-    return ccdtg_name_channels(planner, is_monochrome(mode) ? &names[sets[0]] : names, count);
+    return ccdtg_name_channels(request, pairing, is_monochrome(mode) ? &names[sets[0]] : names,
+                               count);
 }
 
-static bool pair(struct ccdtg_planner *planner) {
-    const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
-    const enum ccdtg_colour_mode mode = colour_mode(planner);
-    const bool has_reference = ccdtg_sensor_has_reference(planner->sensor);
+static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pairing) {
+    const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
+    const enum ccdtg_colour_mode mode = colour_mode(request, pairing);
+    const bool has_reference = ccdtg_sensor_has_reference(request->sensor);
     if (afe->cds == CCDTG_YES && !has_reference) {
-        return CCDTG_FAIL(planner->error,
+        return CCDTG_FAIL(request->error,
                           "afe.cds: this sensor gives no reference level for CDS; remove the key");
     }
-    planner->plan->reset_noise_removed = has_reference && afe->cds != CCDTG_NO;
-    planner->word_b_is_half = true;
-    planner->capture_flags = afe->part->adc_bits == 10 ? CCDTG_CAPTURE_NARROW : 0;
-    planner->line_period = modes[mode].line_period;
-    planner->wake_ps = CCDTG_US(50);
-    planner->sclk_period_ps = CCDTG_PS_PER_S / LM98X0_MCLK_HZ;
-    return ccdtg_needs_one_tap(planner) && wire_inputs(planner, mode) &&
-           map_channels(planner, mode);
+    pairing->reset_noise_removed = has_reference && afe->cds != CCDTG_NO;
+    pairing->word_b_is_half = true;
+    pairing->capture_flags = afe->part->adc_bits == 10 ? CCDTG_CAPTURE_NARROW : 0;
+    pairing->line_period = modes[mode].line_period;
+    pairing->wake_ps = CCDTG_US(50);
+    pairing->sclk_period_ps = CCDTG_PS_PER_S / LM98X0_MCLK_HZ;
+    return ccdtg_needs_one_tap(request) && wire_inputs(request, pairing, mode) &&
+           map_channels(request, pairing, mode);
 }
 
 /* SampCLK's edges sit on falls of MCLK, clear of the ADC's clock and of the bus. That rules out a
  * low time of three MCLK, where the low half comes out. */
-static int64_t low_periods(const struct ccdtg_planner *planner) {
-    const int64_t periods = planner->master_periods;
+static int64_t low_periods(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel) {
+    const int64_t periods = pixel->master_periods;
     const int64_t low =
-        periods - ccdtg_most(2, periods / (2 * (int64_t)planner->scenario->readout.bin_x));
+        periods - ccdtg_most(2, periods / (2 * (int64_t)request->scenario->readout.bin_x));
     return low == 3 ? 2 : low;
 }
 
-static void constrain_capture(struct ccdtg_planner *planner, struct ccdtg_instant seen,
-                              int64_t mclk_slots) {
-    const int64_t half_clocks = (int64_t)planner->scenario->assume[LM98X0_OUTPUT_HALF_CLOCKS];
+static void constrain_capture(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
+                              struct ccdtg_instant seen, int64_t mclk_slots) {
+    const int64_t half_clocks = (int64_t)request->scenario->assume[LM98X0_OUTPUT_HALF_CLOCKS];
     const struct ccdtg_instant high = ccdtg_later(seen, half_clocks * mclk_slots / 2);
-    planner->capture_pixels = LM98X0_LATENCY_PIXELS;
-    planner->capture_gap_clocks = (uint32_t)(2 * mclk_slots / CCDTG_SLOTS);
+    pixel->capture_pixels = LM98X0_LATENCY_PIXELS;
+    pixel->capture_gap_clocks = (uint32_t)(2 * mclk_slots / CCDTG_SLOTS);
     for (int64_t slots = 0; slots <= 2 * mclk_slots; slots += 2 * mclk_slots) {
         ccdtg_capture_between(
-            planner, slots, ccdtg_later(high, slots), LM98X0_OUTPUT_VALID_PS,
-            ccdtg_later(high, slots == 0 ? 2 * mclk_slots : planner->edges.pixel_slots),
+            pixel, slots, ccdtg_later(high, slots), LM98X0_OUTPUT_VALID_PS,
+            ccdtg_later(high, slots == 0 ? 2 * mclk_slots : pixel->edges.pixel_slots),
             LM98X0_OUTPUT_HOLD_PS);
     }
 }
 
-static void constrain(struct ccdtg_planner *planner) {
-    const struct ccdtg_part *const part = planner->scenario->afe.part;
-    struct ccdtg_edges *const edges = &planner->edges;
-    const int64_t mclk_slots = edges->pixel_slots / planner->master_periods;
+static void constrain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct ccdtg_pixel *pixel) {
+    const struct ccdtg_part *const part = request->scenario->afe.part;
+    struct ccdtg_edges *const edges = &pixel->edges;
+    const int64_t mclk_slots = edges->pixel_slots / pixel->master_periods;
     const unsigned mclk = ccdtg_afe_cell(LM98X0_MCLK);
     const unsigned sampclk = ccdtg_afe_cell(LM98X0_SAMPCLK);
     const unsigned newline = ccdtg_afe_cell(LM98X0_NEWLINE);
@@ -199,91 +210,90 @@ static void constrain(struct ccdtg_planner *planner) {
     const struct ccdtg_instant rise = ccdtg_end(sampclk);
     const struct ccdtg_instant seen = ccdtg_start(mclk); /* the MCLK rise that sees SampCLK low */
 
-    planner->pins[mclk] =
-        (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE, .period_slots = mclk_slots};
-    planner->pins[sampclk] = (struct ccdtg_pin_use){
+    pixel->pins[mclk] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE, .period_slots = mclk_slots};
+    pixel->pins[sampclk] = (struct ccdtg_pin_use){
         .mode = CCDTG_PIN_PULSE, .active_low = true, .named_by_high_phase = true};
-    ccdtg_edges_tie(edges, rise.edge, ccdtg_later(fall, low_periods(planner) * mclk_slots), 0.0);
+    ccdtg_edges_tie(edges, rise.edge, ccdtg_later(fall, low_periods(request, pixel) * mclk_slots),
+                    0.0);
     ccdtg_edges_tie(edges, seen.edge, ccdtg_later(fall, mclk_slots / 2), 0.0);
     ccdtg_edges_tie(edges, ccdtg_end(mclk).edge, ccdtg_later(seen, mclk_slots / 2), 0.0);
-    ccdtg_obey_period(planner, LM98X0_T_MCLK, mclk_slots);
-    ccdtg_obey(planner, LM98X0_T_SAMPLO, rise, fall);
-    ccdtg_obey(planner, LM98X0_T_SAMPHI, ccdtg_next(planner, fall), rise);
-    ccdtg_obey(planner, LM98X0_T_SAMPSU, seen, fall);
-    if (planner->plan->reset_noise_removed) {
-        ccdtg_needs_reference(planner, fall, part->reference_aperture_ps);
+    ccdtg_obey_period(request, pixel, LM98X0_T_MCLK, mclk_slots);
+    ccdtg_obey(request, pixel, LM98X0_T_SAMPLO, rise, fall);
+    ccdtg_obey(request, pixel, LM98X0_T_SAMPHI, ccdtg_next(pixel, fall), rise);
+    ccdtg_obey(request, pixel, LM98X0_T_SAMPSU, seen, fall);
+    if (pairing->reset_noise_removed) {
+        ccdtg_needs_reference(request, pixel, fall, part->reference_aperture_ps);
     }
-    ccdtg_needs_video(planner, rise, part->video_aperture_ps);
+    ccdtg_needs_video(request, pairing, pixel, rise, part->video_aperture_ps);
 
     /* NewLine falls three MCLK or more after one SampCLK fall, and a rise of MCLK before the next.
      */
     const int64_t ahead_slots = ccdtg_most(
-        mclk_slots * 3 / 4, (planner->master_periods - 3) * mclk_slots / 2 - mclk_slots / 4);
-    ccdtg_place_level(planner, newline, true, ccdtg_later(fall, -ahead_slots), 0.0);
-    ccdtg_edges_limit(edges, ccdtg_next(planner, ccdtg_start(newline)), fall,
+        mclk_slots * 3 / 4, (pixel->master_periods - 3) * mclk_slots / 2 - mclk_slots / 4);
+    ccdtg_place_level(pixel, newline, true, ccdtg_later(fall, -ahead_slots), 0.0);
+    ccdtg_edges_limit(edges, ccdtg_next(pixel, ccdtg_start(newline)), fall,
                       (ccdtg_ps)(3.0 * (double)mclk_slots * edges->slot_ps),
-                      ccdtg_rule_name(planner, LM98X0_T_SCNL),
+                      ccdtg_rule_name(request, LM98X0_T_SCNL),
                       "SampCLK's last fall, 3 MCLK before NewLine's");
-    constrain_capture(planner, seen, mclk_slots);
+    constrain_capture(request, pixel, seen, mclk_slots);
 }
 
 /* NewLine is low from the end of the clamp to here. */
-static int64_t newline_end(const struct ccdtg_planner *planner) {
-    return ccdtg_most(planner->map.kept.end + LM98X0_LATENCY_PIXELS + 3, planner->map.lit.end + 2);
+static int64_t newline_end(const struct ccdtg_line_map *map) {
+    return ccdtg_most(map->kept.end + LM98X0_LATENCY_PIXELS + 3, map->lit.end + 2);
 }
 
 /* The colour sequence starts where NewLine falls, so the clamp ends a whole number of patterns,
  * and the phase, ahead of the first kept pixel. */
-static bool place_windows(struct ccdtg_planner *planner) {
-    const bool cds = planner->plan->reset_noise_removed;
-    const int64_t pattern = (int64_t)strlen(modes[colour_mode(planner)].sets[0]);
-    struct ccdtg_line_map *const map = &planner->map;
-    ccdtg_place_restoring_clamp(planner, 4 + pattern, 0);
-    const int64_t aligned = map->kept.first - planner->colour_phase -
-                            (int64_t)planner->scenario->assume[LM98X0_CONTROL_DELAY];
+static bool place_windows(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                          const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map) {
+    const bool cds = pairing->reset_noise_removed;
+    const int64_t pattern = (int64_t)strlen(modes[colour_mode(request, pairing)].sets[0]);
+    ccdtg_place_restoring_clamp(map, 4 + pattern, 0);
+    const int64_t aligned = map->kept.first - pairing->colour_phase -
+                            (int64_t)request->scenario->assume[LM98X0_CONTROL_DELAY];
     map->clamp.end =
         aligned - (ccdtg_most(aligned - map->clamp.end, 0) + pattern - 1) / pattern * pattern;
-    planner->least_blank_pixels += ccdtg_most(-map->clamp.end, 0);
-    map->end = newline_end(planner) + 1;
-    planner->input.clamp_v = planner->sensor->rising ? LM98X0_VREF_LOW_V : LM98X0_VREF_HIGH_V;
-    planner->input.clamp_ohm = LM98X0_CLAMP_OHM;
-    planner->input.clamp_duty = (double)low_periods(planner) / planner->master_periods;
-    planner->input.leakage_a =
-        LM98X0_CDS_LEAKAGE_A * (planner->sensor->colour_rows == 3 ? 1.0 : 3.0);
-    planner->input.sampling_f = cds ? 0.0 : LM98X0_SAMPLING_F;
-    planner->input.droop_limit_v = cds ? LM98X0_DROOP_LIMIT_V : LM98X0_FULL_SCALE_V / 1024.0;
+    map->least_blank_pixels += ccdtg_most(-map->clamp.end, 0);
+    map->end = newline_end(map) + 1;
+    map->input.clamp_v = request->sensor->rising ? LM98X0_VREF_LOW_V : LM98X0_VREF_HIGH_V;
+    map->input.clamp_ohm = LM98X0_CLAMP_OHM;
+    map->input.clamp_duty = (double)low_periods(request, pixel) / pixel->master_periods;
+    map->input.leakage_a = LM98X0_CDS_LEAKAGE_A * (request->sensor->colour_rows == 3 ? 1.0 : 3.0);
+    map->input.sampling_f = cds ? 0.0 : LM98X0_SAMPLING_F;
+    map->input.droop_limit_v = cds ? LM98X0_DROOP_LIMIT_V : LM98X0_FULL_SCALE_V / 1024.0;
     return true;
 }
 
 /* Every fall of NewLine moves the colour sequence on, so it falls only in the lines of a picture.
  * In the others SampCLK rests high over the lit pixels, which keeps the clamp open. */
-static void gate_line(const struct ccdtg_planner *planner, struct ccdtg_line *line) {
-    const struct ccdtg_line_map *const map = &planner->map;
+static void gate_line(const struct ccdtg_line_basis *basis, struct ccdtg_line *line) {
+    const struct ccdtg_line_map *const map = basis->map;
     const struct ccdtg_span open = {map->clamp.end,
-                                    ccdtg_most(newline_end(planner), map->clamp.end + 1)};
-    ccdtg_line_drive_always(planner, line, LM98X0_MCLK);
+                                    ccdtg_most(newline_end(basis->map), map->clamp.end + 1)};
+    ccdtg_line_drive_always(basis, line, LM98X0_MCLK);
     if (line->role == CCDTG_LINE_JUNK || line->role == CCDTG_LINE_UNKEPT) {
-        ccdtg_line_drive_window(planner, line, LM98X0_SAMPCLK,
+        ccdtg_line_drive_window(basis, line, LM98X0_SAMPCLK,
                                 (struct ccdtg_span){CCDTG_LINE_START, open.first}, 0);
-        ccdtg_line_drive_window(planner, line, LM98X0_SAMPCLK,
+        ccdtg_line_drive_window(basis, line, LM98X0_SAMPCLK,
                                 (struct ccdtg_span){open.end, CCDTG_LINE_END}, 0);
     } else {
-        ccdtg_line_drive_always(planner, line, LM98X0_SAMPCLK);
+        ccdtg_line_drive_always(basis, line, LM98X0_SAMPCLK);
     }
     if (line->role >= CCDTG_LINE_COUNTED) {
-        ccdtg_line_drive_window(planner, line, LM98X0_NEWLINE, open, 0);
+        ccdtg_line_drive_window(basis, line, LM98X0_NEWLINE, open, 0);
     }
 }
 
 /* The DAC makes up for a typical part's offsets. Calibration does better for a real one. */
-static bool set_offset(struct ccdtg_planner *planner, uint32_t index, double boost,
-                       int64_t black_level) {
-    const struct ccdtg_scenario *const scenario = planner->scenario;
-    struct ccdtg_planned_channel *const channel = &planner->plan->channels[index];
+static bool set_offset(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       const struct ccdtg_analog *analog, struct ccdtg_levels *levels,
+                       uint32_t index, double boost, int64_t black_level) {
+    const struct ccdtg_scenario *const scenario = request->scenario;
+    struct ccdtg_planned_channel *const channel = &levels->channels[index];
     const double pga = channel->gain / boost;
     const double ideal_codes_per_volt = channel->codes_per_volt / channel->gain;
-    const double sensor_v =
-        planner->plan->reset_noise_removed ? planner->sensor->black_offset_v : 0.0;
+    const double sensor_v = pairing->reset_noise_removed ? request->sensor->black_offset_v : 0.0;
     const double typical_code =
         (((sensor_v + LM98X0_VOS1_V) * boost + LM98X0_VOS2_V) * pga + LM98X0_VOS3_V) *
         ideal_codes_per_volt * LM98X0_TYPICAL_SCALE;
@@ -292,37 +302,39 @@ static bool set_offset(struct ccdtg_planner *planner, uint32_t index, double boo
                                 (channel->codes_per_dac_step * LM98X0_TYPICAL_SCALE));
     int32_t steps = (int32_t)fmin(fmax(wanted, -MOST_CODE), MOST_CODE);
     if (scenario->afe.offset.count != 0 &&
-        !ccdtg_wanted_offset(planner, index, -MOST_CODE, MOST_CODE, &steps)) {
+        !ccdtg_wanted_offset(request, index, -MOST_CODE, MOST_CODE, &steps)) {
         return false;
     }
     if (scenario->afe.offset.count == 0 && fabs(wanted) > MOST_CODE) {
-        return CCDTG_FAIL(planner->error,
+        return CCDTG_FAIL(request->error,
                           "afe.black_level: at this gain the offset DAC reaches %.0f to %.0f "
                           "codes; choose one within",
                           fmax(typical_code - MOST_CODE * channel->codes_per_dac_step, 0.0),
                           typical_code +
                               MOST_CODE * channel->codes_per_dac_step * LM98X0_TYPICAL_SCALE);
     }
-    ccdtg_write_register(planner, channel->offset_register,
+    ccdtg_write_register(levels, channel->offset_register,
                          (steps < 0 ? LM98X0_OFFSET_NEGATIVE : 0U) | (unsigned)abs(steps));
     channel->black_code = scenario->run.ideal ? steps * channel->codes_per_dac_step
                                               : typical_code + steps * channel->codes_per_dac_step *
                                                                    LM98X0_TYPICAL_SCALE;
     /* From typical to the sheet's limits: VOS1, VOS2, VOS3 and the DAC, as the input sees them. */
     const double spread_v = 26e-3 + (37e-3 + 3.6e-3 * abs(steps)) / boost + 40e-3 / channel->gain;
-    ccdtg_set_black_error(planner, channel, 0.0,
+    ccdtg_set_black_error(pairing, analog, channel, 0.0,
                           scenario->run.corner == CCDTG_CORNER_TYPICAL ? 1e-3 : spread_v);
     return true;
 }
 
-static bool set_channel(struct ccdtg_planner *planner, uint32_t index, int64_t black_level) {
-    struct ccdtg_planned_channel *const channel = &planner->plan->channels[index];
+static bool set_channel(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                        const struct ccdtg_analog *analog, struct ccdtg_levels *levels,
+                        uint32_t index, int64_t black_level) {
+    struct ccdtg_planned_channel *const channel = &levels->channels[index];
     const double codes_per_volt =
-        (double)CCDTG_BIT(planner->scenario->afe.part->adc_bits) / LM98X0_FULL_SCALE_V;
+        (double)CCDTG_BIT(request->scenario->afe.part->adc_bits) / LM98X0_FULL_SCALE_V;
     const double most_pga = LM98X0_PGA_BASE + MOST_CODE * LM98X0_PGA_STEP;
     double gain = 0.0;
-    if (!ccdtg_wanted_gain(planner, index, codes_per_volt, (double)black_level, LM98X0_PGA_BASE,
-                           3.0 * most_pga, &gain)) {
+    if (!ccdtg_wanted_gain(request, pairing, analog, index, codes_per_volt, (double)black_level,
+                           LM98X0_PGA_BASE, 3.0 * most_pga, &gain)) {
         return false;
     }
     const double boost = gain > most_pga + LM98X0_PGA_STEP / 2.0 ? 3.0 : 1.0;
@@ -330,27 +342,35 @@ static bool set_channel(struct ccdtg_planner *planner, uint32_t index, int64_t b
         fmin(fmax(round((gain / boost - LM98X0_PGA_BASE) / LM98X0_PGA_STEP), 0.0), MOST_CODE);
     channel->gain = boost * (LM98X0_PGA_BASE + code * LM98X0_PGA_STEP);
     channel->codes_per_volt = codes_per_volt * channel->gain;
-    ccdtg_write_register(planner, channel->gain_register,
+    ccdtg_write_register(levels, channel->gain_register,
                          (boost > 1.0 ? LM98X0_BOOST : 0U) | (unsigned)code);
-    return set_offset(planner, index, boost, black_level);
+    return set_offset(request, pairing, analog, levels, index, boost, black_level);
 }
 
 /* The sheet gives no reset values, so all eight registers are written. */
-static bool set_levels(struct ccdtg_planner *planner) {
-    const int64_t scale = INT64_C(1) << (planner->scenario->afe.part->adc_bits - 10);
+static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       const struct ccdtg_line_map *map, const struct ccdtg_analog *analog,
+                       struct ccdtg_levels *levels) {
+    (void)map;
+    const int64_t scale = INT64_C(1) << (request->scenario->afe.part->adc_bits - 10);
     int64_t black_level = 0;
-    if (!ccdtg_black_level(planner, USUAL_BLACK_LEVEL_10_BITS * scale, 512 * scale, &black_level)) {
+    if (!ccdtg_black_level(request, levels, USUAL_BLACK_LEVEL_10_BITS * scale, 512 * scale,
+                           &black_level)) {
         return false;
     }
     for (unsigned address = LM98X0_TEST; address > LM98X0_MODE; address--) {
-        ccdtg_write_register(planner, address, 0);
+        ccdtg_write_register(levels, address, 0);
     }
-    ccdtg_write_register(planner, LM98X0_MODE,
-                         modes[colour_mode(planner)].code |
-                             (planner->sensor->rising ? LM98X0_POSITIVE : 0U) |
-                             (planner->plan->reset_noise_removed ? 0U : LM98X0_NO_CDS));
-    for (uint32_t i = 0; i < planner->plan->channel_count; i++) {
-        if (!set_channel(planner, i, black_level)) {
+    ccdtg_write_register(levels, LM98X0_MODE,
+                         modes[colour_mode(request, pairing)].code |
+                             (request->sensor->rising ? LM98X0_POSITIVE : 0U) |
+                             (pairing->reset_noise_removed ? 0U : LM98X0_NO_CDS));
+    uint8_t sets[3];
+    (void)choose_sets(request, pairing, colour_mode(request, pairing), sets);
+    for (uint32_t i = 0; i < pairing->channel_count; i++) {
+        levels->channels[i].gain_register = (uint8_t)(LM98X0_GAIN_R + sets[i]);
+        levels->channels[i].offset_register = (uint8_t)(LM98X0_OFFSET_R + sets[i]);
+        if (!set_channel(request, pairing, analog, levels, i, black_level)) {
             return false;
         }
     }

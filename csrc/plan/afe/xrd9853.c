@@ -10,190 +10,194 @@
 
 enum { USUAL_BLACK_LEVEL = 16 };
 
-static const struct xrd9853_variant *variant(const struct ccdtg_planner *planner) {
-    return &ccdtg_xrd9853_variants[planner->scenario->afe.part->variant];
+static const struct xrd9853_variant *variant(const struct ccdtg_request *request) {
+    return &ccdtg_xrd9853_variants[request->scenario->afe.part->variant];
 }
 
-static bool polarity_high(const struct ccdtg_planner *planner) {
-    return planner->scenario->afe.sample_edge != CCDTG_EDGE_RISING;
+static bool polarity_high(const struct ccdtg_request *request) {
+    return request->scenario->afe.sample_edge != CCDTG_EDGE_RISING;
 }
 
-static bool pair(struct ccdtg_planner *planner) {
+static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pairing) {
     static const char *const names[] = {"all"};
-    const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
-    if (!ccdtg_sensor_has_reference(planner->sensor)) {
+    const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
+    if (!ccdtg_sensor_has_reference(request->sensor)) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "afe.part: the %s always uses CDS, and this sensor gives no reference level; "
             "use the lm9810 or lm9820",
             afe->part->name);
     }
     if (afe->cds == CCDTG_NO || afe->sample_edge == CCDTG_EDGE_CLOCK) {
-        return CCDTG_FAIL(planner->error,
+        return CCDTG_FAIL(request->error,
                           "%s: the %s always samples twice, on SHP and SHD; remove the key",
                           afe->cds == CCDTG_NO ? "afe.cds" : "afe.sample_edge", afe->part->name);
     }
-    if (!ccdtg_needs_one_tap(planner) || !ccdtg_needs_falling(planner, true)) {
+    if (!ccdtg_needs_one_tap(request) || !ccdtg_needs_falling(request, true)) {
         return false;
     }
-    planner->plan->input_source[XRD9853_IN_NEG] = ccdtg_wire_one_row(planner, CCDTG_GREEN);
-    planner->plan->reset_noise_removed = true;
-    planner->plan->black_loop = afe->input != CCDTG_INPUT_TEST;
-    planner->running_pins = CCDTG_BIT(XRD9853_STBY1_N) |
+    pairing->input_source[XRD9853_IN_NEG] = ccdtg_wire_one_row(request, pairing, CCDTG_GREEN);
+    pairing->reset_noise_removed = true;
+    pairing->black_loop = afe->input != CCDTG_INPUT_TEST;
+    pairing->running_pins = CCDTG_BIT(XRD9853_STBY1_N) |
                             (afe->input == CCDTG_INPUT_TEST ? 0 : CCDTG_BIT(XRD9853_STBY2_N)) |
-                            (polarity_high(planner) ? CCDTG_BIT(XRD9853_CLK_POL) : 0);
-    planner->reset_pins =
-        planner->running_pins | CCDTG_BIT(XRD9853_RESET) | CCDTG_BIT(XRD9853_OE_N);
-    planner->reset_ps = CCDTG_US(1);
-    planner->sclk_period_ps = ccdtg_xrd9853_family.rules[XRD9853_T_SC].min;
-    return ccdtg_name_channels(planner, names, 1);
+                            (polarity_high(request) ? CCDTG_BIT(XRD9853_CLK_POL) : 0);
+    pairing->reset_pins =
+        pairing->running_pins | CCDTG_BIT(XRD9853_RESET) | CCDTG_BIT(XRD9853_OE_N);
+    pairing->reset_ps = CCDTG_US(1);
+    pairing->sclk_period_ps = ccdtg_xrd9853_family.rules[XRD9853_T_SC].min;
+    return ccdtg_name_channels(request, pairing, names, 1);
 }
 
-static double swing_v(const struct ccdtg_planner *planner) {
-    return ccdtg_nominal_white_v(planner) * planner->plan->frame.bin_x * planner->plan->frame.bin_y;
+static double swing_v(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing) {
+    return ccdtg_nominal_white_v(request) * pairing->frame.bin_x * pairing->frame.bin_y;
 }
 
-static void constrain(struct ccdtg_planner *planner) {
-    const struct ccdtg_part *const part = planner->scenario->afe.part;
-    const double *const assume = planner->scenario->assume;
-    struct ccdtg_edges *const edges = &planner->edges;
+static void constrain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct ccdtg_pixel *pixel) {
+    const struct ccdtg_part *const part = request->scenario->afe.part;
+    const double *const assume = request->scenario->assume;
+    struct ccdtg_edges *const edges = &pixel->edges;
     const unsigned rstccd = ccdtg_afe_cell(XRD9853_RSTCCD);
     const unsigned shp = ccdtg_afe_cell(XRD9853_SHP);
     const unsigned shd = ccdtg_afe_cell(XRD9853_SHD);
-    const bool low = !polarity_high(planner);
-    const char *const order = ccdtg_rule_name(planner, XRD9853_CDS_ORDER);
-    const char *const connected = ccdtg_rule_name(planner, XRD9853_RSTCCD_AT_SAMPLE);
+    const bool low = !polarity_high(request);
+    const char *const order = ccdtg_rule_name(request, XRD9853_CDS_ORDER);
+    const char *const connected = ccdtg_rule_name(request, XRD9853_RSTCCD_AT_SAMPLE);
     const ccdtg_ps latest_video_ps = part->video_aperture_ps + XRD9853_APERTURE_SPREAD_PS;
 
-    planner->pins[rstccd].mode = CCDTG_PIN_PULSE;
-    planner->pins[shp] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE, .active_low = low};
-    planner->pins[shd] = (struct ccdtg_pin_use){
+    pixel->pins[rstccd].mode = CCDTG_PIN_PULSE;
+    pixel->pins[shp] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE, .active_low = low};
+    pixel->pins[shd] = (struct ccdtg_pin_use){
         .mode = CCDTG_PIN_PULSE,
-        .active_low = low == ccdtg_assumes(planner, XRD9853_POL_HIGH_SHD_FALLS)};
-    ccdtg_obey_period(planner, XRD9853_T_PIX, edges->pixel_slots);
-    ccdtg_obey(planner, XRD9853_T_PW_SHP, ccdtg_end(shp), ccdtg_start(shp));
-    ccdtg_obey(planner, XRD9853_T_PW_SHD, ccdtg_end(shd), ccdtg_start(shd));
+        .active_low = low == ccdtg_assumes(request, XRD9853_POL_HIGH_SHD_FALLS)};
+    ccdtg_obey_period(request, pixel, XRD9853_T_PIX, edges->pixel_slots);
+    ccdtg_obey(request, pixel, XRD9853_T_PW_SHP, ccdtg_end(shp), ccdtg_start(shp));
+    ccdtg_obey(request, pixel, XRD9853_T_PW_SHD, ccdtg_end(shd), ccdtg_start(shd));
     ccdtg_edges_limit(edges, ccdtg_start(shd), ccdtg_end(shp), 0, order,
                       "SHD begins after SHP ends");
-    ccdtg_edges_limit(edges, ccdtg_next(planner, ccdtg_start(shp)), ccdtg_end(shd), 0, order,
+    ccdtg_edges_limit(edges, ccdtg_next(pixel, ccdtg_start(shp)), ccdtg_end(shd), 0, order,
                       "SHP begins after SHD ends");
     ccdtg_edges_limit(edges, ccdtg_end(rstccd), ccdtg_start(rstccd), 1, order, "RSTCCD high time");
-    ccdtg_edges_limit(edges, ccdtg_end(shp), ccdtg_end(rstccd), variant(planner)->switch_lag_ps,
+    ccdtg_edges_limit(edges, ccdtg_end(shp), ccdtg_end(rstccd), variant(request)->switch_lag_ps,
                       connected, "RSTCCD's switch has closed when SHP holds");
-    ccdtg_edges_limit(edges, ccdtg_next(planner, ccdtg_start(rstccd)), ccdtg_end(shd),
+    ccdtg_edges_limit(edges, ccdtg_next(pixel, ccdtg_start(rstccd)), ccdtg_end(shd),
                       latest_video_ps + 1, connected, "the video is held before RSTCCD rises");
-    ccdtg_needs_reference(planner, ccdtg_end(shp), part->reference_aperture_ps);
-    ccdtg_needs_video(planner, ccdtg_end(shd), part->video_aperture_ps);
-    ccdtg_before_reference_ends(planner, ccdtg_end(shp),
+    ccdtg_needs_reference(request, pixel, ccdtg_end(shp), part->reference_aperture_ps);
+    ccdtg_needs_video(request, pairing, pixel, ccdtg_end(shd), part->video_aperture_ps);
+    ccdtg_before_reference_ends(request, pixel, ccdtg_end(shp),
                                 part->reference_aperture_ps + XRD9853_APERTURE_SPREAD_PS);
-    ccdtg_before_video_ends(planner, ccdtg_end(shd), latest_video_ps,
+    ccdtg_before_video_ends(request, pixel, ccdtg_end(shd), latest_video_ps,
                             "the video is held before it ends");
     const ccdtg_ps slew_ps =
-        llround(fmin(swing_v(planner), XRD9853_MAX_INPUT_V) / XRD9853_SLEW_V_PER_S * 1e12);
-    ccdtg_after_video_begins(planner, ccdtg_end(shd), slew_ps - part->video_aperture_ps,
-                             "the CDS has slewed to white");
+        llround(fmin(swing_v(request, pairing), XRD9853_MAX_INPUT_V) / XRD9853_SLEW_V_PER_S * 1e12);
+    ccdtg_after_video_begins(request, pairing, pixel, ccdtg_end(shd),
+                             slew_ps - part->video_aperture_ps, "the CDS has slewed to white");
 
     /* CLAMP changes with the hold before its pixel, so that it opens on a dark video level. */
-    ccdtg_place_level(planner, ccdtg_afe_cell(XRD9853_CLAMP), low,
+    ccdtg_place_level(pixel, ccdtg_afe_cell(XRD9853_CLAMP), low,
                       ccdtg_later(ccdtg_end(shd), -edges->pixel_slots), 0.0);
-    ccdtg_place_level(planner, ccdtg_afe_cell(XRD9853_ENABLECAL), false,
+    ccdtg_place_level(pixel, ccdtg_afe_cell(XRD9853_ENABLECAL), false,
                       ccdtg_later(ccdtg_end(shd), -edges->pixel_slots / 2), 0.0);
 
-    planner->capture_pixels =
+    pixel->capture_pixels =
         (int64_t)assume[XRD9853_LATENCY_RISES] -
-        (planner->scenario->afe.input == CCDTG_INPUT_TEST ? XRD9853_CDS_PIXELS : 0);
-    ccdtg_capture_between(planner, 0, ccdtg_start(rstccd), variant(planner)->output_valid_ps,
-                          ccdtg_next(planner, ccdtg_start(rstccd)),
+        (request->scenario->afe.input == CCDTG_INPUT_TEST ? XRD9853_CDS_PIXELS : 0);
+    ccdtg_capture_between(pixel, 0, ccdtg_start(rstccd), variant(request)->output_valid_ps,
+                          ccdtg_next(pixel, ccdtg_start(rstccd)),
                           llround(assume[XRD9853_OUTPUT_HOLD_NS] * 1e3));
 }
 
-static int64_t control_delay(const struct ccdtg_planner *planner) {
-    return (int64_t)planner->scenario->assume[XRD9853_CONTROL_DELAY];
+static int64_t control_delay(const struct ccdtg_request *request) {
+    return (int64_t)request->scenario->assume[XRD9853_CONTROL_DELAY];
 }
 
-static double clamp_duty(const struct ccdtg_planner *planner) {
-    const struct ccdtg_edges *const edges = &planner->edges;
+static double clamp_duty(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel) {
+    const struct ccdtg_edges *const edges = &pixel->edges;
     const unsigned rstccd = ccdtg_afe_cell(XRD9853_RSTCCD);
     const int64_t high_slots =
         edges->slot[ccdtg_end(rstccd).edge] - edges->slot[ccdtg_start(rstccd).edge];
-    return ccdtg_assumes(planner, XRD9853_RSTCCD_OPENS_CLAMP)
+    return ccdtg_assumes(request, XRD9853_RSTCCD_OPENS_CLAMP)
                ? 1.0 - (double)high_slots / (double)edges->pixel_slots
                : 1.0;
 }
 
-static bool place_windows(struct ccdtg_planner *planner) {
-    const double *const assume = planner->scenario->assume;
-    if (planner->plan->black_loop) {
-        ccdtg_place_black(planner, XRD9853_FIRST_CAL_PIXELS + 1, XRD9853_FIRST_CAL_PIXELS + 1,
+static bool place_windows(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                          const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map) {
+    const double *const assume = request->scenario->assume;
+    if (pairing->black_loop) {
+        ccdtg_place_black(request, map, XRD9853_FIRST_CAL_PIXELS + 1, XRD9853_FIRST_CAL_PIXELS + 1,
                           true);
     }
-    ccdtg_place_restoring_clamp(planner, XRD9853_CLAMP_PIXELS + 1,
-                                1 + ccdtg_most(control_delay(planner), 0));
-    planner->map.end = planner->map.black.end - ccdtg_least(control_delay(planner), 0);
-    planner->input.clamp_v = assume[XRD9853_CLAMP_V];
-    planner->input.clamp_ohm = assume[XRD9853_CLAMP_OHM];
-    planner->input.clamp_duty = clamp_duty(planner);
-    planner->input.leakage_a = assume[XRD9853_LEAKAGE_NA] * 1e-9;
-    planner->input.droop_limit_v = assume[XRD9853_DROOP_LIMIT_V];
+    ccdtg_place_restoring_clamp(map, XRD9853_CLAMP_PIXELS + 1,
+                                1 + ccdtg_most(control_delay(request), 0));
+    map->end = map->black.end - ccdtg_least(control_delay(request), 0);
+    map->input.clamp_v = assume[XRD9853_CLAMP_V];
+    map->input.clamp_ohm = assume[XRD9853_CLAMP_OHM];
+    map->input.clamp_duty = clamp_duty(request, pixel);
+    map->input.leakage_a = assume[XRD9853_LEAKAGE_NA] * 1e-9;
+    map->input.droop_limit_v = assume[XRD9853_DROOP_LIMIT_V];
     return true;
 }
 
-static void gate_line(const struct ccdtg_planner *planner, struct ccdtg_line *line) {
-    ccdtg_line_drive_always(planner, line, XRD9853_RSTCCD);
-    ccdtg_line_drive_always(planner, line, XRD9853_SHP);
-    ccdtg_line_drive_always(planner, line, XRD9853_SHD);
-    ccdtg_line_drive_restore(planner, line, XRD9853_CLAMP);
+static void gate_line(const struct ccdtg_line_basis *basis, struct ccdtg_line *line) {
+    ccdtg_line_drive_always(basis, line, XRD9853_RSTCCD);
+    ccdtg_line_drive_always(basis, line, XRD9853_SHP);
+    ccdtg_line_drive_always(basis, line, XRD9853_SHD);
+    ccdtg_line_drive_restore(basis, line, XRD9853_CLAMP);
     if (ccdtg_line_has_black(line)) {
-        ccdtg_line_drive_window(planner, line, XRD9853_ENABLECAL, planner->map.black,
-                                control_delay(planner));
+        ccdtg_line_drive_window(basis, line, XRD9853_ENABLECAL, basis->map->black,
+                                control_delay(basis->request));
     }
 }
 
 /* The sensor's black offset takes its share of the input's range. An ideal chip has no limit. */
-static void limit_input(struct ccdtg_planner *planner) {
-    struct ccdtg_plan *const plan = planner->plan;
-    const double limit_v = XRD9853_MAX_INPUT_V - planner->sensor->black_offset_v;
-    const double white_v = plan->white_v * plan->frame.bin_x * plan->frame.bin_y;
-    plan->input_limit_v = planner->scenario->run.ideal ? 0.0 : fmax(limit_v, 0.0);
+static void limit_input(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                        const struct ccdtg_analog *analog, struct ccdtg_levels *levels) {
+    const double limit_v = XRD9853_MAX_INPUT_V - request->sensor->black_offset_v;
+    const double white_v = analog->white_v * pairing->frame.bin_x * pairing->frame.bin_y;
+    levels->input_limit_v = request->scenario->run.ideal ? 0.0 : fmax(limit_v, 0.0);
     if (white_v > limit_v) {
-        ccdtg_plan_note(planner,
+        ccdtg_plan_note(request,
                         "White swings %.0f mV, and the chip's input clips at 800 mV, black offset "
                         "included. Lower the light or the exposure.",
                         white_v * 1e3);
     }
 }
 
-static bool set_levels(struct ccdtg_planner *planner) {
-    const struct ccdtg_scenario *const scenario = planner->scenario;
-    struct ccdtg_planned_channel *const channel = &planner->plan->channels[0];
+static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       const struct ccdtg_line_map *map, const struct ccdtg_analog *analog,
+                       struct ccdtg_levels *levels) {
+    const struct ccdtg_scenario *const scenario = request->scenario;
+    struct ccdtg_planned_channel *const channel = &levels->channels[0];
     const double ladder_v = scenario->board.ladder_v != 0.0
                                 ? scenario->board.ladder_v
-                                : variant(planner)->supply_v * XRD9853_SPAN_OF_SUPPLY;
+                                : variant(request)->supply_v * XRD9853_SPAN_OF_SUPPLY;
     const double step_v = scenario->assume[XRD9853_DAC_STEP_MV] * 1e-3;
     int64_t black_level = 0;
     uint8_t code = 0;
-    if (!ccdtg_black_level(planner, USUAL_BLACK_LEVEL, UINT8_MAX, &black_level) ||
-        !ccdtg_choose_db_gain(planner, 0, 1024.0 / ladder_v, (double)black_level, XRD9853_BASE_DB,
-                              XRD9853_DB_PER_STEP, &code)) {
+    if (!ccdtg_black_level(request, levels, USUAL_BLACK_LEVEL, UINT8_MAX, &black_level) ||
+        !ccdtg_choose_db_gain(request, pairing, analog, levels, 0, 1024.0 / ladder_v,
+                              (double)black_level, XRD9853_BASE_DB, XRD9853_DB_PER_STEP, &code)) {
         return false;
     }
-    limit_input(planner);
+    limit_input(request, pairing, analog, levels);
     channel->black_code = (double)black_level;
     channel->codes_per_dac_step = step_v * channel->codes_per_volt;
     channel->gain_register = XRD9853_GAIN;
     channel->offset_register = XRD9853_OFFSET;
-    ccdtg_set_black_error(planner, channel, channel->codes_per_dac_step + 0.5, 0.0);
-    ccdtg_write_register(planner, XRD9853_GAIN, code);
-    ccdtg_write_register(planner, XRD9853_OFFSET, (unsigned)black_level);
-    ccdtg_write_register(planner, XRD9853_TEST,
+    ccdtg_set_black_error(pairing, analog, channel, channel->codes_per_dac_step + 0.5, 0.0);
+    ccdtg_write_register(levels, XRD9853_GAIN, code);
+    ccdtg_write_register(levels, XRD9853_OFFSET, (unsigned)black_level);
+    ccdtg_write_register(levels, XRD9853_TEST,
                          scenario->afe.input == CCDTG_INPUT_TEST ? XRD9853_TEST_TESTVIN
                                                                  : XRD9853_TEST_NORMAL);
     /* The DAC moves a step at a time, and may have half its span to go. */
     const int64_t spare =
-        ccdtg_most(ccdtg_span_pixels(planner->map.black) - XRD9853_FIRST_CAL_PIXELS - 1, 0);
+        ccdtg_most(ccdtg_span_pixels(map->black) - XRD9853_FIRST_CAL_PIXELS - 1, 0);
     const int64_t steps_a_line = 1 + spare / XRD9853_NEXT_CAL_PIXELS;
-    planner->loop_lines = (uint32_t)ceil(scenario->assume[XRD9853_DAC_RANGE_MV] * 1e-3 / step_v /
-                                         (double)steps_a_line);
+    levels->loop_lines = (uint32_t)ceil(scenario->assume[XRD9853_DAC_RANGE_MV] * 1e-3 / step_v /
+                                        (double)steps_a_line);
     return true;
 }
 

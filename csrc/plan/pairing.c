@@ -1,16 +1,19 @@
-/* Checks what is asked against the part and the sensor, and settles the picture's size. */
+/* Checks what is asked against the part and the sensor, settles the picture's size, and has
+ * the family wire the two together. */
 #include "plan/pixel.h"
 
-static bool check_options(const struct ccdtg_planner *planner) {
-    const struct ccdtg_afe_settings *const afe = &planner->scenario->afe;
-    const struct ccdtg_board_settings *const board = &planner->scenario->board;
+#include <string.h>
+
+static bool validate_options(const struct ccdtg_request *request) {
+    const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
+    const struct ccdtg_board_settings *const board = &request->scenario->board;
     const struct {
         enum ccdtg_option option;
         bool given;
         const char *key;
     } options[] = {
         {CCDTG_OPTION_OFFSET, afe->offset.count != 0, "afe.offset"},
-        {CCDTG_OPTION_OFFSET, planner->scenario->change.offset.count != 0, "change.offset"},
+        {CCDTG_OPTION_OFFSET, request->scenario->change.offset.count != 0, "change.offset"},
         {CCDTG_OPTION_AUX, afe->input == CCDTG_INPUT_AUX, "afe.input"},
         {CCDTG_OPTION_TEST_INPUT, afe->input == CCDTG_INPUT_TEST, "afe.input"},
         {CCDTG_OPTION_SAMPLE_EDGE, afe->sample_edge != CCDTG_EDGE_AUTO, "afe.sample_edge"},
@@ -24,8 +27,8 @@ static bool check_options(const struct ccdtg_planner *planner) {
         {CCDTG_OPTION_LADDER, board->ladder_v != 0.0, "board.ladder"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(options); i++) {
-        if (options[i].given && (planner->family->options & (uint32_t)options[i].option) == 0) {
-            return CCDTG_FAIL(planner->error, "%s: the %s has no such option; remove the key",
+        if (options[i].given && (request->family->options & (uint32_t)options[i].option) == 0) {
+            return CCDTG_FAIL(request->error, "%s: the %s has no such option; remove the key",
                               options[i].key, afe->part->name);
         }
     }
@@ -37,34 +40,35 @@ static bool is_timed(unsigned lane) {
            (lane >= CCDTG_LANE_AFE && lane < CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT);
 }
 
-static bool check_delay(const struct ccdtg_planner *planner, const char *name, ccdtg_ps board_ps,
-                        ccdtg_ps fault_ps) {
+static bool validate_delay(const struct ccdtg_request *request, const char *name, ccdtg_ps board_ps,
+                           ccdtg_ps fault_ps) {
     return board_ps + fault_ps >= 0 ||
-           CCDTG_FAIL(planner->error,
+           CCDTG_FAIL(request->error,
                       "fault.%s_delay: with board.%s_delay it comes to %.3f ns, and no wire is "
                       "faster than "
                       "zero; to make the pin early, give it a board delay first",
                       name, name, (double)(board_ps + fault_ps) / 1e3);
 }
 
-static bool check_wiring(const struct ccdtg_planner *planner) {
-    const struct ccdtg_scenario *const scenario = planner->scenario;
+static bool validate_wiring(const struct ccdtg_request *request) {
+    const struct ccdtg_scenario *const scenario = request->scenario;
     const struct ccdtg_wiring *const board = &scenario->board.wiring;
     const struct ccdtg_wiring *const fault = &scenario->fault.wiring;
-    const char *const bus = planner->family->family->bus_name;
+    const char *const bus = request->family->family->bus_name;
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
         const char *const name = ccdtg_scenario_pin_name(scenario, lane);
-        if (!check_delay(planner, name, board->lanes[lane].delay_ps, fault->lanes[lane].delay_ps)) {
+        if (!validate_delay(request, name, board->lanes[lane].delay_ps,
+                            fault->lanes[lane].delay_ps)) {
             return false;
         }
         if (scenario->timing.pulses[lane].given && !is_timed(lane)) {
-            return CCDTG_FAIL(planner->error,
+            return CCDTG_FAIL(request->error,
                               "timing.%s: this pin has no place within the pixel; remove the key",
                               name);
         }
         if (board->lanes[lane].inverted && lane >= CCDTG_LANE_AFE) {
             return CCDTG_FAIL(
-                planner->error,
+                request->error,
                 "board.%s_invert: the core's safe levels and interlocks need the AFE's pins as "
                 "they are; use a buffer that does not invert",
                 name);
@@ -72,67 +76,67 @@ static bool check_wiring(const struct ccdtg_planner *planner) {
     }
     if (board->bus.inverted || board->sdo.inverted) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "board.%s_invert: the core cannot undo this; use a buffer that does not invert",
             board->bus.inverted ? bus : "sdo");
     }
-    return check_delay(planner, bus, board->bus.delay_ps, fault->bus.delay_ps) &&
-           check_delay(planner, "sdo", board->sdo.delay_ps, fault->sdo.delay_ps) &&
-           check_delay(planner, "video", board->video_delay_ps, fault->video_delay_ps);
+    return validate_delay(request, bus, board->bus.delay_ps, fault->bus.delay_ps) &&
+           validate_delay(request, "sdo", board->sdo.delay_ps, fault->sdo.delay_ps) &&
+           validate_delay(request, "video", board->video_delay_ps, fault->video_delay_ps);
 }
 
-static bool check_binning(const struct ccdtg_planner *planner) {
-    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
-    const struct ccdtg_readout *const readout = &planner->scenario->readout;
+static bool validate_binning(const struct ccdtg_request *request) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const struct ccdtg_readout *const readout = &request->scenario->readout;
     if (readout->bin_x > 1 &&
         (!ccdtg_sensor_has_reference(sensor) || sensor->taps > 1 || sensor->half_rate_clock)) {
-        return CCDTG_FAIL(planner->error,
+        return CCDTG_FAIL(request->error,
                           "readout.bin_x: only a CCD with one output, a reset pin and one packet "
                           "a clock can add neighbouring pixels; remove the key");
     }
     if (readout->bin_y > 1 && (sensor->kind != CCDTG_SENSOR_AREA || sensor->fields > 1)) {
-        return CCDTG_FAIL(planner->error, "readout.bin_y: only a progressive area sensor can add "
+        return CCDTG_FAIL(request->error, "readout.bin_y: only a progressive area sensor can add "
                                           "neighbouring rows; remove the key");
     }
     return true;
 }
 
-static bool set_window(struct ccdtg_planner *planner) {
-    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
-    const struct ccdtg_readout *const readout = &planner->scenario->readout;
+static bool set_frame(const struct ccdtg_request *request, struct ccdtg_pairing *pairing) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const struct ccdtg_readout *const readout = &request->scenario->readout;
     const bool whole = readout->window_width == 0;
     const uint32_t width = whole ? sensor->width : readout->window_width;
     const uint32_t height = whole ? sensor->height : readout->window_height;
     if ((uint64_t)readout->window_x + width > sensor->width ||
         (uint64_t)readout->window_y + height > sensor->height) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "readout.window: it reaches past the sensor's %u x %u pixels; make it smaller",
             sensor->width, sensor->height);
     }
     if (sensor->kind != CCDTG_SENSOR_AREA && height != sensor->height) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "readout.window: a line sensor scans all %u rows; set sensor.height instead",
             sensor->height);
     }
     if (sensor->fields > 1 && (readout->window_y % 2 != 0 || height < 2)) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "readout.window: two fields need a window that starts on an even row and has "
             "two rows or more; change it");
     }
     if (width < readout->bin_x || height < readout->bin_y) {
         return CCDTG_FAIL(
-            planner->error,
+            request->error,
             "%s: a bin is larger than the %u x %u pixels that are read; make it smaller",
             width < readout->bin_x ? "readout.bin_x" : "readout.bin_y", width, height);
     }
     if (width % readout->bin_x != 0 || height % readout->bin_y != 0) {
-        ccdtg_plan_note(planner, "The last %u columns and %u rows fill no bin, and are not read.",
+        ccdtg_plan_note(request, "The last %u columns and %u rows fill no bin, and are not read.",
                         width % readout->bin_x, height % readout->bin_y);
     }
-    planner->plan->frame = (struct ccdtg_planned_frame){
+    pairing->frame = (struct ccdtg_planned_frame){
         .layout = sensor->fields > 1 ? CCDTG_LAYOUT_INTERLACED : CCDTG_LAYOUT_PLAIN,
         .width = width / readout->bin_x,
         .height = height / readout->bin_y,
@@ -146,14 +150,18 @@ static bool set_window(struct ccdtg_planner *planner) {
     return true;
 }
 
-bool ccdtg_plan_geometry(struct ccdtg_planner *planner) {
-    const struct ccdtg_sensor_spec *const sensor = planner->sensor;
-    planner->sensor_periods = ccdtg_sensor_has_reference(sensor) ? planner->scenario->readout.bin_x
+bool ccdtg_plan_pairing(const struct ccdtg_request *request, struct ccdtg_pairing *pairing) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    memset(pairing->input_source, CCDTG_UNWIRED, sizeof pairing->input_source);
+    pairing->samples_per_pixel = 1;
+    pairing->line_period = 1;
+    pairing->sensor_periods = ccdtg_sensor_has_reference(sensor) ? request->scenario->readout.bin_x
                                                                  : sensor->clocks_per_pixel;
-    if (planner->scenario->board.colour.given && sensor->colour_rows == 1) {
-        return CCDTG_FAIL(planner->error,
+    if (request->scenario->board.colour.given && sensor->colour_rows == 1) {
+        return CCDTG_FAIL(request->error,
                           "board.colour: this sensor has only one row to wire; remove the key");
     }
-    return ccdtg_sensor_validate(sensor, planner->error) && check_options(planner) &&
-           check_wiring(planner) && check_binning(planner) && set_window(planner);
+    return ccdtg_sensor_validate(sensor, request->error) && validate_options(request) &&
+           validate_wiring(request) && validate_binning(request) && set_frame(request, pairing) &&
+           request->family->pair(request, pairing);
 }

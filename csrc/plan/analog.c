@@ -1,0 +1,136 @@
+/* Sizes the coupling capacitor, after equations 7 to 16 of the LM9810's datasheet, and works out
+ * how far black can stray. */
+#include "plan/levels.h"
+#include "plan/pixel.h"
+
+#include <math.h>
+
+#define SELF_BIASED_F 100e-9
+#define SMALLEST_F 1e-9
+
+double ccdtg_line_charge_c(const struct ccdtg_pairing *pairing, const struct ccdtg_pixel *pixel,
+                           const struct ccdtg_line_map *map, double white_v, int64_t pixels) {
+    const double swing_v = white_v * pairing->frame.bin_x * pairing->frame.bin_y;
+    return map->input.leakage_a * (double)pixels * ccdtg_pixel_ps(pixel) * 1e-12 +
+           map->input.sampling_f * swing_v * (double)ccdtg_span_pixels(map->lit);
+}
+
+/* The next of 1, 2.2 and 4.7 times a power of ten. */
+static double stock_value(double farads) {
+    const double decade = pow(10.0, floor(log10(farads) + 1e-9));
+    const double digits = farads / decade;
+    return decade * (digits <= 1.0001 ? 1.0 : digits <= 2.2 ? 2.2 : digits <= 4.7 ? 4.7 : 10.0);
+}
+
+static double closed_s(const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
+                       int64_t pixels) {
+    return (double)ccdtg_most(pixels, 1) * map->input.clamp_duty * ccdtg_pixel_ps(pixel) * 1e-12;
+}
+
+static double path_ohm(const struct ccdtg_request *request, const struct ccdtg_line_map *map) {
+    return map->input.clamp_ohm + request->sensor->output_ohm;
+}
+
+static double unclamped_charge_c(const struct ccdtg_pairing *pairing,
+                                 const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
+                                 const struct ccdtg_program *program,
+                                 const struct ccdtg_analog *analog) {
+    return ccdtg_line_charge_c(pairing, pixel, map, analog->white_v,
+                               program->line.pixels - program->kept_clamp_pixels);
+}
+
+static void size_capacitor(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                           const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
+                           const struct ccdtg_program *program, struct ccdtg_analog *analog) {
+    const struct ccdtg_input_needs *const input = &map->input;
+    struct ccdtg_planned_coupling *const coupling = &analog->coupling;
+    const bool cds = pairing->reset_noise_removed;
+    const double ohm = path_ohm(request, map);
+    const double charge_c = unclamped_charge_c(pairing, pixel, map, program, analog);
+    const double start_v = fmax(fabs(request->sensor->dc_v - input->clamp_v), 1.0);
+    const double given_f = request->scenario->board.coupling_f;
+    coupling->min_farads = charge_c / input->droop_limit_v;
+    coupling->max_farads = closed_s(pixel, map, program->kept_clamp_pixels) /
+                           (ohm * log(start_v / input->droop_limit_v));
+    coupling->farads =
+        given_f != 0.0 ? given_f
+                       : stock_value(fmax(coupling->min_farads * (cds ? 10.0 : 1.0), SMALLEST_F));
+    const double lines = ohm * coupling->farads /
+                         closed_s(pixel, map, program->settle_clamp_pixels) *
+                         log(start_v / (input->droop_limit_v / 10.0));
+    coupling->lines = (uint32_t)fmin(ceil(lines), CCDTG_ENTRY_MAX_REPEATS);
+    if (coupling->farads < coupling->min_farads) {
+        ccdtg_plan_note(request,
+                        "board.coupling is too small: the input droops %.3g mV over a line. Use "
+                        "%.3g nF or more.",
+                        charge_c / coupling->farads * 1e3, coupling->min_farads * 1e9);
+    }
+}
+
+/* Whether a kept line leaves the input where the settling lines, on which a loop tunes itself, do.
+ */
+static bool clamped_as_in_settling(const struct ccdtg_pairing *pairing,
+                                   const struct ccdtg_program *program) {
+    return pairing->frame.bin_y == 1 && program->settle_clamp_pixels == program->kept_clamp_pixels;
+}
+
+/* Without CDS the input's level is the picture's black. The clamp gives a line's charge back only
+ * through a standing error, and in the blanking it sees another level than on black pixels. A
+ * black loop takes out as much of either as is the same in every line. */
+static void allow_for_clamp(const struct ccdtg_request *request,
+                            const struct ccdtg_pairing *pairing, const struct ccdtg_pixel *pixel,
+                            const struct ccdtg_line_map *map, const struct ccdtg_program *program,
+                            struct ccdtg_analog *analog, double offsets_v) {
+    const double charge_c = unclamped_charge_c(pairing, pixel, map, program, analog);
+    const int64_t clamped = ccdtg_least(program->kept_clamp_pixels, program->settle_clamp_pixels);
+    const double standing_v = charge_c * path_ohm(request, map) / closed_s(pixel, map, clamped);
+    analog->coupling.droop_v = charge_c / analog->coupling.farads;
+    if (!pairing->black_loop) {
+        analog->coupling.droop_v += standing_v;
+    } else if (!clamped_as_in_settling(pairing, program)) {
+        analog->black_drift_v += standing_v + offsets_v;
+    } else if (request->sensor->kind == CCDTG_SENSOR_AREA) {
+        analog->black_drift_v += offsets_v; /* its gate and shutter lines are all blanking */
+    }
+}
+
+/* The share of a line for which a line sensor sees the wrong row, because STEP moves only as a
+ * pixel begins and the exposure ends on a slot. */
+static double smear(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
+                    const struct ccdtg_program *program) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const struct ccdtg_wire *const wires = request->scenario->board.wiring.lanes;
+    const bool odd_clock = sensor->start == CCDTG_START_CLOCKED && sensor->clocks_per_pixel > 1;
+    bool delayed = false;
+    for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
+        delayed =
+            delayed || wires[lane].delay_ps != 0 || request->scenario->timing.pulses[lane].given;
+    }
+    return delayed || odd_clock ? ccdtg_pixel_ps(pixel) / (double)program->exposure_ps : 0.0;
+}
+
+void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
+                       const struct ccdtg_program *program, struct ccdtg_analog *analog) {
+    const ccdtg_ps white_exposure_ps = request->scenario->scene.white_exposure_ps;
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const double binned = (double)pairing->frame.bin_x * pairing->frame.bin_y;
+    const double offsets_v =
+        fabs(sensor->black_offset_v) + fabs(sensor->dummy_offset_v) + fabs(sensor->tap_offset_v);
+    analog->white_v =
+        ccdtg_nominal_white_v(request) *
+        (white_exposure_ps != 0 ? (double)program->exposure_ps / (double)white_exposure_ps : 1.0);
+    analog->smear = smear(request, pixel, program);
+    analog->black_drift_v += sensor->dark_v_per_s * (double)program->exposure_ps * 1e-12 * binned;
+    analog->black_drift_v += map->black_on_dummies ? fabs(sensor->dummy_offset_v) : 0.0;
+    analog->black_bias_v = map->input.bias_v + offsets_v;
+    if (!map->input.restored) {
+        const double given_f = request->scenario->board.coupling_f;
+        analog->coupling.farads = given_f != 0.0 ? given_f : SELF_BIASED_F;
+        return;
+    }
+    size_capacitor(request, pairing, pixel, map, program, analog);
+    if (!pairing->reset_noise_removed) {
+        allow_for_clamp(request, pairing, pixel, map, program, analog, offsets_v);
+    }
+}
