@@ -8,7 +8,8 @@ mkdir -p "$out"
 if ! "$ccdtg" plan "$scenario" --set "board.fpga=$board" --hex "$out/image.hex" \
     --verilog "$out/parameters.new" >"$out/plan.txt"; then
     cat "$out/plan.txt"
-    rm -f "$out/parameters.vh" "$out/ccdtg.bin" "$out/ccdtg.bit" "$out/summary.json"
+    rm -f "$out/parameters.new"
+    echo "Nothing was built. Any bitstream in $out is an earlier one." >&2
     exit 2
 fi
 echo "// $settings, image $(cksum <"$out/image.hex")" >>"$out/parameters.new"

@@ -1,5 +1,6 @@
 #include "base/output_file.h"
 
+#include "base/output_guard.h"
 #include "base/text.h"
 
 #include <errno.h>
@@ -100,7 +101,11 @@ static int open_temporary(struct ccdtg_output *output, const struct stat *earlie
                      i) >= (int)sizeof output->writing) {
             errno = ENAMETOOLONG;
         } else {
+            ccdtg_guard_add_temporary(output->writing);
             descriptor = open(output->writing, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+            if (descriptor < 0) {
+                ccdtg_guard_drop_temporary(output->writing);
+            }
         }
     }
     if (descriptor >= 0 && earlier != NULL) {
@@ -131,6 +136,7 @@ static int open_descriptor(struct ccdtg_output *output) {
 static void remove_temporary(const struct ccdtg_output *output) {
     if (!output->in_place) {
         (void)unlink(output->writing);
+        ccdtg_guard_drop_temporary(output->writing);
     }
 }
 
@@ -146,7 +152,8 @@ bool ccdtg_output_open(struct ccdtg_output *output, const char *path, struct ccd
                     error);
     }
     memcpy(output->path, path, folder);
-    if (folder > 0 && !ccdtg_make_directories(output->path, error)) {
+    if ((folder > 0 && !ccdtg_make_directories(output->path, error)) ||
+        !ccdtg_guard_may_write(path, error)) {
         return false;
     }
     memcpy(output->path, path, length + 1);
@@ -179,6 +186,8 @@ bool ccdtg_output_commit(struct ccdtg_output *output, struct ccdtg_error *error)
     }
     if (cause != 0) {
         remove_temporary(output);
+    } else {
+        ccdtg_guard_drop_temporary(output->writing);
     }
     return cause == 0 || fail(output->path, "write", cause, error);
 }
@@ -188,6 +197,16 @@ void ccdtg_output_discard(struct ccdtg_output *output) {
         (void)fclose(output->stream);
         output->stream = NULL;
         remove_temporary(output);
+    }
+}
+
+void ccdtg_output_withdraw(const char *path) {
+    char target[CCDTG_OUTPUT_PATH_SIZE];
+    struct stat status;
+    (void)snprintf(target, sizeof target, "%s", path);
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && standard_descriptor(&status) < 0 &&
+        follow_links(target)) {
+        (void)unlink(target);
     }
 }
 

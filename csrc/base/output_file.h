@@ -30,6 +30,9 @@ void ccdtg_output_discard(struct ccdtg_output *output);
 bool ccdtg_output_write(const char *path, const void *bytes, size_t size,
                         struct ccdtg_error *error);
 
+/* Removes an earlier result that is no longer true. A link to it stays, for the next one. */
+void ccdtg_output_withdraw(const char *path);
+
 /* Like mkdir -p. */
 bool ccdtg_make_directories(const char *path, struct ccdtg_error *error);
 

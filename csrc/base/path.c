@@ -10,6 +10,11 @@ const char *ccdtg_path_name(const char *path) {
     return slash != NULL ? slash + 1 : path;
 }
 
+bool ccdtg_is_file(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
 bool ccdtg_same_file(const char *first, const char *second) {
     struct stat one;
     struct stat other;

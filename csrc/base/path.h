@@ -7,6 +7,9 @@
 /* What follows the last slash, or all of it. */
 const char *ccdtg_path_name(const char *path);
 
+/* It exists, and is no folder, device or pipe. */
+bool ccdtg_is_file(const char *path);
+
 /* Both exist, and are one file or folder. */
 bool ccdtg_same_file(const char *first, const char *second);
 

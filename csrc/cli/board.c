@@ -1,8 +1,9 @@
 #include "base/nearest.h"
+#include "base/text.h"
 #include "cli/commands.h"
 #include "cli/options.h"
-#include "cli/plan_text.h"
 #include "link/remote.h"
+#include "plan/verdict.h"
 #include "scenario/reader.h"
 
 #include <stdio.h>
@@ -65,12 +66,11 @@ static bool load(struct call *call) {
         ccdtg_scenario_locate(path, call->sets.items, call->sets.count, &call->error);
         return false;
     }
-    const struct ccdtg_planned_margin *const broken = ccdtg_plan_broken(call->remote.family, &plan);
-    if (broken != NULL && !call->force) {
-        return CCDTG_FAIL(&call->error,
-                          "%s: an edge under [timing] breaks %s by %.3f ns; move it, or load it "
-                          "all the same with --force",
-                          path, broken->rule, (double)-broken->margin_ps / 1e3);
+    struct ccdtg_error why;
+    const bool sound = ccdtg_plan_sound(&scenario, &plan, &why);
+    if (!sound && !call->force) {
+        ccdtg_error_set(&call->error, "%s, or load it all the same with --force", why.text);
+        return ccdtg_error_in_file(&call->error, path, 0);
     }
     if (!ccdtg_remote_load(&call->remote, &plan, &call->error)) {
         return false;
@@ -86,8 +86,8 @@ static bool load(struct call *call) {
         (void)puts(
             "note: the board keeps the planned gains and offsets, not calibrated or changed");
     }
-    if (broken != NULL) {
-        (void)printf("note: this timing breaks %s\n", broken->rule);
+    if (!sound) {
+        (void)printf("note: %s\n", why.text);
         call->status = CCDTG_EXIT_BROKEN;
     }
     return true;
@@ -239,7 +239,7 @@ int ccdtg_command_board(int argc, char **argv) {
         {"port", "DEVICE", "The board's serial port, such as /dev/ttyUSB1", .value = &port},
         {"timeout", "TIME", "The longest wait for a frame to begin or end (10 s)",
          .value = &timeout},
-        {"force", NULL, "Load edges that break a limit, and exit 1", .flag = &call.force},
+        {"force", NULL, "Load a broken plan, and exit 1", .flag = &call.force},
         CCDTG_SET_OPTION(&call.sets),
     };
     const struct ccdtg_usage usage = {

@@ -10,4 +10,7 @@ bool ccdtg_load_plan(const char *path, const struct ccdtg_strings *sets,
                      struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
                      struct ccdtg_error *error);
 
+/* For a command that reads the scenario in other processes: no result may replace its scene. */
+void ccdtg_guard_scenario(const char *path, const struct ccdtg_strings *sets);
+
 #endif

@@ -1,8 +1,8 @@
+#include "base/output_guard.h"
 #include "cli/commands.h"
 #include "cli/options.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -63,8 +63,7 @@ static int run(int argc, char **argv) {
 }
 
 int main(int argc, char **argv) {
-    /* A file past the size limit then fails like one on a full disk, and is cleared away. */
-    (void)signal(SIGXFSZ, SIG_IGN);
+    ccdtg_guard_signals();
     const int status = run(argc, argv);
     errno = 0;
     if (fflush(stdout) != 0 || ferror(stdout)) {

@@ -1,5 +1,6 @@
 #include "cli/options.h"
 
+#include "base/output_guard.h"
 #include "base/path.h"
 #include "cli/commands.h"
 
@@ -89,16 +90,14 @@ static const char *file_written(const struct ccdtg_option *option) {
 }
 
 static bool spare_files(const struct ccdtg_usage *usage, const struct ccdtg_option *option,
-                        const struct ccdtg_strings *operands, struct ccdtg_error *error) {
+                        struct ccdtg_error *error) {
     const char *const path = file_written(option);
     if (path == NULL) {
         return true;
     }
-    for (size_t i = 0; i < operands->count; i++) {
-        if (ccdtg_would_replace(path, operands->items[i])) {
-            return CCDTG_FAIL(error, "--%s %s would replace the input; name another file",
-                              option->name, path);
-        }
+    if (!ccdtg_guard_may_write(path, error)) {
+        ccdtg_error_prefix(error, "--%s ", option->name);
+        return false;
     }
     for (const struct ccdtg_option *other = usage->options; other != option; other++) {
         if (file_written(other) != NULL && ccdtg_would_replace(path, file_written(other))) {
@@ -143,8 +142,11 @@ static bool scan(const struct ccdtg_usage *usage, int argc, char **argv,
     for (int i = optind; ok && i < argc; i++) {
         ok = append(operands, argv[i], error);
     }
+    for (size_t i = 0; i < operands->count; i++) {
+        ccdtg_guard_input(operands->items[i]);
+    }
     for (size_t i = 0; ok && i < usage->option_count; i++) {
-        ok = spare_files(usage, &usage->options[i], operands, error);
+        ok = spare_files(usage, &usage->options[i], error);
     }
     return ok && count_operands(usage, operands, error);
 }

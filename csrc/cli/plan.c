@@ -1,9 +1,18 @@
+#include "base/output_guard.h"
+#include "base/path.h"
 #include "cli/commands.h"
 #include "cli/load.h"
 #include "cli/plan_text.h"
 #include "plan/export/image_file.h"
 #include "plan/export/parameters_file.h"
+#include "plan/verdict.h"
 #include "report/diagram/diagram.h"
+
+#include <stdio.h>
+
+static bool is_taken(const char *path) {
+    return path != NULL && ccdtg_is_file(path);
+}
 
 int ccdtg_command_plan(int argc, char **argv) {
     struct ccdtg_strings sets = {0};
@@ -11,6 +20,7 @@ int ccdtg_command_plan(int argc, char **argv) {
     const char *header = NULL;
     const char *svg = NULL;
     const char *verilog = NULL;
+    bool force = false;
     const struct ccdtg_option options[] = {
         CCDTG_SET_OPTION(&sets),
         {"hex", "FILE", "Write the register image for the RTL's INIT_FILE", .value = &hex,
@@ -20,6 +30,7 @@ int ccdtg_command_plan(int argc, char **argv) {
         {"svg", "FILE", "Draw the timing of a pixel and of a line", .value = &svg, .writes = true},
         {"verilog", "FILE", "Write the family and the PLL settings for board.fpga",
          .value = &verilog, .writes = true},
+        {"force", NULL, "Let a broken plan replace those files", .flag = &force},
     };
     const struct ccdtg_usage usage = {
         "FILE.ini",
@@ -37,13 +48,33 @@ int ccdtg_command_plan(int argc, char **argv) {
     struct ccdtg_scenario scenario;
     struct ccdtg_plan plan;
     struct ccdtg_error error;
-    if (!ccdtg_load_plan(file, &sets, &scenario, &plan, &error) ||
-        (verilog != NULL && !ccdtg_parameters_write(verilog, &scenario, &plan, &error)) ||
+    bool ok = ccdtg_load_plan(file, &sets, &scenario, &plan, &error);
+    for (size_t i = 0; ok && i < CCDTG_COUNT(options); i++) {
+        ok = !options[i].writes || *options[i].value == NULL ||
+             ccdtg_guard_may_write(*options[i].value, &error);
+    }
+    if (!ok) {
+        return ccdtg_refuse("%s", error.text);
+    }
+    struct ccdtg_error why;
+    const bool sound = ccdtg_plan_sound(&scenario, &plan, &why);
+    /* These three belong together, so all are held back or none. The diagram shows the fault. */
+    const bool held_back =
+        !sound && !force && (is_taken(hex) || is_taken(header) || is_taken(verilog));
+    if (held_back) {
+        hex = header = verilog = NULL;
+    }
+    if ((verilog != NULL && !ccdtg_parameters_write(verilog, &scenario, &plan, &error)) ||
         (hex != NULL && !ccdtg_image_write_hex(hex, plan.image, plan.image_words, &error)) ||
         (svg != NULL && !ccdtg_timing_write_svg(svg, file, &scenario, &plan, &error)) ||
         (header != NULL &&
          !ccdtg_image_write_header(header, file, plan.image, plan.image_words, &error))) {
         return ccdtg_refuse("%s", error.text);
     }
-    return ccdtg_print_plan(&scenario, &plan);
+    ccdtg_print_plan(&scenario, &plan);
+    if (!sound) {
+        (void)printf("\nBROKEN: %s.\n%s", why.text,
+                     held_back ? "The earlier files are kept; --force replaces them.\n" : "");
+    }
+    return sound ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;
 }

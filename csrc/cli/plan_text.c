@@ -1,7 +1,7 @@
 #include "cli/plan_text.h"
 
 #include "base/units.h"
-#include "cli/commands.h"
+#include "plan/verdict.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -80,31 +80,12 @@ static void print_edges(const struct ccdtg_scenario *scenario, const struct ccdt
                scenario->timing.capture_ps.given ? " (by hand)" : "");
 }
 
-static bool is_advisory(const struct ccdtg_family *family, const char *name) {
-    for (size_t i = 0; i < family->rule_count; i++) {
-        if (strcmp(family->rules[i].name, name) == 0) {
-            return family->rules[i].severity == CCDTG_ADVISORY;
-        }
-    }
-    return false;
-}
-
-const struct ccdtg_planned_margin *ccdtg_plan_broken(const struct ccdtg_family *family,
-                                                     const struct ccdtg_plan *plan) {
-    for (size_t i = 0; i < plan->margin_count; i++) {
-        if (plan->margins[i].margin_ps < 0 && !is_advisory(family, plan->margins[i].rule)) {
-            return &plan->margins[i];
-        }
-    }
-    return NULL;
-}
-
 static void print_margins(const struct ccdtg_family *family, const struct ccdtg_plan *plan) {
     (void)puts("\nTightest margins");
     for (size_t i = 0; i < plan->margin_count; i++) {
         const struct ccdtg_planned_margin *const margin = &plan->margins[i];
         const bool broken = margin->margin_ps < 0;
-        const bool advisory = is_advisory(family, margin->rule);
+        const bool advisory = ccdtg_margin_is_advisory(family, margin);
         if (i < MARGINS_SHOWN || broken) {
             (void)printf("  %-26s %12s  %s%s\n", margin->rule, time_text(margin->margin_ps).text,
                          margin->what, broken ? (advisory ? " (advisory)" : " (BROKEN)") : "");
@@ -184,7 +165,7 @@ static void print_registers(const struct ccdtg_family *family, const struct ccdt
     }
 }
 
-int ccdtg_print_plan(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan) {
+void ccdtg_print_plan(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan) {
     const struct ccdtg_family *const family = scenario->afe.part->family;
     print_clock(scenario, plan);
     print_edges(scenario, plan);
@@ -196,5 +177,4 @@ int ccdtg_print_plan(const struct ccdtg_scenario *scenario, const struct ccdtg_p
     for (size_t i = 0; i < plan->note_count; i++) {
         (void)printf("%s  %s\n", i == 0 ? "\nNotes\n" : "", plan->notes[i]);
     }
-    return ccdtg_plan_broken(family, plan) == NULL ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;
 }

@@ -2,7 +2,7 @@
 
 #include "base/jobs.h"
 #include "cli/commands.h"
-#include "cli/options.h"
+#include "cli/load.h"
 
 #include <stdio.h>
 
@@ -51,8 +51,8 @@ int ccdtg_command_regress(int argc, char **argv) {
         "FILE.ini|DIR...",
         1,
         CCDTG_MAX_STRINGS,
-        "Simulates each scenario with ideal parts, and holds its edges, serial words, margins\n"
-        "and picture against a baseline.",
+        "Simulates each scenario as `sim` does. With ideal parts, it also holds the edges, serial\n"
+        "words, margins and picture against a baseline.",
         options,
         CCDTG_COUNT(options)};
     struct ccdtg_strings paths;
@@ -66,6 +66,9 @@ int ccdtg_command_regress(int argc, char **argv) {
     bool ok = ccdtg_option_count("jobs", jobs, 1, CCDTG_MAX_WORKERS, &regression.workers, &error);
     for (size_t i = 0; ok && i < paths.count; i++) {
         ok = ccdtg_regress_add(&regression, paths.items[i], &error);
+    }
+    for (size_t i = 0; junit != NULL && i < regression.count; i++) {
+        ccdtg_guard_scenario(regression.cases[i].scenario, &sets);
     }
     ok = ok && ccdtg_regress_run(&regression, &error) &&
          (junit == NULL || ccdtg_regress_write_junit(&regression, junit, &error));

@@ -1,4 +1,5 @@
 #include "base/output_file.h"
+#include "base/output_guard.h"
 #include "cli/commands.h"
 #include "cli/load.h"
 #include "cli/summary.h"
@@ -43,8 +44,15 @@ static bool attach_wave(void *context, struct ccdtg_circuit *circuit, struct ccd
 
 static bool write_frame(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error) {
     const struct job *const job = context;
-    return ccdtg_frame_files_write(job->folder, frame->index, &job->scenario.sensor, frame->plan,
-                                   frame->picture, error);
+    if (!ccdtg_frame_files_write(job->folder, frame->index, &job->scenario.sensor, frame->plan,
+                                 frame->picture, error)) {
+        return false;
+    }
+    /* If this run goes no further, an earlier one's verdict must not stand beside its frames. */
+    if (frame->index == 0) {
+        ccdtg_output_withdraw(job->report_path);
+    }
+    return true;
 }
 
 static bool show_progress(void *context, double done, struct ccdtg_error *error) {
@@ -124,7 +132,8 @@ static bool open_folder(const struct request *request, struct job *job, struct c
             job->scenario.scene.image);
     }
     struct ccdtg_output trial;
-    if (!ccdtg_path_join(job->report_path, job->folder, "report.json", error) ||
+    if (!ccdtg_guard_folder(job->folder, false, error) ||
+        !ccdtg_path_join(job->report_path, job->folder, "report.json", error) ||
         !ccdtg_output_open(&trial, job->report_path, error)) {
         return false;
     }

@@ -2,8 +2,10 @@
 
 #include "base/jobs.h"
 #include "base/output_file.h"
+#include "base/output_guard.h"
 #include "cli/commands.h"
-#include "cli/options.h"
+#include "cli/load.h"
+#include "cli/sweep_assumptions.h"
 
 #include <math.h>
 #include <string.h>
@@ -69,7 +71,8 @@ static int conclude(const struct ccdtg_sweep *sweep, bool strict) {
     struct ccdtg_window window;
     char table[CCDTG_OUTPUT_PATH_SIZE];
     char plot[CCDTG_OUTPUT_PATH_SIZE];
-    if (!ccdtg_path_join(table, sweep->folder, "sweep.csv", &error) ||
+    if (!ccdtg_guard_folder(sweep->folder, true, &error) ||
+        !ccdtg_path_join(table, sweep->folder, "sweep.csv", &error) ||
         !ccdtg_path_join(plot, sweep->folder, "shmoo.svg", &error) ||
         !ccdtg_sweep_write_csv(sweep, table, &error) ||
         (whole && !(ccdtg_sweep_window(sweep, &window, &error) &&
@@ -98,11 +101,14 @@ int ccdtg_command_sweep(int argc, char **argv) {
     struct ccdtg_strings merges = {0};
     const char *out = NULL;
     const char *jobs = NULL;
-    const char *shard = "1/1";
+    const char *shard = NULL;
+    bool assumptions = false;
     bool strict = false;
     const struct ccdtg_option options[] = {
         {"vary", "KEY=FROM:TO:STEP", "A range, or a list as KEY=A,B,C; up to 8 keys",
          .values = &varies},
+        {"assumptions", NULL, "Instead, find the assumptions on which the plan rests",
+         .flag = &assumptions},
         {"out", "DIR", "Where the results go; by default build/sweep/NAME", .value = &out},
         {"jobs", "N", "Points at a time; by default one for each core", .value = &jobs},
         {"shard", "K/N", "Only the K-th of N equal parts, counting from 1", .value = &shard},
@@ -112,7 +118,7 @@ int ccdtg_command_sweep(int argc, char **argv) {
         CCDTG_SET_OPTION(&sets),
     };
     const struct ccdtg_usage usage = {
-        "FILE.ini --vary SECTION.KEY=FROM:TO:STEP...",
+        "FILE.ini --vary SECTION.KEY=FROM:TO:STEP... | --assumptions",
         1,
         CCDTG_MAX_STRINGS,
         "Simulates every combination of the values, and finds the window that passes. Run it\n"
@@ -146,9 +152,18 @@ int ccdtg_command_sweep(int argc, char **argv) {
     sweep.merges = merges.items;
     sweep.merge_count = merges.count;
     struct ccdtg_error error;
-    const bool ok =
-        ccdtg_option_count("jobs", jobs, 1, CCDTG_MAX_WORKERS, &sweep.workers, &error) &&
-        read_shard(shard, &sweep, &error) && ccdtg_sweep_run(&sweep, &error);
+    if (!ccdtg_option_count("jobs", jobs, 1, CCDTG_MAX_WORKERS, &sweep.workers, &error)) {
+        return ccdtg_refuse("%s", error.text);
+    }
+    if (assumptions) {
+        return varies.count + merges.count > 0 || shard != NULL
+                   ? ccdtg_refuse("--assumptions is a sweep of its own; leave out --vary, --shard "
+                                  "and --merge")
+                   : ccdtg_sweep_assumptions(&sweep, &sets, strict);
+    }
+    ccdtg_guard_scenario(files.items[0], &sets);
+    const bool ok = read_shard(shard != NULL ? shard : "1/1", &sweep, &error) &&
+                    ccdtg_sweep_run(&sweep, &error);
     status = ok ? conclude(&sweep, strict) : ccdtg_refuse("%s", error.text);
     ccdtg_sweep_free(&sweep);
     return status;

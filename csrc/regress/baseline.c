@@ -72,14 +72,14 @@ static bool describe(const struct measurement *measurement, const struct ccdtg_r
     if (stream == NULL) {
         return CCDTG_FAIL(error, "out of memory");
     }
-    (void)fprintf(stream,
-                  "# Measured from the simulated pins by `ccdtg regress --update`.\n"
-                  "format: %d\npart: %s\npixel period: %.3f ns\nslot: %.3f ns\n"
-                  "picture: %" PRIu32 " frames of %" PRIu32 " x %" PRIu32 ", digest %016" PRIx64
-                  "\n",
-                  CCDTG_BASELINE_FORMAT, report->part->name, (double)report->pixel_period_ps / 1e3,
-                  ccdtg_slot_ps(measurement->log.clock) / 1e3, report->frames, measurement->width,
-                  measurement->height, measurement->digest);
+    (void)fprintf(
+        stream,
+        "# Measured from the simulated pins by `ccdtg regress --update`.\n"
+        "format: %d\nversion: " CCDTG_VERSION "\npart: %s\npixel period: %.3f ns\nslot: %.3f ns\n"
+        "picture: %" PRIu32 " frames of %" PRIu32 " x %" PRIu32 ", digest %016" PRIx64 "\n",
+        CCDTG_BASELINE_FORMAT, report->part->name, (double)report->pixel_period_ps / 1e3,
+        ccdtg_slot_ps(measurement->log.clock) / 1e3, report->frames, measurement->width,
+        measurement->height, measurement->digest);
     ccdtg_baseline_put_edges(stream, &measurement->log, &measurement->scenario, &measurement->plan);
     put_serial(stream, report);
     put_margins(stream, report);

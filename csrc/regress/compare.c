@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_ENTRIES = 4096, MAX_PHASES = 16, MAX_MOVED = 2 * CCDTG_LANES };
+enum { MAX_ENTRIES = 4096, MAX_PHASES = 16, MAX_MOVED = 2 * CCDTG_LANES, ENDING_SIZE = 160 };
 
 /* "name: verb value" in the sections about edges, and "name: value" elsewhere. */
 struct entry {
@@ -30,6 +30,7 @@ struct comparison {
     char *words;
     size_t size;
     unsigned left_out;
+    const char *other_version; /* that wrote the baseline, or NULL if it was this one */
     double pixel_ns;
     const char *moved[MAX_MOVED]; /* pins that have been named already */
     size_t moved_count;
@@ -112,6 +113,12 @@ static const char *heading(const struct document *document, const char *name) {
     return "";
 }
 
+/* The first release did not name itself. */
+static const char *version_of(const struct document *document) {
+    const char *const version = heading(document, "version");
+    return version[0] != '\0' ? version : "0.1.0";
+}
+
 static CCDTG_PRINTF(2, 3) void say(struct comparison *comparison, const char *format, ...) {
     char clause[1024];
     va_list arguments;
@@ -119,7 +126,7 @@ static CCDTG_PRINTF(2, 3) void say(struct comparison *comparison, const char *fo
     (void)vsnprintf(clause, sizeof clause, format, arguments);
     va_end(arguments);
     const size_t used = strlen(comparison->words);
-    if (used + strlen(clause) + 32 > comparison->size) {
+    if (used + strlen(clause) + ENDING_SIZE > comparison->size) {
         comparison->left_out++;
     } else {
         (void)snprintf(comparison->words + used, comparison->size - used, "%s%s",
@@ -275,7 +282,12 @@ static void compare_entries(struct comparison *comparison, bool headings) {
     for (size_t i = 0; i < comparison->new.count; i++) {
         const struct entry *const new = &comparison->new.entries[i];
         const char *const old = new->partner == NULL ? "none" : new->partner->value;
-        if ((new->section[0] == '\0') != headings) {
+        /* A rule that the baseline's version did not have is no change of timing. */
+        const bool new_rule = comparison->other_version != NULL &&
+                              new->partner == NULL &&same(new->section, "margin") &&
+                              !same(new->value, "broken");
+        if ((new->section[0] == '\0') != headings || new_rule ||
+            (headings && same(new->name, "version"))) {
             continue;
         }
         if (!same(old, new->value)) {
@@ -313,6 +325,9 @@ static bool compare(struct comparison *comparison, const char *name, struct ccdt
         return true;
     }
     comparison->pixel_ns = strtod(heading(&comparison->new, "pixel period"), NULL);
+    const char *const version = version_of(&comparison->old);
+    const char *const own = version_of(&comparison->new);
+    comparison->other_version = same(version, own) ? NULL : version;
     pair_up(comparison);
     compare_entries(comparison, false);
     say_recounts(comparison);
@@ -321,6 +336,13 @@ static bool compare(struct comparison *comparison, const char *name, struct ccdt
         const size_t used = strlen(comparison->words);
         (void)snprintf(comparison->words + used, comparison->size - used, "; %u more differences",
                        comparison->left_out);
+    }
+    const size_t length = strlen(comparison->words);
+    if (length > 0 && comparison->other_version != NULL) {
+        (void)snprintf(
+            comparison->words + length, comparison->size - length,
+            "; ccdtg %.16s wrote this baseline, and this is %.16s: see Upgrading in docs/ci.md",
+            version, own);
     }
     return true;
 }

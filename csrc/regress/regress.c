@@ -7,6 +7,7 @@
 #include "regress/baseline.h"
 #include "report/junit.h"
 #include "scenario/reader.h"
+#include "sim/sim.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -90,6 +91,14 @@ static double now_s(void) {
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
+/* The baseline's run has ideal parts, which hide some of what `sim` finds. */
+static bool run_as_given(const struct ccdtg_scenario *scenario, struct ccdtg_report *report,
+                         struct ccdtg_error *error) {
+    struct ccdtg_plan plan;
+    const struct ccdtg_sim sim = {.scenario = scenario, .plan = &plan};
+    return ccdtg_plan(scenario, &plan, error) && ccdtg_sim_run(&sim, report, error);
+}
+
 static void measure(void *context, size_t job, void *memory) {
     const struct ccdtg_regression *const regression = context;
     const char *const path = regression->cases[job].scenario;
@@ -101,7 +110,9 @@ static void measure(void *context, size_t job, void *memory) {
                              &result->error)) {
         return;
     }
-    result->measured = ccdtg_baseline_measure(&scenario, result->text, &report, &result->error);
+    result->measured =
+        ccdtg_baseline_measure(&scenario, result->text, &report, &result->error) &&
+        (!ccdtg_report_passed(&report) || run_as_given(&scenario, &report, &result->error));
     result->seconds = now_s() - start_s;
     if (!result->measured) {
         ccdtg_scenario_locate(path, regression->overrides, regression->override_count,

@@ -45,6 +45,14 @@ static const struct ccdtg_rule rules[CCDTG_SIM_RULES] = {
             .what = "the calibration did not reach a target",
             .cure = "mend any error first, then change scene.white, afe.gain or afe.black_level",
         },
+    [CCDTG_PLAN_BROKEN] =
+        {
+            .name = "plan.broken",
+            .unit = CCDTG_UNIT_NONE,
+            .limit = "the plan holds for every part within the sheets' limits",
+            .what = "the plan does not hold for every part",
+            .cure = "see `ccdtg plan`",
+        },
 };
 
 const struct ccdtg_rule *ccdtg_sim_rule_at(size_t index) {

@@ -1,6 +1,7 @@
 /* Builds the bench, loads the core and changes its settings. */
 #include "sim/session.h"
 
+#include "plan/verdict.h"
 #include "scenario/scene.h"
 
 #include <stdlib.h>
@@ -92,6 +93,15 @@ static bool load(struct ccdtg_session *session, struct ccdtg_error *error) {
     return ccdtg_host_check(&session->host, result, error);
 }
 
+static void judge_plan(struct ccdtg_session *session) {
+    struct ccdtg_tally *const tally = &session->tallies[CCDTG_PLAN_BROKEN];
+    struct ccdtg_error why;
+    if (!ccdtg_tally_that(tally, 0,
+                          ccdtg_plan_sound(session->sim.scenario, &session->plan, &why))) {
+        ccdtg_tally_detail(tally, "%s", why.text);
+    }
+}
+
 struct ccdtg_session *ccdtg_session_open(const struct ccdtg_sim *sim, struct ccdtg_error *error) {
     struct ccdtg_session *const session = calloc(1, sizeof *session);
     if (session == NULL) {
@@ -105,6 +115,7 @@ struct ccdtg_session *ccdtg_session_open(const struct ccdtg_sim *sim, struct ccd
     for (size_t i = 0; i < CCDTG_SIM_RULES; i++) {
         ccdtg_tally_init(&session->tallies[i], ccdtg_sim_rule_at(i));
     }
+    judge_plan(session);
     if (build_circuit(session, error) &&
         ccdtg_prediction_create(&session->prediction, sim->scenario, sim->plan, session->sim.scene,
                                 error) &&

@@ -3,7 +3,6 @@
 #include "base/digest.h"
 #include "base/jobs.h"
 #include "base/text.h"
-#include "sim/sim.h"
 #include "sweep/journal.h"
 
 #include <math.h>
@@ -60,25 +59,6 @@ struct work {
     struct ccdtg_journal journal;
 };
 
-struct result {
-    struct ccdtg_point point; /* not known if the run could not be made */
-    struct ccdtg_error error;
-};
-
-static void name_failures(const struct ccdtg_report *report, struct ccdtg_point *point) {
-    for (size_t i = 0; i < report->tally_count; i++) {
-        const struct ccdtg_rule *const rule = report->tallies[i].rule;
-        const size_t used = strlen(point->failure);
-        point->idle_edge |=
-            report->tallies[i].violations > 0 && strstr(rule->name, CCDTG_IDLE_EDGE) != NULL;
-        if (report->tallies[i].violations > 0 && rule->severity == CCDTG_ERROR &&
-            used + strlen(rule->name) + 2 <= sizeof point->failure) {
-            (void)snprintf(point->failure + used, sizeof point->failure - used, "%s%s",
-                           used > 0 ? " " : "", rule->name);
-        }
-    }
-}
-
 static void refuse(struct ccdtg_point *point, const char *why) {
     *point = (struct ccdtg_point){.known = true, .figures = {NAN, NAN, NAN, NAN}};
     (void)snprintf(point->failure, sizeof point->failure, "refused: %.*s",
@@ -87,31 +67,23 @@ static void refuse(struct ccdtg_point *point, const char *why) {
 
 static void simulate(void *context, size_t job, void *memory) {
     const struct work *const work = context;
-    struct result *const result = memory;
+    struct ccdtg_point_result *const result = memory;
     struct ccdtg_scenario scenario;
     struct ccdtg_plan plan;
-    struct ccdtg_report report;
-    const struct ccdtg_sim sim = {.scenario = &scenario, .plan = &plan};
     if (!ccdtg_grid_scenario(&work->sweep->grid, work->missing[job], &scenario, &result->error) ||
         !ccdtg_plan(&scenario, &plan, &result->error)) {
         refuse(&result->point, result->error.text);
-    } else if (ccdtg_sim_run(&sim, &report, &result->error)) {
-        result->point.known = true;
-        result->point.passed = ccdtg_report_passed(&report);
-        result->point.figures = report.figures;
-        name_failures(&report, &result->point);
+    } else {
+        ccdtg_point_simulate(&scenario, &plan, result);
     }
 }
 
 static bool record(void *context, size_t job, const void *memory, struct ccdtg_error *error) {
     struct work *const work = context;
     struct ccdtg_sweep *const sweep = work->sweep;
-    const struct result *const result = memory;
     const size_t point = work->missing[job];
-    if (result == NULL || !result->point.known) {
-        ccdtg_error_set(error, "%s (at",
-                        result == NULL ? "a job's process died; try fewer --jobs"
-                                       : result->error.text);
+    if (!ccdtg_point_take(memory, &sweep->points[point], error)) {
+        ccdtg_error_append(error, " (at");
         for (size_t i = 0; i < sweep->grid.axis_count; i++) {
             const struct ccdtg_axis *const axis = &sweep->grid.axes[i];
             char value[CCDTG_AXIS_TEXT];
@@ -122,7 +94,6 @@ static bool record(void *context, size_t job, const void *memory, struct ccdtg_e
         ccdtg_error_append(error, "); the finished points are kept");
         return false;
     }
-    sweep->points[point] = result->point;
     sweep->simulated++;
     if (sweep->on_progress != NULL) {
         sweep->on_progress(sweep->simulated, work->count);
@@ -140,7 +111,7 @@ static bool simulate_missing(struct ccdtg_sweep *sweep, struct ccdtg_error *erro
             work.missing[work.count++] = point;
         }
     }
-    const struct ccdtg_jobs jobs = {work.count, sweep->workers, sizeof(struct result),
+    const struct ccdtg_jobs jobs = {work.count, sweep->workers, sizeof(struct ccdtg_point_result),
                                     &work,      simulate,       record};
     const bool ok = work.count == 0 || (ccdtg_journal_open(&work.journal, sweep, error) &&
                                         ccdtg_jobs_run(&jobs, error));
@@ -182,29 +153,14 @@ void ccdtg_sweep_free(struct ccdtg_sweep *sweep) {
     sweep->points = NULL;
 }
 
-static void put_figure(FILE *stream, double value, int decimals) {
-    if (isfinite(value)) {
-        const bool zero = fabs(value) < 0.5 * pow(10.0, -decimals);
-        (void)fprintf(stream, "%.*f", decimals, zero ? 0.0 : value);
-    }
-    (void)fputc(',', stream);
-}
-
 static void put_row(FILE *stream, const struct ccdtg_sweep *sweep, size_t number) {
-    const struct ccdtg_point *const point = &sweep->points[number];
     for (size_t i = 0; i < sweep->grid.axis_count; i++) {
         char value[CCDTG_AXIS_TEXT];
         ccdtg_put_csv(stream, ccdtg_axis_value(&sweep->grid.axes[i],
                                                ccdtg_grid_index(&sweep->grid, number, i), value));
         (void)fputc(',', stream);
     }
-    (void)fprintf(stream, "%d,", point->passed);
-    put_figure(stream, point->figures.gain_error, 6);
-    put_figure(stream, point->figures.black_codes, 3);
-    put_figure(stream, point->figures.noise_codes, 3);
-    put_figure(stream, point->figures.odd_even_codes, 3);
-    ccdtg_put_csv(stream, point->failure);
-    (void)fputc('\n', stream);
+    ccdtg_point_put_csv(stream, &sweep->points[number]);
 }
 
 bool ccdtg_sweep_write_csv(const struct ccdtg_sweep *sweep, const char *path,
@@ -217,7 +173,7 @@ bool ccdtg_sweep_write_csv(const struct ccdtg_sweep *sweep, const char *path,
         ccdtg_put_csv(output.stream, sweep->grid.axes[i].name);
         (void)fputc(',', output.stream);
     }
-    (void)fputs("passed,gain_error,black_level,noise,odd_even,failure\n", output.stream);
+    (void)fputs(CCDTG_POINT_COLUMNS "\n", output.stream);
     for (size_t point = 0; point < sweep->grid.points; point++) {
         if (sweep->points[point].known) {
             put_row(output.stream, sweep, point);

@@ -3,16 +3,8 @@
 #ifndef CCDTG_SWEEP_SWEEP_H
 #define CCDTG_SWEEP_SWEEP_H
 
-#include "report/report.h"
 #include "sweep/grid.h"
-
-struct ccdtg_point {
-    bool known;
-    bool passed;
-    bool idle_edge; /* a sampling edge had no effect */
-    struct ccdtg_figures figures;
-    char failure[120]; /* the broken rules with spaces between them, or "refused: WHY" */
-};
+#include "sweep/point.h"
 
 /* Set the grid's first members and the settings, and leave the rest zero. */
 struct ccdtg_sweep {

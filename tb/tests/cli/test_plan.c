@@ -39,6 +39,6 @@ Test(cli_plan, writes_the_register_image) {
 Test(cli_plan, judges_the_coupling_capacitor) {
     const char *const scanner =
         "ccdtg plan small.ini --set afe.part=lm9810 --set sensor.width=2000";
-    shell_expect(0, "too small", "%s --set board.coupling=20pF", scanner);
+    shell_expect(1, "too small", "%s --set board.coupling=20pF", scanner);
     shell_expect(0, "more than the clamp charges", "%s --set board.coupling=100nF", scanner);
 }

@@ -81,3 +81,19 @@ Test(sweep_command, one_vary_takes_several_ranges) {
     shell_expect(0, "4 simulated", "ccdtg sweep a.ini --vary run.seed=1:2:1 run.corner=min,max");
     shell_expect(2, "unexpected argument 'ns'", "ccdtg sweep a.ini --vary fault.jitter=0:2:1 ns");
 }
+
+/* The picture needs the scale, and nothing needs the offset DAC's format while the loop steers it.
+ */
+Test(sweep_command, assumptions_are_tried_behind_the_planners_back) {
+    shell_expect(0, "codes_per_volt = 1024: fails at 256 to ",
+                 "ccdtg sweep small.ini --assumptions --out a >said; cat said");
+    shell_expect(0, "dac_sign_magnitude", "grep 'passes at every value' said");
+    shell_expect(0, "codes_per_volt,4096,0,", "cat a/assumptions.csv");
+    shell_expect(0, "dac_sign_magnitude,0,1,", "cat a/assumptions.csv");
+    shell_expect(
+        1, "dac_sign_magnitude = 1: fails at 0",
+        "ccdtg sweep small.ini --assumptions --strict --set afe.offset=-10 --set run.ideal=yes");
+    shell_expect(1, "fails as it stands",
+                 "ccdtg sweep small.ini --assumptions --set fault.h1_stuck=0");
+    shell_expect(2, "leave out --vary", "ccdtg sweep small.ini --assumptions --vary run.seed=1,2");
+}
