@@ -1,4 +1,4 @@
-/* Reads a waveform that any simulator or logic analyser wrote: VCD, VCD under gzip, or FST.
+/* Reads a waveform that any simulator or logic analyser wrote, in a format that its content tells.
  * It keeps the declarations, and streams the changes in constant memory. */
 #ifndef CCDTG_WAVE_READ_TRACE_H
 #define CCDTG_WAVE_READ_TRACE_H
@@ -37,18 +37,20 @@ struct ccdtg_trace_event {
 
 struct ccdtg_trace_facts {
     const char *path;
+    const char *format; /* such as "VCD" */
     const struct ccdtg_trace_signal *signals;
     size_t signal_count;
-    ccdtg_ps start_ps;  /* of the first value, once there was one */
-    bool from_analyser; /* sigrok wrote it */
-    bool unfinished;    /* its last line has no line end */
+    ccdtg_ps start_ps;         /* of the first value, once there was one */
+    ccdtg_ps sample_period_ps; /* as the file gives it, rounded up; else 0 */
+    bool from_analyser;        /* an instrument sampled it */
+    bool unfinished;           /* its last line has no line end */
 };
 
 struct ccdtg_trace;
 
 /* Reads the declarations. Errors name the file and the line. */
 struct ccdtg_trace *ccdtg_trace_open(const char *path, struct ccdtg_error *error);
-/* For a VCD that is already open. Closing the trace closes the descriptor. */
+/* For a file that is already open. Closing the trace closes the descriptor. */
 struct ccdtg_trace *ccdtg_trace_open_descriptor(int descriptor, const char *name,
                                                 struct ccdtg_error *error);
 void ccdtg_trace_close(struct ccdtg_trace *trace);
