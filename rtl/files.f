@@ -1,3 +1,5 @@
+rtl/afe/ccdtg_ad9826.v
+rtl/afe/ccdtg_adc.v
 rtl/afe/ccdtg_lm98503.v
 rtl/afe/ccdtg_lm98513.v
 rtl/afe/ccdtg_lm98x0.v

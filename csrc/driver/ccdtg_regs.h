@@ -18,7 +18,7 @@
 #define CCDTG_ID_MAGIC 0xccd70000U /* bits 31:16 */
 #define CCDTG_ID_VERSION_SHIFT 8U  /* 8 bits: this map's version */
 #define CCDTG_ID_VERSION 1U
-#define CCDTG_ID_FAMILY_SHIFT 0U /* 8 bits: 1 lm98503, 2 lm98513, 3 lm98x0, 4 xrd9853 */
+#define CCDTG_ID_FAMILY_SHIFT 0U /* 8 bits: the family, as docs/rtl.md numbers them */
 
 #define CCDTG_REG_CONTROL 0x0004U
 #define CCDTG_CONTROL_RUN 0x1U      /* take frames one after another */
@@ -64,13 +64,18 @@
 #define CCDTG_REG_AFE_CLOCKS 0x0048U    /* period of cell 5, less one; divides the pixel */
 #define CCDTG_REG_SERIAL_CLOCKS 0x004cU /* 8 bits: core clocks in half an SCLK, less one */
 
-/* The bus is sampled for word A at slot SLOT of the pixel that comes LATENCY pixels after the one
- * marked KEEP, and for word B GAP core clocks later. GAP is 1 to one less than a pixel. */
+/* The bus is first sampled at slot SLOT of the pixel that comes LATENCY pixels after the one marked
+ * KEEP, and then every GAP core clocks: first the words of group A, then those of group B. GAP is
+ * at least 1, and the last word comes less than a pixel after the first. A top for at most two
+ * words in a pixel ignores the last three fields. */
 #define CCDTG_REG_CAPTURE 0x0050U
-#define CCDTG_CAPTURE_SLOT_SHIFT 0U      /* 12 bits */
-#define CCDTG_CAPTURE_LATENCY_SHIFT 12U  /* 4 bits */
-#define CCDTG_CAPTURE_GAP_SHIFT 16U      /* 9 bits */
-#define CCDTG_CAPTURE_NARROW 0x02000000U /* shift each sample right by two bits (LM9810) */
+#define CCDTG_CAPTURE_SLOT_SHIFT 0U         /* 12 bits */
+#define CCDTG_CAPTURE_LATENCY_SHIFT 12U     /* 4 bits */
+#define CCDTG_CAPTURE_GAP_SHIFT 16U         /* 9 bits */
+#define CCDTG_CAPTURE_NARROW 0x02000000U    /* shift each sample right by two bits (LM9810) */
+#define CCDTG_CAPTURE_A_WORDS_SHIFT 26U     /* 1 bit: words in group A, less one */
+#define CCDTG_CAPTURE_B_WORDS_SHIFT 27U     /* 2 bits: likewise */
+#define CCDTG_CAPTURE_HIGH_ONLY 0x20000000U /* each word is a sample's high half; the low is 0 */
 
 /* One word per cell. START and END are slots from the start of the cell's period. The pin is the
  * cell's state, inverted if asked, and "gate" is the cell's bit in the step of that pixel.

@@ -15,7 +15,11 @@ module ccdtg_core #(
     parameter [6:0]  AFE_PINS_SAFE   = 7'd0,
     parameter        SERIAL_BITS     = 13,
     parameter [0:0]  SERIAL_LATCHED  = 1'b0,  // see ccdtg_serial
-    parameter [0:0]  SPLIT_BUS       = 1'b0   // see ccdtg_capture
+    parameter [0:0]  SPLIT_BUS       = 1'b0,  // see ccdtg_capture, also for the next three
+    parameter        BUS_BITS        = 10,
+    parameter        SAMPLE_BITS     = 12,
+    parameter        BUS_WORDS       = 2,
+    parameter        SERIAL_TURN     = 0      // see ccdtg_serial
 ) (
     input  wire        clk_i,
     input  wire        rst_i,
@@ -58,9 +62,9 @@ module ccdtg_core #(
     output wire        sclk_o,
     output wire        sdi_o,
     output wire [2:0]  bus_slot_o,
-    output wire [4:0]  tag_o,  // {SDO, row end, frame start, word B, word A}
+    output wire [4:0]  tag_o,  // {SDO, and the tag of ccdtg_capture}
     input  wire [4:0]  tag_i,
-    input  wire [11:0] bus_i,  // {UNDER, OVER, data}
+    input  wire [BUS_BITS+1:0] bus_i,  // {UNDER, OVER, data}
     input  wire        sdo_i
 );
 
@@ -81,6 +85,7 @@ module ccdtg_core #(
     wire [7:0]  serial_clocks;
     wire [3:0]  capture_latency;
     wire        capture_narrow;
+    wire [3:0]  capture_words;
 
     wire        fetch, choose, load, first, sensor_first, last_pixel, frame_start;
     wire [8:0]  pixel_count, sensor_count, afe_count;
@@ -89,8 +94,8 @@ module ccdtg_core #(
     wire        serial_waiting, serial_begins, serial_busy;
     wire [15:0] serial_reply;
     wire        sample_valid, sample_starts, sample_ends, overflow;
-    wire [11:0] sample;
     wire [15:0] dropped;
+    wire [SAMPLE_BITS-1:0] sample;
 
     reg shaped_q = 1'b0;
 
@@ -148,7 +153,7 @@ module ccdtg_core #(
 
     ccdtg_registers #(.FAMILY(FAMILY), .AFE_PINS_SAFE(AFE_PINS_SAFE)) registers (
         .clk_i(clk_i), .rst_i(rst_i), .trigger_i(trigger_i),
-        .write_i(write), .write_address_i(write_address), .write_data_i(write_data[26:0]),
+        .write_i(write), .write_address_i(write_address), .write_data_i(write_data[29:0]),
         .write_taken_o(write_taken),
         .read_i(read), .read_address_i(read_address), .read_taken_o(read_taken),
         .answer_i(answer), .read_mapped_o(read_mapped), .read_data_o(read_data),
@@ -160,21 +165,22 @@ module ccdtg_core #(
         .serial_reply_i(serial_reply), .dropped_i(dropped), .clocking_i(started),
         .serial_waiting_i(serial_waiting), .serial_begins_i(serial_begins),
         .serial_busy_i(serial_busy), .overflow_i(overflow), .booting_i(booting),
-        .boot_fault_i(fault_o), .clipped_i(tag[0] | tag[1] ? bus_i[11:10] : 2'd0),
+        .boot_fault_i(fault_o), .clipped_i(tag[0] | tag[1] ? bus_i[BUS_BITS +: 2] : 2'd0),
         .want_commit_o(want_commit), .want_service_o(want_service), .want_frame_o(want_frame),
         .commit_i(commit), .branch_i(branch), .frame_i(frame),
         .apply_o(apply), .apply_late_o(apply_late), .commit_pending_o(commit_pending),
         .afe_pins_o(afe_pins_o)
     );
 
-    ccdtg_settings settings (
+    ccdtg_settings #(.MORE_WORDS(BUS_WORDS > 2)) settings (
         .clk_i(clk_i), .rst_i(rst_i),
-        .write_i(write_setting), .data_i(write_data[25:0]),
+        .write_i(write_setting), .data_i(write_data[29:0]),
         .commit_i(commit), .apply_i(apply), .apply_late_i(apply_late),
         .pixel_clocks_o(pixel_clocks), .sensor_clocks_o(sensor_clocks), .afe_clocks_o(afe_clocks),
         .serial_clocks_o(serial_clocks), .capture_clock_o(capture_clock),
         .capture_slot_o(bus_slot_o), .capture_latency_o(capture_latency),
-        .capture_gap_o(capture_gap), .capture_narrow_o(capture_narrow)
+        .capture_gap_o(capture_gap), .capture_narrow_o(capture_narrow),
+        .capture_words_o(capture_words)
     );
 
     ccdtg_timebase timebase (
@@ -209,7 +215,7 @@ module ccdtg_core #(
         end
     endgenerate
 
-    ccdtg_serial #(.BITS(SERIAL_BITS), .LATCHED(SERIAL_LATCHED)) serial (
+    ccdtg_serial #(.BITS(SERIAL_BITS), .LATCHED(SERIAL_LATCHED), .TURN(SERIAL_TURN)) serial (
         .clk_i(clk_i), .rst_i(rst_i), .half_clocks_i(serial_clocks), .pixel_i(first),
         .allowed_i(step[21]), .send_i(write_serial), .frame_i(write_data[SERIAL_BITS-1:0]),
         .busy_o(serial_busy), .waiting_o(serial_waiting), .begins_o(serial_begins),
@@ -218,20 +224,28 @@ module ccdtg_core #(
         .sample_o(tag_o[4]), .sampled_i(tag[4]), .sdo_i(sdo_i),
         .reply_o(serial_reply[SERIAL_BITS-1:0])
     );
-    assign serial_reply[15:SERIAL_BITS] = {16 - SERIAL_BITS{1'b0}};
 
-    ccdtg_capture #(.SPLIT_BUS(SPLIT_BUS)) capture (
+    generate
+        if (SERIAL_BITS < 16) begin : g_short_reply
+            assign serial_reply[15:SERIAL_BITS] = {16 - SERIAL_BITS{1'b0}};
+        end
+    endgenerate
+
+    ccdtg_capture #(
+        .BUS_BITS(BUS_BITS), .SAMPLE_BITS(SAMPLE_BITS), .SPLIT_BUS(SPLIT_BUS), .WORDS(BUS_WORDS)
+    ) capture (
         .clk_i(clk_i), .rst_i(rst_i),
         .clock_i(capture_clock), .latency_i(capture_latency), .gap_i(capture_gap),
-        .narrow_i(capture_narrow), .pixel_count_i(pixel_count), .first_i(first),
+        .narrow_i(capture_narrow), .a_words_i(capture_words[0]), .b_words_i(capture_words[2:1]),
+        .high_only_i(capture_words[3] & SPLIT_BUS), .pixel_count_i(pixel_count), .first_i(first),
         .keep_a_i(step[18]), .keep_b_i(step[19]), .row_end_i(step[20] & last_pixel),
         .frame_start_i(frame_start),
-        .tag_o(tag_o[3:0]), .tag_i(tag[3:0]), .bus_i(bus_i[9:0]),
+        .tag_o(tag_o[3:0]), .tag_i(tag[3:0]), .bus_i(bus_i[BUS_BITS-1:0]),
         .valid_o(sample_valid), .sample_o(sample), .frame_start_o(sample_starts),
         .row_end_o(sample_ends)
     );
 
-    ccdtg_video #(.DEPTH_LOG2(FIFO_DEPTH_LOG2)) video (
+    ccdtg_video #(.DEPTH_LOG2(FIFO_DEPTH_LOG2), .SAMPLE_BITS(SAMPLE_BITS)) video (
         .clk_i(clk_i), .rst_i(rst_i),
         .valid_i(sample_valid), .sample_i(sample), .frame_start_i(sample_starts),
         .row_end_i(sample_ends), .clear_i(clear), .overflow_o(overflow), .dropped_o(dropped),

@@ -15,7 +15,7 @@ module ccdtg_registers #(
     // As in ccdtg_axil.
     input  wire        write_i,
     input  wire [9:0]  write_address_i,
-    input  wire [26:0] write_data_i,
+    input  wire [29:0] write_data_i,
     output wire        write_taken_o,
     input  wire        read_i,
     input  wire [9:0]  read_address_i,
@@ -88,7 +88,7 @@ module ccdtg_registers #(
     reg [15:0] frames_q      = 16'd0;
     reg [1:0]  clipped_q     = 2'd0;
 
-    wire [26:0] copy;
+    wire [29:0] copy;
     wire        triggered;
 
     // What this clock's write reaches: {steps, entries, one of the first words}.
@@ -171,7 +171,7 @@ module ccdtg_registers #(
                 read_data_o   <= 32'd0;
                 read_mapped_o <= 1'b0;
             end else if (read_address_i[5:3] != 3'd0) begin
-                read_data_o <= {5'd0, copy};
+                read_data_o <= {2'd0, copy};
             end else begin
                 case (read_address_i[2:0])
                     ID[2:0]:       read_data_o <= {16'hccd7, VERSION, FAMILY};
@@ -187,7 +187,7 @@ module ccdtg_registers #(
         end
     end
 
-    ccdtg_ram #(.WIDTH(27), .ADDRESS_BITS(6)) copy_ram (
+    ccdtg_ram #(.WIDTH(30), .ADDRESS_BITS(6)) copy_ram (
         .clk_i(clk_i),
         .write_i(written[42:8] != 35'd0), .write_address_i(write_address_i[5:0]),
         .data_i(write_data_i),

@@ -5,12 +5,13 @@
 //   LATCHED  4 halves of guard | BITS clocks | Latch high for 3 clocks and one half | one half
 //            more | 4 halves of guard
 // The last four also let the PHY bring the last bit of the reply back. Two pixels or more lie
-// between frames. The outputs are all low at rest.
+// between frames. The outputs are all low at rest. With TURN, a read is a frame that begins with 1.
 `default_nettype none
 
 module ccdtg_serial #(
-    parameter       BITS    = 13,   // in a frame, 2 to 15
-    parameter [0:0] LATCHED = 1'b0  // a Latch pulse after the bits, in place of a select round them
+    parameter       BITS    = 13,   // in a frame, 2 to 16
+    parameter [0:0] LATCHED = 1'b0, // a Latch pulse after the bits, in place of a select round them
+    parameter       TURN    = 0     // for one data wire: drive only so many bits of a read
 ) (
     input  wire            clk_i,
     input  wire            rst_i,
@@ -24,7 +25,7 @@ module ccdtg_serial #(
     output wire            begins_o,
 
     output reg             active_o = 1'b0,  // the whole frame, guards included
-    output reg             drive_o  = 1'b0,  // without the guards
+    output reg             drive_o  = 1'b0,  // without the guards, and until a read's turn
     output reg             select_o = 1'b0,  // or Latch
     output reg             sclk_o   = 1'b0,
     output wire            sdi_o,
@@ -37,6 +38,7 @@ module ccdtg_serial #(
 
     // Each of these is the last half before the thing that it names.
     localparam [5:0] DRIVE   = 6'd3;
+    localparam [5:0] LISTEN  = DRIVE + {TURN[4:0], 1'b0};
     localparam [5:0] TAIL    = DRIVE + {BITS[4:0], 1'b0};
     localparam [5:0] STILL   = LATCHED ? TAIL + 6'd6 : TAIL;
     localparam [5:0] RELEASE = LATCHED ? STILL + 6'd2 : STILL + 6'd1;
@@ -45,6 +47,7 @@ module ccdtg_serial #(
     reg [7:0]      timer_q   = 8'd0;
     reg [5:0]      half_q    = 6'd0;
     reg            ticking_q = 1'b0;  // SCLK runs
+    reg            reads_q   = 1'b0;
     reg [1:0]      gap_q     = 2'd3;  // pixels begun since the last frame, up to 3
     reg [BITS-1:0] shift_q   = {BITS{1'b0}};
 
@@ -65,6 +68,7 @@ module ccdtg_serial #(
                 sclk_o <= ticking_q & !sclk_o;
                 if (sclk_o) shift_q <= shift_q << 1;
                 if (half_q == DRIVE) {drive_o, ticking_q, select_o} <= {2'b11, !LATCHED};
+                if (half_q == LISTEN && TURN != 0 && reads_q) drive_o <= 1'b0;
                 if (half_q == TAIL && LATCHED) select_o  <= 1'b1;
                 if (half_q == STILL)           ticking_q <= 1'b0;
                 if (half_q == STILL + 6'd1)    select_o  <= 1'b0;
@@ -79,9 +83,10 @@ module ccdtg_serial #(
         end else if (send_i & !waiting_o) begin
             waiting_o <= 1'b1;
             shift_q   <= frame_i;
+            reads_q   <= frame_i[BITS-1];
         end
 
-        if (drive_o) begin
+        if (TURN != 0 ? select_o : drive_o) begin
             gap_q <= 2'd0;
         end else if (pixel_i & (gap_q != 2'd3)) begin
             gap_q <= gap_q + 2'd1;

@@ -2,11 +2,13 @@
 // so that each value changes just as the first new pixel reaches the stage that uses it.
 `default_nettype none
 
-module ccdtg_settings (
+module ccdtg_settings #(
+    parameter [0:0] MORE_WORDS = 1'b0  // keep CAPTURE's fields for more than two words in a pixel
+) (
     input  wire        clk_i,
     input  wire        rst_i,
     input  wire [4:0]  write_i,  // a bit for each register
-    input  wire [25:0] data_i,
+    input  wire [29:0] data_i,
     input  wire        commit_i,
     input  wire        apply_i,
     input  wire        apply_late_i,
@@ -18,14 +20,15 @@ module ccdtg_settings (
     output reg  [2:0]  capture_slot_o    = 3'd0,
     output reg  [3:0]  capture_latency_o = 4'd0,
     output reg  [8:0]  capture_gap_o     = 9'd0,
-    output reg         capture_narrow_o  = 1'b0
+    output reg         capture_narrow_o  = 1'b0,
+    output reg  [3:0]  capture_words_o   = 4'd0  // {HIGH_ONLY, B_WORDS, A_WORDS}
 );
 
     reg [8:0]  pixel_clocks_q  = 9'd0;
     reg [8:0]  sensor_clocks_q = 9'd0;
     reg [8:0]  afe_clocks_q    = 9'd0;
     reg [7:0]  serial_clocks_q = 8'd0;
-    reg [25:0] capture_q       = 26'd0;
+    reg [29:0] capture_q       = 30'd0;
 
     always @(posedge clk_i) begin
         if (commit_i) pixel_clocks_o <= pixel_clocks_q;
@@ -40,6 +43,7 @@ module ccdtg_settings (
             capture_slot_o   <= capture_q[2:0];
             capture_gap_o    <= capture_q[24:16];
             capture_narrow_o <= capture_q[25];
+            if (MORE_WORDS) capture_words_o <= capture_q[29:26];
         end
 
         if (write_i != 5'd0) begin

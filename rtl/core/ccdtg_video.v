@@ -3,12 +3,13 @@
 `default_nettype none
 
 module ccdtg_video #(
-    parameter DEPTH_LOG2 = 9  // of the samples that it holds
+    parameter DEPTH_LOG2  = 9,  // of the samples that it holds
+    parameter SAMPLE_BITS = 12  // up to 16
 ) (
     input  wire        clk_i,
     input  wire        rst_i,
     input  wire        valid_i,
-    input  wire [11:0] sample_i,
+    input  wire [SAMPLE_BITS-1:0] sample_i,
     input  wire        frame_start_i,
     input  wire        row_end_i,
     input  wire        clear_i,
@@ -30,14 +31,19 @@ module ccdtg_video #(
     reg                dropping_q = 1'b0;
     reg                broken_q   = 1'b1;
 
-    wire [14:0] beat;
+    wire [SAMPLE_BITS+2:0] beat;
 
     wire full    = (head_q ^ tail_q) == LAP;
     wire offered = valid_i & (frame_start_i | !dropping_q);
     wire pop     = (head_q != tail_q) & (m_axis_tready_i | !m_axis_tvalid_o);
 
-    assign m_axis_tdata_o[15:12] = 4'd0;
-    assign {m_axis_tlast_o, m_axis_tuser_o, m_axis_tdata_o[11:0]} = beat;
+    assign {m_axis_tlast_o, m_axis_tuser_o, m_axis_tdata_o[SAMPLE_BITS-1:0]} = beat;
+
+    generate
+        if (SAMPLE_BITS < 16) begin : g_padding
+            assign m_axis_tdata_o[15:SAMPLE_BITS] = {16 - SAMPLE_BITS{1'b0}};
+        end
+    endgenerate
 
     always @(posedge clk_i) begin
         if (m_axis_tready_i) m_axis_tvalid_o <= 1'b0;
@@ -72,7 +78,7 @@ module ccdtg_video #(
         end
     end
 
-    ccdtg_ram #(.WIDTH(15), .ADDRESS_BITS(DEPTH_LOG2)) ram (
+    ccdtg_ram #(.WIDTH(SAMPLE_BITS + 3), .ADDRESS_BITS(DEPTH_LOG2)) ram (
         .clk_i(clk_i),
         .write_i(offered & !full), .write_address_i(head_q[DEPTH_LOG2-1:0]),
         .data_i({row_end_i, broken_q, frame_start_i, sample_i}),

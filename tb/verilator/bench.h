@@ -19,13 +19,13 @@ extern "C" {
     PORT(8, tvalid_o) PORT(8, tlast_o) PORT(8, bresp_o) PORT(8, rresp_o) PORT(8, tuser_o)          \
     PORT(32, rdata_o) PORT(16, tdata_o)                                                            \
     PORT(64, low_words_o) PORT(32, high_words_o) PORT(16, used_o) PORT(32, levels_o)               \
-    PORT(8, bus_slot_o) PORT(8, tag_o) PORT(16, sampled_i)
+    PORT(8, bus_slot_o) PORT(8, tag_o) PORT(32, sampled_i)
 /* clang-format on */
 
 enum {
     CCDTG_TAG_BUS = 0x03, /* in tag_o: this clock's sample of the bus is kept */
     CCDTG_TAG_SDO = 0x10,
-    CCDTG_SAMPLED_SDO_SHIFT = 12, /* in sampled_i, above the bus */
+    CCDTG_SAMPLED_SDO_SHIFT = 16, /* in sampled_i, above the bus */
 };
 
 struct ccdtg_bench {

@@ -21,7 +21,7 @@ module ccdtg_bench #(
     output wire [16:0] levels_o,
     output wire [2:0]  bus_slot_o,
     output wire [4:0]  tag_o,
-    input  wire [12:0] sampled_i
+    input  wire [16:0] sampled_i
 );
 
     reg  phase_q = 1'b0;

@@ -24,14 +24,17 @@ module ccdtg_phy #(
     input  wire                sdo_i
 );
 
-    wire [12:0] sampled;  // {sdo, bus}
-    reg  [53:0] trip_q = 54'd0;
+    localparam STAGE = BUS_BITS + 6;
 
-    always @(posedge clk_i) trip_q <= {trip_q[35:0], tag_i, sampled};
+    wire [16:0]        sampled;  // {sdo, bus}
+    reg  [3*STAGE-1:0] trip_q = {3 * STAGE{1'b0}};
 
-    assign {tag_o, sdo_o}      = trip_q[53:48];
-    assign bus_o               = trip_q[36 +: BUS_BITS];
-    assign {timed_o, levels_o} = 28'd0;
+    always @(posedge clk_i) begin
+        trip_q <= {trip_q[2*STAGE-1:0], tag_i, sampled[16], sampled[BUS_BITS-1:0]};
+    end
+
+    assign {tag_o, sdo_o, bus_o} = trip_q[2*STAGE +: STAGE];
+    assign {timed_o, levels_o}   = 28'd0;
 
     wire [10:0] used = TIMED_USED;
 

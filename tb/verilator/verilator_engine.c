@@ -104,13 +104,13 @@ static CCDTG_INLINE void sample(struct fast_engine *fast, unsigned slot) {
     const unsigned tag = *fast->bench.tag_o;
     unsigned sampled = 0;
     if (tag & CCDTG_TAG_BUS) {
-        sampled = ccdtg_circuit_read_bus(fast->circuit, now_ps, true) & 0xfffU;
+        sampled = ccdtg_circuit_read_bus(fast->circuit, now_ps, true) & 0xffffU;
     }
     if (tag & CCDTG_TAG_SDO) {
         sampled |= (unsigned)ccdtg_circuit_read_sdo(fast->circuit, now_ps)
                    << CCDTG_SAMPLED_SDO_SHIFT;
     }
-    *fast->bench.sampled_i = (uint16_t)sampled;
+    *fast->bench.sampled_i = sampled;
 }
 
 static CCDTG_INLINE void play_slots(struct fast_engine *fast, bool direct) {

@@ -1,6 +1,6 @@
 // Every family's top with the generic PHY, seen at its named pins, behind the ports of
 // tb/verilator/ccdtg_bench.v. Here each change of phase_i is one slot, and the outputs show what the
-// pins did two clocks before. sampled_i[14:13] choose the top. Only slot 0 of the bus is right.
+// pins did two clocks before. sampled_i[18:17] choose the top. Only slot 0 of the bus is right.
 `default_nettype none
 
 module ccdtg_bench (
@@ -20,23 +20,23 @@ module ccdtg_bench (
     output wire [16:0] levels_o,
     output wire [2:0]  bus_slot_o,
     output wire [4:0]  tag_o,
-    input  wire [14:0] sampled_i
+    input  wire [18:0] sampled_i
 );
 
     reg         phase_q   = 1'b0;
     reg [2:0]   slot_q    = 3'd0;
-    reg [12:0]  sampled_q = 13'd0;
+    reg [16:0]  sampled_q = 17'd0;
     reg [311:0] history_q = 312'd0;  // 12 slots of 26 lanes; the lowest is the oldest
 
     wire        clk_fast = phase_i ^ phase_q;
     wire        clk      = clk_fast & (slot_q == 3'd0);
-    wire [1:0]  chosen   = sampled_i[14:13];
+    wire [1:0]  chosen   = sampled_i[18:17];
     wire [25:0] lanes [0:3];
     wire [60:0] host [0:3];
     wire [87:0] words;
 
     always @(negedge clk_fast) slot_q <= slot_q + 3'd1;
-    always @(posedge clk) sampled_q <= sampled_i[12:0];
+    always @(posedge clk) sampled_q <= sampled_i[16:0];
     always @(posedge clk_fast) begin
         phase_q   <= phase_i;
         history_q <= {lanes[chosen], history_q[311:26]};
@@ -55,7 +55,7 @@ module ccdtg_bench (
                 .tlast_o(host[i][54]), .bresp_o(host[i][53:52]), .rresp_o(host[i][51:50]),
                 .tuser_o(host[i][49:48]), .rdata_o(host[i][47:16]), .tdata_o(host[i][15:0]),
                 .sensor_o(lanes[i][11:0]), .afe_o(lanes[i][25:12]),
-                .bus_i(sampled_q[11:0]), .sdo_i(sampled_q[12])
+                .bus_i(sampled_q[11:0]), .sdo_i(sampled_q[16])
             );
         end
         for (i = 0; i < 88; i = i + 1) begin : g_slot

@@ -43,9 +43,9 @@ static void keep_beats(void *context, const struct ccdtg_beat *beats, size_t cou
     rig->beat_count += count;
 }
 
-uint16_t rig_bus(const struct rig *rig, size_t slot) {
+uint32_t rig_bus(const struct rig *rig, size_t slot) {
     (void)rig;
-    return ccdtg_hash(slot) & 0x1fffU;
+    return ccdtg_hash(slot) & 0x1ffffU;
 }
 
 static struct rig only_rig;

@@ -23,7 +23,7 @@ struct rig {
     struct ccdtg_bench bench;
     struct ccdtg_host host;
     /* {sdo, bus} at a slot whose lanes are already recorded. At first it is rig_bus(). */
-    uint16_t (*sample)(const struct rig *rig, size_t slot);
+    uint32_t (*sample)(const struct rig *rig, size_t slot);
     size_t slots;
     size_t beat_count;
     uint32_t lanes[RIG_SLOTS];
@@ -33,8 +33,8 @@ struct rig {
 /* There is one rig in a test: this powers it up afresh, with no reset. */
 struct rig *rig_open(ccdtg_bench_opener *open);
 
-/* Thirteen bits that differ from slot to slot. */
-uint16_t rig_bus(const struct rig *rig, size_t slot);
+/* Seventeen bits that differ from slot to slot. */
+uint32_t rig_bus(const struct rig *rig, size_t slot);
 
 /* These fail the test if the core refuses. */
 void rig_write(struct rig *rig, uint32_t address, uint32_t value);

@@ -26,7 +26,7 @@ static const uint32_t image[] = {
 };
 /* clang-format on */
 
-static uint16_t echo(const struct rig *rig, size_t slot) {
+static uint32_t echo(const struct rig *rig, size_t slot) {
     return rig->lanes[slot] & AFE(CCDTG_AFE_PIN_SDI) ? 1U << CCDTG_SAMPLED_SDO_SHIFT : 0;
 }
 

@@ -6,7 +6,7 @@
 
 ccdtg_bench_opener ccdtg_bench_open_pins;
 
-enum { LAG_SLOTS = 2 * CCDTG_SLOTS, CHOICE_SHIFT = 13, STEP_BITS = 18, STATIC_PINS = 5 };
+enum { LAG_SLOTS = 2 * CCDTG_SLOTS, CHOICE_SHIFT = 17, STEP_BITS = 18, STATIC_PINS = 5 };
 
 static void (*one_slot)(void *model);
 static unsigned choice;
@@ -25,8 +25,8 @@ static bool open_pins(struct ccdtg_bench *bench) {
     return opened;
 }
 
-static uint16_t bus_and_choice(const struct rig *rig, size_t slot) {
-    return (uint16_t)((rig_bus(rig, slot) & ~low_inputs) | choice << CHOICE_SHIFT);
+static uint32_t bus_and_choice(const struct rig *rig, size_t slot) {
+    return (uint32_t)((rig_bus(rig, slot) & ~low_inputs) | choice << CHOICE_SHIFT);
 }
 
 /* Moves each pin by itself, keeps a sample in every pixel, and sends a serial frame. */

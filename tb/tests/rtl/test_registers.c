@@ -28,7 +28,7 @@ static const struct row {
     {"SENSOR_CLOCKS", "staged", CCDTG_REG_SENSOR_CLOCKS, 1, {0x1ff}},
     {"AFE_CLOCKS", "staged", CCDTG_REG_AFE_CLOCKS, 1, {0x1ff}},
     {"SERIAL_CLOCKS", "staged", CCDTG_REG_SERIAL_CLOCKS, 1, {0xff}},
-    {"CAPTURE", "staged", CCDTG_REG_CAPTURE, 1, {0x3ffffff}},
+    {"CAPTURE", "staged", CCDTG_REG_CAPTURE, 1, {0x3fffffff}},
     {"CELL", "staged", CCDTG_REG_CELL(0), CCDTG_CELLS, {0x7ffffff, 0x7ffffff}},
     {"ENTRY", "staged", CCDTG_REG_ENTRY(0), 2 * CCDTG_ENTRIES, {0xffffff, 0x3fffff}},
     {"STEP", "staged", CCDTG_REG_STEP(0), 2 * CCDTG_STEPS, {0xffffffff, 0xffffff}},

@@ -145,8 +145,8 @@ Test(rtl_sequencer, takes_a_pixel_of_one_clock_for_two) {
     cr_expect_eq(slots_high(rig, 0, LANE(V1)), SERVICE_SLOTS);
 }
 
-static uint16_t slot_and_v1(const struct rig *rig, size_t slot) {
-    return (uint16_t)(slot % CCDTG_SLOTS | ((rig->lanes[slot] & LANE(V1)) != 0 ? 0x10 : 0));
+static uint32_t slot_and_v1(const struct rig *rig, size_t slot) {
+    return (uint32_t)(slot % CCDTG_SLOTS | ((rig->lanes[slot] & LANE(V1)) != 0 ? 0x10 : 0));
 }
 
 /* Samples in a pixel's last clock: at slot 2 under the old program, at 5 once V1 marks the new. */

@@ -98,9 +98,9 @@ Test(rtl_serial, waits_for_a_marked_step_and_refuses_a_second_frame) {
 }
 
 /* SDO is right only in the last clock of each high phase of 4. */
-static uint16_t late_echo(const struct rig *rig, size_t slot) {
+static uint32_t late_echo(const struct rig *rig, size_t slot) {
     const bool late = slot >= 24 && (rig->lanes[slot] & rig->lanes[slot - 24] & SCLK);
-    return (uint16_t)((late == ((rig->lanes[slot] & SDI) != 0)) << CCDTG_SAMPLED_SDO_SHIFT);
+    return (uint32_t)((late == ((rig->lanes[slot] & SDI) != 0)) << CCDTG_SAMPLED_SDO_SHIFT);
 }
 
 Test(rtl_serial, samples_sdo_late_in_the_high_phase) {

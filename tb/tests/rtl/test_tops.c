@@ -88,7 +88,7 @@ Test(rtl_tops, xrd9853_holds_enablecal_back_while_clamp_is_active) {
 }
 
 static struct rig *shoot(ccdtg_bench_opener *open, uint32_t keep, uint32_t capture_flags,
-                         uint16_t (*sample)(const struct rig *rig, size_t slot)) {
+                         uint32_t (*sample)(const struct rig *rig, size_t slot)) {
     struct rig *const rig = rig_open(open);
     rig->sample = sample;
     rig_stage_camera(rig);
@@ -118,11 +118,11 @@ Test(rtl_tops, lm98x0_joins_two_halves_into_one_sample) {
 }
 
 /* OVER beside the kept samples, and UNDER between them. */
-static uint16_t over_when_kept(const struct rig *rig, size_t slot) {
+static uint32_t over_when_kept(const struct rig *rig, size_t slot) {
     return rig->lanes[slot] & LANE(V3) ? 0x7ff : 0x800;
 }
 
-static uint16_t under(const struct rig *rig, size_t slot) {
+static uint32_t under(const struct rig *rig, size_t slot) {
     (void)rig;
     (void)slot;
     return 0x800;
