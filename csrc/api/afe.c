@@ -98,14 +98,24 @@ static ccdtg_ps next(struct ccdtg_model *model) {
     return output_ps < front->afe->due_ps ? output_ps : front->afe->due_ps;
 }
 
+static void conclude(struct ccdtg_model *model, bool goes_on) {
+    const struct front_end *const front = model->state;
+    (void)ccdtg_afe_conclude(front->afe,
+                             &(struct ccdtg_run_end){.now_ps = model->now_ps, .goes_on = goes_on});
+}
+
 static void release(struct ccdtg_model *model) {
     struct front_end *const front = model->state;
     free(front->afe);
     free(front);
 }
 
-static const struct ccdtg_model_kind kind = {
-    .step = step, .arrive = arrive, .next = next, .read = read_output, .release = release};
+static const struct ccdtg_model_kind kind = {.step = step,
+                                             .arrive = arrive,
+                                             .next = next,
+                                             .read = read_output,
+                                             .conclude = conclude,
+                                             .release = release};
 
 static struct ccdtg_afe_config config_of(const struct ccdtg_scenario *scenario) {
     struct ccdtg_afe_config config = {.part = scenario->afe.part,
@@ -147,8 +157,8 @@ bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *pa
     model->family = part->family;
     model->registers = afe->registers;
     model->tallies = afe->tallies;
-    model->tally_count = (uint32_t)part->family->rule_count;
     model->lanes = part->family->idle_pins << CCDTG_LANE_AFE;
     power_up(model);
+    model->tally_count = (uint32_t)afe->tally_count;
     return true;
 }

@@ -80,7 +80,7 @@ bool ccdtg_model_set_scene(ccdtg_model *model, const uint16_t *samples, uint32_t
 uint32_t ccdtg_model_rule_count(const ccdtg_model *model);
 const char *ccdtg_model_rule_name(ccdtg_model *model, uint32_t rule);
 
-/* One figure of a rule so far:
+/* One figure of a rule, as it would stand if the run ended now:
  *   "checks", "violations"  counts
  *   "advisory"              1 if breaking it is no error, else 0. An advisory may be withdrawn
  *   "first_ps"              the time of the first violation; fails if there is none
@@ -91,8 +91,10 @@ bool ccdtg_model_rule_figure(ccdtg_model *model, uint32_t rule, const char *figu
  * next call of this function on the model. */
 const char *ccdtg_model_rule_message(ccdtg_model *model, uint32_t rule);
 
-/* A broken rule that this function has not yet given, or -1. Pass `advisories` only at the end of
- * a run, because one can be withdrawn while a loop settles. */
+/* A broken rule that this function has not yet given, or -1. Pass `advisories` at the end of a run
+ * and only then. An advisory can be withdrawn while a loop settles, and only the end shows the
+ * errors that are an absence: a clock that never ran, a reset that never ended, a clamp that never
+ * closed. */
 int32_t ccdtg_model_next_broken(ccdtg_model *model, bool advisories);
 
 #ifdef __cplusplus

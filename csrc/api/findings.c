@@ -5,6 +5,18 @@
 #include <inttypes.h>
 #include <strings.h>
 
+static void conclude(struct ccdtg_model *model, bool goes_on) {
+    if (model->kind->conclude != NULL) {
+        model->kind->conclude(model, goes_on);
+    }
+}
+
+static const struct ccdtg_tally *concluded(struct ccdtg_model *model, uint32_t rule) {
+    model->shown = model->tallies[rule];
+    ccdtg_tally_conclude(&model->shown);
+    return &model->shown;
+}
+
 static const struct ccdtg_tally *tally_at(struct ccdtg_model *model, uint32_t rule) {
     if (!ccdtg_model_usable(model)) {
         return NULL;
@@ -14,7 +26,8 @@ static const struct ccdtg_tally *tally_at(struct ccdtg_model *model, uint32_t ru
                         rule, model->tally_count);
         return NULL;
     }
-    return &model->tallies[rule];
+    conclude(model, false);
+    return concluded(model, rule);
 }
 
 uint32_t ccdtg_model_rule_count(const ccdtg_model *model) {
@@ -73,8 +86,13 @@ const char *ccdtg_model_rule_message(ccdtg_model *model, uint32_t rule) {
 }
 
 int32_t ccdtg_model_next_broken(ccdtg_model *model, bool advisories) {
-    for (uint32_t rule = 0; rule < ccdtg_model_rule_count(model); rule++) {
-        const struct ccdtg_tally *const tally = &model->tallies[rule];
+    if (!ccdtg_model_usable(model)) {
+        return -1;
+    }
+    conclude(model, !advisories);
+    for (uint32_t rule = 0; rule < model->tally_count; rule++) {
+        const struct ccdtg_tally *const tally =
+            advisories ? concluded(model, rule) : &model->tallies[rule];
         const uint64_t bit = UINT64_C(1) << rule;
         if (tally->violations > 0 && (model->told & bit) == 0 &&
             (advisories || tally->rule->severity == CCDTG_ERROR)) {

@@ -17,6 +17,8 @@ struct ccdtg_model_kind {
     struct ccdtg_bus_reading (*read)(struct ccdtg_model *model, bool sdo);
     double (*read_volts)(const struct ccdtg_model *model, unsigned output);
     bool (*set_scene)(struct ccdtg_model *model, const struct ccdtg_picture *picture);
+    /* Judges what only the end of a run can show, or if it goes on, what is certain already. */
+    void (*conclude)(struct ccdtg_model *model, bool goes_on);
     void (*release)(struct ccdtg_model *model);
 };
 
@@ -28,7 +30,8 @@ struct ccdtg_model {
     const uint8_t *registers;
     const struct ccdtg_tally *tallies;
     uint32_t tally_count;
-    uint64_t told; /* the rules that ccdtg_model_next_broken() has given */
+    struct ccdtg_tally shown; /* the one that was last asked for, as it would be at an end */
+    uint64_t told;            /* the rules that ccdtg_model_next_broken() has given */
 
     ccdtg_ps now_ps;
     bool pending; /* something was set at now_ps */

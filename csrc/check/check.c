@@ -1,6 +1,7 @@
 #include "check/check.h"
 
 #include "check/levels.h"
+#include "check/verdict.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -21,7 +22,8 @@ struct player {
     struct ccdtg_afe *afe;
     bool powered;
     struct ccdtg_levels levels;
-    uint32_t known; /* pins with a level at the last instant */
+    ccdtg_ps paused_ps; /* when the recording last stopped, or 0 */
+    uint32_t known;     /* pins with a level at the last instant */
     uint32_t ever_known;
     double volts[CCDTG_MAX_INPUTS];
     double rest_v[CCDTG_MAX_INPUTS];
@@ -58,6 +60,7 @@ static void on_serial(void *context, const struct ccdtg_serial_word *word) {
 
 static void on_code(void *context, unsigned channel, uint16_t code, ccdtg_ps held_ps) {
     const struct player *const player = context;
+    player->findings->conversions++;
     if (held_ps >= player->first_hold_ps) {
         player->findings->codes++;
         if (player->request->code != NULL) {
@@ -72,6 +75,7 @@ static void power_up(struct player *player, bool again) {
     struct ccdtg_afe_config config = player->request->afe;
     struct ccdtg_tally tallies[CCDTG_MAX_AFE_RULES];
     memcpy(tallies, afe->tallies, sizeof tallies);
+    const struct ccdtg_needs needs = afe->needs;
     if (again) {
         config.preset_mask = UINT16_MAX;
         memcpy(config.presets, afe->registers, sizeof config.presets);
@@ -84,6 +88,9 @@ static void power_up(struct player *player, bool again) {
     if (again) {
         memcpy(afe->tallies, tallies, sizeof tallies);
     }
+    const ccdtg_ps now_ps =
+        player->batch.count > 0 ? player->batch.instants[0].time_ps : player->batch.end_ps;
+    ccdtg_needs_resume(&afe->needs, again ? &needs : NULL, now_ps - player->paused_ps);
     for (size_t i = 0; i < player->family->rule_count; i++) {
         const bool timed = afe->tallies[i].rule->unit == CCDTG_UNIT_PS;
         afe->tallies[i].doubt = timed ? player->request->resolution_ps : 0;
@@ -174,6 +181,7 @@ static bool play_all(struct player *player, struct ccdtg_trace *trace, struct cc
             ccdtg_afe_advance(player->afe, batch->end_ps);
             player->findings->pauses += batch->end == CCDTG_BATCH_PAUSED;
             player->powered = false;
+            player->paused_ps = batch->end_ps;
             again = true;
         }
     } while (batch->end != CCDTG_BATCH_LAST);
@@ -181,7 +189,7 @@ static bool play_all(struct player *player, struct ccdtg_trace *trace, struct cc
 }
 
 static void gather_ports(const struct player *player, struct ccdtg_trace_findings *findings) {
-    findings->absent_pins = ~player->ever_known;
+    findings->absent_pins = ~player->ever_known & (CCDTG_BIT(CCDTG_AFE_PINS) - 1);
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
         struct ccdtg_port_finding *const finding = &findings->ports[port];
         const bool known = port < CCDTG_AFE_PINS ? (player->ever_known & CCDTG_BIT(port)) != 0
@@ -200,7 +208,11 @@ static void gather(const struct player *player, const struct ccdtg_trace_facts *
                    struct ccdtg_trace_findings *findings) {
     struct ccdtg_report *const report = &findings->report;
     gather_ports(player, findings);
-    for (size_t i = 0; i < player->family->rule_count; i++) {
+    const struct ccdtg_run_end end = {.now_ps =
+                                          player->batch.end_ps - player->request->resolution_ps,
+                                      .absent_pins = findings->absent_pins};
+    findings->too_short = ccdtg_afe_conclude(player->afe, &end);
+    for (size_t i = 0; i < player->afe->tally_count; i++) {
         struct ccdtg_tally tally = player->afe->tallies[i];
         if ((tally.rule->pins & findings->absent_pins) != 0 ||
             (needs_volts(tally.rule) && findings->codes == 0)) {
@@ -219,6 +231,7 @@ static void gather(const struct player *player, const struct ccdtg_trace_facts *
     findings->end_ps = player->batch.end_ps;
     findings->from_analyser = trace->from_analyser;
     findings->unfinished = trace->unfinished;
+    ccdtg_verdict_leave_out(findings);
 }
 
 bool ccdtg_check_trace(struct ccdtg_trace *trace, const struct ccdtg_trace_request *request,

@@ -29,9 +29,11 @@ struct ccdtg_trace_findings {
     uint32_t absent_pins;
     ccdtg_ps start_ps;
     ccdtg_ps end_ps;
-    uint64_t codes;
-    uint64_t pauses;     /* $dumpoff */
-    uint64_t cut_frames; /* serial frames that began before the trace, and were passed over */
+    uint64_t codes;       /* from an input that the trace gives */
+    uint64_t conversions; /* from any */
+    uint32_t too_short;   /* as from ccdtg_needs_judge() */
+    uint64_t pauses;      /* $dumpoff */
+    uint64_t cut_frames;  /* serial frames that began before the trace, and were passed over */
     bool from_analyser;
     bool unfinished;
 };

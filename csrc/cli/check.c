@@ -2,6 +2,7 @@
 #include "base/nearest.h"
 #include "base/output_file.h"
 #include "base/text.h"
+#include "check/verdict.h"
 #include "cli/check_summary.h"
 #include "cli/commands.h"
 #include "cli/options.h"
@@ -18,6 +19,7 @@ struct arguments {
     const char *part;
     const char *resolution;
     const char *out;
+    const char *junit;
 };
 
 struct tables {
@@ -125,32 +127,6 @@ static bool open_table(struct ccdtg_output *table, const char *folder, const cha
     return true;
 }
 
-/* A pipeline must not go green on a trace whose pins were not found, or never move. */
-static bool tests_a_rule(const char *file, const struct ccdtg_trace_findings *findings,
-                         struct ccdtg_error *error) {
-    const struct ccdtg_report *const report = &findings->report;
-    uint32_t needed = 0;
-    for (size_t i = 0; i < report->tally_count; i++) {
-        if (report->tallies[i].checks > 0) {
-            return true;
-        }
-        needed |= report->tallies[i].rule->pins;
-    }
-    ccdtg_error_set(error, "no rule of the %s finds anything to measure.", report->part->name);
-    const char *before = " It lacks ";
-    for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
-        if ((needed & findings->absent_pins & CCDTG_BIT(pin)) != 0) {
-            ccdtg_error_append(error, "%s%s", before, report->part->family->pin_names[pin]);
-            before = ", ";
-        }
-    }
-    ccdtg_error_append(
-        error,
-        "%s Check --part, name the pins with --map PIN=SIGNAL, or record while the clocks run",
-        (needed & findings->absent_pins) != 0 ? "." : "");
-    return ccdtg_error_in_file(error, file, 0);
-}
-
 static bool check_into(const char *folder, const char *file, struct ccdtg_trace *trace,
                        struct ccdtg_trace_request request, struct ccdtg_trace_findings *findings,
                        struct ccdtg_error *error) {
@@ -164,7 +140,8 @@ static bool check_into(const char *folder, const char *file, struct ccdtg_trace 
                          "time_ps,read,chip,address,register,data\n", error) &&
               open_table(&tables.codes, folder, "codes.csv", "time_ps,channel,code\n", error) &&
               ccdtg_check_trace(trace, &request, findings, error) &&
-              tests_a_rule(file, findings, error) && ccdtg_output_commit(&tables.serial, error);
+              ccdtg_verdict_usable(file, request.resolution_ps, findings, error) &&
+              ccdtg_output_commit(&tables.serial, error);
     if (ok && findings->codes > 0) {
         ok = ccdtg_output_commit(&tables.codes, error);
     } else if (ok && !tables.codes.in_place) {
@@ -188,7 +165,9 @@ static int check(const struct arguments *arguments) {
     struct ccdtg_trace *const trace = ccdtg_trace_open(file, &error);
     char folder[CCDTG_OUTPUT_PATH_SIZE];
     ccdtg_option_folder(arguments->out, "check", file, folder, sizeof folder);
-    const bool ok = trace != NULL && check_into(folder, file, trace, request, &findings, &error);
+    const bool ok = trace != NULL && check_into(folder, file, trace, request, &findings, &error) &&
+                    (arguments->junit == NULL ||
+                     ccdtg_report_write_junit(&findings.report, arguments->junit, &error));
     ccdtg_trace_close(trace);
     return ok ? ccdtg_print_findings(&request, &findings, folder) : ccdtg_refuse("%s", error.text);
 }
@@ -203,6 +182,8 @@ int ccdtg_command_check(int argc, char **argv) {
          .value = &arguments.resolution},
         {"out", "DIR", "Where the results go; by default build/check/NAME",
          .value = &arguments.out},
+        {"junit", "FILE", "Also write each rule's result as JUnit XML", .value = &arguments.junit,
+         .writes = true},
         {"set", "SECTION.KEY=VALUE", "Change an assumption, or a register's value at the start",
          .values = &arguments.sets},
     };

@@ -21,9 +21,9 @@ static void print_verdict(const struct ccdtg_report *report) {
     const size_t advisories = ccdtg_report_broken(report, CCDTG_ADVISORY);
     (void)printf(
         "%s  %s: %zu %s, %zu %s; %zu of %zu rules checked over %" PRIu64 " pixel periods\n",
-        errors == 0 ? "PASS" : "FAIL", report->part->name, errors,
-        plural(errors, "error", "errors"), advisories, plural(advisories, "advisory", "advisories"),
-        checked, report->tally_count, report->pixel_periods);
+        ccdtg_report_verdict(report), report->part->name, errors, plural(errors, "error", "errors"),
+        advisories, plural(advisories, "advisory", "advisories"), checked, report->tally_count,
+        report->pixel_periods);
 }
 
 static void print_violations(const struct ccdtg_report *report, enum ccdtg_severity severity) {
@@ -114,6 +114,9 @@ int ccdtg_print_summary(const struct ccdtg_report *report) {
     print_verdict(report);
     print_violations(report, CCDTG_ERROR);
     print_violations(report, CCDTG_ADVISORY);
+    for (size_t i = 0; i < report->left_out_count; i++) {
+        (void)printf("  left out: %s\n", report->left_out[i]);
+    }
     print_undecided(report);
     print_figures(report);
     print_calibration(&report->calibration);

@@ -292,6 +292,15 @@ void ccdtg_circuit_advance(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
     ccdtg_joint_advance(&circuit->joint, now_ps);
 }
 
+void ccdtg_circuit_conclude(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
+    ccdtg_circuit_advance(circuit, now_ps);
+    const struct ccdtg_run_end end = {.now_ps = now_ps,
+                                      .whole_lines =
+                                          circuit->joint.tallies[CCDTG_CAPTURE_WINDOW].checks > 0,
+                                      .video_judged = true};
+    (void)ccdtg_afe_conclude(circuit->afe, &end);
+}
+
 static uint16_t through_wire(const struct ccdtg_wire *wire, uint16_t value, unsigned bits) {
     if (wire->stuck == CCDTG_WIRE_SOUND && !wire->inverted) {
         return value;
@@ -368,7 +377,7 @@ const struct ccdtg_afe *ccdtg_circuit_afe(const struct ccdtg_circuit *circuit) {
 
 const struct ccdtg_tally *ccdtg_circuit_tally_at(const struct ccdtg_circuit *circuit,
                                                  size_t index) {
-    const size_t afe_rules = circuit->afe->model->family->rule_count;
+    const size_t afe_rules = circuit->afe->tally_count;
     if (index < afe_rules) {
         return &circuit->afe->tallies[index];
     }
@@ -381,6 +390,10 @@ const struct ccdtg_tally *ccdtg_circuit_tally_at(const struct ccdtg_circuit *cir
 }
 
 const struct ccdtg_rule *ccdtg_circuit_rule_at(size_t index) {
+    if (index < CCDTG_NEED_RULES) {
+        return &ccdtg_need_rules[index];
+    }
+    index -= CCDTG_NEED_RULES;
     if (index < CCDTG_SENSOR_RULES) {
         return &ccdtg_sensor_rules[index];
     }

@@ -88,6 +88,9 @@ struct ccdtg_bus_reading ccdtg_circuit_watch(struct ccdtg_circuit *circuit, ccdt
 /* Lets holds happen up to this time, and delayed edges up to just before it. */
 void ccdtg_circuit_advance(struct ccdtg_circuit *circuit, ccdtg_ps now_ps);
 
+/* Advances, and judges what only the end of a run can show. The run may go on after it. */
+void ccdtg_circuit_conclude(struct ccdtg_circuit *circuit, ccdtg_ps now_ps);
+
 /* Puts another picture of the same size under the sensor, as for calibration. */
 void ccdtg_circuit_set_scene(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
                              const struct ccdtg_picture *scene, double white_v_per_s);
@@ -101,7 +104,7 @@ const struct ccdtg_afe *ccdtg_circuit_afe(const struct ccdtg_circuit *circuit);
 /* Counts through the AFE's, the sensor's and the circuit's own tallies; NULL past the last. */
 const struct ccdtg_tally *ccdtg_circuit_tally_at(const struct ccdtg_circuit *circuit, size_t index);
 
-/* Counts through the sensor's and the circuit's rules, for listings; NULL past the last. */
+/* Counts through the rules that no one family owns, for listings; NULL past the last. */
 const struct ccdtg_rule *ccdtg_circuit_rule_at(size_t index);
 
 #endif

@@ -54,6 +54,15 @@ static const struct ccdtg_rule rules[] = {
     [LM98503_IDLE_EDGE] = {"lm98503" CCDTG_IDLE_EDGE, NATIONAL_RULE_IDLE_EDGE, PIN(CLK)},
 };
 
+static const struct ccdtg_need needs[] = {
+    {CCDTG_NEED_CLOCK, LM98503_CLK, .beside = PIN(SHP) | PIN(SHD), .rest_ps = CCDTG_US(1)},
+    {CCDTG_NEED_RESET, .signal = LM98503_RESET},
+    {CCDTG_NEED_STANDBY, LM98503_POWERED_DOWN, .name = "power-down (register 0xC bit 0)"},
+    {CCDTG_NEED_PULSE, LM98503_BLKCLP, .when = PIN(LOOP_ON), .beside = PIN(BOL) | PIN(ACLP)},
+    {CCDTG_NEED_PULSE, LM98503_ACLP, .beside = PIN(BOL) | PIN(BLKCLP)},
+    {CCDTG_NEED_TOGGLE, LM98503_BOL, .when = PIN(SETS_DIFFER), .beside = PIN(BLKCLP) | PIN(ACLP)},
+};
+
 static const struct ccdtg_assumption assumptions[] = {
     [LM98503_CONTROL_DELAY] = {NATIONAL_ASSUME_CONTROL_DELAY("BOL, BLKCLP and ACLP"),
                                "Give one pixel of a four-pixel CFA pattern more gain, and see "
@@ -141,6 +150,9 @@ const struct ccdtg_family ccdtg_lm98503_family = {
     .register_count = CCDTG_COUNT(registers),
     .rules = rules,
     .rule_count = CCDTG_COUNT(rules),
+    .period_rules = CCDTG_BIT(LM98503_T_CLK) | CCDTG_BIT(LM98503_T_SCLK),
+    .needs = needs,
+    .need_count = CCDTG_COUNT(needs),
     .assumptions = assumptions,
     .assumption_count = CCDTG_COUNT(assumptions),
     .parts = parts,

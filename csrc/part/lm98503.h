@@ -17,6 +17,12 @@ enum lm98503_pin {
     LM98503_RESET,
 };
 
+enum lm98503_state {
+    LM98503_POWERED_DOWN = CCDTG_FIRST_STATE,
+    LM98503_LOOP_ON,
+    LM98503_SETS_DIFFER, /* the CFA registers pick a gain or an offset that set 0 does not have */
+};
+
 enum lm98503_input { LM98503_VIN, LM98503_AUX_IN };
 
 enum lm98503_register {

@@ -81,6 +81,18 @@ static const struct ccdtg_rule rules[] = {
                            PIN(MCLK) | PIN(SHD)},
 };
 
+static const struct ccdtg_need needs[] = {
+    {CCDTG_NEED_CLOCK, LM98513_MCLK, .beside = PIN(SHD) | PIN(PULSE_N), .rest_ps = CCDTG_US(1)},
+    {CCDTG_NEED_RESET, .signal = LM98513_RESET_N},
+    {CCDTG_NEED_STANDBY, LM98513_POWERED_DOWN, .name = "power-down (register 6 bit 3)"},
+    {CCDTG_NEED_OUTPUTS, .signal = LM98513_OE},
+    {CCDTG_NEED_PULSE, LM98513_CLPIN, .unless = PIN(ON_TEST_INPUT), .beside = PIN(BLKCLP)},
+    {CCDTG_NEED_TOGGLE, LM98513_CLAMPED, "the clamp, which pulse_n gates,",
+     PIN(CLPIN) | PIN(PULSE_N), .when = PIN(CLAMPS_BY_PULSE), .unless = PIN(ON_TEST_INPUT),
+     .beside = PIN(CLPIN)},
+    {CCDTG_NEED_PULSE, LM98513_BLKCLP, .when = PIN(LOOP_ON_PIN), .beside = PIN(CLPIN)},
+};
+
 static const struct ccdtg_assumption assumptions[] = {
     [LM98513_CONTROL_DELAY] = {NATIONAL_ASSUME_CONTROL_DELAY("BLKCLP"),
                                "Move one bright pixel along the black ones, and see from where on "
@@ -139,6 +151,9 @@ const struct ccdtg_family ccdtg_lm98513_family = {
     .readable = true,
     .rules = rules,
     .rule_count = CCDTG_COUNT(rules),
+    .period_rules = CCDTG_BIT(LM98513_T_MCLK) | CCDTG_BIT(LM98513_T_SCLK),
+    .needs = needs,
+    .need_count = CCDTG_COUNT(needs),
     .registers = registers,
     .register_count = CCDTG_COUNT(registers),
     .assumptions = assumptions,

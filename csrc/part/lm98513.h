@@ -20,6 +20,14 @@ enum lm98513_pin {
     LM98513_SHP,
 };
 
+enum lm98513_state {
+    LM98513_POWERED_DOWN = CCDTG_FIRST_STATE,
+    LM98513_ON_TEST_INPUT,
+    LM98513_LOOP_ON_PIN, /* the loops are on, with no automatic BLKCLP */
+    LM98513_CLAMPS_BY_PULSE,
+    LM98513_CLAMPED,
+};
+
 /* Also the order of each pair of registers. A line's first pixel is pixel 1, so it is odd. */
 enum lm98513_input { LM98513_EVEN, LM98513_ODD, LM98513_VIN_TEST };
 

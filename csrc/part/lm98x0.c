@@ -75,6 +75,14 @@ static const struct ccdtg_rule rules[] = {
                         "wait for the references to settle", SERIAL | PIN(D0_SDI) | PIN(SAMPCLK)},
 };
 
+static const struct ccdtg_need needs[] = {
+    {CCDTG_NEED_CLOCK, LM98X0_MCLK, .beside = PIN(SAMPCLK) | PIN(NEWLINE)},
+    {CCDTG_NEED_CLOCK, LM98X0_SAMPCLK, .beside = PIN(NEWLINE)},
+    {CCDTG_NEED_STANDBY, LM98X0_POWERED_DOWN, .name = "power-down (register 7 bit 0)"},
+    {CCDTG_NEED_OUTPUTS, LM98X0_NEWLINE, .opens_port = true},
+    {CCDTG_NEED_TOGGLE, .signal = LM98X0_NEWLINE},
+};
+
 static const struct ccdtg_assumption assumptions[] = {
     [LM98X0_OUTPUT_HALF_CLOCKS] =
         {"output_half_clocks", 1, 1, 4, true,
@@ -150,6 +158,9 @@ const struct ccdtg_family ccdtg_lm98x0_family = {
     .register_count = CCDTG_COUNT(registers),
     .rules = rules,
     .rule_count = CCDTG_COUNT(rules),
+    .period_rules = CCDTG_BIT(LM98X0_T_MCLK),
+    .needs = needs,
+    .need_count = CCDTG_COUNT(needs),
     .assumptions = assumptions,
     .assumption_count = CCDTG_COUNT(assumptions),
     .parts = parts,

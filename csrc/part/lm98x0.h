@@ -15,6 +15,8 @@ enum lm98x0_pin {
     LM98X0_D_DIR,
 };
 
+enum lm98x0_state { LM98X0_POWERED_DOWN = CCDTG_FIRST_STATE };
+
 enum lm98x0_input { LM98X0_OS_R, LM98X0_OS_G, LM98X0_OS_B };
 
 enum lm98x0_register { LM98X0_MODE, LM98X0_OFFSET_R, LM98X0_GAIN_R = 4, LM98X0_TEST = 7 };

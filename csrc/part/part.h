@@ -3,6 +3,7 @@
 #define CCDTG_PART_PART_H
 
 #include "base/time.h"
+#include "part/need.h"
 #include "part/pins.h"
 #include "part/rule.h"
 
@@ -14,7 +15,7 @@ enum {
     CCDTG_MAX_CHANNELS = 4, /* gain and offset sets */
     CCDTG_MAX_REGISTERS = 16,
     CCDTG_MAX_ASSUMPTIONS = 24,
-    CCDTG_MAX_AFE_RULES = 24,
+    CCDTG_MAX_AFE_RULES = 32, /* a family's, and the three that its needs give it */
 };
 
 struct ccdtg_register {
@@ -58,6 +59,9 @@ struct ccdtg_family {
     size_t register_count;
     const struct ccdtg_rule *rules; /* names carry the family: "lm98503.t_clk" */
     size_t rule_count;
+    uint32_t period_rules; /* as a mask: those that rate a frequency, and go by the mean period */
+    const struct ccdtg_need *needs;
+    size_t need_count;
     const struct ccdtg_assumption *assumptions;
     size_t assumption_count;
     const struct ccdtg_part *parts;

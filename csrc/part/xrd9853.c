@@ -4,6 +4,7 @@
 #include "base/error.h"
 
 #define PIN(name) CCDTG_BIT(XRD9853_##name)
+#define LINE (PIN(CLAMP) | PIN(ENABLECAL))
 #define CDS (PIN(RSTCCD) | PIN(SHP) | PIN(SHD))
 
 const struct xrd9853_variant ccdtg_xrd9853_variants[2] = {
@@ -69,6 +70,19 @@ static const struct ccdtg_rule rules[] = {
                           "a factory test register was changed",
                           "write 0x10 to register 2, or 0x18 for TESTVIN, and leave 3 alone",
                           PIN(LOAD) | PIN(SCLK) | PIN(SDI)},
+};
+
+static const struct ccdtg_need needs[] = {
+    {CCDTG_NEED_CLOCK, XRD9853_RSTCCD, .beside = PIN(SHP) | PIN(SHD) | LINE},
+    {CCDTG_NEED_CLOCK, XRD9853_SHP, .beside = PIN(RSTCCD) | PIN(SHD) | LINE},
+    {CCDTG_NEED_CLOCK, XRD9853_SHD, .unless = PIN(ON_TESTVIN),
+     .beside = PIN(RSTCCD) | PIN(SHP) | LINE},
+    {CCDTG_NEED_RESET, .signal = XRD9853_RESET},
+    {CCDTG_NEED_STANDBY, .signal = XRD9853_STBY1_N},
+    {CCDTG_NEED_STANDBY, XRD9853_STBY2_N, .unless = PIN(ON_TESTVIN)},
+    {CCDTG_NEED_OUTPUTS, .signal = XRD9853_OE_N},
+    {CCDTG_NEED_PULSE, XRD9853_CLAMP, .unless = PIN(ON_TESTVIN), .beside = PIN(ENABLECAL)},
+    {CCDTG_NEED_PULSE, XRD9853_ENABLECAL, .unless = PIN(ON_TESTVIN), .beside = PIN(CLAMP)},
 };
 
 static const struct ccdtg_assumption assumptions[] = {
@@ -182,6 +196,9 @@ const struct ccdtg_family ccdtg_xrd9853_family = {
     .register_count = CCDTG_COUNT(registers),
     .rules = rules,
     .rule_count = CCDTG_COUNT(rules),
+    .period_rules = CCDTG_BIT(XRD9853_T_PIX) | CCDTG_BIT(XRD9853_T_SC),
+    .needs = needs,
+    .need_count = CCDTG_COUNT(needs),
     .assumptions = assumptions,
     .assumption_count = CCDTG_COUNT(assumptions),
     .parts = parts,

@@ -20,6 +20,8 @@ enum xrd9853_pin {
     XRD9853_OE_N,
 };
 
+enum xrd9853_state { XRD9853_ON_TESTVIN = CCDTG_FIRST_STATE }; /* with its switch closed */
+
 enum xrd9853_input { XRD9853_IN_NEG, XRD9853_IN_POS, XRD9853_TESTVIN };
 
 enum xrd9853_register { XRD9853_GAIN, XRD9853_OFFSET, XRD9853_TEST };

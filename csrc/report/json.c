@@ -100,6 +100,10 @@ static json_t *report_json(const struct ccdtg_report *report) {
             append(&violations, violation_json(&report->tallies[i]));
         }
     }
+    json_t *left_out = json_array();
+    for (size_t i = 0; i < report->left_out_count; i++) {
+        append(&left_out, json_string(report->left_out[i]));
+    }
     size_t listed = 0;
     for (; listed < report->serial_words && listed < CCDTG_REPORT_SERIAL_WORDS; listed++) {
         append(&serial, word_json(family, &report->serial[listed]));
@@ -107,9 +111,10 @@ static json_t *report_json(const struct ccdtg_report *report) {
     for (size_t i = 0; i < family->register_count; i++) {
         append(&registers, json_integer(report->registers[i]));
     }
-    return json_pack("{si ss sb sI sI so* so* so so so sI so}", "format", CCDTG_REPORT_FORMAT,
-                     "part", report->part->name, "passed", ccdtg_report_passed(report),
-                     "pixel_period_ps", (json_int_t)report->pixel_period_ps, "pixel_periods",
+    return json_pack("{si ss sb ss so sI sI so* so* so so so sI so}", "format", CCDTG_REPORT_FORMAT,
+                     "part", report->part->name, "passed", ccdtg_report_passed(report), "verdict",
+                     ccdtg_report_verdict(report), "left_out", left_out, "pixel_period_ps",
+                     (json_int_t)report->pixel_period_ps, "pixel_periods",
                      (json_int_t)report->pixel_periods, "picture",
                      report->frames > 0 ? picture_json(report) : NULL, "calibration",
                      report->calibration.frames > 0 ? calibration_json(&report->calibration) : NULL,

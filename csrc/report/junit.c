@@ -2,6 +2,9 @@
 
 #include "base/output_file.h"
 #include "base/text.h"
+#include "report/report.h"
+
+#include <stdlib.h>
 
 static void put_attribute(FILE *stream, const char *name, const char *first, const char *second) {
     (void)fprintf(stream, " %s=\"", name);
@@ -22,7 +25,9 @@ static void put_case(FILE *stream, const char *suite, const struct ccdtg_junit_c
         (void)fputs("/>\n", stream);
         return;
     }
-    const char *const tag = test->outcome == CCDTG_JUNIT_FAILURE ? "failure" : "error";
+    const char *const tag = test->outcome == CCDTG_JUNIT_FAILURE ? "failure"
+                            : test->outcome == CCDTG_JUNIT_ERROR ? "error"
+                                                                 : "skipped";
     (void)fprintf(stream, ">\n      <%s", tag);
     put_attribute(stream, "message", test->message, NULL);
     (void)fputc('>', stream);
@@ -32,7 +37,7 @@ static void put_case(FILE *stream, const char *suite, const struct ccdtg_junit_c
 
 bool ccdtg_junit_write(const char *path, const char *suite, const struct ccdtg_junit_case *cases,
                        size_t count, struct ccdtg_error *error) {
-    size_t outcomes[3] = {0};
+    size_t outcomes[CCDTG_JUNIT_SKIPPED + 1] = {0};
     for (size_t i = 0; i < count; i++) {
         outcomes[cases[i].outcome]++;
     }
@@ -43,11 +48,49 @@ bool ccdtg_junit_write(const char *path, const char *suite, const struct ccdtg_j
     (void)fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n  <testsuite",
                 output.stream);
     put_attribute(output.stream, "name", suite, NULL);
-    (void)fprintf(output.stream, " tests=\"%zu\" failures=\"%zu\" errors=\"%zu\">\n", count,
+    (void)fprintf(output.stream, " tests=\"%zu\" failures=\"%zu\" errors=\"%zu\"", count,
                   outcomes[CCDTG_JUNIT_FAILURE], outcomes[CCDTG_JUNIT_ERROR]);
+    if (outcomes[CCDTG_JUNIT_SKIPPED] > 0) {
+        (void)fprintf(output.stream, " skipped=\"%zu\"", outcomes[CCDTG_JUNIT_SKIPPED]);
+    }
+    (void)fputs(">\n", output.stream);
     for (size_t i = 0; i < count; i++) {
         put_case(output.stream, suite, &cases[i]);
     }
     (void)fputs("  </testsuite>\n</testsuites>\n", output.stream);
     return ccdtg_output_commit(&output, error);
+}
+
+static struct ccdtg_junit_case rule_case(const struct ccdtg_tally *tally,
+                                         struct ccdtg_error *words) {
+    struct ccdtg_junit_case test = {tally->rule->name, CCDTG_JUNIT_PASSED, words->text, 0.0};
+    if (tally->violations > 0 && tally->rule->severity == CCDTG_ERROR) {
+        test.outcome = CCDTG_JUNIT_FAILURE;
+        ccdtg_tally_message(tally, words->text, sizeof words->text);
+    } else if (tally->checks == 0 || tally->undecided > 0) {
+        test.outcome = CCDTG_JUNIT_SKIPPED;
+        test.message = tally->checks == 0 ? "not checked" : "undecided at this resolution";
+    }
+    return test;
+}
+
+bool ccdtg_report_write_junit(const struct ccdtg_report *report, const char *path,
+                              struct ccdtg_error *error) {
+    struct ccdtg_junit_case cases[CCDTG_REPORT_TALLIES + 1];
+    struct ccdtg_error *const words = calloc(report->tally_count + 1, sizeof *words);
+    if (words == NULL) {
+        return CCDTG_FAIL(error, "%s: no memory for the results", path);
+    }
+    cases[0] = (struct ccdtg_junit_case){
+        "whole", report->left_out_count > 0 ? CCDTG_JUNIT_SKIPPED : CCDTG_JUNIT_PASSED, words->text,
+        0.0};
+    for (size_t i = 0; i < report->left_out_count; i++) {
+        ccdtg_error_append(words, "%s%s", i == 0 ? "left out: " : "; ", report->left_out[i]);
+    }
+    for (size_t i = 0; i < report->tally_count; i++) {
+        cases[i + 1] = rule_case(&report->tallies[i], &words[i + 1]);
+    }
+    const bool ok = ccdtg_junit_write(path, "check", cases, report->tally_count + 1, error);
+    free(words);
+    return ok;
 }

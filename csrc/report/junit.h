@@ -6,7 +6,12 @@
 
 #include <stddef.h>
 
-enum ccdtg_junit_outcome { CCDTG_JUNIT_PASSED, CCDTG_JUNIT_FAILURE, CCDTG_JUNIT_ERROR };
+enum ccdtg_junit_outcome {
+    CCDTG_JUNIT_PASSED,
+    CCDTG_JUNIT_FAILURE,
+    CCDTG_JUNIT_ERROR,
+    CCDTG_JUNIT_SKIPPED
+};
 
 struct ccdtg_junit_case {
     const char *name; /* unique in the suite; the class name is SUITE.NAME */

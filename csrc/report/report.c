@@ -1,5 +1,6 @@
 #include "report/report.h"
 
+#include <stdio.h>
 #include <string.h>
 
 void ccdtg_report_init(struct ccdtg_report *report, const struct ccdtg_part *part) {
@@ -10,8 +11,20 @@ void ccdtg_report_init(struct ccdtg_report *report, const struct ccdtg_part *par
 
 void ccdtg_report_add_tally(struct ccdtg_report *report, const struct ccdtg_tally *tally) {
     if (report->tally_count < CCDTG_REPORT_TALLIES) {
-        report->tallies[report->tally_count++] = *tally;
+        report->tallies[report->tally_count] = *tally;
+        ccdtg_tally_conclude(&report->tallies[report->tally_count++]);
     }
+}
+
+void ccdtg_report_leave_out(struct ccdtg_report *report, const char *clause) {
+    if (report->left_out_count < CCDTG_REPORT_OMISSIONS) {
+        (void)snprintf(report->left_out[report->left_out_count++], sizeof report->left_out[0],
+                       "%.*s", (int)sizeof report->left_out[0] - 1, clause);
+    }
+}
+
+const char *ccdtg_report_verdict(const struct ccdtg_report *report) {
+    return !ccdtg_report_passed(report) ? "FAIL" : report->left_out_count > 0 ? "PARTIAL" : "PASS";
 }
 
 void ccdtg_report_add_serial(struct ccdtg_report *report, const struct ccdtg_serial_word *word) {

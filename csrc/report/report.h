@@ -1,5 +1,5 @@
 /* What a run or a trace check found, and report.json. A report is plain data of a fixed size
- * (about 40 kB), which outlives the models that filled it. */
+ * (about 60 kB), which outlives the models that filled it. */
 #ifndef CCDTG_REPORT_REPORT_H
 #define CCDTG_REPORT_REPORT_H
 
@@ -7,7 +7,12 @@
 
 #include <math.h>
 
-enum { CCDTG_REPORT_FORMAT = 1, CCDTG_REPORT_TALLIES = 64, CCDTG_REPORT_SERIAL_WORDS = 1024 };
+enum {
+    CCDTG_REPORT_FORMAT = 1,
+    CCDTG_REPORT_TALLIES = 96,
+    CCDTG_REPORT_SERIAL_WORDS = 1024,
+    CCDTG_REPORT_OMISSIONS = 12
+};
 
 /* A frame against the prediction from the scene. NAN where this scene cannot tell. */
 struct ccdtg_figures {
@@ -50,6 +55,10 @@ struct ccdtg_report {
     struct ccdtg_tally tallies[CCDTG_REPORT_TALLIES];
     size_t tally_count;
 
+    /* What a trace could not show. With any of these, no broken rule is still no plain pass. */
+    char left_out[CCDTG_REPORT_OMISSIONS][200];
+    size_t left_out_count;
+
     struct ccdtg_serial_word serial[CCDTG_REPORT_SERIAL_WORDS]; /* the first ones */
     uint64_t serial_words;                                      /* all, listed or not */
     uint8_t registers[CCDTG_MAX_REGISTERS];                     /* at the end */
@@ -65,6 +74,9 @@ void ccdtg_report_init(struct ccdtg_report *report, const struct ccdtg_part *par
 void ccdtg_report_add_tally(struct ccdtg_report *report, const struct ccdtg_tally *tally);
 void ccdtg_report_add_serial(struct ccdtg_report *report, const struct ccdtg_serial_word *word);
 
+/* Takes a clause such as "no pixel was converted". */
+void ccdtg_report_leave_out(struct ccdtg_report *report, const char *clause);
+
 /* NULL if the report has no rule of that name. */
 const struct ccdtg_tally *ccdtg_report_find(const struct ccdtg_report *report, const char *rule);
 
@@ -74,6 +86,13 @@ size_t ccdtg_report_broken(const struct ccdtg_report *report, enum ccdtg_severit
 static inline bool ccdtg_report_passed(const struct ccdtg_report *report) {
     return ccdtg_report_broken(report, CCDTG_ERROR) == 0;
 }
+
+/* "PASS", "PARTIAL" (passed, but something was left out) or "FAIL". */
+const char *ccdtg_report_verdict(const struct ccdtg_report *report);
+
+/* A test case for each rule, after one that is skipped if anything was left out. */
+bool ccdtg_report_write_junit(const struct ccdtg_report *report, const char *path,
+                              struct ccdtg_error *error);
 
 /* Writes report.json to this path, whole or not at all. */
 bool ccdtg_report_write(const struct ccdtg_report *report, const char *path,

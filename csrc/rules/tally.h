@@ -8,6 +8,26 @@
 
 #include <stddef.h>
 
+/* Periods in a row, with no gap between them. */
+struct ccdtg_periods {
+    ccdtg_ps span_ps;
+    int64_t count;
+};
+
+/* A rated frequency is judged on the mean period. The time that periods gain on a limit adds up,
+ * and those that lose pay it back, so jitter comes to nothing and a runt or a steady excess does
+ * not. All this rests while periods lie well inside the limits. */
+struct ccdtg_mean_period {
+    bool used;
+    ccdtg_ps last_ps;           /* the end of the last period */
+    ccdtg_ps gained_ps;         /* on the least period; if negative, on the longest */
+    struct ccdtg_periods since; /* that was 0 */
+    uint64_t outside;           /* periods in a row */
+    bool telling;               /* `since` is the stretch of the first violation */
+    struct ccdtg_periods close; /* periods near a limit, which only their mean can decide */
+    uint64_t pending;           /* of those, the ones that count as undecided so far */
+};
+
 struct ccdtg_tally {
     uint64_t checks;
     /* Values in this range have been seen to pass, so that the usual check is one comparison. */
@@ -29,7 +49,9 @@ struct ccdtg_tally {
     ccdtg_ps first_ps;
     int64_t first_value;
     int64_t first_limit;
-    char detail[160]; /* more about the first violation, or empty */
+    char detail[200]; /* more about the first violation, or empty */
+
+    struct ccdtg_mean_period mean; /* set mean.used for a rule about a clock's period */
 };
 
 void ccdtg_tally_init(struct ccdtg_tally *tally, const struct ccdtg_rule *rule);
@@ -72,6 +94,12 @@ static inline bool ccdtg_tally_that(struct ccdtg_tally *tally, ccdtg_ps now_ps, 
 /* Call after a check has failed. Keeps the text if that was the rule's first violation. */
 CCDTG_RARE void ccdtg_tally_detail(struct ccdtg_tally *tally, const char *format, ...)
     CCDTG_PRINTF(2, 3);
+
+/* For a rule whose every violation is worth telling: adds to the text, as far as there is room. */
+void ccdtg_tally_add_detail(struct ccdtg_tally *tally, const char *text);
+
+/* For a copy at the end of a run. A few periods that all lie past a limit are no jitter. */
+void ccdtg_tally_conclude(struct ccdtg_tally *tally);
 
 /* The first violation in words: value, limit, time and cure. */
 void ccdtg_tally_message(const struct ccdtg_tally *tally, char *text, size_t size);

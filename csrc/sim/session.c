@@ -193,7 +193,7 @@ bool ccdtg_session_apply(struct ccdtg_session *session, const struct ccdtg_plan 
 
 void ccdtg_session_report(const struct ccdtg_session *session, struct ccdtg_report *report) {
     ccdtg_host_catch_up(&session->host);
-    ccdtg_circuit_advance(session->circuit, ccdtg_session_now(session));
+    ccdtg_circuit_conclude(session->circuit, ccdtg_session_now(session));
     *report = session->found;
     report->pixel_period_ps = session->plan.pixel_ps;
     report->pixel_periods = session->engine->clocks / session->plan.pixel_clocks;

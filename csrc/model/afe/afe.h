@@ -10,7 +10,7 @@
 
 #include "model/bus.h"
 #include "part/part.h"
-#include "rules/tally.h"
+#include "rules/needs.h"
 
 enum ccdtg_corner {
     CCDTG_CORNER_TYPICAL,
@@ -100,7 +100,10 @@ struct ccdtg_afe {
     double tap_v[2];                  /* the analog output per channel, where there is one */
     struct ccdtg_bus bus;             /* the data bus, with the family's flags above it */
     struct ccdtg_bus sdo;
-    struct ccdtg_tally tallies[CCDTG_MAX_AFE_RULES]; /* in the order of the family's rules */
+    struct ccdtg_needs needs;
+    /* The family's rules in order, and then those that ccdtg_afe_conclude() judges. */
+    struct ccdtg_tally tallies[CCDTG_MAX_AFE_RULES];
+    size_t tally_count;
 };
 
 #define CCDTG_FAMILY(name) extern const struct ccdtg_afe_model ccdtg_##name##_model;
@@ -116,6 +119,9 @@ struct ccdtg_afe_config ccdtg_afe_default_config(const struct ccdtg_part *part);
 void ccdtg_afe_init(struct ccdtg_afe *afe, const struct ccdtg_afe_model *model,
                     const struct ccdtg_afe_config *config, const struct ccdtg_afe_hooks *hooks,
                     uint32_t pins);
+
+/* Judges the family's needs as if the run ended so. Returns as ccdtg_needs_judge() does. */
+uint32_t ccdtg_afe_conclude(struct ccdtg_afe *afe, const struct ccdtg_run_end *end);
 
 /* For a model whose reset pin is asserted. */
 void ccdtg_afe_reset_registers(struct ccdtg_afe *afe);
@@ -137,12 +143,13 @@ static inline void ccdtg_afe_step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32
 }
 
 /* Defines a model's `step` from a `body` of the same type. Nearly every instant moves just
- * one of three pins, so each of them gets a copy of the body that holds only what that pin does. */
+ * one of three pins, so each of them gets a copy of the body that holds only what that pin does.
+ * Those three must be clocks. It also notes each change for the family's needs. */
 #define CCDTG_AFE_DEFINE_STEP(step, body, first, second, third)                                    \
-    CCDTG_AFE_STEP_COPY(step##_first, body, first)                                                 \
-    CCDTG_AFE_STEP_COPY(step##_second, body, second)                                               \
-    CCDTG_AFE_STEP_COPY(step##_third, body, third)                                                 \
-    CCDTG_AFE_STEP_COPY(step##_any, body, changed)                                                 \
+    CCDTG_AFE_STEP_COPY(step##_first, body, first, count)                                          \
+    CCDTG_AFE_STEP_COPY(step##_second, body, second, count)                                        \
+    CCDTG_AFE_STEP_COPY(step##_third, body, third, count)                                          \
+    CCDTG_AFE_STEP_COPY(step##_any, body, changed, note)                                           \
     static void step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) {                   \
         if (changed == (first)) {                                                                  \
             step##_first(afe, now_ps, changed);                                                    \
@@ -154,10 +161,11 @@ static inline void ccdtg_afe_step(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32
             step##_any(afe, now_ps, changed);                                                      \
         }                                                                                          \
     }
-#define CCDTG_AFE_STEP_COPY(name, body, pins)                                                      \
+#define CCDTG_AFE_STEP_COPY(name, body, pins, how)                                                 \
     static CCDTG_APART __attribute__((flatten)) void name(struct ccdtg_afe *afe, ccdtg_ps now_ps,  \
                                                           uint32_t changed) {                      \
         (void)changed;                                                                             \
+        ccdtg_needs_##how(&afe->needs, now_ps, pins);                                              \
         body(afe, now_ps, pins);                                                                   \
     }
 

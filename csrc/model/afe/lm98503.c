@@ -97,7 +97,21 @@ static void apply_offsets(struct chip *chip) {
     }
 }
 
-static void apply_registers(struct chip *chip) {
+static bool sets_differ(const struct chip *chip) {
+    const uint8_t *const registers = chip->afe.registers;
+    bool differ = false;
+    for (unsigned line = 0; line < 2; line++) {
+        for (unsigned pixel = 0; pixel <= ((registers[LM98503_CFA_COUNTS] >> 2 * line) & 3U);
+             pixel++) {
+            const unsigned set = (registers[LM98503_CFA_LINE_0 + line] >> 2 * pixel) & 3U;
+            differ |= registers[LM98503_GAIN_0 + set] != registers[LM98503_GAIN_0] ||
+                      registers[LM98503_OFFSET_0 + set] != registers[LM98503_OFFSET_0];
+        }
+    }
+    return differ && control(chip, LM98503_CDS);
+}
+
+static void apply_registers(struct chip *chip, ccdtg_ps now_ps) {
     static const double factors[] = {1.0, 1.0 / 4, 1.0 / 8, 1.0 / 16};
     const uint8_t *const registers = chip->afe.registers;
     const uint8_t taps = registers[LM98503_CONTROL_1];
@@ -117,6 +131,11 @@ static void apply_registers(struct chip *chip) {
     loop->factor = factors[(registers[LM98503_CONTROL_0] >> LM98503_INTEGRATION_SHIFT) & 3] *
                    chip->afe.config.assume[LM98503_LOOP_GAIN];
     apply_offsets(chip);
+
+    struct ccdtg_needs *const needs = &chip->afe.needs;
+    ccdtg_needs_set_state(needs, now_ps, LM98503_POWERED_DOWN, control(chip, LM98503_POWER_DOWN));
+    ccdtg_needs_set_state(needs, now_ps, LM98503_LOOP_ON, loop->enabled);
+    ccdtg_needs_set_state(needs, now_ps, LM98503_SETS_DIFFER, sets_differ(chip));
 }
 
 static void write_register(struct chip *chip, const struct ccdtg_serial_word *word) {
@@ -131,7 +150,7 @@ static void write_register(struct chip *chip, const struct ccdtg_serial_word *wo
         ccdtg_tally_value(&afe->tallies[LM98503_BLACK_LEVEL_RANGE], word->time_ps, word->data);
     }
     afe->registers[word->address] = word->data & afe->model->family->registers[word->address].mask;
-    apply_registers(chip);
+    apply_registers(chip, word->time_ps);
 }
 
 /* Moves the CFA count on by a pixel, and gives that pixel's gain and offset set. */
@@ -309,7 +328,7 @@ static void restart(struct chip *chip, ccdtg_ps now_ps) {
     };
     ccdtg_pipeline_clear(&chip->pipeline, (int)chip->afe.config.assume[LM98503_CONTROL_DELAY]);
     ccdtg_port_restart(&chip->port, &chip->afe, now_ps, CCDTG_LONG_AGO);
-    apply_registers(chip);
+    apply_registers(chip, now_ps);
 }
 
 static CCDTG_APART void reset(struct chip *chip, ccdtg_ps now_ps) {
@@ -425,6 +444,7 @@ static void init(struct ccdtg_afe *afe) {
     const double *const assume = afe->config.assume;
     chip->inverted = (assumes(chip, LM98503_SAMPLE_CLK_HIGH) ? 0 : PIN(CLK)) |
                      (assumes(chip, LM98503_ACLP_ACTIVE_HIGH) ? 0 : PIN(ACLP));
+    ccdtg_needs_set_idle(&afe->needs, afe->needs.setup.idle_pins ^ (chip->inverted & PIN(ACLP)));
     chip->hold_ps = llround(assume[LM98503_OUTPUT_HOLD_NS] * 1e3);
     chip->valid_ps = llround(assume[LM98503_OUTPUT_VALID_NS] * 1e3);
     if ((afe->config.preset_mask & CCDTG_BIT(LM98503_BLACK_LEVEL)) == 0) {

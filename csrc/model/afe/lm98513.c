@@ -105,6 +105,7 @@ static CCDTG_APART void update_clamp(struct chip *chip, ccdtg_ps now_ps) {
     if (closed != (chip->load.kind == CCDTG_LOAD_CLAMPED)) {
         chip->load.kind = closed ? CCDTG_LOAD_CLAMPED : CCDTG_LOAD_OPEN;
         report_loads(chip, now_ps);
+        ccdtg_needs_set_state(&chip->afe.needs, now_ps, LM98513_CLAMPED, closed);
     }
 }
 
@@ -141,7 +142,7 @@ static enum lm98513_clamp_mode clamp_mode_of(uint8_t input_bits) {
     return (enum lm98513_clamp_mode)((input_bits >> LM98513_CLAMP_MODE_SHIFT) & 3);
 }
 
-static void apply_registers(struct chip *chip) {
+static void apply_registers(struct chip *chip, ccdtg_ps now_ps) {
     const uint8_t *const registers = chip->afe.registers;
     for (unsigned i = 0; i < CHANNELS; i++) {
         const uint8_t taps = registers[LM98513_SOFTWARE_EVEN + i];
@@ -153,6 +154,16 @@ static void apply_registers(struct chip *chip) {
     chip->sample_level = input_control(chip, LM98513_SHD_POLARITY) ? 0 : PIN(SHD);
     chip->clamp_mode = clamp_mode_of(registers[LM98513_INPUT_CONTROL]);
     apply_black_control(chip);
+
+    struct ccdtg_needs *const needs = &chip->afe.needs;
+    const bool automatic = (registers[LM98513_BLACK_CONTROL] & LM98513_AUTO_BLKCLP) != 0;
+    ccdtg_needs_set_state(needs, now_ps, LM98513_POWERED_DOWN,
+                          input_control(chip, LM98513_POWER_DOWN));
+    ccdtg_needs_set_state(needs, now_ps, LM98513_ON_TEST_INPUT,
+                          input_control(chip, LM98513_TEST_INPUT));
+    ccdtg_needs_set_state(needs, now_ps, LM98513_LOOP_ON_PIN, chip->loop.enabled && !automatic);
+    ccdtg_needs_set_state(needs, now_ps, LM98513_CLAMPS_BY_PULSE,
+                          chip->clamp_mode == LM98513_CLAMP_BY_PULSE);
 }
 
 static bool is_pair(uint8_t address, enum lm98513_register even) {
@@ -177,7 +188,7 @@ static void write_register(struct chip *chip, const struct ccdtg_serial_word *wo
         return;
     }
     afe->registers[word->address] = word->data & mask;
-    apply_registers(chip);
+    apply_registers(chip, word->time_ps);
 }
 
 static void convert(struct chip *chip) {
@@ -308,7 +319,7 @@ static void restart(struct chip *chip, ccdtg_ps now_ps, ccdtg_ps reset_ps) {
     chip->loop = (struct ccdtg_black_loop){.channel_count = CHANNELS};
     ccdtg_pipeline_clear(&chip->pipeline, (int)afe->config.assume[LM98513_CONTROL_DELAY]);
     ccdtg_port_restart(&chip->port, afe, now_ps, reset_ps);
-    apply_registers(chip);
+    apply_registers(chip, now_ps);
 }
 
 static void end_clpin(struct chip *chip, ccdtg_ps now_ps) {

@@ -100,6 +100,7 @@ static CCDTG_APART void register_written(struct lm98x0 *chip, ccdtg_ps now_ps, i
         chip->settled_ps = now_ps + chip->afe.tallies[LM98X0_WAKE_UP].rule->min;
     }
     chip->powered = powered;
+    ccdtg_needs_set_state(&chip->afe.needs, now_ps, LM98X0_POWERED_DOWN, !powered);
     if (address == LM98X0_MODE) {
         chip->next_line = 0;
         choose_line(chip);
@@ -215,11 +216,29 @@ static double held(struct lm98x0 *chip, enum ccdtg_hold kind, ccdtg_ps now_ps) {
     return chip->afe.hooks.hold(chip->afe.hooks.context, chip->input, kind, now_ps);
 }
 
+/* Only the time in which MCLK ran counts. */
+static CCDTG_RARE void judge_starved(struct lm98x0 *chip, ccdtg_ps now_ps, ccdtg_ps span_ps) {
+    struct ccdtg_tally *const tally = &chip->afe.tallies[LM98X0_T_SAMPCLK];
+    if (chip->samp_fall_ps == CCDTG_LONG_AGO || chip->mclk_period_ps == 0) {
+        return;
+    }
+    const bool paused = span_ps >= CONVERSION_MCLKS * chip->mclk_period_ps;
+    if (!ccdtg_tally_clocks(tally, now_ps,
+                            paused ? chip->mclk_rises * chip->mclk_period_ps : span_ps,
+                            CONVERSION_MCLKS, chip->mclk_period_ps) &&
+        paused) {
+        ccdtg_tally_detail(tally, "mclk stood still for the rest of it");
+    }
+}
+
 /* The chip sees SampCLK only when MCLK rises. Jitter that leaves four rises in a period leaves the
  * ADC its four clocks. */
-static void judge_sampclk_period(struct lm98x0 *chip, ccdtg_ps now_ps) {
+static void judge_sampclk_period(struct lm98x0 *chip, ccdtg_ps now_ps, bool in_line) {
     const ccdtg_ps span_ps = now_ps - chip->samp_fall_ps;
-    if (chip->mclk_rises >= CONVERSION_MCLKS && span_ps < CONVERSION_MCLKS * chip->mclk_period_ps) {
+    if (chip->mclk_rises < CONVERSION_MCLKS - 1 && in_line && chip->powered) {
+        judge_starved(chip, now_ps, span_ps);
+    } else if (chip->mclk_rises >= CONVERSION_MCLKS &&
+               span_ps < CONVERSION_MCLKS * chip->mclk_period_ps) {
         ccdtg_tally_clocks(&chip->afe.tallies[LM98X0_T_SAMPCLK], now_ps, span_ps, 1, span_ps);
     } else {
         lm98x0_judge_mclks(chip, LM98X0_T_SAMPCLK, now_ps, chip->samp_fall_ps, CONVERSION_MCLKS);
@@ -229,7 +248,7 @@ static void judge_sampclk_period(struct lm98x0 *chip, ccdtg_ps now_ps) {
 
 static void sampclk_falls(struct lm98x0 *chip, ccdtg_ps now_ps, bool in_line) {
     ccdtg_tally_since(&chip->afe.tallies[LM98X0_T_SAMPHI], now_ps, chip->samp_rise_ps);
-    judge_sampclk_period(chip, now_ps);
+    judge_sampclk_period(chip, now_ps, in_line);
     chip->samp_fall_ps = now_ps;
     chip->fall_unseen = true;
     chip->colour = chip->colours[chip->colour_phase];

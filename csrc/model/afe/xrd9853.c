@@ -269,6 +269,7 @@ static void enter_mode(struct xrd9853 *chip) {
     const bool inverts = (chip->afe.pins & XRD9853_PIN(CLK_POL)) == 0;
     chip->inverted = inverts ? XRD9853_PIN(SHP) | XRD9853_PIN(SHD) | XRD9853_PIN(CLAMP) : 0;
     chip->inverted ^= assumed(chip, XRD9853_POL_HIGH_SHD_FALLS) != 0.0 ? 0 : XRD9853_PIN(SHD);
+    ccdtg_needs_set_idle(&chip->afe.needs, ccdtg_xrd9853_family.idle_pins ^ chip->inverted);
     chip->converting = is_active(chip, XRD9853_STBY1_N) && !is_active(chip, XRD9853_RESET);
     chip->on_testvin = !is_active(chip, XRD9853_STBY2_N);
     chip->latency = (uint32_t)assumed(chip, XRD9853_LATENCY_RISES) -
@@ -287,6 +288,12 @@ static void enter_mode(struct xrd9853 *chip) {
     ccdtg_xrd9853_set_gain(chip);
 }
 
+static void report_testvin(struct xrd9853 *chip, ccdtg_ps now_ps) {
+    ccdtg_needs_set_state(&chip->afe.needs, now_ps, XRD9853_ON_TESTVIN,
+                          chip->on_testvin &&
+                              chip->afe.registers[XRD9853_TEST] == XRD9853_TEST_TESTVIN);
+}
+
 static CCDTG_APART void other_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint32_t changed) {
     const uint16_t word = chip->word;
     if ((changed & MODE_PINS) != 0) {
@@ -297,6 +304,7 @@ static CCDTG_APART void other_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint3
     if ((changed & SERIAL_PINS) != 0 && !is_active(chip, XRD9853_RESET)) {
         ccdtg_xrd9853_port_step(chip, now_ps, changed);
     }
+    report_testvin(chip, now_ps);
     if (should_drive(chip) != chip->driving || (chip->driving && word != chip->word)) {
         chip->driving = should_drive(chip);
         drive(chip, now_ps);
@@ -331,6 +339,7 @@ static void init(struct ccdtg_afe *afe) {
     chip->port.sdi_ps = CCDTG_LONG_AGO;
     ccdtg_xrd9853_make_die(chip);
     enter_mode(chip);
+    report_testvin(chip, 0);
     chip->driving = should_drive(chip);
     drive(chip, -chip->valid_ps);
     chip->clamped = should_clamp(chip, 0);

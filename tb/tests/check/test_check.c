@@ -215,7 +215,7 @@ Test(check_trace, legal_clocks_are_never_broken_by_coarse_samples) {
         add("#%d %dm %ds\n", (half * 125 / 6 + 4) / 5 * 5, half % 2, half / 4 % 2);
     }
     check("lm9810");
-    cr_expect(!ccdtg_report_passed(&findings.report));
+    cr_expect_lt(rule("lm98x0.t_mclk")->min, 41000);
     request.resolution_ps = 5000;
     check("lm9810");
     cr_expect(ccdtg_report_passed(&findings.report));

@@ -156,10 +156,11 @@ const char *afe_broken(const struct afe_bench *bench) {
     int length = 0;
     names[0] = '\0';
     for (size_t i = 0; i < bench->afe->model->family->rule_count; i++) {
-        const struct ccdtg_tally *const tally = &bench->afe->tallies[i];
-        if (tally->violations > 0) {
+        struct ccdtg_tally tally = bench->afe->tallies[i];
+        ccdtg_tally_conclude(&tally);
+        if (tally.violations > 0) {
             length += snprintf(names + length, sizeof names - (size_t)length, "%s%s",
-                               length > 0 ? " " : "", strchr(tally->rule->name, '.') + 1);
+                               length > 0 ? " " : "", strchr(tally.rule->name, '.') + 1);
         }
     }
     return names;

@@ -31,7 +31,7 @@ static void expect_limit(void (*run)(int64_t), int64_t inside, int64_t past, con
 
 static void mclk_period(int64_t period_ps) {
     afe_clock(&bench, period_ps / 2, period_ps - period_ps / 2);
-    afe_falls(&bench, 4, 0);
+    afe_falls(&bench, 20, 0);
 }
 
 static void mclk_high(int64_t high_ps) {

@@ -1,0 +1,14 @@
+/* What a trace's findings amount to. Silence is never a pass. */
+#ifndef CCDTG_CHECK_VERDICT_H
+#define CCDTG_CHECK_VERDICT_H
+
+#include "check/check.h"
+
+/* Adds to the report all that keeps it from a plain pass, short of a broken rule. */
+void ccdtg_verdict_leave_out(struct ccdtg_trace_findings *findings);
+
+/* False if no rule is broken only because nothing was measured, or no timing could be decided. */
+bool ccdtg_verdict_usable(const char *file, ccdtg_ps resolution_ps,
+                          const struct ccdtg_trace_findings *findings, struct ccdtg_error *error);
+
+#endif

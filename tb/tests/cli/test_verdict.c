@@ -1,0 +1,133 @@
+/* What `check` makes of traces in which the chip cannot convert, or that show too little. */
+#include "fixtures/shell.h"
+
+#include <criterion/criterion.h>
+#include <stdio.h>
+
+TestSuite(verdict, .init = shell_open, .fini = shell_close);
+
+/* From `from` to `until` the pin leaves `rest` for `width` in each `period`. All in ns. With no
+ * period it does so once, and stays. */
+struct wire {
+    const char *name;
+    int rest;
+    long period;
+    long width;
+    long from;
+    long until;
+};
+
+static int level_at(const struct wire *wire, long now) {
+    const bool within = now >= wire->from && (wire->until == 0 || now < wire->until);
+    const bool away =
+        wire->period > 0 ? (now - wire->from) % wire->period < wire->width : wire->from > 0;
+    return wire->rest ^ (within && away);
+}
+
+static void write_trace(long end, const struct wire *wires) {
+    FILE *const file = fopen(shell_path("t.vcd"), "w");
+    cr_assert_not_null(file);
+    (void)fputs("$timescale 1ns $end\n", file);
+    for (int i = 0; wires[i].name != NULL; i++) {
+        (void)fprintf(file, "$var wire 1 %c %s $end\n", 'a' + i, wires[i].name);
+    }
+    (void)fputs("$enddefinitions $end\n", file);
+    for (long now = 0; now < end; now += 2) {
+        for (int i = 0; wires[i].name != NULL; i++) {
+            if (now == 0 || level_at(&wires[i], now) != level_at(&wires[i], now - 2)) {
+                (void)fprintf(file, "#%ld %d%c\n", now, level_at(&wires[i], now), 'a' + i);
+            }
+        }
+    }
+    (void)fprintf(file, "#%ld\n", end);
+    (void)fclose(file);
+}
+
+#define TRACE(end, ...) write_trace(end, (const struct wire[]){__VA_ARGS__, {0}})
+#define CHECK "ccdtg check t.vcd --out o --part "
+#define WIRE(pin, ...) ((struct wire){.name = pin, __VA_ARGS__})
+#define CLK WIRE("clk", .period = 60, 30, 10)
+#define LINES(pin, width, from) WIRE(pin, .period = 6000, width, from)
+#define FRAME(at)                                                                                  \
+    WIRE("ce_n", .rest = 1, 0, 0, at, (at) + 1400),                                                \
+        WIRE("sclk", .period = 100, 50, (at) + 50, (at) + 1350)
+#define CDS                                                                                        \
+    WIRE("rstccd", .period = 100, 10, 10), WIRE("shp", .period = 100, 20, 30),                     \
+        WIRE("shd", .period = 100, 20, 70)
+
+Test(verdict, a_clock_that_is_dead_or_stops_is_named) {
+    TRACE(9000, WIRE("mclk"), WIRE("sampclk", .rest = 1, 200, 100, 30));
+    shell_expect(1, "mclk never runs, while sampclk goes on", CHECK "lm9820");
+    TRACE(9000, WIRE("mclk", .period = 48, 24, 2, 8000), WIRE("sampclk", .rest = 1, 192, 96, 26));
+    shell_expect(1, "mclk stops, and rests for the last", CHECK "lm9820");
+    TRACE(9000, WIRE("mclk", .period = 48, 24, 2), WIRE("sampclk", .rest = 1));
+    shell_expect(1, "sampclk never runs", CHECK "lm9820");
+    TRACE(9000, WIRE("clk", .period = 60, 30, 10, 7800));
+    shell_expect(1, "its longest period is 1.000 us", CHECK "lm98503");
+    TRACE(9000, WIRE("clk", .period = 60, 30, 10, 8100));
+    shell_expect(0, "PARTIAL", CHECK "lm98503");
+    TRACE(30000, WIRE("rstccd"), WIRE("shp"), WIRE("shd"), LINES("clamp", 900, 100));
+    shell_expect(1, "rstccd never runs, while clamp goes on", CHECK "xrd9853");
+}
+
+Test(verdict, clocks_may_rest_in_stand_by) {
+    TRACE(9000, WIRE("rstccd", .period = 100, 10, 10), WIRE("shp", .period = 100, 20, 30, 4000),
+          WIRE("shd", .period = 100, 20, 70, 4000), WIRE("stby1_n", .rest = 1, .from = 4000));
+    shell_expect(0, "PARTIAL", CHECK "xrd9853");
+}
+
+Test(verdict, reset_stand_by_and_outputs_off_are_named) {
+    TRACE(9000, CLK, WIRE("reset", .from = 7000), FRAME(7200));
+    shell_expect(1, "reset is high to the end, and holds it in reset through serial frames",
+                 CHECK "lm98503");
+    TRACE(9000, CLK, WIRE("reset", .from = 4000));
+    shell_expect(1, "reset is high to the end", CHECK "lm98503");
+    TRACE(9000, CLK, WIRE("reset", .rest = 1, .from = 7000), FRAME(7200));
+    shell_expect(0, "PARTIAL", CHECK "lm98503");
+    shell_expect(1, "power-down (register 0xC bit 0) is on throughout",
+                 "sed -i '/[01][bcd]$/d' t.vcd; " CHECK "lm98503 --set registers.12=0x4f");
+    TRACE(9000, CDS);
+    shell_expect(1, "stby1_n is low throughout, and keeps it in stand-by",
+                 CHECK "xrd9853 --map stby1_n=low");
+    shell_expect(1, "stby2_n is low throughout", CHECK "xrd9853 --map stby2_n=low");
+    shell_expect(0, "PARTIAL", CHECK "xrd9853 --map stby2_n=low --set registers.2=0x18");
+    shell_expect(1, "oe_n is high throughout, and keeps its outputs off",
+                 CHECK "xrd9853 --map oe_n=high");
+}
+
+Test(verdict, a_clamp_or_loop_pin_must_work_in_whole_lines) {
+    TRACE(13000, CLK, LINES("aclp", 600, 100), WIRE("blkclp"));
+    shell_expect(1, "blkclp stays low over whole lines", CHECK "lm98503");
+    shell_expect(0, "PARTIAL", CHECK "lm98503 --set registers.12=0x46");
+    TRACE(11000, CLK, LINES("aclp", 600, 100), WIRE("blkclp"));
+    shell_expect(0, "left out: no whole line is seen", CHECK "lm98503");
+    TRACE(130000, CLK, WIRE("aclp", .rest = 1, 40000, 900, 100));
+    shell_expect(1, "aclp looks inverted", CHECK "lm98503");
+    TRACE(820000, WIRE("mclk", .period = 40, 20, 10), WIRE("clpin"));
+    shell_expect(1, "clpin stays low over whole lines", CHECK "lm98513");
+}
+
+Test(verdict, only_a_trace_of_every_pin_over_whole_lines_is_a_plain_pass) {
+    TRACE(13000, CLK, LINES("aclp", 600, 100), LINES("blkclp", 1260, 800));
+    shell_expect(0, "left out: the trace lacks shp, shd, bol, ce_n, sclk, sdi, reset",
+                 CHECK "lm98503 --junit j.xml");
+    shell_expect(0, "<skipped message=\"left out: the trace lacks shp", "cat j.xml");
+    json_t *const report = shell_json("o/report.json");
+    cr_expect(json_is_true(json_object_get(report, "passed")));
+    cr_expect_str_eq(json_string_value(json_object_get(report, "verdict")), "PARTIAL");
+    cr_expect_eq(json_array_size(json_object_get(report, "left_out")), 1);
+    json_decref(report);
+    shell_expect(0, "PASS  lm98503",
+                 CHECK "lm98503 --map shp=high --map shd=high --map bol=low --map ce_n=high --map "
+                       "sclk=low --map sdi=low --map reset=low");
+    TRACE(9000, WIRE("mclk", .period = 48, 24, 2));
+    shell_expect(0, "left out: not one pixel was converted", CHECK "lm9820");
+    shell_expect(1, "<failure message=\"the chip gives no codes",
+                 CHECK "lm9820 --map newline=high --junit j.xml; cat j.xml; exit 1");
+}
+
+Test(verdict, undecided_timing_is_no_pass) {
+    TRACE(9000, CLK);
+    shell_expect(0, "left out: 1 rule is undecided", CHECK "lm98503 --resolution 4ns");
+    shell_expect(2, "no timing can be decided", CHECK "lm98503 --resolution 100ns");
+}
