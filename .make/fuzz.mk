@@ -18,7 +18,7 @@ $(FUZZ_DIR)/instrumented.a: $(FUZZ_OBJECTS)
 	@rm -f $@
 	@$(AR) rcs $@ $^
 
-# What is not instrumented, such as the FST library, comes from the ordinary archive.
+# What is not instrumented, such as the engine, comes from the ordinary archive.
 .PRECIOUS: $(FUZZ_DIR)/obj/%.o $(FUZZ_DIR)/%/fuzzer
 $(FUZZ_DIR)/%/fuzzer: $(FUZZ_DIR)/obj/tb/tools/fuzz/%.o $(FUZZ_DIR)/instrumented.a $(ARCHIVE)
 	@mkdir -p $(@D)/corpus

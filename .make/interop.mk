@@ -1,5 +1,5 @@
 # Our waveforms against other people's tools, and theirs against `ccdtg check`.
 
 .PHONY: interop
-interop: $(CCDTG) | need-interop ## Cross-check traces with sigrok-cli and Icarus
+interop: $(CCDTG) | need-interop ## Cross-check traces with sigrok-cli, Icarus and GTKWave
 	@CCDTG=$(CCDTG) sh tb/interop/run.sh $(BUILD)/interop

@@ -7,7 +7,7 @@ set -eu
 group() {
     case $1 in
     build) echo gcc:cc g++:c++ libc6-dev:stdio.h verilator:verilator libinih-dev:ini.h \
-        libpng-dev:png.h libjansson-dev:jansson.h zlib1g-dev:zlib.h ;;
+        libpng-dev:png.h libjansson-dev:jansson.h zlib1g-dev:zlib.h liblz4-dev:lz4.h ;;
     test) group build && echo libcriterion-dev:criterion/criterion.h ;;
     lint) group test && echo clang-format:clang-format clang-tidy:clang-tidy shellcheck:shellcheck ;;
     fuzz) group build && echo clang:clang libclang-rt-dev:libFuzzer ;;
@@ -19,7 +19,7 @@ group() {
     formal) echo yosys:yosys-smtbmc z3:z3 ;;
     icarus) echo iverilog:iverilog ;;
     sigrok) echo sigrok-cli:sigrok-cli ;;
-    interop) group icarus && group sigrok && echo jq:jq ;;
+    interop) group icarus && group sigrok && echo jq:jq gtkwave:vcd2fst ;;
     systemc) group build && echo libsystemc-dev:systemc.h ;;
     arm) echo gcc-arm-none-eabi:arm-none-eabi-gcc ;;
     bench) echo valgrind:valgrind iverilog:iverilog jq:jq ;;

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Holds `ccdtg check` against `ccdtg sim`, sigrok-cli and Icarus. Usage: run.sh FOLDER
+# Holds `ccdtg check` against `ccdtg sim`, sigrok-cli, Icarus and GTKWave. Usage: run.sh FOLDER
 set -eu
 
 root=$PWD
@@ -77,6 +77,31 @@ icarus() {
     echo "icarus: SHD at $1 ns gives status $2"
 }
 
+# Usage: agree TRACE. It gives the report and the codes that fst/ours.vcd gave.
+agree() {
+    expect 0 check "$1" --part lm9820 --out fst/other
+    for file in report.json codes.csv; do
+        cmp "fst/wanted/$file" "fst/other/$file" >&2 || fail "$1 gives another $file"
+    done
+}
+
+# The trace is long enough for several of our blocks, and for FastLZ's second level.
+fst() {
+    for format in vcd fst; do
+        expect 0 sim "$root/tb/scenarios/lm9820.ini" --set sensor.width=16 --set sensor.height=2 \
+            --out fst --wave "fst/ours.$format"
+    done
+    expect 0 check fst/ours.vcd --part lm9820 --out fst/wanted
+    agree fst/ours.fst
+    fst2vcd fst/ours.fst >fst/converted.vcd
+    agree fst/converted.vcd
+    for packing in fourpack fastpack zlibpack compress; do
+        vcd2fst "--$packing" fst/ours.vcd "fst/$packing.fst" >/dev/null
+        agree "fst/$packing.fst"
+    done
+    echo "fst: GTKWave reads ours, and we read each of its packings"
+}
+
 for part in lm98503 lm98513 lm9810 lm9820 xrd9853; do
     round_trip "$part" "$part" 0
 done
@@ -88,3 +113,4 @@ decode lm98513 sen_n 15 16384
 decode xrd9853 load 10 0
 icarus 14.0 0
 icarus 13.99 1
+fst

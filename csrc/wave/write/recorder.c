@@ -10,7 +10,7 @@
 
 /* A voltage gets more points wherever it moves by more than STEP_UV between two of them. Between
  * the instants that matter to the chip, a move within DEADBAND_UV is left out. */
-enum { STEP_UV = 2000, DEADBAND_UV = 200, FINEST_STEP_PS = 100, RECENT_EDGES = 4 };
+enum { STEP_UV = 2000, DEADBAND_UV = 200, FINEST_STEP_PS = 100, RECENT_EDGES = 4, BATCH = 8192 };
 
 /* The front end's pins that can make it hold a level. */
 #define SAMPLING_LANES (UINT32_C(7) << CCDTG_LANE_AFE)
@@ -160,7 +160,9 @@ static void on_before(void *context, ccdtg_ps now_ps) {
         }
     }
     /* A capture is told of when it reaches the FPGA, and then lies that far in the past. */
-    ccdtg_wave_queue_write(&wave->queue, &wave->file, to_ps - 2 * CCDTG_MAX_RETURN_DELAY_PS);
+    if (wave->queue.end >= BATCH) {
+        ccdtg_wave_queue_write(&wave->queue, &wave->file, to_ps - 2 * CCDTG_MAX_RETURN_DELAY_PS);
+    }
 }
 
 static void on_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
@@ -221,7 +223,7 @@ struct ccdtg_wave *ccdtg_wave_open(const char *path, const struct ccdtg_scenario
         .plan = plan,
         .span = span,
         .step_ps = finest_step(scenario, plan),
-        .file = {.format = format, .signals = &wave->signals},
+        .file = {.format = format, .signals = &wave->signals, .now_ps = CCDTG_LONG_AGO},
         .first_capture_ps = CCDTG_NEVER,
     };
     ccdtg_wave_signals_list(scenario, plan->input_source, &wave->signals);
@@ -253,15 +255,14 @@ bool ccdtg_wave_sound(struct ccdtg_wave *wave, struct ccdtg_error *error) {
 
 static bool end_file(struct ccdtg_wave *wave, struct ccdtg_error *error) {
     const ccdtg_ps end_ps = wave->seen_ps < wave->span.to_ps ? wave->seen_ps : wave->span.to_ps;
-    ccdtg_wave_queue_finish(&wave->queue, &wave->file, end_ps);
-    return wave->file.format->end(&wave->file, error);
+    return ccdtg_wave_queue_finish(&wave->queue, &wave->file, end_ps, error);
 }
 
 /* The middle of the first line that keeps pixels. */
 static ccdtg_ps worth_a_look(const struct ccdtg_wave *wave) {
     const ccdtg_ps middle_ps =
         wave->first_capture_ps + wave->plan->pixel_ps * (wave->plan->line.kept.count / 2);
-    return middle_ps < wave->queue.written_ps ? middle_ps : wave->span.from_ps;
+    return middle_ps < wave->file.now_ps ? middle_ps : wave->span.from_ps;
 }
 
 bool ccdtg_wave_commit(struct ccdtg_wave *wave, struct ccdtg_error *error) {

@@ -8,7 +8,7 @@ static int add(struct ccdtg_wave_signals *signals, const char *scope, const char
     if (name == NULL) {
         return CCDTG_WAVE_ABSENT;
     }
-    signals->list[signals->count] = (struct ccdtg_wave_signal){scope, name, group, bits, false};
+    signals->list[signals->count] = (struct ccdtg_wave_signal){scope, name, group, .bits = bits};
     return signals->count++;
 }
 
@@ -49,7 +49,7 @@ void ccdtg_wave_signals_list(const struct ccdtg_scenario *scenario,
     enum { FIRST_SLOW_PIN = 3 };
     const struct ccdtg_family *const family = scenario->afe.part->family;
     const unsigned afe = CCDTG_LANE_AFE;
-    *signals = (struct ccdtg_wave_signals){.count = 0};
+    *signals = (struct ccdtg_wave_signals){.family = family};
     add_lanes(signals, scenario, 0, CCDTG_LANE_GATE, "Sensor clocks");
     add_inputs(signals, family, input_source, false, "Video and sampling");
     add_lanes(signals, scenario, afe, afe + FIRST_SLOW_PIN, "Video and sampling");

@@ -4,18 +4,33 @@
 
 #include "scenario/scenario.h"
 
-enum { CCDTG_WAVE_SIGNALS = CCDTG_LANES + 12, CCDTG_WAVE_ABSENT = -1, CCDTG_WAVE_TAPS = 2 };
+enum { CCDTG_WAVE_SIGNALS = 128, CCDTG_WAVE_ABSENT = -1, CCDTG_WAVE_TAPS = 2 };
+
+/* Microvolts, a code for some words, or up to 32 bits. Up to 16 bits may have a mask of x bits and
+ * a mask of z bits above them. */
+typedef int64_t ccdtg_wave_value;
+enum { CCDTG_WAVE_X_SHIFT = 16, CCDTG_WAVE_Z_SHIFT = 32 };
+
+/* In the place of a signal's count of bits. */
+enum { CCDTG_WAVE_VOLTS = 0, CCDTG_WAVE_WORDS = UINT8_MAX };
+
+/* Says what a code means, without spaces. */
+enum { CCDTG_WAVE_WORDS_SIZE = 96 };
+typedef void ccdtg_wave_words(const struct ccdtg_family *family, ccdtg_wave_value code,
+                              char text[CCDTG_WAVE_WORDS_SIZE]);
 
 struct ccdtg_wave_signal {
     const char *scope; /* "pins", or "bench" for what no probe could reach */
     const char *name;
     const char *group; /* in the view */
-    uint8_t bits;      /* 0 for volts */
-    bool unused;       /* an analog pin that carries no picture */
+    uint8_t bits;
+    bool unused; /* an analog pin that carries no picture */
+    ccdtg_wave_words *words;
 };
 
 /* The named members are indices into `list`, or CCDTG_WAVE_ABSENT. */
 struct ccdtg_wave_signals {
+    const struct ccdtg_family *family;
     struct ccdtg_wave_signal list[CCDTG_WAVE_SIGNALS];
     int count;
     int lanes[CCDTG_LANES];

@@ -1,7 +1,6 @@
 #include "fixtures/scratch.h"
 #include "wave/read/trace.h"
 
-#include <gtkwave/fstapi.h>
 #include <stdio.h>
 #include <unistd.h>
 #include <zlib.h>
@@ -117,23 +116,4 @@ Test(trace_reader, gzip_is_read_and_its_damage_noticed) {
     (void)scratch_read(path, &size);
     cr_assert_eq(truncate(path, (off_t)size - 5), 0);
     EXPECT_HOLDS(read_file(path), "damaged or cut short");
-}
-
-Test(trace_reader, fst_is_read_and_its_damage_noticed) {
-    const char *const path = scratch_path("t.fst");
-    void *const writer = fstWriterCreate(path, 1);
-    fstWriterSetTimescale(writer, -9);
-    const fstHandle bus = fstWriterCreateVar(writer, FST_VT_VCD_WIRE, FST_VD_IMPLICIT, 4, "b", 0);
-    fstWriterEmitTimeChange(writer, 0);
-    fstWriterEmitValueChange(writer, bus, "01xz");
-    fstWriterEmitTimeChange(writer, 5);
-    fstWriterEmitValueChange(writer, bus, "1100");
-    fstWriterClose(writer);
-    cr_expect_str_eq(read_file(path), "0:01xz 5000:1100 ");
-    size_t size = 0;
-    (void)scratch_read(path, &size);
-    for (off_t left = (off_t)size - 12; left > 4; left -= 61) {
-        cr_assert_eq(truncate(path, left), 0);
-        EXPECT_HOLDS(read_file(path), "t.fst: this FST is damaged or cut short");
-    }
 }
