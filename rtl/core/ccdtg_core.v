@@ -6,6 +6,14 @@
 // until the first commit.
 `default_nettype none
 
+// Registers have power-up values, so that the pins are safe before the first reset. From 5.038,
+// -Wall calls that PROCASSINIT. Older releases refuse the name, so this waiver goes by the text.
+`ifdef VERILATOR
+`verilator_config
+lint_off -file "*ccdtg_*.v" -match "Procedural assignment to declaration with initial value*"
+`verilog
+`endif
+
 module ccdtg_core #(
     parameter        INIT_FILE       = "",
     parameter        FIFO_DEPTH_LOG2 = 9,

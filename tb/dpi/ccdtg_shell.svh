@@ -11,7 +11,10 @@ longint wake_ps = 0;
 longint due_ps  = -1;
 
 task automatic wake_at(longint at_ps);
+    // verilator lint_off ZERODLY
+    // What was due by now has been done, so the delay is never 0.
     #(at_ps - longint'($time)) wake_ps = longint'($time);
+    // verilator lint_on ZERODLY
 endtask
 
 initial begin
