@@ -37,6 +37,8 @@ module ccdtg_arty #(
         .C(clk), .CE(1'b1), .R(1'b0), .S(1'b0), .D1(1'b0), .D2(1'b1), .Q(video_clk_o)
     );
 
+    // verilator lint_off PINCONNECTEMPTY
+    // The header has pins for 12 bits of video.
     ccdtg_system #(
         .BOARD(3), .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .CORE_HZ(CORE_HZ), .BAUD(BAUD),
         .SENSOR_SAFE(SENSOR_SAFE[11:0])
@@ -44,9 +46,10 @@ module ccdtg_arty #(
         .clk_i(clk), .clk_fast_i(clk_fast), .clk_gear_i(1'b0), .locked_i(locked),
         .reset_n_i(reset_n_i), .trigger_i(trigger_i), .uart_rx_i(uart_rx_i), .uart_tx_o(uart_tx_o),
         .led_o(led_o), .video_valid_o(video_valid_o), .video_frame_o(video_frame_o),
-        .video_last_o(video_last_o), .video_data_o(video_data_o),
+        .video_last_o(video_last_o), .video_data_o(video_data_o), .video_high_o(),
         .sensor_o(sensor_o), .afe_o(afe_o), .bus_i(bus_i), .sdo_i(sdo_i)
     );
+    // verilator lint_on PINCONNECTEMPTY
 endmodule
 
 `default_nettype wire

@@ -2,13 +2,15 @@
 // A read takes a clock, and gives two neighbouring samples.
 `default_nettype none
 
-module ccdtg_line_buffer (
+module ccdtg_line_buffer #(
+    parameter integer BITS = 12  // in a sample
+) (
     input  wire        clk_i,
     input  wire        rst_i,
     input  wire        valid_i,
     input  wire        frame_start_i,
     input  wire        row_end_i,
-    input  wire [11:0] sample_i,
+    input  wire [BITS-1:0] sample_i,
     input  wire        arm_i,
     input  wire [15:0] row_i,
     input  wire [ 7:0] piece_i,
@@ -17,12 +19,12 @@ module ccdtg_line_buffer (
     output reg         missing_o,  // the frame has no such row, or the row no such piece
     output reg  [10:0] index_o,    // of the piece's last sample
     input  wire [ 9:0] pair_i,
-    output reg  [11:0] even_o,
-    output reg  [11:0] odd_o
+    output reg  [BITS-1:0] even_o,
+    output reg  [BITS-1:0] odd_o
 );
     // Samples are read only once they stand still, so no read meets a write.
-    (* no_rw_check *) reg [11:0] evens[0:1023];
-    (* no_rw_check *) reg [11:0] odds[0:1023];
+    (* no_rw_check *) reg [BITS-1:0] evens[0:1023];
+    (* no_rw_check *) reg [BITS-1:0] odds[0:1023];
     reg [15:0] rows_left_q;
     reg [7:0] pieces_left_q;
     reg armed_q, in_frame_q;
