@@ -17,7 +17,7 @@ enum {
 
 struct ccdtg_trace_format {
     const char *name;
-    /* From the file's first 64 KiB, or all of a shorter one, with gzip taken off. */
+    /* From the file's first 32 KiB, or all of a shorter one, as `bytes` gives them. */
     bool (*is)(const unsigned char *head, size_t size);
     /* Declares the signals, and keeps its state in trace->reader. */
     bool (*open)(struct ccdtg_trace *trace, struct ccdtg_error *error);
@@ -30,14 +30,25 @@ struct ccdtg_trace_format {
 
 extern const struct ccdtg_trace_format ccdtg_trace_vcd;
 extern const struct ccdtg_trace_format ccdtg_trace_fst;
+extern const struct ccdtg_trace_format ccdtg_trace_sigrok;
+extern const struct ccdtg_trace_format ccdtg_trace_csv;
+extern const struct ccdtg_trace_format ccdtg_trace_foreign; /* refuses what it knows */
 
-/* The file from its start to its end, a buffer at a time, with gzip taken off. */
+enum ccdtg_trace_encoding {
+    CCDTG_TRACE_UNREAD,
+    CCDTG_TRACE_PLAIN,
+    CCDTG_TRACE_UTF16_LITTLE,
+    CCDTG_TRACE_UTF16_BIG,
+};
+
+/* The file from its start to its end, a buffer at a time. */
 struct ccdtg_trace_bytes {
     gzFile file;
     unsigned char buffer[1 << 16];
     size_t at;
     size_t filled;
     bool ended;
+    enum ccdtg_trace_encoding encoding;
 };
 
 struct ccdtg_trace {
@@ -52,6 +63,7 @@ struct ccdtg_trace {
     char scopes[CCDTG_TRACE_MAX_PATH];           /* each with a dot after it */
     size_t scope_lengths[CCDTG_TRACE_MAX_DEPTH]; /* of that text, at each depth */
     size_t depth;
+    bool rewound; /* the signals are declared already */
 };
 
 /* The errors of these give the cause and the cure. The format prefixes the place. */
@@ -77,6 +89,9 @@ static inline char ccdtg_trace_level(char digit) {
     };
     return levels[(unsigned char)digit];
 }
+
+/* Says what a file with this ending, such as ".sal", is, and how to export it. It may be NULL. */
+void ccdtg_trace_name_foreign(const char *ending, struct ccdtg_error *error);
 
 /* Makes the error's text safe to print, prefixes "PATH:LINE: " (or "PATH: " for line 0), and
  * yields false. */

@@ -62,6 +62,10 @@ static void take_range(char *name, struct ccdtg_trace_signal *signal) {
 
 bool ccdtg_trace_declare(struct ccdtg_trace *trace, const char *name, enum ccdtg_signal_kind kind,
                          uint32_t width, uint32_t net, struct ccdtg_error *error) {
+    if (trace->rewound) {
+        return net < trace->facts.signal_count ||
+               CCDTG_FAIL(error, "the file changed while it was read");
+    }
     if (trace->facts.signal_count == CCDTG_TRACE_MAX_SIGNALS || !make_room(trace)) {
         return CCDTG_FAIL(error, "too many signals; trace only the chip's pins");
     }

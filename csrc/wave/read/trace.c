@@ -5,12 +5,15 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 /* The first that knows the content reads it. The last takes anything. */
-static const struct ccdtg_trace_format *const formats[] = {&ccdtg_trace_fst, &ccdtg_trace_vcd};
+static const struct ccdtg_trace_format *const formats[] = {&ccdtg_trace_fst, &ccdtg_trace_sigrok,
+                                                           &ccdtg_trace_vcd, &ccdtg_trace_foreign,
+                                                           &ccdtg_trace_csv};
 
 bool ccdtg_trace_place_error(const struct ccdtg_trace *trace, uint64_t line,
                              struct ccdtg_error *error) {
@@ -22,23 +25,44 @@ bool ccdtg_trace_place_error(const struct ccdtg_trace *trace, uint64_t line,
     return ccdtg_error_in_file(error, trace->facts.path, line);
 }
 
-bool ccdtg_trace_refill(struct ccdtg_trace_bytes *bytes, struct ccdtg_error *error) {
-    if (bytes->at < bytes->filled || bytes->ended) {
-        return true;
+bool ccdtg_trace_can_rewind(const struct ccdtg_trace *trace) {
+    return lseek(trace->descriptor, 0, SEEK_CUR) >= 0;
+}
+
+static bool start_again(struct ccdtg_trace *trace, struct ccdtg_error *error) {
+    struct ccdtg_trace_bytes *const bytes = &trace->bytes;
+    bytes->at = bytes->filled = 0;
+    bytes->ended = false;
+    bytes->encoding = CCDTG_TRACE_UNREAD;
+    gzclearerr(bytes->file);
+    return (gzrewind(bytes->file) == 0 || CCDTG_FAIL(error, "cannot read it a second time")) &&
+           ccdtg_trace_refill(bytes, error);
+}
+
+/* Copies a pipe, or what is under gzip, to a temporary file in which a reader can seek. */
+static bool spool(struct ccdtg_trace *trace, struct ccdtg_error *error) {
+    struct ccdtg_trace_bytes *const bytes = &trace->bytes;
+    FILE *const copy = tmpfile();
+    bool read = true;
+    bool written = copy != NULL;
+    while (read && written && !bytes->ended) {
+        written = fwrite(bytes->buffer, 1, bytes->filled, copy) == bytes->filled;
+        bytes->at = bytes->filled;
+        read = ccdtg_trace_refill(bytes, error);
     }
-    const int count = gzread(bytes->file, bytes->buffer, sizeof bytes->buffer);
-    bytes->at = 0;
-    bytes->filled = count > 0 ? (size_t)count : 0;
-    if (count > 0) {
-        return true;
+    const int descriptor = written && fseek(copy, 0, SEEK_SET) == 0 ? dup(fileno(copy)) : -1;
+    gzFile file = gzdopen(descriptor, "rb");
+    if (file != NULL) {
+        (void)gzclose(bytes->file);
+        bytes->file = file;
+        trace->descriptor = descriptor;
+    } else {
+        ccdtg_error_set(error, "cannot copy it to a temporary file: %s", strerror(errno));
     }
-    bytes->ended = true;
-    int status = Z_OK;
-    (void)gzerror(bytes->file, &status);
-    return status == Z_OK ||
-           CCDTG_FAIL(error, "cannot read on: %s",
-                      status == Z_ERRNO ? strerror(errno)
-                                        : "the gzip stream is damaged or cut short");
+    if (copy != NULL) {
+        (void)fclose(copy);
+    }
+    return read && file != NULL && start_again(trace, error);
 }
 
 static bool open_format(struct ccdtg_trace *trace, struct ccdtg_error *error) {
@@ -52,7 +76,24 @@ static bool open_format(struct ccdtg_trace *trace, struct ccdtg_error *error) {
     }
     trace->format = formats[i];
     trace->facts.format = formats[i]->name;
+    const bool piped = !ccdtg_trace_can_rewind(trace);
+    const bool packed = gzdirect(trace->bytes.file) == 0;
+    if (formats[i] != &ccdtg_trace_vcd && formats[i] != &ccdtg_trace_foreign &&
+        (piped || (packed && formats[i] != &ccdtg_trace_csv)) && !spool(trace, error)) {
+        return ccdtg_trace_place_error(trace, 0, error);
+    }
     return trace->format->open(trace, error);
+}
+
+bool ccdtg_trace_rewind(struct ccdtg_trace *trace, struct ccdtg_error *error) {
+    if (trace->reader != NULL) {
+        trace->format->close(trace->reader);
+    }
+    trace->reader = NULL;
+    trace->depth = 0;
+    trace->rewound = true;
+    return start_again(trace, error) ? trace->format->open(trace, error)
+                                     : ccdtg_trace_place_error(trace, 0, error);
 }
 
 struct ccdtg_trace *ccdtg_trace_open_descriptor(int descriptor, const char *name,

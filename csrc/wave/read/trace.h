@@ -23,8 +23,8 @@ struct ccdtg_trace_signal {
 
 struct ccdtg_trace_event {
     enum {
-        CCDTG_TRACE_BITS,
-        CCDTG_TRACE_REAL,
+        CCDTG_TRACE_BITS,  /* also for a real signal, where a CSV has x or a word for a level */
+        CCDTG_TRACE_REAL,  /* infinite if it was off the scale */
         CCDTG_TRACE_PAUSE, /* $dumpoff: nothing is known until the next values */
         CCDTG_TRACE_END,
     } kind;
@@ -42,6 +42,7 @@ struct ccdtg_trace_facts {
     size_t signal_count;
     ccdtg_ps start_ps;         /* of the first value, once there was one */
     ccdtg_ps sample_period_ps; /* as the file gives it, rounded up; else 0 */
+    double origin_s;           /* the time in the file that counts as 0 here */
     bool from_analyser;        /* an instrument sampled it */
     bool unfinished;           /* its last line has no line end */
 };
@@ -56,6 +57,10 @@ struct ccdtg_trace *ccdtg_trace_open_descriptor(int descriptor, const char *name
 void ccdtg_trace_close(struct ccdtg_trace *trace);
 
 const struct ccdtg_trace_facts *ccdtg_trace_facts(const struct ccdtg_trace *trace);
+
+/* Starts again, with the same signals and the same watched. Only a VCD from a pipe cannot. */
+bool ccdtg_trace_can_rewind(const struct ccdtg_trace *trace);
+bool ccdtg_trace_rewind(struct ccdtg_trace *trace, struct ccdtg_error *error);
 
 /* Only watched nets give events. The others are still checked for their syntax. */
 void ccdtg_trace_watch(struct ccdtg_trace *trace, uint32_t net);

@@ -1,6 +1,7 @@
 /* The value change dump of IEEE 1364: its times and changes. */
 #include "wave/read/vcd.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -195,12 +196,18 @@ static bool read_event(struct ccdtg_vcd *vcd, struct ccdtg_trace_event *event,
     return ok;
 }
 
+/* sigrok-cli may print a line or two ahead of the declarations. */
 static bool is_vcd(const unsigned char *head, size_t size) {
-    size_t at = size >= 3 && memcmp(head, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
-    while (at < size && head[at] <= ' ') {
+    size_t at = 0;
+    while (at < size && isspace(head[at])) {
         at++;
     }
-    return at == size || head[at] == '$';
+    for (size_t i = at; i + 11 <= size && head[i] != 0; i++) {
+        if (memcmp(head + i, "$timescale", 10) == 0 || memcmp(head + i, "$var ", 5) == 0) {
+            return true;
+        }
+    }
+    return at == size || (at + 1 < size && head[at] == '$' && islower(head[at + 1]));
 }
 
 static bool open_vcd(struct ccdtg_trace *trace, struct ccdtg_error *error) {

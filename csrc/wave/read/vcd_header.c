@@ -1,6 +1,9 @@
 /* The declarations of a VCD: timescale, scopes and signals. */
 #include "wave/read/vcd.h"
 
+#include "base/units.h"
+
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -165,11 +168,25 @@ static bool read_version(struct ccdtg_vcd *vcd, struct ccdtg_error *error) {
     return ccdtg_vcd_skip_to_end(vcd, error);
 }
 
-static bool read_declaration(struct ccdtg_vcd *vcd, struct ccdtg_error *error) {
-    if (strncmp(vcd->word.text, "\xEF\xBB\xBF$", 4) == 0) {
-        vcd->word.length -= 3;
-        memmove(vcd->word.text, vcd->word.text + 3, vcd->word.length + 1);
+/* sigrok's says "Acquisition with 2/8 channels at 24 MHz". */
+static bool read_rate(struct ccdtg_vcd *vcd, struct ccdtg_error *error) {
+    char text[CCDTG_TRACE_MAX_PATH];
+    if (!read_text(vcd, "$comment", text, sizeof text, error)) {
+        return false;
     }
+    const char *const rate = strstr(text, " channels at ");
+    double rate_hz = 0.0;
+    struct ccdtg_error unused;
+    if (rate != NULL &&
+        ccdtg_quantity_parse(rate + strlen(" channels at "), CCDTG_QUANTITY_FREQUENCY, &rate_hz,
+                             &unused) &&
+        rate_hz >= 1.0) {
+        vcd->trace->facts.sample_period_ps = (ccdtg_ps)ceil(1e12 / rate_hz);
+    }
+    return true;
+}
+
+static bool read_declaration(struct ccdtg_vcd *vcd, struct ccdtg_error *error) {
     if (ccdtg_vcd_word_is(vcd, "$var")) {
         return read_variable(vcd, error);
     }
@@ -181,6 +198,9 @@ static bool read_declaration(struct ccdtg_vcd *vcd, struct ccdtg_error *error) {
     }
     if (ccdtg_vcd_word_is(vcd, "$version")) {
         return read_version(vcd, error);
+    }
+    if (ccdtg_vcd_word_is(vcd, "$comment") && vcd->trace->facts.from_analyser) {
+        return read_rate(vcd, error);
     }
     /* sigrok-cli prints its sample rate ahead of a VCD that goes to standard output. */
     if (ccdtg_vcd_word_is(vcd, "META")) {

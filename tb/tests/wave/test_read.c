@@ -61,7 +61,7 @@ Test(trace_reader, short_vectors_extend_as_the_standard_says) {
 Test(trace_reader, damage_is_refused_with_its_line) {
     static const char *const cases[][2] = {
         {"", "t.vcd:1: the trace is cut short"},
-        {"time,clk\n0,1\n", "t.vcd:1: 'time,clk' stands where"},
+        {"$date $end\nclk\n", "t.vcd:2: 'clk' stands where"},
         {"$timescale 1ns $end\n$var wire 1 !", "t.vcd:2: the trace is cut short within $var"},
         {"$timescale 1ns $end\n$var wire 1 ! a\n$var wire 1 # b $end\n",
          "t.vcd:3: $var lacks its $end"},
@@ -89,7 +89,7 @@ Test(trace_reader, damage_is_refused_with_its_line) {
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
         EXPECT_HOLDS(read_text(cases[i][0]), cases[i][1]);
     }
-    EXPECT_HOLDS(read_file(scratch_write("t.sr", "PK\3\4\0\0", 6)), "t.sr:1: binary data");
+    EXPECT_HOLDS(read_file(scratch_write("t.vcd", "$date\n\0", 7)), "t.vcd:2: binary data");
     EXPECT_HOLDS(read_file(scratch_path("absent.vcd")), "absent.vcd: cannot read it");
     EXPECT_HOLDS(read_file(scratch_path(".")), "Is a directory");
 }

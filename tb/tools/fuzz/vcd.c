@@ -1,47 +1,8 @@
-/* The VCD reader. Times may not go back, every bit has a level, and a refusal names its line. */
+/* The VCD reader. Its seeds and its dictionary lead the fuzzer there. */
 #include "fuzz.h"
-
-#include "wave/read/trace.h"
-
-#include <ctype.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
-static bool read_changes(struct ccdtg_trace *trace, struct ccdtg_error *error) {
-    const struct ccdtg_trace_facts *const facts = ccdtg_trace_facts(trace);
-    for (size_t i = 0; i < facts->signal_count; i += 2) {
-        if (facts->signals[i].name_at > strlen(facts->signals[i].path)) {
-            abort();
-        }
-        ccdtg_trace_watch(trace, facts->signals[i].net);
-    }
-    ccdtg_ps last_ps = 0;
-    for (struct ccdtg_trace_event event; ccdtg_trace_next(trace, &event, error);) {
-        if (event.time_ps < last_ps ||
-            (event.kind == CCDTG_TRACE_BITS && ccdtg_trace_bit(&event, 1) == '\0')) {
-            abort();
-        }
-        if (event.kind == CCDTG_TRACE_END) {
-            return true;
-        }
-        last_ps = event.time_ps;
-    }
-    return false;
-}
+#include "read_trace.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    FILE *const file = tmpfile();
-    if (file == NULL || fwrite(data, 1, size, file) != size || fseek(file, 0, SEEK_SET) != 0) {
-        abort();
-    }
-    struct ccdtg_error error = {""};
-    struct ccdtg_trace *const trace = ccdtg_trace_open_descriptor(dup(fileno(file)), "t", &error);
-    if ((trace == NULL || !read_changes(trace, &error)) && !isdigit((unsigned char)error.text[2])) {
-        abort();
-    }
-    ccdtg_trace_close(trace);
-    (void)fclose(file);
+    read_trace(data, size);
     return 0;
 }

@@ -1,0 +1,14 @@
+/* What a trace holds, as text. */
+#ifndef CCDTG_TESTS_WAVE_EVENTS_H
+#define CCDTG_TESTS_WAVE_EVENTS_H
+
+#include "wave/read/trace.h"
+
+/* Of the trace that was read last, without its signals. */
+extern struct ccdtg_trace_facts events_facts;
+
+/* Each change as "NS:NAME=VALUE " and then "NS:end", in nanoseconds from the start; or the error. A
+ * second reading must give the same. The text lasts until the next call. */
+const char *events_of(const char *path);
+
+#endif
