@@ -8,6 +8,7 @@ module ccdtg_ulx3s #(
     input  wire        oscillator_i, reset_n_i, trigger_i, uart_rx_i,
     output wire        uart_tx_o,
     output wire        wifi_en_o,  // low: the ESP32 shares header pins, and must stay off them
+    output wire        wifi_en_v31_o,  // the same for boards 3.1.x, which moved that pin
     output wire [2:0]  led_o,
     output wire        video_clk_o, video_valid_o, video_frame_o, video_last_o,
     output wire [11:0] video_data_o, sensor_o,
@@ -19,7 +20,7 @@ module ccdtg_ulx3s #(
 
     wire clk, clk_fast, feedback, locked;
 
-    assign wifi_en_o = 1'b0;
+    assign {wifi_en_o, wifi_en_v31_o} = 2'b00;
 
     // verilator lint_off PINMISSING
     // The PLL's other pins serve modes that are not used.
