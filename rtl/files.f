@@ -1,5 +1,6 @@
 rtl/afe/ccdtg_ad9826.v
 rtl/afe/ccdtg_adc.v
+rtl/afe/ccdtg_axi.v
 rtl/afe/ccdtg_lm98503.v
 rtl/afe/ccdtg_lm98513.v
 rtl/afe/ccdtg_lm98x0.v

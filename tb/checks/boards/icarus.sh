@@ -34,6 +34,12 @@ for phase_ps in 0 1300 2700 4100 5500 7900; do
     phy -Pccdtg_phy_test.PHASE_PS=$phase_ps -DCCDTG_ECP5 tb/checks/boards/ecp5_cells.v rtl/phy/ecp5/*.v
 done
 
+for family in $(seq "$(grep -c '^CCDTG_FAMILY' csrc/part/families.def)"); do
+    printf 'ccdtg_axi, family %d: ' "$family"
+    run -s ccdtg_axi_test -Pccdtg_axi_test.FAMILY="$family" tb/checks/boards/ccdtg_axi_test.v \
+        -f rtl/files.f rtl/phy/generic/*.v
+done
+
 for planned; do
     printf '%s: ' "${planned##*_}"
     run -s ccdtg_unknowns_test -I"$planned" -Pccdtg_unknowns_test.INIT_FILE="\"$planned/image.hex\"" \

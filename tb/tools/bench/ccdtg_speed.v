@@ -21,8 +21,8 @@ module ccdtg_speed #(
     );
 
     // No chip is here to read back, so the boot loader is shown what it expects.
-    wire [15:0] expected = family.g_chip.top.core.g_boot.boot.word_q[15:0];
-    initial force family.g_chip.top.core.g_boot.boot.serial_reply_i = expected;
+    wire [15:0] expected = family.axi.g_chip.top.core.g_boot.boot.word_q[15:0];
+    initial force family.axi.g_chip.top.core.g_boot.boot.serial_reply_i = expected;
 
     always @(posedge fault) $fatal(1, "the core did not boot");
 
