@@ -20,19 +20,25 @@ UNROLL         := -O2 -fno-tree-vectorize -fpeel-loops --param max-peel-branches
 IS_FAMILY       = $(filter $*,$(FAMILIES))
 BENCH_OPTIMISE ?= $(if $(IS_FAMILY),$(UNROLL),-Os)
 
+# What one Verilator made does not link with another's runtime, so all of it depends on this file.
+VERILATOR_USED := $(ENGINE)/verilator.txt
+$(VERILATOR_USED): FORCE | need-build
+	@mkdir -p $(@D)
+	@used=$$(verilator --version); [ "$$used" = "$$(cat $@ 2>/dev/null)" ] || echo "$$used" >$@
+
 # A bench is named after its family, unless BENCH_TOP and BENCH_FLAGS are set for its object.
-$(ENGINE)/bench_%.o: $(ENGINE_VERILOG) tb/verilator/bench.cpp tb/verilator/bench.h | need-build
+$(ENGINE)/bench_%.o: $(ENGINE_VERILOG) tb/verilator/bench.cpp tb/verilator/bench.h $(VERILATOR_USED)
 	@rm -rf $(ENGINE)/$* && mkdir -p $(ENGINE)/$*
 	@echo "RTL  $*"
 	@verilator --cc -O3 --x-assign fast --x-initial fast --inline-mult 0 --output-split 0 -fno-split \
 	    --Mdir $(ENGINE)/$* --prefix Vccdtg_$* --top-module ccdtg_bench \
 	    -DCCDTG_TOP=$(or $(BENCH_TOP),ccdtg_$*) $(if $(IS_FAMILY),$(ONE_PASS)) $(BENCH_FLAGS) \
-	    $(VERILATOR_FLAGS) $(ENGINE_VERILOG)
+	    $(VERILATOR_FLAGS) $(ENGINE_VERILOG) >/dev/null
 	@cd $(ENGINE)/$* && printf '#include "%s"\n' *.cpp >model.inc
 	@$(ENGINE_CXX) $(BENCH_OPTIMISE) -Icsrc -I$(ENGINE)/$* -DCCDTG_MODEL=Vccdtg_$* \
 	    -DCCDTG_OPEN=ccdtg_bench_open_$* -c tb/verilator/bench.cpp -o $@
 
-$(addprefix $(ENGINE)/,verilated.o verilated_threads.o verilated_cov.o): $(ENGINE)/%.o: | need-build
+$(addprefix $(ENGINE)/,verilated.o verilated_threads.o verilated_cov.o): $(ENGINE)/%.o: $(VERILATOR_USED)
 	@mkdir -p $(@D)
 	@echo "CXX  $*.cpp"
 	@$(ENGINE_CXX) -O1 -c $(ENGINE_INCLUDE)/$*.cpp -o $@

@@ -26,7 +26,8 @@ $(BOARD_TESTS)/yosys_cells.v: | need-synth
 	    "$$(dirname "$$(command -v yosys)")/../share/yosys/ice40/cells_sim.v" >$@
 
 ICE40_MODELS := $(BOARD_TESTS)/yosys_cells.v tb/checks/boards/ice40_cells.v
-PADS_SOURCES := $(ICE40_MODELS) $(addprefix tb/checks/boards/,ccdtg_pads.v pads.cpp pads.h)
+PADS_SOURCES := $(ICE40_MODELS) $(addprefix tb/checks/boards/,ccdtg_pads.v pads.cpp pads.h) \
+                $(VERILATOR_USED)
 
 # $1 is the design with its options, and $2 the C++ compiler's. Warnings are for lint-boards.
 define verilate_pads

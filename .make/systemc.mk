@@ -8,7 +8,7 @@ SYSTEMC_CXXFLAGS ?=
 SYSTEMC_LIBS     ?= -lsystemc
 SYSTEMC_CXX       = $(ENGINE_CXX) -O1 -DVM_SC=1 $(SYSTEMC_CXXFLAGS) -isystem $(SYSTEMC_DIR)/tops
 
-$(SYSTEMC_DIR)/tops/tops.inc: $(SYSTEMC_VERILOG) | need-systemc
+$(SYSTEMC_DIR)/tops/tops.inc: $(SYSTEMC_VERILOG) $(VERILATOR_USED) | need-systemc
 	@rm -rf $(@D) && mkdir -p $(@D)
 	@echo "RTL  $(FAMILIES) (SystemC)"
 	@for family in $(FAMILIES); do \

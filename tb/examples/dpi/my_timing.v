@@ -6,12 +6,14 @@
 module my_timing (
     input  wire tick_i,
     input  wire mended_i,
-    output reg  clk_o = 1'b0,
-    output reg  shp_o = 1'b1,
-    output reg  shd_o = 1'b1
+    output reg  clk_o,
+    output reg  shp_o,
+    output reg  shd_o
 );
 
-    reg [3:0] count_q = 4'd0;
+    reg [3:0] count_q;
+
+    initial {count_q, clk_o, shp_o, shd_o} = {4'd0, 1'b0, 1'b1, 1'b1};
 
     always @(posedge tick_i) begin
         count_q <= count_q == 4'd11 ? 4'd0 : count_q + 4'd1;
