@@ -19,7 +19,7 @@ static double on_hold(void *context, unsigned input, enum ccdtg_hold kind, ccdtg
     struct front_end *const front = context;
     struct ccdtg_coupling *const coupling = &front->couplings[input];
     const struct ccdtg_input_load *const load = &front->loads[input];
-    if (front->farads == 0.0 || load->kind == CCDTG_LOAD_DIRECT) {
+    if (front->farads == 0.0 || load->kind >= CCDTG_LOAD_DIRECT) {
         return ccdtg_coupling_source_volts(coupling, now_ps);
     }
     if (load->kind == CCDTG_LOAD_SELF_BIASED) {
@@ -117,28 +117,19 @@ static const struct ccdtg_model_kind kind = {.step = step,
                                              .conclude = conclude,
                                              .release = release};
 
-static struct ccdtg_afe_config config_of(const struct ccdtg_scenario *scenario) {
-    struct ccdtg_afe_config config = {.part = scenario->afe.part,
-                                      .ideal = scenario->run.ideal,
-                                      .corner = scenario->run.corner,
-                                      .seed = scenario->run.seed,
-                                      .dac_range_doubled = scenario->board.dac_resistor,
-                                      .ladder_v = scenario->board.ladder_v};
-    memcpy(config.assume, scenario->assume, sizeof config.assume);
-    for (unsigned address = 0; address < CCDTG_MAX_REGISTERS; address++) {
-        config.preset_mask |= (uint16_t)(scenario->registers[address].given << address);
-        config.presets[address] = (uint8_t)scenario->registers[address].value;
-    }
-    return config;
-}
-
 bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *part,
                           const char *settings) {
     static const char *const keys[] = {
         "run.ideal",      "run.seed",           "run.corner",   "assume.",           "registers.",
         "board.coupling", "board.dac_resistor", "board.ladder", "sensor.output_ohm", NULL};
+    /* A converter with no registers has its figures from keys, and no capacitor. */
+    static const char *const converter_keys[] = {
+        "run.ideal",   "run.seed",         "assume.",        "afe.bits",      "afe.span",
+        "afe.latency", "afe.output_delay", "afe.clock_high", "afe.clock_low", NULL};
     struct ccdtg_scenario scenario = ccdtg_model_defaults(part, ccdtg_sensor_preset_find("linear"));
-    if (!ccdtg_model_apply_settings(settings, keys, &scenario, &model->error)) {
+    if (!ccdtg_model_apply_settings(settings,
+                                    part->family->register_count > 0 ? keys : converter_keys,
+                                    &scenario, &model->error)) {
         return false;
     }
     struct front_end *const front = calloc(1, sizeof *front);
@@ -149,7 +140,7 @@ bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *pa
         return CCDTG_FAIL(&model->error, "no memory for the %s", part->name);
     }
     front->afe = afe;
-    front->config = config_of(&scenario);
+    front->config = ccdtg_scenario_lone_chip(&scenario);
     front->farads = scenario.board.coupling_f;
     front->source_ohm = scenario.sensor.output_ohm;
     model->kind = &kind;

@@ -10,7 +10,7 @@
 
 #define MAX_VOLTS 1000.0
 
-enum { OUTPUT_BUS, OUTPUT_SDO, OUTPUT_FLAG };
+enum { OUTPUT_BUS, OUTPUT_SDO, OUTPUT_SHARED_SDO, OUTPUT_FLAG };
 
 /* The names of one sort of pin. A name's place says which pin it is; NULL is a gap. */
 struct pin_list {
@@ -112,6 +112,8 @@ enum ccdtg_drive ccdtg_model_read(ccdtg_model *model, const char *pin, uint32_t 
     if (family != NULL) {
         names[OUTPUT_BUS] = family->bus_name;
         names[OUTPUT_SDO] = family->readable ? "sdo" : NULL;
+        names[OUTPUT_SHARED_SDO] =
+            family->sdi_turn_pin != 0 ? family->pin_names[CCDTG_AFE_PIN_SDI] : NULL;
         names[OUTPUT_FLAG] = family->flag_names[0];
         names[OUTPUT_FLAG + 1] = family->flag_names[1];
     }
@@ -120,7 +122,8 @@ enum ccdtg_drive ccdtg_model_read(ccdtg_model *model, const char *pin, uint32_t 
     if (output < 0 || family == NULL) {
         return CCDTG_DRIVE_FAILED;
     }
-    const struct ccdtg_bus_reading reading = model->kind->read(model, output == OUTPUT_SDO);
+    const struct ccdtg_bus_reading reading =
+        model->kind->read(model, output == OUTPUT_SDO || output == OUTPUT_SHARED_SDO);
     const int shift = output >= OUTPUT_FLAG ? family->bus_bits + output - OUTPUT_FLAG : 0;
     const int bits = output == OUTPUT_BUS ? family->bus_bits : 1;
     *value = (uint32_t)reading.value >> shift & (CCDTG_BIT(bits) - 1);

@@ -61,6 +61,7 @@ static bool apply(char *setting, const char *const *keys, struct ccdtg_scenario 
 struct ccdtg_scenario ccdtg_model_defaults(const struct ccdtg_part *part,
                                            const struct ccdtg_sensor_spec *sensor) {
     struct ccdtg_scenario scenario = {.afe.part = part, .sensor = *sensor, .run.seed = 1};
+    scenario.afe.converter = part->family->converter;
     ccdtg_default_assumptions(part->family, scenario.assume);
     return scenario;
 }

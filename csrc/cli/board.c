@@ -130,8 +130,8 @@ static bool find_register(struct call *call, uint32_t *address) {
 }
 
 static bool show_register(struct call *call, uint32_t address) {
-    uint8_t value = 0;
-    if (!check(call, ccdtg_driver_read_afe(&call->remote.driver, address, &value))) {
+    uint16_t value = 0;
+    if (!check(call, ccdtg_driver_read_afe_wide(&call->remote.driver, address, &value))) {
         return false;
     }
     (void)printf("%2u %-20s 0x%02x\n", address, call->remote.family->registers[address].name,

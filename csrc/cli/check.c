@@ -6,6 +6,7 @@
 #include "cli/check_summary.h"
 #include "cli/commands.h"
 #include "cli/options.h"
+#include "scenario/keys.h"
 #include "scenario/reader.h"
 
 #include <inttypes.h>
@@ -75,7 +76,8 @@ static bool configure(const struct arguments *arguments, struct ccdtg_afe_config
         return false;
     }
     for (size_t i = 0; i < arguments->sets.count; i++) {
-        if (!describes_chip(arguments->sets.items[i])) {
+        if (!describes_chip(arguments->sets.items[i]) &&
+            !ccdtg_key_describes_converter(part->family, arguments->sets.items[i])) {
             return CCDTG_FAIL(error,
                               "--set %s: a trace has only the chip, so check takes assume.*, "
                               "registers.*, run.ideal, run.seed, run.corner, board.dac_resistor "
@@ -90,17 +92,7 @@ static bool configure(const struct arguments *arguments, struct ccdtg_afe_config
                               &scenario, error)) {
         return false;
     }
-    *config = (struct ccdtg_afe_config){.part = part,
-                                        .ideal = scenario.run.ideal,
-                                        .corner = scenario.run.corner,
-                                        .seed = scenario.run.seed,
-                                        .dac_range_doubled = scenario.board.dac_resistor,
-                                        .ladder_v = scenario.board.ladder_v};
-    memcpy(config->assume, scenario.assume, sizeof config->assume);
-    for (unsigned i = 0; i < CCDTG_MAX_REGISTERS; i++) {
-        config->preset_mask |= (uint16_t)(scenario.registers[i].given ? CCDTG_BIT(i) : 0);
-        config->presets[i] = (uint8_t)scenario.registers[i].value;
-    }
+    *config = ccdtg_scenario_lone_chip(&scenario);
     return true;
 }
 

@@ -134,6 +134,10 @@ static void print_gains(const struct ccdtg_plan *plan) {
 
 static void print_coupling(const struct ccdtg_plan *plan) {
     const struct ccdtg_planned_coupling *const coupling = &plan->coupling;
+    if (coupling->farads == 0.0) {
+        (void)puts("\nCoupling: direct, with no capacitor");
+        return;
+    }
     (void)printf("\nCoupling: %s, ", with_unit(coupling->farads, CCDTG_QUANTITY_CAPACITANCE).text);
     if (coupling->min_farads == 0.0) {
         (void)puts("in range: the input biases itself");
@@ -156,7 +160,9 @@ static void print_coupling(const struct ccdtg_plan *plan) {
 }
 
 static void print_registers(const struct ccdtg_family *family, const struct ccdtg_plan *plan) {
-    (void)printf("\nRegisters of the front end, in an image of %zu words\n", plan->image_words);
+    (void)printf("\n%s the front end, in an image of %zu words\n",
+                 family->register_count > 0 ? "Registers of" : "No registers in",
+                 plan->image_words);
     for (size_t i = 0; i < family->register_count; i++) {
         if (plan->registers[i].given) {
             (void)printf("  0x%zx  0x%02x  %s\n", i, (unsigned)plan->registers[i].value,

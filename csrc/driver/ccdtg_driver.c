@@ -73,50 +73,56 @@ static bool place(struct ccdtg_driver *driver, uint32_t value, uint32_t shift, u
     return value <= largest || ccdtg_access_fail(driver, CCDTG_DRIVER_OUT_OF_RANGE, largest, value);
 }
 
-/* The widths of a frame's fields, by the family in the ID register. */
+/* The widths of a frame's fields, by the family in the ID register. Zeros: no serial port. */
 static const struct {
     uint8_t address_bits;
     uint8_t data_bits;
-} widths[] = {{0, 0}, {4, 8}, {4, 8}, {3, 6}, {2, 8}};
+} widths[] = {{0, 0}, {4, 8}, {4, 8}, {3, 6}, {2, 8}, {3, 9}, {0, 0}};
 
 static bool build_frame(struct ccdtg_driver *driver, uint32_t address, uint32_t value,
-                        uint32_t *format, uint32_t *frame) {
+                        uint32_t *format, uint32_t *frame, uint32_t *data_bits) {
     uint8_t family = 0;
     if (!ccdtg_access_identify(driver, &family) || !is_loaded(driver) ||
         !ccdtg_access_read(driver, CCDTG_REG_SERIAL_FORMAT, format)) {
         return false;
     }
+    if (family < sizeof widths / sizeof widths[0] && widths[family].data_bits == 0) {
+        return ccdtg_access_fail(driver, CCDTG_DRIVER_NOT_READABLE, 0, 0);
+    }
     if (*format == 0 || family >= sizeof widths / sizeof widths[0]) {
         return ccdtg_access_fail(driver, CCDTG_DRIVER_NOT_LOADED, 0, 0);
     }
+    *data_bits = widths[family].data_bits;
     *frame = ccdtg_access_field(*format, CCDTG_FORMAT_CHIP_ADDRESS_SHIFT, 2)
              << format_field(*format, CCDTG_FORMAT_CHIP_SHIFT);
     return place(driver, address, format_field(*format, CCDTG_FORMAT_ADDRESS_SHIFT),
                  widths[family].address_bits, frame) &&
-           place(driver, value, format_field(*format, CCDTG_FORMAT_DATA_SHIFT),
-                 widths[family].data_bits, frame);
+           place(driver, value, format_field(*format, CCDTG_FORMAT_DATA_SHIFT), *data_bits, frame);
 }
 
 enum ccdtg_driver_result ccdtg_driver_write_afe(struct ccdtg_driver *driver, uint32_t address,
                                                 uint32_t value) {
     uint32_t format = 0;
     uint32_t frame = 0;
-    return ccdtg_access_result(driver, build_frame(driver, address, value, &format, &frame) &&
-                                           ccdtg_access_send(driver, frame));
+    uint32_t bits = 0;
+    return ccdtg_access_result(driver,
+                               build_frame(driver, address, value, &format, &frame, &bits) &&
+                                   ccdtg_access_send(driver, frame));
 }
 
-enum ccdtg_driver_result ccdtg_driver_read_afe(struct ccdtg_driver *driver, uint32_t address,
-                                               uint8_t *value) {
+enum ccdtg_driver_result ccdtg_driver_read_afe_wide(struct ccdtg_driver *driver, uint32_t address,
+                                                    uint16_t *value) {
     uint32_t format = 0;
     uint32_t frame = 0;
-    if (!build_frame(driver, address, 0, &format, &frame)) {
+    uint32_t bits = 0;
+    if (!build_frame(driver, address, 0, &format, &frame, &bits)) {
         return driver->fault.result;
     }
     if ((format & CCDTG_FORMAT_READABLE) == 0) {
         ccdtg_access_fail(driver, CCDTG_DRIVER_NOT_READABLE, 0, 0);
         return driver->fault.result;
     }
-    /* The answer comes during the next frame. Asking again is a frame that does no harm. */
+    /* Some chips answer during the next frame. Asking again is a frame that does no harm. */
     frame |= UINT32_C(1) << format_field(format, CCDTG_FORMAT_READ_SHIFT);
     for (unsigned i = 0; i < 2; i++) {
         if (!ccdtg_access_send(driver, frame)) {
@@ -127,6 +133,19 @@ enum ccdtg_driver_result ccdtg_driver_read_afe(struct ccdtg_driver *driver, uint
     if (!ccdtg_access_read(driver, CCDTG_REG_SERIAL, &reply)) {
         return driver->fault.result;
     }
-    *value = (uint8_t)(reply >> format_field(format, CCDTG_FORMAT_REPLY_SHIFT));
+    *value =
+        (uint16_t)ccdtg_access_field(reply, format_field(format, CCDTG_FORMAT_REPLY_SHIFT), bits);
     return CCDTG_DRIVER_OK;
+}
+
+enum ccdtg_driver_result ccdtg_driver_read_afe(struct ccdtg_driver *driver, uint32_t address,
+                                               uint8_t *value) {
+    uint16_t wide = 0;
+    if (ccdtg_driver_read_afe_wide(driver, address, &wide) != CCDTG_DRIVER_OK) {
+        return driver->fault.result;
+    }
+    *value = (uint8_t)wide;
+    return ccdtg_access_result(
+        driver,
+        wide <= UINT8_MAX || ccdtg_access_fail(driver, CCDTG_DRIVER_OUT_OF_RANGE, UINT8_MAX, wide));
 }

@@ -84,6 +84,9 @@ enum ccdtg_driver_result ccdtg_driver_write_afe(struct ccdtg_driver *driver, uin
                                                 uint32_t value);
 enum ccdtg_driver_result ccdtg_driver_read_afe(struct ccdtg_driver *driver, uint32_t address,
                                                uint8_t *value);
+/* The same for registers of any width. The call above fails on a value that does not fit. */
+enum ccdtg_driver_result ccdtg_driver_read_afe_wide(struct ccdtg_driver *driver, uint32_t address,
+                                                    uint16_t *value);
 
 enum ccdtg_driver_result ccdtg_driver_get_status(struct ccdtg_driver *driver,
                                                  struct ccdtg_driver_status *status);

@@ -13,7 +13,7 @@
     }
 
 static bool is_biased(const struct ccdtg_input_load *load) {
-    return load->kind == CCDTG_LOAD_SELF_BIASED || load->kind == CCDTG_LOAD_DIRECT;
+    return load->kind >= CCDTG_LOAD_SELF_BIASED;
 }
 
 static inline double biased_volts(const struct ccdtg_circuit_input *input, ccdtg_ps at_ps) {
@@ -27,7 +27,10 @@ static CCDTG_INLINE double coupled_volts(struct ccdtg_circuit *circuit, unsigned
     if (circuit->watched) {
         NOTIFY(circuit, before, now_ps)
     }
-    const double volts = ccdtg_coupling_hold(coupling, now_ps);
+    double volts = ccdtg_coupling_hold(coupling, now_ps);
+    if (load->shunt_f > 0.0) {
+        volts = load->volts + (volts - load->volts) / (1.0 + load->shunt_f * coupling->per_farad);
+    }
     if (kind == CCDTG_HOLD_VIDEO) {
         const struct ccdtg_droop droop = {
             now_ps, fabs(coupling->dark_pin_v - load->volts), load->droop_limit_v,
@@ -56,11 +59,25 @@ static CCDTG_APART double hold_coupled(struct ccdtg_circuit *circuit, unsigned i
                            coupled_volts(circuit, index, kind, now_ps), kind, now_ps);
 }
 
+static double buffered(const struct ccdtg_circuit *circuit, unsigned index, double source_v) {
+    const struct ccdtg_buffer *const buffer = &circuit->config.buffers[index];
+    return buffer->gain * source_v + buffer->offset_v;
+}
+
+static CCDTG_APART double hold_buffered(struct ccdtg_circuit *circuit, unsigned index,
+                                        enum ccdtg_hold kind, ccdtg_ps now_ps) {
+    const struct ccdtg_circuit_input *const input = &circuit->inputs[index];
+    const double source_v = ccdtg_coupling_source_volts(input->coupling, now_ps);
+    circuit->joint.droop.input = NULL;
+    return buffered(circuit, index, with_read_noise(circuit, input, source_v, kind, now_ps));
+}
+
 static double on_hold(void *context, unsigned index, enum ccdtg_hold kind, ccdtg_ps now_ps) {
     struct ccdtg_circuit *const circuit = context;
     const struct ccdtg_circuit_input *const input = &circuit->inputs[index];
-    if (!is_biased(&input->load)) {
-        return hold_coupled(circuit, index, kind, now_ps);
+    if (input->load.kind != CCDTG_LOAD_SELF_BIASED && input->load.kind != CCDTG_LOAD_DIRECT) {
+        return input->load.kind == CCDTG_LOAD_DC ? hold_buffered(circuit, index, kind, now_ps)
+                                                 : hold_coupled(circuit, index, kind, now_ps);
     }
     circuit->joint.droop.input = NULL;
     return with_read_noise(circuit, input, biased_volts(input, now_ps), kind, now_ps);
@@ -367,6 +384,9 @@ double ccdtg_circuit_volts(const struct ccdtg_circuit *circuit, unsigned input, 
         return 0.0;
     }
     const struct ccdtg_circuit_input *const pin = &circuit->inputs[input];
+    if (pin->load.kind == CCDTG_LOAD_DC) {
+        return buffered(circuit, input, ccdtg_coupling_source_volts(pin->coupling, at_ps));
+    }
     return is_biased(&pin->load) ? biased_volts(pin, at_ps)
                                  : ccdtg_coupling_volts(pin->coupling, at_ps);
 }

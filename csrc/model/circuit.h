@@ -27,6 +27,12 @@ static inline ccdtg_ps ccdtg_lane_max_delay_ps(unsigned lane) {
 
 enum { CCDTG_UNWIRED = -1 }; /* such an input sees a capacitor to ground */
 
+/* What stands on an input that has no capacitor: gain * source + offset_v. */
+struct ccdtg_buffer {
+    double gain;
+    double offset_v;
+};
+
 struct ccdtg_circuit_config {
     struct ccdtg_afe_config afe; /* its `ideal` and `seed` hold for the whole circuit */
     struct ccdtg_sensor_spec sensor;
@@ -34,6 +40,7 @@ struct ccdtg_circuit_config {
      * are tied together behind one capacitor. */
     int8_t input_source[CCDTG_MAX_INPUTS];
     double coupling_f; /* 0 for 100 nF */
+    struct ccdtg_buffer buffers[CCDTG_MAX_INPUTS];
     struct ccdtg_wire wires[CCDTG_LANES];
     struct ccdtg_wire bus_wire; /* back to the FPGA */
     struct ccdtg_wire sdo_wire;

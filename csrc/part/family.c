@@ -12,7 +12,7 @@ struct ccdtg_serial_layout ccdtg_serial_layout(const struct ccdtg_family *family
                                                enum ccdtg_serial_order order) {
     const unsigned flag = family->readable ? 1 : 0;
     const unsigned target = (unsigned)family->address_bits + family->chip_bits;
-    const unsigned data = family->data_bits;
+    const unsigned data = (unsigned)family->idle_bits + family->data_bits;
     struct ccdtg_serial_layout layout = {.bits = (uint8_t)(flag + target + data)};
     switch (order) {
     case CCDTG_ORDER_READ_ADDRESS_DATA:

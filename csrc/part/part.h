@@ -11,7 +11,7 @@
 #include <stddef.h>
 
 enum {
-    CCDTG_MAX_INPUTS = 3,   /* analog inputs */
+    CCDTG_MAX_INPUTS = 4,   /* analog inputs */
     CCDTG_MAX_CHANNELS = 4, /* gain and offset sets */
     CCDTG_MAX_REGISTERS = 16,
     CCDTG_MAX_ASSUMPTIONS = 24,
@@ -35,6 +35,15 @@ struct ccdtg_assumption {
     const char *check; /* how to confirm it on a real chip */
 };
 
+/* The figures that keys give, for a converter that stands for no named chip. */
+struct ccdtg_converter {
+    double span_v;
+    uint32_t latency; /* in clocks */
+    ccdtg_ps output_delay_ps;
+    ccdtg_ps clock_high_ps; /* least */
+    ccdtg_ps clock_low_ps;
+};
+
 struct ccdtg_family {
     const char *name;
     uint8_t id; /* as in the core's ID register */
@@ -53,7 +62,11 @@ struct ccdtg_family {
     uint8_t address_bits; /* the fields of a serial frame */
     uint8_t data_bits;
     uint8_t chip_bits;
-    bool readable; /* has a read flag and an `sdo` pin */
+    uint8_t idle_bits; /* just ahead of the data */
+    bool readable;     /* has a read flag and an `sdo` pin */
+    /* As a mask, if SDI and `sdo` are one wire: high while the host drives it. The answer to a read
+     * then comes in the data field of the same frame, and otherwise in the next frame. */
+    uint32_t sdi_turn_pin;
 
     const struct ccdtg_register *registers;
     size_t register_count;
@@ -66,6 +79,11 @@ struct ccdtg_family {
     size_t assumption_count;
     const struct ccdtg_part *parts;
     size_t part_count;
+
+    const char *keys;                 /* the scenario keys that only some families take, or NULL */
+    struct ccdtg_converter converter; /* their defaults */
+    const struct ccdtg_part *resolutions; /* where afe.bits makes another part of it */
+    size_t resolution_count;
 };
 
 struct ccdtg_part {

@@ -124,6 +124,9 @@ void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_p
     analog->black_drift_v += sensor->dark_v_per_s * (double)program->exposure_ps * 1e-12 * binned;
     analog->black_drift_v += map->black_on_dummies ? fabs(sensor->dummy_offset_v) : 0.0;
     analog->black_bias_v = map->input.bias_v + offsets_v;
+    if (map->input.direct) {
+        return;
+    }
     if (!map->input.restored) {
         const double given_f = request->scenario->board.coupling_f;
         analog->coupling.farads = given_f != 0.0 ? given_f : SELF_BIASED_F;

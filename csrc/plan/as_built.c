@@ -15,12 +15,7 @@ struct ccdtg_circuit_config ccdtg_plan_circuit(const struct ccdtg_scenario *scen
     const struct ccdtg_wiring *const known = &scenario->board.wiring;
     const struct ccdtg_wiring *const fault = &scenario->fault.wiring;
     struct ccdtg_circuit_config config = {
-        .afe = {.part = scenario->afe.part,
-                .ideal = scenario->run.ideal,
-                .corner = scenario->run.corner,
-                .seed = scenario->run.seed,
-                .dac_range_doubled = scenario->board.dac_resistor,
-                .ladder_v = scenario->board.ladder_v},
+        .afe = ccdtg_scenario_chip(scenario),
         .sensor = scenario->sensor,
         .coupling_f = plan->coupling.farads,
         .bus_wire = with_fault(known->bus, fault->bus),
@@ -32,6 +27,7 @@ struct ccdtg_circuit_config ccdtg_plan_circuit(const struct ccdtg_scenario *scen
     };
     memcpy(config.afe.assume, scenario->fault.assume, sizeof config.afe.assume);
     memcpy(config.input_source, plan->input_source, sizeof config.input_source);
+    memcpy(config.buffers, plan->buffers, sizeof config.buffers);
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
         config.wires[lane] = with_fault(known->lanes[lane], fault->lanes[lane]);
     }

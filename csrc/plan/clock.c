@@ -26,6 +26,15 @@ static int64_t master_clock_hz(const struct ccdtg_request *request) {
     return asked_hz != 0 ? asked_hz : request->family->master_clock_hz;
 }
 
+/* A pixel's core clocks are a multiple of this. */
+static int64_t clocks_step(const struct ccdtg_pairing *pairing) {
+    int64_t step = pairing->sensor_periods;
+    while (step % pairing->pixel_parts != 0) {
+        step += pairing->sensor_periods;
+    }
+    return step;
+}
+
 /* The fastest pixel, not above the rate asked for, that this core clock gives. */
 static struct clocking divide_core(const struct ccdtg_request *request,
                                    const struct ccdtg_pairing *pairing,
@@ -36,11 +45,11 @@ static struct clocking divide_core(const struct ccdtg_request *request,
     int64_t units = divide_up(core.numerator_hz, core.denominator * unit * asked_hz);
     units = ccdtg_most(units, master_hz != 0 ? request->family->least_master_periods
                                              : CCDTG_MIN_PIXEL_CLOCKS);
-    while (units * unit % pairing->sensor_periods != 0) {
+    while (units * unit % clocks_step(pairing) != 0) {
         units++;
     }
     return (struct clocking){core, units * unit <= CCDTG_MAX_PIXEL_CLOCKS ? units * unit : 0,
-                             master_hz != 0 ? units : 1};
+                             master_hz != 0 ? units : pairing->afe_periods};
 }
 
 static bool has_slots_asked(const struct ccdtg_request *request, const struct clocking *clocking) {
@@ -91,7 +100,8 @@ static bool refuse_clock(const struct ccdtg_request *request, int64_t asked_hz) 
         return CCDTG_FAIL(
             request->error,
             "board.slots: no core clock gives %u slots in a pixel at %.6g MHz; use a multiple of "
-            "%u for each period of H and of MCLK, from %u to %u, or remove the key",
+            "%u for each period of H and of MCLK and each word of the bus, from %u to %u, or "
+            "remove the key",
             request->scenario->board.slots, (double)asked_hz / 1e6, CCDTG_SLOTS,
             CCDTG_MIN_PIXEL_CLOCKS * CCDTG_SLOTS, CCDTG_MAX_PIXEL_CLOCKS * CCDTG_SLOTS);
     }
@@ -116,9 +126,9 @@ static bool try_free_clock(const struct ccdtg_request *request, const struct ccd
                            struct ccdtg_pixel *pixel, int64_t asked_hz) {
     const bool mastered = master_clock_hz(request) != 0;
     const int64_t base_hz = mastered ? master_clock_hz(request) : asked_hz;
-    const int64_t step = mastered ? 1 : pairing->sensor_periods;
+    const int64_t step = mastered ? 1 : clocks_step(pairing);
     const int64_t coarsest =
-        mastered ? 2 : ccdtg_most(2 * (int64_t)request->scenario->readout.bin_x, step);
+        mastered ? 2 : divide_up(2 * (int64_t)request->scenario->readout.bin_x, step) * step;
     const int64_t finest = ccdtg_most(
         coarsest, ccdtg_least(MAX_FREE_CORE_HZ / base_hz, CCDTG_MAX_PIXEL_CLOCKS) / step * step);
     const bool slots_asked = request->scenario->board.slots != 0;
@@ -177,7 +187,7 @@ bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
                                 const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel) {
     const struct ccdtg_scenario *const scenario = request->scenario;
     const int64_t sensor_hz = request->sensor->max_rate_hz / scenario->readout.bin_x;
-    const int64_t part_hz = scenario->afe.part->rated_hz;
+    const int64_t part_hz = pairing->rated_hz;
     const bool given = scenario->afe.pixel_rate_hz != 0;
     const int64_t asked_hz = given            ? scenario->afe.pixel_rate_hz
                              : sensor_hz != 0 ? ccdtg_least(sensor_hz, part_hz)

@@ -99,7 +99,7 @@ static void keep_pixels(const struct ccdtg_line_basis *basis, struct ccdtg_line 
     const bool paired = basis->pairing->samples_per_pixel == 2;
     const uint32_t first_element = ccdtg_sensor_first_active(basis->request->sensor) + frame->x0;
     ccdtg_line_set(line, CCDTG_STEP_KEEP_A, first + (paired ? first_element % 2 : 0), end);
-    if (paired || basis->pairing->word_b_is_half) {
+    if (basis->pairing->samples_per_pixel > 1 || basis->pairing->word_b_is_half) {
         ccdtg_line_set(line, CCDTG_STEP_KEEP_B, first,
                        end - (paired ? (first_element + frame->width) % 2 : 0));
     }

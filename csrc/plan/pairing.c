@@ -155,6 +155,9 @@ bool ccdtg_plan_pairing(const struct ccdtg_request *request, struct ccdtg_pairin
     memset(pairing->input_source, CCDTG_UNWIRED, sizeof pairing->input_source);
     pairing->samples_per_pixel = 1;
     pairing->line_period = 1;
+    pairing->afe_periods = 1;
+    pairing->pixel_parts = 1;
+    pairing->rated_hz = request->scenario->afe.part->rated_hz;
     pairing->sensor_periods = ccdtg_sensor_has_reference(sensor) ? request->scenario->readout.bin_x
                                                                  : sensor->clocks_per_pixel;
     if (request->scenario->board.colour.given && sensor->colour_rows == 1) {

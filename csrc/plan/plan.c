@@ -163,6 +163,7 @@ static void publish(const struct ccdtg_request *request, const struct decisions 
         .settle_lines = d->settle_lines,
     };
     memcpy(plan->input_source, d->pairing.input_source, sizeof plan->input_source);
+    memcpy(plan->buffers, d->levels.buffers, sizeof plan->buffers);
     memcpy(plan->channels, d->levels.channels, sizeof plan->channels);
     memcpy(plan->registers, d->levels.registers, sizeof plan->registers);
     memcpy(plan->steps, d->program.steps, sizeof plan->steps);

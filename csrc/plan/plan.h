@@ -84,9 +84,12 @@ struct ccdtg_planned_frame {
         /* Red, green and blue rows in turn. Colour c of picture row y is stream row
          * 3 * (y + c * row_spacing) + c. */
         CCDTG_LAYOUT_LINE_COLOUR,
+        /* Red, green and blue samples in turn. Colour c of picture row y is in stream row
+         * y + c * row_spacing. */
+        CCDTG_LAYOUT_PIXEL_COLOUR,
     } layout;
     uint32_t row_spacing;
-    uint32_t width; /* of the picture and of every stream row */
+    uint32_t width; /* of the picture, and the pixels of every stream row */
     uint32_t height;
     uint32_t stream_rows;
     /* Picture pixel (x, y) sums bin_x * bin_y active pixels from (x0 + x * bin_x, y0 + y * bin_y).
@@ -96,7 +99,8 @@ struct ccdtg_planned_frame {
     uint32_t bin_x;
     uint32_t bin_y;
     enum ccdtg_colour colour; /* the one row of a tri-linear sensor that is read, else CCDTG_GREY */
-    /* Sample x of stream row n went through channel channel_map[n % 6][x % 12]. */
+    /* Sample x of stream row n went through channel channel_map[n % 6][x % 12]. With colours in
+     * turn in each pixel, n is the colour. */
     uint8_t channel_map[6][12];
 };
 
@@ -120,7 +124,7 @@ struct ccdtg_planned_line {
 };
 
 struct ccdtg_planned_coupling {
-    double farads;
+    double farads;     /* 0 if the input has no capacitor */
     double min_farads; /* for the droop over a line; 0 if the input biases itself */
     double max_farads; /* that the clamp charges within one line */
     uint32_t lines;    /* that it takes to charge */
@@ -154,6 +158,7 @@ struct ccdtg_plan {
     bool black_loop;          /* the chip steers its own offset DAC */
     bool reset_noise_removed; /* by CDS */
     int8_t input_source[CCDTG_MAX_INPUTS];
+    struct ccdtg_buffer buffers[CCDTG_MAX_INPUTS]; /* for inputs with no capacitor */
 
     ccdtg_ps exposure_ps;
     double white_v; /* of one pixel, at this exposure */

@@ -37,6 +37,7 @@ struct ccdtg_line;
 
 /* What the input capacitor has to put up with. */
 struct ccdtg_input_needs {
+    bool direct;   /* there is no capacitor */
     bool restored; /* by a clamp; else the input biases itself */
     double clamp_v;
     double clamp_ohm;
@@ -93,6 +94,9 @@ struct ccdtg_pairing {
     bool black_loop;            /* the chip steers its own offset DAC */
     uint32_t samples_per_pixel; /* that reach the picture */
     bool word_b_is_half;        /* words A and B make one sample */
+    uint32_t afe_periods;       /* of the AFE's first pin in a pixel, if the mode fixes them */
+    uint32_t pixel_parts;       /* equal ones, of whole core clocks, that the capture needs */
+    int64_t rated_hz;           /* the part's pixel rate in this mode */
     uint32_t line_period;       /* of the chip's colour sequence */
     uint32_t colour_phase;      /* pixels of that sequence which precede the first kept one */
     uint32_t capture_flags;
@@ -185,6 +189,7 @@ struct ccdtg_levels {
     struct ccdtg_planned_channel channels[CCDTG_MAX_CHANNELS];
     uint32_t black_level;
     double input_limit_v;
+    struct ccdtg_buffer buffers[CCDTG_MAX_INPUTS];
     uint32_t loop_lines; /* that the chip's loops take to settle */
     struct ccdtg_optional registers[CCDTG_MAX_REGISTERS];
     uint8_t write_order[CCDTG_MAX_REGISTERS];

@@ -59,7 +59,8 @@ static const char *for_register(const struct ccdtg_family *family, unsigned inde
     key->offset += index * sizeof(struct ccdtg_optional);
     key->max = (double)((1U << family->data_bits) - 1);
     (void)snprintf(address, NAME_SIZE, "%u", index);
-    return index < CCDTG_MAX_REGISTERS && index < 1U << family->address_bits ? address : NULL;
+    const bool exists = family->register_count > 0 && index < 1U << family->address_bits;
+    return exists && index < CCDTG_MAX_REGISTERS ? address : NULL;
 }
 
 /* False if the scenario has no key of that index in the row. */
@@ -128,6 +129,13 @@ static const char *key_part(const char *name) {
     return strchr(name, '.') + 1;
 }
 
+bool ccdtg_key_describes_converter(const struct ccdtg_family *family, const char *setting) {
+    char name[NAME_SIZE];
+    (void)snprintf(name, sizeof name, "%.*s", (int)strcspn(setting, "= "), setting);
+    return family->register_count == 0 && same_section("afe.", name) &&
+           ccdtg_text_has_word(family->keys, name);
+}
+
 bool ccdtg_key_check_section(const char *name, struct ccdtg_error *error) {
     char typed[NAME_SIZE];
     (void)snprintf(typed, sizeof typed, "%.*s", (int)strcspn(name, "."), name);
@@ -178,7 +186,9 @@ static void suggest(const struct ccdtg_scenario *scenario, const char *name,
             memcpy(full_name, walk.name, sizeof full_name);
         }
     }
-    if (same_section("registers.", name)) {
+    if (same_section("registers.", name) && here.all[0] == '\0') {
+        ccdtg_error_append(error, "; the %s has no registers", scenario->afe.part->name);
+    } else if (same_section("registers.", name)) {
         ccdtg_error_append(error, "; use one of the addresses %s", here.all);
     } else if (full_name[0] != '\0' && (elsewhere.distance == 0 || here.best[0] == '\0')) {
         ccdtg_error_append(error, "; did you mean %s?", full_name);
@@ -197,8 +207,12 @@ bool ccdtg_key_find(const struct ccdtg_scenario *scenario, const char *name, str
     }
     for (struct walk walk = {.wanted = name}; next_key(scenario, &walk);) {
         if (strcmp(walk.name, name) == 0) {
+            const struct ccdtg_part *const part = scenario->afe.part;
             *key = walk.key;
-            return true;
+            return !key->listed ||
+                   (part->family->keys != NULL && ccdtg_text_has_word(part->family->keys, name)) ||
+                   CCDTG_FAIL(error, "%s: the %s has no such option; remove the key", name,
+                              part->name);
         }
     }
     ccdtg_error_set(error, "unknown key %s", name);

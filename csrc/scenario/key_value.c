@@ -177,6 +177,7 @@ static void store(const struct ccdtg_key *key, const struct values *values, void
     case CCDTG_STORE_BOOL:
         *(bool *)member = first != 0;
         break;
+    case CCDTG_STORE_BITS:
     case CCDTG_STORE_U32:
         for (size_t i = 0; i < at_least_one(key->most_values); i++) {
             ((uint32_t *)member)[i] = (uint32_t)values->items[i];
@@ -211,6 +212,15 @@ static bool takes_words(const struct ccdtg_key *key) {
     return key->words != NULL || key->store == CCDTG_STORE_FPGA;
 }
 
+static void choose_resolution(struct ccdtg_afe_settings *afe) {
+    const struct ccdtg_family *const family = afe->part->family;
+    for (size_t i = 0; i < family->resolution_count; i++) {
+        if (family->resolutions[i].adc_bits == afe->bits) {
+            afe->part = &family->resolutions[i];
+        }
+    }
+}
+
 bool ccdtg_key_set(const struct ccdtg_key *key, const char *value, struct ccdtg_scenario *scenario,
                    struct ccdtg_error *error) {
     if (key->store == CCDTG_STORE_CFA) {
@@ -222,6 +232,9 @@ bool ccdtg_key_set(const struct ccdtg_key *key, const char *value, struct ccdtg_
         return false;
     }
     store(key, &values, (char *)scenario + key->offset);
+    if (key->store == CCDTG_STORE_BITS && scenario->afe.part != NULL) {
+        choose_resolution(&scenario->afe);
+    }
     return true;
 }
 

@@ -27,7 +27,7 @@
 #define FLAG .words = NO_YES
 #define GAINS RANGE(GAIN, 0.1, 1000), PER_CHANNEL
 #define OFFSETS RANGE(WHOLE, -1024, 1024), PER_CHANNEL
-#define BLACK_LEVEL RANGE(WHOLE, 0, 4095)
+#define BLACK_LEVEL RANGE(WHOLE, 0, 65535)
 #define ELEMENTS RANGE(WHOLE, 0, 4096)
 #define SIDE(least) RANGE(WHOLE, least, CCDTG_MAX_PICTURE_SIDE)
 #define CLOCK_TIME RANGE(TIME, 0, 1e-3)
@@ -78,9 +78,24 @@ static const struct ccdtg_key keys[] = {
      RANGE(WHOLE, 0, 3)},
     {"afe.master_clock", "MCLK, where it is not the pixel clock", "planned",
      AT(afe.master_clock_hz), RANGE(FREQUENCY, 1e3, 1e9)},
+    {"afe.bits", "Bits of a plain converter; 8 for the AD9826's one-byte mode", "12; AD9826 16",
+     .store = CCDTG_STORE_BITS, .offset = offsetof(struct ccdtg_scenario, afe.bits),
+     RANGE(WHOLE, 8, 16), .listed = true},
+    {"afe.span", "Input range of a plain converter or the AD9826", "2 V; AD9826 planned",
+     AT(afe.converter.span_v), RANGE(VOLTAGE, 0.1, 30), .listed = true},
+    {"afe.latency", "Clocks from a plain converter's hold to the one that launches its code", "0",
+     AT(afe.converter.latency), RANGE(WHOLE, 0, 14), .listed = true},
+    {"afe.output_delay", "From that clock's rise until the code is valid", "20 ns",
+     AT(afe.converter.output_delay_ps), CLOCK_TIME, .listed = true},
+    {"afe.clock_high", "Least high time of a plain converter's clock", "10 ns",
+     AT(afe.converter.clock_high_ps), CLOCK_TIME, .listed = true},
+    {"afe.clock_low", "Its least low time", "10 ns", AT(afe.converter.clock_low_ps), CLOCK_TIME,
+     .listed = true},
+    {"afe.clamp_level", "Bias of the AD9826's input clamp", "4 V", AT(afe.clamp_v),
+     RANGE(VOLTAGE, 3, 4), .listed = true},
 
     {"registers.N", "Replaces the planned value of the register at address N", "planned",
-     CCDTG_EACH_REGISTER, AT(registers[0]), RANGE(WHOLE, 0, 255)},
+     CCDTG_EACH_REGISTER, AT(registers[0]), RANGE(WHOLE, 0, 511)},
     {"assume.NAME", "What planner and model take the chip to do", "as listed",
      CCDTG_EACH_ASSUMPTION, AT(assume[0]), .takes = "see `ccdtg list assumptions`"},
 
@@ -187,6 +202,10 @@ static const struct ccdtg_key keys[] = {
      AT(board.dac_resistor), FLAG},
     {"board.ladder", "External voltage across the ADC's ladder", "internal references",
      AT(board.ladder_v), RANGE(VOLTAGE, 0.1, 5)},
+    {"board.buffer_inverts", "The buffer ahead of an input with no capacitor inverts", "auto",
+     AT(board.buffer_inverts), .words = "auto " NO_YES, .listed = true},
+    {"board.zero_level", "Sensor output that such an input takes for 0 V", "planned",
+     AT(board.zero_v), RANGE(VOLTAGE, -30, 30), .listed = true},
     {"board.colour", "Row of a tri-linear sensor that a one-colour chip is wired to", "planned",
      AT(board.colour), .words = "red green blue"},
     {"board.fpga", "Plan for the clocks that this board can make", "none", AT(board.fpga)},

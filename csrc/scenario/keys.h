@@ -19,6 +19,7 @@ enum ccdtg_key_store {
     CCDTG_STORE_PULSE,
     CCDTG_STORE_CFA,
     CCDTG_STORE_FPGA,
+    CCDTG_STORE_BITS, /* as U32, and the part becomes the one of that resolution, if there is one */
 };
 
 /* A row may stand for many keys. Its name then holds a placeholder in capitals. */
@@ -50,6 +51,7 @@ struct ccdtg_key {
     size_t least_values;      /* 0 stands for 1, here and in most_values */
     size_t most_values;
     size_t sizes; /* the last so many values are sizes, which cannot be 0 */
+    bool listed;  /* only a family that has it in its `keys` takes it */
 };
 
 /* Counts through the table; NULL past the last. */
@@ -58,6 +60,9 @@ const struct ccdtg_key *ccdtg_key_at(size_t index);
 /* The key of that name in this scenario, with its own offset and range. The error suggests one. */
 bool ccdtg_key_find(const struct ccdtg_scenario *scenario, const char *name, struct ccdtg_key *key,
                     struct ccdtg_error *error);
+
+/* Whether "SECTION.KEY=VALUE" gives a figure of a converter that has no registers. */
+bool ccdtg_key_describes_converter(const struct ccdtg_family *family, const char *setting);
 
 /* Refuses a "section.key" whose section does not exist. */
 bool ccdtg_key_check_section(const char *name, struct ccdtg_error *error);

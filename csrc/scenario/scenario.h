@@ -51,6 +51,9 @@ struct ccdtg_afe_settings {
     } colour_mode;
     struct ccdtg_optional chip_address;
     int64_t master_clock_hz; /* MCLK, where it is not the pixel clock */
+    uint32_t bits;
+    struct ccdtg_converter converter; /* the family's, with the keys on top */
+    double clamp_v;
 };
 
 /* [readout] */
@@ -96,6 +99,8 @@ struct ccdtg_board_settings {
     double coupling_f;
     bool dac_resistor;
     double ladder_v;
+    enum ccdtg_choice buffer_inverts;
+    struct ccdtg_per_channel zero_v; /* one value, if it is given */
     struct ccdtg_optional colour; /* enum ccdtg_colour: the row that a one-colour AFE is wired to */
     const struct ccdtg_fpga *fpga; /* NULL for a clock of any rate */
     int64_t core_clock_hz;         /* of a design that is already built */
@@ -160,6 +165,11 @@ struct ccdtg_scenario {
 
 /* The scenario that names only the part: its default sensor, one frame, seed 1. */
 void ccdtg_scenario_init(struct ccdtg_scenario *scenario, const struct ccdtg_part *part);
+
+/* The chip that the scenario describes, as its [assume] has it. */
+struct ccdtg_afe_config ccdtg_scenario_chip(const struct ccdtg_scenario *scenario);
+/* The same where no image sets it up, so that [registers] is what it starts with. */
+struct ccdtg_afe_config ccdtg_scenario_lone_chip(const struct ccdtg_scenario *scenario);
 
 /* The name of a lane's pin in this scenario, or NULL if nothing is on it. */
 const char *ccdtg_scenario_pin_name(const struct ccdtg_scenario *scenario, unsigned lane);

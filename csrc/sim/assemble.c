@@ -7,9 +7,11 @@ bool ccdtg_assembler_create(struct ccdtg_assembler *assembler,
                             const struct ccdtg_planned_frame *frame, uint16_t full_scale,
                             struct ccdtg_error *error) {
     const uint32_t planes = ccdtg_frame_planes(frame);
+    const uint32_t phases = ccdtg_frame_row_samples(frame) / frame->width;
     *assembler = (struct ccdtg_assembler){
         .frame = *frame,
-        .rows = calloc(frame->stream_rows, sizeof(uint16_t *)),
+        .phases = phases,
+        .rows = calloc(frame->stream_rows, phases * sizeof(uint16_t *)),
     };
     if (assembler->rows == NULL) {
         return CCDTG_FAIL(error, "no memory for the picture; use a smaller sensor");
@@ -23,7 +25,8 @@ bool ccdtg_assembler_create(struct ccdtg_assembler *assembler,
         for (uint32_t plane = 0; plane < planes; plane++) {
             const uint32_t row = ccdtg_frame_stream_row(frame, y, plane);
             if (row < frame->stream_rows) {
-                assembler->rows[row] = ccdtg_picture_at(&assembler->picture, 0, y) + plane;
+                assembler->rows[(size_t)row * phases + plane % phases] =
+                    ccdtg_picture_at(&assembler->picture, 0, y) + plane;
             }
         }
     }
@@ -50,7 +53,7 @@ void ccdtg_assembler_begin(struct ccdtg_assembler *assembler) {
 static size_t take_plain(struct ccdtg_assembler *assembler, const struct ccdtg_beat *beats,
                          size_t count) {
     uint16_t *const row = assembler->rows[assembler->row];
-    if (row == NULL || assembler->x >= assembler->frame.width) {
+    if (assembler->phases > 1 || row == NULL || assembler->x >= assembler->frame.width) {
         return 0;
     }
     const size_t room = assembler->frame.width - assembler->x;
@@ -68,7 +71,8 @@ static size_t take_plain(struct ccdtg_assembler *assembler, const struct ccdtg_b
 
 size_t ccdtg_assembler_take(struct ccdtg_assembler *assembler, const struct ccdtg_beat *beats,
                             size_t count) {
-    const uint32_t width = assembler->frame.width;
+    const uint32_t width = ccdtg_frame_row_samples(&assembler->frame);
+    const uint32_t phases = assembler->phases;
     size_t taken = 0;
     for (; taken < count && !ccdtg_assembler_full(assembler); taken++) {
         taken += take_plain(assembler, beats + taken, count - taken - 1);
@@ -79,9 +83,10 @@ size_t ccdtg_assembler_take(struct ccdtg_assembler *assembler, const struct ccdt
             }
             assembler->misshapen |= (beat.flags & CCDTG_BEAT_AFTER_BREAK) != 0;
         }
-        uint16_t *const row = assembler->rows[assembler->row];
+        uint16_t *const row =
+            assembler->rows[(size_t)assembler->row * phases + assembler->x % phases];
         if (row != NULL && assembler->x < width) {
-            row[(size_t)assembler->x * assembler->picture.channels] =
+            row[(size_t)(assembler->x / phases) * assembler->picture.channels] =
                 beat.data & assembler->picture.full_scale;
         }
         assembler->x++;

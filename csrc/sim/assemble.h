@@ -8,8 +8,10 @@
 struct ccdtg_assembler {
     struct ccdtg_planned_frame frame;
     struct ccdtg_picture picture;
-    uint16_t **rows; /* where each stream row goes; NULL for those that only realign colours */
-    uint32_t x;
+    uint32_t phases; /* samples in a pixel of the stream */
+    /* Where each phase of each stream row goes; NULL for those that only realign colours. */
+    uint16_t **rows;
+    uint32_t x; /* in samples */
     uint32_t row;
     uint64_t received;
     bool misshapen; /* a row ended early or late, or the stream broke off and went on */

@@ -11,7 +11,8 @@ static void judge_shape(struct ccdtg_session *session, const struct ccdtg_frame 
     (void)ccdtg_tally_that(tally, ccdtg_session_now(session), false);
     ccdtg_tally_detail(tally, "frame %" PRIu32 ": incomplete, %" PRIu64 " of %" PRIu64 " samples%s",
                        frame->index, assembler->received,
-                       (uint64_t)assembler->frame.width * assembler->frame.stream_rows,
+                       (uint64_t)ccdtg_frame_row_samples(&assembler->frame) *
+                           assembler->frame.stream_rows,
                        assembler->misshapen ? " and broken rows" : "");
 }
 

@@ -156,9 +156,10 @@ static bool read_back(struct ccdtg_session *session, uint32_t address, int64_t w
     struct ccdtg_tally *const tally = &session->tallies[CCDTG_SERIAL_READBACK];
     const uint32_t mask = session->found.part->family->registers[address].mask;
     const uint32_t expected = (uint32_t)written & mask;
-    uint8_t found = 0;
+    uint16_t found = 0;
     if (!ccdtg_host_check(&session->host,
-                          ccdtg_driver_read_afe(&session->host.driver, address, &found), error)) {
+                          ccdtg_driver_read_afe_wide(&session->host.driver, address, &found),
+                          error)) {
         return false;
     }
     if (!ccdtg_tally_that(tally, ccdtg_session_now(session), (found & mask) == expected)) {

@@ -4,6 +4,9 @@
 
 enum { STREAM_NOISE = 0xadc000, STREAM_SHAPE = 0xadc100, STREAM_FIGURE = 0xadc200 };
 
+enum { TABLE_BITS = 12 };
+_Static_assert(CCDTG_ADC_MAX_CODES == 1 << TABLE_BITS, "the table has a row for each code");
+
 #define LOBE_SLOPE 3.08 /* the steepest that lobe() gets */
 
 /* 1 at the middle of [0, 1]; 0 and flat at its ends. */
@@ -34,10 +37,13 @@ static void draw_thresholds(struct ccdtg_adc *adc, struct ccdtg_noise shape,
 
 void ccdtg_adc_init(struct ccdtg_adc *adc, const struct ccdtg_afe_config *config, unsigned index,
                     const struct ccdtg_adc_spec *spec) {
+    const unsigned bits = config->part->adc_bits;
+    const unsigned fine_bits = bits > TABLE_BITS ? bits - TABLE_BITS : 0;
     *adc = (struct ccdtg_adc){
         .ideal = config->ideal,
-        .top = (1 << config->part->adc_bits) - 1,
-        .top_codes = (1 << config->part->adc_bits) - 1,
+        .fine_bits = fine_bits,
+        .top = (1 << (bits - fine_bits)) - 1,
+        .top_codes = (1 << (bits - fine_bits)) - 1,
         .noise = ccdtg_noise_stream(config->seed, STREAM_NOISE + index),
     };
     if (!config->ideal) {

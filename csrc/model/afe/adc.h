@@ -16,8 +16,9 @@ struct ccdtg_adc_spec {
 
 struct ccdtg_adc {
     bool ideal;
-    int32_t top;      /* the highest code */
-    double top_codes; /* the same, as a level */
+    unsigned fine_bits; /* of a code, below those that the next three members count */
+    int32_t top;        /* the highest code */
+    double top_codes;   /* the same, as a level */
     struct ccdtg_noise noise;
     float inl_codes[CCDTG_ADC_MAX_CODES]; /* code n begins at n - 0.5 - inl_codes[n] */
 };
@@ -48,6 +49,22 @@ static CCDTG_INLINE uint16_t ccdtg_adc_convert(struct ccdtg_adc *adc, double lev
         code++;
     }
     return (uint16_t)code;
+}
+
+/* The same for up to 16 bits. Past CCDTG_ADC_MAX_CODES, neighbouring codes share their INL. */
+static inline uint16_t ccdtg_adc_convert_wide(struct ccdtg_adc *adc, double level_codes,
+                                              double noise_codes) {
+    if (adc->fine_bits == 0) {
+        return ccdtg_adc_convert(adc, level_codes, noise_codes);
+    }
+    const double share = (double)CCDTG_BIT(adc->fine_bits);
+    const double top = (adc->top_codes + 1.0) * share - 1.0;
+    double level = level_codes + 0.5;
+    if (!adc->ideal) {
+        level += noise_codes * ccdtg_noise_normal(&adc->noise);
+        level += adc->inl_codes[ccdtg_adc_whole_code(adc, level / share)];
+    }
+    return (uint16_t)(level > top ? top : level > 0.0 ? level : 0.0);
 }
 
 /* The rms noise ahead of the quantiser that gives this rms at its output. */

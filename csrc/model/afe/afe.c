@@ -3,7 +3,8 @@
 #include <string.h>
 
 struct ccdtg_afe_config ccdtg_afe_default_config(const struct ccdtg_part *part) {
-    struct ccdtg_afe_config config = {.part = part, .seed = 1};
+    struct ccdtg_afe_config config = {
+        .part = part, .seed = 1, .converter = part->family->converter};
     ccdtg_default_assumptions(part->family, config.assume);
     return config;
 }

@@ -26,6 +26,7 @@ struct ccdtg_afe_config {
     uint64_t seed;
     bool dac_range_doubled; /* the resistor on VREFN is fitted */
     double ladder_v;        /* an external VREFT - VREFB; 0 for the internal references */
+    struct ccdtg_converter converter;
     double assume[CCDTG_MAX_ASSUMPTIONS];
     uint16_t preset_mask; /* registers that start from `presets`, not from their reset values */
     uint8_t presets[CCDTG_MAX_REGISTERS];
@@ -43,11 +44,13 @@ struct ccdtg_input_load {
         CCDTG_LOAD_CLAMPED,     /* tied to `volts` through `ohm` */
         CCDTG_LOAD_SELF_BIASED, /* keeps the sensor's dark level at `volts` by itself */
         CCDTG_LOAD_DIRECT,      /* a test input, meant to be driven with no capacitor */
+        CCDTG_LOAD_DC,          /* has no capacitor, and sees the board's buffer or a fixed level */
     } kind;
     double volts; /* also while open: the level that the clamp restores */
     double ohm;
     double leakage_a;     /* into the pin */
     double sampling_f;    /* each video hold takes this times (pin - volts) of charge */
+    double shunt_f;       /* to ground, which divides the signal with the coupling capacitor */
     double droop_limit_v; /* how far the dark level may stand from `volts` */
 };
 

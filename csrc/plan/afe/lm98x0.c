@@ -113,7 +113,7 @@ static bool wire_inputs(const struct ccdtg_request *request, struct ccdtg_pairin
             "afe.colour_mode: line-rate colour reads each row three times, which needs a "
             "line sensor with no filter pattern; choose another mode");
     }
-    for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
+    for (unsigned input = 0; input <= LM98X0_OS_B; input++) {
         pairing->input_source[input] = (int8_t)(sensor->colour_rows == 3 ? input : 0);
     }
     if (mode == CCDTG_MODE_LINE_RATE) {
