@@ -52,6 +52,10 @@ static const struct ccdtg_rule rules[] = {
                                    NATIONAL_WORD_PINS},
     [LM98503_DAC_PINNED] = {"lm98503.dac_pinned", NATIONAL_RULE_DAC_PINNED, PIN(CLK) | PIN(BLKCLP)},
     [LM98503_IDLE_EDGE] = {"lm98503" CCDTG_IDLE_EDGE, NATIONAL_RULE_IDLE_EDGE, PIN(CLK)},
+    [LM98503_T_DCE] = {"lm98503.t_dce", NATIONAL_RULE_FRAME_TIME(715, "CE")},
+    [LM98503_CDS_RATE] = {"lm98503.cds_rate", CCDTG_ADVISORY, CCDTG_UNIT_PS, 55555, CCDTG_NO_MAX,
+                          NULL, "CLK period with CDS",
+                          "run CLK at 18 MHz or less, to which the CDS is rated", PIN(CLK)},
 };
 
 static const struct ccdtg_need needs[] = {
@@ -118,6 +122,16 @@ static const struct ccdtg_assumption assumptions[] = {
          "0: offset-output mode shows the offset on D7..D0 as its register holds it. "
          "1: in ten bits, as two's complement.",
          "Let the loop settle at a negative offset, set control 0 bit 7, and look at D9."},
+    [LM98503_ACLP_EXTRA] =
+        {"aclp_extra_clocks", 0, 0, 7, true,
+         "Added to the control delay for ACLP, which acts on an earlier stage than BOL.",
+         "Move one bright pixel along a short ACLP, and see from where on it lowers the codes "
+         "after it."},
+    [LM98503_BLKCLP_EXTRA] =
+        {"blkclp_extra_clocks", 0, -7, 0, true,
+         "Added to the control delay for BLKCLP, which may act on the converter's output.",
+         "Move one bright pixel along the black ones, and see from where on it disturbs the offset "
+         "registers."},
 };
 
 static const struct ccdtg_part parts[] = {{
@@ -150,7 +164,8 @@ const struct ccdtg_family ccdtg_lm98503_family = {
     .register_count = CCDTG_COUNT(registers),
     .rules = rules,
     .rule_count = CCDTG_COUNT(rules),
-    .period_rules = CCDTG_BIT(LM98503_T_CLK) | CCDTG_BIT(LM98503_T_SCLK),
+    .period_rules =
+        CCDTG_BIT(LM98503_T_CLK) | CCDTG_BIT(LM98503_CDS_RATE) | CCDTG_BIT(LM98503_T_SCLK),
     .needs = needs,
     .need_count = CCDTG_COUNT(needs),
     .assumptions = assumptions,

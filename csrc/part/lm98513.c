@@ -79,6 +79,7 @@ static const struct ccdtg_rule rules[] = {
                         PIN(RESET_N)},
     [LM98513_IDLE_EDGE] = {"lm98513" CCDTG_IDLE_EDGE, NATIONAL_RULE_IDLE_EDGE,
                            PIN(MCLK) | PIN(SHD)},
+    [LM98513_T_DSEN] = {"lm98513.t_dsen", NATIONAL_RULE_FRAME_TIME(540, "SEN")},
 };
 
 static const struct ccdtg_need needs[] = {
@@ -120,6 +121,11 @@ static const struct ccdtg_assumption assumptions[] = {
                            "The resistance of the input clamp's switch.",
                            "Hold the clamp on, draw 100 uA from VIN, and measure its drop."},
     [LM98513_INPUT_NOISE_SHARE] = {NATIONAL_ASSUME_INPUT_NOISE_SHARE},
+    [LM98513_SHD_OPENS_SAMPLE] = {"shd_opens_sample", 0, 0, 1, true,
+                                  "1: SHD's leading edge opens SAMPLE if it comes after MCLK's "
+                                  "rise, and t_shd counts from there. 0: only MCLK opens it.",
+                                  "Feed VIN TEST a step in each pixel, narrow SHD from its leading "
+                                  "side, and see whether the code falls short."},
 };
 
 static const struct ccdtg_part parts[] = {{

@@ -94,6 +94,7 @@ enum lm98513_rule {
     LM98513_SHP_TIE,
     LM98513_T_PORH,
     LM98513_IDLE_EDGE,
+    LM98513_T_DSEN,
 };
 
 enum lm98513_assumption {
@@ -107,6 +108,7 @@ enum lm98513_assumption {
     LM98513_READ_FIRST_CLOCK,
     LM98513_CLAMP_OHM,
     LM98513_INPUT_NOISE_SHARE,
+    LM98513_SHD_OPENS_SAMPLE,
 };
 
 #define LM98513_DB_PER_STEP (20.0 / 256.0)

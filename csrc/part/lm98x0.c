@@ -73,6 +73,9 @@ static const struct ccdtg_rule rules[] = {
     [LM98X0_WAKE_UP] = {"lm98x0.wake_up", CCDTG_ADVISORY, CCDTG_UNIT_PS, CCDTG_US(50), CCDTG_NO_MAX,
                         NULL, "time from the end of power-down to a line's first pixel",
                         "wait for the references to settle", SERIAL | PIN(D0_SDI) | PIN(SAMPCLK)},
+    [LM98X0_F_MCLK] = {"lm98x0.f_mclk", CCDTG_ADVISORY, CCDTG_UNIT_PS, 41666, CCDTG_NO_MAX, NULL,
+                       "MCLK period against 24 MHz",
+                       "run MCLK no faster than the 24 MHz that is guaranteed", PIN(MCLK)},
 };
 
 static const struct ccdtg_need needs[] = {
@@ -158,7 +161,7 @@ const struct ccdtg_family ccdtg_lm98x0_family = {
     .register_count = CCDTG_COUNT(registers),
     .rules = rules,
     .rule_count = CCDTG_COUNT(rules),
-    .period_rules = CCDTG_BIT(LM98X0_T_MCLK),
+    .period_rules = CCDTG_BIT(LM98X0_T_MCLK) | CCDTG_BIT(LM98X0_F_MCLK),
     .needs = needs,
     .need_count = CCDTG_COUNT(needs),
     .assumptions = assumptions,

@@ -48,6 +48,7 @@ enum lm98x0_rule {
     LM98X0_CONTENTION,
     LM98X0_QUIET_EDGES,
     LM98X0_WAKE_UP,
+    LM98X0_F_MCLK,
 };
 
 /* A line's first pixel is the first whose SampCLK falls after NewLine has fallen. */

@@ -18,6 +18,13 @@
         "keep SCLK high for half of each period, with no pause within a frame",                    \
         NATIONAL_FRAME_PINS
 
+/* The figures that give this span's ends are lost, so it is taken at its longest, and only advised.
+ */
+#define NATIONAL_RULE_FRAME_TIME(ns, select)                                                       \
+    CCDTG_ADVISORY, CCDTG_UNIT_PS, CCDTG_NS(ns), CCDTG_NO_MAX, NULL,                               \
+        "the time for which " select " is low in a frame",                                         \
+        "slow SCLK down, or raise " select " later", NATIONAL_FRAME_PINS
+
 #define NATIONAL_RULE_READ_ONLY                                                                    \
     CCDTG_ADVISORY, CCDTG_UNIT_NONE, 0, 0, "no write to an offset while the black loop is on",     \
         "a write to a locked offset register was ignored",                                         \
@@ -35,7 +42,7 @@
         "end the pulse before the clock ends its phase, or declare its delay in [board]"
 
 #define NATIONAL_ASSUME_CONTROL_DELAY(pins)                                                        \
-    "control_delay_clocks", 0, -5, 7, true,                                                        \
+    "control_delay_clocks", 0, -7, 7, true,                                                        \
         "The chip applies " pins " to the pixel sampled this many clocks later."
 
 #define NATIONAL_ASSUME_LOOP_GAIN                                                                  \

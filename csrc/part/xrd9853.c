@@ -70,6 +70,9 @@ static const struct ccdtg_rule rules[] = {
                           "a factory test register was changed",
                           "write 0x10 to register 2, or 0x18 for TESTVIN, and leave 3 alone",
                           PIN(LOAD) | PIN(SCLK) | PIN(SDI)},
+    [XRD9853_T_PW_RSTCCD] = {"xrd9853.t_pw_rstccd", CCDTG_ERROR, CCDTG_UNIT_PS, 0, CCDTG_NO_MAX,
+                             "at least assume.rstccd_width_ns", "RSTCCD pulse width",
+                             "lengthen RSTCCD, whose least width is assumed", PIN(RSTCCD)},
 };
 
 static const struct ccdtg_need needs[] = {
@@ -139,6 +142,12 @@ static const struct ccdtg_assumption assumptions[] = {
          "but its text names no edge. 0: when SHD holds.",
          "With STBY2 low put a ramp on TESTVIN, move each clock alone, and see which one changes "
          "the code."},
+    [XRD9853_RSTCCD_WIDTH_NS] =
+        {"rstccd_width_ns", 5, 0, 20, false,
+         "The shortest RSTCCD pulse that opens its switch and clocks the outputs. The sheet gives "
+         "none; this is the switch's longest delay.",
+         "Narrow RSTCCD with a steady ramp on the input, until codes repeat or the reset pulse "
+         "shows in them."},
 };
 
 /* Noise is 3.5 mV at the input. The gain error is the PGA's 1 dB and the ADC's 4 % together. */

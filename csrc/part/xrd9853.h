@@ -42,6 +42,7 @@ enum xrd9853_rule {
     XRD9853_CLAMP_WIDTH,
     XRD9853_DAC_PINNED,
     XRD9853_RESERVED,
+    XRD9853_T_PW_RSTCCD,
 };
 
 enum xrd9853_assumption {
@@ -57,6 +58,7 @@ enum xrd9853_assumption {
     XRD9853_DROOP_LIMIT_V,
     XRD9853_RSTCCD_OPENS_CLAMP, /* 1: the clamp lets go while RSTCCD is high */
     XRD9853_TESTVIN_ON_SHP,     /* 1: TESTVIN is held by SHP; 0: by SHD */
+    XRD9853_RSTCCD_WIDTH_NS,
 };
 
 /* What differs between the two parts, indexed by ccdtg_part.variant. */

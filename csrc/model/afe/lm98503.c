@@ -51,6 +51,10 @@ struct chip {
     uint32_t sample_level; /* SHP and SHD after their sampling edges */
     ccdtg_ps hold_ps;
     ccdtg_ps valid_ps;
+    struct ccdtg_pipeline_tap bol; /* a pixel is converted at this one's age, */
+    struct ccdtg_pipeline_tap aclp;
+    struct ccdtg_pipeline_tap blkclp;
+    bool converts_on_entry; /* and that is the whole latency, so it cannot wait for a hold */
     double null_gain;
     double aux_sign;
     double dac_step_v;
@@ -171,8 +175,20 @@ static unsigned next_set(struct chip *chip, bool in_line) {
     return (registers[LM98503_CFA_LINE_0 + chip->cfa_line] >> 2 * pixel) & 3U;
 }
 
-static CCDTG_APART void run_loop(struct chip *chip, const struct ccdtg_pipeline_pixel *pixel) {
+static CCDTG_APART void run_loop(struct chip *chip) {
+    const struct ccdtg_afe_hooks *const hooks = &chip->afe.hooks;
+    const struct ccdtg_pipeline_pixel *const pixel =
+        ccdtg_pipeline_at(&chip->pipeline, chip->blkclp.pixel_age);
     struct ccdtg_black_loop *const loop = &chip->loop;
+    if (!pixel->live) {
+        return;
+    }
+    if (hooks->black != NULL) {
+        hooks->black(hooks->context, pixel->inputs[0], pixel->held_ps[0]);
+    }
+    if (hooks->loop != NULL) {
+        hooks->loop(hooks->context, pixel->inputs[0], pixel->held_ps[0]);
+    }
     if (!ccdtg_black_loop_add(loop, pixel->codes)) {
         return;
     }
@@ -186,17 +202,9 @@ static CCDTG_APART void run_loop(struct chip *chip, const struct ccdtg_pipeline_
     }
 }
 
-static void convert(struct chip *chip) {
+static CCDTG_INLINE void digitize(struct chip *chip, struct ccdtg_pipeline_pixel *pixel,
+                                  unsigned cfa_set) {
     struct ccdtg_afe *const afe = &chip->afe;
-    uint32_t controls;
-    struct ccdtg_pipeline_pixel *const pixel = ccdtg_pipeline_ready(&chip->pipeline, &controls);
-    const unsigned cfa_set = next_set(chip, (controls & PIN(BOL)) != 0);
-    const bool averaged = ccdtg_black_loop_wants(&chip->loop, (controls & PIN(BLKCLP)) != 0);
-    const bool nulled = (controls & PIN(ACLP)) != 0;
-    if (!pixel->live) {
-        afe->tap_v[0] = 0.0;
-        return;
-    }
     const unsigned set = pixel->inputs[0] == LM98503_VIN ? cfa_set : 0;
     const double signal_v = pixel->signal_v[0] - chip->null_v;
     pixel->codes[0] = ccdtg_pga_convert(&chip->settings[set], &chip->adc, signal_v, afe->dac_v[set],
@@ -204,18 +212,31 @@ static void convert(struct chip *chip) {
     if (afe->hooks.code != NULL) {
         afe->hooks.code(afe->hooks.context, set, pixel->codes[0], pixel->held_ps[0]);
     }
-    if (nulled) {
+    if (ccdtg_pipeline_control(&chip->pipeline, chip->aclp, PIN(ACLP))) {
         chip->null_v += chip->null_gain * signal_v;
+        if (afe->hooks.black != NULL) {
+            afe->hooks.black(afe->hooks.context, pixel->inputs[0], pixel->held_ps[0]);
+        }
     }
-    if (averaged) {
-        run_loop(chip, pixel);
+}
+
+static CCDTG_INLINE void convert(struct chip *chip) {
+    struct ccdtg_pipeline *const pipeline = &chip->pipeline;
+    struct ccdtg_pipeline_pixel *const pixel = ccdtg_pipeline_at(pipeline, chip->bol.pixel_age);
+    const unsigned cfa_set = next_set(chip, ccdtg_pipeline_control(pipeline, chip->bol, PIN(BOL)));
+    if (pixel->live) {
+        digitize(chip, pixel, cfa_set);
+    } else {
+        chip->afe.tap_v[0] = 0.0;
     }
-    if ((nulled || averaged) && afe->hooks.black != NULL) {
-        afe->hooks.black(afe->hooks.context, pixel->inputs[0], pixel->held_ps[0]);
+    if (ccdtg_black_loop_wants(&chip->loop,
+                               ccdtg_pipeline_control(pipeline, chip->blkclp, PIN(BLKCLP)))) {
+        run_loop(chip);
     }
-    if (averaged && afe->hooks.loop != NULL) {
-        afe->hooks.loop(afe->hooks.context, pixel->inputs[0], pixel->held_ps[0]);
-    }
+}
+
+static CCDTG_APART CCDTG_RARE void convert_on_entry(struct chip *chip) {
+    convert(chip);
 }
 
 /* The chip is next due when its other phase is. */
@@ -240,7 +261,9 @@ static CCDTG_APART void hold_video(struct chip *chip) {
         pixel->inputs[0] = input;
         pixel->live = true;
     }
-    convert(chip);
+    if (!chip->converts_on_entry) {
+        convert(chip);
+    }
 }
 
 static CCDTG_APART void hold_reference(struct chip *chip) {
@@ -279,6 +302,9 @@ static void end_phase(struct chip *chip, ccdtg_ps now_ps, bool video, uint32_t e
     if (video) {
         ccdtg_pipeline_enter(&chip->pipeline, controls);
     }
+    if (video && chip->converts_on_entry) {
+        convert_on_entry(chip);
+    }
     find_next_due(chip);
     if ((edges & override) != 0) {
         ccdtg_tally_since(&chip->afe.tallies[video ? LM98503_T_SHD : LM98503_T_SHP], now_ps,
@@ -295,6 +321,9 @@ static void launch(struct chip *chip, ccdtg_ps now_ps, uint16_t value) {
 static void clock_edge(struct chip *chip, ccdtg_ps now_ps) {
     const bool rose = (chip->afe.pins & PIN(CLK)) != 0;
     ccdtg_clock_watch_edge(&chip->clock, &chip->afe.tallies[LM98503_T_CLK], now_ps, rose);
+    if (rose && chip->clock.period_ps > 0 && control(chip, LM98503_CDS)) {
+        ccdtg_tally_value(&chip->afe.tallies[LM98503_CDS_RATE], now_ps, chip->clock.period_ps);
+    }
     chip->tracking = true;
     chip->phase_ps = now_ps;
     if (!rose) {
@@ -326,7 +355,7 @@ static void restart(struct chip *chip, ccdtg_ps now_ps) {
         .format = assumes(chip, LM98503_DAC_SIGN_MAGNITUDE) ? CCDTG_DAC_SIGN_MAGNITUDE
                                                             : CCDTG_DAC_TWOS_COMPLEMENT,
     };
-    ccdtg_pipeline_clear(&chip->pipeline, (int)chip->afe.config.assume[LM98503_CONTROL_DELAY]);
+    chip->pipeline = (struct ccdtg_pipeline){0};
     ccdtg_port_restart(&chip->port, &chip->afe, now_ps, CCDTG_LONG_AGO);
     apply_registers(chip, now_ps);
 }
@@ -405,7 +434,8 @@ static void init_port(struct chip *chip) {
     chip->port.setup = (struct ccdtg_port_setup){
         .tallies = {&tallies[LM98503_T_CLK], &tallies[LM98503_T_SCLK], &tallies[LM98503_SCLK_DUTY],
                     &tallies[LM98503_T_CESC], &tallies[LM98503_FRAME_BITS],
-                    .clock_running = &tallies[LM98503_CLK_RUNNING]},
+                    .clock_running = &tallies[LM98503_CLK_RUNNING],
+                    .frame = &tallies[LM98503_T_DCE]},
         .order = (enum ccdtg_serial_order)assume[LM98503_SERIAL_ORDER],
         .first_answer_clock = (int64_t)assume[LM98503_READ_FIRST_CLOCK],
         .sdo_valid_ps = llround(assume[LM98503_SDO_VALID_NS] * 1e3),
@@ -431,10 +461,11 @@ static void init_analog(struct chip *chip) {
         struct ccdtg_tally *const tally = &chip->afe.tallies[LM98503_BLACK_LEVEL_RANGE];
         ccdtg_tally_limits(tally, tally->limit_min, CCDTG_NO_MAX);
     }
-    const struct ccdtg_input_load load = {.kind = CCDTG_LOAD_SELF_BIASED,
-                                          .volts = BIAS_V,
-                                          .leakage_a = config->ideal ? 0.0 : LEAKAGE_A};
+    struct ccdtg_input_load load = {.kind = CCDTG_LOAD_SELF_BIASED,
+                                    .volts = BIAS_V,
+                                    .leakage_a = config->ideal ? 0.0 : LEAKAGE_A};
     for (unsigned input = LM98503_VIN; input <= LM98503_AUX_IN && hooks->load != NULL; input++) {
+        load.ohm = input == LM98503_VIN && !config->ideal ? LM98503_INPUT_OHM : 0.0;
         hooks->load(hooks->context, input, &load, 0);
     }
 }
@@ -445,6 +476,11 @@ static void init(struct ccdtg_afe *afe) {
     chip->inverted = (assumes(chip, LM98503_SAMPLE_CLK_HIGH) ? 0 : PIN(CLK)) |
                      (assumes(chip, LM98503_ACLP_ACTIVE_HIGH) ? 0 : PIN(ACLP));
     ccdtg_needs_set_idle(&afe->needs, afe->needs.setup.idle_pins ^ (chip->inverted & PIN(ACLP)));
+    const double delay = assume[LM98503_CONTROL_DELAY];
+    chip->bol = ccdtg_pipeline_tap(delay, 0);
+    chip->aclp = ccdtg_pipeline_tap(delay + assume[LM98503_ACLP_EXTRA], chip->bol.pixel_age);
+    chip->blkclp = ccdtg_pipeline_tap(delay + assume[LM98503_BLKCLP_EXTRA], chip->bol.pixel_age);
+    chip->converts_on_entry = chip->bol.pixel_age == LM98503_LATENCY_CLOCKS;
     chip->hold_ps = llround(assume[LM98503_OUTPUT_HOLD_NS] * 1e3);
     chip->valid_ps = llround(assume[LM98503_OUTPUT_VALID_NS] * 1e3);
     if ((afe->config.preset_mask & CCDTG_BIT(LM98503_BLACK_LEVEL)) == 0) {

@@ -54,11 +54,14 @@ struct chip {
     double dac_step_v;
     bool even_lags;
     bool odd_on_fall;
+    bool shd_opens;
+    struct ccdtg_pipeline_tap blkclp;
 
     bool sampling;
     bool odd_held; /* and the even channel is still to come */
     ccdtg_ps even_lag_ps;
     struct ccdtg_clock_watch clock;
+    ccdtg_ps shd_ps; /* its last edge that did not sample, if that opens SAMPLE */
     ccdtg_ps clpin_ps;
     ccdtg_ps blkclp_ps;
     ccdtg_ps address_ps;
@@ -191,33 +194,45 @@ static void write_register(struct chip *chip, const struct ccdtg_serial_word *wo
     apply_registers(chip, word->time_ps);
 }
 
-static void convert(struct chip *chip) {
-    struct ccdtg_afe *const afe = &chip->afe;
-    uint32_t controls;
-    struct ccdtg_pipeline_pixel *const pixel = ccdtg_pipeline_ready(&chip->pipeline, &controls);
-    const bool averaged = ccdtg_black_loop_wants(&chip->loop, (controls & PIN(BLKCLP)) != 0);
+static CCDTG_APART void run_loops(struct chip *chip) {
+    const struct ccdtg_afe_hooks *const hooks = &chip->afe.hooks;
+    const struct ccdtg_pipeline_pixel *const pixel =
+        ccdtg_pipeline_at(&chip->pipeline, chip->blkclp.pixel_age);
     if (!pixel->live) {
-        afe->tap_v[LM98513_EVEN] = afe->tap_v[LM98513_ODD] = 0.0;
         return;
     }
     for (unsigned i = CHANNELS; i-- > 0;) {
+        if (hooks->black != NULL) {
+            hooks->black(hooks->context, pixel->inputs[i], pixel->held_ps[i]);
+        }
+        if (hooks->loop != NULL) {
+            hooks->loop(hooks->context, pixel->inputs[i], pixel->held_ps[i]);
+        }
+    }
+    if (ccdtg_black_loop_add(&chip->loop, pixel->codes)) {
+        apply_offsets(chip);
+        ccdtg_black_loop_judge(&chip->loop, &chip->afe.tallies[LM98513_DAC_PINNED],
+                               pixel->held_ps[LM98513_EVEN]);
+    }
+}
+
+static void convert(struct chip *chip) {
+    struct ccdtg_afe *const afe = &chip->afe;
+    struct ccdtg_pipeline_pixel *const pixel = ccdtg_pipeline_at(&chip->pipeline, 0);
+    if (!pixel->live) {
+        afe->tap_v[LM98513_EVEN] = afe->tap_v[LM98513_ODD] = 0.0;
+    }
+    for (unsigned i = pixel->live ? CHANNELS : 0; i-- > 0;) {
         struct channel *const channel = &chip->channels[i];
         pixel->codes[i] = ccdtg_pga_convert(&channel->setting, &channel->adc, pixel->signal_v[i],
                                             afe->dac_v[i], &afe->tap_v[i]);
         if (afe->hooks.code != NULL) {
             afe->hooks.code(afe->hooks.context, i, pixel->codes[i], pixel->held_ps[i]);
         }
-        if (averaged && afe->hooks.black != NULL) {
-            afe->hooks.black(afe->hooks.context, pixel->inputs[i], pixel->held_ps[i]);
-        }
-        if (averaged && afe->hooks.loop != NULL) {
-            afe->hooks.loop(afe->hooks.context, pixel->inputs[i], pixel->held_ps[i]);
-        }
     }
-    if (averaged && ccdtg_black_loop_add(&chip->loop, pixel->codes)) {
-        apply_offsets(chip);
-        ccdtg_black_loop_judge(&chip->loop, &afe->tallies[LM98513_DAC_PINNED],
-                               pixel->held_ps[LM98513_EVEN]);
+    if (ccdtg_black_loop_wants(
+            &chip->loop, ccdtg_pipeline_control(&chip->pipeline, chip->blkclp, PIN(BLKCLP)))) {
+        run_loops(chip);
     }
 }
 
@@ -254,8 +269,11 @@ static void wake(struct ccdtg_afe *afe) {
 }
 
 static void end_sample(struct chip *chip, ccdtg_ps now_ps, uint32_t before, bool overridden) {
-    if (overridden) {
-        ccdtg_tally_since(&chip->afe.tallies[LM98513_T_SHD], now_ps, chip->clock.rise_ps);
+    struct ccdtg_tally *const tally = &chip->afe.tallies[LM98513_T_SHD];
+    const bool by_shd = chip->shd_ps > chip->clock.rise_ps;
+    if (overridden &&
+        !ccdtg_tally_since(tally, now_ps, by_shd ? chip->shd_ps : chip->clock.rise_ps) && by_shd) {
+        ccdtg_tally_detail(tally, "from SHD's own start, which is assumed to open SAMPLE");
     }
     uint32_t controls = before;
     if (chip->auto_pixels > 0) {
@@ -309,6 +327,7 @@ static void restart(struct chip *chip, ccdtg_ps now_ps, ccdtg_ps reset_ps) {
     afe->tap_v[LM98513_EVEN] = afe->tap_v[LM98513_ODD] = 0.0;
     chip->sampling = (afe->pins & PIN(MCLK)) != 0;
     chip->clock = ccdtg_clock_watch_start(now_ps);
+    chip->shd_ps = CCDTG_LONG_AGO;
     chip->clpin_ps = CCDTG_LONG_AGO;
     chip->blkclp_ps = CCDTG_LONG_AGO;
     chip->auto_wait = 0;
@@ -317,7 +336,7 @@ static void restart(struct chip *chip, ccdtg_ps now_ps, ccdtg_ps reset_ps) {
     chip->address = address_on(afe->pins);
     chip->released_ps = (afe->pins & PIN(RESET_N)) != 0 ? reset_ps : CCDTG_LONG_AGO;
     chip->loop = (struct ccdtg_black_loop){.channel_count = CHANNELS};
-    ccdtg_pipeline_clear(&chip->pipeline, (int)afe->config.assume[LM98513_CONTROL_DELAY]);
+    chip->pipeline = (struct ccdtg_pipeline){0};
     ccdtg_port_restart(&chip->port, afe, now_ps, reset_ps);
     apply_registers(chip, now_ps);
 }
@@ -401,6 +420,8 @@ static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) 
         const bool overridden = (changed & ~(afe->pins ^ chip->sample_level) & PIN(SHD)) != 0;
         if (overridden) {
             judge_override(chip, now_ps, chip->sampling || (changed & afe->pins & PIN(MCLK)) != 0);
+        } else if ((changed & PIN(SHD)) != 0 && chip->shd_opens) {
+            chip->shd_ps = now_ps;
         }
         if ((changed & PIN(MCLK)) != 0) {
             clock_edge(chip, now_ps, before, overridden);
@@ -429,7 +450,8 @@ static void init_port(struct chip *chip) {
         .tallies = {&tallies[LM98513_T_MCLK], &tallies[LM98513_T_SCLK], &tallies[LM98513_SCLK_DUTY],
                     &tallies[LM98513_T_SENSC], &tallies[LM98513_FRAME_BITS],
                     &tallies[LM98513_CLK_RUNNING], &tallies[LM98513_T_IS], &tallies[LM98513_T_IH],
-                    &tallies[LM98513_T_SCSEN], &tallies[LM98513_T_SENW], &tallies[LM98513_T_POR]},
+                    &tallies[LM98513_T_SCSEN], &tallies[LM98513_T_SENW], &tallies[LM98513_T_POR],
+                    &tallies[LM98513_T_DSEN]},
         .order = (enum ccdtg_serial_order)assume[LM98513_SERIAL_ORDER],
         .first_answer_clock = (int64_t)assume[LM98513_READ_FIRST_CLOCK],
         .sdo_valid_ps = LM98513_SDO_VALID_PS,
@@ -475,6 +497,8 @@ static void init(struct ccdtg_afe *afe) {
     struct chip *const chip = (struct chip *)afe;
     chip->even_lags = assumes(chip, LM98513_EVEN_HOLD_LAG);
     chip->odd_on_fall = assumes(chip, LM98513_ODD_ON_FALL);
+    chip->shd_opens = assumes(chip, LM98513_SHD_OPENS_SAMPLE);
+    chip->blkclp = ccdtg_pipeline_tap(afe->config.assume[LM98513_CONTROL_DELAY], 0);
     chip->address_ps = CCDTG_LONG_AGO;
     init_port(chip);
     init_channels(chip);

@@ -2,8 +2,9 @@
  *
  * Sampling  SampCLK's fall holds the reference (without CDS: VREF+ or VREF-, by polarity) and its
  *           rise holds the signal. All inputs clamp while NewLine is high and SampCLK is low.
- * Colour    NewLine's fall picks the input and the line's pattern of gain and offset sets. A write
- *           to register 0 makes the next line the first. The reserved mode acts as monochrome blue.
+ * Colour    The first MCLK rise after NewLine's fall picks the input and the line's pattern of gain
+ *           and offset sets. A write to register 0 makes the next line the first. The reserved
+ *           mode acts as monochrome blue.
  * Transfer  lm98x0_transfer.c. hooks.code's channel and dac_v count red, green, blue.
  * Output    Once MCLK has seen the SampCLK fall eight after a pixel's own, the code's high six bits
  *           are launched, and two MCLK later the rest. The bus is driven while NewLine is low, and
@@ -20,7 +21,7 @@
 #include <math.h>
 #include <string.h>
 
-enum action { LAUNCH = 1, ADC_EDGE = 2 };
+enum action { LAUNCH = 1, ADC_EDGE = 2, NEXT_LINE = 4 };
 enum { TWO_MCLK = 4 }; /* in half clocks */
 enum { CONVERSION_MCLKS = 4 };
 enum { R, G, B };
@@ -147,6 +148,10 @@ static CCDTG_APART void act(struct lm98x0 *chip, ccdtg_ps now_ps, unsigned slot)
     if (is_high(chip, LM98X0_NEWLINE)) {
         return;
     }
+    if ((actions & NEXT_LINE) != 0) {
+        choose_line(chip);
+        chip->next_line = (chip->next_line + 1) % LINES_IN_CYCLE;
+    }
     if ((actions & LAUNCH) != 0) {
         drive(chip, now_ps + LM98X0_OUTPUT_HOLD_PS, now_ps + LM98X0_OUTPUT_VALID_PS, true);
         chip->quiet_output_ps = now_ps;
@@ -184,6 +189,7 @@ static void judge_mclk(struct lm98x0 *chip, ccdtg_ps now_ps) {
     const ccdtg_ps period_ps = now_ps - chip->mclk_rise_ps;
     const ccdtg_ps last_ps = chip->mclk_last_period_ps;
     ccdtg_tally_value(&chip->afe.tallies[LM98X0_T_MCLK], now_ps, period_ps);
+    ccdtg_tally_value(&chip->afe.tallies[LM98X0_F_MCLK], now_ps, period_ps);
     if (period_ps / 4 <= last_ps) {
         const ccdtg_ps high_ps = chip->mclk_fall_ps - chip->mclk_rise_ps;
         ccdtg_tally_value(&chip->afe.tallies[LM98X0_MCLK_DUTY], now_ps,
@@ -319,11 +325,11 @@ static void forget_switching(struct lm98x0 *chip) {
     chip->quiet_output_ps = CCDTG_LONG_AGO;
 }
 
-static CCDTG_APART void newline_edge(struct lm98x0 *chip, ccdtg_ps now_ps) {
+static CCDTG_APART void newline_edge(struct lm98x0 *chip, ccdtg_ps now_ps, uint32_t changed) {
     if (!is_high(chip, LM98X0_NEWLINE)) {
         lm98x0_judge_mclks(chip, LM98X0_T_SCNL, now_ps, chip->samp_fall_ps, 3);
-        choose_line(chip);
-        chip->next_line = (chip->next_line + 1) % LINES_IN_CYCLE;
+        const bool mclk_high = is_high(chip, LM98X0_MCLK) != ((changed & LM98X0_PIN(MCLK)) != 0);
+        chip->actions[(chip->half_clock + (mclk_high ? 2 : 1)) % LM98X0_RING] |= NEXT_LINE;
         drive(chip, now_ps, now_ps + LM98X0_OUTPUT_VALID_PS, true);
         return;
     }
@@ -348,7 +354,7 @@ static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) 
             register_written(chip, now_ps, address);
         }
         if ((changed & LM98X0_PIN(NEWLINE)) != 0) {
-            newline_edge(chip, now_ps);
+            newline_edge(chip, now_ps, changed);
         }
     }
     if ((changed & LM98X0_PIN(MCLK)) != 0) {

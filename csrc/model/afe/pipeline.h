@@ -21,16 +21,22 @@ struct ccdtg_pipeline_pixel {
 struct ccdtg_pipeline {
     uint32_t falls;
     uint32_t newest;
-    uint32_t early; /* control pins act on the pixel this many clocks before their own, */
-    uint32_t late;  /* or this many after it */
     struct ccdtg_pipeline_pixel pixels[CCDTG_PIPELINE_DEPTH];
 };
 
-static inline void ccdtg_pipeline_clear(struct ccdtg_pipeline *pipeline, int control_delay) {
-    *pipeline = (struct ccdtg_pipeline){
-        .early = control_delay < 0 ? (uint32_t)-control_delay : 0,
-        .late = control_delay > 0 ? (uint32_t)control_delay : 0,
-    };
+/* A control pin that acts on the pixel sampled some clocks later, or earlier. Whenever a pixel
+ * enters, its level as of the one at `control_age` applies to the one at `pixel_age`. */
+struct ccdtg_pipeline_tap {
+    uint32_t pixel_age;
+    uint32_t control_age;
+};
+
+/* For a stage that sees no pixel younger than `least_age`. */
+static inline struct ccdtg_pipeline_tap ccdtg_pipeline_tap(double delay_clocks,
+                                                           uint32_t least_age) {
+    const int32_t delay = (int32_t)delay_clocks;
+    const int32_t age = -delay > (int32_t)least_age ? -delay : (int32_t)least_age;
+    return (struct ccdtg_pipeline_tap){(uint32_t)age, (uint32_t)(age + delay)};
 }
 
 /* The pixel `age` clocks before the newest. */
@@ -49,11 +55,9 @@ static inline void ccdtg_pipeline_enter(struct ccdtg_pipeline *pipeline, uint32_
     pixel->codes[1] = 0;
 }
 
-/* Once the newest pixel is held: the one whose controls are now known, and those controls. */
-static inline struct ccdtg_pipeline_pixel *ccdtg_pipeline_ready(struct ccdtg_pipeline *pipeline,
-                                                                uint32_t *controls) {
-    *controls = ccdtg_pipeline_at(pipeline, pipeline->late)->controls;
-    return ccdtg_pipeline_at(pipeline, pipeline->early);
+static inline bool ccdtg_pipeline_control(struct ccdtg_pipeline *pipeline,
+                                          struct ccdtg_pipeline_tap tap, uint32_t pin) {
+    return (ccdtg_pipeline_at(pipeline, tap.control_age)->controls & pin) != 0;
 }
 
 /* The code of the pixel numbered `clocks` falls before the last one. */

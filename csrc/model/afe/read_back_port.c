@@ -92,7 +92,9 @@ static bool end_frame(struct ccdtg_read_back_port *port, struct ccdtg_afe *afe,
     judge_since(tallies->trail, now_ps, port->rise_ps);
     if (port->select_ps != CCDTG_LONG_AGO) {
         const bool started = ccdtg_clock_watch_last_edge(clock) != CCDTG_LONG_AGO;
-        ccdtg_tally_value(tallies->bits, now_ps, port->bits);
+        if (ccdtg_tally_value(tallies->bits, now_ps, port->bits)) {
+            judge_since(tallies->frame, now_ps, port->select_ps);
+        }
         ccdtg_tally_that(tallies->clock_running, now_ps, started && !port->clock_stopped);
     }
     port->deselect_ps = now_ps;

@@ -26,6 +26,7 @@ struct ccdtg_port_tallies {
     struct ccdtg_tally *trail; /* the last SCLK rise to select's rise */
     struct ccdtg_tally *gap;   /* two clocks between frames */
     struct ccdtg_tally *after_reset;
+    struct ccdtg_tally *frame; /* select's low time */
 };
 
 struct ccdtg_port_setup {

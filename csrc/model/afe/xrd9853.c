@@ -228,6 +228,8 @@ static void cds_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint32_t changed) {
     if ((changed & chip->afe.pins & XRD9853_PIN(RSTCCD)) != 0) {
         begin_pixel(chip, now_ps);
     } else if ((changed & XRD9853_PIN(RSTCCD)) != 0) {
+        ccdtg_tally_since(&chip->afe.tallies[XRD9853_T_PW_RSTCCD], now_ps,
+                          chip->edges.rstccd_rise_ps);
         chip->edges.rstccd_fall_ps = now_ps;
     }
 }
@@ -335,6 +337,8 @@ static void init(struct ccdtg_afe *afe) {
     struct xrd9853 *const chip = (struct xrd9853 *)afe;
     chip->hold_ps = llround(assumed(chip, XRD9853_OUTPUT_HOLD_NS) * CCDTG_NS(1));
     chip->valid_ps = ccdtg_xrd9853_variants[afe->config.part->variant].output_valid_ps;
+    ccdtg_tally_limits(&afe->tallies[XRD9853_T_PW_RSTCCD],
+                       llround(assumed(chip, XRD9853_RSTCCD_WIDTH_NS) * CCDTG_NS(1)), CCDTG_NO_MAX);
     chip->port.sclk_ps = CCDTG_LONG_AGO;
     chip->port.sdi_ps = CCDTG_LONG_AGO;
     ccdtg_xrd9853_make_die(chip);

@@ -10,7 +10,8 @@ static bool is_advisory(const char *name) {
         "lm98503.read_only",   "lm98503.black_level", "lm98503.dac_pinned", "lm98513.read_only",
         "lm98513.dac_pinned",  "lm98513.shp_tie",     "lm98x0.quiet_edges", "lm98x0.wake_up",
         "xrd9853.clamp_width", "xrd9853.dac_pinned",  "xrd9853.reserved",   "lm98503.idle_edge",
-        "lm98513.idle_edge",
+        "lm98513.idle_edge",   "lm98503.t_dce",       "lm98513.t_dsen",     "lm98503.cds_rate",
+        "lm98x0.f_mclk",
     };
     for (size_t i = 0; i < CCDTG_COUNT(advisories); i++) {
         if (strcmp(name, advisories[i]) == 0) {

@@ -154,7 +154,7 @@ Test(lm98503, a_code_comes_out_seven_clocks_later) {
     expect_launch(10000, 33000);
     assume(LM98503_OUTPUT_VALID_NS, 27);
     expect_launch(20000, 27000);
-    assume(LM98503_CONTROL_DELAY, -5);
+    assume(LM98503_CONTROL_DELAY, -7);
     expect_launch(20000, 33000);
     assume(LM98503_SAMPLE_CLK_HIGH, 0);
     expect_launch(20000, 33000);
@@ -220,6 +220,31 @@ Test(lm98503, cfa_assumptions) {
     assume(LM98503_CONTROL_DELAY, -2);
     load_example_a();
     cr_expect_str_eq(line(), "2121210000");
+}
+
+/* How many clocks after the first pixel under this pin the first that it takes for black was held.
+ */
+static long black_lag(unsigned pin, int delay, int aclp_extra, int blkclp_extra) {
+    struct ccdtg_afe_config config = national_config(NATIONAL_503);
+    config.assume[LM98503_CONTROL_DELAY] = delay;
+    config.assume[LM98503_ACLP_EXTRA] = aclp_extra;
+    config.assume[LM98503_BLKCLP_EXTRA] = blkclp_extra;
+    national_start_with(&config);
+    national_pixels(20, 0.0);
+    const ccdtg_ps first_ps = national.held_ps[LM98503_VIN][CCDTG_HOLD_VIDEO] + 55556;
+    national_pixels_under(pin, 20, 0.0);
+    national_pixels(20, 0.0);
+    EXPECT_IS(national.blacks[LM98503_VIN], pin == LM98503_ACLP ? 20 : 8);
+    return (long)((national.first_black_ps - first_ps) / 55556);
+}
+
+Test(lm98503, each_control_pin_has_its_own_delay_of_up_to_a_whole_latency) {
+    for (int delay = -7; delay <= 7; delay += 7) {
+        for (int extra = 0; extra <= 7; extra += 7) {
+            EXPECT_IS(black_lag(LM98503_ACLP, delay, extra, -3), delay + extra);
+            EXPECT_IS(black_lag(LM98503_BLKCLP, delay, 3, -extra), delay - extra);
+        }
+    }
 }
 
 Test(lm98503, aclp_nulls_the_cds_output) {

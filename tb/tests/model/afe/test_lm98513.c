@@ -207,6 +207,8 @@ Test(lm98513, the_automatic_blkclp_starts_at_the_tenth_fall) {
     EXPECT_IS(automatic_delay(false), 11 * 40000 + 2000);
     assume(LM98513_CONTROL_DELAY, -3);
     EXPECT_IS(automatic_delay(false), 6 * 40000 + 2000);
+    assume(LM98513_CONTROL_DELAY, -7);
+    EXPECT_IS(automatic_delay(false), 2 * 40000 + 2000);
     for (unsigned off = 1; off <= 2; off++) {
         start();
         national_write(5, 0x53 ^ off);

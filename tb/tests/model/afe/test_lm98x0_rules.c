@@ -41,7 +41,12 @@ static void mclk_high(int64_t high_ps) {
 }
 
 Test(lm98x0_rules, mclk) {
-    expect_limit(mclk_period, 41000, 40999, "t_mclk");
+    expect_limit(mclk_period, 41666, 41665, "f_mclk");
+    for (int past = 0; past <= 1; past++) {
+        lm98x0_start(&bench, &config);
+        mclk_period(41000 - past);
+        cr_expect_str_eq(afe_broken(&bench), past ? "t_mclk f_mclk" : "f_mclk");
+    }
     expect_limit(mclk_high, 40000, 39900, "mclk_duty");
     expect_limit(mclk_high, 60000, 60100, "mclk_duty");
 }
@@ -57,6 +62,31 @@ Test(lm98x0_rules, clocks_may_pause) {
     lm98x0_write(&bench, 1, 0);
     lm98x0_line(&bench);
     cr_expect_str_eq(afe_broken(&bench), "");
+}
+
+Test(lm98x0_rules, mclk_may_not_pause_under_a_running_sampclk) {
+    lm98x0_start(&bench, &config);
+    lm98x0_line(&bench);
+    lm98x0_pixel(&bench, 0, 0);
+    afe_clock(&bench, 0, 0);
+    lm98x0_pixel(&bench, 0, 0);
+    lm98x0_pixel(&bench, 0, 0);
+    cr_expect_str_eq(afe_broken(&bench), "t_sampclk");
+}
+
+Test(lm98x0_rules, the_multiplexer_moves_at_the_first_mclk_rise_after_newline_falls) {
+    for (int late = 0; late <= 1; late++) {
+        lm98x0_start(&bench, &config);
+        lm98x0_write(&bench, 0, 0);
+        lm98x0_line(&bench);
+        afe_set(&bench, LM98X0_NEWLINE, true);
+        afe_falls(&bench, 12, 0);
+        afe_set(&bench, LM98X0_NEWLINE, false);
+        afe_wait(&bench, MCLK / 2 + (late ? 1 : -1));
+        afe_set(&bench, LM98X0_SAMPCLK, false);
+        cr_expect_eq(bench.held_ps[late ? LM98X0_OS_G : LM98X0_OS_R][CCDTG_HOLD_REFERENCE],
+                     bench.now_ps);
+    }
 }
 
 static void two_pulses(ccdtg_ps low_ps, ccdtg_ps high_ps) {

@@ -18,12 +18,20 @@ Test(national_rules, clock) {
         ccdtg_ps low_ps;
         const char *broken;
     } cases[] = {
-        {NATIONAL_503, 27500, 22500, ""},         {NATIONAL_503, 27499, 22501, "t_ch"},
-        {NATIONAL_503, 27501, 22499, "t_cl"},     {NATIONAL_503, 27500, 22499, "t_clk t_cl"},
-        {NATIONAL_503, 500000, 500000, ""},       {NATIONAL_503, 500000, 500001, "t_clk"},
-        {NATIONAL_513, 15000, 22000, ""},         {NATIONAL_513, 22000, 15000, ""},
-        {NATIONAL_513, 14999, 22001, "t_ch"},     {NATIONAL_513, 22001, 14999, "t_cl"},
-        {NATIONAL_513, 18500, 18499, "t_mclk"},   {NATIONAL_513, 500000, 500000, ""},
+        {NATIONAL_503, 27500, 22500, "cds_rate"},
+        {NATIONAL_503, 30000, 25555, ""},
+        {NATIONAL_503, 30000, 25554, "cds_rate"},
+        {NATIONAL_503, 27499, 22501, "t_ch cds_rate"},
+        {NATIONAL_503, 27501, 22499, "t_cl cds_rate"},
+        {NATIONAL_503, 27500, 22499, "t_clk t_cl cds_rate"},
+        {NATIONAL_503, 500000, 500000, ""},
+        {NATIONAL_503, 500000, 500001, "t_clk"},
+        {NATIONAL_513, 15000, 22000, ""},
+        {NATIONAL_513, 22000, 15000, ""},
+        {NATIONAL_513, 14999, 22001, "t_ch"},
+        {NATIONAL_513, 22001, 14999, "t_cl"},
+        {NATIONAL_513, 18500, 18499, "t_mclk"},
+        {NATIONAL_513, 500000, 500000, ""},
         {NATIONAL_513, 500001, 500000, "t_mclk"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
@@ -53,6 +61,18 @@ Test(national_rules, sampling_edges) {
         afe_falls(&national, 1, cases[i].after_fall_ps);
         afe_pulse(&national, cases[i].pin, CCDTG_NS(3));
         cr_expect_str_eq(afe_broken(&national), cases[i].broken, "case %zu", i);
+    }
+}
+
+Test(national_rules, shd_may_be_assumed_to_open_sample) {
+    for (int opens = 0; opens <= 1; opens++) {
+        for (int narrow = 0; narrow <= 1; narrow++) {
+            national_start_assuming(NATIONAL_513, LM98513_SHD_OPENS_SAMPLE, opens);
+            national_write(6, 0x01);
+            afe_falls(&national, 1, 20000 + 4000);
+            afe_pulse(&national, LM98513_SHD, 14000 - narrow);
+            cr_expect_str_eq(afe_broken(&national), opens && narrow ? "t_shd" : "");
+        }
     }
 }
 
@@ -88,13 +108,16 @@ Test(national_rules, serial_frames) {
         struct afe_frame_timing timing; /* lead, high, low, SDI, trail, gap */
         const char *broken;
     } cases[] = {
-        {NATIONAL_503, {10000, 22000, 33000, 1, 1, 1}, ""},
-        {NATIONAL_503, {10000, 33000, 22000, 30000, 40000, 1}, ""},
-        {NATIONAL_503, {9999, 27500, 27500, 30000, 40000, 1}, "t_cesc"},
-        {NATIONAL_503, {10000, 27500, 27499, 30000, 40000, 1}, "t_sclk"},
-        {NATIONAL_503, {10000, 21999, 33001, 30000, 40000, 1}, "sclk_duty"},
-        {NATIONAL_503, {10000, 33001, 21999, 30000, 40000, 1}, "sclk_duty"},
-        {NATIONAL_513, {10000, 14400, 21600, 5000, 5000, 80000}, ""},
+        {NATIONAL_503, {10000, 22000, 33000, 1, 1, 1}, "t_dce"},
+        {NATIONAL_503, {10000, 22000, 33000, 1, 44999, 1}, "t_dce"},
+        {NATIONAL_503, {10000, 22000, 33000, 1, 45000, 1}, ""},
+        {NATIONAL_503, {10000, 33000, 22000, 30000, 46000, 1}, ""},
+        {NATIONAL_503, {9999, 27500, 27500, 30000, 46000, 1}, "t_cesc"},
+        {NATIONAL_503, {10000, 27500, 27499, 30000, 46000, 1}, "t_sclk"},
+        {NATIONAL_503, {10000, 21999, 33001, 30000, 46000, 1}, "sclk_duty"},
+        {NATIONAL_503, {10000, 33001, 21999, 30000, 46000, 1}, "sclk_duty"},
+        {NATIONAL_513, {31000, 14400, 21600, 5000, 5000, 80000}, ""},
+        {NATIONAL_513, {30999, 14400, 21600, 5000, 5000, 80000}, "t_dsen"},
         {NATIONAL_513, {10000, 21600, 14400, 30000, 30000, 79998}, ""},
         {NATIONAL_513, {10000, 18000, 17999, 18000, 30000, 80000}, "t_sclk"},
         {NATIONAL_513, {10000, 14399, 21601, 18000, 30000, 80000}, "sclk_duty"},
@@ -102,7 +125,7 @@ Test(national_rules, serial_frames) {
         {NATIONAL_513, {10000, 18000, 18000, 30001, 30000, 80000}, "t_is"},
         {NATIONAL_513, {10000, 18000, 18000, 4999, 30000, 80000}, "t_ih"},
         {NATIONAL_513, {9999, 18000, 18000, 18000, 30000, 80000}, "t_sensc"},
-        {NATIONAL_513, {10000, 18000, 18000, 18000, 4999, 80000}, "t_scsen"},
+        {NATIONAL_513, {40000, 18000, 18000, 18000, 4999, 80000}, "t_scsen"},
         {NATIONAL_513, {10000, 18000, 18000, 18000, 30000, 79997}, "t_senw"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
@@ -125,7 +148,7 @@ Test(national_rules, a_frame_one_bit_short_is_named_and_dropped) {
 }
 
 Test(national_rules, the_clock_must_run_during_a_frame) {
-    const struct afe_frame_timing quick = {10000, 28000, 28000, 28000, 28000, 80000};
+    const struct afe_frame_timing quick = {10000, 28000, 28000, 28000, 38000, 80000};
     FOR_BOTH(chip) {
         power_up(chip, 0);
         afe_frame(&national, &quick, 0x155, national_frame_bits());

@@ -43,6 +43,9 @@ Test(xrd9853_rules, t_pix) {
 Test(xrd9853_rules, pulse_widths) {
     expect_edge_limit(XRD9853_SHP, 0, 25000, 25001, "t_pw_shp");
     expect_edge_limit(XRD9853_SHD, 0, 65000, 65001, "t_pw_shd");
+    expect_edge_limit(XRD9853_RSTCCD, 1, 5000, 4999, "t_pw_rstccd");
+    config.assume[XRD9853_RSTCCD_WIDTH_NS] = 8;
+    expect_edge_limit(XRD9853_RSTCCD, 1, 8000, 7999, "t_pw_rstccd");
 }
 
 /* The apertures are 4 and 3 ns and the switch lags by up to 4; on the XRD98L53, 5, 4 and 5. */
