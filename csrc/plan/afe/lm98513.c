@@ -66,8 +66,7 @@ static struct ccdtg_instant constrain_hold(const struct ccdtg_request *request,
         hold = ccdtg_end(shd);
         pixel->pins[shd] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE,
                                                   .active_low = !samples_on_falls(request)};
-        ccdtg_edges_tie(&pixel->edges, ccdtg_start(shd).edge,
-                        ccdtg_later(hold, -pixel->edges.pixel_slots / 4), 0.0);
+        ccdtg_edges_tie(&pixel->edges, ccdtg_start(shd).edge, rise, 0.0);
         ccdtg_obey(request, pixel, LM98513_T_SHD, hold, rise);
         ccdtg_edges_limit(&pixel->edges, fall, hold, 0, "video.unsettled",
                           "SHD ends before MCLK falls")
