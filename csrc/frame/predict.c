@@ -11,7 +11,7 @@ static uint32_t channel_at(const struct ccdtg_prediction *prediction, uint32_t x
         return 0;
     }
     uint32_t filter = prediction->filters[y % 2][x % CCDTG_PATTERN_COLUMNS];
-    if (prediction->sensor->colour_rows > 1) {
+    if (prediction->sensor->colour_rows > 1 || prediction->sensor->leds == CCDTG_LAMPS) {
         filter = ccdtg_frame_planes(&prediction->frame) > 1 ? plane : prediction->frame.colour;
     }
     return filter == CCDTG_GREY ? CCDTG_GREY : passes[filter];
@@ -42,7 +42,7 @@ double ccdtg_predict_sample(const struct ccdtg_prediction *prediction, uint32_t 
                               frame->y0 + y * frame->bin_y + down, plane, passes);
         }
     }
-    return saturate(prediction, light);
+    return saturate(prediction, light * prediction->plane_shares[plane]);
 }
 
 static void predict_row(const struct ccdtg_prediction *prediction, uint32_t y, uint32_t plane) {
@@ -62,7 +62,8 @@ static void predict_row(const struct ccdtg_prediction *prediction, uint32_t y, u
             channel_at(prediction, frame->x0 + first, frame->y0 + y, plane, own_colours);
         for (size_t x = first; x < frame->width; x += CCDTG_PATTERN_COLUMNS) {
             const double light = light_in(pixels + x * prediction->scene->channels, channel);
-            row_v[x * planes] = (float)saturate(prediction, light);
+            row_v[x * planes] =
+                (float)saturate(prediction, light * prediction->plane_shares[plane]);
         }
     }
 }
@@ -94,6 +95,10 @@ bool ccdtg_prediction_create(struct ccdtg_prediction *prediction,
     }
     if (prediction->signal_v == NULL) {
         return CCDTG_FAIL(error, "no memory to predict the picture; use a smaller sensor");
+    }
+    for (uint32_t plane = 0; plane < planes; plane++) {
+        const bool own_lamp = planes > 1 && scenario->sensor.leds == CCDTG_LAMPS;
+        prediction->plane_shares[plane] = own_lamp ? plan->lamps.shares[plane] : 1.0;
     }
     for (uint32_t y = 0; y < 2; y++) {
         for (uint32_t x = 0; x < CCDTG_PATTERN_COLUMNS; x++) {

@@ -9,7 +9,8 @@ struct ccdtg_prediction {
     const struct ccdtg_picture *scene;
     struct ccdtg_planned_frame frame;
     double white_v;
-    double most_v; /* where the sensor saturates or the AFE's input clips */
+    double plane_shares[3]; /* of white_v, which lamps may leave unequal */
+    double most_v;          /* where the sensor saturates or the AFE's input clips */
     uint8_t filters[2][CCDTG_PATTERN_COLUMNS];
     float *signal_v; /* laid out like the picture's samples, and limited by saturation */
     double peak_v;   /* the most that any part of the scene can give */

@@ -21,8 +21,7 @@ static double smear(const struct ccdtg_sensor_spec *sensor) {
 
 /* At most: charge gathers during the exposure, and while it waits to be read. */
 static double dark_v(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_plan *plan) {
-    const uint64_t waiting =
-        sensor->kind == CCDTG_SENSOR_AREA ? plan->frame_pixels : plan->line.pixels;
+    const uint64_t waiting = ccdtg_sensor_is_area(sensor) ? plan->frame_pixels : plan->line.pixels;
     const double seconds =
         (double)plan->exposure_ps / (double)CCDTG_PS_PER_S + (double)waiting / plan->pixel_rate_hz;
     return sensor->dark_v_per_s * seconds * plan->frame.bin_x * plan->frame.bin_y;

@@ -1,7 +1,8 @@
 /* A sensor as data. A preset is such a description with a name. docs/sensors.md has the clocking.
  *
- * Sensor pins are logic levels before any driver. At rest H1 (or ck) is high; H2, RG, CP, SUB,
- * STEP and the shutter are low; the gate is inactive; and the vertical phases are at v_idle. */
+ * Sensor pins are logic levels before any driver. At rest H1 is high; H2, RG, CP, SUB, STEP, the
+ * shutter and the lamps are low; the gate is inactive; the vertical phases are at v_idle; and ck
+ * stands before its working edge, which is the one that clock_edge names. */
 #ifndef CCDTG_PART_SENSOR_H
 #define CCDTG_PART_SENSOR_H
 
@@ -13,16 +14,19 @@
 
 /* Area and linear CCDs: RG high resets the output and gives the spike. The reference level follows
  * RG's fall (CP's, if there is a CP and it falls later). One packet per tap reaches the output
- * when H1 has fallen and H2 risen, and packets add up until the next reset. Self-clocked and
- * contact sensors bring out their next element as ck falls, and rest at their dark level. */
+ * when output_phase has fallen and the other phase risen, and packets add up until the next reset.
+ * Self-clocked and contact sensors bring out their next element at a working edge of ck, and rest
+ * at their dark level. */
 enum ccdtg_sensor_kind {
     CCDTG_SENSOR_AREA,
     CCDTG_SENSOR_LINEAR,
     CCDTG_SENSOR_SELF_CLOCKED,
     CCDTG_SENSOR_CONTACT,
+    /* An area CCD with no gate: its rows gather light while STROBE holds the shutter open. */
+    CCDTG_SENSOR_FULL_FRAME,
 };
 
-/* How a self-clocked or contact sensor begins a line. */
+/* How a self-clocked or contact sensor begins a line. With a rising clock_edge, ck is inverted. */
 enum ccdtg_sensor_start {
     /* start goes low while ck stands high. Its rise ends the exposure, and the next fall of ck
      * brings out element 0. */
@@ -33,11 +37,14 @@ enum ccdtg_sensor_start {
     CCDTG_START_SHUTTER,
     /* start is high at one fall of ck, which ends the exposure. The next brings out element 0. */
     CCDTG_START_CLOCKED,
+    /* The exposure runs from the first fall of ck that finds start high to the first that finds it
+     * low again, which also brings out element 0. */
+    CCDTG_START_EXPOSURE,
 };
 
 enum ccdtg_colour { CCDTG_RED, CCDTG_GREEN, CCDTG_BLUE, CCDTG_GREY };
 
-enum { CCDTG_MAX_V_PHASES = 4 };
+enum { CCDTG_MAX_V_PHASES = 4, CCDTG_MAX_V_PULSES = 4, CCDTG_LAMPS = 3 };
 
 struct ccdtg_sensor_spec {
     const char *name;
@@ -47,7 +54,8 @@ struct ccdtg_sensor_spec {
     enum ccdtg_sensor_kind kind;
 
     /* A line's elements in order of output, all taps together; element n is on tap n % taps.
-     * Dummies have no photodiode, black ones are covered, and guard ones are partly lit. */
+     * Dummies have no photodiode, black ones are covered, and guard ones are partly lit.
+     * Test elements carry half the saturation signal, whatever the light. */
     uint32_t lead_dummy;
     uint32_t lead_black;
     uint32_t lead_guard;
@@ -55,6 +63,7 @@ struct ccdtg_sensor_spec {
     uint32_t trail_guard;
     uint32_t trail_black;
     uint32_t trail_dummy;
+    uint32_t trail_test;
 
     /* An area sensor's rows in order of output. The dummy and black rows are counted per field.
      * The first vertical cycle to end after the gate brings the first of them to the line. */
@@ -72,26 +81,33 @@ struct ccdtg_sensor_spec {
     uint32_t colour_rows; /* 1, or 3 for red, green and blue */
     uint32_t row_spacing; /* colour c sees scene row (steps - c * row_spacing) */
     bool rising;          /* the output rises with light */
+    uint32_t leds;        /* 0 for light from outside, 1 for a white lamp, or red, green and blue */
+    double led_power[CCDTG_LAMPS]; /* of three, against each other; 0 stands for 1 */
 
     int64_t min_rate_hz; /* elements a second on each tap; 0 for no limit */
     int64_t max_rate_hz;
     uint32_t clocks_per_pixel; /* of ck */
     bool half_rate_clock;      /* both edges of H1 and H2 bring a packet */
+    enum { CCDTG_OUTPUT_H1, CCDTG_OUTPUT_H2 } output_phase;
+    enum { CCDTG_CLOCK_FALLING, CCDTG_CLOCK_RISING } clock_edge;
     bool has_cp;
     bool has_shutter; /* SUB on an area sensor, shutter with CCDTG_START_SHUTTER */
     enum ccdtg_sensor_start start;
     uint32_t min_line_clocks; /* element periods from gate to gate; 0 for just the elements */
+    uint32_t warm_up_lines;   /* to be read after power-up, before the output is right */
 
     ccdtg_ps clock_width_ps;   /* H1, H2 or ck: least time high, and least time low */
     uint32_t min_duty_percent; /* of ck; the most is 100 less this. 0 for no limit */
     ccdtg_ps clock_skew_ps;    /* most time between H1's edge and H2's */
     ccdtg_ps reset_width_ps;   /* RG, and CP, which may not fall before RG does */
+    ccdtg_ps cp_hold_ps; /* from RG's fall to CP's. If not 0, CP may not rise before RG either */
     /* The gate pulse (the shutter's, with CCDTG_START_SHUTTER), and the quiet time before and after
      * it. With CCDTG_START_SHUTTER they run from start's fall and to its rise, and with
-     * CCDTG_START_CLOCKED they are start's set-up and hold to the fall of ck. On area and linear
+     * CCDTG_START_CLOCKED or _EXPOSURE they are start's set-up and hold to ck. On area and linear
      * CCDs the gate is active high, its fall ends the exposure, and H1 and H2 must rest. A linear
-     * CCD's RG and CP must rest too. */
+     * CCD's RG and CP must rest too. On a full-frame CCD they time STROBE against the rows. */
     ccdtg_ps gate_width_ps;
+    ccdtg_ps gate_width_max_ps; /* 0 for no limit */
     ccdtg_ps gate_setup_ps;
     ccdtg_ps gate_setup_max_ps; /* 0 for no limit */
     ccdtg_ps gate_hold_ps;
@@ -102,10 +118,13 @@ struct ccdtg_sensor_spec {
      * comes back. The model takes only the order of these edges, and v_overlap_ps between them. */
     uint32_t v_phases;
     uint32_t v_idle; /* bit n is V(n+1) */
-    uint32_t v_toggles[CCDTG_MAX_V_PHASES][2];
+    uint32_t v_toggles[CCDTG_MAX_V_PULSES][2];
+    uint32_t v_values; /* how many of them are given; 0 for two a phase */
+    uint32_t v_again;  /* the phase, from 1, that takes any further pulses; 0 for the last */
     uint32_t v_clocks; /* the cycle's length; H1 and H2 rest throughout */
     uint32_t sub_toggles[2];
     ccdtg_ps v_overlap_ps;
+    ccdtg_ps v_hold_ps; /* from the cycle's last edge to the first of H1 or H2 */
 
     /* The output. It begins to move delay_ps after a clock edge, and is within 0.1 % of the new
      * level settle_ps later. */
@@ -121,15 +140,15 @@ struct ccdtg_sensor_spec {
     double read_noise_v;
     double electron_v;
     double dark_v_per_s;
-    double prnu;           /* rms fraction */
-    double transfer_loss;  /* fraction left behind at each horizontal transfer */
-    double lag;            /* fraction left in a photodiode by the gate */
+    double prnu;          /* rms fraction */
+    double transfer_loss; /* fraction left behind at each horizontal transfer */
+    double lag;           /* fraction left in a photodiode by the gate */
+    uint32_t lag_pulses;  /* shutter pulses that leave a hundredth of that; with 0, one clears it */
     double tap_gain_error; /* of the second tap against the first */
     double tap_offset_v;
 };
 
-/* Counts through the presets; NULL past the last. The generic ones are "area", "linear",
- * "odd_even", "trilinear", "self_clocked" and "cis". */
+/* Counts through the presets; NULL past the last. The generic ones come first. */
 const struct ccdtg_sensor_spec *ccdtg_sensor_preset_at(size_t index);
 const struct ccdtg_sensor_spec *ccdtg_sensor_preset_find(const char *name);
 
@@ -159,12 +178,43 @@ static inline uint32_t ccdtg_sensor_first_active(const struct ccdtg_sensor_spec 
 
 static inline uint32_t ccdtg_sensor_elements(const struct ccdtg_sensor_spec *spec) {
     return ccdtg_sensor_first_active(spec) + spec->width + spec->trail_guard + spec->trail_black +
-           spec->trail_dummy;
+           spec->trail_dummy + spec->trail_test;
+}
+
+/* Whether it has rows, and vertical phases to move them. */
+static inline bool ccdtg_sensor_is_area(const struct ccdtg_sensor_spec *spec) {
+    return spec->kind == CCDTG_SENSOR_AREA || spec->kind == CCDTG_SENSOR_FULL_FRAME;
 }
 
 /* Whether each pixel has a reset and a reference level, as CDS needs. */
 static inline bool ccdtg_sensor_has_reference(const struct ccdtg_sensor_spec *spec) {
-    return spec->kind == CCDTG_SENSOR_AREA || spec->kind == CCDTG_SENSOR_LINEAR;
+    return ccdtg_sensor_is_area(spec) || spec->kind == CCDTG_SENSOR_LINEAR;
+}
+
+/* Whether it has ck, and begins a line in this way. */
+static inline bool ccdtg_sensor_starts(const struct ccdtg_sensor_spec *spec,
+                                       enum ccdtg_sensor_start start) {
+    return !ccdtg_sensor_has_reference(spec) && spec->start == start;
+}
+
+/* 1 if a line's first dummy stands at the output before H1 and H2 have moved, else 0. */
+static inline uint32_t ccdtg_sensor_unclocked(const struct ccdtg_sensor_spec *spec) {
+    return ccdtg_sensor_has_reference(spec) && spec->output_phase == CCDTG_OUTPUT_H2 &&
+           spec->lead_dummy >= spec->taps;
+}
+
+/* The pairs in v_toggles, and the phase, from 0, that each moves. */
+static inline uint32_t ccdtg_sensor_v_pulses(const struct ccdtg_sensor_spec *spec) {
+    return spec->v_values != 0 ? spec->v_values / 2 : spec->v_phases;
+}
+
+static inline uint32_t ccdtg_sensor_v_phase(const struct ccdtg_sensor_spec *spec, uint32_t pulse) {
+    return pulse < spec->v_phases ? pulse
+                                  : (spec->v_again != 0 ? spec->v_again : spec->v_phases) - 1;
+}
+
+static inline double ccdtg_sensor_led_power(const struct ccdtg_sensor_spec *spec, uint32_t lamp) {
+    return spec->led_power[lamp] != 0.0 ? spec->led_power[lamp] : 1.0;
 }
 
 #endif

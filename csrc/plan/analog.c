@@ -89,7 +89,7 @@ static void allow_for_clamp(const struct ccdtg_request *request,
         analog->coupling.droop_v += standing_v;
     } else if (!clamped_as_in_settling(pairing, program)) {
         analog->black_drift_v += standing_v + offsets_v;
-    } else if (request->sensor->kind == CCDTG_SENSOR_AREA) {
+    } else if (ccdtg_sensor_is_area(request->sensor)) {
         analog->black_drift_v += offsets_v; /* its gate and shutter lines are all blanking */
     }
 }
@@ -119,7 +119,9 @@ void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_p
         fabs(sensor->black_offset_v) + fabs(sensor->dummy_offset_v) + fabs(sensor->tap_offset_v);
     analog->white_v =
         ccdtg_nominal_white_v(request) *
-        (white_exposure_ps != 0 ? (double)program->exposure_ps / (double)white_exposure_ps : 1.0);
+        (white_exposure_ps != 0 ? (double)ccdtg_light_ps(program->exposure_ps, &program->lamps) /
+                                      (double)white_exposure_ps
+                                : 1.0);
     analog->smear = smear(request, pixel, program);
     analog->black_drift_v += sensor->dark_v_per_s * (double)program->exposure_ps * 1e-12 * binned;
     analog->black_drift_v += map->black_on_dummies ? fabs(sensor->dummy_offset_v) : 0.0;

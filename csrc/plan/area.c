@@ -1,4 +1,4 @@
-/* The lines and the frame program of an interline area CCD. */
+/* The lines and the frame program of an interline or a full-frame CCD. */
 #include "plan/pixel.h"
 #include "plan/program.h"
 
@@ -26,14 +26,14 @@ static int64_t vertical_stretch(const struct ccdtg_line_basis *basis) {
         &basis->request->scenario->board.wiring.lanes[CCDTG_LANE_V1];
     int64_t closest = sensor->v_clocks;
     int64_t uneven = 0; /* delays are made up for in whole pixels only */
-    for (uint32_t a = 0; a < 2 * sensor->v_phases; a++) {
-        for (uint32_t b = 0; b < 2 * sensor->v_phases; b++) {
+    for (uint32_t a = 0; a < 2 * ccdtg_sensor_v_pulses(sensor); a++) {
+        for (uint32_t b = 0; b < 2 * ccdtg_sensor_v_pulses(sensor); b++) {
             const int64_t apart =
                 (int64_t)sensor->v_toggles[a / 2][a % 2] - sensor->v_toggles[b / 2][b % 2];
             closest = ccdtg_least(
                 closest, apart > 0 ? apart : apart + ccdtg_most(sensor->v_clocks, 1 - apart));
         }
-        uneven |= wires[a / 2].delay_ps != wires[0].delay_ps;
+        uneven |= wires[ccdtg_sensor_v_phase(sensor, a / 2)].delay_ps != wires[0].delay_ps;
     }
     const int64_t needed = ccdtg_pixels_for(basis->pixel, sensor->v_overlap_ps + 1) + uneven;
     return ccdtg_most((needed + closest - 1) / ccdtg_most(closest, 1), 1);
@@ -42,14 +42,15 @@ static int64_t vertical_stretch(const struct ccdtg_line_basis *basis) {
 /* Adds a vertical cycle at the line's end. The edges after V1's first wait `pause` pixels. */
 static void add_cycle(const struct area *area, struct ccdtg_line *line, int64_t pause) {
     const struct ccdtg_sensor_spec *const sensor = area->basis->request->sensor;
-    for (uint32_t phase = 0; phase < sensor->v_phases; phase++) {
+    for (uint32_t pulse = 0; pulse < ccdtg_sensor_v_pulses(sensor); pulse++) {
         int64_t at[2];
         for (size_t i = 0; i < 2; i++) {
-            const uint32_t toggle = sensor->v_toggles[phase][i];
+            const uint32_t toggle = sensor->v_toggles[pulse][i];
             at[i] = line->pixels + toggle * area->stretch +
                     (toggle > sensor->v_toggles[0][0] ? pause : 0);
         }
-        ccdtg_line_drive(area->basis, line, CCDTG_LANE_V1 + phase, at[0], at[1]);
+        ccdtg_line_drive(area->basis, line, CCDTG_LANE_V1 + ccdtg_sensor_v_phase(sensor, pulse),
+                         at[0], at[1]);
     }
     line->pixels += sensor->v_clocks * area->stretch + pause;
 }
@@ -73,8 +74,10 @@ static struct ccdtg_line row_line(const struct area *area, enum ccdtg_line_role 
     for (uint32_t row = 0; row < rows; row++) {
         add_cycle(area, &line, 0);
     }
+    const int64_t hold =
+        rows > 0 ? ccdtg_pixels_for(basis->pixel, basis->request->sensor->v_hold_ps) : 0;
     line.element_0 =
-        ccdtg_most(line.pixels + 2, basis->map->least_blank_pixels + basis->map->pad_pixels);
+        ccdtg_most(line.pixels + hold + 2, basis->map->least_blank_pixels + basis->map->pad_pixels);
     line.element_0 = ccdtg_most(line.element_0, basis->request->sensor->min_line_clocks -
                                                     basis->map->end - basis->map->pad_pixels);
     line.pixels = line.element_0 + basis->map->end;
@@ -94,7 +97,7 @@ static struct ccdtg_routine store_gate_line(struct area *area, uint32_t field, b
     const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
     struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
     const int64_t setup = ccdtg_pixels_for(basis->pixel, sensor->gate_setup_ps) + 2;
-    const int64_t width = ccdtg_pixels_for(basis->pixel, sensor->gate_width_ps) + 1;
+    const int64_t width = ccdtg_gate_pixels(basis->request, basis->pixel);
     const int64_t whole = setup + width + ccdtg_pixels_for(basis->pixel, sensor->gate_hold_ps) + 2;
     const int64_t rise =
         line.pixels + setup + (field == 0 ? 0 : sensor->v_toggles[0][0] * area->stretch);
@@ -118,8 +121,14 @@ static struct ccdtg_routine store_shutter_line(const struct area *area) {
     struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
     const int64_t width = ccdtg_most(ccdtg_pixels_for(basis->pixel, sensor->shutter_width_ps) + 1,
                                      (int64_t)sensor->sub_toggles[1] - sensor->sub_toggles[0]);
-    ccdtg_line_drive(basis, &line, CCDTG_LANE_SUB, line.pixels, line.pixels + width);
-    line.pixels += width;
+    const uint32_t asked = basis->request->scenario->readout.clear_pulses;
+    const int64_t pulses =
+        asked != 0 ? asked : ccdtg_least(ccdtg_most(sensor->lag_pulses, 1), CCDTG_MAX_CLEAR_PULSES);
+    for (int64_t pulse = 0; pulse < pulses; pulse++) {
+        line.pixels += pulse > 0 ? width : 0;
+        ccdtg_line_drive(basis, &line, CCDTG_LANE_SUB, line.pixels, line.pixels + width);
+        line.pixels += width;
+    }
     if (basis->request->scenario->readout.strobe) {
         ccdtg_line_drive(basis, &line, CCDTG_LANE_STROBE, line.pixels, CCDTG_LINE_END);
     }
@@ -133,20 +142,22 @@ static void add_strobe(const struct area *area, struct ccdtg_line *line) {
 }
 
 /* Lets exactly this many pixels pass: none, or a line's least and more. Whole lines keep the
- * registers empty and the black loop running. */
+ * registers empty and the black loop running, though a full-frame sensor's rows stand still. */
 static void add_wait(const struct area *area, struct ccdtg_calls *calls, int64_t pixels) {
-    int64_t lines = pixels / area->unkept.pixels;
-    if (lines > 0 && pixels - lines * area->unkept.pixels < CCDTG_MIN_LINE_PIXELS) {
+    const bool rows_move = area->basis->request->sensor->kind != CCDTG_SENSOR_FULL_FRAME;
+    struct ccdtg_line line = row_line(area, CCDTG_LINE_UNKEPT, rows_move ? 1 : 0);
+    const int64_t line_pixels = line.pixels + area->basis->map->pad_pixels;
+    int64_t lines = pixels / line_pixels;
+    if (lines > 0 && pixels - lines * line_pixels < CCDTG_MIN_LINE_PIXELS) {
         lines--;
     }
     if (lines > 0) {
-        struct ccdtg_line line = row_line(area, CCDTG_LINE_UNKEPT, 1);
         add_strobe(area, &line);
         ccdtg_calls_add(calls, end_line(area, &line), lines);
     }
     if (pixels > 0) {
-        struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
-        line.pixels = pixels - lines * area->unkept.pixels;
+        line = begin_line(area, CCDTG_LINE_BLANK);
+        line.pixels = pixels - lines * line_pixels;
         add_strobe(area, &line);
         ccdtg_calls_add(calls, ccdtg_program_store(area->basis, area->program, &line, 1), 1);
     }
@@ -290,6 +301,38 @@ static bool expose_by_gate(struct area *area, struct ccdtg_outline *outline) {
     return true;
 }
 
+static struct ccdtg_routine store_pause(const struct area *area, ccdtg_ps pause_ps) {
+    struct ccdtg_line line = begin_line(area, CCDTG_LINE_BLANK);
+    line.pixels += ccdtg_pixels_for(area->basis->pixel, pause_ps);
+    return end_line(area, &line);
+}
+
+/* The strobe pin holds the mechanical shutter open, by default for as long as a readout takes. */
+static bool expose_full_frame(const struct area *area, struct ccdtg_outline *outline) {
+    const struct ccdtg_request *const request = area->basis->request;
+    if (!request->scenario->readout.strobe) {
+        return CCDTG_FAIL(request->error,
+                          "readout.strobe: that pin opens a full-frame sensor's shutter; remove "
+                          "the key, and for a dark frame set scene.pattern = dark");
+    }
+    const struct ccdtg_calls readout = field_readout(area, 0);
+    const int64_t least =
+        ccdtg_most(CCDTG_MIN_LINE_PIXELS, ccdtg_gate_pixels(request, area->basis->pixel));
+    int64_t exposure = 0;
+    if (!choose_exposure(area, least, request->sensor->height * area->unkept.pixels, &exposure)) {
+        return false;
+    }
+    ccdtg_calls_add(&outline->frame, store_pause(area, request->sensor->gate_hold_ps), 1);
+    add_all(&outline->frame, &readout);
+    ccdtg_calls_add(&outline->gap, store_pause(area, request->sensor->gate_setup_ps), 1);
+    add_wait(area, &outline->gap, exposure);
+    if (request->scenario->readout.flush) {
+        add_flush(area, &outline->lead_in);
+    }
+    add_all(&outline->lead_in, &outline->gap);
+    return true;
+}
+
 bool ccdtg_plan_area_program(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
     const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
     if (sensor->fields > 1 &&
@@ -316,10 +359,13 @@ bool ccdtg_plan_area_program(const struct ccdtg_line_basis *basis, struct ccdtg_
     add_cycle(&area, &line, 0);
     area.dump = end_line(&area, &line);
     area.clean = store_row_line(&area, CCDTG_LINE_JUNK, 0);
+    struct ccdtg_outline outline = {.settle = area.unkept, .idle = area.unkept};
+    if (sensor->kind == CCDTG_SENSOR_FULL_FRAME) {
+        return expose_full_frame(&area, &outline) && ccdtg_program_link(basis, program, &outline);
+    }
     for (uint32_t field = 0; field < sensor->fields; field++) {
         area.gates[field] = store_gate_line(&area, field, basis->request->scenario->readout.strobe);
     }
-    struct ccdtg_outline outline = {.settle = area.unkept, .idle = area.unkept};
     return (sensor->has_shutter ? expose_by_shutter(&area, &outline)
                                 : expose_by_gate(&area, &outline)) &&
            ccdtg_program_link(basis, program, &outline);

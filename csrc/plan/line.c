@@ -108,8 +108,9 @@ static void keep_pixels(const struct ccdtg_line_basis *basis, struct ccdtg_line 
 
 void ccdtg_line_read_out(const struct ccdtg_line_basis *basis, struct ccdtg_line *line) {
     const struct ccdtg_line_map *const map = basis->map;
-    ccdtg_line_drive(basis, line, CCDTG_LANE_H1, line->element_0, line->element_0 + map->end);
-    ccdtg_line_drive(basis, line, CCDTG_LANE_H2, line->element_0, line->element_0 + map->end);
+    const int64_t first = line->element_0 + ccdtg_sensor_unclocked(basis->request->sensor);
+    ccdtg_line_drive(basis, line, CCDTG_LANE_H1, first, line->element_0 + map->end);
+    ccdtg_line_drive(basis, line, CCDTG_LANE_H2, first, line->element_0 + map->end);
     if (basis->pairing->frame.bin_x > 1) {
         ccdtg_line_set(line, CCDTG_STEP_ONCE, CCDTG_LINE_START, line->element_0 + map->kept.first);
         ccdtg_line_set(line, CCDTG_STEP_ONCE, line->element_0 + map->kept.end, CCDTG_LINE_END);
@@ -124,7 +125,7 @@ static uint32_t resting_outputs(const struct ccdtg_line_basis *basis) {
     uint32_t outputs = 0;
     for (unsigned lane = CCDTG_LANE_V1; lane < CCDTG_LANE_AFE; lane++) {
         const unsigned phase = lane - CCDTG_LANE_V1;
-        const bool idles_high = basis->request->sensor->kind == CCDTG_SENSOR_AREA &&
+        const bool idles_high = ccdtg_sensor_is_area(basis->request->sensor) &&
                                 phase < basis->request->sensor->v_phases &&
                                 (basis->request->sensor->v_idle >> phase & 1) != 0;
         if (idles_high != basis->request->scenario->board.wiring.lanes[lane].inverted) {

@@ -94,9 +94,39 @@ static bool validate_binning(const struct ccdtg_request *request) {
                           "readout.bin_x: only a CCD with one output, a reset pin and one packet "
                           "a clock can add neighbouring pixels; remove the key");
     }
-    if (readout->bin_y > 1 && (sensor->kind != CCDTG_SENSOR_AREA || sensor->fields > 1)) {
+    if (readout->bin_y > 1 && (!ccdtg_sensor_is_area(sensor) || sensor->fields > 1)) {
         return CCDTG_FAIL(request->error, "readout.bin_y: only a progressive area sensor can add "
                                           "neighbouring rows; remove the key");
+    }
+    return true;
+}
+
+/* Three lamps take turns, a line each, unless the AFE is to read one colour. */
+static void choose_lamps(const struct ccdtg_request *request, struct ccdtg_planned_frame *frame) {
+    const enum ccdtg_colour_mode mode = request->scenario->afe.colour_mode;
+    if (request->sensor->leds != CCDTG_LAMPS) {
+        return;
+    }
+    if (mode >= CCDTG_MODE_RED && mode <= CCDTG_MODE_BLUE) {
+        frame->colour = (enum ccdtg_colour)(mode - CCDTG_MODE_RED);
+    } else {
+        frame->layout = CCDTG_LAYOUT_LINE_COLOUR;
+        frame->stream_rows *= CCDTG_LAMPS;
+    }
+}
+
+static bool validate_exposure(const struct ccdtg_request *request) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const struct ccdtg_readout *const readout = &request->scenario->readout;
+    if (readout->clear_pulses != 0 && !sensor->has_shutter) {
+        return CCDTG_FAIL(
+            request->error,
+            "readout.clear_pulses: this sensor has no SUB or shutter pin; remove the key");
+    }
+    if (readout->led_time.count != 0 && sensor->leds == 0) {
+        return CCDTG_FAIL(
+            request->error,
+            "readout.led_time: this sensor has no lamps; set sensor.leds, or remove the key");
     }
     return true;
 }
@@ -114,7 +144,7 @@ static bool set_frame(const struct ccdtg_request *request, struct ccdtg_pairing 
             "readout.window: it reaches past the sensor's %u x %u pixels; make it smaller",
             sensor->width, sensor->height);
     }
-    if (sensor->kind != CCDTG_SENSOR_AREA && height != sensor->height) {
+    if (!ccdtg_sensor_is_area(sensor) && height != sensor->height) {
         return CCDTG_FAIL(
             request->error,
             "readout.window: a line sensor scans all %u rows; set sensor.height instead",
@@ -147,6 +177,7 @@ static bool set_frame(const struct ccdtg_request *request, struct ccdtg_pairing 
         .bin_y = readout->bin_y,
         .colour = CCDTG_GREY,
     };
+    choose_lamps(request, &pairing->frame);
     return true;
 }
 
@@ -165,6 +196,6 @@ bool ccdtg_plan_pairing(const struct ccdtg_request *request, struct ccdtg_pairin
                           "board.colour: this sensor has only one row to wire; remove the key");
     }
     return ccdtg_sensor_validate(sensor, request->error) && validate_options(request) &&
-           validate_wiring(request) && validate_binning(request) && set_frame(request, pairing) &&
-           request->family->pair(request, pairing);
+           validate_wiring(request) && validate_binning(request) && validate_exposure(request) &&
+           set_frame(request, pairing) && request->family->pair(request, pairing);
 }

@@ -49,6 +49,13 @@ int64_t ccdtg_pixels_for(const struct ccdtg_pixel *pixel, ccdtg_ps span_ps);
 bool ccdtg_plan_pixel(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                       struct ccdtg_pixel *pixel);
 
+/* The edge of H1, H2 or ck that brings a pixel's first packet. */
+struct ccdtg_instant ccdtg_packet_edge(const struct ccdtg_request *request, unsigned cell);
+/* The pixels for which a line drives the gate, or the shutter where that ends the exposure. */
+int64_t ccdtg_gate_pixels(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel);
+/* The most by which start's fall may lead that shutter pulse. */
+ccdtg_ps ccdtg_start_lead_ps(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel);
+
 /* The sensor's timed pins and their limits. */
 void ccdtg_constrain_sensor(const struct ccdtg_request *request,
                             const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel);

@@ -60,16 +60,16 @@ static bool decide(const struct ccdtg_request *request, struct decisions *d) {
     if (!ccdtg_plan_pairing(request, &d->pairing) ||
         !ccdtg_plan_clock_and_pixel(request, &d->pairing, &d->pixel) ||
         !ccdtg_plan_line_map(request, &d->pairing, &d->pixel, &d->map) ||
-        !(request->sensor->kind == CCDTG_SENSOR_AREA
-              ? ccdtg_plan_area_program(&basis, &d->program)
-              : ccdtg_plan_scan_program(&basis, &d->program))) {
+        !(ccdtg_sensor_is_area(request->sensor) ? ccdtg_plan_area_program(&basis, &d->program)
+                                                : ccdtg_plan_scan_program(&basis, &d->program))) {
         return false;
     }
     ccdtg_plan_analog(request, &d->pairing, &d->pixel, &d->map, &d->program, &d->analog);
     if (!ccdtg_plan_levels(request, &d->pairing, &d->map, &d->analog, &d->levels)) {
         return false;
     }
-    d->settle_lines = d->analog.coupling.lines + d->levels.loop_lines + 1;
+    d->settle_lines = (uint32_t)ccdtg_most(d->analog.coupling.lines + d->levels.loop_lines + 1,
+                                           request->sensor->warm_up_lines);
     return d->analog.coupling.lines <= MAX_SETTLE_LINES ||
            refuse_settling(request, &d->analog.coupling);
 }
@@ -154,6 +154,7 @@ static void publish(const struct ccdtg_request *request, const struct decisions 
         .black_loop = d->pairing.black_loop,
         .reset_noise_removed = d->pairing.reset_noise_removed,
         .exposure_ps = d->program.exposure_ps,
+        .lamps = d->program.lamps,
         .white_v = d->analog.white_v,
         .input_limit_v = d->levels.input_limit_v,
         .prelude_pixels = d->program.prelude_pixels,

@@ -98,7 +98,7 @@ struct ccdtg_planned_frame {
     uint32_t y0;
     uint32_t bin_x;
     uint32_t bin_y;
-    enum ccdtg_colour colour; /* the one row of a tri-linear sensor that is read, else CCDTG_GREY */
+    enum ccdtg_colour colour; /* the one row or lamp of three that is used, else CCDTG_GREY */
     /* Sample x of stream row n went through channel channel_map[n % 6][x % 12]. With colours in
      * turn in each pixel, n is the colour. */
     uint8_t channel_map[6][12];
@@ -131,6 +131,13 @@ struct ccdtg_planned_coupling {
     double droop_v;    /* at most, over a line, as it shows in the picture */
 };
 
+/* A contact sensor's lamps; all zero without any. A single lamp counts as the green one. */
+struct ccdtg_planned_lamps {
+    ccdtg_ps on_ps[CCDTG_LAMPS];
+    ccdtg_ps light_ps;          /* the most that one gives: its time, weighed by its power */
+    double shares[CCDTG_LAMPS]; /* of that, and so of white_v */
+};
+
 struct ccdtg_step {
     uint64_t pixels;
     uint32_t outputs; /* CCDTG_STEP_* */
@@ -161,6 +168,7 @@ struct ccdtg_plan {
     struct ccdtg_buffer buffers[CCDTG_MAX_INPUTS]; /* for inputs with no capacitor */
 
     ccdtg_ps exposure_ps;
+    struct ccdtg_planned_lamps lamps;
     double white_v; /* of one pixel, at this exposure */
     double
         input_limit_v; /* the signal at which the AFE's input clips, or 0 if the ADC does first */
@@ -182,6 +190,12 @@ struct ccdtg_plan {
               [CCDTG_NOTE_SIZE]; /* what the user should know about the choices made */
     size_t note_count;
 };
+
+/* The time in which full light gives white_v. */
+static inline ccdtg_ps ccdtg_light_ps(ccdtg_ps exposure_ps,
+                                      const struct ccdtg_planned_lamps *lamps) {
+    return lamps->light_ps != 0 ? lamps->light_ps : exposure_ps;
+}
 
 /* Errors name the scenario's keys, and the limits that collide if no legal timing exists. */
 bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,

@@ -134,6 +134,7 @@ struct ccdtg_line_map {
     struct ccdtg_span lit; /* active and guard elements */
     struct ccdtg_span kept;
     struct ccdtg_span trail_black;
+    int64_t signal_end; /* of the lit elements, or of test elements after them */
     int64_t elements_end;
     struct ccdtg_span clamp; /* may start before 0, in the blanking */
     struct ccdtg_span black;
@@ -167,6 +168,7 @@ struct ccdtg_program {
 
     struct ccdtg_planned_line line;
     ccdtg_ps exposure_ps;
+    struct ccdtg_planned_lamps lamps;
     int64_t settle_line_pixels;
     int64_t settle_clamp_pixels; /* of them, clamped */
     int64_t kept_clamp_pixels;

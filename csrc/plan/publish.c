@@ -91,13 +91,13 @@ static ccdtg_ps response_ps(const struct ccdtg_request *request, const struct cc
 
 static void publish_input(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
                           struct ccdtg_planned_signals *signals) {
-    signals->video_ps = response_ps(request, pixel, ccdtg_start(CCDTG_LANE_H1));
+    signals->video_ps = response_ps(request, pixel, ccdtg_packet_edge(request, CCDTG_LANE_H1));
     if (!ccdtg_sensor_has_reference(request->sensor)) {
         return;
     }
     const unsigned last_reset = request->sensor->has_cp ? CCDTG_LANE_CP : CCDTG_LANE_RG;
-    signals->video_ps =
-        ccdtg_most(signals->video_ps, response_ps(request, pixel, ccdtg_start(CCDTG_LANE_H2)));
+    signals->video_ps = ccdtg_most(
+        signals->video_ps, response_ps(request, pixel, ccdtg_packet_edge(request, CCDTG_LANE_H2)));
     signals->reset_ps = response_ps(request, pixel, ccdtg_start(CCDTG_LANE_RG));
     signals->reference_ps = ccdtg_most(response_ps(request, pixel, ccdtg_end(CCDTG_LANE_RG)),
                                        response_ps(request, pixel, ccdtg_end(last_reset)));

@@ -1,9 +1,11 @@
 /* The lines and the frame program of a linear CCD, a self-clocked CCD or a contact sensor. */
+#include "plan/lamps.h"
 #include "plan/levels.h"
 #include "plan/pixel.h"
 #include "plan/program.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define STEP_PULSE_PS CCDTG_US(2)
 
@@ -11,41 +13,70 @@ struct scan {
     const struct ccdtg_line_basis *basis;
     struct ccdtg_program *program;
     int64_t gate_first;
-    int64_t exposure_end; /* the pixel at whose start one exposure ends and the next begins */
+    int64_t exposure_end; /* the pixel at whose start an exposure ends */
     int64_t element_0;
     int64_t least_pixels;
-    int64_t shutter_pixels; /* the exposure, if a shutter makes it shorter than the line */
+    int64_t pixels;
+    /* An exposure runs from the end of the last one, or else lasts this long. It then begins in the
+     * line before, or if it is short or start times it, in the line that reads it. */
+    int64_t timed_pixels;
+    bool own_line;
+    int64_t clear_pulses; /* of the shutter, evenly spaced, up to the exposure's start */
+    int64_t clear_cycle;
+    struct ccdtg_lamp_pixels lamps;
 };
 
 struct scan_line {
     enum ccdtg_line_role role;
-    int64_t pixels;
     bool gated;
     bool steps;
-    bool lit; /* the strobe is on */
+    bool lit;       /* a picture follows: the strobe or a lamp is on, and the shutter clears */
+    uint32_t plane; /* the colour that it reads, where they take turns */
 };
 
 static bool starts(const struct scan *scan, enum ccdtg_sensor_start start) {
-    return scan->basis->request->sensor->kind != CCDTG_SENSOR_LINEAR &&
-           scan->basis->request->sensor->start == start;
+    return ccdtg_sensor_starts(scan->basis->request->sensor, start);
+}
+
+static int64_t pixels_for(const struct scan *scan, ccdtg_ps span_ps) {
+    return ccdtg_pixels_for(scan->basis->pixel, span_ps);
 }
 
 static struct scan lay_out(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
     const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
     struct scan scan = {.basis = basis, .program = program};
-    const int64_t setup = ccdtg_pixels_for(basis->pixel, sensor->gate_setup_ps) + 2;
+    const int64_t setup = pixels_for(&scan, sensor->gate_setup_ps) + 2;
     scan.gate_first = basis->map->pad_pixels + ccdtg_most(setup, basis->map->least_blank_pixels);
     if (starts(&scan, CCDTG_START_CLOCKED)) {
         scan.exposure_end = scan.gate_first + (sensor->clocks_per_pixel > 1 ? 1 : 0);
         scan.element_0 = scan.gate_first + 1;
+    } else if (starts(&scan, CCDTG_START_EXPOSURE)) {
+        scan.element_0 = scan.exposure_end = scan.gate_first;
     } else {
-        scan.exposure_end =
-            scan.gate_first + ccdtg_pixels_for(basis->pixel, sensor->gate_width_ps) + 1;
-        scan.element_0 =
-            scan.exposure_end + ccdtg_pixels_for(basis->pixel, sensor->gate_hold_ps) + 2;
+        scan.exposure_end = scan.gate_first + ccdtg_gate_pixels(basis->request, basis->pixel);
+        scan.element_0 = scan.exposure_end + pixels_for(&scan, sensor->gate_hold_ps) + 2;
     }
-    scan.least_pixels = scan.element_0 + basis->map->end + basis->map->pad_pixels;
+    scan.pixels = scan.least_pixels = scan.element_0 + basis->map->end + basis->map->pad_pixels;
     return scan;
+}
+
+/* Makes room for an exposure at the start of the line that reads it. */
+static void expose_in_line(struct scan *scan, int64_t exposure, int64_t earliest) {
+    const int64_t later = ccdtg_most(earliest + exposure - scan->exposure_end, 0);
+    scan->timed_pixels = exposure;
+    scan->own_line = true;
+    scan->gate_first += starts(scan, CCDTG_START_EXPOSURE) ? 0 : later;
+    scan->exposure_end += later;
+    scan->element_0 += later;
+    scan->pixels = scan->least_pixels += later;
+}
+
+/* Where an exposure begins, in the line that holds its beginning. */
+static int64_t exposure_start(const struct scan *scan) {
+    if (scan->timed_pixels == 0) {
+        return scan->exposure_end;
+    }
+    return scan->exposure_end - scan->timed_pixels + (scan->own_line ? 0 : scan->pixels);
 }
 
 static void add_gate(const struct scan *scan, struct ccdtg_line *line) {
@@ -59,60 +90,87 @@ static void add_gate(const struct scan *scan, struct ccdtg_line *line) {
     }
 }
 
+static void add_clearing(const struct scan *scan, struct ccdtg_line *line, int64_t pulses) {
+    const int64_t width = scan->exposure_end - scan->gate_first;
+    for (int64_t pulse = 0; pulse < pulses; pulse++) {
+        const int64_t end = exposure_start(scan) - pulse * scan->clear_cycle +
+                            (scan->own_line && pulse > 0 ? scan->pixels : 0);
+        ccdtg_line_drive(scan->basis, line, CCDTG_LANE_CP, end - width, end);
+    }
+}
+
 /* Clocks that rest during the gate run again in a wait, so that the register stays empty. */
 static void add_clocks(const struct scan *scan, struct ccdtg_line *line) {
     const struct ccdtg_line_basis *const basis = scan->basis;
+    const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
+    const int64_t first = line->element_0 + ccdtg_sensor_unclocked(sensor);
     const int64_t last = line->pixels - basis->map->pad_pixels;
-    if (starts(scan, CCDTG_START_SHUTTER) || starts(scan, CCDTG_START_CLOCKED)) {
+    if (!ccdtg_sensor_has_reference(sensor) && sensor->start != CCDTG_START_GATE) {
         ccdtg_line_drive(basis, line, CCDTG_LANE_H1, CCDTG_LINE_START, CCDTG_LINE_END);
         return;
     }
-    const int64_t odd = basis->request->sensor->half_rate_clock ? (last - line->element_0) % 2 : 0;
+    const int64_t odd = sensor->half_rate_clock ? (last - first) % 2 : 0;
     for (unsigned lane = CCDTG_LANE_H1; lane <= CCDTG_LANE_CP; lane++) {
-        ccdtg_line_drive(basis, line, lane, line->element_0, last - odd);
+        ccdtg_line_drive(basis, line, lane, lane <= CCDTG_LANE_H2 ? first : line->element_0,
+                         last - odd);
     }
 }
 
 /* A shutter's exposure runs on to the next line's gate. Without one the exposures adjoin, and the
  * strobe drops between lines so that each has its edge. */
-static void add_strobe(const struct scan *scan, struct ccdtg_line *line, struct scan_line kind,
-                       int64_t exposure_start) {
+static void add_strobe(const struct scan *scan, struct ccdtg_line *line, struct scan_line kind) {
     const struct ccdtg_line_basis *const basis = scan->basis;
-    const bool shuttered = scan->shutter_pixels != 0;
-    const bool after_lit = kind.steps || kind.role != CCDTG_LINE_UNKEPT;
-    ccdtg_line_drive(basis, line, CCDTG_LANE_STROBE, exposure_start,
-                     shuttered ? CCDTG_LINE_END : kind.pixels - basis->map->pad_pixels);
-    if (shuttered && after_lit) {
-        ccdtg_line_drive(basis, line, CCDTG_LANE_STROBE, CCDTG_LINE_START, scan->exposure_end);
+    const bool timed = scan->timed_pixels != 0;
+    if (!scan->own_line) {
+        ccdtg_line_drive(basis, line, CCDTG_LANE_STROBE, exposure_start(scan),
+                         timed ? CCDTG_LINE_END : line->pixels - basis->map->pad_pixels);
     }
+    if (timed && (kind.steps || kind.role != CCDTG_LINE_UNKEPT)) {
+        ccdtg_line_drive(basis, line, CCDTG_LANE_STROBE,
+                         scan->own_line ? exposure_start(scan) : CCDTG_LINE_START,
+                         scan->exposure_end);
+    }
+}
+
+/* The part of an exposure in which a lamp may shine: clear of its ends, and within one line. */
+static struct ccdtg_span lamp_window(const struct scan *scan) {
+    const int64_t pad = scan->basis->map->pad_pixels;
+    return (struct ccdtg_span){exposure_start(scan) + pad,
+                               (scan->own_line ? scan->exposure_end : scan->pixels) - pad};
+}
+
+/* A line lights the colour that the next one reads, unless it holds its own exposure. */
+static void add_lamp(const struct scan *scan, struct ccdtg_line *line, struct scan_line kind) {
+    const bool for_next = kind.role == CCDTG_LINE_KEPT && !scan->own_line;
+    const uint32_t lamp = ccdtg_lamp_of_plane(scan->basis, kind.plane + (for_next ? 1 : 0));
+    const int64_t first = lamp_window(scan).first;
+    ccdtg_line_drive(scan->basis, line, CCDTG_LANE_V1 + lamp, first, first + scan->lamps.on[lamp]);
 }
 
 static struct ccdtg_line build_line(const struct scan *scan, struct scan_line kind) {
     const struct ccdtg_line_basis *const basis = scan->basis;
     struct ccdtg_line line = {
-        .role = kind.role, .pixels = kind.pixels, .element_0 = scan->element_0};
-    int64_t exposure_start = scan->exposure_end;
-    if (kind.pixels > scan->least_pixels) {
+        .role = kind.role, .pixels = scan->pixels, .element_0 = scan->element_0};
+    if (scan->pixels > scan->least_pixels) {
         line.wait = scan->least_pixels;
     }
     ccdtg_line_read_out(basis, &line);
     add_clocks(scan, &line);
     if (kind.gated) {
         add_gate(scan, &line);
-    }
-    if (kind.gated && scan->shutter_pixels != 0) {
-        exposure_start = kind.pixels + scan->exposure_end - scan->shutter_pixels;
-        ccdtg_line_drive(basis, &line, CCDTG_LANE_CP,
-                         exposure_start - (scan->exposure_end - scan->gate_first), exposure_start);
+        add_clearing(scan, &line,
+                     kind.lit ? scan->clear_pulses : ccdtg_least(scan->clear_pulses, 1));
     }
     if (kind.steps) {
-        const int64_t width =
-            ccdtg_least(ccdtg_pixels_for(basis->pixel, STEP_PULSE_PS), basis->map->end);
+        const int64_t width = ccdtg_least(pixels_for(scan, STEP_PULSE_PS), basis->map->end);
         ccdtg_line_drive(basis, &line, CCDTG_LANE_STEP, scan->exposure_end,
                          scan->exposure_end + width);
     }
     if (kind.lit && basis->request->scenario->readout.strobe) {
-        add_strobe(scan, &line, kind, exposure_start);
+        add_strobe(scan, &line, kind);
+    }
+    if (kind.lit) {
+        add_lamp(scan, &line, kind);
     }
     return line;
 }
@@ -141,42 +199,86 @@ static int64_t usual_line_pixels(const struct scan *scan) {
     return scan->least_pixels + (int64_t)fmin(fmax(wait, 0.0), (double)scan->least_pixels);
 }
 
-static bool choose_line_pixels(struct scan *scan, int64_t *pixels) {
+/* The shutter's pulses keep one cycle, no shorter than the least exposure, as Toshiba's sheets ask.
+ * By default there are as many as clear the lag, if the readout has time for them. */
+static void expose_by_shutter(struct scan *scan, int64_t exposure) {
+    const struct ccdtg_request *const request = scan->basis->request;
+    const int64_t pad = scan->basis->map->pad_pixels;
+    const int64_t width = scan->exposure_end - scan->gate_first;
+    scan->timed_pixels = exposure;
+    if (exposure < scan->exposure_end + pad) {
+        expose_in_line(scan, exposure, pad + width);
+    }
+    /* The first pulse comes after start has risen again, and the last but one within its line. */
+    int64_t cycle =
+        ccdtg_most(scan->element_0 - scan->gate_first, scan->exposure_end - exposure) + pad;
+    cycle = ccdtg_most(cycle, pixels_for(scan, request->sensor->min_exposure_ps));
+    const int64_t spare = scan->least_pixels - exposure;
+    const int64_t most = CCDTG_MAX_CLEAR_PULSES /
+                         (scan->basis->pairing->frame.layout == CCDTG_LAYOUT_LINE_COLOUR ? 3 : 1);
+    const int64_t usual =
+        ccdtg_least(ccdtg_least(spare / cycle, request->sensor->lag_pulses), most);
+    const uint32_t asked = request->scenario->readout.clear_pulses;
+    scan->clear_pulses = asked != 0 ? asked : ccdtg_most(usual, 1);
+    scan->clear_cycle = ccdtg_most(cycle, (spare + scan->clear_pulses - 1) / scan->clear_pulses);
+    scan->pixels = exposure + scan->clear_pulses * scan->clear_cycle;
+}
+
+static int64_t least_exposure(const struct scan *scan) {
     const struct ccdtg_line_basis *const basis = scan->basis;
-    const ccdtg_ps asked_ps = basis->request->scenario->readout.exposure_ps;
-    const int64_t sensor_least =
-        ccdtg_pixels_for(basis->pixel, basis->request->sensor->min_exposure_ps);
-    const int64_t exposure = asked_ps != 0
-                                 ? llround((double)asked_ps / ccdtg_pixel_ps(basis->pixel))
-                                 : ccdtg_most(usual_line_pixels(scan), sensor_least);
-    const bool shutter = basis->request->sensor->has_shutter && starts(scan, CCDTG_START_SHUTTER);
-    const int64_t least =
-        ccdtg_most(shutter ? scan->exposure_end + 1 : scan->least_pixels, sensor_least);
-    if (exposure < least) {
-        return CCDTG_FAIL(basis->request->error,
+    int64_t least = scan->least_pixels;
+    if (starts(scan, CCDTG_START_SHUTTER)) {
+        /* The pulse that begins the exposure ends before start falls. */
+        least = scan->exposure_end - scan->gate_first +
+                pixels_for(scan, ccdtg_start_lead_ps(basis->request, basis->pixel));
+    } else if (starts(scan, CCDTG_START_EXPOSURE)) {
+        least = ccdtg_gate_pixels(basis->request, basis->pixel);
+    }
+    return ccdtg_most(least, pixels_for(scan, basis->request->sensor->min_exposure_ps));
+}
+
+static void set_exposure(struct scan *scan, int64_t exposure) {
+    if (starts(scan, CCDTG_START_EXPOSURE)) {
+        expose_in_line(scan, exposure, scan->gate_first);
+    } else if (exposure < scan->least_pixels ||
+               scan->basis->request->scenario->readout.clear_pulses != 0) {
+        expose_by_shutter(scan, exposure);
+    } else {
+        scan->pixels = exposure;
+    }
+}
+
+static bool choose_exposure(const struct scan *scan, int64_t *exposure) {
+    const struct ccdtg_request *const request = scan->basis->request;
+    const double pixel_ps = ccdtg_pixel_ps(scan->basis->pixel);
+    const ccdtg_ps asked_ps = request->scenario->readout.exposure_ps;
+    const int64_t least = least_exposure(scan);
+    const int64_t usual = ccdtg_most(usual_line_pixels(scan),
+                                     ccdtg_lamps_line_pixels(scan->basis, scan->exposure_end));
+    *exposure = asked_ps != 0 ? llround((double)asked_ps / pixel_ps) : ccdtg_most(usual, least);
+    if (*exposure < least) {
+        const bool timed = starts(scan, CCDTG_START_SHUTTER) || starts(scan, CCDTG_START_EXPOSURE);
+        return CCDTG_FAIL(request->error,
                           "readout.exposure: %s takes at least %.3f us; ask for that or more, or "
                           "raise the pixel rate",
-                          shutter ? "the shutter" : "with no shutter, a line",
-                          (double)least * ccdtg_pixel_ps(basis->pixel) / 1e6);
+                          timed ? "the shutter" : "with no shutter, a line",
+                          (double)least * pixel_ps / 1e6);
     }
-    *pixels = exposure;
-    if (exposure < scan->least_pixels) {
-        /* The pulse that throws charge away must come after start has risen again. */
-        const int64_t clear = scan->element_0 - scan->gate_first + basis->map->pad_pixels;
-        scan->shutter_pixels = exposure;
-        *pixels = ccdtg_most(scan->least_pixels, exposure + clear);
+    scan->program->exposure_ps = llround((double)*exposure * pixel_ps);
+    if (asked_ps != 0 && llabs(scan->program->exposure_ps - asked_ps) > asked_ps / 100) {
+        ccdtg_plan_note(request, "The exposure is %.3f us, the nearest whole number of pixels.",
+                        (double)scan->program->exposure_ps / 1e6);
     }
-    scan->program->exposure_ps = llround((double)exposure * ccdtg_pixel_ps(basis->pixel));
     return true;
 }
 
 /* One row of the scene: a line, or one for each colour. The scene moves on after the last gate. */
-static struct ccdtg_routine store_kept_row(const struct scan *scan, int64_t pixels) {
-    const size_t count = scan->basis->pairing->frame.layout == CCDTG_LAYOUT_LINE_COLOUR ? 3 : 1;
+static struct ccdtg_routine store_kept_row(const struct scan *scan) {
+    const uint32_t count = scan->basis->pairing->frame.layout == CCDTG_LAYOUT_LINE_COLOUR ? 3 : 1;
     struct ccdtg_line lines[3];
-    for (size_t i = 0; i < count; i++) {
-        lines[i] = build_line(
-            scan, (struct scan_line){CCDTG_LINE_KEPT, pixels, true, i + 1 == count, true});
+    for (uint32_t i = 0; i < count; i++) {
+        lines[i] =
+            build_line(scan, (struct scan_line){CCDTG_LINE_KEPT, true, i + 1 == count, true, i});
     }
     const struct ccdtg_routine routine =
         ccdtg_program_store(scan->basis, scan->program, lines, count);
@@ -184,12 +286,12 @@ static struct ccdtg_routine store_kept_row(const struct scan *scan, int64_t pixe
     return routine;
 }
 
-static void add_frame(const struct scan *scan, struct ccdtg_calls *calls, int64_t pixels) {
+static void add_frame(const struct scan *scan, struct ccdtg_calls *calls) {
     const struct ccdtg_line_basis *const basis = scan->basis;
     const struct ccdtg_planned_frame *const frame = &basis->pairing->frame;
     const int64_t rows = ccdtg_sensor_scan_rows(basis->request->sensor);
     const int64_t kept = frame->layout >= CCDTG_LAYOUT_LINE_COLOUR ? rows : frame->height;
-    const int64_t before = frame->colour == CCDTG_GREY
+    const int64_t before = frame->colour == CCDTG_GREY || basis->request->sensor->colour_rows == 1
                                ? 0
                                : (int64_t)frame->colour * basis->request->sensor->row_spacing;
     const int64_t uncounted =
@@ -197,15 +299,14 @@ static void add_frame(const struct scan *scan, struct ccdtg_calls *calls, int64_
         basis->pairing->line_period;
     struct ccdtg_routine passed = {0};
     if (kept < rows) {
-        passed = store_line(scan, (struct scan_line){CCDTG_LINE_UNKEPT, pixels, true, true, true});
+        passed = store_line(scan, (struct scan_line){CCDTG_LINE_UNKEPT, true, true, true, 0});
     }
     ccdtg_calls_add(calls, passed, before);
-    ccdtg_calls_add(calls, store_kept_row(scan, pixels), kept);
+    ccdtg_calls_add(calls, store_kept_row(scan), kept);
     ccdtg_calls_add(calls, passed, rows - before - kept);
     if (uncounted > 0) {
         ccdtg_calls_add(
-            calls,
-            store_line(scan, (struct scan_line){CCDTG_LINE_COUNTED, pixels, true, false, true}),
+            calls, store_line(scan, (struct scan_line){CCDTG_LINE_COUNTED, true, false, true, 0}),
             uncounted);
     }
 }
@@ -213,27 +314,29 @@ static void add_frame(const struct scan *scan, struct ccdtg_calls *calls, int64_
 bool ccdtg_plan_scan_program(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
     const bool flush = basis->request->scenario->readout.flush;
     struct scan scan = lay_out(basis, program);
-    int64_t pixels = 0;
-    if (!choose_line_pixels(&scan, &pixels)) {
+    int64_t exposure = 0;
+    if (!choose_exposure(&scan, &exposure)) {
         return false;
     }
     /* Settling does not sit through a long exposure line after line. */
-    const int64_t sensor_least =
-        ccdtg_pixels_for(basis->pixel, basis->request->sensor->min_exposure_ps);
-    struct scan_line waiting = {
-        .role = CCDTG_LINE_UNKEPT,
-        .pixels = ccdtg_least(pixels, ccdtg_most(2 * scan.least_pixels, sensor_least)),
-        .gated = true};
-    struct ccdtg_line settle = build_line(&scan, waiting);
+    struct scan waiting = scan;
+    set_exposure(&waiting,
+                 ccdtg_least(exposure, ccdtg_most(2 * scan.least_pixels, least_exposure(&scan))));
+    set_exposure(&scan, exposure);
+    if (!ccdtg_plan_lamps(basis, ccdtg_span_pixels(lamp_window(&scan)), &scan.lamps,
+                          &program->lamps)) {
+        return false;
+    }
+    struct ccdtg_line settle =
+        build_line(&waiting, (struct scan_line){CCDTG_LINE_UNKEPT, .gated = true});
     struct ccdtg_outline outline = {.settle = ccdtg_program_store(basis, program, &settle, 1)};
     program->settle_clamp_pixels = ccdtg_program_clamped_pixels(basis, &settle);
-    waiting.gated = flush;
-    outline.idle = store_line(&scan, waiting);
+    outline.idle = store_line(&waiting, (struct scan_line){CCDTG_LINE_UNKEPT, .gated = flush});
     if (flush) {
         ccdtg_calls_add(
             &outline.lead_in,
-            store_line(&scan, (struct scan_line){CCDTG_LINE_UNKEPT, pixels, true, false, true}), 1);
+            store_line(&scan, (struct scan_line){CCDTG_LINE_UNKEPT, true, false, true, 0}), 1);
     }
-    add_frame(&scan, &outline.frame, pixels);
+    add_frame(&scan, &outline.frame);
     return ccdtg_program_link(basis, program, &outline);
 }

@@ -11,6 +11,30 @@ enum {
     GATE = CCDTG_LANE_GATE
 };
 
+struct ccdtg_instant ccdtg_packet_edge(const struct ccdtg_request *request, unsigned cell) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const bool on_return = ccdtg_sensor_has_reference(sensor) &&
+                           sensor->output_phase == CCDTG_OUTPUT_H2 && !sensor->half_rate_clock;
+    return on_return ? ccdtg_end(cell) : ccdtg_start(cell);
+}
+
+int64_t ccdtg_gate_pixels(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    if (!ccdtg_sensor_starts(sensor, CCDTG_START_SHUTTER)) {
+        return ccdtg_pixels_for(pixel, sensor->gate_width_ps) + 1;
+    }
+    /* All the shutter's pulses are alike, and a spare pixel would lengthen the least exposure. */
+    const ccdtg_ps width_ps = ccdtg_most(sensor->gate_width_ps, sensor->shutter_width_ps);
+    return ccdtg_least(ccdtg_pixels_for(pixel, width_ps) + 1,
+                       ccdtg_most(ccdtg_pixels_for(pixel, width_ps * 3 / 2), 1));
+}
+
+ccdtg_ps ccdtg_start_lead_ps(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    return sensor->gate_setup_max_ps != 0 ? sensor->gate_setup_max_ps
+                                          : 2 * sensor->gate_setup_ps + 2 * pixel->pixel_ps;
+}
+
 static int64_t clock_slots(const struct ccdtg_pairing *pairing, const struct ccdtg_pixel *pixel) {
     return pixel->edges.pixel_slots / pairing->sensor_periods;
 }
@@ -49,15 +73,19 @@ static void constrain_shift_clocks(const struct ccdtg_request *request,
     const unsigned follower = leader == H1 ? H2 : H1;
     pixel->pins[H1] = pixel->pins[H2] = use;
     pixel->pins[H1].active_low = true;
-    /* H1 returns as the next reset begins, so that its edge falls on neither level. */
-    ccdtg_edges_tie(edges, ccdtg_end(leader).edge,
-                    ccdtg_later(ccdtg_start(half_rate ? leader : RG), clock_slots(pairing, pixel)),
-                    0.0);
+    /* The edge that brings no packet comes as a reset begins, so that it falls on neither level. */
+    if (ccdtg_packet_edge(request, leader).edge == ccdtg_end(leader).edge) {
+        ccdtg_edges_tie(edges, ccdtg_start(leader).edge, ccdtg_start(RG), 0.0);
+    } else {
+        ccdtg_edges_tie(
+            edges, ccdtg_end(leader).edge,
+            ccdtg_later(ccdtg_start(half_rate ? leader : RG), clock_slots(pairing, pixel)), 0.0);
+    }
     ccdtg_edges_tie(edges, ccdtg_start(follower).edge, ccdtg_start(leader), 0.0);
     ccdtg_edges_tie(edges, ccdtg_end(follower).edge, ccdtg_end(leader), 0.0);
     limit_clock_widths(request, pairing, pixel, H1, "H1 low time", "H1 high time");
     limit_clock_widths(request, pairing, pixel, H2, "H2 high time", "H2 low time");
-    limit_skew(request, pixel, ccdtg_start(H1), ccdtg_start(H2));
+    limit_skew(request, pixel, ccdtg_packet_edge(request, H1), ccdtg_packet_edge(request, H2));
 }
 
 static unsigned last_reset_cell(const struct ccdtg_request *request) {
@@ -76,28 +104,52 @@ static void constrain_reset(const struct ccdtg_request *request, struct ccdtg_pi
         ->enough_ps = enough_ps;
     if (request->sensor->has_cp) {
         pixel->pins[CP].mode = CCDTG_PIN_PULSE;
-        ccdtg_edges_tie(edges, ccdtg_start(CP).edge, ccdtg_start(RG), 0.0);
+        if (request->sensor->cp_hold_ps == 0) {
+            ccdtg_edges_tie(edges, ccdtg_start(CP).edge, ccdtg_start(RG), 0.0);
+        } else {
+            ccdtg_edges_limit(edges, ccdtg_start(CP), ccdtg_start(RG), 0, "sensor.cp_start",
+                              "CP rises after RG")
+                ->enough_ps = enough_ps;
+        }
         ccdtg_edges_limit(edges, ccdtg_end(CP), ccdtg_start(CP), ccdtg_most(width_ps, 1),
                           "sensor.reset_width", "CP high time")
             ->enough_ps = enough_ps;
-        ccdtg_edges_limit(edges, ccdtg_end(CP), ccdtg_end(RG), 0, "sensor.cp_order",
-                          "CP falls after RG")
+        ccdtg_edges_limit(edges, ccdtg_end(CP), ccdtg_end(RG), request->sensor->cp_hold_ps,
+                          "sensor.cp_order", "CP falls after RG")
             ->enough_ps = enough_ps;
     }
-    ccdtg_edges_limit(edges, ccdtg_start(H1), ccdtg_end(last_reset_cell(request)), 0,
+    ccdtg_edges_limit(edges, ccdtg_packet_edge(request, H1), ccdtg_end(last_reset_cell(request)), 0,
                       "sensor.reset_order", "the packet comes after the reset");
 }
 
 static void constrain_self_clock(const struct ccdtg_request *request,
                                  const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel) {
+    const bool falling = request->sensor->clock_edge == CCDTG_CLOCK_FALLING;
     pixel->pins[H1] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE,
-                                             .active_low = true,
+                                             .active_low = falling,
                                              .named_by_high_phase = true,
                                              .period_slots = clock_slots(pairing, pixel)};
     ccdtg_edges_tie(&pixel->edges, ccdtg_start(H1).edge, ccdtg_at(CCDTG_EDGE_ORIGIN), 0.0);
     ccdtg_edges_tie(&pixel->edges, ccdtg_end(H1).edge,
                     ccdtg_later(ccdtg_start(H1), clock_slots(pairing, pixel) / 2), 0.0);
-    limit_clock_widths(request, pairing, pixel, H1, "ck low time", "ck high time");
+    limit_clock_widths(request, pairing, pixel, H1, falling ? "ck low time" : "ck high time",
+                       falling ? "ck high time" : "ck low time");
+}
+
+/* Where whole pixels would make the gate too long, it begins within one. */
+static void trim_gate(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
+                      unsigned cell) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const int64_t pixels = ccdtg_gate_pixels(request, pixel);
+    const struct ccdtg_instant end =
+        ccdtg_later(ccdtg_end(cell), pixels * pixel->edges.pixel_slots);
+    const double spare_ps = (double)pixels * ccdtg_pixel_ps(pixel) -
+                            (double)(sensor->gate_width_ps + sensor->gate_width_max_ps) / 2.0;
+    ccdtg_edges_tie(&pixel->edges, ccdtg_start(cell).edge, ccdtg_end(cell), fmax(spare_ps, 0.0));
+    ccdtg_edges_limit(&pixel->edges, end, ccdtg_start(cell), sensor->gate_width_ps,
+                      "sensor.gate_width", "the gate is long enough");
+    ccdtg_edges_limit(&pixel->edges, ccdtg_start(cell), end, -sensor->gate_width_max_ps,
+                      "sensor.gate_width", "the gate is short enough");
 }
 
 /* The pulse that ends the exposure changes together with STEP, which moves the scene. */
@@ -105,8 +157,32 @@ static void place_gate(const struct ccdtg_request *request, struct ccdtg_pixel *
                        unsigned cell, bool active_low) {
     const struct ccdtg_wire *const wires = request->scenario->board.wiring.lanes;
     const double step_ps = (double)(wires[CCDTG_LANE_STEP].delay_ps - wires[H1].delay_ps);
-    ccdtg_place_level(pixel, cell, active_low, ccdtg_at(CCDTG_EDGE_ORIGIN),
-                      remainder(step_ps, ccdtg_pixel_ps(pixel)));
+    pixel->pins[cell] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_LEVEL, .active_low = active_low};
+    ccdtg_edges_tie(&pixel->edges, ccdtg_end(cell).edge, ccdtg_at(CCDTG_EDGE_ORIGIN),
+                    remainder(step_ps, ccdtg_pixel_ps(pixel)));
+    if (request->sensor->gate_width_max_ps != 0) {
+        trim_gate(request, pixel, cell);
+    } else {
+        ccdtg_edges_tie(&pixel->edges, ccdtg_start(cell).edge, ccdtg_at(CCDTG_EDGE_ORIGIN),
+                        remainder(step_ps, ccdtg_pixel_ps(pixel)));
+    }
+}
+
+/* start changes half a period before the pixel's first working edge of ck. */
+static void constrain_exposure_start(const struct ccdtg_request *request,
+                                     const struct ccdtg_pairing *pairing,
+                                     struct ccdtg_pixel *pixel) {
+    const int64_t slots = clock_slots(pairing, pixel);
+    const struct ccdtg_instant changes[] = {ccdtg_start(GATE), ccdtg_end(GATE)};
+    ccdtg_place_level(pixel, GATE, false, ccdtg_later(ccdtg_start(H1), -slots / 2), 0.0);
+    for (size_t i = 0; i < CCDTG_COUNT(changes); i++) {
+        ccdtg_edges_limit(&pixel->edges, ccdtg_start(H1), changes[i],
+                          request->sensor->gate_setup_ps, "sensor.gate_setup",
+                          "start's set-up to ck");
+        ccdtg_edges_limit(&pixel->edges, changes[i], ccdtg_later(ccdtg_start(H1), -slots),
+                          request->sensor->gate_hold_ps, "sensor.gate_hold",
+                          "start's hold after ck");
+    }
 }
 
 static void constrain_clocked_start(const struct ccdtg_request *request,
@@ -131,9 +207,7 @@ static void constrain_shuttered_start(const struct ccdtg_request *request,
                                       struct ccdtg_pixel *pixel) {
     const struct ccdtg_sensor_spec *const sensor = request->sensor;
     struct ccdtg_edges *const edges = &pixel->edges;
-    const ccdtg_ps most_ps = sensor->gate_setup_max_ps != 0
-                                 ? sensor->gate_setup_max_ps
-                                 : 2 * sensor->gate_setup_ps + 2 * pixel->pixel_ps;
+    const ccdtg_ps most_ps = ccdtg_start_lead_ps(request, pixel);
     place_gate(request, pixel, CP, false);
     pixel->pins[GATE] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_LEVEL, .active_low = true};
     ccdtg_edges_tie(edges, ccdtg_start(GATE).edge, ccdtg_start(CP),
@@ -168,7 +242,9 @@ void ccdtg_constrain_sensor(const struct ccdtg_request *request,
     if (ccdtg_sensor_has_reference(request->sensor)) {
         constrain_reset(request, pixel);
         constrain_shift_clocks(request, pairing, pixel);
-        place_gate(request, pixel, GATE, false);
+        if (request->sensor->kind != CCDTG_SENSOR_FULL_FRAME) {
+            place_gate(request, pixel, GATE, false);
+        }
         return;
     }
     constrain_self_clock(request, pairing, pixel);
@@ -181,6 +257,9 @@ void ccdtg_constrain_sensor(const struct ccdtg_request *request,
         break;
     case CCDTG_START_CLOCKED:
         constrain_clocked_start(request, pairing, pixel);
+        break;
+    case CCDTG_START_EXPOSURE:
+        constrain_exposure_start(request, pairing, pixel);
         break;
     }
 }
@@ -199,8 +278,8 @@ void ccdtg_before_reference_ends(const struct ccdtg_request *request, struct ccd
                                  struct ccdtg_instant instant, ccdtg_ps aperture_ps) {
     const ccdtg_ps lag_ps = ccdtg_output_delay_ps(request) - aperture_ps;
     for (unsigned cell = H1; cell <= H2; cell++) {
-        ccdtg_edges_limit(&pixel->edges, ccdtg_start(cell), instant, 1 - lag_ps, "video.unsettled",
-                          "the reference is held before the packet comes");
+        ccdtg_edges_limit(&pixel->edges, ccdtg_packet_edge(request, cell), instant, 1 - lag_ps,
+                          "video.unsettled", "the reference is held before the packet comes");
     }
 }
 
@@ -211,7 +290,8 @@ void ccdtg_after_video_begins(const struct ccdtg_request *request,
     const int64_t last_packet_slots =
         two_phases ? pixel->edges.pixel_slots - clock_slots(pairing, pixel) : 0;
     for (unsigned cell = H1; cell <= (two_phases ? H2 : H1); cell++) {
-        ccdtg_edges_limit(&pixel->edges, instant, ccdtg_later(ccdtg_start(cell), last_packet_slots),
+        ccdtg_edges_limit(&pixel->edges, instant,
+                          ccdtg_later(ccdtg_packet_edge(request, cell), last_packet_slots),
                           ccdtg_output_delay_ps(request) + settled_ps, "video.unsettled", what);
     }
 }

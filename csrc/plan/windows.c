@@ -40,6 +40,7 @@ static void map_elements(const struct ccdtg_request *request, const struct ccdtg
                         pixel_of(request, pairing, dark + sensor->trail_black)},
         .elements_end = pixel_from(request, pairing, ccdtg_sensor_elements(sensor)),
     };
+    map->signal_end = sensor->trail_test != 0 ? map->elements_end : map->lit.end;
 }
 
 struct ccdtg_span ccdtg_usable_lead_black(const struct ccdtg_line_map *map) {
@@ -112,10 +113,12 @@ bool ccdtg_plan_line_map(const struct ccdtg_request *request, const struct ccdtg
     map->end = ccdtg_most(map->end, map->elements_end + TRAIL_GUARD_PIXELS);
     map->end = ccdtg_most(map->end, map->kept.end + pixel->latency_pixels + 1);
     map->end = ccdtg_most(map->end, ccdtg_most(map->black.end, map->clamp.end) + 1);
-    if (request->sensor->kind != CCDTG_SENSOR_AREA) {
+    if (!ccdtg_sensor_is_area(request->sensor)) {
         map->end = ccdtg_most(map->end, request->sensor->min_line_clocks);
     }
-    map->end += request->sensor->half_rate_clock ? map->end % 2 : 0;
+    map->end += request->sensor->half_rate_clock
+                    ? (map->end + ccdtg_sensor_unclocked(request->sensor)) % 2
+                    : 0;
     map->pad_pixels = ccdtg_line_pad_pixels(request, pixel);
     return true;
 }

@@ -232,6 +232,9 @@ bool ccdtg_key_set(const struct ccdtg_key *key, const char *value, struct ccdtg_
         return false;
     }
     store(key, &values, (char *)scenario + key->offset);
+    if (key->offset == offsetof(struct ccdtg_scenario, sensor.v_toggles)) {
+        scenario->sensor.v_values = (uint32_t)values.count;
+    }
     if (key->store == CCDTG_STORE_BITS && scenario->afe.part != NULL) {
         choose_resolution(&scenario->afe);
     }
@@ -293,7 +296,9 @@ bool ccdtg_key_sensor_value(const struct ccdtg_key *key, const struct ccdtg_sens
         return word != key->words;
     }
     bool any = false;
-    for (size_t i = 0, used = 0; i < at_least_one(key->most_values); i++, used = strlen(text)) {
+    const size_t count = member == sensor->v_toggles ? 2 * (size_t)ccdtg_sensor_v_pulses(sensor)
+                                                     : at_least_one(key->most_values);
+    for (size_t i = 0, used = 0; i < count; i++, used = strlen(text)) {
         char number[CCDTG_QUANTITY_SIZE];
         any |= load(key, member, i) != 0.0;
         (void)snprintf(text + used, CCDTG_KEY_VALUES_SIZE - used, "%s%s", i > 0 ? ", " : "",

@@ -131,6 +131,7 @@ static bool choose_sensor(const struct job *job) {
         [CCDTG_SENSOR_LINEAR] = "linear",
         [CCDTG_SENSOR_SELF_CLOCKED] = "self_clocked",
         [CCDTG_SENSOR_CONTACT] = "cis",
+        [CCDTG_SENSOR_FULL_FRAME] = "full_frame",
     };
     const struct ccdtg_setting *const preset = find(job, "sensor.preset");
     const struct ccdtg_setting *const kind = find(job, "sensor.kind");
@@ -243,6 +244,7 @@ bool ccdtg_scenario_parse(const char *text, const char *name, const char *const 
                  choose_part(&job) && choose_sensor(&job) && apply_all(&job, true) &&
                  check_sensor(&job);
     if (whole) {
+        scenario->readout.strobe = scenario->sensor.kind == CCDTG_SENSOR_FULL_FRAME;
         memcpy(scenario->fault.assume, scenario->assume, sizeof scenario->assume);
         whole = apply_all(&job, false) && choose_image(&job) && check_run(&job);
     }

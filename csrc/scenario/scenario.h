@@ -5,7 +5,7 @@
 
 #include "model/circuit.h"
 
-enum { CCDTG_PATH_SIZE = 4096 };
+enum { CCDTG_PATH_SIZE = 4096, CCDTG_MAX_CLEAR_PULSES = 32 };
 
 struct ccdtg_optional {
     bool given;
@@ -66,8 +66,10 @@ struct ccdtg_readout {
     uint32_t bin_y;
     ccdtg_ps exposure_ps;
     enum { CCDTG_FREE_RUNNING, CCDTG_SINGLE_SHOT, CCDTG_EXTERNAL_TRIGGER } trigger;
-    bool flush; /* true by default */
-    bool strobe;
+    bool flush;  /* true by default */
+    bool strobe; /* true by default on a full-frame sensor */
+    uint32_t clear_pulses;
+    struct ccdtg_per_channel led_time; /* in seconds */
 };
 
 /* [scene] */

@@ -46,6 +46,18 @@ static CCDTG_INLINE void judge_cp_order(struct ccdtg_sensor *sensor, ccdtg_ps no
     }
 }
 
+/* CP's first rise after a packet may not come before RG's. */
+static void judge_cp_start(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t risen) {
+    struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_CP_START];
+    ccdtg_ps *const rose_ps = sensor->reset_rose_ps;
+    const bool was_whole = rose_ps[0] != CCDTG_LONG_AGO && rose_ps[1] != CCDTG_LONG_AGO;
+    rose_ps[0] = (risen & PIN_RG) != 0 ? now_ps : rose_ps[0];
+    rose_ps[1] = (risen & PIN_CP) != 0 ? now_ps : rose_ps[1];
+    if (!was_whole && rose_ps[0] != CCDTG_LONG_AGO && rose_ps[1] != CCDTG_LONG_AGO) {
+        (void)ccdtg_tally_value(tally, now_ps, rose_ps[1] - rose_ps[0]);
+    }
+}
+
 static CCDTG_APART void step_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     const uint32_t fallen = changed & ~sensor->pins & PINS_RESET;
     if ((sensor->lanes & PIN_CP) != 0) {
@@ -53,6 +65,9 @@ static CCDTG_APART void step_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
             judge_pulse(sensor, CCDTG_SENSOR_RESET_WIDTH, CCDTG_LANE_CP, now_ps);
         }
         judge_cp_order(sensor, now_ps, fallen);
+        if (sensor->spec.cp_hold_ps != 0) {
+            judge_cp_start(sensor, now_ps, changed & sensor->pins);
+        }
     }
     if ((changed & PIN_RG) != 0) {
         judge_pulse(sensor, CCDTG_SENSOR_RESET_WIDTH, CCDTG_LANE_RG, now_ps);
@@ -76,6 +91,7 @@ static CCDTG_INLINE void step_rg(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
 
 static CCDTG_INLINE void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const uint32_t resetting = sensor->pins & PINS_RESET;
+    sensor->reset_rose_ps[0] = sensor->reset_rose_ps[1] = CCDTG_LONG_AGO;
     if (resetting != 0) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, resetting,
                            "is high as a packet arrives, which is lost");
@@ -105,7 +121,7 @@ static CCDTG_INLINE void step_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_p
         (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_CLOCK_SKEW], now_ps,
                                 sensor->edge_ps[first]);
         sensor->phases = phases;
-        if (phases == PIN_H2 || sensor->spec.half_rate_clock) {
+        if (phases == sensor->packet_phases || sensor->spec.half_rate_clock) {
             (void)ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_CLOCK_STUCK], now_ps, true);
             bring_packet(sensor, now_ps);
         }
@@ -119,7 +135,7 @@ static CCDTG_INLINE void step_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_p
 
 /* The pins that must rest around the gate. */
 static uint32_t quiet_lanes(const struct ccdtg_sensor *sensor) {
-    return sensor->spec.kind == CCDTG_SENSOR_AREA ? PINS_H : PINS_H | PINS_RESET;
+    return ccdtg_sensor_is_area(&sensor->spec) ? PINS_H : PINS_H | PINS_RESET;
 }
 
 static ccdtg_ps last_clock_edge(const struct ccdtg_sensor *sensor) {
@@ -176,6 +192,15 @@ static CCDTG_APART void note_clock_near_gate(struct ccdtg_sensor *sensor, ccdtg_
         gate->awaits_clock = false;
         (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_HOLD], now_ps, gate->closed_ps);
     }
+    if (gate->row_awaits_clock) {
+        gate->row_awaits_clock = false;
+        (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_V_HOLD], now_ps,
+                                sensor->vertical.edge_ps);
+    }
+}
+
+static inline bool near_gate(const struct ccdtg_gate *gate) {
+    return gate->open || gate->awaits_clock || gate->row_awaits_clock;
 }
 
 static CCDTG_APART void step_slow(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
@@ -190,6 +215,12 @@ static CCDTG_APART void step_slow(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, 
         judge_pulse(sensor, CCDTG_SENSOR_SHUTTER_WIDTH, CCDTG_LANE_SUB, now_ps);
         ccdtg_photodiodes_drain(sensor, now_ps);
     }
+    if ((changed & ~pins & PIN_SUB) != 0) {
+        ccdtg_photodiodes_clear(sensor, now_ps);
+    }
+    if (sensor->spec.kind == CCDTG_SENSOR_FULL_FRAME) {
+        ccdtg_full_frame_step(sensor, now_ps, changed);
+    }
     if ((changed & PINS_V) != 0) {
         ccdtg_vertical_step(sensor, now_ps, changed);
     }
@@ -203,7 +234,7 @@ static CCDTG_APART void step_all(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, u
     if (changed > (PINS_H | PINS_RESET)) {
         step_slow(sensor, now_ps, changed);
     }
-    if ((gate->open || gate->awaits_clock) && (changed & quiet_lanes(sensor)) != 0) {
+    if (near_gate(gate) && (changed & quiet_lanes(sensor)) != 0) {
         note_clock_near_gate(sensor, now_ps);
     }
     if ((changed & PINS_RESET) != 0) {
@@ -235,7 +266,7 @@ static CCDTG_APART void step_rg_and_phases(struct ccdtg_sensor *sensor, ccdtg_ps
 }
 
 void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
-    const bool far = !sensor->gate.open && !sensor->gate.awaits_clock;
+    const bool far = !near_gate(&sensor->gate);
     if (far && changed == PINS_H) {
         step_both_phases(sensor, now_ps);
     } else if (far && changed == PIN_RG && sensor->plain_reset) {

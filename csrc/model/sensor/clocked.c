@@ -1,5 +1,5 @@
-/* The pins of self-clocked and contact sensors: ck, the three ways to start a line, and the
- * shutter, which is on CP's lane. */
+/* The pins of self-clocked and contact sensors: ck, the ways to start a line, the lamps, and the
+ * shutter, which is on CP's lane. Between lines ck may stand at either level. */
 #include "model/sensor/internal.h"
 
 /* The last element stands for one period, whether or not ck goes on. */
@@ -25,7 +25,11 @@ static void start_line(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     sensor->divider = 0;
 }
 
-/* At a fall of ck, with the time that it was high. */
+static bool clock_rests(const struct ccdtg_sensor *sensor, uint32_t pins) {
+    return ((pins ^ sensor->rest) & PIN_H1) == 0;
+}
+
+/* At a working edge of ck, with the time since the other. */
 static void judge_cycle(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, ccdtg_ps high_ps) {
     const ccdtg_ps low_ps = sensor->low_ps;
     if (sensor->spec.min_duty_percent != 0 && reading_out(&sensor->line)) {
@@ -35,19 +39,30 @@ static void judge_cycle(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, ccdtg_ps h
     }
 }
 
-/* At a rise of ck. A low time of several periods was a pause, and ck must pause high. */
-static void judge_pause(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, ccdtg_ps low_ps) {
-    const ccdtg_ps paused_ps = sensor->low_ps;
-    sensor->low_ps = low_ps;
-    if (paused_ps > 8 * low_ps) {
-        (void)ccdtg_sensor_judge_rest(sensor, now_ps, 0, PIN_H1, "while it pauses");
+/* ck takes the level of a start pin that is high for the exposure. */
+static void take_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    struct ccdtg_gate *const gate = &sensor->gate;
+    const bool high = (sensor->pins & PIN_GATE) != 0;
+    gate->closed_ps = now_ps;
+    if (high == gate->pulsed) {
+        return;
+    }
+    gate->pulsed = high;
+    (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_SETUP], now_ps,
+                            sensor->edge_ps[CCDTG_LANE_GATE]);
+    if (high) {
+        ccdtg_photodiodes_drain(sensor, now_ps);
+    } else {
+        start_line(sensor, now_ps);
     }
 }
 
-static void clock_fell(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t before) {
+static void clock_works(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t before) {
     const enum ccdtg_sensor_start start = sensor->spec.start;
     struct ccdtg_gate *const gate = &sensor->gate;
-    if (start != CCDTG_START_CLOCKED && (sensor->pins & PIN_GATE) == 0) {
+    if (start == CCDTG_START_EXPOSURE) {
+        take_exposure(sensor, now_ps);
+    } else if (start != CCDTG_START_CLOCKED && (sensor->pins & PIN_GATE) == 0) {
         return;
     }
     if (sensor->divider == 0) {
@@ -59,7 +74,10 @@ static void clock_fell(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t be
         (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_SETUP], now_ps,
                                 sensor->edge_ps[CCDTG_LANE_GATE]);
         if (gate->pulsed) {
-            (void)ccdtg_sensor_judge_rest(sensor, now_ps, before, PIN_GATE, "at two falls of ck");
+            (void)ccdtg_sensor_judge_rest(sensor, now_ps, before, PIN_GATE,
+                                          sensor->spec.clock_edge == CCDTG_CLOCK_RISING
+                                              ? "at two rises of ck"
+                                              : "at two falls of ck");
         }
         gate->pulsed = true;
         gate->closed_ps = now_ps;
@@ -80,12 +98,30 @@ static void step_clock(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, PIN_GATE,
                            "is low while ck runs");
     }
-    if ((sensor->pins & PIN_H1) != 0) {
-        judge_pause(sensor, now_ps, span_ps);
+    if (clock_rests(sensor, sensor->pins)) {
+        sensor->low_ps = span_ps;
     } else {
         judge_cycle(sensor, now_ps, span_ps);
-        clock_fell(sensor, now_ps, sensor->pins ^ changed);
+        clock_works(sensor, now_ps, sensor->pins ^ changed);
     }
+}
+
+/* The pulse ended before the edge that it was meant for. */
+static void blame_missed_start(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    struct ccdtg_tally *const hold = &sensor->tallies[CCDTG_SENSOR_GATE_HOLD];
+    (void)ccdtg_tally_value(hold, now_ps, -1);
+    ccdtg_tally_detail(hold, "ck did not %s while start was high",
+                       sensor->spec.clock_edge == CCDTG_CLOCK_RISING ? "rise" : "fall");
+}
+
+static void step_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    if ((sensor->pins & PIN_GATE) == 0 && !sensor->gate.pulsed) {
+        blame_missed_start(sensor, now_ps);
+    } else {
+        (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_HOLD], now_ps,
+                                sensor->gate.closed_ps);
+    }
+    judge_pulse(sensor, CCDTG_SENSOR_GATE_WIDTH, CCDTG_LANE_GATE, now_ps);
 }
 
 static void start_fell(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
@@ -95,12 +131,12 @@ static void start_fell(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
         gate->open = true;
         ccdtg_line_slow_edge(sensor, now_ps, PIN_GATE);
     } else if (gate->pulsed) {
-        (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_HOLD], now_ps, gate->closed_ps);
-    } else {
-        /* The pulse missed the clock: it ended before the fall that it was meant for. */
         struct ccdtg_tally *const hold = &sensor->tallies[CCDTG_SENSOR_GATE_HOLD];
-        (void)ccdtg_tally_value(hold, now_ps, -1);
-        ccdtg_tally_detail(hold, "ck did not fall while start was high");
+        if (!ccdtg_tally_since(hold, now_ps, gate->closed_ps)) {
+            ccdtg_tally_detail(hold, "start falls too soon after ck's edge");
+        }
+    } else {
+        blame_missed_start(sensor, now_ps);
     }
     if (sensor->spec.start == CCDTG_START_GATE) {
         (void)ccdtg_tally_since(setup, now_ps, sensor->edge_ps[CCDTG_LANE_H1]);
@@ -117,15 +153,17 @@ static void end_gate_start(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_
     if (clock_rested) {
         (void)ccdtg_sensor_judge_rest(sensor, now_ps, before, PIN_H1, "during the start pulse");
     }
-    if ((before & PIN_H1) != 0) {
+    if (clock_rests(sensor, before)) {
         start_line(sensor, now_ps);
     }
 }
 
 static void end_shutter_start(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_tally *const hold = &sensor->tallies[CCDTG_SENSOR_GATE_HOLD];
-    (void)ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_START_LEVEL], now_ps,
-                           (sensor->pins & PIN_H1) != 0);
+    struct ccdtg_tally *const level = &sensor->tallies[CCDTG_SENSOR_START_LEVEL];
+    if (!ccdtg_tally_that(level, now_ps, clock_rests(sensor, sensor->pins))) {
+        ccdtg_tally_detail(level, "ck is %s", (sensor->pins & PIN_H1) != 0 ? "high" : "low");
+    }
     if (sensor->gate.pulsed) {
         (void)ccdtg_tally_since(hold, now_ps, sensor->gate.closed_ps);
     } else {
@@ -154,7 +192,7 @@ static void step_shutter(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
         return;
     }
     if (!gate->open) {
-        ccdtg_photodiodes_drain(sensor, now_ps);
+        ccdtg_photodiodes_clear(sensor, now_ps);
         return;
     }
     if (!gate->pulsed && rose_ps != CCDTG_LONG_AGO) {
@@ -169,6 +207,13 @@ static void step_shutter(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
 /* Edges at one instant are taken in the order that makes each span between them zero. */
 void ccdtg_clocked_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     const uint32_t pins = sensor->pins;
+    if ((changed & PINS_LAMPS) != 0) {
+        ccdtg_photodiodes_switch_lamps(sensor, now_ps);
+    }
+    if ((changed & PIN_GATE) != 0 && sensor->spec.start == CCDTG_START_EXPOSURE) {
+        step_exposure(sensor, now_ps);
+        changed &= ~(uint32_t)PIN_GATE;
+    }
     if ((changed & PIN_CP) != 0) {
         step_shutter(sensor, now_ps);
     }

@@ -13,6 +13,8 @@ enum {
     PIN_V1 = 1 << CCDTG_LANE_V1,
     PIN_SUB = 1 << CCDTG_LANE_SUB,
     PIN_STEP = 1 << CCDTG_LANE_STEP,
+    PIN_STROBE = 1 << CCDTG_LANE_STROBE,
+    PINS_LAMPS = 0x7 << CCDTG_LANE_V1,
     PINS_H = PIN_H1 | PIN_H2,
     PINS_RESET = PIN_RG | PIN_CP,
     PINS_V = 0xf << CCDTG_LANE_V1,
@@ -20,6 +22,11 @@ enum {
 
 /* A photodiode or a register cell holds this much more than the output can show. */
 #define FULL_WELL 1.25
+#define GUARD_SHARE 0.5F /* of the light on the nearest active pixel */
+
+static inline const char *lowest_name(const struct ccdtg_sensor *sensor, uint32_t lanes) {
+    return ccdtg_sensor_pin_name(&sensor->spec, (enum ccdtg_lane)__builtin_ctz(lanes));
+}
 
 /* Notes an edge, and judges the time since the lane's last one. */
 static inline void judge_width(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule,
@@ -45,6 +52,18 @@ static inline bool reading_out(const struct ccdtg_line_register *line) {
            line->shifted < line->shifts;
 }
 
+static inline void add_level(float *elements, uint32_t count, float level_v) {
+    for (uint32_t i = 0; i < count; i++) {
+        elements[i] += level_v;
+    }
+}
+
+/* The elements that have a photodiode, covered or not. They follow the leading dummies. */
+static inline uint32_t columns(const struct ccdtg_sensor_spec *spec) {
+    return spec->lead_black + spec->lead_guard + spec->width + spec->trail_guard +
+           spec->trail_black;
+}
+
 /* A pin that is active for so many shifts on end is inverted, not a pulse in the wrong place. */
 static inline uint32_t half_a_line(const struct ccdtg_line_register *line) {
     return line->shifts / 2 + 2;
@@ -61,6 +80,11 @@ bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint3
 
 /* photodiodes.c */
 void ccdtg_photodiodes_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+/* The end of a shutter pulse, which also takes a share of what lag has left. */
+void ccdtg_photodiodes_clear(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+void ccdtg_photodiodes_switch_lamps(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+/* Fills `charge` with the scene as each pixel's filter and response weigh it. */
+void ccdtg_photodiodes_map_light(struct ccdtg_sensor *sensor);
 void ccdtg_photodiodes_step_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 /* Ends a field's exposure. Each of its rows must then be read. */
 void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field);
@@ -91,6 +115,15 @@ static inline void reset_node(const struct ccdtg_sensor *sensor, struct ccdtg_no
 void ccdtg_vertical_init(struct ccdtg_sensor *sensor);
 void ccdtg_vertical_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
 void ccdtg_vertical_read_field(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins);
+/* Marks the row that stands this far from the line as filled, and returns its elements. */
+float *ccdtg_vertical_fill_row(struct ccdtg_sensor *sensor, uint32_t distance,
+                               enum ccdtg_content content);
+
+/* full_frame.c */
+void ccdtg_full_frame_gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+void ccdtg_full_frame_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
+/* Completes the charge of the front row, which is about to leave. */
+void ccdtg_full_frame_end_row(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 
 /* ccd.c for area and linear CCDs, and clocked.c for the kinds that have ck. */
 void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);

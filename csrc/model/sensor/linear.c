@@ -13,7 +13,7 @@ static double at_most(double value, double limit) {
 void ccdtg_line_judge_end(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_line_register *const line = &sensor->line;
     /* Rows that pile up in an area sensor's register are being binned or dumped. */
-    const bool piling = sensor->spec.kind == CCDTG_SENSOR_AREA && line->shifted == 0;
+    const bool piling = ccdtg_sensor_is_area(&sensor->spec) && line->shifted == 0;
     if (line->content == CCDTG_CONTENT_EMPTY || piling) {
         return;
     }
@@ -22,6 +22,17 @@ void ccdtg_line_judge_end(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     if (ccdtg_sensor_has_reference(&sensor->spec) && line->shifted >= line->shifts && silent != 0) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, silent,
                            "did not pulse in a whole line");
+    }
+}
+
+static void place_test_signal(struct ccdtg_sensor *sensor) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const uint32_t end = ccdtg_sensor_elements(spec);
+    for (size_t row = 0; row < spec->colour_rows; row++) {
+        for (uint32_t i = end - spec->trail_test; i < end; i++) {
+            sensor->line.charge[row * sensor->line.shifts * spec->taps + i] =
+                (float)(spec->saturation_v / 2.0);
+        }
     }
 }
 
@@ -36,6 +47,9 @@ void ccdtg_line_load(struct ccdtg_sensor *sensor, enum ccdtg_content content) {
     }
     if (gone == stride || content > line->content) {
         line->content = content;
+    }
+    if (content != CCDTG_CONTENT_EMPTY) {
+        place_test_signal(sensor);
     }
     line->shifted = 0;
     line->zone_end = 0;
@@ -52,12 +66,14 @@ void ccdtg_line_slow_edge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t
     }
 }
 
-/* Looks the next shift up in the element map. A shift with a lit element on any tap is lit. */
+/* Looks the next shift up in the element map. A shift with a lit or test element on any tap is lit.
+ */
 static CCDTG_APART CCDTG_RARE void enter_zone(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     struct ccdtg_line_register *const line = &sensor->line;
     const uint32_t taps = spec->taps;
     const uint32_t lit_end = ccdtg_sensor_first_active(spec) + spec->width + spec->trail_guard;
+    const uint32_t test_first = (ccdtg_sensor_elements(spec) - spec->trail_test) / taps;
     const struct {
         uint64_t end;
         enum ccdtg_content content;
@@ -66,8 +82,13 @@ static CCDTG_APART CCDTG_RARE void enter_zone(struct ccdtg_sensor *sensor) {
         {(spec->lead_dummy + spec->lead_black) / taps, CCDTG_CONTENT_BLACK},
         {(lit_end + taps - 1) / taps, CCDTG_CONTENT_LIT},
         {(lit_end + spec->trail_black + taps - 1) / taps, CCDTG_CONTENT_BLACK},
+        {test_first, CCDTG_CONTENT_DUMMY},
+        {spec->trail_test != 0 ? line->shifts : 0, CCDTG_CONTENT_LIT},
         {UINT64_MAX, CCDTG_CONTENT_DUMMY},
     };
+    if (line->shifted == 0) {
+        line->shifted = ccdtg_sensor_unclocked(spec);
+    }
     size_t i = 0;
     while (i + 1 < CCDTG_COUNT(zones) && line->shifted >= zones[i].end) {
         i++;
@@ -75,7 +96,7 @@ static CCDTG_APART CCDTG_RARE void enter_zone(struct ccdtg_sensor *sensor) {
     line->zone_end = zones[i].end;
     line->in_column = zones[i].content >= CCDTG_CONTENT_BLACK;
     line->zone = zones[i].content < line->content ? zones[i].content : line->content;
-    if (line->zone == CCDTG_CONTENT_LIT) {
+    if (line->zone == CCDTG_CONTENT_LIT && line->shifted * taps < lit_end) {
         sensor->shown = sensor->photodiodes.last;
         sensor->peak_v = 0.0;
     }

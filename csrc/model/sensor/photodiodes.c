@@ -1,11 +1,12 @@
 /* Light into charge. The light is added up only when the scene moves or a gate asks for it. */
 #include "model/sensor/internal.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { CFA_PERIOD = 12 }; /* a multiple of every pattern's length in a row */
 
-#define GUARD_SHARE 0.5F /* of the light on the nearest active pixel */
+#define CLEARED_SHARE 0.01 /* of a ghost, after sensor.lag_pulses */
 
 static void expose_grey(float *charge, const uint16_t *samples, uint32_t width, uint32_t channels,
                         float v_per_count) {
@@ -21,16 +22,35 @@ static void expose_grey(float *charge, const uint16_t *samples, uint32_t width, 
     }
 }
 
+static void expose_by_lamps(const struct ccdtg_sensor *sensor, float *charge,
+                            const uint16_t *samples, float v_per_count) {
+    const size_t channels = sensor->photodiodes.scene->channels;
+    for (uint32_t lamp = 0; lamp < CCDTG_LAMPS; lamp++) {
+        if ((sensor->photodiodes.shining & CCDTG_BIT(CCDTG_LANE_V1 + lamp)) != 0) {
+            const float lamp_v = v_per_count * (float)ccdtg_sensor_led_power(&sensor->spec, lamp);
+            const uint16_t *const reflected = samples + (channels == 1 ? 0 : lamp);
+            for (size_t x = 0; x < sensor->spec.width; x++) {
+                charge[x] += lamp_v * (float)reflected[channels * x];
+            }
+        }
+    }
+}
+
 /* Adds the light of scene row y to a row of photodiodes. */
 static void expose_row(const struct ccdtg_sensor *sensor, uint32_t row, uint32_t y,
                        float v_per_count) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const struct ccdtg_picture *const scene = sensor->photodiodes.scene;
-    if (scene == NULL || y >= scene->height) {
+    if (scene == NULL || y >= scene->height ||
+        (spec->leds != 0 && sensor->photodiodes.shining == 0)) {
         return;
     }
     float *const charge = sensor->photodiodes.charge + (size_t)row * spec->width;
     const uint16_t *const samples = ccdtg_picture_at(scene, 0, y);
+    if (spec->leds == CCDTG_LAMPS) {
+        expose_by_lamps(sensor, charge, samples, v_per_count);
+        return;
+    }
     if (scene->channels == 1 || (spec->colour_rows == 1 && spec->cfa[0] == '\0')) {
         expose_grey(charge, samples, spec->width, scene->channels, v_per_count);
         return;
@@ -67,15 +87,38 @@ static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_
             expose_row(sensor, row, scene_row_of(sensor, row), (float)v_per_count);
         }
     }
+    if (now_ps > field->gathered_ps) {
+        photodiodes->shone |= photodiodes->shining;
+        photodiodes->ever_shone |= photodiodes->shining;
+    }
     field->drained = false;
     field->gathered_ps = now_ps;
+}
+
+void ccdtg_photodiodes_map_light(struct ccdtg_sensor *sensor) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    for (uint32_t y = 0; y < spec->height; y++) {
+        float *const light = sensor->photodiodes.charge + (size_t)y * spec->width;
+        struct ccdtg_noise pattern = ccdtg_noise_stream(sensor->photodiodes.pattern_seed, y);
+        memset(light, 0, spec->width * sizeof(float));
+        expose_row(sensor, y, y, 1.0F);
+        for (uint32_t x = 0; x < spec->width; x++) {
+            light[x] *= (float)(1.0 + spec->prnu * ccdtg_noise_normal(&pattern));
+        }
+    }
+    sensor->photodiodes.light_mapped = true;
 }
 
 void ccdtg_sensor_set_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
                             const struct ccdtg_picture *scene, double white_v_per_s) {
     struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
-    for (uint32_t field = 0; field < sensor->spec.fields; field++) {
-        gather(sensor, now_ps, field);
+    if (sensor->spec.kind == CCDTG_SENSOR_FULL_FRAME) {
+        ccdtg_full_frame_gather(sensor, now_ps);
+        photodiodes->light_mapped = false;
+    } else {
+        for (uint32_t field = 0; field < sensor->spec.fields; field++) {
+            gather(sensor, now_ps, field);
+        }
     }
     const bool fits = ccdtg_sensor_scene_fits(&sensor->spec, scene);
     photodiodes->scene = fits ? scene : NULL;
@@ -90,9 +133,34 @@ bool ccdtg_sensor_scene_fits(const struct ccdtg_sensor_spec *spec,
 }
 
 void ccdtg_photodiodes_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
-    const struct ccdtg_field drained = {.began_ps = now_ps, .gathered_ps = now_ps, .drained = true};
-    sensor->photodiodes.fields[0] = drained;
-    sensor->photodiodes.fields[1] = drained;
+    for (size_t i = 0; i < CCDTG_COUNT(sensor->photodiodes.fields); i++) {
+        struct ccdtg_field *const field = &sensor->photodiodes.fields[i];
+        field->began_ps = field->gathered_ps = now_ps;
+        field->drained = true;
+    }
+    sensor->photodiodes.shone = 0;
+}
+
+void ccdtg_photodiodes_clear(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const uint32_t pulses = sensor->spec.lag_pulses;
+    const float left = pulses != 0 ? (float)pow(CLEARED_SHARE, 1.0 / pulses) : 0.0F;
+    ccdtg_photodiodes_drain(sensor, now_ps);
+    sensor->photodiodes.fields[0].ghost_share *= left;
+    sensor->photodiodes.fields[1].ghost_share *= left;
+}
+
+void ccdtg_photodiodes_switch_lamps(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    gather(sensor, now_ps, 0);
+    sensor->photodiodes.shining = sensor->pins & PINS_LAMPS;
+}
+
+/* All three lamps together make white, for a grey scan. */
+static void judge_lamps(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t lamps) {
+    struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_LAMP_MIX];
+    if (!ccdtg_tally_that(tally, now_ps, __builtin_popcount(lamps) != 2)) {
+        ccdtg_tally_detail(tally, "%s and %s", lowest_name(sensor, lamps),
+                           lowest_name(sensor, lamps & (lamps - 1)));
+    }
 }
 
 void ccdtg_photodiodes_step_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
@@ -105,11 +173,18 @@ void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps
     struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
     const ccdtg_ps began_ps = photodiodes->fields[field].began_ps;
     gather(sensor, now_ps, field);
-    photodiodes->fields[field].began_ps = now_ps;
+    photodiodes->ghost_share = photodiodes->fields[field].ghost_share;
+    photodiodes->fields[field] = (struct ccdtg_field){
+        .began_ps = now_ps, .gathered_ps = now_ps, .ghost_share = 1.0F, .drained = true};
     photodiodes->last = (struct ccdtg_exposure){.number = photodiodes->last.number + 1,
                                                 .length_ps = now_ps - began_ps,
                                                 .field = field,
+                                                .lamps = photodiodes->shone,
                                                 .since_power_up = began_ps == 0};
+    photodiodes->shone = 0;
+    if (sensor->spec.leds == CCDTG_LAMPS) {
+        judge_lamps(sensor, now_ps, photodiodes->last.lamps);
+    }
     if (began_ps != 0 && sensor->spec.min_exposure_ps != 0) {
         (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_EXPOSURE], now_ps, now_ps - began_ps);
     }
@@ -120,17 +195,25 @@ static float dark_charge(const struct ccdtg_sensor *sensor) {
                    (double)CCDTG_PS_PER_S);
 }
 
-static void add_level(float *elements, uint32_t count, float level_v) {
-    for (uint32_t i = 0; i < count; i++) {
-        elements[i] += level_v;
-    }
-}
-
 void ccdtg_photodiodes_read_black_row(const struct ccdtg_sensor *sensor, float *elements) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
-    add_level(elements + spec->lead_dummy,
-              ccdtg_sensor_elements(spec) - spec->lead_dummy - spec->trail_dummy,
-              dark_charge(sensor));
+    add_level(elements + spec->lead_dummy, columns(spec), dark_charge(sensor));
+}
+
+/* Adds what is left of the last picture to a row's charge, and leaves a share of the sum behind. */
+static void apply_lag(struct ccdtg_sensor *sensor, float *charge, float *ghost, float well_v) {
+    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    const float lag = (float)sensor->spec.lag;
+    float most_v = photodiodes->last.ghost_v;
+    for (uint32_t x = 0; x < sensor->spec.width; x++) {
+        const float sum_v = charge[x] + ghost[x] * photodiodes->ghost_share;
+        const float held_v = sum_v < well_v ? sum_v : well_v;
+        ghost[x] = held_v * lag;
+        const float added_v = held_v - ghost[x] - charge[x];
+        most_v = added_v > most_v ? added_v : most_v;
+        charge[x] += added_v;
+    }
+    photodiodes->last.ghost_v = most_v;
 }
 
 void ccdtg_photodiodes_read_row(struct ccdtg_sensor *sensor, uint32_t row, float *elements) {
@@ -145,15 +228,18 @@ void ccdtg_photodiodes_read_row(struct ccdtg_sensor *sensor, uint32_t row, float
     add_level(active + width, spec->trail_guard, GUARD_SHARE * charge[width - 1]);
 
     const float well_v = (float)(FULL_WELL * spec->saturation_v);
-    const float lag = (float)spec->lag;
     const double prnu = spec->prnu;
     struct ccdtg_noise pattern = ccdtg_noise_stream(sensor->photodiodes.pattern_seed, row);
     for (uint32_t x = 0; x < width; x++) {
         const float response = (float)(1.0 + prnu * ccdtg_noise_normal(&pattern));
         const float gathered_v = charge[x] * response + dark_v;
-        const float held_v = gathered_v < well_v ? gathered_v : well_v;
-        charge[x] = held_v * lag;
-        active[x] += held_v - charge[x];
+        charge[x] = gathered_v < well_v ? gathered_v : well_v;
+    }
+    if (sensor->photodiodes.ghost != NULL) {
+        apply_lag(sensor, charge, sensor->photodiodes.ghost + (size_t)row * width, well_v);
+    }
+    for (uint32_t x = 0; x < width; x++) {
+        active[x] += charge[x];
     }
 }
 

@@ -33,17 +33,18 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
          "the reset pulse's width", "lengthen the pulse"),
     RULE(RESET_ORDER, "reset_order", ERROR, NONE, "rg and cp pulse, and end before the packet",
          "the output is not reset between packets",
-         "let rg and cp pulse while h1 is high, and check their drivers"),
-    RULE(CP_ORDER, "cp_order", ERROR, PS, "at least 0", "the time from rg's fall to cp's",
-         "end cp later, or rg earlier"),
-    RULE(GATE_WIDTH, "gate_width", ERROR, PS, "at least sensor.gate_width",
-         "the gate pulse's width", "lengthen the pulse"),
+         "let rg and cp pulse while sensor.output_phase is high, and check their drivers"),
+    RULE(CP_ORDER, "cp_order", ERROR, PS, "at least sensor.cp_hold",
+         "the time from rg's fall to cp's", "end cp later, or rg earlier"),
+    RULE(GATE_WIDTH, "gate_width", ERROR, PS, "from sensor.gate_width to sensor.gate_width_max",
+         "the gate pulse's width", "bring the pulse within its limits"),
     RULE(GATE_SETUP, "gate_setup", ERROR, PS, "from sensor.gate_setup to sensor.gate_setup_max",
          "the gate's set-up time", "move the start of the gate or start pulse"),
     RULE(GATE_HOLD, "gate_hold", ERROR, PS, "at least sensor.gate_hold", "the gate's hold time",
          "leave more time between the end of the gate and the edge that it is held to"),
-    RULE(START_LEVEL, "start_level", ERROR, NONE, "ck is high as start rises",
-         "start rises while ck is low", "move start's rise into ck's high time"),
+    RULE(START_LEVEL, "start_level", ERROR, NONE, "ck is at rest as start rises",
+         "start rises in the wrong half of ck",
+         "move start's rise into the half before ck's working edge"),
     RULE(SHUTTER_WIDTH, "shutter_width", ERROR, PS, "at least sensor.shutter_width",
          "the shutter pulse's width", "lengthen the pulse"),
     RULE(EXPOSURE, "exposure", ERROR, PS, "at least sensor.min_exposure", "the exposure",
@@ -73,6 +74,25 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
          "the share of a packet that trails into the pixels after it",
          "keep the black window clear of the last lit pixel, and check the levels of the "
          "horizontal clocks"),
+    RULE(CP_START, "cp_start", ERROR, PS, "at least 0", "the time from rg's rise to cp's",
+         "begin cp later"),
+    RULE(V_HOLD, "v_hold", ERROR, PS, "at least sensor.v_hold",
+         "the time from the last vertical edge to the first horizontal one",
+         "start h1 and h2 later"),
+    RULE(SMEAR, "smear", ERROR, NONE, "strobe is low while the rows move",
+         "the rows move while strobe holds the shutter open, which smears the picture down its "
+         "columns",
+         "close the shutter before the readout, and check strobe's driver"),
+    RULE(
+        LAMP_DARK, "lamp_dark", ERROR, NONE, "a lamp shines in each kept exposure",
+        "a kept line was exposed with no lamp on",
+        "check the lamps' drivers, and light each lamp before the start pulse that reads its line"),
+    RULE(LAMP_MIX, "lamp_mix", ADVISORY, NONE, "one lamp in an exposure, or all three",
+         "two lamps shine in one exposure, which mixes their colours",
+         "put one lamp out before the start pulse, and light the next after it"),
+    RULE(GHOST, "ghost", ADVISORY, MICROVOLTS, "at most 1 % of sensor.saturation",
+         "the ghost that lag leaves of the picture or line before",
+         "with a shutter raise readout.clear_pulses; without one, read each line twice"),
 };
 
 static void at_least(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, int64_t min) {
@@ -85,15 +105,21 @@ void ccdtg_sensor_init_tallies(struct ccdtg_sensor *sensor) {
     for (size_t rule = 0; rule < CCDTG_SENSOR_RULES; rule++) {
         ccdtg_tally_init(&tallies[rule], &ccdtg_sensor_rules[rule]);
     }
+    tallies[CCDTG_SENSOR_RATE].mean.used = true;
     const bool counts_clocks =
-        spec->kind != CCDTG_SENSOR_AREA && spec->min_line_clocks > sensor->line.shifts;
+        !ccdtg_sensor_is_area(spec) && spec->min_line_clocks > sensor->line.shifts;
     at_least(sensor, CCDTG_SENSOR_SHIFTS,
              counts_clocks ? spec->min_line_clocks : sensor->line.shifts);
     at_least(sensor, CCDTG_SENSOR_CLOCK_WIDTH, spec->clock_width_ps);
     at_least(sensor, CCDTG_SENSOR_DUTY, 10 * (int64_t)spec->min_duty_percent);
     at_least(sensor, CCDTG_SENSOR_RESET_WIDTH, spec->reset_width_ps);
-    at_least(sensor, CCDTG_SENSOR_CP_ORDER, 0);
-    at_least(sensor, CCDTG_SENSOR_GATE_WIDTH, spec->gate_width_ps);
+    at_least(sensor, CCDTG_SENSOR_CP_ORDER, spec->cp_hold_ps);
+    at_least(sensor, CCDTG_SENSOR_CP_START, 0);
+    at_least(sensor, CCDTG_SENSOR_V_HOLD, spec->v_hold_ps);
+    ccdtg_tally_limits(&tallies[CCDTG_SENSOR_GATE_WIDTH], spec->gate_width_ps,
+                       spec->gate_width_max_ps != 0 ? spec->gate_width_max_ps : CCDTG_NO_MAX);
+    ccdtg_tally_limits(&tallies[CCDTG_SENSOR_GHOST], CCDTG_NO_MIN,
+                       llround(spec->saturation_v * 1e4));
     at_least(sensor, CCDTG_SENSOR_GATE_HOLD, spec->gate_hold_ps);
     at_least(sensor, CCDTG_SENSOR_SHUTTER_WIDTH, spec->shutter_width_ps);
     at_least(sensor, CCDTG_SENSOR_EXPOSURE, spec->min_exposure_ps);
@@ -113,10 +139,8 @@ void ccdtg_sensor_init_tallies(struct ccdtg_sensor *sensor) {
 
 void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, ccdtg_ps now_ps,
                         uint32_t lanes, const char *words) {
-    const enum ccdtg_lane lane = (enum ccdtg_lane)__builtin_ctz(lanes);
     (void)ccdtg_tally_that(&sensor->tallies[rule], now_ps, false);
-    ccdtg_tally_detail(&sensor->tallies[rule], "%s %s", ccdtg_sensor_pin_name(&sensor->spec, lane),
-                       words);
+    ccdtg_tally_detail(&sensor->tallies[rule], "%s %s", lowest_name(sensor, lanes), words);
 }
 
 bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins,
@@ -128,7 +152,7 @@ bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint3
     }
     if (tally->violations == 1) {
         struct ccdtg_error words = {""};
-        for (unsigned lane = 0; lane < CCDTG_LANE_STROBE; lane++) {
+        for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
             if ((away & CCDTG_BIT(lane)) != 0) {
                 ccdtg_error_append(&words, "%s%s is %s", words.text[0] != '\0' ? " and " : "",
                                    ccdtg_sensor_pin_name(&sensor->spec, (enum ccdtg_lane)lane),
@@ -157,13 +181,27 @@ static CCDTG_RARE void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps 
     *before = *shown;
 }
 
+static CCDTG_RARE void judge_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const struct ccdtg_exposure *const shown = &sensor->shown;
+    struct ccdtg_tally *const dark = &sensor->tallies[CCDTG_SENSOR_LAMP_DARK];
+    const uint32_t unlit = sensor->lanes & PINS_LAMPS & ~sensor->photodiodes.ever_shone;
+    if (sensor->spec.leds != 0 && !ccdtg_tally_that(dark, now_ps, shown->lamps != 0) &&
+        unlit != 0) {
+        ccdtg_tally_detail(dark, "%s has never been high", lowest_name(sensor, unlit));
+    }
+    if (sensor->spec.lag > 0.0) {
+        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_GHOST], now_ps,
+                                llround((double)shown->ghost_v * 1e6));
+    }
+    judge_stale_charge(sensor, now_ps);
+}
+
 static CCDTG_RARE void explain_no_readout(struct ccdtg_sensor *sensor) {
-    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const bool gated = sensor->photodiodes.last.number != 0;
     ccdtg_tally_detail(&sensor->tallies[CCDTG_SENSOR_NO_READOUT],
                        gated ? "%s has pulsed, but the charge was not shifted out"
                              : "no pulse on %s has moved any charge",
-                       ccdtg_sensor_pin_name(spec, CCDTG_LANE_GATE));
+                       lowest_name(sensor, sensor->lanes & (PIN_GATE | PIN_STROBE)));
 }
 
 void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
@@ -178,6 +216,6 @@ void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
                             (int64_t)((1.0 - sensor->line.transferred) * 1e3 + 0.5));
     sensor->peak_v = 0.0;
     if (shown->number != sensor->kept[shown->field].number) {
-        judge_stale_charge(sensor, now_ps);
+        judge_exposure(sensor, now_ps);
     }
 }

@@ -5,23 +5,27 @@
 
 enum { NOISE_STREAMS = 0x5e00 };
 
-/* The arrays in sensor->memory, in floats. The rows' contents follow them. */
+/* The arrays in sensor->memory: times, then floats, then the rows' contents. */
 struct layout {
     uint32_t shifts;
     uint32_t vertical_rows;
+    size_t times;
     size_t photodiodes;
+    size_t ghost;
     size_t line;
     size_t vertical;
 };
 
 static struct layout layout_of(const struct ccdtg_sensor_spec *spec) {
-    const bool area = spec->kind == CCDTG_SENSOR_AREA;
+    const bool area = ccdtg_sensor_is_area(spec);
     struct layout layout = {.shifts = (ccdtg_sensor_elements(spec) + spec->taps - 1) / spec->taps};
     if (area) {
         layout.vertical_rows = spec->dummy_rows + spec->lead_black_rows +
                                spec->height / spec->fields + spec->trail_black_rows;
     }
     layout.photodiodes = (size_t)spec->width * (area ? spec->height : spec->colour_rows);
+    layout.ghost = spec->lag > 0.0 ? layout.photodiodes : 0;
+    layout.times = spec->kind == CCDTG_SENSOR_FULL_FRAME ? layout.vertical_rows : 0;
     layout.line = (size_t)layout.shifts * spec->taps * spec->colour_rows;
     layout.vertical = (size_t)layout.shifts * layout.vertical_rows;
     return layout;
@@ -29,15 +33,19 @@ static struct layout layout_of(const struct ccdtg_sensor_spec *spec) {
 
 size_t ccdtg_sensor_size(const struct ccdtg_sensor_spec *spec) {
     const struct layout layout = layout_of(spec);
-    return sizeof(struct ccdtg_sensor) +
-           (layout.photodiodes + layout.line + layout.vertical) * sizeof(float) +
+    return sizeof(struct ccdtg_sensor) + layout.times * sizeof(ccdtg_ps) +
+           (layout.photodiodes + layout.ghost + layout.line + layout.vertical) * sizeof(float) +
            layout.vertical_rows;
 }
 
 static void share_memory(struct ccdtg_sensor *sensor) {
     const struct layout layout = layout_of(&sensor->spec);
-    sensor->photodiodes.charge = sensor->memory;
-    sensor->line.charge = sensor->photodiodes.charge + layout.photodiodes;
+    void *const floats = sensor->memory + layout.times;
+    sensor->vertical.entered_ps = sensor->memory;
+    sensor->photodiodes.charge = floats;
+    sensor->photodiodes.ghost =
+        layout.ghost != 0 ? sensor->photodiodes.charge + layout.photodiodes : NULL;
+    sensor->line.charge = sensor->photodiodes.charge + layout.photodiodes + layout.ghost;
     sensor->line.shifts = layout.shifts;
     sensor->vertical.charge = sensor->line.charge + layout.line;
     sensor->vertical.contents = (uint8_t *)(sensor->vertical.charge + layout.vertical);
@@ -77,12 +85,17 @@ static void init_outputs(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_
 
 static void init_pins(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
-    for (unsigned lane = 0; lane < CCDTG_LANE_STROBE; lane++) {
+    for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
         sensor->edge_ps[lane] = CCDTG_LONG_AGO;
         if (ccdtg_sensor_pin_name(spec, (enum ccdtg_lane)lane) != NULL) {
             sensor->lanes |= CCDTG_BIT(lane);
         }
     }
+    if (spec->kind != CCDTG_SENSOR_FULL_FRAME) {
+        sensor->lanes &= ~(uint32_t)PIN_STROBE;
+    }
+    sensor->reset_rose_ps[0] = sensor->reset_rose_ps[1] = sensor->gate.closed_ps = CCDTG_LONG_AGO;
+    sensor->packet_phases = spec->output_phase == CCDTG_OUTPUT_H2 ? PIN_H1 : PIN_H2;
     sensor->rest = ccdtg_sensor_rest_lanes(spec);
     sensor->phases = PIN_H1;
     sensor->plain_reset = sensor->output.outputs == 1 && (sensor->lanes & PIN_CP) == 0;
@@ -103,13 +116,14 @@ void ccdtg_sensor_init(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_co
     init_outputs(sensor, config);
     init_pins(sensor);
     ccdtg_sensor_init_tallies(sensor);
-    if (sensor->spec.kind == CCDTG_SENSOR_AREA) {
+    if (ccdtg_sensor_is_area(&sensor->spec)) {
         ccdtg_vertical_init(sensor);
     }
     ccdtg_sensor_power_up(sensor, 0);
 }
 
 static void begin_work(struct ccdtg_sensor *sensor) {
+    sensor->photodiodes.shining = sensor->pins & (sensor->spec.leds != 0 ? PINS_LAMPS : PIN_STROBE);
     sensor->step = ccdtg_sensor_has_reference(&sensor->spec) ? ccdtg_ccd_step : ccdtg_clocked_step;
 }
 

@@ -7,8 +7,9 @@
  *     ccdtg_sensor_step(sensor, now_ps, lanes);     whenever a pin changes
  *     ccdtg_sensor_volts(sensor, 0, now_ps);        whenever somebody looks
  *
- * Charge is counted in volts at the output. Not modelled: clock amplitudes and slopes, smear,
- * blooming, vertical transfer loss, dark current in the registers, 1/f noise and temperature. */
+ * Charge is counted in volts at the output. Not modelled: clock amplitudes and slopes, an interline
+ * CCD's smear, blooming, vertical transfer loss, dark current in the registers, 1/f noise and
+ * temperature. */
 #ifndef CCDTG_MODEL_SENSOR_SENSOR_H
 #define CCDTG_MODEL_SENSOR_SENSOR_H
 
@@ -42,6 +43,12 @@ enum ccdtg_sensor_rule {
     CCDTG_SENSOR_SATURATION,
     CCDTG_SENSOR_STALE_CHARGE,
     CCDTG_SENSOR_TRANSFER_LOSS,
+    CCDTG_SENSOR_CP_START,
+    CCDTG_SENSOR_V_HOLD,
+    CCDTG_SENSOR_SMEAR,
+    CCDTG_SENSOR_LAMP_DARK,
+    CCDTG_SENSOR_LAMP_MIX,
+    CCDTG_SENSOR_GHOST,
     CCDTG_SENSOR_RULES,
 };
 
@@ -62,11 +69,21 @@ struct ccdtg_exposure {
     uint64_t number; /* counts from 1 */
     ccdtg_ps length_ps;
     uint32_t field;
+    uint32_t lamps; /* the lanes of those that shone in it */
+    float ghost_v;  /* the most that lag added to a pixel */
     bool since_power_up;
 };
 
 struct ccdtg_photodiodes {
-    float *charge; /* `width` for each picture row, or for each colour row of a line sensor */
+    /* `width` for each picture row, or for each colour row of a line sensor. A full-frame sensor
+     * keeps its charge in the vertical register, and here the light that falls on each pixel. */
+    float *charge;
+    float *ghost; /* what the last gate left behind; NULL with no lag */
+    bool light_mapped;
+    uint32_t shining; /* the lanes of the lamps that are on, or STROBE for an open shutter */
+    uint32_t shone;   /* those that have been, in this exposure */
+    uint32_t ever_shone;
+    float ghost_share; /* of `ghost`, that is still there as the gate reads it */
     const struct ccdtg_picture *scene;
     double v_per_count_ps;
     uint32_t scene_row;
@@ -74,17 +91,19 @@ struct ccdtg_photodiodes {
     struct ccdtg_field {
         ccdtg_ps began_ps;
         ccdtg_ps gathered_ps; /* `charge` holds the light up to this time */
-        bool drained;         /* `charge` is to be taken as zero */
+        float ghost_share;
+        bool drained; /* `charge` is to be taken as zero */
     } fields[2];
     struct ccdtg_exposure last;
 };
 
 struct ccdtg_vertical_register {
-    float *charge;     /* a ring of rows */
-    uint8_t *contents; /* enum ccdtg_content, by row */
+    float *charge;        /* a ring of rows */
+    uint8_t *contents;    /* enum ccdtg_content, by row */
+    ccdtg_ps *entered_ps; /* by row, on a full-frame sensor: when its dark signal began */
     uint32_t rows;
     uint32_t front;
-    uint32_t groups[2 * CCDTG_MAX_V_PHASES]; /* the lanes that toggle together, in order */
+    uint32_t groups[2 * CCDTG_MAX_V_PULSES]; /* the lanes that toggle together, in order */
     uint32_t group_count;
     uint32_t group;
     uint32_t seen; /* the lanes of that group that have toggled */
@@ -129,8 +148,9 @@ struct ccdtg_node {
 
 struct ccdtg_gate {
     bool open;
-    bool pulsed;             /* a ck fall or a shutter pulse came during this start pulse */
-    bool awaits_clock;       /* the hold time is still to be judged */
+    bool pulsed;       /* ck or the shutter has taken this start pulse; or STROBE has just fallen */
+    bool awaits_clock; /* the hold time is still to be judged */
+    bool row_awaits_clock;   /* likewise v_hold */
     ccdtg_ps closed_ps;      /* what that is measured from */
     ccdtg_ps first_clock_ps; /* clock edges while it was open, or CCDTG_NEVER */
 };
@@ -147,13 +167,15 @@ struct ccdtg_sensor {
     uint32_t lanes; /* those that it listens to */
     uint32_t pins;
     uint32_t rest;
-    uint32_t slow_lanes; /* those that must rest while the line shifts */
-    bool plain_reset;    /* one output, and no CP */
-    uint32_t phases;     /* H1 and H2, when last they differed */
-    uint32_t divider;    /* falls of ck until the next element */
-    ccdtg_ps low_ps;     /* how long ck was last low */
+    uint32_t slow_lanes;       /* those that must rest while the line shifts */
+    bool plain_reset;          /* one output, and no CP */
+    uint32_t phases;           /* H1 and H2, when last they differed */
+    uint32_t divider;          /* falls of ck until the next element */
+    ccdtg_ps low_ps;           /* how long ck was last away from rest */
+    ccdtg_ps reset_rose_ps[2]; /* RG and CP, since the last packet */
     ccdtg_ps edge_ps[CCDTG_LANE_AFE];
-    double polarity; /* 1 if the output rises with light, else -1 */
+    uint32_t packet_phases; /* H1 and H2, once a packet has come */
+    double polarity;        /* 1 if the output rises with light, else -1 */
     /* Each output with no packet on it: the spike of a CCD, or the dark level of the others. */
     double idle_v[CCDTG_MAX_OUTPUTS];
     enum ccdtg_content summed; /* what the nodes hold */
@@ -172,7 +194,7 @@ struct ccdtg_sensor {
     struct ccdtg_tally tallies[CCDTG_SENSOR_RULES];
     struct ccdtg_output output;
 
-    float memory[];
+    ccdtg_ps memory[];
 };
 
 /* The bytes that the caller must provide. The sensor may not be moved once it is set up. */
@@ -215,7 +237,8 @@ static inline double ccdtg_sensor_read_noise(struct ccdtg_sensor *sensor, unsign
 }
 
 /* Says that a sample of the line now coming out went into a picture. Only such lines are judged
- * for sensor.no_readout, sensor.saturation and sensor.stale_charge. */
+ * for sensor.no_readout, sensor.saturation, sensor.stale_charge, sensor.lamp_dark and sensor.ghost.
+ */
 void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 
 #endif

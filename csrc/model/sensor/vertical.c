@@ -5,13 +5,15 @@
 void ccdtg_vertical_init(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     struct ccdtg_vertical_register *const vertical = &sensor->vertical;
+    vertical->edge_ps = CCDTG_LONG_AGO;
     for (int64_t done = -1;;) {
         int64_t next = INT64_MAX;
         uint32_t lanes = 0;
-        for (uint32_t edge = 0; edge < 2 * spec->v_phases; edge++) {
+        for (uint32_t edge = 0; edge < 2 * ccdtg_sensor_v_pulses(spec); edge++) {
             const int64_t time = spec->v_toggles[edge / 2][edge % 2];
             if (time > done && time <= next) {
-                lanes = (time == next ? lanes : 0) | CCDTG_BIT(CCDTG_LANE_V1 + edge / 2);
+                lanes = (time == next ? lanes : 0) |
+                        CCDTG_BIT(CCDTG_LANE_V1 + ccdtg_sensor_v_phase(spec, edge / 2));
                 next = time;
             }
         }
@@ -23,8 +25,8 @@ void ccdtg_vertical_init(struct ccdtg_sensor *sensor) {
     }
 }
 
-/* Marks the row that stands this far from the line as filled, and returns its elements. */
-static float *fill_row(struct ccdtg_sensor *sensor, uint32_t distance, enum ccdtg_content content) {
+float *ccdtg_vertical_fill_row(struct ccdtg_sensor *sensor, uint32_t distance,
+                               enum ccdtg_content content) {
     struct ccdtg_vertical_register *const vertical = &sensor->vertical;
     const uint32_t row = (vertical->front + distance) % vertical->rows;
     if (content > vertical->contents[row]) {
@@ -45,9 +47,10 @@ void ccdtg_vertical_read_field(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uin
     for (uint32_t row = spec->dummy_rows; row < sensor->vertical.rows; row++) {
         if (row >= first_lit && row - first_lit < spec->height / spec->fields) {
             ccdtg_photodiodes_read_row(sensor, (row - first_lit) * spec->fields + field,
-                                       fill_row(sensor, row, CCDTG_CONTENT_LIT));
+                                       ccdtg_vertical_fill_row(sensor, row, CCDTG_CONTENT_LIT));
         } else {
-            ccdtg_photodiodes_read_black_row(sensor, fill_row(sensor, row, CCDTG_CONTENT_BLACK));
+            ccdtg_photodiodes_read_black_row(
+                sensor, ccdtg_vertical_fill_row(sensor, row, CCDTG_CONTENT_BLACK));
         }
     }
 }
@@ -57,6 +60,10 @@ void ccdtg_vertical_read_field(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uin
 static void end_cycle(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins) {
     struct ccdtg_vertical_register *const vertical = &sensor->vertical;
     const uint32_t elements = sensor->line.shifts;
+    const bool full_frame = sensor->spec.kind == CCDTG_SENSOR_FULL_FRAME;
+    if (full_frame) {
+        ccdtg_full_frame_end_row(sensor, now_ps);
+    }
     const enum ccdtg_content content = (enum ccdtg_content)vertical->contents[vertical->front];
     /* With an inverted phase the edges are in order, but the wells are in the wrong places. */
     const bool idle = ((sensor->pins ^ sensor->rest) & PINS_V) == 0;
@@ -66,7 +73,7 @@ static void end_cycle(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pin
     }
     ccdtg_line_judge_end(sensor, now_ps);
     ccdtg_line_load(sensor, content);
-    if (content != CCDTG_CONTENT_EMPTY) {
+    if (content != CCDTG_CONTENT_EMPTY || full_frame) {
         const float left = vertical->half_moved ? 0.5F : 0.0F;
         const float taken = (pins & PIN_H1) != 0 ? 1.0F - left : 0.0F;
         float *const row = vertical->charge + (size_t)vertical->front * elements;
@@ -80,12 +87,9 @@ static void end_cycle(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pin
         vertical->contents[vertical->front] = CCDTG_CONTENT_EMPTY;
         vertical->front = (vertical->front + 1) % vertical->rows;
     }
+    sensor->gate.row_awaits_clock = sensor->spec.v_hold_ps != 0;
     vertical->group = vertical->seen = 0;
     vertical->lost = vertical->spoilt = false;
-}
-
-static const char *first_name(const struct ccdtg_sensor *sensor, uint32_t lanes) {
-    return ccdtg_sensor_pin_name(&sensor->spec, (enum ccdtg_lane)__builtin_ctz(lanes));
 }
 
 /* Follows the cycle through these edges; false at the first that is out of turn. */
@@ -96,13 +100,13 @@ static bool follow(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t edges,
     while (edges != 0) {
         const uint32_t due = vertical->groups[vertical->group] & ~vertical->seen;
         if (!ccdtg_tally_that(order, now_ps, (edges & due) != 0)) {
-            ccdtg_tally_detail(order, "%s toggles where %s is due", first_name(sensor, edges),
-                               first_name(sensor, due));
+            ccdtg_tally_detail(order, "%s toggles where %s is due", lowest_name(sensor, edges),
+                               lowest_name(sensor, due));
             return false;
         }
         if (vertical->group > 0 && vertical->seen == 0 &&
             !ccdtg_tally_since(overlap, now_ps, vertical->edge_ps)) {
-            ccdtg_tally_detail(overlap, "before %s", first_name(sensor, edges & due));
+            ccdtg_tally_detail(overlap, "before %s", lowest_name(sensor, edges & due));
             vertical->spoilt = true;
         }
         vertical->edge_ps = now_ps;

@@ -76,7 +76,7 @@ static enum ccdtg_colour_mode colour_mode(const struct ccdtg_request *request,
     if (request->scenario->afe.colour_mode != CCDTG_MODE_AUTO) {
         return request->scenario->afe.colour_mode;
     }
-    if (request->sensor->colour_rows == 3) {
+    if (request->sensor->colour_rows == 3 || request->sensor->leds == CCDTG_LAMPS) {
         return wired.given ? (enum ccdtg_colour_mode)(CCDTG_MODE_RED + wired.value)
                            : CCDTG_MODE_LINE_RATE;
     }
@@ -106,8 +106,7 @@ static bool wire_inputs(const struct ccdtg_request *request, struct ccdtg_pairin
             request->error,
             "board.colour: afe.colour_mode chooses another row; remove one of the two");
     }
-    if (mode == CCDTG_MODE_LINE_RATE &&
-        (sensor->kind == CCDTG_SENSOR_AREA || sensor->cfa[0] != '\0')) {
+    if (mode == CCDTG_MODE_LINE_RATE && (ccdtg_sensor_is_area(sensor) || sensor->cfa[0] != '\0')) {
         return CCDTG_FAIL(
             request->error,
             "afe.colour_mode: line-rate colour reads each row three times, which needs a "
@@ -115,6 +114,11 @@ static bool wire_inputs(const struct ccdtg_request *request, struct ccdtg_pairin
     }
     for (unsigned input = 0; input <= LM98X0_OS_B; input++) {
         pairing->input_source[input] = (int8_t)(sensor->colour_rows == 3 ? input : 0);
+    }
+    if (mode == CCDTG_MODE_LINE_RATE && sensor->colour_rows != 3 && sensor->leds != CCDTG_LAMPS) {
+        ccdtg_plan_note(request,
+                        "Nothing makes colour: this sensor has one row and no coloured lamps, so "
+                        "its three lines are alike. A contact sensor takes sensor.leds = 3.");
     }
     if (mode == CCDTG_MODE_LINE_RATE) {
         frame->layout = CCDTG_LAYOUT_LINE_COLOUR;
@@ -240,7 +244,7 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
 
 /* NewLine is low from the end of the clamp to here. */
 static int64_t newline_end(const struct ccdtg_line_map *map) {
-    return ccdtg_most(map->kept.end + LM98X0_LATENCY_PIXELS + 3, map->lit.end + 2);
+    return ccdtg_most(map->kept.end + LM98X0_LATENCY_PIXELS + 3, map->signal_end + 2);
 }
 
 /* The colour sequence starts where NewLine falls, so the clamp ends a whole number of patterns,

@@ -19,7 +19,7 @@ Test(sensor_spec, every_preset_is_sound_and_says_where_it_comes_from) {
         cr_expect_eq(preset(spec->name), spec);
         cr_expect(spec->summary != NULL && spec->source != NULL && spec->known != NULL);
     }
-    cr_expect_eq(count, 14);
+    cr_expect_eq(count, 17);
     cr_expect_eq(preset("ICX204"), preset("icx204"));
     cr_expect_null(ccdtg_sensor_preset_find("icx"));
 }
@@ -29,7 +29,7 @@ Test(sensor_spec, lines_have_the_length_that_their_sources_give) {
     cr_expect_eq(ccdtg_sensor_elements(preset("icx204")), 29 + 3 + 1034 + 40);
     cr_expect_eq(ccdtg_sensor_elements(preset("tcd1209")), 2088);
     cr_expect_eq(ccdtg_sensor_elements(preset("tcd1304")), 3694);
-    cr_expect_eq(ccdtg_sensor_first_active(preset("ilx511")), 32);
+    cr_expect_eq(ccdtg_sensor_first_active(preset("ilx511")), 33);
     cr_expect_eq(ccdtg_sensor_first_active(preset("amis722402")) + 1, 76);
     cr_expect_float_eq(pow(1 - preset("ilx511")->transfer_loss, 2086), 0.98, 1e-4);
 }

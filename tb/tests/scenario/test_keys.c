@@ -224,6 +224,8 @@ Test(scenario_keys, keys_alone_can_describe_every_preset) {
                 cr_assert(ccdtg_key_set(key, value, &scenario, &error), "%s", error.text);
             }
         }
+        cr_expect_eq(ccdtg_sensor_v_pulses(&scenario.sensor), ccdtg_sensor_v_pulses(preset));
+        scenario.sensor.v_values = preset->v_values;
         cr_expect_arr_eq((const char *)&scenario.sensor + start, (const char *)preset + start,
                          sizeof *preset - start, "%s", preset->name);
     }

@@ -62,7 +62,7 @@ static void draw_afe(struct draw *draw, const struct ccdtg_part *part,
 }
 
 static void draw_readout(struct draw *draw, const struct ccdtg_sensor_spec *sensor) {
-    const bool area = sensor->kind == CCDTG_SENSOR_AREA;
+    const bool area = ccdtg_sensor_is_area(sensor);
     const unsigned width = 4 + below(draw, 45);
     const unsigned height = 2 + below(draw, 7);
     const unsigned x = below(draw, width);
@@ -85,6 +85,18 @@ static void draw_readout(struct draw *draw, const struct ccdtg_sensor_spec *sens
         MAYBE(draw, 3, "sensor.cfa=%s", PICK(draw, "none", "rggb", "bggr", "gbrg", "rgb"));
     } else if (sensor->kind == CCDTG_SENSOR_LINEAR) {
         MAYBE(draw, 8, "sensor.half_rate_clock=yes");
+    }
+    if (ccdtg_sensor_has_reference(sensor)) {
+        MAYBE(draw, 5, "sensor.output_phase=%s", PICK(draw, "h1", "h2"));
+    } else {
+        MAYBE(draw, 4, "sensor.clock_edge=rising");
+    }
+    if (sensor->kind == CCDTG_SENSOR_CONTACT) {
+        MAYBE(draw, 3, "sensor.start=exposure");
+        MAYBE(draw, 2, "sensor.leds=%s", PICK(draw, "1", "3", "3; sensor.led_b=40%"));
+    }
+    if (sensor->has_shutter) {
+        MAYBE(draw, 5, "readout.clear_pulses=%u", 1 + below(draw, 20));
     }
 }
 
@@ -111,7 +123,7 @@ static bool try_seed(unsigned seed) {
     struct draw draw = {.noise = ccdtg_noise_stream(seed, 77)};
     const struct ccdtg_part *part = ccdtg_part_at(below(&draw, 6));
     const struct ccdtg_sensor_spec *sensor =
-        ccdtg_sensor_preset_at(one_in(&draw, 4) ? 0 : below(&draw, 14));
+        ccdtg_sensor_preset_at(one_in(&draw, 4) ? 0 : below(&draw, 17));
     add(&draw, "sensor.preset=%s; run.seed=%u; scene.pattern=%s", sensor->name, seed,
         PICK(&draw, "random", "chart", "ramp", "flat"));
     add(&draw, "run.ideal=%s; run.frames=%u", PICK(&draw, "yes", "no"), 1 + below(&draw, 2));

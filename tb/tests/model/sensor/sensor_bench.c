@@ -9,6 +9,7 @@ struct ccdtg_sensor_spec small_sensor(const char *preset) {
     spec.lead_dummy = spec.trail_black = 2;
     spec.lead_black = 3;
     spec.lead_guard = spec.trail_guard = spec.trail_dummy = 1;
+    spec.trail_test = 0;
     spec.width = SMALL_WIDTH;
     spec.height = SMALL_HEIGHT;
     spec.dummy_rows = spec.lead_black_rows = spec.trail_black_rows = spec.min_line_clocks = 0;
@@ -30,6 +31,13 @@ static void prepare(struct sensor_bench *bench, const struct ccdtg_sensor_spec *
         .pixel_ps = 100 * ns,
         .toggles_ps = {{45 * ns, 95 * ns}, {45 * ns, 95 * ns}, {5000, 15000}, {10000, 20000}},
     };
+    if (spec->output_phase == CCDTG_OUTPUT_H2) {
+        for (unsigned lane = CCDTG_LANE_H1; lane <= CCDTG_LANE_H2; lane++) {
+            bench->toggles_ps[lane][0] = 2 * ns;
+            bench->toggles_ps[lane][1] = 55 * ns;
+        }
+        bench->toggles_ps[CCDTG_LANE_CP][1] = 25 * ns;
+    }
     cr_assert(ccdtg_picture_create(&bench->scene, spec->width, spec->height, 3, 1000, &error));
 }
 
@@ -112,7 +120,8 @@ static void play(struct sensor_bench *bench, uint32_t lanes, ccdtg_ps toggles[][
 static void measure(struct sensor_bench *bench) {
     const struct ccdtg_sensor_spec *const spec = &bench->spec;
     for (unsigned i = 0; i < spec->taps * spec->colour_rows; i++) {
-        const ccdtg_ps packet_ps = bench->now_ps - bench->pixel_ps + bench->toggles_ps[0][0];
+        const ccdtg_ps packet_ps = bench->now_ps - bench->pixel_ps +
+                                   bench->toggles_ps[0][spec->output_phase == CCDTG_OUTPUT_H2];
         bench->reference_v[i] = ccdtg_sensor_has_reference(spec)
                                     ? ccdtg_sensor_volts(bench->sensor, i, packet_ps)
                                     : spec->dc_v;
@@ -134,7 +143,10 @@ void sensor_bench_pixels(struct sensor_bench *bench, uint32_t count, uint32_t la
 void sensor_bench_gate(struct sensor_bench *bench, ccdtg_ps at_ps) {
     const ccdtg_ps wait_ps = at_ps - bench->now_ps;
     const bool has_ck = !ccdtg_sensor_has_reference(&bench->spec);
-    if (has_ck && bench->spec.start == CCDTG_START_CLOCKED) {
+    if (bench->spec.kind == CCDTG_SENSOR_FULL_FRAME) {
+        sensor_bench_pulse(bench, 0, STROBE, wait_ps);
+        sensor_bench_toggle(bench, bench->spec.gate_hold_ps, 0);
+    } else if (has_ck && bench->spec.start == CCDTG_START_CLOCKED) {
         sensor_bench_toggle(bench, wait_ps - CCDTG_NS(500), GATE);
         sensor_bench_pulse(bench, CCDTG_NS(500), CK, CCDTG_NS(500));
         sensor_bench_toggle(bench, 0, GATE);
@@ -153,7 +165,8 @@ void sensor_bench_row(struct sensor_bench *bench) {
     for (unsigned edge = 0; edge < 2 * bench->spec.v_phases; edge++) {
         toggles[CCDTG_LANE_V1 + edge / 2][edge % 2] = bench->spec.v_toggles[edge / 2][edge % 2];
     }
-    play(bench, (CCDTG_BIT(bench->spec.v_phases) - 1) << CCDTG_LANE_V1, toggles, CCDTG_NS(100),
+    play(bench, (CCDTG_BIT(bench->spec.v_phases) - 1) << CCDTG_LANE_V1, toggles,
+         bench->spec.kind == CCDTG_SENSOR_FULL_FRAME ? bench->spec.v_overlap_ps : CCDTG_NS(100),
          bench->spec.v_clocks);
 }
 
@@ -161,7 +174,8 @@ void sensor_bench_line(struct sensor_bench *bench, uint32_t colour_row, double *
     const struct ccdtg_sensor_spec *const spec = &bench->spec;
     for (uint32_t element = 0; element < ccdtg_sensor_elements(spec); element++) {
         if (element % spec->taps == 0) {
-            sensor_bench_pixels(bench, spec->clocks_per_pixel, SENSOR_CLOCKS);
+            sensor_bench_pixels(bench, spec->clocks_per_pixel,
+                                element < ccdtg_sensor_unclocked(spec) ? RG | CP : SENSOR_CLOCKS);
         }
         if (signals_v != NULL) {
             signals_v[element] = bench->signal_v[colour_row * spec->taps + element % spec->taps];
@@ -174,7 +188,13 @@ static const struct ccdtg_tally *tally_at(const struct sensor_bench *bench, size
         const size_t afe_rules = ccdtg_circuit_afe(bench->circuit)->model->family->rule_count;
         return ccdtg_circuit_tally_at(bench->circuit, afe_rules + index);
     }
-    return index < CCDTG_SENSOR_RULES ? &bench->sensor->tallies[index] : NULL;
+    static struct ccdtg_tally concluded[CCDTG_SENSOR_RULES];
+    if (index >= CCDTG_SENSOR_RULES) {
+        return NULL;
+    }
+    concluded[index] = bench->sensor->tallies[index];
+    ccdtg_tally_conclude(&concluded[index]);
+    return &concluded[index];
 }
 
 const struct ccdtg_tally *sensor_bench_check(const struct sensor_bench *bench, const char *rule) {

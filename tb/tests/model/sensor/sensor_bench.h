@@ -17,6 +17,7 @@ enum {
     V4 = 1 << CCDTG_LANE_V4,
     SUB = 1 << CCDTG_LANE_SUB,
     STEP = 1 << CCDTG_LANE_STEP,
+    STROBE = 1 << CCDTG_LANE_STROBE,
     CK = H1,
     SHUTTER = CP,
     SENSOR_CLOCKS = H1 | H2 | RG | CP,

@@ -46,7 +46,7 @@ Test(sensor_charge, every_preset_gives_its_first_row_by_the_element_map) {
         sensor_bench_stop(&bench);
         start_preset(ccdtg_sensor_preset_at(i)->name);
         sensor_bench_gate(&bench, CCDTG_MS(1));
-        if (bench.spec.kind == CCDTG_SENSOR_AREA) {
+        if (ccdtg_sensor_is_area(&bench.spec)) {
             sensor_bench_row(&bench);
         }
         if (bench.spec.max_rate_hz == 5000000) {

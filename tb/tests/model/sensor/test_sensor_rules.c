@@ -47,10 +47,10 @@ static const struct limit limits[] = {
     {"clock_width", "cis", {{US, CK, 0}, {NS(40), CK, SOONER}}},
     {"clock_skew", "linear", {{US, H1, 0}, {NS(4), H2, LATER}}},
     {"clock_skew", "area", {{US, H, 0}, {NS(40), H2, 0}, {NS(4), H1, LATER}}},
-    {"rate", "tcd1209", {{US, H, 0}, {NS(25), H, 0}, {NS(25), H, SOONER}}},
+    {"rate", "upd3728", {{US, H, 0}, {NS(25), H, 0}, {NS(25), H, SOONER}}},
     {"rate", "amis722402", {{US, CK, 0}, {NS(165), CK, 0}, {NS(165), CK, SOONER}}},
     {"reset_width", "area", {{US, RG, 0}, {NS(6), RG, SOONER}}},
-    {"reset_width", "tcd1209", {{US, RG, 0}, {NS(9), RG | CP, 0}, {NS(6), CP, SOONER}}},
+    {"reset_width", "upd3728", {{US, RG, 0}, {NS(9), RG | CP, 0}, {NS(6), CP, SOONER}}},
     {"gate_width", "linear", {{US, GATE, 0}, {US, GATE, SOONER}}},
     {"gate_width", "area", {{US, GATE, 0}, {US, GATE, SOONER}}},
     {"gate_width", "ilx511", {{US, GATE, 0}, {NS(3000), GATE, SOONER}}},
@@ -105,7 +105,7 @@ Test(sensor_rules, each_time_passes_at_its_limit_and_fails_a_picosecond_past_it)
 
 Test(sensor_rules, cp_may_fall_with_rg_but_not_before) {
     for (int early = 0; early <= 1; early++) {
-        start("tcd1209");
+        start("upd3728");
         bench.toggles_ps[CCDTG_LANE_CP][0] = NS(5);
         bench.toggles_ps[CCDTG_LANE_CP][1] = NS(15) - early;
         sensor_bench_pixels(&bench, 2, SENSOR_CLOCKS);
@@ -280,7 +280,16 @@ Test(sensor_rules, any_inverted_pin_is_named_as_such) {
                 ccdtg_sensor_pin_name(ccdtg_sensor_preset_find(presets[i]), lane);
             if (pin != NULL) {
                 run_inverted(presets[i], CCDTG_BIT(lane));
-                const char *const detail = sensor_bench_check(&bench, "sensor.polarity")->detail;
+                /* A ck that may be parked at either level shows only against start. */
+                const char *rule = "sensor.polarity";
+                if (lane == CCDTG_LANE_H1 &&
+                    ccdtg_sensor_starts(&bench.spec, CCDTG_START_SHUTTER)) {
+                    rule = "sensor.start_level";
+                } else if (lane == CCDTG_LANE_H1 &&
+                           ccdtg_sensor_starts(&bench.spec, CCDTG_START_CLOCKED)) {
+                    rule = "sensor.gate_hold";
+                }
+                const char *const detail = sensor_bench_check(&bench, rule)->detail;
                 cr_expect_not_null(strstr(detail, pin), "%s, %s: '%s'; broken: %s", presets[i], pin,
                                    detail, sensor_bench_broken(&bench));
             }
