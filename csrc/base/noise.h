@@ -11,6 +11,8 @@ struct ccdtg_noise {
     uint64_t state;
 };
 
+#define CCDTG_NOISE_STEP UINT64_C(0x9e3779b97f4a7c15) /* what each draw adds to the state */
+
 /* SplitMix64's finalizer (Steele, Lea and Flood). Also serves as a hash for fixed patterns. */
 static inline uint64_t ccdtg_hash(uint64_t value) {
     value = (value ^ (value >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
@@ -24,7 +26,7 @@ static inline struct ccdtg_noise ccdtg_noise_stream(uint64_t seed, uint64_t stre
 }
 
 static inline uint64_t ccdtg_noise_bits(struct ccdtg_noise *noise) {
-    noise->state += UINT64_C(0x9e3779b97f4a7c15);
+    noise->state += CCDTG_NOISE_STEP;
     return ccdtg_hash(noise->state);
 }
 

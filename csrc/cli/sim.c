@@ -1,5 +1,6 @@
 #include "base/output_file.h"
 #include "base/output_guard.h"
+#include "base/progress.h"
 #include "cli/commands.h"
 #include "cli/load.h"
 #include "cli/summary.h"
@@ -21,6 +22,7 @@ struct request {
     const char *wave_from;
     const char *wave_to;
     const char *wave_lines;
+    bool no_skip;
 };
 
 struct job {
@@ -34,7 +36,8 @@ struct job {
     uint32_t lines;
     struct ccdtg_wave *wave;
     bool on_terminal;
-    int percent_shown;
+    struct ccdtg_progress progress;
+    char shown[64];
 };
 
 static bool attach_wave(void *context, struct ccdtg_circuit *circuit, struct ccdtg_error *error) {
@@ -57,10 +60,15 @@ static bool write_frame(void *context, const struct ccdtg_frame *frame, struct c
 
 static bool show_progress(void *context, double done, struct ccdtg_error *error) {
     struct job *const job = context;
-    const int percent = (int)(100.0 * done);
-    if (job->on_terminal && percent != job->percent_shown) {
-        (void)fprintf(stderr, "\rsimulating %3d %%", percent);
-        job->percent_shown = percent;
+    if (job->on_terminal) {
+        char line[sizeof job->shown];
+        ccdtg_progress_note(&job->progress, ccdtg_wall_seconds(), done);
+        (void)snprintf(line, sizeof line, "simulating %3d %%%s", (int)(100.0 * done),
+                       job->progress.left);
+        if (strcmp(line, job->shown) != 0) {
+            (void)fprintf(stderr, "\r%s\033[K", line);
+            memcpy(job->shown, line, sizeof line);
+        }
     }
     return job->wave == NULL || ccdtg_wave_sound(job->wave, error);
 }
@@ -143,8 +151,8 @@ static bool open_folder(const struct request *request, struct job *job, struct c
 
 static bool simulate(struct job *job, struct ccdtg_report *report, struct ccdtg_error *error) {
     const bool ran = ccdtg_sim_run(&job->sim, report, error);
-    if (job->percent_shown >= 0) {
-        (void)fputs("\r                \r", stderr);
+    if (job->shown[0] != '\0') {
+        (void)fputs("\r\033[K", stderr);
     }
     if (!ran || !ccdtg_frame_files_prune(job->folder, report->frames, &job->plan, error) ||
         !ccdtg_report_write(report, job->report_path, error)) {
@@ -157,10 +165,10 @@ static bool simulate(struct job *job, struct ccdtg_report *report, struct ccdtg_
 
 static int serve(const struct request *request) {
     struct job job = {
-        .sim = {&job.scenario, &job.plan, .scene = &job.scene, .context = &job,
-                .on_board = attach_wave, .on_frame = write_frame, .on_progress = show_progress},
+        .sim = {&job.scenario, &job.plan, .scene = &job.scene, .no_skip = request->no_skip,
+                .context = &job, .on_board = attach_wave, .on_frame = write_frame,
+                .on_progress = show_progress},
         .on_terminal = isatty(STDERR_FILENO),
-        .percent_shown = -1,
     };
     struct ccdtg_report report;
     struct ccdtg_error error;
@@ -178,6 +186,9 @@ static int serve(const struct request *request) {
     for (size_t i = 0; i < job.plan.note_count; i++) {
         (void)printf("  Note: %s\n", job.plan.notes[i]);
     }
+    if (report.skip_hindrance[0] != '\0') {
+        (void)printf("  Note: a long wait was not skipped: %s.\n", report.skip_hindrance);
+    }
     (void)printf("  Results are in %s\n", job.folder);
     return status;
 }
@@ -194,6 +205,7 @@ int ccdtg_command_sim(int argc, char **argv) {
         {"wave-to", "TIME", "Record up to this time", .value = &request.wave_to},
         {"wave-lines", "N", "Record only the first N lines that keep pixels",
          .value = &request.wave_lines},
+        {"no-skip", NULL, "Simulate every clock of a long wait", .flag = &request.no_skip},
         {"engine", "verilator|systemc", "What runs the RTL; by default verilator",
          .value = &request.engine},
     };

@@ -3,6 +3,7 @@
 #include "base/jobs.h"
 #include "base/output_file.h"
 #include "base/output_guard.h"
+#include "base/progress.h"
 #include "cli/commands.h"
 #include "cli/load.h"
 #include "cli/sweep_assumptions.h"
@@ -12,7 +13,14 @@
 #include <unistd.h>
 
 static void print_progress(size_t done, size_t count) {
-    (void)fprintf(stderr, done < count ? "\r%zu of %zu points" : "\r\033[K", done, count);
+    static struct ccdtg_progress progress;
+    if (done >= count) {
+        progress = (struct ccdtg_progress){0};
+        (void)fputs("\r\033[K", stderr);
+        return;
+    }
+    ccdtg_progress_note(&progress, ccdtg_wall_seconds(), (double)done / (double)count);
+    (void)fprintf(stderr, "\r%zu of %zu points%s\033[K", done, count, progress.left);
 }
 
 static bool read_shard(const char *text, struct ccdtg_sweep *sweep, struct ccdtg_error *error) {

@@ -63,6 +63,9 @@ struct ccdtg_circuit_observer {
     void (*serial)(void *context, const struct ccdtg_serial_word *word);
     /* The FPGA kept a sample of the bus, at this time as seen from the chip's pins. */
     void (*capture)(void *context, ccdtg_ps at_ps);
+    /* The time before which it can do without `before` and `pins`, so that a wait may be skipped.
+     * The lanes are the same after a skip as before it. With NULL it misses nothing. */
+    ccdtg_ps (*rests_until)(void *context, ccdtg_ps now_ps);
 };
 
 struct ccdtg_circuit;

@@ -26,6 +26,7 @@ struct ccdtg_circuit {
     bool direct;    /* that, and no wire is delayed */
     bool captures_watched;
     size_t observer_count;
+    size_t muted_count; /* all of them, while a wait is on trial */
     struct ccdtg_circuit_observer observers[CCDTG_MAX_OBSERVERS];
     struct ccdtg_circuit_input inputs[CCDTG_MAX_INPUTS];
     struct ccdtg_coupling couplings[CCDTG_MAX_INPUTS];

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { JITTER_STREAMS = 0x7100, LEAD_SIGMAS = 5 }; /* the noise is bounded at 4.9 sigma */
 
@@ -80,4 +81,29 @@ uint32_t ccdtg_wires_receive(struct ccdtg_wires *wires) {
         }
     }
     return arrived;
+}
+
+static bool wraps(const struct ccdtg_wire_queue *queue) {
+    return queue->head % CCDTG_WIRE_EDGES + (queue->tail - queue->head) > CCDTG_WIRE_EDGES;
+}
+
+void ccdtg_wires_tidy(struct ccdtg_wires *wires) {
+    for (uint32_t lanes = wires->busy; lanes != 0; lanes &= lanes - 1) {
+        struct ccdtg_wire_queue *const queue = &wires->queues[__builtin_ctz(lanes)];
+        if (!wraps(queue)) {
+            queue->tail -= queue->head;
+            memmove(queue->arrivals_ps, arrival(queue, queue->head),
+                    queue->tail * sizeof(ccdtg_ps));
+            queue->head = 0;
+        }
+    }
+}
+
+void ccdtg_wires_describe(const struct ccdtg_wires *wires, struct ccdtg_state *state) {
+    for (uint32_t lanes = wires->busy; lanes != 0; lanes &= lanes - 1) {
+        const struct ccdtg_wire_queue *const queue = &wires->queues[__builtin_ctz(lanes)];
+        const size_t edges = wraps(queue) ? CCDTG_WIRE_EDGES : queue->tail - queue->head;
+        ccdtg_state_block(state, "a wire", arrival(queue, wraps(queue) ? 0 : queue->head),
+                          edges * sizeof(ccdtg_ps));
+    }
 }

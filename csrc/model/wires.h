@@ -4,6 +4,7 @@
 
 #include "base/noise.h"
 #include "model/circuit.h"
+#include "model/state.h"
 
 /* Edges on their way along one wire. A pulse that finds it full is swallowed; the limits on
  * delays keep real clocks far from that. */
@@ -43,5 +44,10 @@ void ccdtg_wires_send(struct ccdtg_wires *wires, ccdtg_ps now_ps, uint32_t lanes
 
 /* Takes the edges that arrive at next_ps, and returns their lanes. */
 uint32_t ccdtg_wires_receive(struct ccdtg_wires *wires);
+
+/* Moves the edges on their way to the front of each queue. */
+void ccdtg_wires_tidy(struct ccdtg_wires *wires);
+/* What is not in the struct itself. */
+void ccdtg_wires_describe(const struct ccdtg_wires *wires, struct ccdtg_state *state);
 
 #endif

@@ -51,6 +51,8 @@ struct ccdtg_report {
     const struct ccdtg_part *part;
     ccdtg_ps pixel_period_ps; /* 0 if there was no pixel clock */
     uint64_t pixel_periods;
+    uint64_t skipped_periods; /* of those, in waits */
+    char skip_hindrance[96];  /* why a long wait was simulated in full, or empty */
 
     struct ccdtg_tally tallies[CCDTG_REPORT_TALLIES];
     size_t tally_count;

@@ -7,6 +7,7 @@
 #define CCDTG_SIM_ENGINE_H
 
 #include "model/circuit.h"
+#include "model/state.h"
 
 /* What the host drives during one clock. */
 struct ccdtg_host_inputs {
@@ -52,6 +53,9 @@ struct ccdtg_host_outputs {
 struct ccdtg_engine {
     const struct ccdtg_engine_type *type;
     uint64_t clocks; /* run so far */
+    /* The sequencer's counters, in an engine that can skip a wait; else NULL. */
+    uint32_t *pixels_left;
+    uint32_t *repeats_left;
 };
 
 struct ccdtg_engine_type {
@@ -68,6 +72,10 @@ struct ccdtg_engine_type {
     /* For an engine whose pins follow the core by a clock; else NULL. Given the inputs of the next
      * clock, it brings the circuit up to the start of that clock. */
     void (*catch_up)(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *inputs);
+    /* For an engine that can skip a wait: the state of the core, with its two counters as counts,
+     * and the rest of the engine's own. */
+    void (*describe_core)(struct ccdtg_engine *engine, struct ccdtg_state *state);
+    void (*describe_clock)(struct ccdtg_engine *engine, struct ccdtg_state *state);
 };
 
 extern const struct ccdtg_engine_type ccdtg_verilator_engine;

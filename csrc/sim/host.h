@@ -4,7 +4,7 @@
 
 #include "base/noise.h"
 #include "driver/ccdtg_driver.h"
-#include "sim/engine.h"
+#include "sim/skip.h"
 
 /* Gets every beat in order, also those that come during a bus transaction or a driver call. */
 typedef void ccdtg_beat_sink(void *context, const struct ccdtg_beat *beats, size_t count);
@@ -17,6 +17,15 @@ struct ccdtg_host {
     void *sink_context;
     uint64_t stall_below; /* tready is low when 32 random bits are less than this */
     struct ccdtg_noise stalls;
+    struct ccdtg_skipper *skipper; /* NULL to simulate every clock */
+    /* The driver's last read since it wrote, and when it first got that value. */
+    struct ccdtg_poll {
+        bool going_on; /* it has just got it again */
+        uint32_t address;
+        uint32_t value;
+        uint64_t first_clock;
+    } poll;
+    uint64_t poll_budget;
 };
 
 /* Runs no clock. The sink may be NULL. Call ccdtg_host_reset() next. */
@@ -30,6 +39,10 @@ void ccdtg_host_set_back_pressure(struct ccdtg_host *host, double share, uint64_
 void ccdtg_host_set_poll_budget(struct ccdtg_host *host, uint64_t clocks);
 
 void ccdtg_host_run(struct ccdtg_host *host, uint64_t clocks);
+
+/* The same, or as many such runs in one as a wait allows. Those end by last_clock, and only the
+ * last of them brings a beat. */
+void ccdtg_host_stride(struct ccdtg_host *host, uint64_t clocks, uint64_t last_clock);
 
 /* Brings the circuit up to engine->clocks, so that it can be read or changed. The next clock, if
  * there is one, must be ccdtg_host_run()'s. */

@@ -4,6 +4,7 @@
 #include "plan/verdict.h"
 #include "scenario/scene.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -53,6 +54,12 @@ static bool start_engine(struct ccdtg_session *session, struct ccdtg_error *erro
     ccdtg_host_set_poll_budget(&session->host, ccdtg_session_patience(session));
     ccdtg_host_set_back_pressure(&session->host, scenario->fault.stall_percent / 100.0,
                                  scenario->run.seed);
+    /* Under back-pressure the host does not repeat itself. */
+    if (!session->sim.no_skip && scenario->fault.stall_percent == 0) {
+        session->host.skipper =
+            ccdtg_skipper_create(session->engine, session->circuit, session->plan.slot_clock,
+                                 session->plan.pixel_clocks, session->sim.least_skip_clocks);
+    }
     ccdtg_host_reset(&session->host);
     return true;
 }
@@ -132,6 +139,7 @@ void ccdtg_session_close(struct ccdtg_session *session) {
     if (session == NULL) {
         return;
     }
+    ccdtg_skipper_destroy(session->host.skipper);
     if (session->engine != NULL) {
         session->engine->type->destroy(session->engine);
     }
@@ -198,6 +206,12 @@ void ccdtg_session_report(const struct ccdtg_session *session, struct ccdtg_repo
     *report = session->found;
     report->pixel_period_ps = session->plan.pixel_ps;
     report->pixel_periods = session->engine->clocks / session->plan.pixel_clocks;
+    const struct ccdtg_skipper *const skipper = session->host.skipper;
+    if (skipper != NULL) {
+        report->skipped_periods = skipper->skipped_clocks / session->plan.pixel_clocks;
+        (void)snprintf(report->skip_hindrance, sizeof report->skip_hindrance, "%s",
+                       skipper->hindrance);
+    }
     memcpy(report->registers, ccdtg_circuit_afe(session->circuit)->registers,
            sizeof report->registers);
     const struct ccdtg_tally *tally;

@@ -1,8 +1,10 @@
 /* Lets a session's clock run until its frames have come. */
+#include "base/units.h"
 #include "sim/calibrate.h"
 #include "sim/session.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 /* The most clocks between two looks at the stream, and the number while a frame's start is awaited
  * so as to act within that frame. */
@@ -19,26 +21,50 @@ static uint64_t pause_clocks(const struct ccdtg_session *session) {
                : (uint64_t)((double)session->sim.scenario->run.pause_ps / clock_ps + 0.5);
 }
 
+static double expected_clocks(const struct ccdtg_session *session) {
+    const struct ccdtg_plan *const plan = &session->plan;
+    return (double)plan->prelude_pixels * plan->pixel_clocks +
+           ((double)plan->frame_pixels * plan->pixel_clocks + (double)pause_clocks(session)) *
+               session->wanted;
+}
+
+/* Of the clocks to come, as many are taken to be skipped as so far, but none of a readout. */
+static double share_done(const struct ccdtg_session *session) {
+    const struct ccdtg_plan *const plan = &session->plan;
+    const struct ccdtg_skipper *const skipper = session->host.skipper;
+    const double clocks = (double)session->engine->clocks;
+    const double simulated = clocks - (skipper != NULL ? (double)skipper->skipped_clocks : 0.0);
+    const double to_come = fmax(expected_clocks(session) - clocks, 0.0);
+    const double readout = (double)(session->wanted - session->found.frames) *
+                           plan->frame.stream_rows * plan->line.shifting.count * plan->pixel_clocks;
+    return simulated / (simulated + fmax(to_come * simulated / clocks, fmin(to_come, readout)));
+}
+
+static bool fits_in_time(const struct ccdtg_plan *plan, double clocks, struct ccdtg_error *error) {
+    const double seconds = clocks / plan->pixel_clocks / plan->pixel_rate_hz;
+    return seconds <= CCDTG_MAX_SECONDS ||
+           CCDTG_FAIL(error,
+                      "readout.exposure: the run would last %.0f s or more, past the limit of %.0f "
+                      "s; shorten the exposure, or take fewer lines or frames",
+                      seconds, CCDTG_MAX_SECONDS);
+}
+
 static bool may_go_on(const struct ccdtg_session *session, struct ccdtg_error *error) {
     if (session->stopped) {
         *error = session->stop;
         return false;
     }
-    if (session->sim.on_progress == NULL) {
-        return true;
-    }
-    const struct ccdtg_plan *const plan = &session->plan;
-    const double expected =
-        (double)(plan->prelude_pixels * plan->pixel_clocks) +
-        (double)(plan->frame_pixels * plan->pixel_clocks + pause_clocks(session)) * session->wanted;
-    const double done = (double)session->engine->clocks / expected;
-    return session->sim.on_progress(session->sim.context, done < 1.0 ? done : 1.0, error);
+    return fits_in_time(&session->plan,
+                        fmax((double)session->engine->clocks, expected_clocks(session)), error) &&
+           (session->sim.on_progress == NULL ||
+            session->sim.on_progress(session->sim.context, share_done(session), error));
 }
 
 static bool run_until_clock(struct ccdtg_session *session, uint64_t clock,
                             struct ccdtg_error *error) {
     while (session->engine->clocks < clock) {
-        ccdtg_host_run(&session->host, least(clock - session->engine->clocks, LONG_STRIDE));
+        ccdtg_host_stride(&session->host, least(clock - session->engine->clocks, LONG_STRIDE),
+                          clock);
         if (!may_go_on(session, error)) {
             return false;
         }
@@ -102,9 +128,10 @@ static bool await(struct ccdtg_session *session, const uint32_t *count, uint32_t
             return false;
         }
         const bool imminent = count == &session->begun && *count + 1 == goal;
-        ccdtg_host_run(&session->host, imminent ? SHORT_STRIDE : least(line, LONG_STRIDE));
-        const bool late =
-            session->engine->clocks - session->waiting_since > ccdtg_session_patience(session);
+        const uint64_t patience = ccdtg_session_patience(session);
+        ccdtg_host_stride(&session->host, imminent ? SHORT_STRIDE : least(line, LONG_STRIDE),
+                          session->waiting_since + patience);
+        const bool late = session->engine->clocks - session->waiting_since > patience;
         if (late) {
             stop_waiting(session);
         }

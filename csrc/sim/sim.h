@@ -22,6 +22,8 @@ struct ccdtg_sim {
     const struct ccdtg_plan *plan;
     const struct ccdtg_engine_type *engine; /* by default Verilator's */
     const struct ccdtg_picture *scene;      /* by default the scenario's */
+    bool no_skip;                           /* simulate every clock of a wait */
+    uint64_t least_skip_clocks;             /* of a wait that is skipped; 0 for the usual length */
 
     /* A callback that returns false, having set the error, ends the run with that error. */
     void *context;

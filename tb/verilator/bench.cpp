@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <new>
 #include <verilated.h>
+#include <verilated_syms.h>
 
 // Once the compiler knows that a fatal error never returns, it can fold the model's scheduler.
 #define VL_FATAL_MT(...) (VL_FATAL_MT(__VA_ARGS__), std::abort())
@@ -35,7 +36,7 @@ __attribute__((noinline)) void clock_once(void *model) {
     top.eval();
 }
 
-#ifdef CCDTG_STREAMING
+#if defined(CCDTG_STREAMING) && VERILATOR_VERSION_INTEGER < 5050000
 // The same model in one function, from which the compiler drops what cannot happen with these
 // inputs and no register being written. It goes past eval(), which only adds the start-up and a
 // message queue between threads.
@@ -53,6 +54,15 @@ __attribute__((flatten)) void clock_streaming(void *model) {
 #else
 constexpr auto clock_streaming = clock_once;
 #endif
+
+uint32_t *sequencer_counter(const Model &model, const char *name) {
+    const VerilatedScope *const scope =
+        model.context.scopeFind("TOP.ccdtg_bench.top.core.sequencer");
+    const VerilatedVar *const counter = scope != nullptr ? scope->varFind(name) : nullptr;
+    return counter != nullptr && counter->vltype() == VLVT_UINT32
+               ? static_cast<uint32_t *>(counter->datap())
+               : nullptr;
+}
 
 void destroy(void *model) {
     ccdtg_save_counts(static_cast<Model *>(model)->context);
@@ -72,6 +82,11 @@ extern "C" bool CCDTG_OPEN(ccdtg_bench *bench) {
     bench->clock = clock_once;
     bench->clock_streaming = clock_streaming;
     bench->destroy = destroy;
+    // Every module is inlined, so the root holds them all.
+    bench->state = model->top.rootp;
+    bench->state_size = sizeof *model->top.rootp;
+    bench->pixels_left = sequencer_counter(*model, "pixels_q");
+    bench->repeats_left = sequencer_counter(*model, "repeats_q");
 #define CONNECT(bits, name) *(bench->name = &model->top.name) = 0;
     CCDTG_BENCH_PORTS(CONNECT)
     model->top.phase_i = 0;

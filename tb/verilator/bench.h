@@ -3,6 +3,7 @@
 #define CCDTG_VERILATOR_BENCH_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -33,6 +34,10 @@ struct ccdtg_bench {
     void (*clock)(void *model); /* one rising edge; the outputs then stand for the next clock */
     void (*clock_streaming)(void *model); /* faster, with tready high and no reset or request */
     void (*destroy)(void *model);
+    void *state; /* every variable of the design */
+    size_t state_size;
+    uint32_t *pixels_left; /* the sequencer's counters among them, or NULL */
+    uint32_t *repeats_left;
 #define CCDTG_BENCH_MEMBER(bits, name) uint##bits##_t *name;
     CCDTG_BENCH_PORTS(CCDTG_BENCH_MEMBER)
 #undef CCDTG_BENCH_MEMBER

@@ -166,6 +166,19 @@ static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_be
     return count;
 }
 
+static void describe_core(struct ccdtg_engine *engine, struct ccdtg_state *state) {
+    const struct ccdtg_bench *const bench = &((struct fast_engine *)engine)->bench;
+    ccdtg_state_block(state, "the core", bench->state, bench->state_size);
+    CCDTG_STATE_COUNT(state, *bench->pixels_left);
+    CCDTG_STATE_COUNT(state, *bench->repeats_left);
+}
+
+/* The patterns are only a cache. */
+static void describe_clock(struct ccdtg_engine *engine, struct ccdtg_state *state) {
+    ccdtg_state_block(state, "the engine", engine, offsetof(struct fast_engine, patterns));
+    CCDTG_STATE_COUNT(state, engine->clocks);
+}
+
 static bool open_bench(const struct ccdtg_family *family, struct ccdtg_bench *bench) {
 #define CCDTG_FAMILY(name)                                                                         \
     if (family == &ccdtg_##name##_family) {                                                        \
@@ -185,6 +198,10 @@ static struct ccdtg_engine *create(const struct ccdtg_family *family, struct ccd
         return NULL;
     }
     fast->engine.type = &ccdtg_verilator_engine;
+    if (fast->bench.repeats_left != NULL) {
+        fast->engine.pixels_left = fast->bench.pixels_left;
+        fast->engine.repeats_left = fast->bench.repeats_left;
+    }
     fast->circuit = circuit;
     fast->parts = clock.slots;
     fast->now.part = clock.slots / 2;
@@ -214,4 +231,6 @@ const struct ccdtg_engine_type ccdtg_verilator_engine = {
     .destroy = destroy,
     .tick = tick,
     .stream = stream,
+    .describe_core = describe_core,
+    .describe_clock = describe_clock,
 };

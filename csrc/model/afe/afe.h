@@ -9,6 +9,7 @@
 #define CCDTG_MODEL_AFE_AFE_H
 
 #include "model/bus.h"
+#include "model/state.h"
 #include "part/part.h"
 #include "rules/needs.h"
 
@@ -90,6 +91,9 @@ struct ccdtg_afe_model {
     void (*step)(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed);
     /* Does what was due at afe->due_ps, and moves due_ps on. */
     void (*wake)(struct ccdtg_afe *afe);
+    /* Names the rings and counts of the family's own struct, as model/state.h shows. May be NULL.
+     */
+    void (*describe)(struct ccdtg_afe *afe, struct ccdtg_state *state);
 };
 
 struct ccdtg_afe {

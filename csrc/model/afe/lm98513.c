@@ -507,5 +507,15 @@ static void init(struct ccdtg_afe *afe) {
     ccdtg_bus_launch(&afe->bus, (struct ccdtg_bus_change){.driven = (afe->pins & PIN(OE)) != 0});
 }
 
-const struct ccdtg_afe_model ccdtg_lm98513_model = {&ccdtg_lm98513_family, sizeof(struct chip),
-                                                    init, step, wake};
+static void describe(struct ccdtg_afe *afe, struct ccdtg_state *state) {
+    ccdtg_pipeline_describe(&((struct chip *)afe)->pipeline, state);
+}
+
+const struct ccdtg_afe_model ccdtg_lm98513_model = {
+    .family = &ccdtg_lm98513_family,
+    .size = sizeof(struct chip),
+    .init = init,
+    .step = step,
+    .wake = wake,
+    .describe = describe,
+};

@@ -392,10 +392,21 @@ static void init(struct ccdtg_afe *afe) {
     }
 }
 
+static void describe(struct ccdtg_afe *afe, struct ccdtg_state *state) {
+    struct lm98x0 *const chip = (struct lm98x0 *)afe;
+    CCDTG_STATE_RING(state, chip->codes, chip->pixel);
+    CCDTG_STATE_RING(state, chip->actions, chip->half_clock);
+    CCDTG_STATE_RING(state, chip->words, chip->half_clock);
+    if (chip->mclk_rises >= CONVERSION_MCLKS) {
+        CCDTG_STATE_COUNT(state, chip->mclk_rises);
+    }
+}
+
 const struct ccdtg_afe_model ccdtg_lm98x0_model = {
     .family = &ccdtg_lm98x0_family,
     .size = sizeof(struct lm98x0),
     .init = init,
     .step = step,
     .wake = wake,
+    .describe = describe,
 };

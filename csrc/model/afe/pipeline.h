@@ -3,6 +3,7 @@
 #define CCDTG_MODEL_AFE_PIPELINE_H
 
 #include "base/time.h"
+#include "model/state.h"
 
 #include <stdbool.h>
 
@@ -64,6 +65,12 @@ static inline bool ccdtg_pipeline_control(struct ccdtg_pipeline *pipeline,
 static inline uint16_t ccdtg_pipeline_code(const struct ccdtg_pipeline *pipeline, uint32_t clocks,
                                            unsigned channel) {
     return pipeline->pixels[(pipeline->falls - clocks) % CCDTG_PIPELINE_DEPTH].codes[channel];
+}
+
+static inline void ccdtg_pipeline_describe(struct ccdtg_pipeline *pipeline,
+                                           struct ccdtg_state *state) {
+    CCDTG_STATE_RING(state, pipeline->pixels, pipeline->falls);
+    ccdtg_state_follower(state, &pipeline->newest, pipeline->falls);
 }
 
 #endif

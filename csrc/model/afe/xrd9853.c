@@ -354,10 +354,21 @@ static void init(struct ccdtg_afe *afe) {
     }
 }
 
+static void describe(struct ccdtg_afe *afe, struct ccdtg_state *state) {
+    struct xrd9853 *const chip = (struct xrd9853 *)afe;
+    CCDTG_STATE_RING(state, chip->words, chip->pixel);
+    if (chip->pixel - chip->video_pixel < XRD9853_RING) {
+        ccdtg_state_follower(state, &chip->video_pixel, chip->pixel);
+    }
+    CCDTG_STATE_COUNT(state, chip->edges.clamp_pixels);
+    CCDTG_STATE_COUNT(state, chip->edges.cal_pixels);
+}
+
 const struct ccdtg_afe_model ccdtg_xrd9853_model = {
     .family = &ccdtg_xrd9853_family,
     .size = sizeof(struct xrd9853),
     .init = init,
     .step = step,
     .wake = wake,
+    .describe = describe,
 };

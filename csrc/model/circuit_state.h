@@ -1,0 +1,21 @@
+/* What a circuit does for the skipping of a wait. */
+#ifndef CCDTG_MODEL_CIRCUIT_STATE_H
+#define CCDTG_MODEL_CIRCUIT_STATE_H
+
+#include "model/circuit.h"
+#include "model/state.h"
+
+/* All of its state, the chips' included. */
+void ccdtg_circuit_describe(struct ccdtg_circuit *circuit, struct ccdtg_state *state);
+
+/* Does the work that was put off until now, so that like moments leave like states. */
+void ccdtg_circuit_tidy(struct ccdtg_circuit *circuit, ccdtg_ps now_ps);
+
+/* Whether the observers are told nothing. This is part of the state. */
+void ccdtg_circuit_mute(struct ccdtg_circuit *circuit, bool muted);
+
+/* The time from which every edge must be simulated again, and what needs them. */
+ccdtg_ps ccdtg_circuit_unwatched_until(const struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                                       const char **why);
+
+#endif
