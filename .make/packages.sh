@@ -7,7 +7,8 @@ set -eu
 group() {
     case $1 in
     build) echo gcc:cc g++:c++ libc6-dev:stdio.h verilator:verilator libinih-dev:ini.h \
-        libpng-dev:png.h libjansson-dev:jansson.h libzip-dev:zip.h zlib1g-dev:zlib.h liblz4-dev:lz4.h ;;
+        libpng-dev:png.h libjpeg-dev:jpeglib.h \
+        libjansson-dev:jansson.h libzip-dev:zip.h zlib1g-dev:zlib.h liblz4-dev:lz4.h ;;
     test) group build && echo libcriterion-dev:criterion/criterion.h ;;
     lint) group test && echo clang-format:clang-format clang-tidy:clang-tidy shellcheck:shellcheck ;;
     fuzz) group build && echo clang:clang libclang-rt-dev:libFuzzer ;;

@@ -45,7 +45,7 @@ static int find_pin(struct ccdtg_model *model, const char *pin, struct pin_list 
 static int find_sensor_lane(struct ccdtg_model *model, const char *pin) {
     const char *names[2 * CCDTG_LANE_AFE] = {"h1", "h2", "rg", "cp",  "gate", "v1",
                                              "v2", "v3", "v4", "sub", "step", "strobe"};
-    for (unsigned lane = 0; lane <= CCDTG_LANE_GATE; lane++) {
+    for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
         const char *const own = ccdtg_sensor_pin_name(model->sensor, (enum ccdtg_lane)lane);
         names[CCDTG_LANE_AFE + lane] =
             own != NULL && strcasecmp(own, names[lane]) != 0 ? own : NULL;

@@ -11,19 +11,18 @@ static bool refuse_format(const unsigned char start[2], struct ccdtg_error *erro
         const char *name;
         const char *extension;
     } foreign[] = {
-        {{0xff, 0xd8}, "JPEG", "jpg"}, {{'G', 'I'}, "GIF", "gif"},  {{'B', 'M'}, "BMP", "bmp"},
-        {{'I', 'I'}, "TIFF", "tif"},   {{'M', 'M'}, "TIFF", "tif"}, {{'R', 'I'}, "WebP", "webp"},
-        {{'P', '7'}, "PAM", "pam"},
+        {{'G', 'I'}, "GIF", "gif"},  {{'B', 'M'}, "BMP", "bmp"},   {{'I', 'I'}, "TIFF", "tif"},
+        {{'M', 'M'}, "TIFF", "tif"}, {{'R', 'I'}, "WebP", "webp"}, {{'P', '7'}, "PAM", "pam"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(foreign); i++) {
         if (memcmp(start, foreign[i].start, 2) == 0) {
             return CCDTG_FAIL(error,
-                              "is a %s, and only PNG, PGM and PPM are read; convert it with "
+                              "is a %s, and only PNG, JPEG, PGM and PPM are read; convert it with "
                               "ImageMagick's `convert photo.%s photo.png`, or export it as PNG",
                               foreign[i].name, foreign[i].extension);
         }
     }
-    return CCDTG_FAIL(error, "is not a PNG, PGM or PPM; export the image as PNG");
+    return CCDTG_FAIL(error, "is not a PNG, JPEG, PGM or PPM; export the image as PNG");
 }
 
 bool ccdtg_picture_read_stream(FILE *stream, struct ccdtg_picture *picture,
@@ -40,6 +39,8 @@ bool ccdtg_picture_read_stream(FILE *stream, struct ccdtg_picture *picture,
         ccdtg_error_set(error, "is empty; copy or export the image again");
     } else if (start[0] == 0x89 && start[1] == 'P') {
         whole = ccdtg_png_read(stream, picture, error);
+    } else if (start[0] == 0xff && start[1] == 0xd8) {
+        whole = ccdtg_jpeg_read(stream, picture, error);
     } else if (start[0] == 'P' && start[1] >= '1' && start[1] <= '6') {
         whole = ccdtg_pnm_read(stream, (char)start[1], picture, error);
     } else {

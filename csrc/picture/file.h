@@ -1,4 +1,4 @@
-/* Pictures on disk: PNG, PGM and PPM. Errors begin with the path. */
+/* Pictures on disk: PNG, PGM and PPM, and JPEG to read. Errors begin with the path. */
 #ifndef CCDTG_PICTURE_FILE_H
 #define CCDTG_PICTURE_FILE_H
 

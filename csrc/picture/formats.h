@@ -10,9 +10,10 @@
 bool ccdtg_picture_read_stream(FILE *stream, struct ccdtg_picture *picture,
                                struct ccdtg_error *error);
 
-/* Both begin after the file's first two bytes, and may leave samples to free when they fail.
+/* All begin after the file's first two bytes, and may leave samples to free when they fail.
  * `kind` is the digit of "P5". */
 bool ccdtg_png_read(FILE *stream, struct ccdtg_picture *picture, struct ccdtg_error *error);
+bool ccdtg_jpeg_read(FILE *stream, struct ccdtg_picture *picture, struct ccdtg_error *error);
 bool ccdtg_pnm_read(FILE *stream, char kind, struct ccdtg_picture *picture,
                     struct ccdtg_error *error);
 

@@ -212,7 +212,8 @@ static const struct ccdtg_key keys[] = {
      "all that white balance allows", AT(readout.led_time), RANGE(TIME, 1e-9, 10),
      VALUES(1, CCDTG_LAMPS)},
 
-    {"scene.image", "PNG, PGM or PPM, relative to this file", "the pattern", .takes = "a path"},
+    {"scene.image", "PNG, JPEG, PGM or PPM, relative to this file", "the pattern",
+     .takes = "a path"},
     {"scene.pattern", "A built-in scene", "chart", AT(scene.pattern),
      .words = "chart ramp flat impulse random dark"},
     {"scene.white", "Signal at the sensor's output for the scene's full scale", "planned",

@@ -1,6 +1,6 @@
-// Any sensor, by its pins; it ignores those that it lacks. h1 is also ck, cp the shutter, and gate is
-// sg, sh or start. Output n is colour row n / taps, tap n % taps, in volts, and settles in steps of
-// 1/16 of its settling time.
+// Any sensor, by its pins; it ignores those that it lacks. h1 is also ck, cp the shutter, v1 to v3 the
+// lamps, and gate is sg, sh, start or a full-frame sensor's strobe. Output n is colour row n / taps,
+// tap n % taps, in volts, and settles in steps of 1/16 of its settling time.
 module ccdtg_sensor_model #(
     parameter string PRESET    = "area",  // see `ccdtg list sensors`
     parameter string SETTINGS  = "",   // such as "run.seed=2; run.ideal=yes"
@@ -21,6 +21,7 @@ module ccdtg_sensor_model #(
         set_pin(model, "rg", rg);
         set_pin(model, "cp", cp);
         set_pin(model, "gate", gate);
+        set_pin(model, "strobe", gate);
         set_pin(model, "v1", v1);
         set_pin(model, "v2", v2);
         set_pin(model, "v3", v3);

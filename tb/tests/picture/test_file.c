@@ -172,8 +172,8 @@ Test(picture_file, plain_and_binary_netpbm_load) {
 Test(picture_file, damaged_netpbm_and_other_formats_give_the_cause) {
     static const char *const cases[][2] = {
         {"", "is empty"},
-        {"\xff\xd8\xff\xe0", "convert photo.jpg photo.png"},
-        {"hello", "not a PNG, PGM or PPM"},
+        {"GIF89a", "convert photo.gif photo.png"},
+        {"hello", "not a PNG, JPEG, PGM or PPM"},
         {"P5 2", "header"},
         {"P5 -2 1 255 ab", "header"},
         {"P5 0 1 255 ", "no pixels"},
