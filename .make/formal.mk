@@ -1,6 +1,7 @@
 # Proofs by induction on the RTL. Each is named PROOF-FAMILY; docs/rtl.md says what they prove.
 
-PROOFS := $(foreach proof,axil serial stream,$(FAMILIES:%=$(proof)-%)) bus-lm98x0 clamp-xrd9853
+PROOFS := $(filter-out serial-adc,$(foreach proof,axil serial stream,$(FAMILIES:%=$(proof)-%))) \
+          bus-lm98x0 clamp-xrd9853 sdata-ad9826
 PROOF_SOURCES := $(wildcard tb/checks/formal/*) rtl/files.f $(shell cat rtl/files.f)
 
 .PHONY: formal lint-formal
@@ -12,7 +13,7 @@ $(BUILD)/formal/%.ok: $(PROOF_SOURCES) | need-formal
 
 lint: lint-formal
 lint-formal: | need-build
-	@for name in axil-lm98503 stream-lm98513 serial-lm98x0 bus-lm98x0 clamp-xrd9853; do \
+	@for name in axil-lm98503 stream-lm98513 serial-lm98x0 bus-lm98x0 clamp-xrd9853 sdata-ad9826; do \
 	    verilator --lint-only -Wall --top-module ccdtg_proof -GPROOF="\"$${name%-*}\"" \
 	        -DCCDTG_$${name#*-} -DCCDTG_TOP=ccdtg_$${name#*-} -f rtl/files.f tb/checks/formal/*.v || exit 1; \
 	done

@@ -20,7 +20,7 @@ module ccdtg_proof #(
     wire [1:0]  bresp, rresp, tuser;
     wire [31:0] rdata;
     wire [15:0] tdata;
-    wire        select_n, latch, sclk, sdi, newline, d_dir, clamp, enablecal, clk_pol;
+    wire        select_n, latch, sclk, sdi, newline, d_dir, sdata_dir, clamp, enablecal, clk_pol;
 
     wire       \core.axil.asking_q , \core.axil.answer_o ;
     wire       \core.serial.active_o , \core.serial.drive_o ;
@@ -37,12 +37,22 @@ module ccdtg_proof #(
 `elsif CCDTG_lm98x0
     localparam [4:0] BITS = 5'd9;
     `define CCDTG_PINS .d_o({sclk, latch, sdi}), .d_dir_o(d_dir), .newline_o(newline)
+`elsif CCDTG_ad9826
+    localparam [4:0] BITS = 5'd16;
+    `define CCDTG_PINS .sload_o(select_n), .sclk_o(sclk), .sdata_o(sdi), .sdata_dir_o(sdata_dir)
+`elsif CCDTG_adc
+    localparam [4:0] BITS = 5'd2;  // of a serial master that has no pins
+    `define CCDTG_PINS .d_i(16'd0)
 `else
     localparam [4:0] BITS = 5'd10;
     `define CCDTG_PINS .load_o(select_n), .sclk_o(sclk), .sdi_o(sdi), \
         .clamp_o(clamp), .enablecal_o(enablecal), .clk_pol_o(clk_pol)
 `endif
     localparam [0:0] LATCHED = BITS == 5'd9;
+    localparam [0:0] TURNS   = BITS == 5'd16;
+
+    wire            \core.serial.reads_q ;
+    wire [BITS-1:0] \core.serial.shift_q ;
 
     // Any name brings the boot loader in. Its image, like every RAM, may hold anything.
     `CCDTG_TOP #(.INIT_FILE("/dev/null")) top (
@@ -72,14 +82,23 @@ module ccdtg_proof #(
             );
         end else if (PROOF == "stream") begin : g_stream
             ccdtg_prove_channel #(19, 1'b0) proof (clk, rst, tvalid, tready, {tlast, tuser, tdata});
-        end else if (PROOF == "serial") begin : g_serial
+        end else if (PROOF == "serial" || PROOF == "sdata") begin : g_serial
             ccdtg_prove_serial #(.BITS(BITS), .LATCHED(LATCHED)) proof (
                 .clk_i(clk), .rst_i(rst), .framing_i(LATCHED ? d_dir : !select_n),
                 .latch_i(LATCHED & latch), .sclk_i(sclk), .sdi_i(sdi),
-                .active_i(\core.serial.active_o ), .driving_i(\core.serial.drive_o ),
+                .active_i(\core.serial.active_o ),
+                .driving_i(TURNS ? !select_n : \core.serial.drive_o ),
                 .ticking_i(\core.serial.ticking_q ), .waiting_i(\core.serial.waiting_o ),
                 .half_i(\core.serial.half_q )
             );
+            if (PROOF == "sdata") begin : g_sdata
+                ccdtg_prove_turn turn (
+                    .clk_i(clk), .rst_i(rst), .framing_i(!select_n), .sclk_i(sclk), .sdata_i(sdi),
+                    .driving_i(sdata_dir), .active_i(\core.serial.active_o ),
+                    .waiting_i(\core.serial.waiting_o ), .reads_i(\core.serial.reads_q ),
+                    .next_bit_i(\core.serial.shift_q [BITS-1]), .half_i(\core.serial.half_q )
+                );
+            end
         end else if (PROOF == "clamp") begin : g_clamp
             wire clamping = clamp == clk_pol;
 
