@@ -1,6 +1,7 @@
 // The timing generator for a plain converter of up to 16 bits: one clock out, and one word a pixel
 // back. Its lowest bit goes to d_i[0]. Bits 3:0 of AFE_PINS say how many of the highest bits of d_i
-// it lacks; those read as 0, and may be left open.
+// it lacks; those read as 0, and may be left open. Bit 4 complements the others, for a signal that
+// falls with light.
 //
 // docs/rtl.md explains the ports that all tops share.
 `default_nettype none
@@ -69,6 +70,8 @@ module ccdtg_adc #(
     assign {strobe_o, step_o, sub_o, v4_o, v3_o, v2_o, v1_o} = levels[6:0];
     assign afe_clk_o = timed[5];
 
+    wire [15:0] code = (bus ^ {16{afe_pins[4]}}) & 16'hffff >> afe_pins[3:0];
+
     ccdtg_core #(
         .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2),
         .TIMED_SAFE(TIMED_SAFE), .SENSOR_SAFE(SENSOR_SAFE[11:5]), .AFE_PINS_SAFE(AFE_PINS_SAFE),
@@ -91,7 +94,7 @@ module ccdtg_adc #(
         .words_o(words), .sensor_levels_o(sensor_levels), .afe_pins_o(afe_pins), .shaped_o(shaped),
         .serial_active_o(serial_active), .serial_drive_o(serial_drive), .serial_select_o(select),
         .sclk_o(sclk), .sdi_o(sdi), .bus_slot_o(bus_slot), .tag_o(tag), .tag_i(tag_back),
-        .bus_i({2'd0, bus & 16'hffff >> afe_pins[3:0]}), .sdo_i(1'b0)
+        .bus_i({2'd0, code}), .sdo_i(1'b0)
     );
 
     ccdtg_phy #(

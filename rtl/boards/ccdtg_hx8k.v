@@ -5,16 +5,22 @@ module ccdtg_hx8k #(
     parameter         INIT_FILE = "image.hex",
     parameter integer BAUD      = 460800
 ) (
-    input  wire        oscillator_i, reset_n_i, trigger_i, uart_rx_i,
-    output wire        uart_tx_o,
-    output wire [2:0]  led_o,
-    output wire        video_clk_o, video_valid_o, video_frame_o, video_last_o,
-    output wire [11:0] video_data_o, sensor_o,
-    output wire [13:0] afe_o,
-    input  wire [11:0] bus_i,
-    input  wire        sdo_i
+    oscillator_i, reset_n_i, trigger_i, uart_rx_i, uart_tx_o, led_o,
+    video_clk_o, video_valid_o, video_frame_o, video_last_o, video_data_o,
+    sensor_o, afe_o, bus_i, sdo_i
 );
     `include "parameters.vh"  // from `ccdtg plan --verilog`
+
+    localparam integer BUS_BITS = FAMILY == 6 ? 16 : 12;  // only a plain converter needs more pins
+
+    input  wire        oscillator_i, reset_n_i, trigger_i, uart_rx_i;
+    output wire        uart_tx_o;
+    output wire [2:0]  led_o;
+    output wire        video_clk_o, video_valid_o, video_frame_o, video_last_o;
+    output wire [11:0] video_data_o, sensor_o;
+    output wire [13:0] afe_o;
+    input  wire [BUS_BITS-1:0] bus_i;
+    input  wire        sdo_i;
 
     wire clk, clk_fast, clk_gear, locked;
 
@@ -38,7 +44,7 @@ module ccdtg_hx8k #(
     // The header has pins for 12 bits of video.
     ccdtg_system #(
         .BOARD(1), .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .CORE_HZ(CORE_HZ), .BAUD(BAUD),
-        .SENSOR_SAFE(SENSOR_SAFE[11:0])
+        .SENSOR_SAFE(SENSOR_SAFE[11:0]), .BUS_BITS(BUS_BITS)
     ) system (
         .clk_i(clk), .clk_fast_i(clk_fast), .clk_gear_i(clk_gear), .locked_i(locked),
         .reset_n_i(reset_n_i), .trigger_i(trigger_i), .uart_rx_i(uart_rx_i), .uart_tx_o(uart_tx_o),

@@ -10,7 +10,8 @@ module ccdtg_system #(
     parameter integer CORE_HZ           = 48000000,
     parameter integer BAUD              = 460800,
     parameter integer RESET_CLOCKS_LOG2 = 4,
-    parameter integer FAST_BAUD         = 3000000  // used if 4 x BAUD or more, and 8 clocks a bit
+    parameter integer FAST_BAUD         = 3000000, // used if 4 x BAUD or more, and 8 clocks a bit
+    parameter integer BUS_BITS          = 12
 ) (
     input  wire        clk_i,
     input  wire        clk_fast_i,
@@ -29,7 +30,7 @@ module ccdtg_system #(
 
     output wire [11:0] sensor_o,
     output wire [13:0] afe_o,
-    input  wire [11:0] bus_i,
+    input  wire [BUS_BITS-1:0] bus_i,
     input  wire        sdo_i,
     output wire [3:0]  video_high_o  // above video_data_o
 );
@@ -135,14 +136,24 @@ module ccdtg_system #(
 
     generate
         if (FAMILY != 0) begin : g_core
-            ccdtg_family #(.FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .SENSOR_SAFE(SENSOR_SAFE)) family (
+            // verilator lint_off UNUSEDSIGNAL
+            // A family of 16 bits leaves four lanes spare, and they carry the video's high bits.
+            wire [13:0] afe;
+            // verilator lint_on UNUSEDSIGNAL
+
+            assign afe_o = FAMILY < 5 ? afe
+                         : {video_high_o[3:1], afe[10:6], video_high_o[0], afe[4:0]};
+
+            ccdtg_family #(
+                .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .SENSOR_SAFE(SENSOR_SAFE), .BUS_BITS(BUS_BITS)
+            ) family (
                 .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(core_rst_q),
                 .boot_i(boot_q), .trigger_i(trigger_i), .running_o(led_o[0]), .fault_o(led_o[1]),
                 .address_i(address), .wdata_i(wdata), .awvalid_i(awvalid_q), .awready_o(awready),
                 .wvalid_i(wvalid_q), .wready_o(wready), .bvalid_o(bvalid), .bresp_o(bresp),
                 .arvalid_i(arvalid_q), .arready_o(arready), .rvalid_o(rvalid), .rresp_o(rresp),
                 .rdata_o(rdata), .tvalid_o(tvalid), .tdata_o(tdata), .tuser_o(tuser), .tlast_o(tlast),
-                .sensor_o(sensor_o), .afe_o(afe_o), .bus_i(bus_i), .sdo_i(sdo_i)
+                .sensor_o(sensor_o), .afe_o(afe), .bus_i(bus_i), .sdo_i(sdo_i)
             );
         end
     endgenerate

@@ -4,7 +4,7 @@
 module ccdtg_pads (
     input  wire        pll_clock_i, pll_lock_i, reset_n_i, uart_rx_i, sdo_i,
     input  wire [1:0]  swap_i,  // the DDR halves of {inputs, outputs}
-    input  wire [11:0] bus_i,
+    input  wire [15:0] bus_i,  // most designs take the low 12
     output wire [31:0] pll_hz_o,
     output wire [25:0] lanes_o,
     output wire [2:0]  led_o,

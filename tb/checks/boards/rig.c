@@ -3,7 +3,19 @@
 #include "scenario/reader.h"
 #include "scenario/scene.h"
 
-enum { UART_BITS = 10 };
+enum { UART_BITS = 10, VIDEO_PORT_BITS = 12, FIRST_WIDE_FAMILY = 5 };
+
+/* A family of 16 bits gives the video's high four on AFE lanes 5 and 11 to 13. */
+static uint32_t video_lanes(const struct ccdtg_rig *rig) {
+    const bool wide = ccdtg_circuit_afe(rig->models)->model->family->id >= FIRST_WIDE_FAMILY;
+    return wide ? UINT32_C(0x3820) << CCDTG_LANE_AFE : 0;
+}
+
+static uint16_t video_data(const struct ccdtg_rig *rig) {
+    const uint32_t lanes = (*rig->pads.lanes_o & video_lanes(rig)) >> CCDTG_LANE_AFE;
+    const uint32_t high = lanes >> 10 | (lanes >> 5 & 1);
+    return (uint16_t)(high << VIDEO_PORT_BITS | *rig->pads.video_data_o);
+}
 
 bool ccdtg_rig_setup(struct ccdtg_rig_setup *setup, const char *path, struct ccdtg_error *error) {
     const char *const circuit = "board.fpga=hx8k";
@@ -45,7 +57,7 @@ static void take_beat(const struct ccdtg_rig *rig) {
     if (*pads->video_valid_o != 0 && rig->on_beat != NULL) {
         const unsigned flags = (*pads->video_frame_o != 0 ? CCDTG_BEAT_FRAME_START : 0U) |
                                (*pads->video_last_o != 0 ? CCDTG_BEAT_ROW_END : 0U);
-        rig->on_beat(rig->context, (struct ccdtg_beat){*pads->video_data_o, (uint16_t)flags});
+        rig->on_beat(rig->context, (struct ccdtg_beat){video_data(rig), (uint16_t)flags});
     }
 }
 
@@ -56,13 +68,13 @@ static void run_slot(struct ccdtg_rig *rig) {
     const uint8_t video_clock = *pads->video_clk_o;
     const bool shown = rig->bus_slot == CCDTG_RIG_EVERY_SLOT ||
                        rig->bus_slot == (rig->slot - rig->clock_slot) % CCDTG_SLOTS;
-    *pads->bus_i = (ccdtg_circuit_read_bus(rig->models, now_ps, false) ^ (shown ? 0 : ~0)) & 0xfff;
+    *pads->bus_i = ccdtg_circuit_read_bus(rig->models, now_ps, false) ^ (shown ? 0 : UINT16_MAX);
     *pads->sdo_i = ccdtg_circuit_read_sdo(rig->models, now_ps);
     *pads->pll_lock_i = rig->slot > (int64_t)CCDTG_RIG_LOCK_CLOCKS * CCDTG_SLOTS;
     *pads->pll_clock_i ^= 1U;
     ccdtg_pads_eval(pads);
-    if (*pads->lanes_o != rig->lanes) {
-        rig->lanes = *pads->lanes_o;
+    if ((*pads->lanes_o & ~video_lanes(rig)) != rig->lanes) {
+        rig->lanes = *pads->lanes_o & ~video_lanes(rig);
         ccdtg_circuit_drive(rig->models, now_ps, rig->lanes);
     }
     /* The video clock is the core's, inverted. Swapping the outputs' halves inverts it again. */
