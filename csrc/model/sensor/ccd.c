@@ -58,6 +58,17 @@ static void judge_cp_start(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_
     }
 }
 
+/* Toshiba's reset ends while H2 is high. Timing that is made for H1's fall ends it while H2 is low,
+ * where it cuts the video short. */
+static void judge_reset_phase(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t fallen) {
+    const uint32_t last = (sensor->lanes & PIN_CP) != 0 ? PIN_CP : PIN_RG;
+    if ((fallen & last) != 0 && sensor->phases == PIN_H1 && reading_out(&sensor->line) &&
+        !sensor->spec.half_rate_clock) {
+        ccdtg_sensor_blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, last,
+                           "ends while h2 is low, as if video followed h1");
+    }
+}
+
 static CCDTG_APART void step_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     const uint32_t fallen = changed & ~sensor->pins & PINS_RESET;
     if ((sensor->lanes & PIN_CP) != 0) {
@@ -71,6 +82,9 @@ static CCDTG_APART void step_reset(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
     }
     if ((changed & PIN_RG) != 0) {
         judge_pulse(sensor, CCDTG_SENSOR_RESET_WIDTH, CCDTG_LANE_RG, now_ps);
+    }
+    if (sensor->spec.output_phase == CCDTG_OUTPUT_H2) {
+        judge_reset_phase(sensor, now_ps, fallen);
     }
     if (fallen != 0) {
         end_reset(sensor, now_ps, fallen, sensor->output.outputs);

@@ -98,7 +98,8 @@ static void init_pins(struct ccdtg_sensor *sensor) {
     sensor->packet_phases = spec->output_phase == CCDTG_OUTPUT_H2 ? PIN_H1 : PIN_H2;
     sensor->rest = ccdtg_sensor_rest_lanes(spec);
     sensor->phases = PIN_H1;
-    sensor->plain_reset = sensor->output.outputs == 1 && (sensor->lanes & PIN_CP) == 0;
+    sensor->plain_reset = sensor->output.outputs == 1 && (sensor->lanes & PIN_CP) == 0 &&
+                          spec->output_phase == CCDTG_OUTPUT_H1;
     if (ccdtg_sensor_has_reference(spec)) {
         sensor->slow_lanes = sensor->lanes & (PIN_GATE | PINS_V | PIN_SUB);
     }

@@ -207,6 +207,46 @@ Test(api, a_sensor_shows_the_callers_scene_and_settles_in_steps) {
     ccdtg_model_close(ccd);
 }
 
+static double volts_at(ccdtg_model *model, int64_t at_ps) {
+    double volts = 0.0;
+    cr_assert(ccdtg_model_advance(model, at_ps) && ccdtg_model_read_volts(model, "out0", &volts));
+    return volts;
+}
+
+#define ONE_PIXEL                                                                                  \
+    "sensor.width=1; sensor.height=1; sensor.lead_dummy=0; sensor.lead_black=0; "                  \
+    "sensor.lead_guard=0; "                                                                        \
+    "sensor.dc=2V; run.ideal=yes; scene.white=0.5V; scene.white_exposure=100us; "
+
+Test(api, a_lamp_and_a_mechanical_shutter_let_the_light_in) {
+    const int64_t us = 1000000;
+    const uint16_t red[] = {65535, 0, 0};
+    ccdtg_model *const cis = open_sound("cis", ONE_PIXEL "sensor.leds=3");
+    cr_assert(ccdtg_model_set_scene(cis, red, 1, 1, 3));
+    set_at(cis, 10 * us, "led_r", true);
+    set_at(cis, 60 * us, "v1", false);
+    set_at(cis, 90 * us, "start", true);
+    set_at(cis, 91 * us, "ck", false);
+    set_at(cis, 92 * us, "start", false);
+    set_at(cis, 93 * us, "ck", true);
+    set_at(cis, 94 * us, "ck", false);
+    cr_expect_float_eq(volts_at(cis, 95 * us), 2.25, 1e-4);
+    ccdtg_model_close(cis);
+
+    ccdtg_model *const ccd = open_sound("full_frame", ONE_PIXEL "sensor.lead_black_rows=0");
+    cr_assert(ccdtg_model_set_scene(ccd, red, 1, 1, 1));
+    set_at(ccd, 10 * us, "strobe", true);
+    set_at(ccd, 60 * us, "strobe", false);
+    set_at(ccd, 90 * us, "v1", true);
+    set_at(ccd, 92 * us, "v1", false);
+    set_at(ccd, 92 * us, "v2", true);
+    set_at(ccd, 94 * us, "v2", false);
+    set_at(ccd, 96 * us, "h1", false);
+    set_at(ccd, 96 * us, "h2", true);
+    cr_expect_float_eq(volts_at(ccd, 97 * us), 1.75, 1e-4);
+    ccdtg_model_close(ccd);
+}
+
 struct job {
     const char *settings;
     uint64_t digest;

@@ -31,6 +31,14 @@ Test(sensor_spec, lines_have_the_length_that_their_sources_give) {
     cr_expect_eq(ccdtg_sensor_elements(preset("tcd1304")), 3694);
     cr_expect_eq(ccdtg_sensor_first_active(preset("ilx511")), 33);
     cr_expect_eq(ccdtg_sensor_first_active(preset("amis722402")) + 1, 76);
+    cr_expect_eq(ccdtg_sensor_elements(preset("tcd1254")), 2547);
+    cr_expect_eq(ccdtg_sensor_first_active(preset("tcd1254")), 32);
+    cr_expect_eq(ccdtg_sensor_elements(preset("tcd1708")), 2 * 3797);
+    cr_expect_eq(ccdtg_sensor_first_active(preset("tcd1708")), 2 * 64);
+    cr_expect_float_eq(pow(1 - preset("tcd1254")->transfer_loss, 2547), 0.95, 1e-3);
+    cr_expect_float_eq(pow(1 - preset("tcd1304")->transfer_loss, 3694), 0.95, 1e-3);
+    cr_expect_float_eq(pow(1 - preset("tcd1708")->transfer_loss, 3797), 0.98, 1e-3);
+    cr_expect_eq(preset("ilx511")->delay_ps + preset("ilx511")->settle_ps, CCDTG_NS(240));
     cr_expect_float_eq(pow(1 - preset("ilx511")->transfer_loss, 2086), 0.98, 1e-4);
 }
 
@@ -87,6 +95,8 @@ Test(sensor_spec, each_kind_has_its_own_pins_and_rest_levels) {
     expect_pins("area", "h1 h2 rg sg v1 v2 v3 v4 sub strobe ", 0x61);
     expect_pins("linear", "h1 h2 rg sh step strobe ", 0x01);
     expect_pins("tcd1209", "h1 h2 rg cp sh step strobe ", 0x01);
+    expect_pins("upd3798", "h1 h2 rg cp sh step strobe ", 0x01);
+    expect_pins("full_frame", "h1 h2 rg v1 v2 strobe ", 0x01);
     expect_pins("tcd1304", "ck shutter start step strobe ", 0x11);
     expect_pins("cis", "ck start step strobe ", 0x01);
 }
