@@ -39,8 +39,8 @@
 /* Toshiba's linear CCDs with two phases. */
 #define TOSHIBA_LINEAR                                                                             \
     .kind = CCDTG_SENSOR_LINEAR, SCANNED, .colour_rows = 1, .output_phase = CCDTG_OUTPUT_H2,       \
-    .has_cp = true, .gate_width_ps = CCDTG_US(1), .gate_width_max_ps = CCDTG_US(5),                \
-    .gate_setup_ps = CCDTG_NS(200), .gate_hold_ps = CCDTG_NS(200), .cp_hold_ps = CCDTG_NS(10)
+    .has_cp = true, .gate_width_ps = CCDTG_US(1), .gate_setup_ps = CCDTG_NS(200),                  \
+    .gate_hold_ps = CCDTG_NS(200), .cp_hold_ps = CCDTG_NS(10)
 
 /* Those with their own drivers and a shutter. The test elements and the lit ones after the line lie
  * as in the TCD1254's chart. */
@@ -286,6 +286,7 @@ static const struct ccdtg_sensor_spec tcd1708 = {
     .clock_width_ps = CCDTG_NS(17),
     .clock_skew_ps = CCDTG_NS(4),
     .reset_width_ps = CCDTG_NS(10),
+    .gate_width_max_ps = CCDTG_US(5),
     .delay_ps = CCDTG_NS(5), /* together the sheet's typical 20 ns, for which it gives no limit */
     .settle_ps = CCDTG_NS(15),
     .dc_v = 2.5,
@@ -354,8 +355,8 @@ static const struct ccdtg_sensor_spec ilx511 = {
     .lead_black = 18,
     .lead_guard = 2,
     .width = 2048,
-    .trail_guard = 2,
-    .trail_dummy = 2,
+    .trail_guard = 1,
+    .trail_dummy = 3,
     .trail_test = 1, /* one more dummy follows, within min_line_clocks */
     .max_rate_hz = MHZ(2),
     .clocks_per_pixel = 1,

@@ -34,7 +34,16 @@ static double worst_codes(const struct bench *bench, uint32_t plane, uint32_t co
     return worst;
 }
 
-Test(sensors, every_new_way_of_clocking_gives_the_scene_back) {
+static uint64_t sub_pulses(const struct bench *bench) {
+    size_t i = 0;
+    while (strcmp(bench->report.tallies[i].rule->name, "sensor.shutter_width") != 0) {
+        i++;
+    }
+    cr_assert_gt(bench->report.tallies[i].checks, 0);
+    return bench->report.tallies[i].checks;
+}
+
+Test(sensors, every_way_of_clocking_gives_the_scene_back) {
     static const char *const cases[] = {
         "sensor.preset=full_frame",
         "sensor.preset=full_frame; sensor.v_toggles=1,2, 0,1, 2,3; readout.flush=no",
@@ -44,7 +53,7 @@ Test(sensors, every_new_way_of_clocking_gives_the_scene_back) {
         "sensor.preset=area; sensor.cfa=none; sensor.output_phase=h2",
         "sensor.preset=tcd1209",
         "sensor.preset=tcd1209; sensor.half_rate_clock=yes",
-        "sensor.preset=tcd1209; afe.pixel_rate=150kHz",
+        "sensor.preset=tcd1209; sensor.gate_width_max=5us; afe.pixel_rate=150kHz",
         "sensor.preset=tcd1254",
         "sensor.preset=tcd1304; afe.pixel_rate=500kHz; readout.exposure=12.5us",
         "sensor.preset=tcd1304; afe.pixel_rate=200kHz; readout.exposure=10us; readout.strobe=yes",
@@ -127,6 +136,15 @@ Test(sensors, clearing_pulses_remove_a_ghost) {
         cr_expect_eq(bench_violated(bench, "sensor.ghost"), pulses == 1);
         bench_free(bench);
     }
+}
+
+Test(sensors, an_area_sensor_gets_as_many_sub_pulses_as_its_lag_needs) {
+    struct bench *one = bench_run_small("lm98503", "sensor.lag=5%%");
+    struct bench *many = bench_run_small("lm98503", "sensor.lag=5%%; sensor.lag_pulses=6");
+    bench_expect_passed(many);
+    cr_expect_eq(sub_pulses(many), 6 * sub_pulses(one));
+    bench_free(one);
+    bench_free(many);
 }
 
 Test(sensors, the_plan_says_what_the_user_would_not_expect) {
