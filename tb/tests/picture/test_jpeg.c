@@ -90,7 +90,8 @@ Test(picture_jpeg, exif_turns_the_picture_upright) {
     /* The blocks as a viewer shows them, row by row. Values outside 1 to 8 mean nothing. */
     static const char *const shown[] = {"abcdef", "abcdef", "cbafed", "fedcba", "defabc",
                                         "adbecf", "daebfc", "fcebda", "cfbead", "abcdef"};
-    for (uint8_t value = 0; value < CCDTG_COUNT(shown); value++) {
+    for (size_t i = 0; i < CCDTG_COUNT(shown); i++) {
+        const uint8_t value = (uint8_t)i;
         const uint8_t orders[2][28] = {{'E', 'x', 'i', 'f', 0,    0, 'M', 'M', 0, 42, 0, 0, 0,
                                         8,   0,   1,   1,   0x12, 0, 3,   0,   0, 0,  1, 0, value},
                                        {'E', 'x', 'i', 'f',  0, 0, 'I', 'I', 42, 0, 8, 0,     0,

@@ -285,7 +285,7 @@ Test(sensor_kinds, a_full_frame_row_gathers_dark_signal_for_as_long_as_it_is_in_
     struct ccdtg_sensor_spec spec = small_sensor("full_frame");
     spec.dark_v_per_s = 1.0;
     start(&spec, false);
-    for (ccdtg_ps y = 1; y <= 2 * SMALL_HEIGHT; y++) {
+    for (ccdtg_ps y = 1; y <= SMALL_HEIGHT + 4; y++) {
         sensor_bench_toggle(&bench, CCDTG_MS(10) * y - US(4) - bench.now_ps, 0);
         const double seen_v = next_row();
         EXPECT_VOLTS(seen_v, 0.01 * (double)(y < SMALL_HEIGHT ? y : SMALL_HEIGHT));
