@@ -7,7 +7,7 @@ set -eu
 group() {
     case $1 in
     build) echo gcc:cc g++:c++ libc6-dev:stdio.h verilator:verilator libinih-dev:ini.h \
-        libpng-dev:png.h libjpeg-dev:jpeglib.h \
+        libpng-dev:png.h libjpeg-dev:jpeglib.h libcfitsio-dev:fitsio.h \
         libjansson-dev:jansson.h libzip-dev:zip.h zlib1g-dev:zlib.h liblz4-dev:lz4.h ;;
     test) group build && echo libcriterion-dev:criterion/criterion.h ;;
     lint) group test && echo clang-format:clang-format clang-tidy:clang-tidy shellcheck:shellcheck ;;

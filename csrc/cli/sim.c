@@ -23,6 +23,7 @@ struct request {
     const char *wave_to;
     const char *wave_lines;
     bool no_skip;
+    bool fits;
 };
 
 struct job {
@@ -35,6 +36,7 @@ struct job {
     struct ccdtg_time_span span;
     uint32_t lines;
     struct ccdtg_wave *wave;
+    bool fits;
     bool on_terminal;
     struct ccdtg_progress progress;
     char shown[64];
@@ -48,7 +50,9 @@ static bool attach_wave(void *context, struct ccdtg_circuit *circuit, struct ccd
 static bool write_frame(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error) {
     const struct job *const job = context;
     if (!ccdtg_frame_files_write(job->folder, frame->index, &job->scenario.sensor, frame->plan,
-                                 frame->picture, error)) {
+                                 frame->picture, error) ||
+        (job->fits && !ccdtg_frame_files_add_fits(job->folder, frame->index, &job->scenario,
+                                                  frame->plan, frame->picture, true, error))) {
         return false;
     }
     /* If this run goes no further, an earlier one's verdict must not stand beside its frames. */
@@ -168,6 +172,7 @@ static int serve(const struct request *request) {
         .sim = {&job.scenario, &job.plan, .scene = &job.scene, .no_skip = request->no_skip,
                 .context = &job, .on_board = attach_wave, .on_frame = write_frame,
                 .on_progress = show_progress},
+        .fits = request->fits,
         .on_terminal = isatty(STDERR_FILENO),
     };
     struct ccdtg_report report;
@@ -198,6 +203,7 @@ int ccdtg_command_sim(int argc, char **argv) {
     const struct ccdtg_option options[] = {
         CCDTG_SET_OPTION(&request.sets),
         {"out", "DIR", "Where the results go; by default build/sim/NAME", .value = &request.out},
+        {"fits", NULL, "Also write each frame as FITS", .flag = &request.fits},
         {"wave", "FILE.fst|FILE.vcd", "Record the pins, with a GTKWave view beside them",
          .value = &request.wave, .writes = true},
         {"wave-from", "TIME", "Record from this time on, such as 1.5ms",

@@ -2,6 +2,7 @@
 
 #include "base/output_file.h"
 #include "base/path.h"
+#include "frame/fits.h"
 #include "frame/layout.h"
 #include "frame/preview.h"
 #include "picture/file.h"
@@ -16,11 +17,13 @@
 static const char preview_name[] = "preview.png";
 static const char frame_prefix[] = "frame_";
 
-enum { NAME_SIZE = 32 };
+enum { NAME_SIZE = 32, FITS = 0 /* in place of a number of planes */ };
 
 static const char *frame_name(char name[NAME_SIZE], uint32_t index, uint32_t planes) {
     (void)snprintf(name, NAME_SIZE, "%s%03" PRIu32 ".%s", frame_prefix, index,
-                   planes == 1 ? "pgm" : "ppm");
+                   planes == FITS ? "fits"
+                   : planes == 1  ? "pgm"
+                                  : "ppm");
     return name;
 }
 
@@ -33,6 +36,10 @@ bool ccdtg_frame_files_write(const char *folder, uint32_t index,
         !ccdtg_picture_write_pnm(path, picture, error)) {
         return false;
     }
+    if (!ccdtg_path_join(path, folder, frame_name(name, index, FITS), error)) {
+        return false;
+    }
+    ccdtg_output_withdraw(path);
     if (index > 0) {
         return true;
     }
@@ -46,6 +53,16 @@ bool ccdtg_frame_files_write(const char *folder, uint32_t index,
     return ok;
 }
 
+bool ccdtg_frame_files_add_fits(const char *folder, uint32_t index,
+                                const struct ccdtg_scenario *scenario,
+                                const struct ccdtg_plan *plan, const struct ccdtg_picture *picture,
+                                bool simulated, struct ccdtg_error *error) {
+    char name[NAME_SIZE];
+    char path[CCDTG_OUTPUT_PATH_SIZE];
+    return ccdtg_path_join(path, folder, frame_name(name, index, FITS), error) &&
+           ccdtg_fits_write(path, scenario, plan, picture, simulated, error);
+}
+
 /* Only a name that a run could have written counts. */
 static bool is_stale(const char *name, uint32_t frames, uint32_t planes) {
     if (strncmp(name, frame_prefix, strlen(frame_prefix)) != 0) {
@@ -53,7 +70,8 @@ static bool is_stale(const char *name, uint32_t frames, uint32_t planes) {
     }
     char ours[NAME_SIZE];
     const uint32_t index = (uint32_t)strtoul(name + strlen(frame_prefix), NULL, 10);
-    if (strcmp(name, frame_name(ours, index, planes)) == 0) {
+    if (strcmp(name, frame_name(ours, index, planes)) == 0 ||
+        strcmp(name, frame_name(ours, index, FITS)) == 0) {
         return index >= frames;
     }
     return strcmp(name, frame_name(ours, index, planes == 1 ? 3 : 1)) == 0;
