@@ -75,7 +75,7 @@ struct channel {
 };
 
 static int32_t full_scale(const struct ccdtg_calibration_chip *chip) {
-    return ((1 << chip->adc_bits) - 1) * CODE;
+    return ((1 << ccdtg_level_bits(chip)) - 1) * CODE;
 }
 
 static bool black_is_clipped(int32_t level) {
@@ -95,14 +95,14 @@ static void begin_offset(struct channel *channel, int32_t steps) {
 }
 
 static void begin_channel(struct channel *channel, const struct ccdtg_calibration_chip *chip,
-                          struct ccdtg_calibration_set *set) {
+                          struct ccdtg_calibration_set *set, uint16_t offset) {
     channel->chip = chip;
     channel->set = set;
     begin_search(&channel->gain, ccdtg_rank_of_code(chip, set->gain), 0, ccdtg_last_rank(chip));
     channel->step =
         chip->offset_step * ccdtg_pga_of_rank(chip, channel->gain.at) / CCDTG_LOWEST_GAIN;
     channel->swing = UNMEASURED;
-    begin_offset(channel, ccdtg_steps_of_code(chip, set->offset));
+    begin_offset(channel, ccdtg_steps_of_code(chip, offset));
 }
 
 /* Two dark levels well apart give the DAC's real step. */
@@ -171,6 +171,7 @@ static int32_t black_tolerance(const struct channel *channel) {
 
 struct run {
     struct ccdtg_calibration *job;
+    uint16_t *offsets;
     struct channel channels[CCDTG_CALIBRATION_SETS];
     uint32_t count;
     uint32_t trims;
@@ -181,10 +182,16 @@ static uint32_t index_of(const struct run *run, const struct channel *channel) {
     return (uint32_t)(channel->set - run->job->sets);
 }
 
-static bool update(const struct run *run, uint32_t address, uint8_t *held, uint8_t value) {
+static bool update_wide(const struct run *run, uint32_t address, uint16_t *held, uint16_t value) {
     const bool same = run->written && *held == value;
     *held = value;
     return same || run->job->port.write(run->job->port.context, address, value);
+}
+
+static bool update(const struct run *run, uint32_t address, uint8_t *held, uint8_t value) {
+    uint16_t before = *held;
+    *held = value;
+    return update_wide(run, address, &before, value);
 }
 
 static bool write_settings(struct run *run, uint8_t black_level) {
@@ -195,9 +202,9 @@ static bool write_settings(struct run *run, uint8_t black_level) {
         const uint32_t index = index_of(run, channel);
         ok = ok && update(run, chip->gain_register + index, &channel->set->gain,
                           ccdtg_code_of_rank(chip, channel->gain.at));
-        ok = ok &&
-             (job->chip_loop || update(run, chip->offset_register + index, &channel->set->offset,
-                                       ccdtg_code_of_steps(chip, channel->offset.at)));
+        ok = ok && (job->chip_loop ||
+                    update_wide(run, chip->offset_register + index, &run->offsets[index],
+                                ccdtg_code_of_steps(chip, channel->offset.at)));
     }
     run->written = true;
     return ok;
@@ -269,8 +276,9 @@ static bool judge(const struct run *run, const struct channel *channel) {
         channel->gain.at == 0 || channel->gain.at == ccdtg_last_rank(channel->chip);
     const bool offset_at_end = magnitude(channel->offset.at) == ccdtg_most_steps(channel->chip);
     set->white = (uint16_t)ccdtg_limited(set->black + channel->swing, 0, UINT16_MAX);
-    set->white_missed =
-        gain_at_end && magnitude(channel->swing - wanted) * channel->chip->gain_divisor > wanted;
+    set->white_missed = gain_at_end && magnitude(channel->swing - wanted) *
+                                               ccdtg_step_divisor(channel->chip, channel->gain.at) >
+                                           wanted;
     set->black_missed = (run->job->chip_loop || offset_at_end) &&
                         (black_is_clipped(set->black) ||
                          magnitude(set->black - set->black_target) > black_tolerance(channel));
@@ -297,13 +305,15 @@ static bool begin_run(struct run *run, struct ccdtg_calibration *job) {
             set->white_target > full_scale(chip) - full_scale(chip) / 32) {
             return false;
         }
-        begin_channel(&run->channels[run->count++], chip, set);
+        begin_channel(&run->channels[run->count++], chip, set, run->offsets[i]);
     }
     return run->count > 0;
 }
 
-enum ccdtg_calibration_result ccdtg_calibrate(struct ccdtg_calibration *calibration) {
+enum ccdtg_calibration_result ccdtg_calibrate_wide(struct ccdtg_calibration *calibration,
+                                                   uint16_t offsets[CCDTG_CALIBRATION_SETS]) {
     struct run run;
+    run.offsets = offsets;
     if (!begin_run(&run, calibration)) {
         return CCDTG_CALIBRATION_BAD_REQUEST;
     }
@@ -318,4 +328,20 @@ enum ccdtg_calibration_result ccdtg_calibrate(struct ccdtg_calibration *calibrat
         reached &= judge(&run, &run.channels[i]);
     }
     return reached ? result : CCDTG_CALIBRATION_MISSED;
+}
+
+enum ccdtg_calibration_result ccdtg_calibrate(struct ccdtg_calibration *calibration) {
+    uint16_t offsets[CCDTG_CALIBRATION_SETS];
+    if (calibration->chip != NULL && calibration->chip->offset_bits > 8) {
+        calibration->captures = 0;
+        return CCDTG_CALIBRATION_BAD_REQUEST;
+    }
+    for (uint32_t i = 0; i < CCDTG_CALIBRATION_SETS; i++) {
+        offsets[i] = calibration->sets[i].offset;
+    }
+    const enum ccdtg_calibration_result result = ccdtg_calibrate_wide(calibration, offsets);
+    for (uint32_t i = 0; i < CCDTG_CALIBRATION_SETS; i++) {
+        calibration->sets[i].offset = (uint8_t)offsets[i];
+    }
+    return result;
 }

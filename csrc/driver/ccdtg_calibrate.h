@@ -10,8 +10,10 @@
 extern "C" {
 #endif
 
-#define CCDTG_CALIBRATION_SETS 4U  /* gain and offset sets, in the order of their registers */
-#define CCDTG_CALIBRATION_CODE 16U /* levels count sixteenths of a code */
+#define CCDTG_CALIBRATION_SETS 4U /* gain and offset sets, in the order of their registers */
+/* Levels count sixteenths of a code. A chip of more than 12 bits is taken for one of 12, so that on
+ * one of 16 they count its own whole codes. */
+#define CCDTG_CALIBRATION_CODE 16U
 
 enum ccdtg_offset_format {
     CCDTG_OFFSET_SIGN_MAGNITUDE,
@@ -26,7 +28,8 @@ struct ccdtg_calibration_chip {
     uint8_t sets;
     uint8_t gain_register; /* of set 0 */
     /* With no boost, each of 256 gain codes adds 1 / gain_divisor to the gain before it. With one,
-     * each code below that bit adds 1 / gain_divisor of the lowest gain, and the bit triples it. */
+     * each code below that bit adds 1 / gain_divisor of the lowest gain, and the bit triples it.
+     * A divisor of 0 stands for 64 codes, of which code n gives 378 / (378 - 5 n). */
     uint8_t gain_divisor;
     uint8_t boost_bit;
     uint8_t offset_register; /* of set 0 */
@@ -81,6 +84,11 @@ enum ccdtg_calibration_result {
 };
 
 enum ccdtg_calibration_result ccdtg_calibrate(struct ccdtg_calibration *calibration);
+
+/* The same for offset registers of any width; the call above refuses one of more than 8 bits. The
+ * sets' offsets are in the array, and their own `offset` is not used. */
+enum ccdtg_calibration_result ccdtg_calibrate_wide(struct ccdtg_calibration *calibration,
+                                                   uint16_t offsets[CCDTG_CALIBRATION_SETS]);
 
 #ifdef __cplusplus
 }

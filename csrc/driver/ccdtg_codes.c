@@ -4,7 +4,10 @@
 
 enum {
     BOOST = 3,
-    FIRST_BOOSTED = 2, /* the first code with boost that lies above every code without */
+    FIRST_BOOSTED = 2,    /* the first code with boost that lies above every code without */
+    RECIPROCAL_LAST = 63, /* the law for a gain_divisor of 0 */
+    RECIPROCAL_START = 378,
+    RECIPROCAL_STEP = 5,
 };
 
 static const struct ccdtg_calibration_chip chips[] = {
@@ -55,6 +58,13 @@ static const struct ccdtg_calibration_chip chips[] = {
      .offset_step = 65,
      .has_loop = true,
      .black_register = 1},
+    {.family = 5,
+     .adc_bits = 16,
+     .sets = 3,
+     .gain_register = 2,
+     .offset_register = 5,
+     .offset_bits = 9,
+     .offset_step = 308},
 };
 
 const struct ccdtg_calibration_chip *ccdtg_calibration_chip_of(uint32_t family, uint32_t adc_bits) {
@@ -67,6 +77,9 @@ const struct ccdtg_calibration_chip *ccdtg_calibration_chip_of(uint32_t family, 
 }
 
 int32_t ccdtg_last_rank(const struct ccdtg_calibration_chip *chip) {
+    if (chip->gain_divisor == 0) {
+        return RECIPROCAL_LAST;
+    }
     return chip->boost_bit == 0 ? UINT8_MAX : 2 * chip->boost_bit - 1 - FIRST_BOOSTED;
 }
 
@@ -80,6 +93,9 @@ int32_t ccdtg_rank_of_code(const struct ccdtg_calibration_chip *chip, uint8_t co
 }
 
 int32_t ccdtg_pga_of_rank(const struct ccdtg_calibration_chip *chip, int32_t rank) {
+    if (chip->gain_divisor == 0) {
+        return CCDTG_LOWEST_GAIN * RECIPROCAL_START / (RECIPROCAL_START - RECIPROCAL_STEP * rank);
+    }
     if (chip->boost_bit != 0) {
         return CCDTG_LOWEST_GAIN + CCDTG_LOWEST_GAIN *
                                        (ccdtg_code_of_rank(chip, rank) & ~chip->boost_bit) /
@@ -95,6 +111,10 @@ int32_t ccdtg_pga_of_rank(const struct ccdtg_calibration_chip *chip, int32_t ran
 int32_t ccdtg_gain_of_rank(const struct ccdtg_calibration_chip *chip, int32_t rank) {
     return ccdtg_pga_of_rank(chip, rank) *
            ((ccdtg_code_of_rank(chip, rank) & chip->boost_bit) != 0 ? BOOST : 1);
+}
+
+int32_t ccdtg_step_divisor(const struct ccdtg_calibration_chip *chip, int32_t rank) {
+    return chip->gain_divisor != 0 ? chip->gain_divisor : RECIPROCAL_START / RECIPROCAL_STEP - rank;
 }
 
 int32_t ccdtg_nearest_rank(const struct ccdtg_calibration_chip *chip, uint32_t gain) {
@@ -117,19 +137,19 @@ static int32_t sign_bit(const struct ccdtg_calibration_chip *chip) {
     return (1 << chip->offset_bits) / 2;
 }
 
-uint8_t ccdtg_code_of_steps(const struct ccdtg_calibration_chip *chip, int32_t steps) {
+uint16_t ccdtg_code_of_steps(const struct ccdtg_calibration_chip *chip, int32_t steps) {
     const int32_t sign = sign_bit(chip);
     if (chip->offset_format == CCDTG_OFFSET_BINARY) {
-        return (uint8_t)(steps + sign);
+        return (uint16_t)(steps + sign);
     }
     if (steps >= 0) {
-        return (uint8_t)steps;
+        return (uint16_t)steps;
     }
-    return (uint8_t)(chip->offset_format == CCDTG_OFFSET_SIGN_MAGNITUDE ? sign - steps
-                                                                        : 2 * sign + steps);
+    return (uint16_t)(chip->offset_format == CCDTG_OFFSET_SIGN_MAGNITUDE ? sign - steps
+                                                                         : 2 * sign + steps);
 }
 
-int32_t ccdtg_steps_of_code(const struct ccdtg_calibration_chip *chip, uint8_t code) {
+int32_t ccdtg_steps_of_code(const struct ccdtg_calibration_chip *chip, uint16_t code) {
     int32_t steps = sign_bit(chip) - 1;
     while (steps > 1 - sign_bit(chip) && ccdtg_code_of_steps(chip, steps) != code) {
         steps--;

@@ -8,7 +8,7 @@
 #define WHITE_SHARE 0.9 /* of the ADC's range, and of the sensor's */
 
 /* When the light changes, one frame may be exposed already and the next one in part. */
-enum { STALE_FRAMES = 2, CODE = CCDTG_CALIBRATION_CODE };
+enum { STALE_FRAMES = 2 };
 
 /* The mean codes of one frame. */
 struct levels {
@@ -21,6 +21,8 @@ struct calibrator {
     struct ccdtg_error *error;
     struct ccdtg_calibration_chip chip;
     struct ccdtg_calibration job;
+    uint16_t offsets[CCDTG_CALIBRATION_SETS];
+    double code; /* one of the chip's, in the driver's levels */
     struct ccdtg_picture flat;
     double full_v_per_s;
     double light; /* the white capture's share of the scene's white */
@@ -113,7 +115,7 @@ static bool capture(void *context, bool white, uint16_t levels[CCDTG_CALIBRATION
         return false;
     }
     for (size_t set = 0; set < CCDTG_CALIBRATION_SETS; set++) {
-        levels[set] = (uint16_t)lround(fmax(calibrator->levels.sets[set], 0.0) * CODE);
+        levels[set] = (uint16_t)lround(fmax(calibrator->levels.sets[set], 0.0) * calibrator->code);
     }
     return true;
 }
@@ -139,7 +141,8 @@ static bool survey(struct calibrator *calibrator, struct levels *dark, struct le
 }
 
 static bool has_channel(const struct ccdtg_planned_frame *frame, uint32_t channel) {
-    for (uint32_t row = 0; row < frame->stream_rows && row < CCDTG_PATTERN_ROWS; row++) {
+    const uint32_t rows = frame->height * ccdtg_frame_planes(frame);
+    for (uint32_t row = 0; row < rows && row < CCDTG_PATTERN_ROWS; row++) {
         for (uint32_t x = 0; x < frame->width && x < CCDTG_PATTERN_COLUMNS; x++) {
             if (frame->channel_map[row][x] == channel) {
                 return true;
@@ -171,12 +174,13 @@ static void aim(struct calibrator *calibrator) {
         const double black = fmin(black_target(plan, i), top - 1.0);
         calibrator->job.sets[set_of(calibrator, i)] = (struct ccdtg_calibration_set){
             .used = has_channel(&plan->frame, i),
-            .black_target = (uint16_t)lround(black * CODE),
-            .white_target =
-                (uint16_t)lround((black + fmax(calibrator->light * swings[i], 1.0)) * CODE),
+            .black_target = (uint16_t)lround(black * calibrator->code),
+            .white_target = (uint16_t)lround((black + fmax(calibrator->light * swings[i], 1.0)) *
+                                             calibrator->code),
             .gain = (uint8_t)plan->registers[plan->channels[i].gain_register].value,
-            .offset = (uint8_t)plan->registers[plan->channels[i].offset_register].value,
         };
+        calibrator->offsets[set_of(calibrator, i)] =
+            (uint16_t)plan->registers[plan->channels[i].offset_register].value;
     }
 }
 
@@ -184,13 +188,15 @@ static void describe_job(struct calibrator *calibrator) {
     const struct ccdtg_part *const part = calibrator->session->sim.scenario->afe.part;
     const struct ccdtg_plan *const plan = &calibrator->session->plan;
     calibrator->chip = *ccdtg_calibration_chip_of(part->family->id, part->adc_bits);
+    const double share = 1.0 / CCDTG_BIT(part->adc_bits - ccdtg_level_bits(&calibrator->chip));
+    calibrator->code = share * CCDTG_CALIBRATION_CODE;
     /* The board's resistor or ladder changes the DAC's step. */
     const struct ccdtg_planned_channel *const first = &plan->channels[0];
     const int32_t rank =
         ccdtg_rank_of_code(&calibrator->chip, (uint8_t)plan->registers[first->gain_register].value);
     const double step =
         first->codes_per_dac_step * CCDTG_LOWEST_GAIN / ccdtg_pga_of_rank(&calibrator->chip, rank);
-    calibrator->chip.offset_step = (uint16_t)lround(fmin(fmax(step * 256.0, 1.0), 8192.0));
+    calibrator->chip.offset_step = (uint16_t)lround(fmin(fmax(step * share * 256.0, 1.0), 8192.0));
     calibrator->job = (struct ccdtg_calibration){
         .chip = &calibrator->chip,
         .port = {calibrator, write_register, capture},
@@ -205,7 +211,7 @@ static void note_miss(struct calibrator *calibrator, const char *channel, const 
     struct ccdtg_tally *const tally = &calibrator->session->tallies[CCDTG_CALIBRATION_REACH];
     (void)ccdtg_tally_that(tally, ccdtg_session_now(calibrator->session), false);
     ccdtg_tally_detail(tally, "channel \"%s\": %s is %.1f, not %.1f", channel, level, found,
-                       (double)target / CODE);
+                       (double)target / calibrator->code);
 }
 
 /* Where a target was missed the plan's own figures stay, so that a dead picture still mismatches.
@@ -222,11 +228,12 @@ static void adopt(struct calibrator *calibrator, uint32_t index, double black, d
             .offset_register =
                 plan->black_loop ? calibrator->chip.black_register : channel->offset_register,
             .gain = set->gain,
-            .offset = plan->black_loop ? calibrator->job.black_level : set->offset,
+            .offset = plan->black_loop ? calibrator->job.black_level
+                                       : (uint8_t)calibrator->offsets[set_of(calibrator, index)],
             .black_codes = black,
             .white_codes = white,
-            .black_target_codes = (double)set->black_target / CODE,
-            .white_target_codes = (double)set->white_target / CODE,
+            .black_target_codes = (double)set->black_target / calibrator->code,
+            .white_target_codes = (double)set->white_target / calibrator->code,
         };
     if (set->black_missed) {
         note_miss(calibrator, channel->name, "black", black, set->black_target);
@@ -261,7 +268,8 @@ static bool calibrate(struct calibrator *calibrator) {
         return false;
     }
     report->before = (struct ccdtg_striping){dark.odd_even, white.odd_even};
-    const enum ccdtg_calibration_result result = ccdtg_calibrate(&calibrator->job);
+    const enum ccdtg_calibration_result result =
+        ccdtg_calibrate_wide(&calibrator->job, calibrator->offsets);
     report->captures = calibrator->job.captures;
     if (result > CCDTG_CALIBRATION_MISSED || !survey(calibrator, &dark, &white)) {
         return false;
