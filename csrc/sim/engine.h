@@ -56,6 +56,9 @@ struct ccdtg_engine {
     /* The sequencer's counters, in an engine that can skip a wait; else NULL. */
     uint32_t *pixels_left;
     uint32_t *repeats_left;
+    /* Set to the clocks in a pixel, this lets such an engine leave the core at rest in a run of
+     * pixels that it has seen to be alike. The circuit still gets every edge. */
+    uint32_t replay_clocks;
 };
 
 struct ccdtg_engine_type {

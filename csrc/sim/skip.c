@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 enum {
+    LONG_WAIT_CLOCKS = 1 << 24,   /* one that a user notices */
     USUAL_LEAST_CLOCKS = 1 << 19, /* a shorter wait costs a fraction of a second */
     REST_FACTOR = 4,              /* clocks of rest for each that was tried in vain */
     LEAST_REST_CLOCKS = 256, /* also lets the pipelines of a step that has just begun run empty */
@@ -27,6 +28,7 @@ struct ccdtg_skipper *ccdtg_skipper_create(struct ccdtg_engine *engine,
     struct ccdtg_skipper *const skipper =
         engine->pixels_left != NULL ? calloc(1, sizeof *skipper) : NULL;
     if (skipper != NULL) {
+        engine->replay_clocks = pixel_clocks;
         skipper->leaper.engine = engine;
         skipper->leaper.circuit = circuit;
         skipper->leaper.slot_clock = slot_clock;
@@ -95,6 +97,11 @@ static uint64_t cross(struct ccdtg_skipper *skipper, const struct ccdtg_turns *t
                                            (uint64_t)PERIOD_PIXELS * skipper->pixel_clocks);
     const uint64_t periods = (wait.end_clock - first_clock) / wait.period_clocks;
     if (periods < LEAST_PERIODS) {
+        if (wait.end_clock - first_clock > LONG_WAIT_CLOCKS) {
+            note_hindrance(
+                skipper,
+                "its edges seldom round to the same picoseconds; give afe.pixel_rate fewer digits");
+        }
         return wait.end_clock;
     }
     const bool ended = ccdtg_leap(leaper, turns, &wait, least(skipper->patience, periods / 3));

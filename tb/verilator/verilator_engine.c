@@ -3,6 +3,7 @@
 #include "ports.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A time in picoseconds: whole + part / slot_clock.slots. */
 struct exact_time {
@@ -25,7 +26,12 @@ struct pattern {
     struct change changes[CCDTG_SLOTS + 1]; /* slot 0, each change, and slot CCDTG_SLOTS to end */
 };
 
-enum { PATTERN_BITS = 8 };
+enum {
+    PATTERN_BITS = 8,
+    RUN_PIXELS = 2,       /* after which like pixels repeat: a pin may toggle once in each */
+    LEAST_RUN_PIXELS = 8, /* that are worth the comparison */
+    GLANCE_PIXELS = 16,   /* between two looks for a run, within a step that gives samples */
+};
 
 struct fast_engine {
     struct ccdtg_engine engine;
@@ -36,6 +42,9 @@ struct fast_engine {
     struct exact_time offsets[CCDTG_SLOTS + 1]; /* of each slot, and of the next clock */
     uint32_t levels;                            /* as last driven */
     struct pattern patterns[1 << PATTERN_BITS];
+    bool patterns_moved;
+    const struct pattern *run[RUN_PIXELS * CCDTG_MAX_PIXEL_CLOCKS]; /* one for each clock */
+    unsigned char *core_before; /* the core's state as that run began */
 };
 
 static struct exact_time slot_time(const struct fast_engine *fast, unsigned slot) {
@@ -54,6 +63,7 @@ static CCDTG_APART const struct pattern *decode(struct fast_engine *fast, struct
     }
     if (pattern->rest != UINT64_MAX) {
         *next_door = *pattern;
+        fast->patterns_moved = true;
     }
     struct change *change = pattern->changes;
     for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
@@ -113,14 +123,14 @@ static CCDTG_INLINE void sample(struct fast_engine *fast, unsigned slot) {
     *fast->bench.sampled_i = sampled;
 }
 
-static CCDTG_INLINE void play_slots(struct fast_engine *fast, bool direct) {
-    const struct pattern *const pattern = pattern_now(fast);
+static CCDTG_INLINE void play_slots(struct fast_engine *fast, const struct pattern *pattern,
+                                    bool direct, bool samples) {
     const struct change *change = pattern->changes;
     if (change->levels == fast->levels) {
         change++;
     }
     fast->levels = pattern->last_levels;
-    if (*fast->bench.tag_o != 0) {
+    if (samples) {
         const unsigned slot = *fast->bench.bus_slot_o;
         change = drive_through(fast, direct, change, slot);
         sample(fast, slot);
@@ -130,13 +140,13 @@ static CCDTG_INLINE void play_slots(struct fast_engine *fast, bool direct) {
 }
 
 static CCDTG_APART void play_through_wires(struct fast_engine *fast) {
-    play_slots(fast, false);
+    play_slots(fast, pattern_now(fast), false, *fast->bench.tag_o != 0);
 }
 
 static CCDTG_INLINE void run_clock(struct fast_engine *fast, void (*clock)(void *model)) {
     if (fast->circuit != NULL) {
         if (fast->circuit->direct) {
-            play_slots(fast, true);
+            play_slots(fast, pattern_now(fast), true, *fast->bench.tag_o != 0);
         } else {
             play_through_wires(fast);
         }
@@ -153,15 +163,97 @@ static void tick(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *in
     run_clock(fast, fast->bench.clock);
 }
 
-static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_beat *beats) {
-    struct fast_engine *const fast = (struct fast_engine *)engine;
-    ccdtg_bench_set_inputs(&fast->bench, &(struct ccdtg_host_inputs){.tready = true});
+static CCDTG_APART size_t run_clocks(struct fast_engine *fast, size_t clocks,
+                                     struct ccdtg_beat *beats) {
     size_t count = 0;
     for (size_t i = 0; i < clocks; i++) {
         if (*fast->bench.tvalid_o) {
             beats[count++] = ccdtg_bench_beat(&fast->bench);
         }
         run_clock(fast, fast->bench.clock_streaming);
+    }
+    return count;
+}
+
+/* Whether the core stands as it did, but for so many pixels of its step. */
+static bool core_came_round(const struct fast_engine *fast, uint32_t pixels) {
+    *fast->bench.pixels_left += pixels;
+    const bool same = memcmp(fast->core_before, fast->bench.state, fast->bench.state_size) == 0;
+    *fast->bench.pixels_left -= pixels;
+    return same;
+}
+
+/* Runs up to RUN_PIXELS, and stops short of a sample. Returns the pixels after which the core
+ * repeats the patterns in `run`, or 0. */
+static uint32_t find_run(struct fast_engine *fast) {
+    const struct pattern **next = fast->run;
+    memcpy(fast->core_before, fast->bench.state, fast->bench.state_size);
+    fast->patterns_moved = false;
+    for (uint32_t pixels = 1; pixels <= RUN_PIXELS; pixels++) {
+        for (uint32_t i = 0; i < fast->engine.replay_clocks; i++) {
+            if (*fast->bench.tvalid_o || *fast->bench.tag_o != 0) {
+                return 0;
+            }
+            *next++ = pattern_now(fast);
+            (void)run_clocks(fast, 1, NULL);
+        }
+        if (core_came_round(fast, pixels)) {
+            return fast->patterns_moved ? 0 : pixels;
+        }
+    }
+    return 0;
+}
+
+static CCDTG_INLINE void play_run(struct fast_engine *fast, size_t clocks, size_t times,
+                                  bool direct) {
+    for (size_t time = 0; time < times; time++) {
+        for (size_t i = 0; i < clocks; i++) {
+            play_slots(fast, fast->run[i], direct, false);
+        }
+    }
+}
+
+/* The sequencer compares its count of pixels only with zero, so until then the core would make the
+ * same words again. */
+static CCDTG_APART void replay(struct fast_engine *fast, uint32_t pixels, uint64_t most_clocks) {
+    const size_t clocks = (size_t)pixels * fast->engine.replay_clocks;
+    const size_t in_step = (*fast->bench.pixels_left - 1) / pixels;
+    const size_t times = in_step < most_clocks / clocks ? in_step : most_clocks / clocks;
+    if (fast->circuit->direct) {
+        play_run(fast, clocks, times, true);
+    } else {
+        play_run(fast, clocks, times, false);
+    }
+    *fast->bench.pixels_left -= (uint32_t)times * pixels;
+    fast->engine.clocks += times * clocks;
+}
+
+static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_beat *beats) {
+    struct fast_engine *const fast = (struct fast_engine *)engine;
+    const uint64_t end = engine->clocks + clocks;
+    const uint64_t pixel_clocks = engine->replay_clocks;
+    ccdtg_bench_set_inputs(&fast->bench, &(struct ccdtg_host_inputs){.tready = true});
+    if (pixel_clocks == 0 || !fast->circuit->unwatched) {
+        return run_clocks(fast, clocks, beats);
+    }
+    size_t count = 0;
+    for (bool sampling = false; engine->clocks < end;) {
+        const bool may_run = !sampling && *engine->pixels_left >= LEAST_RUN_PIXELS &&
+                             end - engine->clocks >= LEAST_RUN_PIXELS * pixel_clocks;
+        const uint32_t run_pixels = may_run ? find_run(fast) : 0;
+        if (run_pixels != 0) {
+            replay(fast, run_pixels, end - engine->clocks);
+        }
+        /* On into the next step, or some way into this one. */
+        const uint64_t left = (uint64_t)*engine->pixels_left + 2;
+        const uint64_t most = sampling ? GLANCE_PIXELS : 2;
+        const uint64_t plain =
+            (left < LEAST_RUN_PIXELS + 2 || left < most ? left : most) * pixel_clocks;
+        const size_t came =
+            run_clocks(fast, (size_t)(plain < end - engine->clocks ? plain : end - engine->clocks),
+                       beats + count);
+        count += came;
+        sampling = came > 0;
     }
     return count;
 }
@@ -173,7 +265,7 @@ static void describe_core(struct ccdtg_engine *engine, struct ccdtg_state *state
     CCDTG_STATE_COUNT(state, *bench->repeats_left);
 }
 
-/* The patterns are only a cache. */
+/* From the patterns on it is only a cache. */
 static void describe_clock(struct ccdtg_engine *engine, struct ccdtg_state *state) {
     ccdtg_state_block(state, "the engine", engine, offsetof(struct fast_engine, patterns));
     CCDTG_STATE_COUNT(state, engine->clocks);
@@ -198,7 +290,8 @@ static struct ccdtg_engine *create(const struct ccdtg_family *family, struct ccd
         return NULL;
     }
     fast->engine.type = &ccdtg_verilator_engine;
-    if (fast->bench.repeats_left != NULL) {
+    fast->core_before = malloc(fast->bench.state_size);
+    if (fast->bench.repeats_left != NULL && fast->core_before != NULL) {
         fast->engine.pixels_left = fast->bench.pixels_left;
         fast->engine.repeats_left = fast->bench.repeats_left;
     }
@@ -221,6 +314,7 @@ static void destroy(struct ccdtg_engine *engine) {
     struct fast_engine *const fast = (struct fast_engine *)engine;
     if (fast) {
         fast->bench.destroy(fast->bench.model);
+        free(fast->core_before);
         free(fast);
     }
 }

@@ -54,14 +54,26 @@ static bool is_empty(const struct ccdtg_vertical_register *vertical) {
     return row == vertical->rows;
 }
 
+/* The memory begins with a time for each row of a full-frame sensor. */
+static void describe_memory(struct ccdtg_sensor *sensor, struct ccdtg_state *state) {
+    struct ccdtg_vertical_register *const vertical = &sensor->vertical;
+    const size_t size = ccdtg_sensor_size(&sensor->spec) - offsetof(struct ccdtg_sensor, memory);
+    const size_t times = sensor->spec.kind == CCDTG_SENSOR_FULL_FRAME ? vertical->rows : 0;
+    ccdtg_state_block(state, "the sensor's dark signal", sensor->memory, times * sizeof(ccdtg_ps));
+    ccdtg_state_bulk(state, sensor->memory + times, size - times * sizeof(ccdtg_ps));
+    if (!is_empty(vertical)) {
+        return;
+    }
+    CCDTG_STATE_IGNORE(state, vertical->front);
+    if (times > 0) {
+        ccdtg_state_ring(state, sensor->memory, sizeof(ccdtg_ps), times, &vertical->front);
+    }
+}
+
 void ccdtg_sensor_describe(struct ccdtg_sensor *sensor, struct ccdtg_state *state) {
     ccdtg_state_block(state, "the sensor's model", sensor, sizeof *sensor);
-    ccdtg_state_bulk(state, sensor->memory,
-                     ccdtg_sensor_size(&sensor->spec) - offsetof(struct ccdtg_sensor, memory));
     describe_output(&sensor->output, state);
     describe_line(&sensor->line, state);
     describe_exposures(sensor, state);
-    if (is_empty(&sensor->vertical)) {
-        CCDTG_STATE_IGNORE(state, sensor->vertical.front);
-    }
+    describe_memory(sensor, state);
 }

@@ -81,6 +81,10 @@ static void expect_same_tally(const struct ccdtg_tally *a, const struct ccdtg_ta
     if (!ideal && hangs_on_noise(a)) {
         cr_expect(a->rule->severity != CCDTG_ERROR || (a->violations > 0) == (b->violations > 0),
                   "%s: %s has another verdict", keys, name);
+        /* The dark level is free of noise, unless samples draw on it. */
+        cr_expect(strcmp(name, "clamp.missing") != 0 || a->checks == 0 ||
+                      llabs(a->max - b->max) < 200,
+                  "%s: the input is off by %" PRId64 " uV, not %" PRId64, keys, b->max, a->max);
         return;
     }
     cr_expect(a->violations == b->violations && a->first_ps == b->first_ps && a->min == b->min &&
@@ -255,4 +259,54 @@ Test(skip, changes_no_edge_no_verdict_and_no_ideal_picture) {
     }
     cr_expect_geq(skipping, count / 2, "only %u runs skipped, and the rest prove nothing",
                   skipping);
+}
+
+static void expect_skipped(const char *part, const char *keys, double least_share) {
+    const double share = compare(part, keys, true);
+    cr_expect_geq(share, least_share, "%s; %s: %.3f of the run was skipped", part, keys, share);
+}
+
+Test(skip, charges_a_large_capacitor_as_its_settling_lines_do) {
+    expect_skipped("lm98513", "sensor.height=2; board.coupling=330 nF", 0.1);
+    expect_skipped("lm9810", "sensor.preset=cis; sensor.height=2; board.coupling=2.2 uF", 0.3);
+    expect_skipped("xrd9853", "board.coupling=470 nF", 0.3);
+}
+
+Test(skip, lets_an_input_that_is_never_clamped_droop_to_its_rail) {
+    for (unsigned exposure_ms = 2; exposure_ms <= 6; exposure_ms += 4) {
+        struct ccdtg_error keys;
+        ccdtg_error_set(&keys,
+                        "sensor.height=1; sensor.dc=2 V; board.coupling=2.2 nF; "
+                        "fault.clpin_stuck=low; readout.exposure=%u ms",
+                        exposure_ms);
+        expect_skipped("lm98513", keys.text, 0.5);
+    }
+}
+
+Test(skip, goes_on_while_the_driver_polls) {
+    expect_skipped("lm9810",
+                   "sensor.preset=cis; sensor.height=3; readout.exposure=2 ms; run.ideal=yes; "
+                   "run.frames=2; change.after_frames=1; change.gain=2x",
+                   0.7);
+}
+
+Test(skip, leaves_jitter_and_back_pressure_alone) {
+    cr_expect_eq(compare("lm98503", "readout.exposure=2 ms; fault.jitter=20 ps", true), 0.0);
+    cr_expect_eq(compare("lm98503", "readout.exposure=2 ms; fault.stall=10 %", false), 0.0);
+}
+
+/* With no wait to skip, the core still rests in runs of like pixels, which may change nothing. */
+Test(skip, replays_like_pixels_to_the_same_noisy_picture) {
+    for (size_t i = 0; ccdtg_part_at(i) != NULL; i++) {
+        const char *const part = ccdtg_part_at(i)->name;
+        struct bench *const full = planned(part, "sensor.width=48; sensor.height=4");
+        struct bench *const usual = planned(part, "sensor.width=48; sensor.height=4");
+        cr_assert(full != NULL && usual != NULL, "%s", part);
+        full->no_skip = true;
+        cr_assert(bench_simulate(full) && bench_simulate(usual), "%s", part);
+        full->scenario.run.ideal = true; /* which asks for the very same */
+        expect_same_reports(full, usual, part);
+        bench_free(full);
+        bench_free(usual);
+    }
 }
