@@ -35,7 +35,8 @@ static double on_hold(void *context, unsigned input, enum ccdtg_hold kind, ccdtg
 static void on_load(void *context, unsigned input, const struct ccdtg_input_load *load,
                     ccdtg_ps now_ps) {
     struct front_end *const front = context;
-    front->loads[input] = *load;
+    front->loads[input] = ccdtg_coupling_take_bias(&front->couplings[input], load);
+    load = &front->loads[input];
     if (front->farads > 0.0 &&
         (load->kind == CCDTG_LOAD_OPEN || load->kind == CCDTG_LOAD_CLAMPED)) {
         ccdtg_coupling_set_load(&front->couplings[input], now_ps, load);
@@ -65,10 +66,26 @@ static void power_up(struct ccdtg_model *model) {
                    model->lanes >> CCDTG_LANE_AFE);
 }
 
+/* A pin behind a capacitor is judged as it stands just after this instant. */
+static void judge_inputs(struct front_end *front, ccdtg_ps now_ps) {
+    for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
+        const struct ccdtg_coupling *const coupling = &front->couplings[input];
+        const struct ccdtg_input_load *const load = &front->loads[input];
+        double volts = ccdtg_coupling_source_volts(coupling, now_ps + 1);
+        if (front->farads > 0.0 && load->kind < CCDTG_LOAD_DIRECT) {
+            volts = load->kind == CCDTG_LOAD_SELF_BIASED
+                        ? ccdtg_coupling_biased_volts(coupling, load, now_ps + 1)
+                        : ccdtg_coupling_volts(coupling, now_ps + 1);
+        }
+        ccdtg_afe_judge_input(front->afe, now_ps, input, volts);
+    }
+}
+
 static void step(struct ccdtg_model *model) {
     struct front_end *const front = model->state;
     if (model->now_ps == 0) {
         power_up(model);
+        judge_inputs(front, 0);
         return;
     }
     for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
@@ -78,6 +95,7 @@ static void step(struct ccdtg_model *model) {
                       (struct ccdtg_segment){.start_ps = model->now_ps, .level = CCDTG_LEVEL_VIDEO},
                       model->volts, CCDTG_MAX_INPUTS);
     ccdtg_afe_step(front->afe, model->now_ps, model->lanes >> CCDTG_LANE_AFE);
+    judge_inputs(front, model->now_ps);
 }
 
 static void arrive(struct ccdtg_model *model) {
@@ -101,7 +119,9 @@ static ccdtg_ps next(struct ccdtg_model *model) {
 static void conclude(struct ccdtg_model *model, bool goes_on) {
     const struct front_end *const front = model->state;
     (void)ccdtg_afe_conclude(front->afe,
-                             &(struct ccdtg_run_end){.now_ps = model->now_ps, .goes_on = goes_on});
+                             &(struct ccdtg_run_end){.now_ps = model->now_ps,
+                                                     .absent_pins = model->family->optional_pins,
+                                                     .goes_on = goes_on});
 }
 
 static void release(struct ccdtg_model *model) {

@@ -96,10 +96,19 @@ static void release(struct ccdtg_model *model) {
     free_imager(model->state);
 }
 
+static void conclude(struct ccdtg_model *model, bool goes_on) {
+    struct ccdtg_sensor *const sensor = ((struct imager *)model->state)->sensor;
+    ccdtg_sensor_conclude(sensor, model->now_ps);
+    if (goes_on) {
+        sensor->tallies[CCDTG_SENSOR_CLOCK_STOPPED].violations = 0;
+    }
+}
+
 static const struct ccdtg_model_kind kind = {.step = step,
                                              .next = next,
                                              .read_volts = read_volts,
                                              .set_scene = set_scene,
+                                             .conclude = conclude,
                                              .release = release};
 
 static struct imager *create(const struct ccdtg_scenario *scenario, struct ccdtg_error *error) {

@@ -19,6 +19,8 @@ struct sums {
     double ss;
     double se;
     double ee;
+    double own; /* the part of e that this very chip's gain, offset and non-linearity explain */
+    double s_own;
 };
 
 struct channel {
@@ -43,6 +45,8 @@ static void merge(struct sums *into, const struct sums *sums) {
     into->ss += sums->ss;
     into->se += sums->se;
     into->ee += sums->ee;
+    into->own += sums->own;
+    into->s_own += sums->s_own;
 }
 
 /* The second moments about the means. */
@@ -51,6 +55,7 @@ static struct sums centred(struct sums sums) {
         sums.ss -= sums.s * sums.s / sums.count;
         sums.se -= sums.s * sums.e / sums.count;
         sums.ee -= sums.e * sums.e / sums.count;
+        sums.s_own -= sums.s * sums.own / sums.count;
     }
     return sums;
 }
@@ -79,13 +84,14 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
         const double unclipped = channel->black_code + signal;
         const double expected = unclipped > full_scale ? full_scale : unclipped < 0 ? 0 : unclipped;
         const double error = code - expected;
+        const double own = ccdtg_tolerance_centre(&channel->tolerance, signal, full_scale);
         const double excess =
-            fabs(error) - channel->tolerance.codes - channel->tolerance.fraction * signal;
+            fabs(code - own) - channel->tolerance.codes - channel->tolerance.fraction * signal;
         if (excess > 0.0 &&
             excess * excess >
                 SIGMAS * SIGMAS * ccdtg_tolerance_variance(&channel->tolerance, signal) &&
             comparison->outliers++ == 0) {
-            comparison->first_outlier = (struct ccdtg_outlier){x, y, code, expected};
+            comparison->first_outlier = (struct ccdtg_outlier){x, y, code, own};
         }
         if (code == 0) {
             comparison->at_zero++;
@@ -93,9 +99,9 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
             comparison->at_full_scale++;
         } else if (expected == unclipped) {
             comparison->at_input_limit += signal_v[at] >= judge->input_limit_v ? 1 : 0;
-            merge(
-                &channel->sums[(int)(signal_v[at] * judge->bands_per_volt)][x % 2],
-                &(struct sums){1.0, signal, error, signal * signal, signal * error, error * error});
+            merge(&channel->sums[(int)(signal_v[at] * judge->bands_per_volt)][x % 2],
+                  &(struct sums){1.0, signal, error, signal * signal, signal * error, error * error,
+                                 own - expected, signal * (own - expected)});
         }
     }
 }
@@ -109,7 +115,7 @@ static bool means_match(const struct channel *channel) {
         if (sums->count > 0.0) {
             const double sigma =
                 sqrt(ccdtg_tolerance_variance(tolerance, sqrt(sums->ss / sums->count)));
-            match &= fabs(sums->e / sums->count) <=
+            match &= fabs((sums->e - sums->own) / sums->count) <=
                      tolerance->codes + tolerance->fraction * sums->s / sums->count +
                          sigma * (CLIPPING_BIAS_SIGMAS + SIGMAS / sqrt(sums->count));
         }
@@ -139,6 +145,8 @@ static struct ccdtg_channel_fit fit_channel(const struct channel *channel, doubl
     const struct sums even = columns(channel, 1);
     merge(&sums, &even);
     sums = centred(sums);
+    sums.e -= sums.own;
+    sums.se -= sums.s_own;
     struct ccdtg_channel_fit fit = fit_line(&sums);
     const double peak = peak_v * channel->codes_per_volt;
     fit.gain_wrong =

@@ -5,8 +5,8 @@
 #include "frame/predict.h"
 #include "report/report.h"
 
-/* A straight line through what one channel read against what it should have. NAN where the scene
- * cannot tell. */
+/* A straight line through what one channel read against what this very chip should have. NAN where
+ * the scene cannot tell. */
 struct ccdtg_channel_fit {
     double gain_error;
     double black_error_codes;

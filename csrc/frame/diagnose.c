@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_COLUMNS_OFF = 16, MOST_ROWS_OFF = 4, SAMPLES_TRIED = 4096, FEWEST_SAMPLES = 8 };
 
@@ -195,6 +196,10 @@ static bool name_levels(const struct evidence *evidence, struct ccdtg_error *dia
         ccdtg_error_append(diagnosis, " in channel %s",
                            evidence->plan->channels[first - fits].name);
     }
+    const struct ccdtg_afe *const chip = evidence->prediction->chip;
+    if (first->black_wrong && chip != NULL && chip->model->family->roles.black != NULL) {
+        ccdtg_error_append(diagnosis, ", as from a wrong %s", chip->model->family->roles.black);
+    }
     return true;
 }
 
@@ -264,6 +269,12 @@ void ccdtg_diagnose(const struct ccdtg_plan *plan, const struct ccdtg_prediction
                     struct ccdtg_error *diagnosis) {
     diagnosis->text[0] = '\0';
     name_fault(&(struct evidence){plan, prediction, picture, comparison}, diagnosis);
+    const bool at_one_end = comparison->at_zero == comparison->samples ||
+                            comparison->at_full_scale == comparison->samples;
+    if (prediction->chip != NULL && (at_one_end || strncmp(diagnosis->text, "inverted", 8) == 0)) {
+        ccdtg_error_append(diagnosis, ", as from a stuck or inverted bus %s",
+                           prediction->chip->model->family->bus_name);
+    }
     if (comparison->outliers > 0) {
         const struct ccdtg_outlier *const outlier = &comparison->first_outlier;
         ccdtg_error_append(diagnosis, "; pixel %" PRIu32 ",%" PRIu32 " reads %u, not %.0f",

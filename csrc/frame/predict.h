@@ -8,6 +8,9 @@ struct ccdtg_prediction {
     const struct ccdtg_sensor_spec *sensor;
     const struct ccdtg_picture *scene;
     struct ccdtg_planned_frame frame;
+    /* The simulated chip, if there is one. Pictures are then held to it, not to its sheet's spread.
+     */
+    const struct ccdtg_afe *chip;
     double white_v;
     double plane_shares[3]; /* of white_v, which lamps may leave unequal */
     double most_v;          /* where the sensor saturates or the AFE's input clips */

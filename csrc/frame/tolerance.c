@@ -4,8 +4,10 @@
 
 /* The prediction is kept in single precision. */
 #define ROUNDING_CODES 1.001
-/* A level counts as settled within 0.1 %, and CDS takes two of them. */
-#define UNSETTLED 0.002
+/* A level counts as settled within 0.1 % of its step: from the pixel before, or to its own. */
+#define UNSETTLED 0.001
+/* Thresholds stray from the converter's smooth curve, so the one that a code meets is not known. */
+#define STRAY_CODES 0.5
 /* What a gain that was measured from one dark and one white frame may be off by. */
 #define CALIBRATED_GAIN_ERROR 0.01
 
@@ -27,31 +29,70 @@ static double dark_v(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_
     return sensor->dark_v_per_s * seconds * plan->frame.bin_x * plan->frame.bin_y;
 }
 
+/* A loop compares codes, so it takes out the chip's offsets and its non-linearity at black. */
+static void centre_on_chip(struct ccdtg_tolerance *tolerance, const struct ccdtg_afe *chip,
+                           const struct ccdtg_plan *plan,
+                           const struct ccdtg_planned_channel *planned) {
+    const struct ccdtg_drawn_channel drawn = chip->model->drawn(
+        chip, (struct ccdtg_channel_setting){
+                  planned->gain_register, (unsigned)plan->registers[planned->gain_register].value,
+                  (unsigned)plan->registers[planned->offset_register].value});
+    tolerance->gain = drawn.gain;
+    tolerance->adc = drawn.adc;
+    if (plan->black_loop) {
+        tolerance->black_codes -=
+            ccdtg_tolerance_centre(tolerance, 0.0, CCDTG_BIT(chip->config.part->adc_bits) - 1) -
+            planned->black_code;
+    } else {
+        tolerance->black_codes = drawn.gain * planned->black_code + drawn.offset_codes;
+    }
+    tolerance->codes = tolerance->codes * fmax(drawn.gain, 1.0) + STRAY_CODES;
+}
+
+/* With no chip to ask, any that its sheet allows at this corner. */
+static void allow_for_spread(struct ccdtg_tolerance *tolerance,
+                             const struct ccdtg_scenario *scenario,
+                             const struct ccdtg_planned_channel *planned) {
+    const struct ccdtg_part *const part = scenario->afe.part;
+    const double gain_error =
+        scenario->run.corner == CCDTG_CORNER_TYPICAL ? part->typical_gain_error : part->gain_error;
+    tolerance->codes += part->inl_codes;
+    tolerance->fraction = planned->calibrated
+                              ? CALIBRATED_GAIN_ERROR
+                              : (1.0 + gain_error) * (1.0 + tolerance->fraction) - 1.0;
+}
+
 struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
                                           const struct ccdtg_plan *plan,
                                           const struct ccdtg_prediction *prediction,
                                           uint32_t channel) {
     const struct ccdtg_planned_channel *const planned = &plan->channels[channel];
     if (scenario->run.ideal) {
-        return (struct ccdtg_tolerance){.codes = ROUNDING_CODES + planned->ideal_black_error_codes};
+        return (struct ccdtg_tolerance){.black_codes = planned->black_code,
+                                        .gain = 1.0,
+                                        .codes = ROUNDING_CODES + planned->ideal_black_error_codes};
     }
     const struct ccdtg_sensor_spec *const sensor = &scenario->sensor;
     const struct ccdtg_part *const part = scenario->afe.part;
-    const double chip_gain_error =
-        scenario->run.corner == CCDTG_CORNER_TYPICAL ? part->typical_gain_error : part->gain_error;
     const double dark = dark_v(sensor, plan);
     const double steady_v = dark + plan->coupling.droop_v + smear(sensor) * prediction->peak_v +
-                            UNSETTLED * fabs(sensor->feedthrough_v);
+                            (plan->black_loop ? 0.0 : UNSETTLED * fabs(sensor->feedthrough_v));
     const double noise_v2 = 2.0 * square(sensor->read_noise_v) + sensor->electron_v * dark +
                             (plan->reset_noise_removed ? 0.0 : square(sensor->ktc_v));
-    return (struct ccdtg_tolerance){
-        .codes = ROUNDING_CODES + planned->black_error_codes + part->inl_codes +
-                 steady_v * planned->codes_per_volt,
-        .fraction = planned->calibrated
-                        ? CALIBRATED_GAIN_ERROR
-                        : (1.0 + chip_gain_error) * (1.0 + fabs(sensor->tap_gain_error)) - 1.0,
+    struct ccdtg_tolerance tolerance = {
+        .black_codes = planned->black_code,
+        .gain = 1.0,
+        .codes = ROUNDING_CODES + planned->black_error_codes + steady_v * planned->codes_per_volt,
+        .fraction = UNSETTLED + fabs(sensor->tap_gain_error),
         .variance = {noise_v2 * square(planned->codes_per_volt) +
                          square(part->noise_codes * fmax(planned->gain, 1.0)),
                      sensor->electron_v * planned->codes_per_volt, square(sensor->prnu)},
     };
+    if (prediction->chip != NULL && prediction->chip->model->drawn != NULL &&
+        !planned->calibrated) {
+        centre_on_chip(&tolerance, prediction->chip, plan, planned);
+    } else {
+        allow_for_spread(&tolerance, scenario, planned);
+    }
+    return tolerance;
 }

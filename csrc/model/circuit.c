@@ -31,7 +31,9 @@ static CCDTG_INLINE double coupled_volts(struct ccdtg_circuit *circuit, unsigned
     if (load->shunt_f > 0.0) {
         volts = load->volts + (volts - load->volts) / (1.0 + load->shunt_f * coupling->per_farad);
     }
-    if (kind == CCDTG_HOLD_VIDEO) {
+    if (coupling->high_pass) {
+        ccdtg_joint_high_pass(&circuit->joint, now_ps, kind, ccdtg_coupling_rc_ps(coupling));
+    } else if (kind == CCDTG_HOLD_VIDEO) {
         const struct ccdtg_droop droop = {
             now_ps, fabs(coupling->dark_pin_v - load->volts), load->droop_limit_v,
             circuit->afe->model->family->input_names[index], coupling->restored};
@@ -110,13 +112,14 @@ static void on_load(void *context, unsigned index, const struct ccdtg_input_load
     if (circuit->powered) {
         NOTIFY(circuit, before, now_ps)
     }
-    input->load = *load;
+    input->load = ccdtg_coupling_take_bias(input->coupling, load);
     const struct ccdtg_input_load sum = load_on(circuit, input->coupling);
     ccdtg_coupling_set_load(input->coupling, now_ps, &sum);
     bool clamped = false;
     for (size_t i = 0; i < CCDTG_MAX_INPUTS; i++) {
         const struct ccdtg_coupling *const coupling = circuit->inputs[i].coupling;
-        clamped |= coupling->config.source != NULL && coupling->load.kind == CCDTG_LOAD_CLAMPED;
+        clamped |= coupling->config.source != NULL && coupling->load.kind == CCDTG_LOAD_CLAMPED &&
+                   !coupling->high_pass;
     }
     ccdtg_joint_clamp(&circuit->joint, now_ps, clamped);
 }
@@ -171,7 +174,8 @@ static void power_up(struct ccdtg_circuit *circuit, uint32_t lanes) {
                                           .serial = on_serial};
     circuit->lanes = circuit->wires.sent = lanes;
     ccdtg_sensor_power_up(circuit->sensor, lanes);
-    ccdtg_joint_init(&circuit->joint, circuit->sensor, &circuit->config.sensor);
+    ccdtg_joint_init(&circuit->joint, circuit->sensor, &circuit->config.sensor,
+                     &circuit->config.afe.part->family->roles);
     wire_inputs(circuit);
     ccdtg_afe_init(circuit->afe, ccdtg_afe_model_of(circuit->config.afe.part), &circuit->config.afe,
                    &hooks, lanes >> CCDTG_LANE_AFE);
@@ -185,6 +189,7 @@ struct ccdtg_circuit *ccdtg_circuit_create(const struct ccdtg_circuit_config *co
     struct ccdtg_circuit *const circuit = calloc(1, sizeof *circuit);
     if (circuit != NULL) {
         circuit->config = *config;
+        circuit->config.afe.all_wired = true;
         circuit->afe = malloc(ccdtg_afe_model_of(config->afe.part)->size);
         circuit->sensor = malloc(ccdtg_sensor_size(&config->sensor));
     }
@@ -309,8 +314,28 @@ void ccdtg_circuit_advance(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
     ccdtg_joint_advance(&circuit->joint, now_ps);
 }
 
+/* The pins' extremes in the kept lines: the reset spike, and the largest signal. */
+static void judge_inputs(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
+    const struct ccdtg_sensor_spec *const sensor = &circuit->config.sensor;
+    const struct ccdtg_tally *const signal = &circuit->sensor->tallies[CCDTG_SENSOR_SATURATION];
+    const double sign = sensor->rising ? 1.0 : -1.0;
+    const double swings_v[] = {sign * fmin((double)signal->max * 1e-6, sensor->saturation_v),
+                               -sign * sensor->feedthrough_v};
+    for (unsigned i = 0; i < CCDTG_MAX_INPUTS && signal->checks > 0; i++) {
+        const struct ccdtg_input_load *const load = &circuit->inputs[i].load;
+        for (size_t end = 0; end < 2 && circuit->config.input_source[i] != CCDTG_UNWIRED; end++) {
+            ccdtg_afe_judge_input(circuit->afe, now_ps, i,
+                                  load->kind == CCDTG_LOAD_DC
+                                      ? buffered(circuit, i, sensor->dc_v + swings_v[end])
+                                      : load->volts + swings_v[end]);
+        }
+    }
+}
+
 void ccdtg_circuit_conclude(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
     ccdtg_circuit_advance(circuit, now_ps);
+    judge_inputs(circuit, now_ps);
+    ccdtg_sensor_conclude(circuit->sensor, now_ps);
     const struct ccdtg_run_end end = {.now_ps = now_ps,
                                       .whole_lines =
                                           circuit->joint.tallies[CCDTG_CAPTURE_WINDOW].checks > 0,
@@ -414,6 +439,9 @@ const struct ccdtg_rule *ccdtg_circuit_rule_at(size_t index) {
         return &ccdtg_need_rules[index];
     }
     index -= CCDTG_NEED_RULES;
+    if (index-- == 0) {
+        return &ccdtg_input_rating_rule;
+    }
     if (index < CCDTG_SENSOR_RULES) {
         return &ccdtg_sensor_rules[index];
     }

@@ -11,13 +11,17 @@ void ccdtg_coupling_init(struct ccdtg_coupling *coupling,
     };
 }
 
+double ccdtg_coupling_rc_ps(const struct ccdtg_coupling *coupling) {
+    return (coupling->load.ohm + coupling->config.source_ohm) * coupling->config.farads *
+           (double)CCDTG_PS_PER_S;
+}
+
 /* The response of the RC circuit to a source that stands at swing.to_v, plus swing.gap_v dying
  * away with the time constant tau_ps. */
 static void charge(struct ccdtg_coupling *coupling, double span_ps, struct ccdtg_swing swing,
                    double tau_ps) {
     const double clamp_v = coupling->load.volts;
-    const double rc_ps = (coupling->load.ohm + coupling->config.source_ohm) *
-                         coupling->config.farads * (double)CCDTG_PS_PER_S;
+    const double rc_ps = ccdtg_coupling_rc_ps(coupling);
     const double left = rc_ps > 0.0 ? exp(-span_ps / rc_ps) : 0.0;
     const double final_v = swing.to_v - clamp_v;
     coupling->across_v = final_v + (coupling->across_v - final_v) * left;
@@ -92,6 +96,25 @@ void ccdtg_coupling_set_load(struct ccdtg_coupling *coupling, ccdtg_ps now_ps,
     }
     coupling->load = *load;
     coupling->leak_v_per_ps = load->leakage_a * coupling->per_farad * 1e-12;
+}
+
+struct ccdtg_input_load ccdtg_coupling_take_bias(struct ccdtg_coupling *coupling,
+                                                 const struct ccdtg_input_load *load) {
+    const double slowest_s = 0.99e-3; /* beyond which a pixel of 1 us loses under 0.1 % */
+    if (load->kind != CCDTG_LOAD_SELF_BIASED || load->ohm <= 0.0 || coupling->config.ideal ||
+        load->ohm * coupling->config.farads > slowest_s) {
+        return *load;
+    }
+    /* The source's resistance slows the drain. Its divider with the input's is not modelled. */
+    const struct ccdtg_input_load drain = {.kind = CCDTG_LOAD_CLAMPED,
+                                           .volts = load->volts,
+                                           .ohm = load->ohm + coupling->config.source_ohm,
+                                           .droop_limit_v = load->volts};
+    coupling->config.source_ohm = 0.0;
+    coupling->across_v = coupling->config.dark_v - load->volts;
+    coupling->dark_pin_v = load->volts;
+    coupling->high_pass = true;
+    return drain;
 }
 
 double ccdtg_coupling_hold_clamped(struct ccdtg_coupling *coupling, ccdtg_ps now_ps) {

@@ -26,6 +26,7 @@ struct ccdtg_coupling {
      * It shows charging and droop apart from the signal. */
     double dark_pin_v;
     bool restored;
+    bool high_pass;     /* the clamp is a self-biased input's own resistance, and never opens */
     double closed_ps;   /* ideal: how long this closing of the clamp has watched the source, */
     double closed_v_ps; /* and the integral of what it saw */
 };
@@ -40,6 +41,13 @@ void ccdtg_coupling_advance(struct ccdtg_coupling *coupling, ccdtg_ps now_ps);
 /* The load from now on, which is open or clamped. */
 void ccdtg_coupling_set_load(struct ccdtg_coupling *coupling, ccdtg_ps now_ps,
                              const struct ccdtg_input_load *load);
+
+/* The load to go by. A self-biased input with a resistance drains a small capacitor within a pixel,
+ * so it then counts as clamped for good, through that resistance. Any other load is as given. */
+struct ccdtg_input_load ccdtg_coupling_take_bias(struct ccdtg_coupling *coupling,
+                                                 const struct ccdtg_input_load *load);
+
+double ccdtg_coupling_rc_ps(const struct ccdtg_coupling *coupling);
 
 static inline double ccdtg_coupling_source_volts(const struct ccdtg_coupling *coupling,
                                                  ccdtg_ps at_ps) {

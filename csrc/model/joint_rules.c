@@ -1,6 +1,7 @@
 #include "model/joint_rules.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 const struct ccdtg_rule ccdtg_joint_rule_table[CCDTG_JOINT_RULES] = {
     [CCDTG_VIDEO_UNSETTLED] = {.name = "video.unsettled",
@@ -34,6 +35,14 @@ const struct ccdtg_rule ccdtg_joint_rule_table[CCDTG_JOINT_RULES] = {
                               .limit = "inside the time that the bus is valid",
                               .what = "the capture's distance inside the valid data",
                               .cure = "move the capture, or declare the delays in [board]"},
+    [CCDTG_HIGH_PASS] =
+        {.name = "input.high_pass",
+         .unit = CCDTG_UNIT_PERMILLE,
+         .min = CCDTG_NO_MIN,
+         .max = 5,
+         .limit = "at most 0.5 %",
+         .what = "the share of the signal that the input drains between the two holds",
+         .cure = "board.coupling is too small for the input's resistance, so enlarge it"},
 };
 
 static ccdtg_ps least(ccdtg_ps a, ccdtg_ps b) {
@@ -53,9 +62,11 @@ static void open_cycle(struct ccdtg_joint_rules *joint, ccdtg_ps start_ps) {
 }
 
 void ccdtg_joint_init(struct ccdtg_joint_rules *joint, const struct ccdtg_sensor *sensor,
-                      const struct ccdtg_sensor_spec *spec) {
+                      const struct ccdtg_sensor_spec *spec, const struct ccdtg_pin_roles *roles) {
     *joint = (struct ccdtg_joint_rules){
         .output = &sensor->output,
+        .roles = roles,
+        .drained_ps = CCDTG_LONG_AGO,
         .settle_ps = spec->settle_ps,
         .has_reference = ccdtg_sensor_has_reference(spec),
         .dummies_mislead = spec->lead_black + spec->trail_black > 0 && spec->dummy_offset_v != 0.0,
@@ -67,14 +78,20 @@ void ccdtg_joint_init(struct ccdtg_joint_rules *joint, const struct ccdtg_sensor
     }
 }
 
+static const char *pins_in(const char *role) {
+    return role != NULL ? role : "the chip";
+}
+
 /* A hold, by how long after its level had settled and how long before that ended. */
-static inline void judge_hold(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps, const char *level,
-                              ccdtg_ps after_ps, ccdtg_ps before_ps) {
+static inline void judge_hold(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps,
+                              enum ccdtg_hold kind, ccdtg_ps after_ps, ccdtg_ps before_ps) {
     struct ccdtg_tally *const tally = &joint->tallies[CCDTG_VIDEO_UNSETTLED];
     if (!ccdtg_tally_value(tally, held_ps, least(after_ps, before_ps))) {
-        ccdtg_tally_detail(tally, "the %s level is held too %s, at element %" PRIu32, level,
+        ccdtg_tally_detail(tally, "the %s level is held too %s, at element %" PRIu32 ", by %s",
+                           kind == CCDTG_HOLD_VIDEO ? "video" : "reference",
                            after_ps < before_ps ? "early" : "late",
-                           ccdtg_output_segment(joint->output, joint->segment)->element);
+                           ccdtg_output_segment(joint->output, joint->segment)->element,
+                           pins_in(joint->roles->holds[kind]));
     }
 }
 
@@ -82,18 +99,20 @@ static CCDTG_INLINE void judge_cycle(struct ccdtg_joint_rules *joint, ccdtg_ps e
     const struct ccdtg_output_cycle *const cycle = &joint->cycle;
     ccdtg_ps held_ps = cycle->reference_hold_ps;
     if (held_ps != CCDTG_NEVER) {
-        judge_hold(joint, held_ps, "reference", held_ps - cycle->reference_ps - joint->settle_ps,
+        judge_hold(joint, held_ps, CCDTG_HOLD_REFERENCE,
+                   held_ps - cycle->reference_ps - joint->settle_ps,
                    cycle->first_packet_ps - held_ps);
     }
     if (cycle->settled_hold_ps != CCDTG_NEVER) {
         held_ps = cycle->settled_hold_ps;
-        judge_hold(joint, held_ps, "video", held_ps - cycle->video_settled_ps, end_ps - held_ps);
+        judge_hold(joint, held_ps, CCDTG_HOLD_VIDEO, held_ps - cycle->video_settled_ps,
+                   end_ps - held_ps);
     } else if (cycle->early_hold_ps != CCDTG_NEVER) {
         /* It is early for this cycle or late for the one before, whichever by less. */
         held_ps = cycle->early_hold_ps;
         const ccdtg_ps early_ps = cycle->video_settled_ps - held_ps;
         const ccdtg_ps late_ps = held_ps - cycle->start_ps;
-        judge_hold(joint, held_ps, "video", early_ps <= late_ps ? -early_ps : 0,
+        judge_hold(joint, held_ps, CCDTG_HOLD_VIDEO, early_ps <= late_ps ? -early_ps : 0,
                    early_ps <= late_ps ? 0 : -late_ps);
     }
 }
@@ -102,7 +121,8 @@ static CCDTG_APART CCDTG_RARE void judge_clamp(struct ccdtg_joint_rules *joint, 
                                                const struct ccdtg_segment *segment) {
     struct ccdtg_tally *const tally = &joint->tallies[CCDTG_CLAMP_ON_SIGNAL];
     if (!ccdtg_tally_that(tally, now_ps, segment->content != CCDTG_CONTENT_LIT)) {
-        ccdtg_tally_detail(tally, "the clamp is closed on element %" PRIu32, segment->element);
+        ccdtg_tally_detail(tally, "the clamp is closed on element %" PRIu32 ", by %s",
+                           segment->element, pins_in(joint->roles->black));
     }
 }
 
@@ -168,6 +188,15 @@ void ccdtg_joint_hold(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccd
     }
 }
 
+void ccdtg_joint_high_pass(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind,
+                           double rc_ps) {
+    if (kind == CCDTG_HOLD_VIDEO && joint->drained_ps != CCDTG_LONG_AGO) {
+        const double share = -expm1(-(double)(now_ps - joint->drained_ps) / rc_ps);
+        (void)ccdtg_tally_value(&joint->tallies[CCDTG_HIGH_PASS], now_ps, llround(1000.0 * share));
+    }
+    joint->drained_ps = kind == CCDTG_HOLD_REFERENCE ? now_ps : CCDTG_LONG_AGO;
+}
+
 void ccdtg_joint_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, bool clamped) {
     const struct ccdtg_output *const output = joint->output;
     ccdtg_joint_advance(joint, now_ps);
@@ -186,7 +215,8 @@ static void judge_black(struct ccdtg_joint_rules *joint, enum ccdtg_joint_rule r
             &joint->holds[(joint->hold_count - age) % CCDTG_HOLD_HISTORY];
         if (hold->start_ps <= held_ps) {
             if (!ccdtg_tally_that(tally, held_ps, hold->content != forbidden)) {
-                ccdtg_tally_detail(tally, "the chip uses element %" PRIu32, hold->element);
+                ccdtg_tally_detail(tally, "the chip uses element %" PRIu32 ", by %s", hold->element,
+                                   pins_in(joint->roles->black));
             }
             return;
         }

@@ -12,6 +12,7 @@ enum ccdtg_joint_rule {
     CCDTG_CLAMP_ON_DUMMY,
     CCDTG_CLAMP_MISSING,
     CCDTG_CAPTURE_WINDOW,
+    CCDTG_HIGH_PASS,
     CCDTG_JOINT_RULES,
 };
 
@@ -33,7 +34,9 @@ struct ccdtg_output_cycle {
 
 struct ccdtg_joint_rules {
     const struct ccdtg_output *output;
+    const struct ccdtg_pin_roles *roles;
     ccdtg_ps settle_ps;
+    ccdtg_ps drained_ps; /* the last reference hold of an input that is a high-pass */
     bool has_reference;
     bool dummies_mislead; /* the sensor has optical black, and its dummies stand off it */
     bool clamped;
@@ -61,12 +64,16 @@ struct ccdtg_joint_rules {
 };
 
 void ccdtg_joint_init(struct ccdtg_joint_rules *joint, const struct ccdtg_sensor *sensor,
-                      const struct ccdtg_sensor_spec *spec);
+                      const struct ccdtg_sensor_spec *spec, const struct ccdtg_pin_roles *roles);
 
 /* Call before the output forgets the segments since the last of these calls. */
 void ccdtg_joint_advance(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps);
 
 void ccdtg_joint_hold(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind);
+
+/* A hold of an input whose capacitor drains with this time constant. */
+void ccdtg_joint_high_pass(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind,
+                           double rc_ps);
 
 /* Whether any input that is wired to the sensor is clamped from now on. */
 void ccdtg_joint_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, bool clamped);

@@ -65,6 +65,7 @@ static const struct ccdtg_need needs[] = {
     {CCDTG_NEED_PULSE, LM98503_BLKCLP, .when = PIN(LOOP_ON), .beside = PIN(BOL) | PIN(ACLP)},
     {CCDTG_NEED_PULSE, LM98503_ACLP, .beside = PIN(BOL) | PIN(BLKCLP)},
     {CCDTG_NEED_TOGGLE, LM98503_BOL, .when = PIN(SETS_DIFFER), .beside = PIN(BLKCLP) | PIN(ACLP)},
+    CCDTG_SERIAL_NEEDS,
 };
 
 static const struct ccdtg_assumption assumptions[] = {
@@ -139,6 +140,7 @@ static const struct ccdtg_part parts[] = {{
     .summary = "10-bit 18 MHz camera signal processor with CDS and pixel-rate gain",
     .family = &ccdtg_lm98503_family,
     .adc_bits = 10,
+    .supply_v = 3.0,
     .rated_hz = 18000000,
     .reference_aperture_ps = CCDTG_NS(2),
     .video_aperture_ps = CCDTG_NS(2),
@@ -168,6 +170,7 @@ const struct ccdtg_family ccdtg_lm98503_family = {
         CCDTG_BIT(LM98503_T_CLK) | CCDTG_BIT(LM98503_CDS_RATE) | CCDTG_BIT(LM98503_T_SCLK),
     .needs = needs,
     .need_count = CCDTG_COUNT(needs),
+    .roles = {{"shp or clk", "shd or clk"}, "aclp or blkclp", "sdi, sclk, ce_n and reset"},
     .assumptions = assumptions,
     .assumption_count = CCDTG_COUNT(assumptions),
     .parts = parts,

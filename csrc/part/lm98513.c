@@ -92,6 +92,11 @@ static const struct ccdtg_need needs[] = {
      PIN(CLPIN) | PIN(PULSE_N), .when = PIN(CLAMPS_BY_PULSE), .unless = PIN(ON_TEST_INPUT),
      .beside = PIN(CLPIN)},
     {CCDTG_NEED_PULSE, LM98513_BLKCLP, .when = PIN(LOOP_ON_PIN), .beside = PIN(CLPIN)},
+    {CCDTG_NEED_IDLE, LM98513_BLKCLP, .when = PIN(LOOP_ON), .unless = PIN(LOOP_ON_PIN),
+     .beside = PIN(CLPIN)},
+    CCDTG_SERIAL_NEEDS,
+    {CCDTG_NEED_SERIAL, LM98513_ADDRESSED, "the port, whose address is on ce0 and ce1,",
+     PIN(CE0) | PIN(CE1), .beside = PIN(HEARD)},
 };
 
 static const struct ccdtg_assumption assumptions[] = {
@@ -133,6 +138,7 @@ static const struct ccdtg_part parts[] = {{
     .summary = "10-bit copier signal processor with two 25 MHz channels",
     .family = &ccdtg_lm98513_family,
     .adc_bits = 10,
+    .supply_v = 3.3,
     .rated_hz = 25000000,
     .video_aperture_ps = CCDTG_NS(2),
     .noise_codes = NATIONAL_NOISE_CODES,
@@ -160,6 +166,9 @@ const struct ccdtg_family ccdtg_lm98513_family = {
     .period_rules = CCDTG_BIT(LM98513_T_MCLK) | CCDTG_BIT(LM98513_T_SCLK),
     .needs = needs,
     .need_count = CCDTG_COUNT(needs),
+    .roles = {{NULL, "shd or mclk"},
+              "clpin, pulse_n or blkclp",
+              "sdi, sclk, sen_n, ce0, ce1 and reset_n"},
     .registers = registers,
     .register_count = CCDTG_COUNT(registers),
     .assumptions = assumptions,

@@ -15,7 +15,12 @@ enum lm98x0_pin {
     LM98X0_D_DIR,
 };
 
-enum lm98x0_state { LM98X0_POWERED_DOWN = CCDTG_FIRST_STATE };
+enum lm98x0_state {
+    LM98X0_POWERED_DOWN = CCDTG_FIRST_STATE,
+    LM98X0_PORT_LATCH, /* D1, D2 and D0 while they are the serial port's */
+    LM98X0_PORT_SCLK,
+    LM98X0_PORT_SDI,
+};
 
 enum lm98x0_input { LM98X0_OS_R, LM98X0_OS_G, LM98X0_OS_B };
 

@@ -15,8 +15,10 @@ enum {
     CCDTG_MAX_CHANNELS = 4, /* gain and offset sets */
     CCDTG_MAX_REGISTERS = 16,
     CCDTG_MAX_ASSUMPTIONS = 24,
-    CCDTG_MAX_AFE_RULES = 32, /* a family's, and the three that its needs give it */
+    CCDTG_MAX_AFE_RULES = 32, /* a family's, and those that all families share */
 };
+
+#define CCDTG_OVER_RAIL_V 0.3 /* by which an input may pass ground or the supply */
 
 struct ccdtg_register {
     const char *name; /* NULL where the address is unused */
@@ -44,6 +46,13 @@ struct ccdtg_converter {
     ccdtg_ps clock_low_ps;
 };
 
+/* The pins to which a finding about the video or the picture points, in words. Any may be NULL. */
+struct ccdtg_pin_roles {
+    const char *holds[2]; /* the reference level, and the video level */
+    const char *black;    /* the clamps and the black loop */
+    const char *serial;   /* all that a write depends on */
+};
+
 struct ccdtg_family {
     const char *name;
     uint8_t id; /* as in the core's ID register */
@@ -51,6 +60,7 @@ struct ccdtg_family {
     const char *default_sensor;            /* a preset */
     const char *pin_names[CCDTG_AFE_PINS]; /* NULL where there is no pin */
     uint32_t idle_pins;                    /* the level at which each pin does nothing */
+    uint32_t optional_pins;                /* no pins of the chip, so a bench may leave them out */
     uint8_t pixel_pin;                     /* rises once in each pixel */
     uint32_t bus_turn_pin; /* as a mask: while it is high, serial pins come in over the data bus */
     const char *bus_name;
@@ -75,6 +85,7 @@ struct ccdtg_family {
     uint32_t period_rules; /* as a mask: those that rate a frequency, and go by the mean period */
     const struct ccdtg_need *needs;
     size_t need_count;
+    struct ccdtg_pin_roles roles;
     const struct ccdtg_assumption *assumptions;
     size_t assumption_count;
     const struct ccdtg_part *parts;
@@ -92,6 +103,7 @@ struct ccdtg_part {
     const struct ccdtg_family *family;
     uint8_t variant; /* index in family->parts */
     uint8_t adc_bits;
+    double supply_v;  /* the analog one, or 0 if it is not known */
     int64_t rated_hz; /* pixel rate, per channel */
     /* Typical, from a sampling edge to the moment that the level is held. */
     ccdtg_ps reference_aperture_ps;

@@ -86,6 +86,7 @@ static const struct ccdtg_need needs[] = {
     {CCDTG_NEED_OUTPUTS, .signal = XRD9853_OE_N},
     {CCDTG_NEED_PULSE, XRD9853_CLAMP, .unless = PIN(ON_TESTVIN), .beside = PIN(ENABLECAL)},
     {CCDTG_NEED_PULSE, XRD9853_ENABLECAL, .unless = PIN(ON_TESTVIN), .beside = PIN(CLAMP)},
+    CCDTG_SERIAL_NEEDS,
 };
 
 static const struct ccdtg_assumption assumptions[] = {
@@ -157,6 +158,7 @@ static const struct ccdtg_part parts[] = {
      .family = &ccdtg_xrd9853_family,
      .variant = 0,
      .adc_bits = 10,
+     .supply_v = 5.0,
      .rated_hz = 18000000,
      .reference_aperture_ps = CCDTG_NS(4),
      .video_aperture_ps = CCDTG_NS(3),
@@ -168,6 +170,7 @@ static const struct ccdtg_part parts[] = {
      .family = &ccdtg_xrd9853_family,
      .variant = 1,
      .adc_bits = 10,
+     .supply_v = 3.0,
      .rated_hz = 18000000,
      .reference_aperture_ps = CCDTG_NS(5),
      .video_aperture_ps = CCDTG_NS(4),
@@ -208,6 +211,7 @@ const struct ccdtg_family ccdtg_xrd9853_family = {
     .period_rules = CCDTG_BIT(XRD9853_T_PIX) | CCDTG_BIT(XRD9853_T_SC),
     .needs = needs,
     .need_count = CCDTG_COUNT(needs),
+    .roles = {{"shp", "shd"}, "clamp or enablecal", "sdi, sclk, load and reset"},
     .assumptions = assumptions,
     .assumption_count = CCDTG_COUNT(assumptions),
     .parts = parts,

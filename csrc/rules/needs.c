@@ -19,12 +19,18 @@ const struct ccdtg_rule ccdtg_need_rules[CCDTG_NEED_RULES] = {
                           .limit = "each clamp and loop that is in use works in whole lines",
                           .what = "a clamp, loop or line pin never does its work",
                           .cure = "pulse it in each line, and check its driver and polarity"},
+    [CCDTG_SERIAL_PIN] = {.name = "afe.serial_pin",
+                          .unit = CCDTG_UNIT_NONE,
+                          .limit = "each serial pin takes part in the frames",
+                          .what = "no register can be written",
+                          .cure = "check that pin's driver and wire"},
 };
 
 enum {
     FEW_EDGES = 4,         /* two pulses: more than a start or an end of the run explains */
     MANY_EDGES = 64,       /* only a clock has so many */
     LINES_EDGES = 5,       /* two whole lines lie between the first and the last of these */
+    FRAMES_EDGES = 6,      /* three pulses, as two frames may well be all ones */
     LONGEST_LINE = 40000,  /* this and the next two are in edges of the pixel pin */
     LONGEST_PULSE = 512,   /* that clamps on one line's black */
     SHORTEST_LINE = 1000,  /* by which a pulse's polarity can be told */
@@ -38,14 +44,15 @@ static bool marks_lines(const struct ccdtg_need *need) {
 
 void ccdtg_needs_init(struct ccdtg_needs *needs, const struct ccdtg_needs_setup *setup,
                       uint32_t pins) {
-    *needs = (struct ccdtg_needs){.setup = *setup, .slow = setup->select | setup->sclk};
+    const uint32_t states = UINT32_MAX << CCDTG_FIRST_STATE;
+    *needs = (struct ccdtg_needs){.setup = *setup, .slow = setup->select | setup->sclk | states};
     for (size_t i = 0; i < setup->count; i++) {
         const struct ccdtg_need *const need = &setup->needs[i];
         needs->slow |= need->when | need->unless;
         needs->slow |= need->kind != CCDTG_NEED_CLOCK ? CCDTG_BIT(need->signal) : 0;
         needs->records[i].shortest_active = UINT64_MAX;
     }
-    needs->active = (pins ^ setup->idle_pins) & needs->slow;
+    needs->active = (pins ^ setup->idle_pins) & needs->slow & ~states;
 }
 
 void ccdtg_needs_set_idle(struct ccdtg_needs *needs, uint32_t idle_pins) {
@@ -105,7 +112,9 @@ void ccdtg_needs_slow(struct ccdtg_needs *needs, uint32_t changed) {
     const bool bit = (changed & setup->sclk) != 0 && (needs->active & setup->select) != 0;
     bool line = false;
     for (size_t i = 0; i < setup->count; i++) {
-        line |= marks_lines(&setup->needs[i]) && (changed & CCDTG_BIT(setup->needs[i].signal)) != 0;
+        const struct ccdtg_need *const need = &setup->needs[i];
+        line |= marks_lines(need) && need->signal < CCDTG_FIRST_STATE &&
+                (changed & CCDTG_BIT(need->signal)) != 0;
     }
     for (size_t i = 0; i < setup->count; i++) {
         const struct ccdtg_need *const need = &setup->needs[i];
@@ -141,9 +150,9 @@ static const char *level_of(const struct hearing *hearing) {
     return (pins & CCDTG_BIT(hearing->need->signal)) != 0 ? "high" : "low";
 }
 
-/* The lowest of these pins that has had so many edges, or -1. */
+/* The lowest of these signals that has had so many edges, or -1. */
 static int busy_pin(const struct ccdtg_needs *needs, uint32_t pins, uint64_t edges) {
-    for (int pin = 0; pin < CCDTG_FIRST_STATE; pin++) {
+    for (int pin = 0; pin < CCDTG_SIGNALS; pin++) {
         if ((pins & CCDTG_BIT(pin)) != 0 && needs->activity[pin].edges >= edges) {
             return pin;
         }
@@ -187,7 +196,7 @@ static bool clock_runs(struct hearing *hearing) {
     const bool overdue = need->rest_ps > 0 && rest_ps > need->rest_ps + need->rest_ps / 20;
     int other = outliving_pin(hearing);
     if (other < 0 && dead && !had_frames(needs)) {
-        other = busy_pin(needs, UINT32_MAX, MANY_EDGES);
+        other = busy_pin(needs, CCDTG_BIT(CCDTG_FIRST_STATE) - 1, MANY_EDGES);
     }
     if (clocks_may_rest(needs) || (hearing->end->goes_on && (dead || !overdue)) ||
         (!overdue && other < 0)) {
@@ -220,7 +229,7 @@ static bool is_enabled(struct hearing *hearing) {
     const uint64_t percent = need->kind == CCDTG_NEED_RESET ? RESET_PERCENT : DISABLED_PERCENT;
     const bool mostly = all > 0 ? 100 * (record->active + all - record->changed_at) >= percent * all
                                 : hearing->edges == 0;
-    const bool worked = record->line_edges >= 2 || hearing->edges > 2;
+    const bool worked = record->line_edges >= 2 || hearing->edges > (need->opens_port ? 1 : 2);
     const bool for_frames = need->opens_port && had_frames(needs) && !hearing->end->whole_lines;
     if (!is_active(needs, need) || hearing->end->goes_on ||
         !(deaf || (mostly && !worked && !for_frames))) {
@@ -245,10 +254,11 @@ static bool pulses(struct hearing *hearing) {
         return true;
     }
     if (hearing->edges < 2) {
-        return CCDTG_FAIL(&hearing->why, "%s stays %s over whole lines", hearing->name,
+        return (hearing->need->kind == CCDTG_NEED_IDLE && !active) ||
+               CCDTG_FAIL(&hearing->why, "%s stays %s over whole lines", hearing->name,
                           level_of(hearing));
     }
-    return hearing->need->kind != CCDTG_NEED_PULSE || hearing->end->video_judged ||
+    return hearing->need->kind == CCDTG_NEED_TOGGLE || hearing->end->video_judged ||
            hearing->edges < LINES_EDGES || record->longest_idle > LONGEST_PULSE ||
            open_idle > LONGEST_PULSE || record->shortest_active < SHORTEST_LINE ||
            record->shortest_active / 3 < record->longest_idle ||
@@ -258,14 +268,28 @@ static bool pulses(struct hearing *hearing) {
                       hearing->name, record->shortest_active / 2, record->longest_idle / 2);
 }
 
+static bool takes_part(struct hearing *hearing) {
+    return hearing->edges >= 2 || hearing->end->goes_on ||
+           CCDTG_FAIL(&hearing->why, "%s stays %s while frames are sent", hearing->name,
+                      level_of(hearing));
+}
+
 static void hear(struct hearing *hearing, struct ccdtg_tally tallies[CCDTG_NEED_RULES]) {
-    const bool clock = hearing->need->kind == CCDTG_NEED_CLOCK;
-    const bool line = marks_lines(hearing->need);
-    struct ccdtg_tally *const tally = &tallies[clock  ? CCDTG_CLOCK_STOPPED
-                                               : line ? CCDTG_LINE_PULSE
-                                                      : CCDTG_CHIP_DISABLED];
-    const bool kept = clock ? clock_runs(hearing) : line ? pulses(hearing) : is_enabled(hearing);
-    if (!ccdtg_tally_that(tally, hearing->since_ps, kept)) {
+    static const struct {
+        unsigned rule;
+        bool (*kept)(struct hearing *hearing);
+    } kinds[] = {
+        [CCDTG_NEED_CLOCK] = {CCDTG_CLOCK_STOPPED, clock_runs},
+        [CCDTG_NEED_PULSE] = {CCDTG_LINE_PULSE, pulses},
+        [CCDTG_NEED_TOGGLE] = {CCDTG_LINE_PULSE, pulses},
+        [CCDTG_NEED_IDLE] = {CCDTG_LINE_PULSE, pulses},
+        [CCDTG_NEED_SERIAL] = {CCDTG_SERIAL_PIN, takes_part},
+        [CCDTG_NEED_RESET] = {CCDTG_CHIP_DISABLED, is_enabled},
+        [CCDTG_NEED_STANDBY] = {CCDTG_CHIP_DISABLED, is_enabled},
+        [CCDTG_NEED_OUTPUTS] = {CCDTG_CHIP_DISABLED, is_enabled},
+    };
+    struct ccdtg_tally *const tally = &tallies[kinds[hearing->need->kind].rule];
+    if (!ccdtg_tally_that(tally, hearing->since_ps, kinds[hearing->need->kind].kept(hearing))) {
         ccdtg_tally_add_detail(tally, hearing->why.text);
     }
 }
@@ -291,9 +315,11 @@ uint32_t ccdtg_needs_judge(const struct ccdtg_needs *needs, const struct ccdtg_r
         hearing.name = need->name != NULL ? need->name : needs->setup.pin_names[need->signal];
         hearing.edges = own->edges;
         hearing.since_ps = own->edges > 0 ? own->last_ps : needs->start_ps;
-        if (marks_lines(need) && own->edges < 2 && !shows_lines(&hearing)) {
-            too_short |= CCDTG_BIT(need->signal);
-        } else {
+        if ((marks_lines(need) || need->kind == CCDTG_NEED_IDLE) && own->edges < 2 &&
+            !shows_lines(&hearing)) {
+            too_short |= marks_lines(need) ? CCDTG_BIT(need->signal) : 0;
+        } else if (need->kind != CCDTG_NEED_SERIAL ||
+                   busy_pin(needs, need->beside, FRAMES_EDGES) >= 0) {
             hear(&hearing, tallies);
         }
     }

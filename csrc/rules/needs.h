@@ -6,10 +6,15 @@
 #define CCDTG_RULES_NEEDS_H
 
 #include "part/need.h"
-#include "part/pins.h"
 #include "rules/tally.h"
 
-enum { CCDTG_CLOCK_STOPPED, CCDTG_CHIP_DISABLED, CCDTG_LINE_PULSE, CCDTG_NEED_RULES };
+enum {
+    CCDTG_CLOCK_STOPPED,
+    CCDTG_CHIP_DISABLED,
+    CCDTG_LINE_PULSE,
+    CCDTG_SERIAL_PIN,
+    CCDTG_NEED_RULES
+};
 
 extern const struct ccdtg_rule ccdtg_need_rules[CCDTG_NEED_RULES];
 
@@ -87,7 +92,7 @@ struct ccdtg_run_end {
     bool goes_on;         /* judge only what nothing to come can mend */
 };
 
-/* Fills the three tallies afresh, so it may be called at any time, and again. Returns the signals
+/* Fills its tallies afresh, so it may be called at any time, and again. Returns the signals
  * whose lines' pulses the run was too short to judge. */
 uint32_t ccdtg_needs_judge(const struct ccdtg_needs *needs, const struct ccdtg_run_end *end,
                            struct ccdtg_tally tallies[CCDTG_NEED_RULES]);

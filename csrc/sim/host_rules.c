@@ -53,7 +53,41 @@ static const struct ccdtg_rule rules[CCDTG_SIM_RULES] = {
             .what = "the plan does not hold for every part",
             .cure = "see `ccdtg plan`",
         },
+    [CCDTG_SERIAL_WRITTEN] =
+        {
+            .name = "serial.written",
+            .unit = CCDTG_UNIT_NONE,
+            .limit = "a chip with no read-back holds what was written",
+            .what = "a register of the front end does not hold what was written",
+            .cure = "check those pins' wires and polarity",
+        },
 };
+
+void ccdtg_judge_registers(const struct ccdtg_plan *plan, const struct ccdtg_afe *chip,
+                           ccdtg_ps now_ps, struct ccdtg_tally tallies[CCDTG_SIM_RULES]) {
+    const struct ccdtg_family *const family = chip->model->family;
+    struct ccdtg_tally *const written = &tallies[CCDTG_SERIAL_WRITTEN];
+    bool all_held = true;
+    for (size_t i = 0; i < family->register_count; i++) {
+        const unsigned meant = (unsigned)plan->registers[i].value & family->registers[i].mask;
+        const bool held = !plan->registers[i].given || chip->registers[i] == meant;
+        all_held &= held;
+        if (plan->registers[i].given && !family->readable &&
+            !ccdtg_tally_that(written, now_ps, held)) {
+            ccdtg_tally_detail(written, "register %zu holds 0x%02x, not 0x%02x", i,
+                               chip->registers[i], meant);
+        }
+    }
+    struct ccdtg_tally *const broken = family->readable ? &tallies[CCDTG_SERIAL_READBACK] : written;
+    if (broken->violations > 0 && family->roles.serial != NULL) {
+        struct ccdtg_error hint;
+        ccdtg_error_set(
+            &hint,
+            all_held ? "the chip holds what was written, so look at %s" : "writes depend on %s",
+            all_held && family->sdi_turn_pin == 0 ? "sdo and sclk" : family->roles.serial);
+        ccdtg_tally_add_detail(broken, hint.text);
+    }
+}
 
 const struct ccdtg_rule *ccdtg_sim_rule_at(size_t index) {
     return index < CCDTG_SIM_RULES ? &rules[index] : NULL;

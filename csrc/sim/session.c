@@ -129,6 +129,7 @@ struct ccdtg_session *ccdtg_session_open(const struct ccdtg_sim *sim, struct ccd
         ccdtg_assembler_create(&session->assembler, &sim->plan->frame,
                                (uint16_t)(CCDTG_BIT(part->adc_bits) - 1), error) &&
         start_engine(session, error) && load(session, error)) {
+        session->prediction.chip = ccdtg_circuit_afe(session->circuit);
         return session;
     }
     ccdtg_session_close(session);
@@ -218,7 +219,11 @@ void ccdtg_session_report(const struct ccdtg_session *session, struct ccdtg_repo
     for (size_t i = 0; (tally = ccdtg_circuit_tally_at(session->circuit, i)) != NULL; i++) {
         ccdtg_report_add_tally(report, tally);
     }
+    struct ccdtg_tally own[CCDTG_SIM_RULES];
+    memcpy(own, session->tallies, sizeof own);
+    ccdtg_judge_registers(&session->plan, ccdtg_circuit_afe(session->circuit),
+                          ccdtg_session_now(session), own);
     for (size_t i = 0; i < CCDTG_SIM_RULES; i++) {
-        ccdtg_report_add_tally(report, &session->tallies[i]);
+        ccdtg_report_add_tally(report, &own[i]);
     }
 }

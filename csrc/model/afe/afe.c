@@ -1,6 +1,16 @@
 #include "model/afe/afe.h"
 
+#include <math.h>
 #include <string.h>
+
+const struct ccdtg_rule ccdtg_input_rating_rule = {
+    .name = "input.rating",
+    .severity = CCDTG_ADVISORY,
+    .unit = CCDTG_UNIT_MICROVOLTS,
+    .limit = "within 0.3 V of ground and of the supply",
+    .what = "an analog input's voltage",
+    .cure = "that is beyond the absolute ratings, so lower the signal or clamp the pin with "
+            "Schottky diodes"};
 
 struct ccdtg_afe_config ccdtg_afe_default_config(const struct ccdtg_part *part) {
     struct ccdtg_afe_config config = {
@@ -31,6 +41,10 @@ void ccdtg_afe_init(struct ccdtg_afe *afe, const struct ccdtg_afe_model *model,
     for (size_t i = 0; i < CCDTG_NEED_RULES; i++) {
         ccdtg_tally_init(&afe->tallies[afe->tally_count++], &ccdtg_need_rules[i]);
     }
+    struct ccdtg_tally *const rating = &afe->tallies[afe->tally_count++];
+    ccdtg_tally_init(rating, &ccdtg_input_rating_rule);
+    ccdtg_tally_limits(rating, llround(-CCDTG_OVER_RAIL_V * 1e6),
+                       llround((config->part->supply_v + CCDTG_OVER_RAIL_V) * 1e6));
     const struct ccdtg_needs_setup setup = {.needs = family->needs,
                                             .count = family->need_count,
                                             .pin_names = family->pin_names,
@@ -40,6 +54,15 @@ void ccdtg_afe_init(struct ccdtg_afe *afe, const struct ccdtg_afe_model *model,
                                             .sclk = CCDTG_BIT(CCDTG_AFE_PIN_SCLK)};
     ccdtg_needs_init(&afe->needs, &setup, pins);
     model->init(afe);
+}
+
+void ccdtg_afe_judge_input(struct ccdtg_afe *afe, ccdtg_ps now_ps, unsigned input, double volts) {
+    struct ccdtg_tally *const tally = &afe->tallies[afe->tally_count - 1];
+    const char *const name = afe->model->family->input_names[input];
+    if (name != NULL && afe->config.part->supply_v > 0.0 && isfinite(volts) &&
+        !ccdtg_tally_value(tally, now_ps, llround(volts * 1e6))) {
+        ccdtg_tally_detail(tally, "%s", name);
+    }
 }
 
 uint32_t ccdtg_afe_conclude(struct ccdtg_afe *afe, const struct ccdtg_run_end *end) {

@@ -26,6 +26,7 @@ struct ccdtg_afe_config {
     enum ccdtg_corner corner;
     uint64_t seed;
     bool dac_range_doubled; /* the resistor on VREFN is fitted */
+    bool all_wired;         /* even the family's optional pins, so one that never moves is stuck */
     double ladder_v;        /* an external VREFT - VREFB; 0 for the internal references */
     struct ccdtg_converter converter;
     double assume[CCDTG_MAX_ASSUMPTIONS];
@@ -82,6 +83,23 @@ struct ccdtg_afe_hooks {
 };
 
 struct ccdtg_afe;
+struct ccdtg_adc;
+
+/* How one channel of this very chip differs from the one that a plan reckons with: it reads
+ * gain * (planned code) + offset_codes, less what a black loop takes out, through this converter.
+ */
+struct ccdtg_drawn_channel {
+    double gain;
+    double offset_codes;
+    const struct ccdtg_adc *adc;
+};
+
+/* A channel, by its gain register and what that and its offset register hold. */
+struct ccdtg_channel_setting {
+    unsigned gain_register;
+    unsigned gain;
+    unsigned offset;
+};
 
 struct ccdtg_afe_model {
     const struct ccdtg_family *family;
@@ -94,6 +112,9 @@ struct ccdtg_afe_model {
     /* Names the rings and counts of the family's own struct, as model/state.h shows. May be NULL.
      */
     void (*describe)(struct ccdtg_afe *afe, struct ccdtg_state *state);
+    /* If NULL, pictures are judged against the sheet's whole spread. */
+    struct ccdtg_drawn_channel (*drawn)(const struct ccdtg_afe *afe,
+                                        struct ccdtg_channel_setting setting);
 };
 
 struct ccdtg_afe {
@@ -108,7 +129,7 @@ struct ccdtg_afe {
     struct ccdtg_bus bus;             /* the data bus, with the family's flags above it */
     struct ccdtg_bus sdo;
     struct ccdtg_needs needs;
-    /* The family's rules in order, and then those that ccdtg_afe_conclude() judges. */
+    /* The family's rules in order, those that ccdtg_afe_conclude() judges, and input.rating. */
     struct ccdtg_tally tallies[CCDTG_MAX_AFE_RULES];
     size_t tally_count;
 };
@@ -126,6 +147,11 @@ struct ccdtg_afe_config ccdtg_afe_default_config(const struct ccdtg_part *part);
 void ccdtg_afe_init(struct ccdtg_afe *afe, const struct ccdtg_afe_model *model,
                     const struct ccdtg_afe_config *config, const struct ccdtg_afe_hooks *hooks,
                     uint32_t pins);
+
+extern const struct ccdtg_rule ccdtg_input_rating_rule;
+
+/* Judges the voltage on an analog input's pin against the absolute ratings. */
+void ccdtg_afe_judge_input(struct ccdtg_afe *afe, ccdtg_ps now_ps, unsigned input, double volts);
 
 /* Judges the family's needs as if the run ended so. Returns as ccdtg_needs_judge() does. */
 uint32_t ccdtg_afe_conclude(struct ccdtg_afe *afe, const struct ccdtg_run_end *end);

@@ -496,11 +496,17 @@ static void describe(struct ccdtg_afe *afe, struct ccdtg_state *state) {
     ccdtg_pipeline_describe(&((struct chip *)afe)->pipeline, state);
 }
 
-const struct ccdtg_afe_model ccdtg_lm98503_model = {
-    .family = &ccdtg_lm98503_family,
-    .size = sizeof(struct chip),
-    .init = init,
-    .step = step,
-    .wake = wake,
-    .describe = describe,
-};
+static struct ccdtg_drawn_channel drawn(const struct ccdtg_afe *afe,
+                                        struct ccdtg_channel_setting setting) {
+    const struct chip *const chip = (const struct chip *)afe;
+    (void)setting;
+    return (struct ccdtg_drawn_channel){1.0 + chip->pga.gain_error, 0.0, &chip->adc};
+}
+
+const struct ccdtg_afe_model ccdtg_lm98503_model = {.family = &ccdtg_lm98503_family,
+                                                    .size = sizeof(struct chip),
+                                                    .init = init,
+                                                    .step = step,
+                                                    .wake = wake,
+                                                    .describe = describe,
+                                                    .drawn = drawn};

@@ -164,6 +164,7 @@ static void apply_registers(struct chip *chip, ccdtg_ps now_ps) {
                           input_control(chip, LM98513_POWER_DOWN));
     ccdtg_needs_set_state(needs, now_ps, LM98513_ON_TEST_INPUT,
                           input_control(chip, LM98513_TEST_INPUT));
+    ccdtg_needs_set_state(needs, now_ps, LM98513_LOOP_ON, chip->loop.enabled);
     ccdtg_needs_set_state(needs, now_ps, LM98513_LOOP_ON_PIN, chip->loop.enabled && !automatic);
     ccdtg_needs_set_state(needs, now_ps, LM98513_CLAMPS_BY_PULSE,
                           chip->clamp_mode == LM98513_CLAMP_BY_PULSE);
@@ -367,6 +368,10 @@ static CCDTG_APART void step_line_and_port(struct chip *chip, ccdtg_ps now_ps, u
     struct ccdtg_serial_word word;
     if (ccdtg_port_step(&chip->port, afe, &chip->clock, now_ps, changed, &word)) {
         const bool addressed = word.chip == chip->address;
+        for (int edge = 1; edge >= 0; edge--) {
+            ccdtg_needs_set_state(&afe->needs, now_ps, LM98513_HEARD, edge != 0);
+            ccdtg_needs_set_state(&afe->needs, now_ps, LM98513_ADDRESSED, edge != 0 && addressed);
+        }
         if (addressed && !word.read) {
             write_register(chip, &word);
         }
@@ -511,11 +516,20 @@ static void describe(struct ccdtg_afe *afe, struct ccdtg_state *state) {
     ccdtg_pipeline_describe(&((struct chip *)afe)->pipeline, state);
 }
 
-const struct ccdtg_afe_model ccdtg_lm98513_model = {
-    .family = &ccdtg_lm98513_family,
-    .size = sizeof(struct chip),
-    .init = init,
-    .step = step,
-    .wake = wake,
-    .describe = describe,
-};
+static struct ccdtg_drawn_channel drawn(const struct ccdtg_afe *afe,
+                                        struct ccdtg_channel_setting setting) {
+    const struct channel *const channel =
+        &((const struct chip *)afe)->channels[setting.gain_register % CHANNELS];
+    const double codes_per_v =
+        ccdtg_pga_set(&channel->pga, (uint8_t)setting.gain, CCDTG_TAP_OFF).codes_per_v;
+    return (struct ccdtg_drawn_channel){1.0 + channel->pga.gain_error,
+                                        channel->offset_v * codes_per_v, &channel->adc};
+}
+
+const struct ccdtg_afe_model ccdtg_lm98513_model = {.family = &ccdtg_lm98513_family,
+                                                    .size = sizeof(struct chip),
+                                                    .init = init,
+                                                    .step = step,
+                                                    .wake = wake,
+                                                    .describe = describe,
+                                                    .drawn = drawn};

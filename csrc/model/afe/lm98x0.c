@@ -402,11 +402,10 @@ static void describe(struct ccdtg_afe *afe, struct ccdtg_state *state) {
     }
 }
 
-const struct ccdtg_afe_model ccdtg_lm98x0_model = {
-    .family = &ccdtg_lm98x0_family,
-    .size = sizeof(struct lm98x0),
-    .init = init,
-    .step = step,
-    .wake = wake,
-    .describe = describe,
-};
+const struct ccdtg_afe_model ccdtg_lm98x0_model = {.family = &ccdtg_lm98x0_family,
+                                                   .size = sizeof(struct lm98x0),
+                                                   .init = init,
+                                                   .step = step,
+                                                   .wake = wake,
+                                                   .describe = describe,
+                                                   .drawn = ccdtg_lm98x0_drawn};

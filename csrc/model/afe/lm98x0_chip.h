@@ -86,6 +86,8 @@ struct lm98x0 {
 /* lm98x0_transfer.c */
 void ccdtg_lm98x0_make_die(struct lm98x0 *chip);
 void ccdtg_lm98x0_set_transfer(struct lm98x0 *chip);
+struct ccdtg_drawn_channel ccdtg_lm98x0_drawn(const struct ccdtg_afe *afe,
+                                              struct ccdtg_channel_setting setting);
 
 /* lm98x0_serial.c. A step returns the address that it wrote, or -1. */
 void ccdtg_lm98x0_port_init(struct lm98x0 *chip);

@@ -24,6 +24,7 @@ static void judge_drivers(struct lm98x0 *chip, ccdtg_ps now_ps) {
 void ccdtg_lm98x0_port_init(struct lm98x0 *chip) {
     chip->port = (struct lm98x0_port){
         .lanes = chip->afe.pins & LANES,
+        .has_direction = chip->afe.config.all_wired,
         .release_ps = CCDTG_LONG_AGO,
         .first_sclk_ps = CCDTG_NEVER,
         .sclk_ps = CCDTG_LONG_AGO,
@@ -151,6 +152,10 @@ int ccdtg_lm98x0_port_step(struct lm98x0 *chip, ccdtg_ps now_ps, uint32_t change
     /* In a trace of the real pins, D2..D0 show the chip's own data until it lets go. */
     const uint32_t lanes = port->has_direction && !host ? 0 : pins & LANES;
     const bool listens = open && (host || now_ps >= port->release_ps);
+    for (unsigned i = 0; i < 3 && listens; i++) {
+        ccdtg_needs_set_state(&chip->afe.needs, now_ps, LM98X0_PORT_LATCH + i,
+                              (pins & CCDTG_BIT(LM98X0_D1_LATCH + i)) != 0);
+    }
     const int address = listens ? follow_lanes(chip, now_ps, lanes) : -1;
     port->lanes = lanes;
     return address;

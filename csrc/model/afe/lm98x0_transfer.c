@@ -82,16 +82,20 @@ static void fill_with_junk(struct ccdtg_afe *afe) {
     }
 }
 
-void ccdtg_lm98x0_make_die(struct lm98x0 *chip) {
-    const struct ccdtg_afe_config *const config = &chip->afe.config;
-    struct ccdtg_adc_spec adc = {0};
-    chip->die = (struct lm98x0_die){
-        .codes_per_v = (1 << config->part->adc_bits) / LM98X0_FULL_SCALE_V,
+static struct lm98x0_die ideal_die(const struct ccdtg_part *part) {
+    return (struct lm98x0_die){
+        .codes_per_v = (1 << part->adc_bits) / LM98X0_FULL_SCALE_V,
         .pga_first = LM98X0_PGA_BASE,
         .pga_last = PGA_LAST,
         .boost = 3.0,
         .dac_step_v = LM98X0_DAC_STEP_V,
     };
+}
+
+void ccdtg_lm98x0_make_die(struct lm98x0 *chip) {
+    const struct ccdtg_afe_config *const config = &chip->afe.config;
+    struct ccdtg_adc_spec adc = {0};
+    chip->die = ideal_die(config->part);
     if (!config->ideal) {
         draw_die(chip, &adc);
         fill_with_junk(&chip->afe);
@@ -106,22 +110,50 @@ static double pga_gain(const struct lm98x0_die *die, unsigned setting) {
     return straight * (1.0 + die->pga_bow * 4.0 * place * (1.0 - place));
 }
 
+struct straight_line {
+    double dac_v;
+    double slope;
+    double intercept;
+};
+
+static struct straight_line line_of(const struct lm98x0_die *die, unsigned mode, unsigned gain,
+                                    unsigned offset) {
+    const double vos1_v = die->vos1_v[(mode & LM98X0_NO_CDS) != 0];
+    const double boost = (gain & LM98X0_BOOST) != 0 ? die->boost : 1.0;
+    const double pga = pga_gain(die, gain & TOP_SETTING);
+    const int steps = (int)(offset & TOP_SETTING);
+    const double dac_v =
+        ((offset & LM98X0_OFFSET_NEGATIVE) != 0 ? -steps : steps) * die->dac_step_v;
+    return (struct straight_line){dac_v, boost * pga * die->codes_per_v,
+                                  ((vos1_v * boost + dac_v + die->vos2_v) * pga + die->vos3_v) *
+                                      die->codes_per_v};
+}
+
 void ccdtg_lm98x0_set_transfer(struct lm98x0 *chip) {
-    const struct lm98x0_die *const die = &chip->die;
-    const uint8_t *const registers = chip->afe.registers;
-    const double sign = (registers[LM98X0_MODE] & LM98X0_POSITIVE) != 0 ? 1.0 : -1.0;
-    const double vos1_v = die->vos1_v[(registers[LM98X0_MODE] & LM98X0_NO_CDS) != 0];
+    const struct ccdtg_afe *const afe = &chip->afe;
+    const unsigned mode = afe->registers[LM98X0_MODE];
     for (unsigned colour = 0; colour < LM98X0_COLOURS; colour++) {
-        const unsigned offset = registers[LM98X0_OFFSET_R + colour];
-        const unsigned gain = registers[LM98X0_GAIN_R + colour];
-        const double boost = (gain & LM98X0_BOOST) != 0 ? die->boost : 1.0;
-        const double pga = pga_gain(die, gain & TOP_SETTING);
-        const int steps = (int)(offset & TOP_SETTING);
-        const double dac_v =
-            ((offset & LM98X0_OFFSET_NEGATIVE) != 0 ? -steps : steps) * die->dac_step_v;
-        chip->afe.dac_v[colour] = dac_v;
-        chip->slope[colour] = sign * boost * pga * die->codes_per_v;
-        chip->intercept[colour] =
-            ((vos1_v * boost + dac_v + die->vos2_v) * pga + die->vos3_v) * die->codes_per_v;
+        const struct straight_line line =
+            line_of(&chip->die, mode, afe->registers[LM98X0_GAIN_R + colour],
+                    afe->registers[LM98X0_OFFSET_R + colour]);
+        chip->afe.dac_v[colour] = line.dac_v;
+        chip->slope[colour] = (mode & LM98X0_POSITIVE) != 0 ? line.slope : -line.slope;
+        chip->intercept[colour] = line.intercept;
     }
+}
+
+/* A plan reckons with the ideal gain and the typical offsets. */
+struct ccdtg_drawn_channel ccdtg_lm98x0_drawn(const struct ccdtg_afe *afe,
+                                              struct ccdtg_channel_setting setting) {
+    const struct lm98x0 *const chip = (const struct lm98x0 *)afe;
+    struct lm98x0_die planned = ideal_die(afe->config.part);
+    planned.vos1_v[0] = planned.vos1_v[1] = LM98X0_VOS1_V;
+    planned.vos2_v = LM98X0_VOS2_V;
+    planned.vos3_v = LM98X0_VOS3_V;
+    const unsigned mode = afe->registers[LM98X0_MODE];
+    const struct straight_line own = line_of(&chip->die, mode, setting.gain, setting.offset);
+    const struct straight_line usual = line_of(&planned, mode, setting.gain, setting.offset);
+    const double gain = own.slope / usual.slope;
+    return (struct ccdtg_drawn_channel){
+        gain, own.intercept - gain * usual.intercept * LM98X0_TYPICAL_SCALE, &chip->adc};
 }

@@ -364,11 +364,10 @@ static void describe(struct ccdtg_afe *afe, struct ccdtg_state *state) {
     CCDTG_STATE_COUNT(state, chip->edges.cal_pixels);
 }
 
-const struct ccdtg_afe_model ccdtg_xrd9853_model = {
-    .family = &ccdtg_xrd9853_family,
-    .size = sizeof(struct xrd9853),
-    .init = init,
-    .step = step,
-    .wake = wake,
-    .describe = describe,
-};
+const struct ccdtg_afe_model ccdtg_xrd9853_model = {.family = &ccdtg_xrd9853_family,
+                                                    .size = sizeof(struct xrd9853),
+                                                    .init = init,
+                                                    .step = step,
+                                                    .wake = wake,
+                                                    .describe = describe,
+                                                    .drawn = ccdtg_xrd9853_drawn};

@@ -13,6 +13,7 @@ enum { XRD9853_RING = 16, XRD9853_SEGMENTS = 3 };
 /* One manufactured part. */
 struct xrd9853_die {
     double codes_per_v;
+    double scale;    /* of that, against the sheet's */
     double bottom_v; /* VRB */
     double segment_error_db[XRD9853_SEGMENTS];
     double offset_v; /* at the input */
@@ -87,6 +88,8 @@ struct xrd9853 {
 /* xrd9853_transfer.c */
 void ccdtg_xrd9853_make_die(struct xrd9853 *chip);
 void ccdtg_xrd9853_set_gain(struct xrd9853 *chip);
+struct ccdtg_drawn_channel ccdtg_xrd9853_drawn(const struct ccdtg_afe *afe,
+                                               struct ccdtg_channel_setting setting);
 /* The ADC's word, with OVER and UNDER, for a CDS output or for the voltage on TESTVIN. */
 uint16_t ccdtg_xrd9853_convert_video(struct xrd9853 *chip, double signal_v, ccdtg_ps slew_ps);
 uint16_t ccdtg_xrd9853_convert_testvin(struct xrd9853 *chip, double volts);

@@ -36,8 +36,10 @@ void ccdtg_xrd9853_make_die(struct xrd9853 *chip) {
     const double lag_ps = (double)variant->switch_lag_ps;
     const ccdtg_ps late_ps =
         llround(ccdtg_corner_figure(config, FIGURE_APERTURE, 0, 0, XRD9853_APERTURE_SPREAD_PS));
+    const double scale = 1.0 + ccdtg_corner_error(config, FIGURE_SCALE, 0.04);
     chip->die = (struct xrd9853_die){
-        .codes_per_v = CODES / span_v * (1.0 + ccdtg_corner_error(config, FIGURE_SCALE, 0.04)),
+        .codes_per_v = CODES / span_v * scale,
+        .scale = scale,
         .bottom_v = variant->supply_v / 10.0,
         .offset_v = ccdtg_corner_error(config, FIGURE_OFFSET, 5e-3),
         .reference_aperture_ps = config->part->reference_aperture_ps + late_ps,
@@ -52,9 +54,22 @@ void ccdtg_xrd9853_make_die(struct xrd9853 *chip) {
         (int32_t)(assumed(chip, XRD9853_DAC_RANGE_MV) / assumed(chip, XRD9853_DAC_STEP_MV) + 1e-9);
 }
 
+static double gain_error_db(const struct xrd9853_die *die, unsigned code) {
+    return die->segment_error_db[code < 128 ? code / 64 : 2];
+}
+
+/* Its offset lies inside the loop, which always runs. */
+struct ccdtg_drawn_channel ccdtg_xrd9853_drawn(const struct ccdtg_afe *afe,
+                                               struct ccdtg_channel_setting setting) {
+    const struct xrd9853 *const chip = (const struct xrd9853 *)afe;
+    return (struct ccdtg_drawn_channel){
+        chip->die.scale * pow(10.0, gain_error_db(&chip->die, setting.gain) / 20.0), 0.0,
+        &chip->adc};
+}
+
 void ccdtg_xrd9853_set_gain(struct xrd9853 *chip) {
     const unsigned code = chip->afe.registers[XRD9853_GAIN];
-    const double error_db = chip->die.segment_error_db[code < 128 ? code / 64 : 2];
+    const double error_db = gain_error_db(&chip->die, code);
     const double gain = pow(10.0, (XRD9853_BASE_DB + code * XRD9853_DB_PER_STEP + error_db) / 20.0);
     chip->codes_per_input_v = gain * chip->die.codes_per_v;
     chip->noise_codes = hypot(gain * INPUT_NOISE_V, ADC_NOISE_V) * chip->die.codes_per_v;

@@ -1,6 +1,7 @@
 /* The sensor's rules, their limits, and those that are judged on the lines that are kept. */
 #include "model/sensor/internal.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 #define RULE(id, rule_name, rule_severity, rule_unit, in_words, what_text, cure_text)              \
@@ -93,6 +94,9 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
     RULE(GHOST, "ghost", ADVISORY, MICROVOLTS, "at most 1 % of sensor.saturation",
          "the ghost that lag leaves of the picture or line before",
          "with a shutter raise readout.clear_pulses; without one, read each line twice"),
+    RULE(CLOCK_STOPPED, "clock_stopped", ERROR, NONE, "the clock runs, and finishes the last line",
+         "the sensor's clock is dead or has stopped",
+         "check that pin's driver and wire, and shift each line out"),
 };
 
 static void at_least(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, int64_t min) {
@@ -217,5 +221,34 @@ void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     sensor->peak_v = 0.0;
     if (shown->number != sensor->kept[shown->field].number) {
         judge_exposure(sensor, now_ps);
+    }
+}
+
+/* The clock may rest between lines for any time. Within one, a sensor with no least rate may pause,
+ * but a pause as long as the whole line that lasts to the end is a stop. */
+void ccdtg_sensor_conclude(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const ccdtg_ps patience_ps = CCDTG_US(100); /* for the first edge after the gate's */
+    const struct ccdtg_line_register *const line = &sensor->line;
+    const struct ccdtg_tally *const rate = &sensor->tallies[CCDTG_SENSOR_RATE];
+    struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_CLOCK_STOPPED];
+    const char *const clock = ccdtg_sensor_pin_name(&sensor->spec, CCDTG_LANE_H1);
+    const ccdtg_ps gate_ps = sensor->edge_ps[CCDTG_LANE_GATE];
+    ccdtg_tally_init(tally, tally->rule);
+    if (sensor->edge_ps[CCDTG_LANE_H1] == CCDTG_LONG_AGO && gate_ps != CCDTG_LONG_AGO) {
+        const bool overdue = sensor->photodiodes.last.number > 1 || now_ps - gate_ps > patience_ps;
+        if (!ccdtg_tally_that(tally, gate_ps, !overdue)) {
+            ccdtg_tally_detail(tally, "%s never runs", clock);
+        }
+    } else if (rate->checks > 0) {
+        const double rest_ps = (double)(now_ps - line->shift_ps);
+        const double longest_ps = sensor->spec.min_rate_hz != 0
+                                      ? 1.05 * (double)rate->limit_max + (double)rate->doubt
+                                      : (double)rate->min * line->shifts;
+        if (!ccdtg_tally_that(tally, line->shift_ps, !reading_out(line) || rest_ps <= longest_ps)) {
+            ccdtg_tally_detail(tally,
+                               "%s stops after %" PRIu64 " of a line's %" PRIu32
+                               " shifts, for the last %.3f us",
+                               clock, (uint64_t)line->shifted, line->shifts, rest_ps / 1e6);
+        }
     }
 }

@@ -49,6 +49,7 @@ enum ccdtg_sensor_rule {
     CCDTG_SENSOR_LAMP_DARK,
     CCDTG_SENSOR_LAMP_MIX,
     CCDTG_SENSOR_GHOST,
+    CCDTG_SENSOR_CLOCK_STOPPED,
     CCDTG_SENSOR_RULES,
 };
 
@@ -235,6 +236,9 @@ static inline double ccdtg_sensor_volts(const struct ccdtg_sensor *sensor, unsig
 static inline double ccdtg_sensor_read_noise(struct ccdtg_sensor *sensor, unsigned output) {
     return sensor->spec.read_noise_v * ccdtg_noise_normal(&sensor->nodes[output].read_noise);
 }
+
+/* Judges sensor.clock_stopped as if the run ended now. It may be called again. */
+void ccdtg_sensor_conclude(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 
 /* Says that a sample of the line now coming out went into a picture. Only such lines are judged
  * for sensor.no_readout, sensor.saturation, sensor.stale_charge, sensor.lamp_dark and sensor.ghost.
