@@ -1,33 +1,11 @@
 /* The fast engine. It stops at the PHY's slot words, and turns them into timed edges. */
 #include "model/circuit_inside.h"
-#include "ports.h"
+#include "patterns.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* A time in picoseconds: whole + part / slot_clock.slots. */
-struct exact_time {
-    ccdtg_ps whole;
-    int64_t part;
-};
-
-struct change {
-    uint32_t slot;
-    uint32_t levels;     /* the lanes, after the wires' faults */
-    ccdtg_ps late_ps;    /* after the clock's start, */
-    uint64_t carry_part; /* or 1 ps less if the start's part is under this */
-};
-
-/* One clock's words, decoded. The same few come again and again, so they are kept. */
-struct pattern {
-    uint64_t low; /* the words and levels that it stands for */
-    uint64_t rest;
-    uint32_t last_levels;
-    struct change changes[CCDTG_SLOTS + 1]; /* slot 0, each change, and slot CCDTG_SLOTS to end */
-};
-
 enum {
-    PATTERN_BITS = 8,
     RUN_PIXELS = 2,       /* after which like pixels repeat: a pin may toggle once in each */
     LEAST_RUN_PIXELS = 8, /* that are worth the comparison */
     GLANCE_PIXELS = 16,   /* between two looks for a run, within a step that gives samples */
@@ -37,65 +15,30 @@ struct fast_engine {
     struct ccdtg_engine engine;
     struct ccdtg_bench bench;
     struct ccdtg_circuit *circuit;
-    int64_t parts;                              /* in a picosecond */
-    struct exact_time now;                      /* of this clock's slot 0, plus the rounding */
-    struct exact_time offsets[CCDTG_SLOTS + 1]; /* of each slot, and of the next clock */
-    uint32_t levels;                            /* as last driven */
-    struct pattern patterns[1 << PATTERN_BITS];
-    bool patterns_moved;
-    const struct pattern *run[RUN_PIXELS * CCDTG_MAX_PIXEL_CLOCKS]; /* one for each clock */
+    struct ccdtg_exact_time now; /* of this clock's slot 0, plus the rounding */
+    uint32_t levels;             /* as last driven */
+    uint64_t tail;               /* as in the last pattern */
+    struct ccdtg_patterns patterns;
+    const struct ccdtg_pattern *run[RUN_PIXELS * CCDTG_MAX_PIXEL_CLOCKS]; /* one for each clock */
     unsigned char *core_before; /* the core's state as that run began */
 };
 
-static struct exact_time slot_time(const struct fast_engine *fast, unsigned slot) {
-    const int64_t part = fast->now.part + fast->offsets[slot].part;
-    const bool carry = part >= fast->parts;
-    return (struct exact_time){fast->now.whole + fast->offsets[slot].whole + carry,
-                               carry ? part - fast->parts : part};
+static struct ccdtg_exact_time slot_time(const struct fast_engine *fast, unsigned slot) {
+    const struct ccdtg_patterns *const patterns = &fast->patterns;
+    const int64_t part = fast->now.part + patterns->offsets[slot].part;
+    const bool carry = part >= patterns->parts;
+    return (struct ccdtg_exact_time){fast->now.whole + patterns->offsets[slot].whole + carry,
+                                     carry ? part - patterns->parts : part};
 }
 
-/* Two patterns may have the same place. The older then moves next door, where it is found again. */
-static CCDTG_APART const struct pattern *decode(struct fast_engine *fast, struct pattern *pattern,
-                                                uint64_t low, uint64_t rest) {
-    struct pattern *const next_door = &fast->patterns[(pattern - fast->patterns) ^ 1];
-    if (next_door->low == low && next_door->rest == rest) {
-        return next_door;
-    }
-    if (pattern->rest != UINT64_MAX) {
-        *next_door = *pattern;
-        fast->patterns_moved = true;
-    }
-    struct change *change = pattern->changes;
-    for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
-        const uint32_t levels =
-            ccdtg_wires_levels(&fast->circuit->wires, ccdtg_bench_lanes(&fast->bench, slot));
-        if (slot == 0 || levels != change[-1].levels) {
-            const struct exact_time offset = fast->offsets[slot];
-            *change++ = (struct change){slot, levels, offset.whole + 1,
-                                        (uint64_t)(fast->parts - offset.part)};
-        }
-    }
-    change->slot = CCDTG_SLOTS;
-    pattern->last_levels = change[-1].levels;
-    pattern->low = low;
-    pattern->rest = rest;
-    return pattern;
-}
-
-static CCDTG_INLINE const struct pattern *pattern_now(struct fast_engine *fast) {
-    const struct ccdtg_bench *const bench = &fast->bench;
-    const uint64_t low = *bench->low_words_o;
-    const uint64_t rest = *bench->high_words_o | (uint64_t)*bench->levels_o << 32;
-    struct pattern *const pattern =
-        &fast->patterns[(low + 5 * rest) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - PATTERN_BITS)];
-    return pattern->low == low && pattern->rest == rest ? pattern
-                                                        : decode(fast, pattern, low, rest);
+static CCDTG_INLINE const struct ccdtg_pattern *pattern_now(struct fast_engine *fast) {
+    return ccdtg_pattern_now(&fast->patterns, &fast->bench, fast->tail);
 }
 
 /* Returns the first change that is left. */
-static CCDTG_INLINE const struct change *drive_through(struct fast_engine *fast, bool direct,
-                                                       const struct change *change,
-                                                       unsigned last_slot) {
+static CCDTG_INLINE const struct ccdtg_pattern_change *
+drive_through(struct fast_engine *fast, bool direct, const struct ccdtg_pattern_change *change,
+              unsigned last_slot) {
     struct ccdtg_circuit *const circuit = fast->circuit;
     for (; change->slot <= last_slot; change++) {
         const ccdtg_ps now_ps =
@@ -123,19 +66,20 @@ static CCDTG_INLINE void sample(struct fast_engine *fast, unsigned slot) {
     *fast->bench.sampled_i = sampled;
 }
 
-static CCDTG_INLINE void play_slots(struct fast_engine *fast, const struct pattern *pattern,
+static CCDTG_INLINE void play_slots(struct fast_engine *fast, const struct ccdtg_pattern *pattern,
                                     bool direct, bool samples) {
-    const struct change *change = pattern->changes;
+    const struct ccdtg_pattern_change *change = pattern->changes;
     if (change->levels == fast->levels) {
         change++;
     }
     fast->levels = pattern->last_levels;
+    fast->tail = pattern->next_tail;
     if (samples) {
         const unsigned slot = *fast->bench.bus_slot_o;
         change = drive_through(fast, direct, change, slot);
         sample(fast, slot);
     }
-    drive_through(fast, direct, change, CCDTG_SLOTS - 1);
+    drive_through(fast, direct, change, CCDTG_SLOTS);
     fast->now = slot_time(fast, CCDTG_SLOTS);
 }
 
@@ -186,9 +130,9 @@ static bool core_came_round(const struct fast_engine *fast, uint32_t pixels) {
 /* Runs up to RUN_PIXELS, and stops short of a sample. Returns the pixels after which the core
  * repeats the patterns in `run`, or 0. */
 static uint32_t find_run(struct fast_engine *fast) {
-    const struct pattern **next = fast->run;
+    const struct ccdtg_pattern **next = fast->run;
     memcpy(fast->core_before, fast->bench.state, fast->bench.state_size);
-    fast->patterns_moved = false;
+    fast->patterns.moved = false;
     for (uint32_t pixels = 1; pixels <= RUN_PIXELS; pixels++) {
         for (uint32_t i = 0; i < fast->engine.replay_clocks; i++) {
             if (*fast->bench.tvalid_o || *fast->bench.tag_o != 0) {
@@ -197,8 +141,8 @@ static uint32_t find_run(struct fast_engine *fast) {
             *next++ = pattern_now(fast);
             (void)run_clocks(fast, 1, NULL);
         }
-        if (core_came_round(fast, pixels)) {
-            return fast->patterns_moved ? 0 : pixels;
+        if (fast->tail == fast->run[0]->tail && core_came_round(fast, pixels)) {
+            return fast->patterns.moved ? 0 : pixels;
         }
     }
     return 0;
@@ -296,15 +240,9 @@ static struct ccdtg_engine *create(const struct ccdtg_family *family, struct ccd
         fast->engine.repeats_left = fast->bench.repeats_left;
     }
     fast->circuit = circuit;
-    fast->parts = clock.slots;
     fast->now.part = clock.slots / 2;
-    for (unsigned slot = 0; slot <= CCDTG_SLOTS; slot++) {
-        const int64_t parts = slot * (clock.ps % clock.slots);
-        fast->offsets[slot].whole = slot * (clock.ps / clock.slots) + parts / clock.slots;
-        fast->offsets[slot].part = parts % clock.slots;
-    }
-    for (size_t i = 0; i < CCDTG_COUNT(fast->patterns); i++) {
-        fast->patterns[i].rest = UINT64_MAX; /* stands for no words */
+    if (circuit != NULL) {
+        fast->tail = ccdtg_patterns_init(&fast->patterns, &fast->bench, clock, &circuit->wires);
     }
     fast->levels = UINT32_MAX; /* no lanes are so: the first clock sets the power-up levels */
     return &fast->engine;

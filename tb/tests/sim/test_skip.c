@@ -158,9 +158,10 @@ static double compare(const char *part, const char *keys, bool watch_edges) {
     cr_expect(!watch_edges || fabs((double)edges.unseen_ps * 1e-12 * full->plan.pixel_rate_hz -
                                    skipped) < 0.01 * skipped + 1.0,
               "%s: edges are missing for %" PRId64 " ps", label, edges.unseen_ps);
-    cr_expect(skipped > 0 || full->scenario.fault.jitter_ps > 0 ||
+    /* With noise a black loop may take longer to come round than these waits last. */
+    cr_expect(skipped > 0 || !full->scenario.run.ideal ||
                   skipping->report.skip_hindrance[0] == '\0',
-              "%s: %s", label, skipping->report.skip_hindrance);
+              "%s: %s; see model/state.h", label, skipping->report.skip_hindrance);
     const double share = skipped / (double)full->report.pixel_periods;
     free(edges.list);
     bench_free(full);
@@ -299,8 +300,10 @@ Test(skip, leaves_jitter_and_back_pressure_alone) {
 Test(skip, replays_like_pixels_to_the_same_noisy_picture) {
     for (size_t i = 0; ccdtg_part_at(i) != NULL; i++) {
         const char *const part = ccdtg_part_at(i)->name;
-        struct bench *const full = planned(part, "sensor.width=48; sensor.height=4");
-        struct bench *const usual = planned(part, "sensor.width=48; sensor.height=4");
+        const char *const keys = i % 2 == 0 ? "sensor.height=4; fault.rg_delay=7 ns"
+                                            : "sensor.width=48; sensor.height=4";
+        struct bench *const full = planned(part, keys);
+        struct bench *const usual = planned(part, keys);
         cr_assert(full != NULL && usual != NULL, "%s", part);
         full->no_skip = true;
         cr_assert(bench_simulate(full) && bench_simulate(usual), "%s", part);
