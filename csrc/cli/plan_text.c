@@ -95,15 +95,16 @@ static void print_margins(const struct ccdtg_family *family, const struct ccdtg_
 
 static void print_span(const char *name, struct ccdtg_planned_span span) {
     if (span.count > 0) {
-        (void)printf("  %-9s %" PRIu32 " to %" PRIu32 " (%" PRIu32 ")\n", name, span.first,
+        (void)printf("  %-9s %" PRId64 " to %" PRId64 " (%" PRId64 ")\n", name, span.first,
                      span.first + span.count - 1, span.count);
     }
 }
 
 static void print_readout(const struct ccdtg_plan *plan) {
     const double frame_s = (double)plan->frame_pixels / plan->pixel_rate_hz;
-    (void)printf("\nLine: %" PRIu32 " pixel periods, %s\n", plan->line.pixels,
-                 with_unit(plan->line.pixels / plan->pixel_rate_hz, CCDTG_QUANTITY_TIME).text);
+    (void)printf(
+        "\nLine: %" PRIu32 " pixel periods, %s\n", plan->line.pixels,
+        with_unit((double)plan->line.pixels / plan->pixel_rate_hz, CCDTG_QUANTITY_TIME).text);
     print_span("shifting", plan->line.shifting);
     print_span("clamp", plan->line.clamp);
     print_span("black", plan->line.black);
@@ -139,8 +140,13 @@ static void print_coupling(const struct ccdtg_plan *plan) {
         return;
     }
     (void)printf("\nCoupling: %s, ", with_unit(coupling->farads, CCDTG_QUANTITY_CAPACITANCE).text);
-    if (coupling->min_farads == 0.0) {
-        (void)puts("in range: the input biases itself");
+    if (coupling->max_farads == 0.0) {
+        (void)printf("%s: the input biases itself\n",
+                     coupling->farads < coupling->min_farads ? "too small" : "in range");
+        if (coupling->min_farads != 0.0) {
+            (void)printf("  at least %s for the sag between the two holds\n",
+                         with_unit(coupling->min_farads, CCDTG_QUANTITY_CAPACITANCE).text);
+        }
         return;
     }
     if (coupling->farads < coupling->min_farads) {

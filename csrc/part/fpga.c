@@ -6,6 +6,10 @@
 
 enum { HX8K_HZ = 12000000, ULX3S_HZ = 25000000, ARTY_HZ = 100000000 };
 
+/* IceStorm's timing tables give an iCE40 about 2.5 ns each way. The others are taken to be alike.
+ */
+enum { PADS_PS = 5000 };
+
 /* PLL settings that differ only in the multiplier. A list ends with a row of zeros. */
 struct pll_range {
     uint32_t input_divider;
@@ -55,9 +59,11 @@ static bool arty_clock_at(size_t index, struct ccdtg_core_clock *clock) {
 }
 
 static const struct ccdtg_fpga fpgas[] = {
-    {"hx8k", "Lattice iCE40-HX8K breakout, core clock 24 to 48 MHz", hx8k_clock_at, 1, HX8K_HZ},
-    {"ulx3s", "Radiona ULX3S (ECP5), core clock 36.7 to 71.9 MHz", ulx3s_clock_at, 2, ULX3S_HZ},
-    {"arty", "Digilent Arty A7, core clock 24 to 37.5 MHz", arty_clock_at, 3, ARTY_HZ},
+    {"hx8k", "Lattice iCE40-HX8K breakout, core clock 24 to 48 MHz", hx8k_clock_at, 1, HX8K_HZ,
+     PADS_PS},
+    {"ulx3s", "Radiona ULX3S (ECP5), core clock 36.7 to 71.9 MHz", ulx3s_clock_at, 2, ULX3S_HZ,
+     PADS_PS},
+    {"arty", "Digilent Arty A7, core clock 24 to 37.5 MHz", arty_clock_at, 3, ARTY_HZ, PADS_PS},
 };
 
 const struct ccdtg_fpga *ccdtg_fpga_at(size_t index) {

@@ -22,6 +22,7 @@ struct ccdtg_fpga {
     bool (*clock_at)(size_t index, struct ccdtg_core_clock *clock);
     uint8_t id; /* as the board's link reports it */
     int64_t oscillator_hz;
+    int64_t pads_ps; /* from a clock edge out through a pad, and the data back in through another */
 };
 
 /* NULL past the last, or if there is none of that name. */

@@ -7,6 +7,7 @@
 
 #define SELF_BIASED_F 100e-9
 #define SMALLEST_F 1e-9
+#define MOST_SAG 0.005
 
 double ccdtg_line_charge_c(const struct ccdtg_pairing *pairing, const struct ccdtg_pixel *pixel,
                            const struct ccdtg_line_map *map, double white_v, int64_t pixels) {
@@ -36,7 +37,7 @@ static double unclamped_charge_c(const struct ccdtg_pairing *pairing,
                                  const struct ccdtg_program *program,
                                  const struct ccdtg_analog *analog) {
     return ccdtg_line_charge_c(pairing, pixel, map, analog->white_v,
-                               program->line.pixels - program->kept_clamp_pixels);
+                               program->line_pixels - program->kept_clamp_pixels);
 }
 
 static void size_capacitor(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
@@ -55,8 +56,9 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
     coupling->farads =
         given_f != 0.0 ? given_f
                        : stock_value(fmax(coupling->min_farads * (cds ? 10.0 : 1.0), SMALLEST_F));
-    const double lines = ohm * coupling->farads /
-                         closed_s(pixel, map, program->settle_clamp_pixels) *
+    /* A board whose capacitor is not given may well have the sheet's. */
+    const double charged_f = given_f != 0.0 ? given_f : fmax(coupling->farads, input->usual_f);
+    const double lines = ohm * charged_f / closed_s(pixel, map, program->settle_clamp_pixels) *
                          log(start_v / (input->droop_limit_v / 10.0));
     coupling->lines = (uint32_t)fmin(ceil(lines), CCDTG_ENTRY_MAX_REPEATS);
     if (coupling->farads < coupling->min_farads) {
@@ -64,6 +66,40 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
                         "board.coupling is too small: the input droops %.3g mV over a line. Use "
                         "%.3g nF or more.",
                         charge_c / coupling->farads * 1e3, coupling->min_farads * 1e9);
+    } else if (coupling->farads < 0.99 * input->usual_f) {
+        ccdtg_plan_note(
+            request, "The sheet specifies a capacitor of %.3g nF. %s", input->usual_f * 1e9,
+            given_f != 0.0
+                ? "That would need more settling lines, so board.coupling must be the one that is "
+                  "fitted."
+                : "The settling lines suffice for that too; with board.coupling they are fewer.");
+    }
+}
+
+/* The capacitor and the input's resistance are a high-pass, through which the level sags between
+ * the two holds of CDS. */
+static void size_high_pass(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                           const struct ccdtg_pixel *pixel, const struct ccdtg_input_needs *input,
+                           struct ccdtg_analog *analog) {
+    const struct ccdtg_signal_marks *const marks = &pixel->marks;
+    struct ccdtg_planned_coupling *const coupling = &analog->coupling;
+    const double given_f = request->scenario->board.coupling_f;
+    double sag_f = 0.0; /* the share that is lost, times the capacitor */
+    if (input->self_bias_ohm != 0.0 && marks->holds_reference) {
+        const double apart_ps = ccdtg_edges_time_ps(&pixel->edges, marks->video_held.instant) -
+                                ccdtg_edges_time_ps(&pixel->edges, marks->reference_held.instant);
+        sag_f = fabs(apart_ps) * 1e-12 / input->self_bias_ohm;
+    }
+    coupling->min_farads = 1.05 * sag_f / MOST_SAG;
+    coupling->farads =
+        given_f != 0.0 ? given_f : stock_value(fmax(2.0 * coupling->min_farads, SELF_BIASED_F));
+    coupling->droop_v = fmin(sag_f / coupling->farads, MOST_SAG) * analog->white_v *
+                        pairing->frame.bin_x * pairing->frame.bin_y;
+    if (coupling->farads < coupling->min_farads) {
+        ccdtg_plan_note(request,
+                        "board.coupling is too small: with the input's %.3g kohm the level sags "
+                        "between the two holds. Use %.3g nF or more.",
+                        input->self_bias_ohm / 1e3, 1.005 * coupling->min_farads * 1e9);
     }
 }
 
@@ -130,8 +166,7 @@ void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_p
         return;
     }
     if (!map->input.restored) {
-        const double given_f = request->scenario->board.coupling_f;
-        analog->coupling.farads = given_f != 0.0 ? given_f : SELF_BIASED_F;
+        size_high_pass(request, pairing, pixel, &map->input, analog);
         return;
     }
     size_capacitor(request, pairing, pixel, map, program, analog);

@@ -146,6 +146,11 @@ static void add_strobe(const struct area *area, struct ccdtg_line *line) {
 static void add_wait(const struct area *area, struct ccdtg_calls *calls, int64_t pixels) {
     const bool rows_move = area->basis->request->sensor->kind != CCDTG_SENSOR_FULL_FRAME;
     struct ccdtg_line line = row_line(area, CCDTG_LINE_UNKEPT, rows_move ? 1 : 0);
+    /* A very long wait takes longer lines, so that one entry can count them. */
+    if (pixels / CCDTG_ENTRY_MAX_REPEATS > line.pixels) {
+        line.wait = line.pixels;
+        line.pixels = pixels / CCDTG_ENTRY_MAX_REPEATS;
+    }
     const int64_t line_pixels = line.pixels + area->basis->map->pad_pixels;
     int64_t lines = pixels / line_pixels;
     if (lines > 0 && pixels - lines * line_pixels < CCDTG_MIN_LINE_PIXELS) {

@@ -88,7 +88,28 @@ static bool try_clocking(const struct ccdtg_request *request, const struct ccdtg
     pixel->pixel_ps = ccdtg_slot_time(pixel->slot_clock, clocking->pixel_clocks * CCDTG_SLOTS);
     pixel->pixel_rate_hz = rate_hz(clocking);
     pixel->master_periods = (uint32_t)clocking->master_periods;
-    return ccdtg_plan_pixel(request, pairing, pixel);
+    return ccdtg_try_pixel(request, pairing, pixel);
+}
+
+/* What came of the clocks that were tried. */
+struct search {
+    struct ccdtg_pixel best;
+    int merit;     /* 0 until one is legal; then more for useful margins, and for each hedge */
+    bool collided; /* one allowed no legal timing, though another might */
+};
+
+static void consider(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                     const struct clocking *clocking, struct search *search) {
+    struct ccdtg_pixel pixel = {0};
+    if (!try_clocking(request, pairing, &pixel, clocking)) {
+        search->collided = true;
+        return;
+    }
+    const int merit = 1 + (pixel.comfortable ? 1 : 0) + __builtin_popcount(pixel.hedged);
+    if (merit > search->merit) {
+        search->best = pixel;
+        search->merit = merit;
+    }
 }
 
 static bool clock_is_free(const struct ccdtg_request *request) {
@@ -113,17 +134,13 @@ static bool refuse_clock(const struct ccdtg_request *request, int64_t asked_hz) 
 }
 
 static bool placed_by_hand(const struct ccdtg_scenario *scenario) {
-    bool any = scenario->timing.capture_ps.given;
-    for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
-        any = any || scenario->timing.pulses[lane].given;
-    }
-    return any;
+    return scenario->timing.capture_ps.given || ccdtg_any_pulse_by_hand(scenario);
 }
 
-/* With any clock to be had, the coarsest slots that work simulate fastest. Edges placed by hand
- * get the finest, so that they land where they were asked to. */
-static bool try_free_clock(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                           struct ccdtg_pixel *pixel, int64_t asked_hz) {
+/* With any clock to be had, the coarsest slots that work well simulate fastest. Edges placed by
+ * hand get the finest, so that they land where they were asked to. */
+static void try_free_clock(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                           struct search *search, int64_t asked_hz) {
     const bool mastered = master_clock_hz(request) != 0;
     const int64_t base_hz = mastered ? master_clock_hz(request) : asked_hz;
     const int64_t step = mastered ? 1 : clocks_step(pairing);
@@ -133,54 +150,87 @@ static bool try_free_clock(const struct ccdtg_request *request, const struct ccd
         coarsest, ccdtg_least(MAX_FREE_CORE_HZ / base_hz, CCDTG_MAX_PIXEL_CLOCKS) / step * step);
     const bool slots_asked = request->scenario->board.slots != 0;
     int64_t multiple = slots_asked ? step : placed_by_hand(request->scenario) ? finest : coarsest;
-    bool tried = false;
-    for (; multiple <= (slots_asked ? CCDTG_MAX_PIXEL_CLOCKS : finest); multiple += step) {
+    const int most_merit = 2 + __builtin_popcount(pairing->hedges);
+    int64_t last = slots_asked ? CCDTG_MAX_PIXEL_CLOCKS : finest;
+    for (; multiple <= last && search->merit < most_merit; multiple += step) {
         const struct ccdtg_core_clock core = {.numerator_hz = base_hz * multiple, .denominator = 1};
         const struct clocking clocking = divide_core(request, pairing, core, asked_hz);
         if (has_slots_asked(request, &clocking) &&
             (mastered || clocking.pixel_clocks == multiple)) {
-            if (try_clocking(request, pairing, pixel, &clocking)) {
-                return true;
-            }
-            if (!pixel->collided) {
-                return false;
-            }
-            tried = true;
+            consider(request, pairing, &clocking, search);
+            last = search->merit > 0 ? ccdtg_least(last, 2 * multiple) : last;
         }
     }
-    return tried ? false : refuse_clock(request, asked_hz);
 }
 
 static bool try_rate(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                     struct ccdtg_pixel *pixel, int64_t asked_hz) {
+                     struct search *search, int64_t asked_hz) {
     const struct ccdtg_board_settings *const board = &request->scenario->board;
+    *search = (struct search){0};
     if (clock_is_free(request)) {
-        return try_free_clock(request, pairing, pixel, asked_hz);
-    }
-    const struct ccdtg_core_clock given = {.numerator_hz = board->core_clock_hz, .denominator = 1};
-    const struct clocking clocking = board->fpga != NULL
-                                         ? best_on_fpga(request, pairing, asked_hz)
-                                         : divide_core(request, pairing, given, asked_hz);
-    return has_slots_asked(request, &clocking) ? try_clocking(request, pairing, pixel, &clocking)
-                                               : refuse_clock(request, asked_hz);
-}
-
-/* With no rate given, a pair that cannot run at its rated speed is slowed down until it can. */
-static bool try_rated(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                      struct ccdtg_pixel *pixel, int64_t rated_hz) {
-    if (try_rate(request, pairing, pixel, rated_hz)) {
-        return true;
-    }
-    const struct ccdtg_error at_rated_speed = *request->error;
-    for (int64_t tenths = 9; tenths >= 2 && pixel->collided; tenths--) {
-        if (try_rate(request, pairing, pixel, ccdtg_most(rated_hz * tenths / 10, 1))) {
-            return true;
+        try_free_clock(request, pairing, search, asked_hz);
+    } else {
+        const struct ccdtg_core_clock given = {.numerator_hz = board->core_clock_hz,
+                                               .denominator = 1};
+        const struct clocking clocking = board->fpga != NULL
+                                             ? best_on_fpga(request, pairing, asked_hz)
+                                             : divide_core(request, pairing, given, asked_hz);
+        if (has_slots_asked(request, &clocking)) {
+            consider(request, pairing, &clocking, search);
         }
     }
-    if (pixel->collided) {
-        *request->error = at_rated_speed;
+    return search->merit > 0 || (!search->collided && refuse_clock(request, asked_hz));
+}
+
+/* With no rate given, a pair that cannot run at its rated speed is slowed down until it can, and
+ * by up to two tenths more if that makes its margins useful. */
+static bool try_rated(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct search *search, int64_t rated_hz) {
+    if (!try_rate(request, pairing, search, rated_hz) && !search->collided) {
+        return false;
     }
-    return false;
+    const struct ccdtg_error at_rated_speed = *request->error;
+    int64_t last = search->merit > 0 ? 8 : 2;
+    for (int64_t tenths = 9; tenths >= last && !search->best.comfortable; tenths--) {
+        struct search slower;
+        if (try_rate(request, pairing, &slower, ccdtg_most(rated_hz * tenths / 10, 1)) &&
+            (search->merit == 0 || slower.best.comfortable)) {
+            *search = slower;
+            last = ccdtg_most(last, tenths - 2);
+        }
+    }
+    *request->error = at_rated_speed;
+    return search->merit > 0;
+}
+
+/* Within the limits, but beyond the speed for which the sheet promises its figures. */
+static void note_ratings(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                         const struct ccdtg_pixel *pixel) {
+    const char *const name = request->scenario->afe.part->name;
+    const double master_hz = pixel->pixel_rate_hz * pixel->master_periods;
+    const double rated_master_hz = (double)request->family->master_clock_hz;
+    if (rated_master_hz != 0.0 && master_hz > rated_master_hz + 0.5) {
+        ccdtg_plan_note(request,
+                        "MCLK runs at %.6g MHz, and the %s is guaranteed only to %.6g MHz.",
+                        master_hz / 1e6, name, rated_master_hz / 1e6);
+    } else if (pixel->pixel_rate_hz > (double)pairing->rated_hz + 0.5) {
+        ccdtg_plan_note(request,
+                        "The pixel rate is %.6g MHz, and the %s is rated only to %.6g MHz.",
+                        pixel->pixel_rate_hz / 1e6, name, (double)pairing->rated_hz / 1e6);
+    }
+}
+
+static void note_guesses(const struct ccdtg_request *request, uint32_t unhedged) {
+    for (unsigned i = 0; i < CCDTG_MAX_ASSUMPTIONS; i++) {
+        if ((unhedged & CCDTG_BIT(i)) != 0) {
+            ccdtg_plan_note(
+                request,
+                "The edges suit only the assumed value of assume.%s. %s would suit every value.",
+                request->family->family->assumptions[i].name,
+                ccdtg_any_pulse_by_hand(request->scenario) ? "Slow clocks with no [timing]"
+                                                           : "Slower clocks");
+        }
+    }
 }
 
 bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
@@ -201,8 +251,13 @@ bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
             (double)asked_hz / 1e6, request->family->least_master_periods, (double)master_hz / 1e6,
             request->family->family->name);
     }
-    if (!(given ? try_rate(request, pairing, pixel, asked_hz)
-                : try_rated(request, pairing, pixel, asked_hz))) {
+    struct search search;
+    if (!(given ? try_rate(request, pairing, &search, asked_hz)
+                : try_rated(request, pairing, &search, asked_hz))) {
+        return false;
+    }
+    *pixel = search.best;
+    if (!ccdtg_place_pixel(request, pairing, pixel)) {
         return false;
     }
     if (pixel->pixel_rate_hz < (double)asked_hz - 0.5) {
@@ -218,5 +273,7 @@ bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
                         "board.fpga plans for a board's own clocks.",
                         (double)core_hz / 1e6);
     }
+    note_ratings(request, pairing, pixel);
+    note_guesses(request, pairing->hedges & ~pixel->hedged);
     return true;
 }

@@ -138,6 +138,29 @@ uint64_t ccdtg_edges_collision(const struct ccdtg_edges *edges) {
     return set;
 }
 
+bool ccdtg_edges_allow(const struct ccdtg_edges *edges, ccdtg_ps margin_ps) {
+    struct closure closure = rigid_closure(edges);
+    uint64_t rigid = 0;
+    for (size_t i = 0; i < edges->limit_count; i++) {
+        const struct ccdtg_limit *const limit = &edges->limits[i];
+        rigid |= (uint64_t)(closure.least[limit->later.edge][limit->earlier.edge] != UNBOUNDED)
+                 << i;
+    }
+    return require_margins(&closure, edges, rigid, 0) == 0 &&
+           require_margins(&closure, edges, all_limits(edges) & ~rigid, margin_ps) == 0;
+}
+
+bool ccdtg_edges_want_slots(const struct ccdtg_edges *edges) {
+    const int64_t factor = 200;
+    struct ccdtg_edges finer = *edges;
+    finer.slot_ps /= (double)factor;
+    for (size_t i = 0; i < finer.limit_count; i++) {
+        finer.limits[i].later.slots *= factor;
+        finer.limits[i].earlier.slots *= factor;
+    }
+    return ccdtg_edges_allow(&finer, 0);
+}
+
 struct ccdtg_limit *ccdtg_edges_limit(struct ccdtg_edges *edges, struct ccdtg_instant later,
                                       struct ccdtg_instant earlier, ccdtg_ps min_ps,
                                       const char *rule, const char *what) {

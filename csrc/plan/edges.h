@@ -73,6 +73,12 @@ void ccdtg_edges_solve(struct ccdtg_edges *edges);
  * indices. Zero if all can be met. */
 uint64_t ccdtg_edges_collision(const struct ccdtg_edges *edges);
 
+/* Whether every limit can have this margin, but for those between edges that are tied together. */
+bool ccdtg_edges_allow(const struct ccdtg_edges *edges, ccdtg_ps margin_ps);
+
+/* Whether the limits could be met on a much finer grid. */
+bool ccdtg_edges_want_slots(const struct ccdtg_edges *edges);
+
 double ccdtg_edges_time_ps(const struct ccdtg_edges *edges, struct ccdtg_instant instant);
 int64_t ccdtg_edges_nearest_slot(const struct ccdtg_edges *edges, unsigned edge, double time_ps);
 

@@ -2,6 +2,7 @@
  */
 #include "plan/pixel.h"
 #include "plan/program.h"
+#include "plan/proof.h"
 
 #include <math.h>
 
@@ -136,6 +137,28 @@ static void put_serial_format(const struct ccdtg_request *request,
                   (request->family->family->readable ? CCDTG_FORMAT_READABLE : 0));
 }
 
+static void put_verify(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       struct ccdtg_image *image, uint8_t address, uint32_t value) {
+    const uint32_t mask = request->family->family->registers[address].mask;
+    put_op(image, CCDTG_OP_VERIFY, reply_shift(request, pairing) << 8 | address);
+    put(image, (mask << 16 | (value & mask)) << reply_shift(request, pairing));
+}
+
+/* Each frame brings the answer to the one before it, so the last goes twice. */
+static void put_proof(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct ccdtg_image *image) {
+    const struct ccdtg_proof proof = ccdtg_plan_proof(request, pairing);
+    for (size_t i = 0; proof.count > 0 && i <= proof.count; i++) {
+        put_op(image, CCDTG_OP_SERIAL, proof.reads[i < proof.count ? i : i - 1].frame);
+        if (i > 0) {
+            const uint8_t address = proof.reads[i - 1].address;
+            put_verify(request, pairing, image, address,
+                       request->family->family->registers[address].reset);
+        }
+    }
+    image->proof_end = image->count;
+}
+
 /* All writes come first, so that one which lands on the wrong register is found too. Each frame
  * brings the answer to the one before it. */
 static void put_afe_registers(const struct ccdtg_request *request,
@@ -154,10 +177,8 @@ static void put_afe_registers(const struct ccdtg_request *request,
                serial_frame(request, pairing, true, levels->write_order[i < count ? i : 0], 0));
         if (i > 0) {
             const uint8_t address = levels->write_order[i - 1];
-            const uint32_t mask = family->registers[address].mask;
-            put_op(image, CCDTG_OP_VERIFY, reply_shift(request, pairing) << 8 | address);
-            put(image, (mask << 16 | ((uint32_t)levels->registers[address].value & mask))
-                           << reply_shift(request, pairing));
+            put_verify(request, pairing, image, address,
+                       (uint32_t)levels->registers[address].value);
         }
     }
 }
@@ -179,6 +200,7 @@ bool ccdtg_plan_image(const struct ccdtg_request *request, const struct ccdtg_pa
     put_program(program, image);
     put_op(image, CCDTG_OP_COMMIT, 0);
     put_afe_reset(request, pairing, pixel, map, image);
+    put_proof(request, pairing, image);
     put_afe_registers(request, pairing, levels, image);
     put_delay(pixel, image, pairing->wake_ps);
     put_write(image, CCDTG_REG_CONTROL, controls[request->scenario->readout.trigger]);

@@ -43,6 +43,15 @@ bool ccdtg_needs_falling(const struct ccdtg_request *request, bool falling) {
                       falling ? "rises" : "falls");
 }
 
+bool ccdtg_needs_ladder(const struct ccdtg_request *request, double least_v, double most_v) {
+    const double ladder_v = request->scenario->board.ladder_v;
+    return ladder_v == 0.0 || (ladder_v >= least_v - 1e-9 && ladder_v <= most_v + 1e-9) ||
+           CCDTG_FAIL(request->error,
+                      "board.ladder: %g V is outside the %s's %.1f to %.1f V; choose one within, "
+                      "or remove the key",
+                      ladder_v, request->scenario->afe.part->name, least_v, most_v);
+}
+
 static bool validate_list(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                           const struct ccdtg_per_channel *list, const char *key) {
     if (list->count <= 1 || list->count == pairing->channel_count) {
@@ -153,6 +162,32 @@ bool ccdtg_wanted_offset(const struct ccdtg_request *request, uint32_t channel, 
     }
     *steps = (int32_t)value;
     return true;
+}
+
+bool ccdtg_black_in_reach(const struct ccdtg_request *request, double black_code, double rest_code,
+                          double reach_codes, double sensor_v) {
+    const double distance = fabs(black_code - rest_code);
+    if (distance <= reach_codes) {
+        if (distance > 0.8 * reach_codes) {
+            ccdtg_plan_note(request,
+                            "Black takes %.0f %% of the offset DAC's reach, and a part that is not "
+                            "typical may fall short.",
+                            100.0 * distance / reach_codes);
+        }
+        return true;
+    }
+    if (sensor_v != 0.0 &&
+        (!request->scenario->afe.black_level.given || rest_code + reach_codes < 0.0)) {
+        return CCDTG_FAIL(
+            request->error,
+            "sensor.black_offset: %.4g mV puts black %.0f codes from its target, and at this gain "
+            "the offset DAC reaches only %.0f; take the offset out ahead of the chip",
+            sensor_v * 1e3, distance, reach_codes);
+    }
+    return CCDTG_FAIL(request->error,
+                      "afe.black_level: at this gain the offset DAC reaches %.0f to %.0f codes; "
+                      "choose one within",
+                      fmax(ceil(rest_code - reach_codes), 0.0), floor(rest_code + reach_codes));
 }
 
 bool ccdtg_choose_integration(const struct ccdtg_request *request, struct ccdtg_levels *levels,

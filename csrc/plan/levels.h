@@ -17,6 +17,9 @@ int8_t ccdtg_wire_one_row(const struct ccdtg_request *request, struct ccdtg_pair
 bool ccdtg_needs_one_tap(const struct ccdtg_request *request);
 bool ccdtg_needs_falling(const struct ccdtg_request *request, bool falling);
 
+/* Refuses a board.ladder outside the sheet's range. */
+bool ccdtg_needs_ladder(const struct ccdtg_request *request, double least_v, double most_v);
+
 /* Names the channels, and refuses a list of gains or offsets of another length. */
 bool ccdtg_name_channels(const struct ccdtg_request *request, struct ccdtg_pairing *pairing,
                          const char *const *names, uint32_t count);
@@ -45,6 +48,11 @@ bool ccdtg_choose_db_gain(const struct ccdtg_request *request, const struct ccdt
 /* A channel's afe.offset, which must be a whole number in the range. */
 bool ccdtg_wanted_offset(const struct ccdtg_request *request, uint32_t channel, int32_t least,
                          int32_t most, int32_t *steps);
+
+/* Refuses a black level that the offset DAC cannot reach. Black stands at `rest_code` with the DAC
+ * at 0, and `sensor_v` of the sensor's black offset is in that. */
+bool ccdtg_black_in_reach(const struct ccdtg_request *request, double black_code, double rest_code,
+                          double reach_codes, double sensor_v);
 
 /* For a loop that adds error * factor to its DAC: picks one of the four factors that does not
  * overshoot, and sets loop_lines. `response` is codes of change per code of error at factor 1. */

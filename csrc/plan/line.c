@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 enum { NO_CELL = CCDTG_CELLS };
+#define MAX_STEP_PIXELS (INT64_C(1) << 32)
 
 static unsigned cell_of(unsigned lane) {
     return lane < CCDTG_SENSOR_CELLS ? lane
@@ -140,7 +141,7 @@ bool ccdtg_line_steps(const struct ccdtg_line_basis *basis, const struct ccdtg_l
     const uint32_t resting = resting_outputs(basis);
     for (int64_t pixel = 0; pixel < line->pixels;) {
         uint32_t active = 0;
-        int64_t next = line->pixels;
+        int64_t next = ccdtg_least(line->pixels, pixel + MAX_STEP_PIXELS);
         for (size_t i = 0; i < line->span_count; i++) {
             const struct ccdtg_span span = line->spans[i].pixels;
             if (span.first > pixel) {
@@ -151,7 +152,8 @@ bool ccdtg_line_steps(const struct ccdtg_line_basis *basis, const struct ccdtg_l
             }
         }
         const struct ccdtg_step step = {(uint64_t)(next - pixel), active ^ resting};
-        if (pixel > 0 && steps[*count - 1].outputs == step.outputs) {
+        if (pixel > 0 && steps[*count - 1].outputs == step.outputs &&
+            steps[*count - 1].pixels + step.pixels <= MAX_STEP_PIXELS) {
             steps[*count - 1].pixels += step.pixels;
         } else if (*count < CCDTG_STEPS) {
             steps[(*count)++] = step;

@@ -166,6 +166,10 @@ static bool set_frame(const struct ccdtg_request *request, struct ccdtg_pairing 
         ccdtg_plan_note(request, "The last %u columns and %u rows fill no bin, and are not read.",
                         width % readout->bin_x, height % readout->bin_y);
     }
+    if (sensor->cfa[0] != '\0' && (readout->bin_x > 1 || readout->bin_y > 1)) {
+        ccdtg_plan_note(request, "Binning sums the filter's colours, so the picture is no colour "
+                                 "mosaic, and one gain serves all.");
+    }
     pairing->frame = (struct ccdtg_planned_frame){
         .layout = sensor->fields > 1 ? CCDTG_LAYOUT_INTERLACED : CCDTG_LAYOUT_PLAIN,
         .width = width / readout->bin_x,

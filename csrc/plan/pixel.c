@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Over five times the spread between two edges that each have 100 ps of jitter. */
+#define USEFUL_MARGIN_PS 800
+
 static const char *cell_name(const struct ccdtg_request *request, unsigned cell) {
     return ccdtg_scenario_pin_name(request->scenario, ccdtg_cell_lane(cell));
 }
@@ -25,6 +28,48 @@ static void begin_edges(const struct ccdtg_request *request, struct ccdtg_pixel 
     edges->offset_ps[CCDTG_EDGE_CAPTURE] = -wiring->bus.delay_ps - origin_ps;
 }
 
+/* The rates that the limits on a period leave. MCLK's has no bearing on the pixel's. */
+static void append_rates(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel) {
+    const struct ccdtg_edges *const edges = &pixel->edges;
+    const struct ccdtg_board_settings *const board = &request->scenario->board;
+    double least_mhz = 0.0;
+    double most_mhz = request->family->master_clock_hz != 0
+                          ? (double)request->scenario->afe.part->rated_hz / 1e6
+                          : INFINITY;
+    for (size_t i = 0; i < edges->limit_count; i++) {
+        const struct ccdtg_limit *const limit = &edges->limits[i];
+        const int64_t slots = limit->later.slots - limit->earlier.slots;
+        if (limit->later.edge == limit->earlier.edge &&
+            (request->family->master_clock_hz == 0 || strcmp(limit->rule, "sensor.rate") == 0)) {
+            const double mhz =
+                pixel->pixel_rate_hz / 1e6 * (double)slots * edges->slot_ps / (double)limit->min_ps;
+            least_mhz = slots < 0 ? fmax(least_mhz, mhz) : least_mhz;
+            most_mhz = slots > 0 ? fmin(most_mhz, mhz) : most_mhz;
+        }
+    }
+    const double rate_mhz = pixel->pixel_rate_hz / 1e6;
+    if (least_mhz > most_mhz * 1.00001) {
+        ccdtg_error_append(request->error, "No rate suits both parts; choose another afe.part.");
+    } else if (rate_mhz >= least_mhz && rate_mhz <= most_mhz) {
+        ccdtg_error_append(request->error, "Lower %s.",
+                           request->family->master_clock_hz != 0
+                               ? "afe.pixel_rate or afe.master_clock"
+                               : "the pixel rate");
+    } else {
+        if (least_mhz > most_mhz * 0.99999) {
+            ccdtg_error_append(request->error, "Only exactly %.5g MHz suits both parts", most_mhz);
+        } else {
+            ccdtg_error_append(request->error, "Both parts allow %.5g to %.5g MHz", least_mhz,
+                               most_mhz);
+        }
+        ccdtg_error_append(
+            request->error, "; %s.",
+            board->fpga != NULL || board->core_clock_hz != 0
+                ? "if the board's clocks cannot make that, choose another board or afe.part"
+                : "ask for that");
+    }
+}
+
 static bool refuse_collision(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
                              uint64_t set) {
     const struct ccdtg_edges *const edges = &pixel->edges;
@@ -43,7 +88,12 @@ static bool refuse_collision(const struct ccdtg_request *request, const struct c
             }
         }
     }
-    ccdtg_error_append(request->error, "\nChange the pixel rate, or use more board.slots.");
+    if (ccdtg_edges_want_slots(edges)) {
+        ccdtg_error_append(request->error, "\nLower the pixel rate, or use more board.slots.");
+    } else {
+        ccdtg_error_append(request->error, "\nMore slots cannot help. ");
+        append_rates(request, pixel);
+    }
     return false;
 }
 
@@ -182,17 +232,75 @@ static bool set_latency(const struct ccdtg_request *request, struct ccdtg_pixel 
     return true;
 }
 
-bool ccdtg_plan_pixel(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                      struct ccdtg_pixel *pixel) {
+static void state_limits(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                         struct ccdtg_pixel *pixel, uint32_t hedged) {
+    pixel->hedged = hedged;
     begin_edges(request, pixel);
     ccdtg_constrain_sensor(request, pairing, pixel);
     request->family->constrain(request, pairing, pixel);
+}
+
+bool ccdtg_try_pixel(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                     struct ccdtg_pixel *pixel) {
+    state_limits(request, pairing, pixel, 0);
     const uint64_t collision = ccdtg_edges_collision(&pixel->edges);
-    pixel->collided = collision != 0;
-    if (pixel->collided) {
+    if (collision != 0) {
         return refuse_collision(request, pixel, collision);
     }
+    pixel->comfortable = ccdtg_edges_allow(&pixel->edges, USEFUL_MARGIN_PS);
+    uint32_t hedged = 0;
+    for (unsigned i = 0; pixel->comfortable && i < CCDTG_MAX_ASSUMPTIONS; i++) {
+        if ((pairing->hedges & CCDTG_BIT(i)) != 0) {
+            state_limits(request, pairing, pixel, hedged | CCDTG_BIT(i));
+            hedged = ccdtg_edges_allow(&pixel->edges, USEFUL_MARGIN_PS) ? pixel->hedged : hedged;
+        }
+    }
+    state_limits(request, pairing, pixel, hedged);
+    return true;
+}
+
+bool ccdtg_any_pulse_by_hand(const struct ccdtg_scenario *scenario) {
+    bool any = false;
+    for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
+        any = any || scenario->timing.pulses[lane].given;
+    }
+    return any;
+}
+
+static bool all_met(const struct ccdtg_edges *edges) {
+    bool met = true;
+    for (size_t i = 0; i < edges->limit_count; i++) {
+        met = met && ccdtg_edges_margin_ps(edges, &edges->limits[i]) >= 0;
+    }
+    return met;
+}
+
+/* Edges placed by hand answer only to the assumed values. They start from the hedged solution, so
+ * that the sensor's edges stay where they were, unless only the plain one lets them work. */
+static bool keep_hand_edges_unhedged(const struct ccdtg_request *request,
+                                     const struct ccdtg_pairing *pairing,
+                                     struct ccdtg_pixel *pixel) {
+    const struct ccdtg_edges hedged = pixel->edges;
+    state_limits(request, pairing, pixel, 0);
+    struct ccdtg_pixel plain = *pixel;
+    memcpy(pixel->edges.slot, hedged.slot, sizeof hedged.slot);
+    if (!keep_hand_edges(request, pixel)) {
+        return false;
+    }
+    if (!all_met(&pixel->edges)) {
+        ccdtg_edges_solve(&plain.edges);
+        if (keep_hand_edges(request, &plain) && all_met(&plain.edges)) {
+            *pixel = plain;
+        }
+    }
+    return true;
+}
+
+bool ccdtg_place_pixel(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       struct ccdtg_pixel *pixel) {
     ccdtg_edges_solve(&pixel->edges);
-    return keep_hand_edges(request, pixel) && validate_binning_fits(request, pixel) &&
-           set_latency(request, pixel);
+    const bool drops_hedges = pixel->hedged != 0 && ccdtg_any_pulse_by_hand(request->scenario);
+    return (drops_hedges ? keep_hand_edges_unhedged(request, pairing, pixel)
+                         : keep_hand_edges(request, pixel)) &&
+           validate_binning_fits(request, pixel) && set_latency(request, pixel);
 }

@@ -45,9 +45,21 @@ static inline bool ccdtg_named_inside_out(const struct ccdtg_pin_use *use) {
 /* Whole pixels that last at least this long. */
 int64_t ccdtg_pixels_for(const struct ccdtg_pixel *pixel, ccdtg_ps span_ps);
 
-/* Places every edge for the clock that the pixel already has. */
-bool ccdtg_plan_pixel(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                      struct ccdtg_pixel *pixel);
+/* States the limits for the clock that the pixel already has, with as many hedges as fit. False if
+ * they collide. */
+bool ccdtg_try_pixel(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                     struct ccdtg_pixel *pixel);
+/* Then places every edge. */
+bool ccdtg_place_pixel(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                       struct ccdtg_pixel *pixel);
+
+/* Whether the limits must suit every value of this assumption. */
+static inline bool ccdtg_hedges(const struct ccdtg_pixel *pixel, unsigned assumption) {
+    return (pixel->hedged & CCDTG_BIT(assumption)) != 0;
+}
+
+/* Whether [timing] places any pin's pulse. */
+bool ccdtg_any_pulse_by_hand(const struct ccdtg_scenario *scenario);
 
 /* The edge of H1, H2 or ck that brings a pixel's first packet. */
 struct ccdtg_instant ccdtg_packet_edge(const struct ccdtg_request *request, unsigned cell);

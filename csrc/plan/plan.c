@@ -120,6 +120,25 @@ static bool allow_for_change(const struct ccdtg_request *request, struct decisio
     return true;
 }
 
+static void note_choices(const struct ccdtg_request *request) {
+    const struct ccdtg_scenario *const scenario = request->scenario;
+    const struct ccdtg_fpga *const fpga = scenario->board.fpga;
+    if (!scenario->readout.flush) {
+        ccdtg_plan_note(request,
+                        "With readout.flush = no, the first %s after %s holds whatever charge had "
+                        "gathered, and not the planned exposure.",
+                        ccdtg_sensor_is_area(request->sensor) ? "frame" : "line",
+                        scenario->readout.trigger == CCDTG_FREE_RUNNING ? "start-up"
+                                                                        : "each trigger");
+    }
+    if (fpga != NULL && scenario->board.wiring.bus.delay_ps == fpga->pads_ps) {
+        ccdtg_plan_note(request,
+                        "The capture allows %.3g ns for the %s's pads, out and back. "
+                        "board.%s_delay replaces that.",
+                        (double)fpga->pads_ps / 1e3, fpga->name, request->family->family->bus_name);
+    }
+}
+
 static void note_long_waits(const struct ccdtg_request *request, const struct ccdtg_plan *plan) {
     const double dark_v = request->sensor->dark_v_per_s * (double)plan->exposure_ps * 1e-12;
     if (!request->scenario->run.ideal && dark_v > 0.1 * plan->white_v) {
@@ -187,9 +206,11 @@ bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
         return false;
     }
     publish(&request, &d, plan);
+    note_choices(&request);
     note_long_waits(&request, plan);
     memcpy(plan->image, image.words, sizeof plan->image);
     plan->image_words = image.count;
+    plan->proof_end = image.proof_end;
     memcpy(plan->notes, notes.text, sizeof plan->notes);
     plan->note_count = notes.count;
     return true;

@@ -7,7 +7,7 @@
 #include "part/fpga.h"
 #include "scenario/scenario.h"
 
-enum { CCDTG_MAX_MARGINS = 48, CCDTG_MAX_NOTES = 12, CCDTG_NOTE_SIZE = 200 };
+enum { CCDTG_MAX_MARGINS = 48, CCDTG_MAX_NOTES = 20, CCDTG_NOTE_SIZE = 256 };
 
 /* An edge as the chip's pin sees it, after the known board delay. */
 struct ccdtg_planned_edge {
@@ -106,12 +106,12 @@ struct ccdtg_planned_frame {
 
 /* Places in a line that keeps pixels, in pixel periods from its start. */
 struct ccdtg_planned_span {
-    uint32_t first;
-    uint32_t count;
+    int64_t first;
+    int64_t count;
 };
 
 struct ccdtg_planned_line {
-    uint32_t pixels;
+    uint32_t pixels;                    /* saturating */
     struct ccdtg_planned_span shifting; /* H or ck brings out elements */
     struct ccdtg_planned_span kept;
     struct ccdtg_planned_span clamp;
@@ -125,8 +125,8 @@ struct ccdtg_planned_line {
 
 struct ccdtg_planned_coupling {
     double farads;     /* 0 if the input has no capacitor */
-    double min_farads; /* for the droop over a line; 0 if the input biases itself */
-    double max_farads; /* that the clamp charges within one line */
+    double min_farads; /* for the droop over a line, or between the holds; 0 for no limit */
+    double max_farads; /* that the clamp charges within one line; 0 if there is no clamp */
     uint32_t lines;    /* that it takes to charge */
     double droop_v;    /* at most, over a line, as it shows in the picture */
 };
@@ -185,6 +185,7 @@ struct ccdtg_plan {
     /* Ends by setting CONTROL as readout.trigger asks, in a WRITE of two words before END. */
     uint32_t image[CCDTG_IMAGE_MAX_WORDS];
     size_t image_words;
+    size_t proof_end; /* the words before this one write nothing to the AFE */
 
     char notes[CCDTG_MAX_NOTES]
               [CCDTG_NOTE_SIZE]; /* what the user should know about the choices made */

@@ -37,8 +37,10 @@ struct ccdtg_line;
 
 /* What the input capacitor has to put up with. */
 struct ccdtg_input_needs {
-    bool direct;   /* there is no capacitor */
-    bool restored; /* by a clamp; else the input biases itself */
+    bool direct;          /* there is no capacitor */
+    double self_bias_ohm; /* of an input that biases itself, if known */
+    double usual_f;       /* the capacitor that the sheet asks for, or 0 */
+    bool restored;        /* by a clamp; else the input biases itself */
     double clamp_v;
     double clamp_ohm;
     double clamp_duty; /* the share of a clamped pixel for which the switch is closed */
@@ -100,6 +102,8 @@ struct ccdtg_pairing {
     uint32_t line_period;       /* of the chip's colour sequence */
     uint32_t colour_phase;      /* pixels of that sequence which precede the first kept one */
     uint32_t capture_flags;
+    /* As a mask: the assumptions for which one timing may suit every value. That is a hedge. */
+    uint32_t hedges;
 
     uint32_t reset_pins; /* AFE pins, during and after the chip's reset */
     uint32_t running_pins;
@@ -108,6 +112,7 @@ struct ccdtg_pairing {
     ccdtg_ps sclk_period_ps;
     enum ccdtg_serial_order serial_order;
     uint32_t read_first_clock;
+    uint32_t steady_registers; /* as a mask: those whose value after reset is certain, and stays */
 };
 
 /* Stage 2: the clock, and every edge within a pixel. */
@@ -121,7 +126,8 @@ struct ccdtg_pixel {
 
     struct ccdtg_pin_use pins[CCDTG_CELLS];
     struct ccdtg_edges edges;
-    bool collided;          /* the last clock tried allowed no legal timing, though another might */
+    bool comfortable;       /* every limit can have a useful margin */
+    uint32_t hedged;        /* those of the pairing's hedges that leave it so */
     int64_t capture_pixels; /* from a pixel to the one that the capture edge is counted from */
     uint32_t capture_gap_clocks;
     uint32_t latency_pixels;
@@ -164,13 +170,13 @@ struct ccdtg_program {
     size_t entry_count;
     size_t settle_entry; /* runs once, until the last stages know how long settling takes */
     bool overfull;
-    bool overlong; /* a line outlasts a step's counter */
 
     struct ccdtg_planned_line line;
     ccdtg_ps exposure_ps;
     struct ccdtg_planned_lamps lamps;
     int64_t settle_line_pixels;
     int64_t settle_clamp_pixels; /* of them, clamped */
+    int64_t line_pixels;         /* of a kept line */
     int64_t kept_clamp_pixels;
     uint64_t prelude_pixels; /* these three as in struct ccdtg_plan */
     uint64_t service_pixels;
@@ -202,6 +208,7 @@ struct ccdtg_levels {
 struct ccdtg_image {
     uint32_t words[CCDTG_IMAGE_MAX_WORDS];
     size_t count;
+    size_t proof_end;
 };
 
 /* Options under [afe] and [board] that only some parts have. */

@@ -42,7 +42,7 @@ static struct ccdtg_routine store_as_it_is(const struct ccdtg_line_basis *basis,
     struct ccdtg_routine routine = {0};
     for (size_t i = 0; i < count; i++) {
         program->overfull |= !ccdtg_line_steps(basis, &lines[i], steps, &step_count);
-        program->overlong |= lines[i].pixels > UINT32_MAX;
+
         routine.pixels += lines[i].pixels;
     }
     assert(step_count > 0 && routine.pixels >= CCDTG_MIN_LINE_PIXELS);
@@ -77,7 +77,7 @@ int64_t ccdtg_calls_pixels(const struct ccdtg_calls *calls) {
 static struct ccdtg_planned_span in_line(const struct ccdtg_line *line, struct ccdtg_span span) {
     const struct ccdtg_span moved = {ccdtg_most(line->element_0 + span.first, 0),
                                      line->element_0 + span.end};
-    return (struct ccdtg_planned_span){(uint32_t)moved.first, (uint32_t)ccdtg_span_pixels(moved)};
+    return (struct ccdtg_planned_span){moved.first, ccdtg_span_pixels(moved)};
 }
 
 int64_t ccdtg_program_clamped_pixels(const struct ccdtg_line_basis *basis,
@@ -90,9 +90,10 @@ void ccdtg_program_describe_line(const struct ccdtg_line_basis *basis,
                                  struct ccdtg_program *program, const struct ccdtg_line *line,
                                  struct ccdtg_routine routine) {
     const struct ccdtg_line_map *const map = basis->map;
+    program->line_pixels = line->pixels;
     program->kept_clamp_pixels = ccdtg_program_clamped_pixels(basis, line);
     program->line = (struct ccdtg_planned_line){
-        .pixels = (uint32_t)line->pixels,
+        .pixels = (uint32_t)ccdtg_least(line->pixels, UINT32_MAX),
         .shifting = in_line(line, (struct ccdtg_span){0, map->end}),
         .kept = in_line(line, map->kept),
         .clamp = in_line(line, map->clamp),
@@ -192,17 +193,11 @@ bool ccdtg_program_link(const struct ccdtg_line_basis *basis, struct ccdtg_progr
     const size_t frame = add_calls(program, &outline->frame);
     const size_t gap = add_calls(program, &outline->gap);
     const size_t idle = add_entries(program, outline->idle, 1);
-    if (program->overlong) {
-        return CCDTG_FAIL(
-            basis->request->error,
-            "readout.exposure: a line lasts at most 2^32 pixels; shorten the exposure "
-            "or the sensor's gate and vertical times, or lower afe.pixel_rate");
-    }
     if (program->overfull) {
         return CCDTG_FAIL(
             basis->request->error,
             "readout: the program needs more than the core's %u steps or %u entries; bin fewer "
-            "rows, or shorten the exposure",
+            "rows, or shorten the exposure or the sensor's gate and vertical times",
             CCDTG_STEPS, CCDTG_ENTRIES);
     }
     set_branch(&entries[SERVICE_ENTRY], program->settle_entry, SERVICE_ENTRY);

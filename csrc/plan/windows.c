@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* Transfer loss carries a little of the last lit pixel into those after it. */
-enum { TRAIL_GUARD_PIXELS = 2, LONGEST_BLACK_PIXELS = 64 };
+enum { TRAIL_GUARD_PIXELS = 2, ENOUGH_CLAMP_PIXELS = 4 };
 
 /* The pixel that holds an element. Only the kept ones are binned. */
 static int64_t pixel_of(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
@@ -51,20 +51,60 @@ struct ccdtg_span ccdtg_usable_trail_black(const struct ccdtg_line_map *map) {
     return (struct ccdtg_span){map->trail_black.first + TRAIL_GUARD_PIXELS, map->trail_black.end};
 }
 
+struct ccdtg_control_delay ccdtg_control_delay(const struct ccdtg_request *request,
+                                               uint32_t assumptions) {
+    struct ccdtg_control_delay delay = {0};
+    for (unsigned i = 0; i < CCDTG_MAX_ASSUMPTIONS; i++) {
+        if ((assumptions & CCDTG_BIT(i)) != 0) {
+            const struct ccdtg_assumption *const range = &request->family->family->assumptions[i];
+            const double assumed = request->scenario->assume[i];
+            delay.assumed += (int64_t)assumed;
+            delay.early += (int64_t)(assumed - range->min);
+            delay.late += (int64_t)(range->max - assumed);
+        }
+    }
+    return delay;
+}
+
+/* How well a stretch of black takes a pulse: at the assumed delay, off the lit pixels at every
+ * delay, or on the black at every delay. */
+enum fit { NO_FIT, FITS, NEVER_LIT, ALWAYS_BLACK };
+
+struct choice {
+    enum fit fit;
+    struct ccdtg_span pulse;
+};
+
+static struct choice fit_in(struct ccdtg_span black, bool trails, struct ccdtg_black_need need) {
+    const int64_t pixels = ccdtg_span_pixels(black);
+    const int64_t early = need.delay.early;
+    const int64_t late = need.delay.late;
+    const int64_t width = ccdtg_most(need.pixels, ccdtg_least(pixels - early - late, need.most));
+    /* After the line, the part of the pulse that is not read may hang over the black's end. */
+    const int64_t held = trails && pixels < width + early + late ? need.read : width;
+    const int64_t room = pixels - held;
+    const int64_t spare = room - early - late;
+    const int64_t before = spare >= 0 ? early + spare / 2
+                           : trails   ? ccdtg_least(room, early)
+                                      : ccdtg_most(room - late, 0);
+    const int64_t after = pixels - before - need.read;
+    const bool never_lit = trails ? before >= early : after >= late;
+    return (struct choice){room < 0                           ? NO_FIT
+                           : before >= early && after >= late ? ALWAYS_BLACK
+                           : never_lit                        ? NEVER_LIT
+                                                              : FITS,
+                           {black.first + before, black.first + before + width}};
+}
+
 void ccdtg_place_black(const struct ccdtg_request *request, struct ccdtg_line_map *map,
-                       int64_t read, int64_t pixels, bool read_all) {
-    const struct ccdtg_span trail = ccdtg_usable_trail_black(map);
-    const struct ccdtg_span lead = ccdtg_usable_lead_black(map);
-    const int64_t longest = read_all ? LONGEST_BLACK_PIXELS : pixels;
-    if (ccdtg_span_pixels(trail) >= read) {
-        const int64_t width = ccdtg_most(pixels, ccdtg_least(ccdtg_span_pixels(trail), longest));
-        const int64_t first = ccdtg_most(trail.first, trail.end - width);
-        map->black = (struct ccdtg_span){first, first + width};
-    } else if (ccdtg_span_pixels(lead) >= pixels) {
-        map->black = (struct ccdtg_span){ccdtg_most(lead.first, lead.end - longest), lead.end};
-    } else {
-        const int64_t first = map->elements_end + TRAIL_GUARD_PIXELS;
-        map->black = (struct ccdtg_span){first, first + (read_all ? longest / 2 : pixels)};
+                       struct ccdtg_black_need need) {
+    const struct choice trail = fit_in(ccdtg_usable_trail_black(map), true, need);
+    const struct choice lead = fit_in(ccdtg_usable_lead_black(map), false, need);
+    const struct choice best = need.ahead || lead.fit > trail.fit ? lead : trail;
+    map->black = best.pulse;
+    if (best.fit == NO_FIT) {
+        const int64_t first = map->elements_end + TRAIL_GUARD_PIXELS + need.delay.early;
+        map->black = (struct ccdtg_span){first, first + ccdtg_most(need.pixels, need.most / 2)};
         map->black_on_dummies = true;
         if (request->sensor->dummy_offset_v != 0.0) {
             ccdtg_plan_note(
@@ -73,7 +113,45 @@ void ccdtg_place_black(const struct ccdtg_request *request, struct ccdtg_line_ma
                 "after the line: black may be off by %.1f mV.",
                 fabs(request->sensor->dummy_offset_v) * 1e3);
         }
+    } else if (best.fit != ALWAYS_BLACK) {
+        ccdtg_plan_note(request,
+                        "The optical black is too short to suit every control delay. If the chip's "
+                        "is far from the assumed one, its loop reads %s pixels.",
+                        best.fit == NEVER_LIT ? "dummy" : "lit");
     }
+}
+
+/* The part of a stretch of black that precedes the loop's pulse, if that lies in it. */
+static int64_t end_before_loop(const struct ccdtg_line_map *map, struct ccdtg_span black,
+                               int64_t end) {
+    const bool shared = ccdtg_span_pixels(map->black) > 0 && map->black.first >= black.first &&
+                        map->black.first < black.end;
+    return shared ? ccdtg_least(end, map->black.first) : end;
+}
+
+void ccdtg_place_nulling_clamp(struct ccdtg_line_map *map, int64_t most,
+                               struct ccdtg_control_delay delay, bool dummies_serve) {
+    const struct ccdtg_span blacks[] = {ccdtg_usable_lead_black(map),
+                                        ccdtg_usable_trail_black(map)};
+    for (size_t i = 0; i < CCDTG_COUNT(blacks); i++) {
+        const struct ccdtg_span safe = {
+            blacks[i].first + delay.early,
+            end_before_loop(map, blacks[i], blacks[i].end - delay.late)};
+        const int64_t width = ccdtg_least(ccdtg_span_pixels(safe), most);
+        if (width >= ENOUGH_CLAMP_PIXELS) {
+            const int64_t first = safe.first + (ccdtg_span_pixels(safe) - width) / 2;
+            map->clamp = (struct ccdtg_span){first, first + width};
+            return;
+        }
+    }
+    const struct ccdtg_span lead = blacks[0];
+    const int64_t on_black_end = ccdtg_least(lead.end, lead.first + ENOUGH_CLAMP_PIXELS);
+    const bool stays = !dummies_serve && ccdtg_span_pixels(lead) >= 2;
+    const int64_t end = end_before_loop(
+        map, lead, stays ? ccdtg_most(lead.end - delay.late, on_black_end) : lead.end - delay.late);
+    const bool on_black = end - lead.first >= (stays ? 2 : ENOUGH_CLAMP_PIXELS);
+    map->clamp = (struct ccdtg_span){
+        on_black ? ccdtg_most(lead.first, end - most) : end - ENOUGH_CLAMP_PIXELS, end};
 }
 
 void ccdtg_place_restoring_clamp(struct ccdtg_line_map *map, int64_t pixels, int64_t gap) {

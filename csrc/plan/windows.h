@@ -7,11 +7,37 @@
 /* A window keeps this far from anything lit. */
 enum { CCDTG_GUARD_PIXELS = 1 };
 
-/* Sets map.black, at least `pixels` wide, of which the loop reads the first `read`. With
- * `read_all` it takes what black there is, up to a sensible length. Optical black after the line
- * comes first, then that before it, and the overscan only if neither has room. */
+/* The chip applies a control pin to the pixel that comes `assumed` clocks later. By the range of
+ * that assumption, a window may act up to so many pixels earlier or later than planned. */
+struct ccdtg_control_delay {
+    int64_t assumed;
+    int64_t early;
+    int64_t late;
+};
+
+/* The sum of the assumptions in this mask. */
+struct ccdtg_control_delay ccdtg_control_delay(const struct ccdtg_request *request,
+                                               uint32_t assumptions);
+
+/* A black loop's pulse, which lasts from `pixels` to `most`. The loop reads the first `read`. */
+struct ccdtg_black_need {
+    int64_t read;
+    int64_t pixels;
+    int64_t most;
+    struct ccdtg_control_delay delay;
+    bool ahead; /* it must come before the lit pixels */
+};
+
+/* Sets map.black, in the middle of the optical black that best takes every delay: after the line if
+ * both do. Where there is too little it keeps away from the lit pixels first, and where there is
+ * none it takes the overscan. */
 void ccdtg_place_black(const struct ccdtg_request *request, struct ccdtg_line_map *map,
-                       int64_t read, int64_t pixels, bool read_all);
+                       struct ccdtg_black_need need);
+
+/* Sets map.clamp on up to `most` black pixels ahead of map.black, likewise. With `dummies_serve` it
+ * keeps away from the lit pixels even if that takes it off the black. */
+void ccdtg_place_nulling_clamp(struct ccdtg_line_map *map, int64_t most,
+                               struct ccdtg_control_delay delay, bool dummies_serve);
 
 /* Sets map.clamp over the blanking and the dark start of the line, for at least `pixels`, and
  * `gap` ahead of the black window if that is there too. */

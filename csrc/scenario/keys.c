@@ -38,7 +38,7 @@
 #define LAMP_POWER RANGE(FRACTION, 0.01, 1)
 #define SHARE RANGE(FRACTION, 0, 0.5)
 #define ELEMENT_WINDOW RANGE(WHOLE, 0, 100000), VALUES(2, 2), .sizes = 1
-#define MAX_WAIT_S 600
+#define MAX_WAIT_S 3600
 #define MAX_DELAY_S ((double)CCDTG_MAX_SLOW_DELAY_PS / (double)CCDTG_PS_PER_S)
 #define MAX_VIDEO_S ((double)CCDTG_MAX_FAST_DELAY_PS / (double)CCDTG_PS_PER_S)
 #define MAX_EXACT 9007199254740991.0 /* 2^53 - 1, which JSON's readers also keep exactly */
@@ -221,7 +221,8 @@ static const struct ccdtg_key keys[] = {
     {"scene.white_exposure", "The exposure that gives that signal", "the planned exposure",
      AT(scene.white_exposure_ps), RANGE(TIME, 1e-9, MAX_WAIT_S)},
 
-    {"board.PIN_delay", "Delay between the FPGA and the pin", "0", CCDTG_EACH_WIRE,
+    {"board.PIN_delay", "Delay between the FPGA and the pin",
+     "0; with board.fpga, 5 ns for the data bus", CCDTG_EACH_WIRE,
      AT(board.wiring.lanes[0].delay_ps), RANGE(TIME, 0, MAX_DELAY_S)},
     {"board.PIN_invert", "A buffer inverts the pin", "no", CCDTG_EACH_WIRE,
      AT(board.wiring.lanes[0].inverted), FLAG},

@@ -4,6 +4,7 @@
 #include "base/nearest.h"
 #include "base/text.h"
 #include "base/text_file.h"
+#include "part/fpga.h"
 #include "picture/file.h"
 #include "scenario/keys.h"
 #include "scenario/settings.h"
@@ -212,6 +213,15 @@ static bool choose_image(const struct job *job) {
     return true;
 }
 
+static void allow_for_pads(const struct job *job) {
+    struct ccdtg_board_settings *const board = &job->scenario->board;
+    char name[CCDTG_KEY_NAME_SIZE];
+    (void)snprintf(name, sizeof name, "board.%s_delay", job->scenario->afe.part->family->bus_name);
+    if (board->fpga != NULL && find(job, name) == NULL) {
+        board->wiring.bus.delay_ps = board->fpga->pads_ps;
+    }
+}
+
 static bool check_run(const struct job *job) {
     const struct ccdtg_scenario *const scenario = job->scenario;
     const struct ccdtg_change *const change = &scenario->change;
@@ -247,6 +257,7 @@ bool ccdtg_scenario_parse(const char *text, const char *name, const char *const 
         scenario->readout.strobe = scenario->sensor.kind == CCDTG_SENSOR_FULL_FRAME;
         memcpy(scenario->fault.assume, scenario->assume, sizeof scenario->assume);
         whole = apply_all(&job, false) && choose_image(&job) && check_run(&job);
+        allow_for_pads(&job);
     }
     ccdtg_settings_free(settings);
     return whole;

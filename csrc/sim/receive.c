@@ -51,7 +51,13 @@ static void judge_content(struct ccdtg_session *session, struct ccdtg_frame *fra
         tally->violations == 1) {
         struct ccdtg_error diagnosis;
         ccdtg_diagnose(frame->plan, &session->prediction, frame->picture, &comparison, &diagnosis);
-        ccdtg_tally_detail(tally, "frame %" PRIu32 ": %s", frame->index, diagnosis.text);
+        const bool unflushed =
+            !scenario->readout.flush &&
+            (frame->index == 0 || scenario->readout.trigger != CCDTG_FREE_RUNNING);
+        ccdtg_tally_detail(tally, "frame %" PRIu32 "%s: %s", frame->index,
+                           unflushed ? ", which readout.flush = no left without its first exposure"
+                                     : "",
+                           diagnosis.text);
     }
 }
 

@@ -36,7 +36,8 @@ static double share_done(const struct ccdtg_session *session) {
     const double simulated = clocks - (skipper != NULL ? (double)skipper->skipped_clocks : 0.0);
     const double to_come = fmax(expected_clocks(session) - clocks, 0.0);
     const double readout = (double)(session->wanted - session->found.frames) *
-                           plan->frame.stream_rows * plan->line.shifting.count * plan->pixel_clocks;
+                           plan->frame.stream_rows * (double)plan->line.shifting.count *
+                           plan->pixel_clocks;
     return simulated / (simulated + fmax(to_come * simulated / clocks, fmin(to_come, readout)));
 }
 

@@ -49,6 +49,7 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
                                         : "this sensor gives no reference level for CDS");
     }
     if (!validate_output_times(request) || !ccdtg_needs_one_tap(request) ||
+        !ccdtg_needs_ladder(request, 1.2, 1.8) ||
         !ccdtg_needs_falling(request, !aux || ccdtg_assumes(request, LM98503_AUX_FALLS))) {
         return false;
     }
@@ -57,6 +58,10 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
     pairing->reset_noise_removed = !aux;
     pairing->black_loop = afe->offset.count == 0;
     pairing->line_period = 2;
+    pairing->hedges =
+        afe->sample_edge != CCDTG_EDGE_CLOCK ? CCDTG_BIT(LM98503_POLARITY_SET_FALLS) : 0;
+    pairing->steady_registers =
+        CCDTG_BIT(LM98503_CONTROL_1) | CCDTG_BIT(LM98503_POWER_0) | CCDTG_BIT(LM98503_POWER_1);
     pairing->reset_pins = CCDTG_BIT(LM98503_RESET);
     pairing->reset_ps = CCDTG_US(1);
     pairing->sclk_period_ps = sclk_period_ps(request);
@@ -90,7 +95,9 @@ static bool samples_on_falls(const struct ccdtg_request *request) {
            (request->scenario->afe.sample_edge != CCDTG_EDGE_RISING && at_reset);
 }
 
-/* SHP or SHD ends the phase that runs from `opens` to `closes`. Returns the holding instant. */
+/* SHP or SHD ends the phase that runs from `opens` to `closes`. Returns the holding instant.
+ * A chip of the other polarity takes the pulse's other edge. So the hedge puts that edge in the
+ * phase before, where it does nothing, and has CLK hold a good level in its stead. */
 static struct ccdtg_instant override_phase(const struct ccdtg_request *request,
                                            const struct ccdtg_pairing *pairing,
                                            struct ccdtg_pixel *pixel, unsigned pin, unsigned rule,
@@ -99,10 +106,18 @@ static struct ccdtg_instant override_phase(const struct ccdtg_request *request,
     const unsigned cell = ccdtg_afe_cell(pin);
     pixel->pins[cell] =
         (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE, .active_low = !samples_on_falls(request)};
-    ccdtg_edges_tie(&pixel->edges, ccdtg_start(cell).edge,
-                    ccdtg_later(ccdtg_end(cell),
-                                -pixel->edges.pixel_slots / (4 * (int64_t)pairing->sensor_periods)),
-                    0.0);
+    if (ccdtg_hedges(pixel, LM98503_POLARITY_SET_FALLS)) {
+        const char *const idle = ccdtg_rule_name(request, LM98503_IDLE_EDGE);
+        ccdtg_edges_limit(&pixel->edges, ccdtg_next(pixel, ccdtg_start(cell)), closes, 0, idle,
+                          "SHP and SHD return after their phases");
+        ccdtg_edges_limit(&pixel->edges, opens, ccdtg_start(cell), 0, idle,
+                          "SHP and SHD return before their phases");
+    } else {
+        ccdtg_edges_tie(&pixel->edges, ccdtg_start(cell).edge,
+                        ccdtg_later(ccdtg_end(cell), -pixel->edges.pixel_slots /
+                                                         (4 * (int64_t)pairing->sensor_periods)),
+                        0.0);
+    }
     ccdtg_obey(request, pixel, rule, ccdtg_end(cell), opens);
     /* If CLK comes first it holds the level itself, a moment early, so this needs little margin. */
     ccdtg_edges_limit(&pixel->edges, closes, ccdtg_end(cell), 0, "video.unsettled", what)
@@ -131,6 +146,13 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
     /* Unused, SHP and SHD rest at the level from which they would sample. */
     pixel->pins[ccdtg_afe_cell(LM98503_SHP)].active_low = samples_on_falls(request);
     pixel->pins[ccdtg_afe_cell(LM98503_SHD)].active_low = samples_on_falls(request);
+    if (ccdtg_hedges(pixel, LM98503_POLARITY_SET_FALLS)) {
+        ccdtg_before_video_ends(request, pixel, video, part->video_aperture_ps,
+                                "CLK alone would hold the video before it ends");
+        if (pairing->reset_noise_removed) {
+            ccdtg_before_reference_ends(request, pixel, reference, part->reference_aperture_ps);
+        }
+    }
     if (overrides(request)) {
         video =
             override_phase(request, pairing, pixel, LM98503_SHD, LM98503_T_SHD, reference, video,
@@ -157,28 +179,37 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
                           ccdtg_next(pixel, fall), llround(assume[LM98503_OUTPUT_HOLD_NS] * 1e3));
 }
 
-static int64_t control_delay(const struct ccdtg_request *request) {
-    return (int64_t)request->scenario->assume[LM98503_CONTROL_DELAY];
-}
+#define BOL_DELAY CCDTG_BIT(LM98503_CONTROL_DELAY)
+#define ACLP_DELAY (BOL_DELAY | CCDTG_BIT(LM98503_ACLP_EXTRA))
+#define BLKCLP_DELAY (BOL_DELAY | CCDTG_BIT(LM98503_BLKCLP_EXTRA))
 
-/* ACLP takes the optical black that the loop leaves, and dummies if there is none. */
+/* ACLP takes the optical black that the loop leaves. On dummies it leaves the loop a little more to
+ * take out. */
 static bool place_windows(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                           const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map) {
+    const struct ccdtg_control_delay aclp = ccdtg_control_delay(request, ACLP_DELAY);
+    const struct ccdtg_control_delay blkclp = ccdtg_control_delay(request, BLKCLP_DELAY);
     (void)pixel;
     if (pairing->black_loop) {
-        ccdtg_place_black(request, map, LM98503_PIXELS_AVERAGED, LM98503_BLKCLP_CLOCKS + 1, false);
+        ccdtg_place_black(request, map,
+                          (struct ccdtg_black_need){.read = LM98503_PIXELS_AVERAGED,
+                                                    .pixels = LM98503_BLKCLP_CLOCKS + 1,
+                                                    .delay = blkclp});
     }
-    map->clamp = ccdtg_usable_lead_black(map);
-    if (pairing->black_loop && map->black.first < map->lit.first) {
-        map->clamp.end = map->black.first;
-    }
-    if (ccdtg_span_pixels(map->clamp) < 2) {
-        map->clamp.first = map->clamp.end - 4;
-    }
-    map->clamp.first = ccdtg_most(map->clamp.first, map->clamp.end - MOST_ACLP_PIXELS);
-    map->least_blank_pixels = ccdtg_most(control_delay(request) - map->clamp.first, 0);
-    map->end = ccdtg_most(map->black.end, map->kept.end) - ccdtg_least(control_delay(request), 0);
+    ccdtg_place_nulling_clamp(map, MOST_ACLP_PIXELS, aclp,
+                              pairing->black_loop &&
+                                  fabs(request->sensor->dummy_offset_v) <= 10e-3);
+    map->least_blank_pixels = ccdtg_most(aclp.assumed - ccdtg_least(map->clamp.first, 0), 0);
+    map->end = ccdtg_most(ccdtg_most(map->black.end, map->clamp.end), map->kept.end) -
+               ccdtg_least(blkclp.assumed, 0);
+    map->input.self_bias_ohm = LM98503_INPUT_OHM;
     return true;
+}
+
+static void drive_delayed(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
+                          unsigned pin, struct ccdtg_span window, uint32_t delay) {
+    ccdtg_line_drive_window(basis, line, pin, window,
+                            ccdtg_control_delay(basis->request, delay).assumed);
 }
 
 static void gate_line(const struct ccdtg_line_basis *basis, struct ccdtg_line *line) {
@@ -190,13 +221,11 @@ static void gate_line(const struct ccdtg_line_basis *basis, struct ccdtg_line *l
         ccdtg_line_drive_always(basis, line, LM98503_SHD);
     }
     if (ccdtg_line_has_black(line)) {
-        ccdtg_line_drive_window(basis, line, LM98503_ACLP, map->clamp,
-                                control_delay(basis->request));
-        ccdtg_line_drive_window(basis, line, LM98503_BLKCLP, map->black,
-                                control_delay(basis->request));
+        drive_delayed(basis, line, LM98503_ACLP, map->clamp, ACLP_DELAY);
+        drive_delayed(basis, line, LM98503_BLKCLP, map->black, BLKCLP_DELAY);
     }
     if (line->role >= CCDTG_LINE_COUNTED) {
-        ccdtg_line_drive_window(basis, line, LM98503_BOL, map->kept, control_delay(basis->request));
+        drive_delayed(basis, line, LM98503_BOL, map->kept, BOL_DELAY);
     }
 }
 
@@ -250,7 +279,9 @@ static bool tune_loop(const struct ccdtg_request *request, const struct ccdtg_pa
         levels->channels[i].black_code =
             (double)black_level * levels->channels[i].gain / steered->gain;
     }
-    return ccdtg_choose_integration(request, levels, factors,
+    return ccdtg_black_in_reach(request, (double)black_level, 0.0,
+                                INT8_MAX * steered->codes_per_dac_step, 0.0) &&
+           ccdtg_choose_integration(request, levels, factors,
                                     steered->codes_per_dac_step * loop_gain, loop_gain, black_level,
                                     integration);
 }

@@ -27,7 +27,8 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
     if (afe->cds == CCDTG_YES) {
         return CCDTG_FAIL(request->error, "afe.cds: the lm98513 has no CDS; remove the key");
     }
-    if (!ccdtg_needs_falling(request, ccdtg_assumes(request, LM98513_INPUT_FALLS))) {
+    if (!ccdtg_needs_ladder(request, 1.0, 2.0) ||
+        !ccdtg_needs_falling(request, ccdtg_assumes(request, LM98513_INPUT_FALLS))) {
         return false;
     }
     const int8_t source = ccdtg_wire_one_row(request, pairing, CCDTG_GREEN);
@@ -41,6 +42,10 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
         }
     }
     pairing->samples_per_pixel = taps;
+    pairing->hedges = taps > 1 && !ccdtg_assumes(request, LM98513_EVEN_HOLD_LAG)
+                          ? CCDTG_BIT(LM98513_EVEN_HOLD_LAG)
+                          : 0;
+    pairing->steady_registers = UINT32_C(0xf) << LM98513_SOFTWARE_EVEN; /* 0xA to 0xD */
     pairing->reset_pins = (uint32_t)afe->chip_address.value << LM98513_CE0 |
                           (samples_on_falls(request) ? CCDTG_BIT(LM98513_SHP) : 0);
     pairing->running_pins =
@@ -59,13 +64,15 @@ static struct ccdtg_instant constrain_hold(const struct ccdtg_request *request,
                                            struct ccdtg_instant fall) {
     const ccdtg_ps aperture_ps = request->scenario->afe.part->video_aperture_ps;
     const unsigned shd = ccdtg_afe_cell(LM98513_SHD);
-    const bool even_lags = ccdtg_assumes(request, LM98513_EVEN_HOLD_LAG);
+    const bool even_lags =
+        ccdtg_assumes(request, LM98513_EVEN_HOLD_LAG) || ccdtg_hedges(pixel, LM98513_EVEN_HOLD_LAG);
     struct ccdtg_instant hold = fall;
     pixel->pins[shd].active_low = samples_on_falls(request);
     if (request->scenario->afe.sample_edge != CCDTG_EDGE_CLOCK) {
         hold = ccdtg_end(shd);
         pixel->pins[shd] = (struct ccdtg_pin_use){.mode = CCDTG_PIN_PULSE,
                                                   .active_low = !samples_on_falls(request)};
+        /* SHD may open SAMPLE as well as end it, so it opens with MCLK. */
         ccdtg_edges_tie(&pixel->edges, ccdtg_start(shd).edge, rise, 0.0);
         ccdtg_obey(request, pixel, LM98513_T_SHD, hold, rise);
         ccdtg_edges_limit(&pixel->edges, fall, hold, 0, "video.unsettled",
@@ -136,21 +143,36 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
     }
 }
 
-/* The code in register 5: 4, 8 or 16 pixels, leaving some of the leading black to the clamp. */
-static unsigned averaging(const struct ccdtg_line_map *map) {
-    const int64_t black = ccdtg_most(ccdtg_span_pixels(ccdtg_usable_lead_black(map)),
-                                     ccdtg_span_pixels(ccdtg_usable_trail_black(map)));
-    return black >= 32 ? 2 : black >= 10 ? 1 : 0;
+static struct ccdtg_control_delay control_delay(const struct ccdtg_request *request) {
+    return ccdtg_control_delay(request, CCDTG_BIT(LM98513_CONTROL_DELAY));
 }
 
-static int64_t averaged_pixels(const struct ccdtg_line_map *map) {
-    return INT64_C(4) << averaging(map);
+/* The black that a pulse over this many pixels needs to suit every delay. */
+static int64_t black_for(const struct ccdtg_request *request, int64_t averaged) {
+    return averaged + 2 + control_delay(request).early + control_delay(request).late;
+}
+
+/* The code in register 5: 4, 8 or 16 pixels. */
+static unsigned averaging(const struct ccdtg_request *request, const struct ccdtg_line_map *map) {
+    const int64_t lead = ccdtg_span_pixels(ccdtg_usable_lead_black(map));
+    const int64_t trail = ccdtg_span_pixels(ccdtg_usable_trail_black(map));
+    const int64_t black =
+        request->scenario->afe.blkclp == CCDTG_BLKCLP_INTERNAL ? lead : ccdtg_most(lead, trail);
+    return black >= black_for(request, 16) ? 2 : black >= black_for(request, 8) ? 1 : 0;
+}
+
+static int64_t averaged_pixels(const struct ccdtg_request *request,
+                               const struct ccdtg_line_map *map) {
+    return INT64_C(4) << averaging(request, map);
 }
 
 /* The chip's own BLKCLP follows CLPIN, so it can read only the black ahead of the picture. */
 static bool internal_blkclp(const struct ccdtg_request *request, const struct ccdtg_line_map *map) {
-    const bool fits = ccdtg_span_pixels(ccdtg_usable_lead_black(map)) >= averaged_pixels(map) + 2;
     const struct ccdtg_scenario *const scenario = request->scenario;
+    const int64_t averaged = averaged_pixels(request, map);
+    const int64_t trail = ccdtg_span_pixels(ccdtg_usable_trail_black(map));
+    const bool fits = ccdtg_span_pixels(ccdtg_usable_lead_black(map)) >=
+                      ccdtg_most(averaged + 2, ccdtg_least(trail, black_for(request, averaged)));
     const bool by_hand =
         scenario->timing.black_window.count != 0 || scenario->timing.clamp_window.count != 0;
     return scenario->afe.blkclp == CCDTG_BLKCLP_AUTO
@@ -172,27 +194,33 @@ static double clamp_duty(const struct ccdtg_request *request, const struct ccdtg
 
 static bool place_windows(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                           const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map) {
-    const int64_t averaged = averaged_pixels(map);
+    const int64_t averaged = averaged_pixels(request, map);
+    const struct ccdtg_control_delay delay = control_delay(request);
     const bool internal = pairing->black_loop && internal_blkclp(request, map);
-    if (internal) {
-        const struct ccdtg_span lead = ccdtg_usable_lead_black(map);
-        if (ccdtg_span_pixels(lead) < averaged + 2) {
-            return CCDTG_FAIL(
-                request->error,
-                "afe.blkclp: the chip's own BLKCLP needs %lld black pixels a channel ahead of "
-                "the picture, and this sensor has fewer; use external",
-                (long long)averaged + 2 + CCDTG_GUARD_PIXELS);
-        }
-        map->black = (struct ccdtg_span){lead.end - averaged - 1, lead.end - 1};
-    } else if (pairing->black_loop) {
-        ccdtg_place_black(request, map, averaged, averaged + 2, false);
+    if (internal && ccdtg_span_pixels(ccdtg_usable_lead_black(map)) < averaged + 2) {
+        return CCDTG_FAIL(
+            request->error,
+            "afe.blkclp: the chip's own BLKCLP needs %lld black pixels a channel ahead of "
+            "the picture, and this sensor has fewer; use external",
+            (long long)averaged + 2 + CCDTG_GUARD_PIXELS);
     }
-    const int64_t delay = (int64_t)request->scenario->assume[LM98513_CONTROL_DELAY];
+    if (internal && request->scenario->timing.black_window.count != 0) {
+        return CCDTG_FAIL(request->error, "timing.black_window: with afe.blkclp = internal the "
+                                          "chip places that window itself; remove one of the two");
+    }
+    if (pairing->black_loop) {
+        ccdtg_place_black(request, map,
+                          (struct ccdtg_black_need){.read = averaged,
+                                                    .pixels = averaged + (internal ? 0 : 2),
+                                                    .delay = delay,
+                                                    .ahead = internal});
+    }
     ccdtg_place_restoring_clamp(
         map, ccdtg_pixels_for(pixel, ccdtg_lm98513_family.rules[LM98513_T_CLPIN].min) + 1,
-        internal ? LM98513_AUTO_BLKCLP_CLOCKS + delay : 1);
-    map->least_blank_pixels += ccdtg_most(delay, 0);
-    map->end = map->black.end - ccdtg_least(delay, 0);
+        internal ? LM98513_AUTO_BLKCLP_CLOCKS + delay.assumed : 1 + delay.early);
+    map->least_blank_pixels += ccdtg_most(delay.assumed, 0);
+    map->end = map->black.end - ccdtg_least(delay.assumed, 0);
+    map->input.usual_f = 100e-9;
     map->input.clamp_v = CLAMP_V;
     map->input.clamp_ohm = request->scenario->assume[LM98513_CLAMP_OHM];
     map->input.clamp_duty = clamp_duty(request, pixel);
@@ -217,7 +245,7 @@ static void gate_line(const struct ccdtg_line_basis *basis, struct ccdtg_line *l
     ccdtg_line_drive_restore(basis, line, LM98513_CLPIN);
     if (ccdtg_line_has_black(line) && !internal_blkclp(basis->request, basis->map)) {
         ccdtg_line_drive_window(basis, line, LM98513_BLKCLP, basis->map->black,
-                                (int64_t)basis->request->scenario->assume[LM98513_CONTROL_DELAY]);
+                                control_delay(basis->request).assumed);
     }
 }
 
@@ -256,11 +284,17 @@ static bool tune_loop(const struct ccdtg_request *request, const struct ccdtg_pa
     const double loop_gain = request->scenario->assume[LM98513_LOOP_GAIN];
     const double first = levels->channels[0].codes_per_dac_step;
     const double last = levels->channels[pairing->channel_count - 1].codes_per_dac_step;
-    if (!ccdtg_choose_integration(request, levels, factors, fmax(first, last) * loop_gain,
+    if (!ccdtg_black_in_reach(request, (double)black_level, 0.0, INT8_MAX * fmin(first, last),
+                              0.0) ||
+        !ccdtg_choose_integration(request, levels, factors, fmax(first, last) * loop_gain,
                                   loop_gain, black_level, integration)) {
         return false;
     }
     levels->loop_lines = (uint32_t)ceil(levels->loop_lines * fmax(first, last) / fmin(first, last));
+    ccdtg_plan_note(request,
+                    "The sheet's black clamp is good to 5 codes either way, so a real chip's black "
+                    "may lie from %lld to %lld.",
+                    (long long)ccdtg_most(black_level - 5, 0), (long long)black_level + 5);
     return true;
 }
 
@@ -312,7 +346,7 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     ccdtg_write_register(
         levels, LM98513_BLACK_CONTROL,
         (binary == ccdtg_assumes(request, LM98513_FORMAT_SET_IS_BINARY) ? LM98513_DAC_FORMAT : 0U) |
-            averaging(map) << LM98513_AVERAGING_SHIFT |
+            averaging(request, map) << LM98513_AVERAGING_SHIFT |
             (unsigned)integration << LM98513_INTEGRATION_SHIFT |
             (loop && internal_blkclp(request, map) ? LM98513_AUTO_BLKCLP : 0U) |
             (loop ? LM98513_AUTO_BLACK : 0U));

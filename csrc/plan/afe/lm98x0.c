@@ -12,6 +12,9 @@
 
 enum { USUAL_BLACK_LEVEL_10_BITS = 32, MOST_CODE = 31, PATTERN_PIXELS = 12 };
 
+/* What a hedge leaves of the capture's margins, for delays that the scenario does not give. */
+#define BUS_ALLOWANCE_PS CCDTG_NS(10)
+
 /* The gain and offset set, as R, G or B, that each mode uses for the pixels of each line. */
 struct colour_mode {
     unsigned code;
@@ -171,6 +174,7 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
     }
     pairing->reset_noise_removed = has_reference && afe->cds != CCDTG_NO;
     pairing->word_b_is_half = true;
+    pairing->hedges = CCDTG_BIT(LM98X0_OUTPUT_HALF_CLOCKS);
     pairing->capture_flags = afe->part->adc_bits == 10 ? CCDTG_CAPTURE_NARROW : 0;
     pairing->line_period = modes[mode].line_period;
     pairing->wake_ps = CCDTG_US(50);
@@ -199,6 +203,19 @@ static void constrain_capture(const struct ccdtg_request *request, struct ccdtg_
             pixel, slots, ccdtg_later(high, slots), LM98X0_OUTPUT_VALID_PS,
             ccdtg_later(high, slots == 0 ? 2 * mclk_slots : pixel->edges.pixel_slots),
             LM98X0_OUTPUT_HOLD_PS);
+    }
+    if (ccdtg_hedges(pixel, LM98X0_OUTPUT_HALF_CLOCKS)) {
+        const struct ccdtg_assumption *const range =
+            &ccdtg_lm98x0_family.assumptions[LM98X0_OUTPUT_HALF_CLOCKS];
+        const struct ccdtg_instant capture = ccdtg_at(CCDTG_EDGE_CAPTURE);
+        ccdtg_edges_limit(&pixel->edges, capture,
+                          ccdtg_later(seen, (int64_t)range->max * mclk_slots / 2),
+                          LM98X0_OUTPUT_VALID_PS + BUS_ALLOWANCE_PS, "capture.window",
+                          "capture after the latest launch");
+        ccdtg_edges_limit(&pixel->edges,
+                          ccdtg_later(seen, ((int64_t)range->min + 4) * mclk_slots / 2), capture,
+                          BUS_ALLOWANCE_PS - LM98X0_OUTPUT_HOLD_PS, "capture.window",
+                          "capture before the earliest change");
     }
 }
 
@@ -261,9 +278,11 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
     map->least_blank_pixels += ccdtg_most(-map->clamp.end, 0);
     map->end = newline_end(map) + 1;
     map->input.clamp_v = request->sensor->rising ? LM98X0_VREF_LOW_V : LM98X0_VREF_HIGH_V;
-    map->input.clamp_ohm = LM98X0_CLAMP_OHM;
+    /* One output feeds the three inputs, whose clamps and leaks are then in parallel. */
+    const double tied = request->sensor->colour_rows == 3 ? 1.0 : 3.0;
+    map->input.clamp_ohm = LM98X0_CLAMP_OHM / tied;
     map->input.clamp_duty = (double)low_periods(request, pixel) / pixel->master_periods;
-    map->input.leakage_a = LM98X0_CDS_LEAKAGE_A * (request->sensor->colour_rows == 3 ? 1.0 : 3.0);
+    map->input.leakage_a = LM98X0_CDS_LEAKAGE_A * tied;
     map->input.sampling_f = cds ? 0.0 : LM98X0_SAMPLING_F;
     map->input.droop_limit_v = cds ? LM98X0_DROOP_LIMIT_V : LM98X0_FULL_SCALE_V / 1024.0;
     return true;
@@ -309,13 +328,11 @@ static bool set_offset(const struct ccdtg_request *request, const struct ccdtg_p
         !ccdtg_wanted_offset(request, index, -MOST_CODE, MOST_CODE, &steps)) {
         return false;
     }
-    if (scenario->afe.offset.count == 0 && fabs(wanted) > MOST_CODE) {
-        return CCDTG_FAIL(request->error,
-                          "afe.black_level: at this gain the offset DAC reaches %.0f to %.0f "
-                          "codes; choose one within",
-                          fmax(typical_code - MOST_CODE * channel->codes_per_dac_step, 0.0),
-                          typical_code +
-                              MOST_CODE * channel->codes_per_dac_step * LM98X0_TYPICAL_SCALE);
+    if (scenario->afe.offset.count == 0 &&
+        !ccdtg_black_in_reach(
+            request, (double)black_level, typical_code,
+            (MOST_CODE + 0.5) * channel->codes_per_dac_step * LM98X0_TYPICAL_SCALE, sensor_v)) {
+        return false;
     }
     ccdtg_write_register(levels, channel->offset_register,
                          (steps < 0 ? LM98X0_OFFSET_NEGATIVE : 0U) | (unsigned)abs(steps));

@@ -8,7 +8,7 @@
 
 #include <math.h>
 
-enum { USUAL_BLACK_LEVEL = 16 };
+enum { USUAL_BLACK_LEVEL = 16, MOST_CAL_PIXELS = 64 };
 
 static const struct xrd9853_variant *variant(const struct ccdtg_request *request) {
     return &ccdtg_xrd9853_variants[request->scenario->afe.part->variant];
@@ -33,11 +33,13 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
                           "%s: the %s always samples twice, on SHP and SHD; remove the key",
                           afe->cds == CCDTG_NO ? "afe.cds" : "afe.sample_edge", afe->part->name);
     }
-    if (!ccdtg_needs_one_tap(request) || !ccdtg_needs_falling(request, true)) {
+    if (!ccdtg_needs_one_tap(request) || !ccdtg_needs_falling(request, true) ||
+        !ccdtg_needs_ladder(request, 1.0, variant(request)->supply_v)) {
         return false;
     }
     pairing->input_source[XRD9853_IN_NEG] = ccdtg_wire_one_row(request, pairing, CCDTG_GREEN);
     pairing->reset_noise_removed = true;
+    pairing->hedges = CCDTG_BIT(XRD9853_POL_HIGH_SHD_FALLS);
     pairing->black_loop = afe->input != CCDTG_INPUT_TEST;
     pairing->running_pins = CCDTG_BIT(XRD9853_STBY1_N) |
                             (afe->input == CCDTG_INPUT_TEST ? 0 : CCDTG_BIT(XRD9853_STBY2_N)) |
@@ -78,7 +80,9 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
                       "SHD begins after SHP ends");
     ccdtg_edges_limit(edges, ccdtg_next(pixel, ccdtg_start(shp)), ccdtg_end(shd), 0, order,
                       "SHP begins after SHD ends");
-    ccdtg_edges_limit(edges, ccdtg_end(rstccd), ccdtg_start(rstccd), 1, order, "RSTCCD high time");
+    ccdtg_edges_limit(edges, ccdtg_end(rstccd), ccdtg_start(rstccd),
+                      ccdtg_most(llround(assume[XRD9853_RSTCCD_WIDTH_NS] * 1e3), 1),
+                      ccdtg_rule_name(request, XRD9853_T_PW_RSTCCD), "RSTCCD high time");
     ccdtg_edges_limit(edges, ccdtg_end(shp), ccdtg_end(rstccd), variant(request)->switch_lag_ps,
                       connected, "RSTCCD's switch has closed when SHP holds");
     ccdtg_edges_limit(edges, ccdtg_next(pixel, ccdtg_start(rstccd)), ccdtg_end(shd),
@@ -93,6 +97,14 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
         llround(fmin(swing_v(request, pairing), XRD9853_MAX_INPUT_V) / XRD9853_SLEW_V_PER_S * 1e12);
     ccdtg_after_video_begins(request, pairing, pixel, ccdtg_end(shd),
                              slew_ps - part->video_aperture_ps, "the CDS has slewed to white");
+    if (ccdtg_hedges(pixel, XRD9853_POL_HIGH_SHD_FALLS)) {
+        ccdtg_after_video_begins(request, pairing, pixel, ccdtg_start(shd),
+                                 ccdtg_most(slew_ps, request->sensor->settle_ps) -
+                                     part->video_aperture_ps,
+                                 "SHD's other edge would hold the video too");
+        ccdtg_obey(request, pixel, XRD9853_T_PW_SHD, ccdtg_next(pixel, ccdtg_start(shd)),
+                   ccdtg_end(shd));
+    }
 
     /* CLAMP changes with the hold before its pixel, so that it opens on a dark video level. */
     ccdtg_place_level(pixel, ccdtg_afe_cell(XRD9853_CLAMP), low,
@@ -126,8 +138,13 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
                           const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map) {
     const double *const assume = request->scenario->assume;
     if (pairing->black_loop) {
-        ccdtg_place_black(request, map, XRD9853_FIRST_CAL_PIXELS + 1, XRD9853_FIRST_CAL_PIXELS + 1,
-                          true);
+        ccdtg_place_black(
+            request, map,
+            (struct ccdtg_black_need){
+                .read = XRD9853_FIRST_CAL_PIXELS + 1,
+                .pixels = XRD9853_FIRST_CAL_PIXELS + 1,
+                .most = MOST_CAL_PIXELS,
+                .delay = ccdtg_control_delay(request, CCDTG_BIT(XRD9853_CONTROL_DELAY))});
     }
     ccdtg_place_restoring_clamp(map, XRD9853_CLAMP_PIXELS + 1,
                                 1 + ccdtg_most(control_delay(request), 0));
@@ -182,6 +199,13 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
         return false;
     }
     limit_input(request, pairing, analog, levels);
+    const double sensor_v = request->sensor->black_offset_v;
+    if (pairing->black_loop &&
+        !ccdtg_black_in_reach(
+            request, (double)black_level, sensor_v * channel->codes_per_volt,
+            scenario->assume[XRD9853_DAC_RANGE_MV] * 1e-3 * channel->codes_per_volt, sensor_v)) {
+        return false;
+    }
     channel->black_code = (double)black_level;
     channel->codes_per_dac_step = step_v * channel->codes_per_volt;
     channel->gain_register = XRD9853_GAIN;

@@ -15,12 +15,12 @@ struct panel {
     const struct ccdtg_planned_line *line;
     const struct ccdtg_step *steps;
     size_t step_count;
-    uint32_t cuts[CCDTG_STEPS + 2 * SPANS + 2]; /* in pixels, rising */
+    int64_t cuts[CCDTG_STEPS + 2 * SPANS + 2]; /* in pixels, rising */
     size_t cut_count;
     double scale;
 };
 
-static void cut(struct panel *panel, uint32_t pixel) {
+static void cut(struct panel *panel, int64_t pixel) {
     size_t place = 0;
     while (place < panel->cut_count && panel->cuts[place] < pixel) {
         place++;
@@ -35,10 +35,10 @@ static void cut(struct panel *panel, uint32_t pixel) {
 }
 
 /* Short runs are to scale. */
-static double drawn_pixels(const struct panel *panel, uint32_t end) {
+static double drawn_pixels(const struct panel *panel, int64_t end) {
     double sum = 0.0;
     for (size_t i = 1; i < panel->cut_count && panel->cuts[i] <= end; i++) {
-        const double pixels = panel->cuts[i] - panel->cuts[i - 1];
+        const double pixels = (double)(panel->cuts[i] - panel->cuts[i - 1]);
         sum += pixels <= LONG_RUN_PIXELS
                    ? pixels
                    : LONG_RUN_PIXELS + 4 * fmin(log2(pixels / LONG_RUN_PIXELS), 8.0);
@@ -46,11 +46,11 @@ static double drawn_pixels(const struct panel *panel, uint32_t end) {
     return sum;
 }
 
-static double x_of(const struct panel *panel, uint32_t pixel) {
+static double x_of(const struct panel *panel, int64_t pixel) {
     return SHEET_LEFT + panel->scale * drawn_pixels(panel, pixel);
 }
 
-static uint32_t end_of(struct ccdtg_planned_span span) {
+static int64_t end_of(struct ccdtg_planned_span span) {
     return span.first + span.count;
 }
 
@@ -61,9 +61,9 @@ static void lay_out(const struct ccdtg_sheet *sheet, struct panel *panel) {
         line->elements, line->lead_black, line->lit,   line->trail_black};
     *panel = (struct panel){
         .sheet = sheet, .line = line, .steps = &sheet->plan->steps[line->first_step]};
-    for (uint64_t pixel = 0; pixel < line->pixels;) {
-        cut(panel, (uint32_t)pixel);
-        pixel += panel->steps[panel->step_count++].pixels;
+    for (int64_t pixel = 0; pixel < line->pixels;) {
+        cut(panel, pixel);
+        pixel += (int64_t)panel->steps[panel->step_count++].pixels;
     }
     cut(panel, line->pixels);
     for (size_t i = 0; i < SPANS; i++) {
@@ -108,7 +108,7 @@ static void put_axis(const struct panel *panel) {
     for (size_t i = 0; i < panel->cut_count; i++) {
         const double x = x_of(panel, panel->cuts[i]);
         char label[16];
-        const double half = 3.4 * snprintf(label, sizeof label, "%" PRIu32, panel->cuts[i]) + 2;
+        const double half = 3.4 * snprintf(label, sizeof label, "%" PRId64, panel->cuts[i]) + 2;
         const int tier = x - half < free_x[0];
         ccdtg_svg_line(stream, x, panel->sheet->top + ROWS_TOP, x, y, SHEET_GRID);
         if (x - half >= free_x[tier]) {
@@ -126,7 +126,7 @@ static void put_axis(const struct panel *panel) {
     ccdtg_sheet_name(panel->sheet, y + 3, "pixel");
 }
 
-static void put_region(const struct panel *panel, double y, uint32_t first, uint32_t end,
+static void put_region(const struct panel *panel, double y, int64_t first, int64_t end,
                        const char *style, const char *name) {
     if (end <= first) {
         return;
@@ -135,7 +135,7 @@ static void put_region(const struct panel *panel, double y, uint32_t first, uint
     const double x2 = x_of(panel, end);
     char label[48];
     const int count_at = snprintf(label, sizeof label, "%s ", name);
-    (void)snprintf(label + count_at, sizeof label - (size_t)count_at, "%" PRIu32, end - first);
+    (void)snprintf(label + count_at, sizeof label - (size_t)count_at, "%" PRId64, end - first);
     ccdtg_svg_box(panel->sheet->stream, x1, y, x2, y + SHEET_SWING, style);
     if (!ccdtg_sheet_label(panel->sheet, x1, x2, y, label)) {
         (void)ccdtg_sheet_label(panel->sheet, x1, x2, y, label + count_at);
@@ -147,8 +147,8 @@ static void put_elements(const struct panel *panel, double y) {
     static const char *const dummy = "fill=\"#e6eaef\"" OUTLINE;
     static const char *const black = "fill=\"#a9b2bc\"" OUTLINE;
     const struct ccdtg_planned_line *const line = panel->line;
-    const uint32_t lead = line->lit.first - line->lead_black.count;
-    const uint32_t trail = end_of(line->lit) + line->trail_black.count;
+    const int64_t lead = line->lit.first - line->lead_black.count;
+    const int64_t trail = end_of(line->lit) + line->trail_black.count;
     ccdtg_sheet_name(panel->sheet, y, "elements");
     put_region(panel, y, 0, line->elements.first, empty, "blanking");
     put_region(panel, y, line->elements.first, lead, dummy, "dummy");
@@ -163,19 +163,19 @@ static void put_pin(const struct panel *panel, double y, unsigned lane) {
     const struct ccdtg_sheet *const sheet = panel->sheet;
     const struct ccdtg_planned_pin *const pin = &sheet->plan->pins[lane];
     const bool clock = pin->used && pin->every_pixel;
-    uint64_t pixel = 0;
+    int64_t pixel = 0;
     ccdtg_sheet_name(sheet, y, ccdtg_scenario_pin_name(sheet->scenario, lane));
     (void)fputs("<path d=\"", sheet->stream);
     for (size_t i = 0; i < panel->step_count;) {
         const bool driven = ccdtg_step_drives(sheet->scenario, panel->steps[i], lane);
-        const double x1 = x_of(panel, (uint32_t)pixel);
+        const double x1 = x_of(panel, pixel);
         const double level_y = (driven && !clock) != pin->rests_high ? y : y + SHEET_SWING;
         (void)fprintf(sheet->stream, "%c%.1f %.1f", i == 0 ? 'M' : 'L', x1, level_y);
         while (i < panel->step_count &&
                ccdtg_step_drives(sheet->scenario, panel->steps[i], lane) == driven) {
-            pixel += panel->steps[i++].pixels;
+            pixel += (int64_t)panel->steps[i++].pixels;
         }
-        const double x2 = x_of(panel, (uint32_t)pixel);
+        const double x2 = x_of(panel, pixel);
         if (driven && clock) {
             (void)fprintf(sheet->stream, "V%.1fH%.1fV%.1fH%.1f",
                           pin->rests_high ? y + SHEET_SWING : y, x2, level_y, x1);
@@ -203,7 +203,8 @@ void ccdtg_draw_line_panel(const struct ccdtg_sheet *sheet) {
     ccdtg_error_set(&remark,
                     "%" PRIu32 " pixel periods, %.6g us. Hatched: a clock runs. Long runs are "
                     "shortened, and an edge is drawn at the start of its pixel.",
-                    panel.line->pixels, panel.line->pixels / sheet->plan->pixel_rate_hz * 1e6);
+                    panel.line->pixels,
+                    (double)panel.line->pixels / sheet->plan->pixel_rate_hz * 1e6);
     ccdtg_sheet_heading(sheet, "Line", remark.text);
     (void)fputs("<pattern id=\"runs\" width=\"4\" height=\"4\" patternUnits=\"userSpaceOnUse\">"
                 "<rect width=\"1\" height=\"4\" fill=\"#8c959f\"/></pattern>\n",

@@ -24,7 +24,7 @@ Test(plan_image, every_register_that_is_written_is_read_back) {
     for (size_t i = 0; i < CCDTG_COUNT(parts); i++) {
         const struct ccdtg_plan *const plan = plan_for(parts[i], NULL);
         uint32_t verified = 0;
-        for (size_t at = 1; at < plan->image_words; at = next_operation(plan, at)) {
+        for (size_t at = plan->proof_end; at < plan->image_words; at = next_operation(plan, at)) {
             if (plan->image[at] >> CCDTG_OP_SHIFT == CCDTG_OP_VERIFY) {
                 verified |= CCDTG_BIT(plan->image[at] & 0xf);
             }
@@ -56,7 +56,7 @@ Test(plan_image, the_lm98513s_clamp_mode_is_in_bits_2_and_1_of_register_6) {
 
 Test(plan_image, the_black_window_keeps_two_pixels_from_the_last_lit_one) {
     const struct ccdtg_planned_line *const line =
-        &plan_for("lm98503", "sensor.trail_guard=0; sensor.trail_black=12")->line;
+        &plan_for("lm98503", "sensor.trail_guard=0; sensor.trail_black=10")->line;
     cr_expect_eq(line->black.first, line->kept.first + line->kept.count + 2);
 }
 

@@ -3,6 +3,7 @@
 
 #include <criterion/criterion.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 static struct bench *planned(const char *part, const char *overrides) {
@@ -54,6 +55,24 @@ Test(plan, refusals_name_the_key_and_the_reason) {
         {"lm98503", "fault.shd_delay=-1 ns", "fault.shd_delay", "board delay"},
         {"lm98503", "board.shd_invert=yes", "board.shd_invert", "does not invert"},
         {"lm98503", "board.slots=20", "board.slots", "multiple"},
+        {"lm98503", "board.ladder=4 V", "board.ladder", "1.2 to 1.8 V"},
+        {"lm98503", "board.ladder=1.19 V", "board.ladder", "1.2 to 1.8 V"},
+        {"lm98513", "board.ladder=2.01 V", "board.ladder", "1.0 to 2.0 V"},
+        {"xrd9853", "board.ladder=0.99 V", "board.ladder", "1.0 to 5.0 V"},
+        {"xrd98l53", "board.ladder=3.7 V", "board.ladder", "1.0 to 3.0 V"},
+        {"xrd9853", "afe.black_level=220", "afe.black_level", "reaches"},
+        {"lm98503", "afe.gain=0 dB; afe.black_level=51", "afe.black_level", "0 to 50"},
+        {"lm98513", "afe.gain=0 dB; afe.black_level=63", "afe.black_level", "reaches"},
+        {"lm9820", "sensor.black_offset=-200 mV", "sensor.black_offset", "-200 mV"},
+        {"lm9820", "sensor.black_offset=-400 mV; afe.black_level=9", "sensor.black_offset",
+         "-400 mV"},
+        {"xrd9853", "sensor.black_offset=200 mV", "sensor.black_offset", "reaches"},
+        {"lm98503", "sensor.preset=tcd1304; board.fpga=ulx3s",
+         "Only exactly 1 MHz suits both parts", "More slots cannot help"},
+        {"lm98503", "sensor.max_rate=900 kHz", "No rate suits both parts", "afe.part"},
+        {"lm98503", "afe.pixel_rate=20 MHz", "lm98503.t_ch", "use more board.slots"},
+        {"lm98503", "afe.pixel_rate=18 MHz; sensor.settle=30 ns", "More slots cannot help",
+         "Lower the pixel rate"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
         struct bench *bench = bench_create();
@@ -61,6 +80,24 @@ Test(plan, refusals_name_the_key_and_the_reason) {
                       cases[i][1]);
         cr_expect(strstr(bench->error.text, cases[i][2]) && strstr(bench->error.text, cases[i][3]),
                   "%s: %s", cases[i][1], bench->error.text);
+        bench_free(bench);
+    }
+}
+
+Test(plan, the_ends_of_the_sheets_ranges_are_accepted) {
+    static const char *const cases[][2] = {
+        {"lm98503", "board.ladder=1.2 V"},
+        {"lm98503", "board.ladder=1.8 V"},
+        {"lm98513", "board.ladder=1 V"},
+        {"lm98513", "board.ladder=2 V"},
+        {"xrd9853", "board.ladder=5 V"},
+        {"xrd98l53", "board.ladder=1 V"},
+        {"lm98503", "afe.gain=0 dB; afe.black_level=50"},
+        {"xrd9853", "afe.black_level=190"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
+        struct bench *bench = bench_run_small(cases[i][0], "%s", cases[i][1]);
+        bench_expect_passed(bench);
         bench_free(bench);
     }
 }
@@ -133,19 +170,66 @@ Test(plan, the_least_coupling_is_the_lm9810_sheets) {
 Test(plan, a_small_capacitor_is_named_and_a_large_one_takes_more_lines) {
     struct bench *small = planned("lm98513", "board.coupling=100 pF");
     struct bench *large = planned("lm98513", "board.coupling=100 nF");
-    cr_expect_not_null(strstr(small->plan.notes[0], "too small"));
-    cr_expect_eq(large->plan.note_count, 0);
+    cr_expect(bench_noted(small, "too small"));
+    cr_expect_not(bench_noted(large, "board.coupling"));
     cr_expect_gt(large->plan.coupling.lines, 100 * small->plan.coupling.lines / 2);
     bench_free(small);
     bench_free(large);
 }
 
-Test(plan, a_minute_of_exposure_fits_the_program) {
-    static const char *const parts[] = {"lm98503", "lm98513", "lm9820", "xrd9853"};
-    for (size_t i = 0; i < CCDTG_COUNT(parts); i++) {
-        struct bench *bench = planned(parts[i], "readout.exposure=60 s");
-        cr_expect_leq(llabs(bench->plan.exposure_ps - 60 * CCDTG_PS_PER_S), bench->plan.pixel_ps);
-        cr_expect_geq((double)bench->plan.frame_pixels / bench->plan.pixel_rate_hz, 60.0);
+/* The pixels from the program's first frame to its second. */
+static uint64_t pixels_in_image(const struct ccdtg_plan *plan) {
+    const uint32_t *entries = NULL;
+    const uint32_t *steps = NULL;
+    for (size_t at = 1; at < plan->image_words; at++) {
+        const uint32_t word = plan->image[at];
+        if (word >> CCDTG_OP_SHIFT == CCDTG_OP_WRITE) {
+            entries = (word & 0xffff) == CCDTG_REG_ENTRY(0) ? &plan->image[at + 1] : entries;
+            steps = (word & 0xffff) == CCDTG_REG_STEP(0) ? &plan->image[at + 1] : steps;
+            at += word >> 16 & 0xfff;
+        }
+        at += word >> CCDTG_OP_SHIFT == CCDTG_OP_VERIFY;
+    }
+    cr_assert(entries != NULL && steps != NULL);
+    size_t entry = 0;
+    while ((entries[2 * entry + 1] & CCDTG_ENTRY_FRAME_START) == 0) {
+        entry++;
+    }
+    uint64_t pixels = 0;
+    do {
+        size_t step = entries[2 * entry + 1] & 0xff;
+        do {
+            pixels += (entries[2 * entry] + UINT64_C(1)) * (steps[2 * step] + UINT64_C(1));
+        } while ((steps[2 * step++ + 1] & CCDTG_STEP_LINE_END) == 0);
+        entry = entries[2 * entry + 1] >> CCDTG_ENTRY_NEXT_SHIFT & 0x3f;
+    } while ((entries[2 * entry + 1] & CCDTG_ENTRY_FRAME_START) == 0);
+    return pixels;
+}
+
+Test(plan, an_hour_of_exposure_fits_the_program) {
+    static const struct {
+        const char *part;
+        const char *keys;
+        double exposures; /* in a frame */
+    } cases[] = {
+        {"lm98503", "", 1},
+        {"lm98503", "sensor.fields=2", 2},
+        {"lm98503", "sensor.has_shutter=no", 1},
+        {"xrd9853", "sensor.preset=full_frame", 1},
+        {"lm98513", "", 8},
+        {"lm9820", "sensor.preset=trilinear", 3 * 12},
+        {"lm9820", "sensor.preset=tcd1304", 8},
+        {"lm9820", "sensor.preset=cis; sensor.start=exposure", 8},
+    };
+    for (size_t i = 0; i < 2 * CCDTG_COUNT(cases); i++) {
+        const int seconds = i % 2 ? 3600 : 900;
+        char keys[128];
+        (void)snprintf(keys, sizeof keys, "%s; readout.exposure=%d s", cases[i / 2].keys, seconds);
+        struct bench *bench = planned(cases[i / 2].part, keys);
+        cr_expect_leq(llabs(bench->plan.exposure_ps - seconds * CCDTG_PS_PER_S),
+                      bench->plan.pixel_ps);
+        cr_expect_float_eq((double)pixels_in_image(&bench->plan) / bench->plan.pixel_rate_hz,
+                           seconds * cases[i / 2].exposures, 0.01, "%s", keys);
         bench_free(bench);
     }
 }

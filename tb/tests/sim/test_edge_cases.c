@@ -113,7 +113,7 @@ Test(edge_cases, either_shift_clock_follows_the_other_when_that_is_placed_by_han
 
 Test(edge_cases, refusals_give_a_cure_that_works) {
     static const char *const cases[][3] = {
-        {"lm98503", "sensor.v_overlap=1 s; sensor.v_clocks=65535", "2^32"},
+        {"lm98503", "sensor.v_overlap=1 s; sensor.v_clocks=65535", "vertical times"},
         {"lm98503", "timing.capture=1 us", "timing.capture: the pixel lasts only"},
         {"lm98503", "timing.latency=-15", "nearer to 0"},
         {"lm98513", "sensor.min_line_clocks=1000000", "shorten the line"},

@@ -127,7 +127,7 @@ Test(faults, a_capture_in_the_invalid_window_corrupts_codes) {
 
 Test(faults, an_over_range_black_level_pins_the_dac) {
     const struct pair pair = with_and_without("lm98503", IDEAL "scene.pattern=dark; afe.gain=0 dB",
-                                              "afe.black_level=80", "lm98503.dac_pinned");
+                                              "registers.11=80", "lm98503.dac_pinned");
     cr_expect_float_eq(bench_mean(pair.faulty, 0), 127 * 0.4, 0.5);
     free_pair(pair);
 }

@@ -43,15 +43,15 @@ Test(sweep_window, its_edges_are_the_settling_time_and_the_sheets_limits) {
               "%s", error.text);
     const ccdtg_ps shp_ps = edge_of(&plan, CCDTG_LANE_AFE + LM98503_SHP, false);
     const ccdtg_ps shd_ps = edge_of(&plan, CCDTG_LANE_AFE + LM98503_SHD, false);
-    const long shp_first = later(edge_of(&plan, clk, false) + CCDTG_NS(10),
+    const long shp_first = later(edge_of(&plan, clk, false) - plan.pixel_ps + CCDTG_NS(10),
                                  edge_of(&plan, CCDTG_LANE_RG, false) + settled_ps) -
                            shp_ps;
     const long shd_first = later(edge_of(&plan, clk, true) + CCDTG_NS(14),
                                  edge_of(&plan, CCDTG_LANE_H1, false) + settled_ps) -
                            shd_ps;
     const long shd_last = plan.pixel_ps + edge_of(&plan, CCDTG_LANE_RG, true) - shd_ps;
-    cr_expect(shp_first < -CCDTG_NS(5) && shd_first < -CCDTG_NS(5) && shd_last > CCDTG_NS(5),
-              "the planner's choice is within 5 ns of an edge");
+    cr_expect(shp_first < -CCDTG_NS(2) && shd_first < -CCDTG_NS(5) && shd_last > CCDTG_NS(5),
+              "the planner's choice is too near an edge");
 
     char varies[2][128];
     (void)snprintf(varies[0], sizeof varies[0], "fault.shp_delay=%ldps,%ldps", shp_first - 20,
@@ -61,8 +61,9 @@ Test(sweep_window, its_edges_are_the_settling_time_and_the_sheets_limits) {
     sweep.grid = grid_of((const char *[]){varies[0], varies[1]}, 2);
     sweep.folder = scratch_path("out");
     cr_assert(ccdtg_sweep_run(&sweep, &error), "%s", error.text);
+    /* Where SHD comes too late, CLK has held the video in time. */
     for (size_t point = 0; point < 10; point++) {
-        cr_expect_eq(sweep.points[point].passed, point >= 6 && point <= 8, "point %zu: %s", point,
+        cr_expect_eq(sweep.points[point].passed, point >= 6, "point %zu: %s", point,
                      sweep.points[point].failure);
     }
     ccdtg_sweep_free(&sweep);
