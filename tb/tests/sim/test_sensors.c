@@ -5,7 +5,6 @@
 #include <math.h>
 
 #define IDEAL "run.ideal=yes; scene.pattern=random; "
-#define GREY_AREA "sensor.preset=area; sensor.cfa=none; "
 #define LAMPS "sensor.preset=cis; sensor.leds=3; "
 
 static bool has_note(const struct bench *bench, const char *words) {
@@ -49,8 +48,8 @@ Test(sensors, every_way_of_clocking_gives_the_scene_back) {
         "sensor.preset=full_frame",
         "sensor.preset=full_frame; sensor.v_toggles=1,2, 0,1, 2,3; readout.flush=no",
         "sensor.preset=full_frame; sensor.v_toggles=0,1, 1,2, 2,3; sensor.v_again=1",
-        GREY_AREA "sensor.v_phases=2; sensor.v_idle=0; sensor.v_toggles=17,35,1,18,34,39",
-        GREY_AREA "sensor.output_phase=h2",
+        "sensor.preset=icx204; sensor.v_phases=2; sensor.v_idle=0; sensor.v_toggles=2,3,1,2,3,4",
+        "sensor.preset=icx204; sensor.output_phase=h2",
         "sensor.preset=tcd1209",
         "sensor.preset=tcd1209; sensor.half_rate_clock=yes",
         "sensor.preset=tcd1209; sensor.gate_width_max=5us; afe.pixel_rate=150kHz",
