@@ -38,11 +38,13 @@ struct ccdtg_need_record {
     uint64_t lost_edges; /* of SCLK within a frame, while it was active */
 };
 
+struct ccdtg_activity {
+    uint64_t edges;
+    ccdtg_ps last_ps;
+};
+
 struct ccdtg_needs {
-    struct ccdtg_activity {
-        uint64_t edges;
-        ccdtg_ps last_ps;
-    } activity[CCDTG_SIGNALS];
+    struct ccdtg_activity activity[CCDTG_SIGNALS];
     uint32_t slow;   /* the signals that ccdtg_needs_slow() follows */
     uint32_t active; /* of those */
     ccdtg_ps start_ps;
