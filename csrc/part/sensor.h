@@ -42,6 +42,9 @@ enum ccdtg_sensor_start {
     CCDTG_START_EXPOSURE,
 };
 
+enum ccdtg_output_phase { CCDTG_OUTPUT_H1, CCDTG_OUTPUT_H2 };
+enum ccdtg_clock_edge { CCDTG_CLOCK_FALLING, CCDTG_CLOCK_RISING };
+
 enum ccdtg_colour { CCDTG_RED, CCDTG_GREEN, CCDTG_BLUE, CCDTG_GREY };
 
 enum { CCDTG_MAX_V_PHASES = 4, CCDTG_MAX_V_PULSES = 4, CCDTG_LAMPS = 3 };
@@ -88,8 +91,8 @@ struct ccdtg_sensor_spec {
     int64_t max_rate_hz;
     uint32_t clocks_per_pixel; /* of ck */
     bool half_rate_clock;      /* both edges of H1 and H2 bring a packet */
-    enum { CCDTG_OUTPUT_H1, CCDTG_OUTPUT_H2 } output_phase;
-    enum { CCDTG_CLOCK_FALLING, CCDTG_CLOCK_RISING } clock_edge;
+    enum ccdtg_output_phase output_phase;
+    enum ccdtg_clock_edge clock_edge;
     bool has_cp;
     bool has_shutter; /* SUB on an area sensor, shutter with CCDTG_START_SHUTTER */
     enum ccdtg_sensor_start start;

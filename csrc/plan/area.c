@@ -2,6 +2,7 @@
 #include "plan/pixel.h"
 #include "plan/program.h"
 
+#include <assert.h>
 #include <math.h>
 
 enum { DEFAULT_EXPOSURE_LINES = 32, MAX_BIN_ROWS = 16 };
@@ -340,6 +341,7 @@ static bool expose_full_frame(const struct area *area, struct ccdtg_outline *out
 
 bool ccdtg_plan_area_program(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
     const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
+    assert(sensor->fields > 0);
     if (sensor->fields > 1 &&
         (!sensor->has_shutter || sensor->dummy_rows + sensor->lead_black_rows == 0)) {
         return CCDTG_FAIL(
