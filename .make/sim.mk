@@ -2,15 +2,16 @@
 
 SIM        ?= verilator
 SIM_PARTS  := lm98503 lm98513 lm9810 lm9820 xrd9853 xrd98l53
-SIM_FLAGS  ?= --wave-lines 3
-SIM_SCRIPT  = CCDTG='$(CCDTG)' OUT='$(BUILD)/sim' SIM='$(SIM)' sh .make/sim.sh
+VIEW       ?= pixel
+SIM_FLAGS  ?= --wave-violation
+SIM_SCRIPT  = CCDTG='$(CCDTG)' OUT='$(BUILD)/sim' SIM='$(SIM)' VIEW='$(VIEW)' sh .make/sim.sh
 
 .PHONY: sim waves views screenshots
 
 sim: $(CCDTG) ## Simulate SCENARIO=name or path, or else one scenario for each part
 	@$(SIM_SCRIPT) run $(if $(SCENARIO),'$(SCENARIO)','$(SIM_PARTS)') $(SIM_FLAGS)
 
-waves: $(CCDTG) | need-waves ## Open a scenario's waveform in GTKWave
+waves: $(CCDTG) | need-waves ## Open a scenario's waveform in GTKWave [VIEW=pixel|line]
 	@$(SIM_SCRIPT) open '$(or $(SCENARIO),lm98503)' $(SIM_FLAGS)
 
 views: $(CCDTG) ## Write the GTKWave views in waves/ afresh

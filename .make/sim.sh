@@ -1,6 +1,6 @@
 #!/bin/sh
 # The recipes of sim.mk. Usage: sim.sh run|open|views|screenshots SCENARIOS [FLAGS FOR ccdtg sim]
-# SCENARIOS is one path, or names in tb/scenarios/. CCDTG, OUT and SIM come from the environment.
+# SCENARIOS is one path, or names in tb/scenarios/. CCDTG, OUT, SIM and VIEW come from the environment.
 set -eu
 
 # Sets file, name and folder.
@@ -27,12 +27,19 @@ run() {
     [ "$status" -le 1 ] || exit "$status"
 }
 
-# A shipped scenario has its view in waves/, and the run's own view adds where to start looking.
+# The lines of a view that say where to look: start, zoom and markers.
+place='^\[timestart\]\|^\[markername\]\|^\*'
+
+# A shipped scenario has its pixel view in waves/, and the run's own view adds where to look.
 choose_view() {
-    view=$folder/wave.gtkw
-    if [ "$file" = "tb/scenarios/$name.ini" ] && [ -f "waves/$name.gtkw" ]; then
+    case ${VIEW:=pixel} in
+    pixel) view=$folder/wave.gtkw ;;
+    line) view=$folder/wave.line.gtkw && return ;;
+    *) echo "VIEW=$VIEW is neither pixel nor line" >&2 && exit 2 ;;
+    esac
+    if [ "$file" = "tb/scenarios/$name.ini" ] && [ -f "waves/$name.gtkw" ] && ! grep -q '^rtl\.' "$view"; then
+        { grep -v "$place" "waves/$name.gtkw" && grep "$place" "$view"; } >"$folder/shipped.gtkw"
         view=$folder/shipped.gtkw
-        { grep '^\[timestart\]' "$folder/wave.gtkw" || true; cat "waves/$name.gtkw"; } >"$view"
     fi
 }
 
@@ -46,7 +53,7 @@ open() {
 
 views() {
     simulate "$@" >/dev/null
-    grep -v '^\[timestart\]' "$folder/wave.gtkw" >"waves/$name.gtkw"
+    sed '/^\[timestart\]/d; /^\[markername\]/d; s/^\(\*[^ ]*\) .*/\1 -1/' "$folder/wave.gtkw" >"waves/$name.gtkw"
 }
 
 screenshots() {
@@ -91,6 +98,6 @@ if [ "$job" = run ]; then
     echo
     echo "Picture:  xdg-open '$folder/preview.png'"
     echo "Report:   $folder/report.json"
-    echo "Waveform: make waves SCENARIO='$scenarios'"
+    echo "Waveform: make waves SCENARIO='$scenarios' [VIEW=line]"
 fi
 exit "$status"

@@ -7,7 +7,7 @@
 #include "frame/files.h"
 #include "scenario/reader.h"
 #include "scenario/scene.h"
-#include "sim/line_span.h"
+#include "sim/recording.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -22,6 +22,8 @@ struct request {
     const char *wave_from;
     const char *wave_to;
     const char *wave_lines;
+    bool wave_violation;
+    bool wave_rtl;
     bool no_skip;
     bool fits;
 };
@@ -33,18 +35,19 @@ struct job {
     struct ccdtg_sim sim;
     char folder[CCDTG_OUTPUT_PATH_SIZE];
     char report_path[CCDTG_OUTPUT_PATH_SIZE];
-    struct ccdtg_time_span span;
-    uint32_t lines;
-    struct ccdtg_wave *wave;
     bool fits;
+    struct ccdtg_recording recording;
     bool on_terminal;
     struct ccdtg_progress progress;
     char shown[64];
 };
 
 static bool attach_wave(void *context, struct ccdtg_circuit *circuit, struct ccdtg_error *error) {
-    const struct job *const job = context;
-    return job->wave == NULL || ccdtg_wave_attach(job->wave, circuit, error);
+    return ccdtg_recording_on_board(&((struct job *)context)->recording, circuit, error);
+}
+
+static bool attach_probes(void *context, struct ccdtg_engine *engine, struct ccdtg_error *error) {
+    return ccdtg_recording_on_engine(&((struct job *)context)->recording, engine, error);
 }
 
 static bool write_frame(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error) {
@@ -74,7 +77,7 @@ static bool show_progress(void *context, double done, struct ccdtg_error *error)
             memcpy(job->shown, line, sizeof line);
         }
     }
-    return job->wave == NULL || ccdtg_wave_sound(job->wave, error);
+    return ccdtg_recording_on_progress(&job->recording, error);
 }
 
 static bool choose_engine(const char *name, struct job *job, struct ccdtg_error *error) {
@@ -99,20 +102,27 @@ static bool read_time(const char *option, const char *text, ccdtg_ps *time_ps,
     return false;
 }
 
-static bool read_span(const struct request *request, struct job *job, struct ccdtg_error *error) {
+static bool read_wave(const struct request *request, struct ccdtg_recording_request *wave,
+                      struct ccdtg_error *error) {
+    enum { LINES_AROUND = 3 };
     const bool timed = request->wave_from != NULL || request->wave_to != NULL;
-    if (request->wave == NULL && (timed || request->wave_lines != NULL)) {
-        return CCDTG_FAIL(error, "there is no waveform to narrow; add --wave FILE.fst");
+    const bool by_lines = request->wave_lines != NULL || request->wave_violation;
+    if (request->wave == NULL && (timed || by_lines || request->wave_rtl)) {
+        return CCDTG_FAIL(error, "there is no waveform to %s; add --wave FILE.fst",
+                          timed || by_lines ? "narrow" : "add to");
     }
-    if (timed && request->wave_lines != NULL) {
-        return CCDTG_FAIL(error, "give either --wave-lines, or --wave-from and --wave-to");
+    if (timed && by_lines) {
+        return CCDTG_FAIL(error, "give either --wave-%s, or --wave-from and --wave-to",
+                          request->wave_violation ? "violation" : "lines");
     }
-    job->span = CCDTG_WHOLE_RUN;
-    return read_time("wave-from", request->wave_from, &job->span.from_ps, error) &&
-           read_time("wave-to", request->wave_to, &job->span.to_ps, error) &&
-           ccdtg_option_count("wave-lines", request->wave_lines, 1, UINT32_MAX, &job->lines,
+    *wave = (struct ccdtg_recording_request){request->wave, CCDTG_WHOLE_RUN,
+                                             request->wave_violation ? LINES_AROUND : 0,
+                                             request->wave_violation, request->wave_rtl};
+    return read_time("wave-from", request->wave_from, &wave->span.from_ps, error) &&
+           read_time("wave-to", request->wave_to, &wave->span.to_ps, error) &&
+           ccdtg_option_count("wave-lines", request->wave_lines, 1, UINT32_MAX, &wave->lines,
                               error) &&
-           (job->span.from_ps < job->span.to_ps ||
+           (wave->span.from_ps < wave->span.to_ps ||
             CCDTG_FAIL(error, "--wave-to must be later than --wave-from, which is 0 by default"));
 }
 
@@ -122,17 +132,6 @@ static bool light_scene(const struct request *request, struct job *job, struct c
     }
     ccdtg_scenario_locate(request->file, request->sets.items, request->sets.count, error);
     return false;
-}
-
-static bool open_wave(const struct request *request, struct job *job, struct ccdtg_error *error) {
-    if (request->wave == NULL) {
-        return true;
-    }
-    if (job->lines > 0 && !ccdtg_find_line_span(&job->sim, job->lines, &job->span, error)) {
-        return false;
-    }
-    job->wave = ccdtg_wave_open(request->wave, &job->scenario, &job->plan, job->span, error);
-    return job->wave != NULL;
 }
 
 /* Tries the folder now, so that a long run is not lost at its end. */
@@ -154,35 +153,34 @@ static bool open_folder(const struct request *request, struct job *job, struct c
 }
 
 static bool simulate(struct job *job, struct ccdtg_report *report, struct ccdtg_error *error) {
-    const bool ran = ccdtg_sim_run(&job->sim, report, error);
+    const bool ok = ccdtg_sim_run(&job->sim, report, error) &&
+                    ccdtg_frame_files_prune(job->folder, report->frames, &job->plan, error) &&
+                    ccdtg_report_write(report, job->report_path, error) &&
+                    ccdtg_recording_commit(&job->recording, report, error);
     if (job->shown[0] != '\0') {
         (void)fputs("\r\033[K", stderr);
     }
-    if (!ran || !ccdtg_frame_files_prune(job->folder, report->frames, &job->plan, error) ||
-        !ccdtg_report_write(report, job->report_path, error)) {
-        return false;
-    }
-    struct ccdtg_wave *const wave = job->wave;
-    job->wave = NULL;
-    return wave == NULL || ccdtg_wave_commit(wave, error);
+    return ok;
 }
 
 static int serve(const struct request *request) {
     struct job job = {
         .sim = {&job.scenario, &job.plan, .scene = &job.scene, .no_skip = request->no_skip,
-                .context = &job, .on_board = attach_wave, .on_frame = write_frame,
-                .on_progress = show_progress},
+                .context = &job, .on_board = attach_wave, .on_engine = attach_probes,
+                .on_frame = write_frame, .on_progress = show_progress},
         .fits = request->fits,
         .on_terminal = isatty(STDERR_FILENO),
     };
+    struct ccdtg_recording_request wave;
     struct ccdtg_report report;
     struct ccdtg_error error;
     const bool ok =
-        choose_engine(request->engine, &job, &error) && read_span(request, &job, &error) &&
+        choose_engine(request->engine, &job, &error) && read_wave(request, &wave, &error) &&
         ccdtg_load_plan(request->file, &request->sets, &job.scenario, &job.plan, &error) &&
-        light_scene(request, &job, &error) && open_wave(request, &job, &error) &&
+        light_scene(request, &job, &error) &&
+        ccdtg_recording_open(&job.recording, &wave, &job.sim, &error) &&
         open_folder(request, &job, &error) && simulate(&job, &report, &error);
-    ccdtg_wave_discard(job.wave);
+    ccdtg_recording_discard(&job.recording);
     ccdtg_picture_free(&job.scene);
     if (!ok) {
         return ccdtg_refuse("%s", error.text);
@@ -204,13 +202,16 @@ int ccdtg_command_sim(int argc, char **argv) {
         CCDTG_SET_OPTION(&request.sets),
         {"out", "DIR", "Where the results go; by default build/sim/NAME", .value = &request.out},
         {"fits", NULL, "Also write each frame as FITS", .flag = &request.fits},
-        {"wave", "FILE.fst|FILE.vcd", "Record the pins, with a GTKWave view beside them",
+        {"wave", "FILE.fst|FILE.vcd", "Record the pins, with GTKWave views beside them",
          .value = &request.wave, .writes = true},
         {"wave-from", "TIME", "Record from this time on, such as 1.5ms",
          .value = &request.wave_from},
         {"wave-to", "TIME", "Record up to this time", .value = &request.wave_to},
         {"wave-lines", "N", "Record only the first N lines that keep pixels",
          .value = &request.wave_lines},
+        {"wave-violation", NULL, "Record 3 lines, or N, around the first error if there is one",
+         .flag = &request.wave_violation},
+        {"wave-rtl", NULL, "Record the core's own signals too", .flag = &request.wave_rtl},
         {"no-skip", NULL, "Simulate every clock of a long wait", .flag = &request.no_skip},
         {"engine", "verilator|systemc", "What runs the RTL; by default verilator",
          .value = &request.engine},

@@ -75,6 +75,9 @@ struct ccdtg_engine_type {
     /* For an engine whose pins follow the core by a clock; else NULL. Given the inputs of the next
      * clock, it brings the circuit up to the start of that clock. */
     void (*catch_up)(struct ccdtg_engine *engine, const struct ccdtg_host_inputs *inputs);
+    /* For an engine that shows the core's registers: one of this size in bytes, by a path below the
+     * core such as "sequencer.step_q", or NULL. */
+    const void *(*find_register)(struct ccdtg_engine *engine, const char *path, size_t size);
     /* For an engine that can skip a wait: the state of the core, with its two counters as counts,
      * and the rest of the engine's own. */
     void (*describe_core)(struct ccdtg_engine *engine, struct ccdtg_state *state);

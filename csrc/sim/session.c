@@ -47,7 +47,9 @@ static bool start_engine(struct ccdtg_session *session, struct ccdtg_error *erro
         session->sim.engine != NULL ? session->sim.engine : ccdtg_engine_at(0);
     session->engine =
         type->create(scenario->afe.part->family, session->plan.slot_clock, session->circuit, error);
-    if (session->engine == NULL) {
+    if (session->engine == NULL ||
+        (session->sim.on_engine != NULL &&
+         !session->sim.on_engine(session->sim.context, session->engine, error))) {
         return false;
     }
     ccdtg_host_init(&session->host, session->engine, ccdtg_session_receive, session);

@@ -29,6 +29,8 @@ struct ccdtg_sim {
     void *context;
     /* The circuit exists and nothing has moved yet: the time for up to three observers. */
     bool (*on_board)(void *context, struct ccdtg_circuit *circuit, struct ccdtg_error *error);
+    /* The engine exists, and has run no clock. */
+    bool (*on_engine)(void *context, struct ccdtg_engine *engine, struct ccdtg_error *error);
     bool (*on_frame)(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error);
     /* Comes every few thousand clocks. `done` is an estimate, from 0 to 1. */
     bool (*on_progress)(void *context, double done, struct ccdtg_error *error);

@@ -5,6 +5,7 @@
 
 #include <cstdlib>
 #include <new>
+#include <string>
 #include <verilated.h>
 #include <verilated_syms.h>
 
@@ -55,13 +56,17 @@ __attribute__((flatten)) void clock_streaming(void *model) {
 constexpr auto clock_streaming = clock_once;
 #endif
 
-uint32_t *sequencer_counter(const Model &model, const char *name) {
+void *find_register(void *model, const char *path, size_t size) {
+    const std::string whole = std::string("TOP.ccdtg_bench.top.core.") + path;
+    const size_t dot = whole.rfind('.');
     const VerilatedScope *const scope =
-        model.context.scopeFind("TOP.ccdtg_bench.top.core.sequencer");
-    const VerilatedVar *const counter = scope != nullptr ? scope->varFind(name) : nullptr;
-    return counter != nullptr && counter->vltype() == VLVT_UINT32
-               ? static_cast<uint32_t *>(counter->datap())
-               : nullptr;
+        static_cast<Model *>(model)->context.scopeFind(whole.substr(0, dot).c_str());
+    const VerilatedVar *const found = scope != nullptr ? scope->varFind(&whole[dot + 1]) : nullptr;
+    return found != nullptr && found->entSize() == size ? found->datap() : nullptr;
+}
+
+uint32_t *find_counter(Model *model, const char *path) {
+    return static_cast<uint32_t *>(find_register(model, path, sizeof(uint32_t)));
 }
 
 void destroy(void *model) {
@@ -82,11 +87,12 @@ extern "C" bool CCDTG_OPEN(ccdtg_bench *bench) {
     bench->clock = clock_once;
     bench->clock_streaming = clock_streaming;
     bench->destroy = destroy;
+    bench->find_register = find_register;
     // Every module is inlined, so the root holds them all.
     bench->state = model->top.rootp;
     bench->state_size = sizeof *model->top.rootp;
-    bench->pixels_left = sequencer_counter(*model, "pixels_q");
-    bench->repeats_left = sequencer_counter(*model, "repeats_q");
+    bench->pixels_left = find_counter(model, "sequencer.pixels_q");
+    bench->repeats_left = find_counter(model, "sequencer.repeats_q");
 #define CONNECT(bits, name) *(bench->name = &model->top.name) = 0;
     CCDTG_BENCH_PORTS(CONNECT)
     model->top.phase_i = 0;

@@ -34,6 +34,7 @@ struct ccdtg_bench {
     void (*clock)(void *model); /* one rising edge; the outputs then stand for the next clock */
     void (*clock_streaming)(void *model); /* faster, with tready high and no reset or request */
     void (*destroy)(void *model);
+    void *(*find_register)(void *model, const char *path, size_t size); /* see sim/engine.h */
     void *state; /* every variable of the design */
     size_t state_size;
     uint32_t *pixels_left; /* the sequencer's counters among them, or NULL */

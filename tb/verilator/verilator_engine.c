@@ -202,6 +202,11 @@ static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_be
     return count;
 }
 
+static const void *find_register(struct ccdtg_engine *engine, const char *path, size_t size) {
+    const struct ccdtg_bench *const bench = &((struct fast_engine *)engine)->bench;
+    return bench->find_register(bench->model, path, size);
+}
+
 static void describe_core(struct ccdtg_engine *engine, struct ccdtg_state *state) {
     const struct ccdtg_bench *const bench = &((struct fast_engine *)engine)->bench;
     ccdtg_state_block(state, "the core", bench->state, bench->state_size);
@@ -263,6 +268,7 @@ const struct ccdtg_engine_type ccdtg_verilator_engine = {
     .destroy = destroy,
     .tick = tick,
     .stream = stream,
+    .find_register = find_register,
     .describe_core = describe_core,
     .describe_clock = describe_clock,
 };

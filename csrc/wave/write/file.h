@@ -9,7 +9,6 @@ struct ccdtg_wave_change {
     ccdtg_ps time_ps;
     ccdtg_wave_value value;
     int signal;
-    int32_t deadband; /* left out unless it is further than this from the value last written */
 };
 
 struct ccdtg_wave_file {

@@ -310,7 +310,7 @@ static CCDTG_APART uint8_t *spell_other(const struct ccdtg_wave_signals *signals
     const unsigned bits = signal->bits;
     if (bits == CCDTG_WAVE_WORDS) {
         char text[CCDTG_WAVE_WORDS_SIZE];
-        signal->words(signals->family, change->value, text);
+        signal->words(signals->scenario, change->value, text);
         const size_t length = strlen(text);
         at = spell_varint(spell_varint(at, passed << 1), length);
         for (size_t i = 0; i < length; i++) {

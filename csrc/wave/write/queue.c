@@ -3,56 +3,45 @@
 #include <stdlib.h>
 #include <string.h>
 
+void ccdtg_wave_queue_init(struct ccdtg_wave_queue *queue) {
+    *queue = (struct ccdtg_wave_queue){.changes = NULL};
+    for (size_t i = 0; i < CCDTG_COUNT(queue->latest); i++) {
+        queue->latest[i] = INT64_MIN;
+    }
+}
+
 bool ccdtg_wave_queue_make_room(struct ccdtg_wave_queue *queue) {
-    const size_t room = 2 * queue->room + 1024;
+    const size_t length = ccdtg_wave_queue_length(queue);
+    const size_t room = 2 * length + 1024;
     struct ccdtg_wave_change *const changes = realloc(queue->changes, room * sizeof *changes);
     if (changes == NULL) {
         queue->out_of_memory = true;
         return false;
     }
     queue->changes = changes;
-    queue->room = room;
+    queue->end = changes + length;
+    queue->limit = changes + room;
     return true;
-}
-
-static bool overridden(const struct ccdtg_wave_change *change,
-                       const struct ccdtg_wave_change *end) {
-    for (const struct ccdtg_wave_change *later = change + 1;
-         later < end && later->time_ps == change->time_ps; later++) {
-        if (later->signal == change->signal && later->deadband <= change->deadband) {
-            return true;
-        }
-    }
-    return false;
 }
 
 void ccdtg_wave_queue_write(struct ccdtg_wave_queue *queue, struct ccdtg_wave_file *file,
                             ccdtg_ps before_ps) {
-    if (queue->end == 0) {
-        return;
+    const size_t length = ccdtg_wave_queue_length(queue);
+    size_t count = length;
+    while (count > 0 && queue->changes[count - 1].time_ps >= before_ps) {
+        count--;
     }
-    const struct ccdtg_wave_change *const end = queue->changes + queue->end;
-    const struct ccdtg_wave_change *change = queue->changes;
-    struct ccdtg_wave_change *kept = queue->changes;
-    for (; change < end && change->time_ps < before_ps; change++) {
-        const int signal = change->signal;
-        const bool news = llabs(change->value - queue->written[signal]) > change->deadband ||
-                          !queue->known[signal];
-        if (news && !overridden(change, end)) {
-            queue->known[signal] = true;
-            queue->written[signal] = change->value;
-            *kept++ = *change;
-        }
+    if (count > 0) {
+        file->format->write(file, queue->changes, count);
+        memmove(queue->changes, queue->changes + count, (length - count) * sizeof *queue->changes);
+        queue->end -= count;
     }
-    file->format->write(file, queue->changes, (size_t)(kept - queue->changes));
-    queue->end = (size_t)(end - change);
-    memmove(queue->changes, change, queue->end * sizeof *change);
 }
 
 bool ccdtg_wave_queue_finish(struct ccdtg_wave_queue *queue, struct ccdtg_wave_file *file,
                              ccdtg_ps end_ps, struct ccdtg_error *error) {
     ccdtg_wave_queue_write(queue, file, end_ps + 1);
     free(queue->changes);
-    queue->changes = NULL;
+    queue->changes = queue->end = queue->limit = NULL;
     return file->format->end(file, end_ps, error);
 }

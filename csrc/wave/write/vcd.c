@@ -92,7 +92,7 @@ static void write_change(struct ccdtg_wave_file *file, int signal, ccdtg_wave_va
         }
     } else if (bits == CCDTG_WAVE_WORDS) {
         char text[CCDTG_WAVE_WORDS_SIZE];
-        file->signals->list[signal].words(file->signals->family, value, text);
+        file->signals->list[signal].words(file->signals->scenario, value, text);
         for (size_t i = strlen(text); i-- > 0;) {
             *--at = text[i];
         }

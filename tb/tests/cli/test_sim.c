@@ -80,7 +80,9 @@ Test(cli_sim, a_full_disk_is_an_error_and_leaves_earlier_files_whole) {
                  "ccdtg sim small.ini --out a --wave a/w.fst --wave-to 1us && cp -r a b");
     shell_expect(2, "report.json", SHELL_DISK(4) "ccdtg sim small.ini --out a");
     shell_expect(2, "w.vcd", SHELL_DISK(40) "ccdtg sim small.ini --out a --wave a/w.vcd");
-    shell_expect(2, "w.fst", SHELL_DISK(40) "ccdtg sim small.ini --out a --wave a/w.fst");
+    shell_expect(
+        2, "w.fst",
+        SHELL_DISK(40) "ccdtg sim small.ini --out a --wave a/w.fst --set sensor.width=640");
     shell_expect(0, "", "diff -r a b");
 }
 

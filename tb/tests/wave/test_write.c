@@ -28,6 +28,7 @@ static void tear_down(void) {
     (void)unlink(path_of("w.vcd"));
     (void)unlink(path_of("w.fst"));
     (void)unlink(path_of("w.gtkw"));
+    (void)unlink(path_of("w.line.gtkw"));
     (void)rmdir(folder);
     bench_free(bench);
 }
@@ -38,8 +39,10 @@ TestSuite(wave, .init = set_up, .fini = tear_down);
 enum { KEPT = 32 };
 static uint16_t first_row[KEPT];
 
+static struct ccdtg_time_span recorded;
+
 static bool attach(void *wave, struct ccdtg_circuit *circuit, struct ccdtg_error *failure) {
-    return ccdtg_wave_attach(wave, circuit, failure);
+    return ccdtg_wave_attach(wave, circuit, recorded, failure);
 }
 
 static bool keep_row(void *wave, const struct ccdtg_frame *frame, struct ccdtg_error *failure) {
@@ -56,7 +59,8 @@ static struct ccdtg_sim prepare(const char *part, const char *overrides) {
 }
 
 static void record(struct ccdtg_sim sim, const char *name, struct ccdtg_time_span span) {
-    sim.context = ccdtg_wave_open(path_of(name), sim.scenario, sim.plan, span, &error);
+    recorded = span;
+    sim.context = ccdtg_wave_open(path_of(name), sim.scenario, sim.plan, NULL, 0, &error);
     cr_assert(sim.context != NULL && ccdtg_sim_run(&sim, &bench->report, &error) &&
                   ccdtg_wave_commit(sim.context, &error),
               "%s", error.text);
