@@ -46,7 +46,8 @@ static void centre_on_chip(struct ccdtg_tolerance *tolerance, const struct ccdtg
     } else {
         tolerance->black_codes = drawn.gain * planned->black_code + drawn.offset_codes;
     }
-    tolerance->codes = tolerance->codes * fmax(drawn.gain, 1.0) + STRAY_CODES;
+    tolerance->codes =
+        (tolerance->codes - planned->chip_spread_codes) * fmax(drawn.gain, 1.0) + STRAY_CODES;
 }
 
 /* With no chip to ask, any that its sheet allows at this corner. */

@@ -145,6 +145,21 @@ static double smear(const struct ccdtg_request *request, const struct ccdtg_pixe
     return delayed || odd_clock ? ccdtg_pixel_ps(pixel) / (double)program->exposure_ps : 0.0;
 }
 
+static void note_power_up(const struct ccdtg_request *request) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const double supply_v = request->scenario->afe.part->supply_v;
+    const double most_v = supply_v + CCDTG_OVER_RAIL_V;
+    if (supply_v > 0.0 && sensor->dc_v > most_v) {
+        ccdtg_plan_note(request,
+                        "At power-up the discharged capacitor puts the sensor's %.3g V on an input "
+                        "whose absolute "
+                        "rating is 0.3 V over its %.3g V supply, with up to %.0f mA. Add a "
+                        "Schottky diode to the supply, or raise the sensor's slowly.",
+                        sensor->dc_v, supply_v,
+                        1e3 * (sensor->dc_v - most_v) / fmax(sensor->output_ohm, 1.0));
+    }
+}
+
 void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                        const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
                        const struct ccdtg_program *program, struct ccdtg_analog *analog) {
@@ -161,10 +176,13 @@ void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_p
     analog->smear = smear(request, pixel, program);
     analog->black_drift_v += sensor->dark_v_per_s * (double)program->exposure_ps * 1e-12 * binned;
     analog->black_drift_v += map->black_on_dummies ? fabs(sensor->dummy_offset_v) : 0.0;
-    analog->black_bias_v = map->input.bias_v + offsets_v;
+    /* CDS shows the black offset as it is, so a plan reckons with it or a clamp nulls it. */
+    analog->black_bias_v = map->input.bias_v + offsets_v -
+                           (pairing->reset_noise_removed ? fabs(sensor->black_offset_v) : 0.0);
     if (map->input.direct) {
         return;
     }
+    note_power_up(request);
     if (!map->input.restored) {
         size_high_pass(request, pairing, pixel, &map->input, analog);
         return;

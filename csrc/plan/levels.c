@@ -220,6 +220,7 @@ void ccdtg_set_black_error(const struct ccdtg_pairing *pairing, const struct ccd
     const double swing_v = analog->white_v * pairing->frame.bin_x * pairing->frame.bin_y;
     const double stray_v =
         analog->black_drift_v + (pairing->black_loop ? 0.0 : analog->black_bias_v + chip_v);
+    channel->chip_spread_codes = pairing->black_loop ? 0.0 : chip_v * channel->codes_per_volt;
     channel->ideal_black_error_codes =
         loop_codes + analog->smear * swing_v * channel->codes_per_volt;
     channel->black_error_codes =

@@ -71,7 +71,8 @@ struct ccdtg_planned_channel {
      * this plan removes. The first holds for an ideal run, the second for any other. */
     double ideal_black_error_codes;
     double black_error_codes;
-    bool calibrated; /* black_code and codes_per_volt have since been measured */
+    double chip_spread_codes; /* of that, the part for offsets that differ from chip to chip */
+    bool calibrated;          /* black_code and codes_per_volt have since been measured */
     uint8_t gain_register;
     uint8_t offset_register; /* the DAC's own, or where the chip has none the loop's target */
 };
