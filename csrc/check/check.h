@@ -1,19 +1,33 @@
-/* Judges somebody's trace: plays its pins to a front-end model, whose rules watch them. */
+/* Judges somebody's trace: plays its pins to the models of a front end, a sensor or both, whose
+ * rules watch them. */
 #ifndef CCDTG_CHECK_CHECK_H
 #define CCDTG_CHECK_CHECK_H
 
 #include "check/pins.h"
+#include "plan/plan.h"
 #include "report/report.h"
 
+/* Any member may be NULL. */
+struct ccdtg_trace_sinks {
+    void *context;
+    void (*serial)(void *context, const struct ccdtg_serial_word *word);
+    /* Codes come once the chip has held an input that the trace gives. */
+    void (*code)(void *context, unsigned channel, uint16_t code, ccdtg_ps held_ps);
+    void (*picture)(void *context, uint32_t index, const struct ccdtg_picture *picture);
+};
+
 struct ccdtg_trace_request {
-    struct ccdtg_afe_config afe;
-    const char *const *maps; /* each "PIN=SIGNAL" */
+    struct ccdtg_afe_config afe;            /* with no part, there is no front end */
+    const struct ccdtg_sensor_spec *sensor; /* or NULL */
+    /* To judge those two as one circuit, in a trace that can be rewound; else both are NULL. */
+    const struct ccdtg_scenario *scenario;
+    const struct ccdtg_plan *plan;
+    const char *const *maps; /* each "PIN=SIGNAL" or "PIN=!SIGNAL" */
     size_t map_count;
     ccdtg_ps resolution_ps; /* the analyser's sample period, or 0 for exact times */
-    void *context;
-    /* Both may be NULL. Codes come once the chip has held an input that the trace gives. */
-    void (*serial)(void *context, const struct ccdtg_serial_word *word);
-    void (*code)(void *context, unsigned channel, uint16_t code, ccdtg_ps held_ps);
+    bool has_threshold;
+    double threshold_v;
+    struct ccdtg_trace_sinks sinks;
 };
 
 struct ccdtg_port_finding {
@@ -21,21 +35,49 @@ struct ccdtg_port_finding {
     bool never_known;    /* it is there, but has no level at any time, so it counts as absent */
     uint64_t unknowns;   /* times that it went from a level to x or z */
     ccdtg_ps unknown_ps; /* the first of them */
+    bool in_volts;
+    double threshold_v;
 };
 
+struct ccdtg_line_counts {
+    uint64_t whole;      /* lit lines of which every element came out */
+    uint64_t last_whole; /* the number of the last of them */
+    uint64_t
+        fewest_clocks; /* that a lit line got; a line that the trace cuts short does not count */
+    uint64_t most_clocks;
+    uint64_t needed_clocks;
+    uint64_t cut_clocks; /* of the line that the trace cuts short */
+    bool last_row_seen;  /* of an area sensor */
+};
+
+enum { CCDTG_TRACE_NOTES = 8 };
+
+/* The pinout points into the request. */
 struct ccdtg_trace_findings {
     struct ccdtg_report report;
+    uint32_t lacking[CCDTG_REPORT_TALLIES]; /* the absent ports that each tally's rule needs */
+    struct ccdtg_pinout pinout;
     struct ccdtg_port_finding ports[CCDTG_PORTS];
-    uint32_t absent_pins;
+    uint32_t absent_ports;
+    uint32_t derived_ports; /* of those, h1 or h2 if it is taken as the other's inverse */
+    uint32_t moved_ports;
+    uint32_t high_ports; /* at the end */
     ccdtg_ps start_ps;
     ccdtg_ps end_ps;
-    uint64_t codes;       /* from an input that the trace gives */
-    uint64_t conversions; /* from any */
-    uint32_t too_short;   /* as from ccdtg_needs_judge() */
-    uint64_t pauses;      /* $dumpoff */
-    uint64_t cut_frames;  /* serial frames that began before the trace, and were passed over */
-    bool from_analyser;
-    bool unfinished;
+    ccdtg_ps clock_period_ps;
+    struct ccdtg_optional written[CCDTG_MAX_REGISTERS]; /* last, over the serial port */
+    uint64_t codes;                                     /* from an input that the trace gives */
+    uint64_t conversions;                               /* from any */
+    uint32_t too_short;                                 /* as from ccdtg_needs_judge() */
+    struct ccdtg_line_counts lines;
+    bool joined;         /* in a circuit */
+    uint64_t pauses;     /* $dumpoff */
+    uint64_t cut_frames; /* serial frames that began before the trace, and were passed over */
+    char notes[CCDTG_TRACE_NOTES][240];
+    size_t note_count;
+    /* Which pins look inverted or swapped, and the --map options that would undo it; or empty. */
+    struct ccdtg_error hint;
+    struct ccdtg_error hint_maps;
 };
 
 /* Reads the trace to its end. False if it or the request is unusable; a broken rule is no failure.

@@ -5,14 +5,25 @@
 #define SELECT CCDTG_BIT(CCDTG_AFE_PIN_SELECT)
 #define SCLK CCDTG_BIT(CCDTG_AFE_PIN_SCLK)
 
+#define PORT(lane) CCDTG_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_##lane)
+#define H_PHASES (PORT(H1) | PORT(H2))
+#define V_PHASES (PORT(V1) | PORT(V2) | PORT(V3) | PORT(V4))
+
 void ccdtg_batch_init(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
                       const struct ccdtg_port ports[CCDTG_PORTS]) {
-    batch->open = (struct ccdtg_instant){.volts = {NAN, NAN, NAN}};
+    batch->open = (struct ccdtg_instant){0};
     batch->open_has_news = false;
+    batch->resumes = true;
+    batch->end = CCDTG_BATCH_FULL;
+    batch->traced = 0;
+    for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
+        batch->open.volts[input] = NAN;
+    }
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
         batch->open.high |= ports[port].source == CCDTG_PORT_HIGH ? CCDTG_BIT(port) : 0;
         batch->open.low |= ports[port].source == CCDTG_PORT_LOW ? CCDTG_BIT(port) : 0;
         if (ports[port].signal != NULL) {
+            batch->traced |= CCDTG_BIT(port);
             ccdtg_trace_watch(trace, ports[port].signal->net);
         }
     }
@@ -22,24 +33,47 @@ static uint32_t with_bit(uint32_t word, unsigned index, bool set) {
     return set ? word | CCDTG_BIT(index) : word & ~CCDTG_BIT(index);
 }
 
-static void take_change(struct ccdtg_instant *instant, const struct ccdtg_port ports[CCDTG_PORTS],
+/* Returns whether the level is another than it was. */
+static bool take_level(struct ccdtg_instant *instant, unsigned index, const struct ccdtg_port *port,
+                       const struct ccdtg_trace_event *event) {
+    const uint32_t bit = CCDTG_BIT(index);
+    char level = 'x';
+    if (event->kind == CCDTG_TRACE_BITS) {
+        level = ccdtg_trace_bit(event, port->position);
+    } else if (((instant->high | instant->low) & bit) != 0 &&
+               fabs(event->real - port->threshold_v) < port->hysteresis_v) {
+        return false;
+    } else if (!isnan(event->real)) {
+        level = event->real > port->threshold_v ? '1' : '0';
+    }
+    const bool high = level == (port->inverted ? '0' : '1');
+    const bool low = level == (port->inverted ? '1' : '0');
+    const bool news = high != ((instant->high & bit) != 0) || low != ((instant->low & bit) != 0) ||
+                      (level == 'z') != ((instant->undriven & bit) != 0);
+    instant->high = with_bit(instant->high, index, high);
+    instant->low = with_bit(instant->low, index, low);
+    instant->undriven = with_bit(instant->undriven, index, level == 'z');
+    return news;
+}
+
+static bool take_change(struct ccdtg_batch *batch, const struct ccdtg_port ports[CCDTG_PORTS],
                         const struct ccdtg_trace_event *event) {
-    const bool real = event->kind == CCDTG_TRACE_REAL;
-    for (unsigned port = real ? CCDTG_AFE_PINS : 0; port < (real ? CCDTG_PORTS : CCDTG_AFE_PINS);
-         port++) {
-        if (ports[port].signal == NULL || ports[port].signal->net != event->net) {
+    bool news = false;
+    for (uint32_t traced = batch->traced; traced != 0; traced &= traced - 1) {
+        const unsigned port = (unsigned)__builtin_ctz(traced);
+        if (ports[port].signal->net != event->net) {
             continue;
         }
-        if (!real) {
-            const char level = ccdtg_trace_bit(event, ports[port].position);
-            instant->high = with_bit(instant->high, port, level == '1');
-            instant->low = with_bit(instant->low, port, level == '0');
-            instant->undriven = with_bit(instant->undriven, port, level == 'z');
-        } else if (isfinite(event->real)) {
+        if (port < CCDTG_ANALOG_PORT) {
+            news |= take_level(&batch->open, port, &ports[port], event);
+        } else if (event->kind == CCDTG_TRACE_REAL && !isnan(event->real)) {
             /* No input survives a kilovolt, and the models' sums then stay finite. */
-            instant->volts[port - CCDTG_AFE_PINS] = fmin(fmax(event->real, -1e3), 1e3);
+            const double volts = fmin(fmax(event->real, -1e3), 1e3);
+            batch->open.volts[port - CCDTG_ANALOG_PORT] = ports[port].inverted ? -volts : volts;
+            news = true;
         }
     }
+    return news;
 }
 
 bool ccdtg_batch_read(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
@@ -54,14 +88,16 @@ bool ccdtg_batch_read(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
         const bool stops = event.kind == CCDTG_TRACE_END || event.kind == CCDTG_TRACE_PAUSE;
         if (batch->open_has_news && (stops || event.time_ps != batch->open.time_ps)) {
             batch->instants[batch->count++] = batch->open;
+            batch->open_has_news = false;
         }
-        batch->open_has_news = !stops;
         batch->end_ps = batch->open.time_ps = event.time_ps;
         if (stops) {
+            batch->resumes = true;
             batch->end = event.kind == CCDTG_TRACE_END ? CCDTG_BATCH_LAST : CCDTG_BATCH_PAUSED;
             break;
         }
-        take_change(&batch->open, ports, &event);
+        batch->open_has_news |= take_change(batch, ports, &event) || batch->resumes;
+        batch->resumes = false;
     }
     return true;
 }
@@ -70,7 +106,7 @@ bool ccdtg_batch_read(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
  * nothing marks a frame's start, so its clock must be running already. */
 static bool begins_within_frame(const struct ccdtg_levels *levels,
                                 const struct ccdtg_batch *batch) {
-    const uint32_t turn = levels->family->bus_turn_pin;
+    const uint32_t turn = levels->pinout.family->bus_turn_pin;
     if (turn != 0 ? (levels->held & turn) == 0 : (levels->held & SELECT) != 0) {
         return false;
     }
@@ -93,38 +129,86 @@ static bool begins_within_frame(const struct ccdtg_levels *levels,
     const bool running =
         rises >= 2 && rises_ps[0] - batch->instants[0].time_ps <= rises_ps[1] - rises_ps[0];
     return ended && (turn == 0 || running) &&
-           bits < ccdtg_serial_layout(levels->family, CCDTG_ORDER_READ_ADDRESS_DATA).bits;
+           bits < ccdtg_serial_layout(levels->pinout.family, CCDTG_ORDER_READ_ADDRESS_DATA).bits;
 }
 
-static void hide_cut_frame(struct ccdtg_levels *levels) {
-    if (levels->in_cut_frame) {
-        levels->pins = (levels->pins & ~SELECT) | (levels->family->idle_pins & SELECT);
+/* Whether the sensor's clocks were running already. Its first levels are then no power-up levels.
+ */
+static bool begins_in_motion(const struct ccdtg_levels *levels, const struct ccdtg_batch *batch) {
+    ccdtg_ps edges_ps[3];
+    size_t edges = 0;
+    uint32_t held = levels->held;
+    const uint32_t clock = (levels->derived & PORT(H1)) != 0 ? PORT(H2) : PORT(H1);
+    for (size_t i = 0; i < batch->count && edges < CCDTG_COUNT(edges_ps); i++) {
+        const uint32_t before = held;
+        held = (held | batch->instants[i].high) & ~batch->instants[i].low;
+        if (((held ^ before) & clock) != 0) {
+            edges_ps[edges++] = batch->instants[i].time_ps;
+        }
     }
+    return edges == CCDTG_COUNT(edges_ps) &&
+           edges_ps[0] - batch->instants[0].time_ps <= edges_ps[2] - edges_ps[0];
 }
 
-void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_family *family,
-                        const struct ccdtg_batch *batch) {
-    *levels = (struct ccdtg_levels){.family = family, .held = family->idle_pins};
+/* The slow pins that are in a pulse as the trace begins. One that stays active is stuck, which the
+ * sensor must see, unless it may be active for a whole exposure. */
+static uint32_t find_cut_pulses(const struct ccdtg_levels *levels,
+                                const struct ccdtg_batch *batch) {
+    const struct ccdtg_sensor_spec *const sensor = levels->pinout.sensor;
+    const bool ccd = ccdtg_sensor_has_reference(sensor);
+    const uint32_t slow = CCDTG_SENSOR_PORTS & ~H_PHASES & ~(ccd ? PORT(RG) | PORT(CP) : 0);
+    uint32_t ending = PORT(STROBE) | PORT(STEP) |
+                      (ccdtg_sensor_starts(sensor, CCDTG_START_EXPOSURE) ? PORT(GATE) : 0);
+    for (size_t i = 0; i < batch->count; i++) {
+        ending |= (batch->instants[i].high & levels->resting) |
+                  (batch->instants[i].low & ~levels->resting);
+    }
+    const uint32_t cut = (levels->held ^ levels->resting) & slow & ending;
+    return ccd && (cut & V_PHASES) != 0 ? cut | V_PHASES : cut;
+}
+
+static uint32_t show(struct ccdtg_levels *levels) {
+    const uint32_t hidden = levels->cut | (levels->in_cut_frame ? SELECT : 0);
+    levels->pins = (levels->held & ~hidden) | (levels->resting & hidden);
+    if (levels->derived != 0) {
+        levels->pins &= ~levels->derived;
+        levels->pins |= (levels->pins & H_PHASES) == 0 ? levels->derived : 0;
+    }
+    return levels->pins;
+}
+
+void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_pinout *pinout,
+                        uint32_t absent, const struct ccdtg_batch *batch) {
+    const uint32_t resting = ccdtg_resting_ports(pinout);
+    *levels = (struct ccdtg_levels){.pinout = *pinout, .resting = resting, .held = resting};
     for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
-        levels->shared |= ccdtg_port_bus_bit(family, pin) >= 0 ? CCDTG_BIT(pin) : 0;
+        levels->shared |= ccdtg_port_bus_bit(pinout, pin) >= 0 ? CCDTG_BIT(pin) : 0;
     }
     for (size_t i = batch->count; i-- > 0;) {
         const uint32_t counted = i == 0 ? UINT32_MAX : ~levels->shared;
         levels->held |= batch->instants[i].high & counted;
         levels->held &= ~(batch->instants[i].low & counted);
     }
-    levels->in_cut_frame = begins_within_frame(levels, batch);
-    levels->pins = levels->held;
-    hide_cut_frame(levels);
+    levels->in_cut_frame =
+        ccdtg_port_name(pinout, CCDTG_AFE_PIN_SELECT) != NULL && begins_within_frame(levels, batch);
+    if (pinout->sensor != NULL) {
+        const bool one_phase =
+            ccdtg_sensor_has_reference(pinout->sensor) && (absent & H_PHASES) != H_PHASES;
+        levels->derived = one_phase ? absent & H_PHASES : 0;
+        levels->cut = begins_in_motion(levels, batch) ? find_cut_pulses(levels, batch) : 0;
+    }
+    (void)show(levels);
 }
 
 uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant) {
-    const uint32_t idle = levels->family->idle_pins;
     const uint32_t before = levels->held;
     const uint32_t pulled_down = instant->undriven & levels->shared;
     levels->held = (levels->held | instant->high) & ~(instant->low | pulled_down);
-    levels->pins = levels->held;
-    hide_cut_frame(levels);
-    levels->in_cut_frame &= ((before ^ idle) & ~(levels->held ^ idle) & SELECT) == 0;
+    (void)show(levels);
+    const uint32_t active = levels->held ^ levels->resting;
+    levels->in_cut_frame &= ((before ^ levels->resting) & ~active & SELECT) == 0;
+    /* A vertical cycle is over only when all its phases rest. */
+    const bool mid_cycle = (levels->cut & V_PHASES) == V_PHASES && (active & V_PHASES) != 0;
+    levels->cut &= active | (mid_cycle ? V_PHASES : 0);
     return levels->pins;
 }

@@ -1,4 +1,4 @@
-/* From a trace's changes to the levels that the chip sees at each instant.
+/* From a trace's changes to the levels that the chips see at each instant.
  *
  * x and z are no edges: a pin keeps its last level through them, and has its first level from the
  * start. Only pins that share the data bus fall when undriven, as their pull-downs make them. */
@@ -9,7 +9,7 @@
 
 struct ccdtg_instant {
     ccdtg_ps time_ps;
-    uint32_t high; /* pins that are 1 */
+    uint32_t high; /* ports that are 1 */
     uint32_t low;
     uint32_t undriven;
     double volts[CCDTG_MAX_INPUTS]; /* NAN until the trace gives a value */
@@ -25,6 +25,8 @@ struct ccdtg_batch {
     ccdtg_ps end_ps;
     struct ccdtg_instant open; /* still gathering changes */
     bool open_has_news;
+    bool resumes; /* the next change is the first, or the first after a pause */
+    uint32_t traced;
 };
 
 void ccdtg_batch_init(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
@@ -33,16 +35,19 @@ bool ccdtg_batch_read(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
                       const struct ccdtg_port ports[CCDTG_PORTS], struct ccdtg_error *error);
 
 struct ccdtg_levels {
-    const struct ccdtg_family *family;
-    uint32_t pins;     /* as the chip sees them */
+    struct ccdtg_pinout pinout;
+    uint32_t resting;
+    uint32_t pins;     /* as the chips see them */
     uint32_t held;     /* each pin's last known level */
     uint32_t shared;   /* pins on the data bus */
-    bool in_cut_frame; /* the trace began within a serial frame, which is kept from the chip */
+    uint32_t derived;  /* h1 or h2, if it is absent and taken as the other's inverse */
+    uint32_t cut;      /* the sensor's pins in a pulse that began before the trace, kept from it */
+    bool in_cut_frame; /* likewise a serial frame */
 };
 
 /* From the first batch of a trace, or the first after a pause. */
-void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_family *family,
-                        const struct ccdtg_batch *batch);
+void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_pinout *pinout,
+                        uint32_t absent, const struct ccdtg_batch *batch);
 
 /* Returns levels->pins. */
 uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant);

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { WHOLE = -1, ANY_WIDTH = 0, NAME_SIZE = 1024 };
+enum { WHOLE = -1, ANY_WIDTH = 0, NAME_SIZE = 1024, ALIASES = 64 };
 
 /* A signal, or one bit of a bus, by a name or the end of a dotted path. */
 struct wanted {
@@ -16,11 +16,6 @@ struct wanted {
     int bit;           /* or WHOLE */
     unsigned bus_bits; /* or ANY_WIDTH, and then `bit` is the index as declared */
 };
-
-const char *ccdtg_port_name(const struct ccdtg_family *family, unsigned port) {
-    return port < CCDTG_AFE_PINS ? family->pin_names[port]
-                                 : family->input_names[port - CCDTG_AFE_PINS];
-}
 
 /* n for "STEMn", "STEM_n", "STEM[n]" or "STEM(n)", given what follows the stem; else WHOLE. */
 static int bit_in(const char *tail) {
@@ -31,15 +26,19 @@ static int bit_in(const char *tail) {
     return numbered ? (int)strtol(tail, NULL, 10) : WHOLE;
 }
 
-static int bus_bit_named(const struct ccdtg_family *family, const char *name) {
+static int bus_bit_named(const struct ccdtg_pinout *pinout, const char *name) {
+    const struct ccdtg_family *const family = pinout->family;
+    if (family == NULL) {
+        return WHOLE;
+    }
     const size_t stem = strlen(family->bus_name);
     const int bit = strncasecmp(name, family->bus_name, stem) == 0 ? bit_in(name + stem) : WHOLE;
     return bit < family->bus_bits ? bit : WHOLE;
 }
 
-int ccdtg_port_bus_bit(const struct ccdtg_family *family, unsigned port) {
-    const char *const name = ccdtg_port_name(family, port);
-    return name == NULL ? WHOLE : bus_bit_named(family, name);
+int ccdtg_port_bus_bit(const struct ccdtg_pinout *pinout, unsigned port) {
+    const char *const name = ccdtg_port_name(pinout, port);
+    return name == NULL ? WHOLE : bus_bit_named(pinout, name);
 }
 
 /* What follows the name in the signal's path, or NULL if the path does not have it at its end. */
@@ -88,8 +87,12 @@ static bool gives(const struct ccdtg_trace_facts *trace, size_t index, const str
     const struct ccdtg_trace_signal *const signal = &trace->signals[index];
     const char *const tail = after_name(signal, wanted->name);
     *position = 0;
-    if (tail == NULL || signal->kind != (wanted->analog ? CCDTG_SIGNAL_REAL : CCDTG_SIGNAL_BITS)) {
+    if (tail == NULL || signal->kind == CCDTG_SIGNAL_OTHER ||
+        (wanted->analog && signal->kind != CCDTG_SIGNAL_REAL)) {
         return false;
+    }
+    if (signal->kind == CCDTG_SIGNAL_REAL && !signal->ranged) {
+        return wanted->bit == WHOLE ? tail[0] == '\0' : bit_in(tail) == wanted->bit;
     }
     if (wanted->bit == WHOLE) {
         return tail[0] == '\0' &&
@@ -101,10 +104,11 @@ static bool gives(const struct ccdtg_trace_facts *trace, size_t index, const str
     return signal->width == 1 && bit_in(tail) == wanted->bit;
 }
 
-static struct wanted own_name(const struct ccdtg_family *family, unsigned port) {
-    const int bit = ccdtg_port_bus_bit(family, port);
-    return (struct wanted){bit == WHOLE ? ccdtg_port_name(family, port) : family->bus_name,
-                           port >= CCDTG_AFE_PINS, bit, family->bus_bits};
+static struct wanted by_name(const struct ccdtg_pinout *pinout, unsigned port, const char *name) {
+    const int bit = ccdtg_port_bus_bit(pinout, port);
+    return (struct wanted){bit == WHOLE ? name : pinout->family->bus_name,
+                           port >= CCDTG_ANALOG_PORT, bit,
+                           bit == WHOLE ? ANY_WIDTH : pinout->family->bus_bits};
 }
 
 static size_t depth_of(const struct ccdtg_trace_signal *signal) {
@@ -135,6 +139,8 @@ static void append_names(const struct ccdtg_trace_facts *trace, struct ccdtg_err
 struct candidate {
     struct ccdtg_port port;
     unsigned number;
+    size_t alias; /* our own name is 0 */
+    bool named;   /* a port of the pinout, and no mere mark of lines */
 };
 
 static int compare_scopes(const void *first, const void *second) {
@@ -152,7 +158,7 @@ static int64_t rank_scope(const struct candidate *candidates, size_t count) {
                       (end == 5 || signal->path[end - 6] == '.');
     uint32_t ports = 0;
     for (size_t i = 0; i < count; i++) {
-        ports |= CCDTG_BIT(candidates[i].number);
+        ports |= candidates[i].named ? CCDTG_BIT(candidates[i].number) : 0;
     }
     return ((pins ? INT64_C(64) : 0) + __builtin_popcount(ports)) * INT32_MAX -
            (int64_t)depth_of(signal);
@@ -160,40 +166,48 @@ static int64_t rank_scope(const struct candidate *candidates, size_t count) {
 
 /* Returns their count. With no array it only counts. */
 static size_t list_candidates(const struct ccdtg_trace_facts *trace,
-                              const struct ccdtg_family *family, struct candidate *candidates) {
+                              const struct ccdtg_pinout *pinout, struct candidate *candidates) {
     size_t count = 0;
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
-        const struct wanted wanted = own_name(family, port);
-        for (size_t i = 0; wanted.name != NULL && i < trace->signal_count; i++) {
-            uint32_t position = 0;
-            const bool found = gives(trace, i, &wanted, &position);
-            if (found && candidates != NULL) {
-                candidates[count] =
-                    (struct candidate){{CCDTG_PORT_TRACED, &trace->signals[i], position}, port};
+        char name[CCDTG_PORT_NAME_SIZE];
+        for (size_t alias = 0; ccdtg_port_alias(pinout, port, alias, name); alias++) {
+            const struct wanted wanted = by_name(pinout, port, name);
+            for (size_t i = 0; name[0] != '\0' && i < trace->signal_count; i++) {
+                uint32_t position = 0;
+                const bool found = gives(trace, i, &wanted, &position);
+                if (found && candidates != NULL) {
+                    candidates[count] = (struct candidate){{.source = CCDTG_PORT_TRACED,
+                                                            .signal = &trace->signals[i],
+                                                            .position = position},
+                                                           port,
+                                                           alias,
+                                                           ccdtg_port_name(pinout, port) != NULL};
+                }
+                count += found;
             }
-            count += found;
         }
     }
     return count;
 }
 
-static bool find_by_name(const struct ccdtg_trace_facts *trace, const struct ccdtg_family *family,
+static bool find_by_name(const struct ccdtg_trace_facts *trace, const struct ccdtg_pinout *pinout,
                          struct ccdtg_port ports[CCDTG_PORTS], struct ccdtg_error *error) {
-    const size_t count = list_candidates(trace, family, NULL);
+    const size_t count = list_candidates(trace, pinout, NULL);
     struct candidate *const candidates = calloc(count + 1, sizeof *candidates);
     if (candidates == NULL) {
         return CCDTG_FAIL(error, "%s: out of memory", trace->path);
     }
-    (void)list_candidates(trace, family, candidates);
+    (void)list_candidates(trace, pinout, candidates);
     qsort(candidates, count, sizeof *candidates, compare_scopes);
     int64_t ranks[CCDTG_PORTS] = {0};
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && compare_scopes(&candidates[first], &candidates[end]) == 0) {
             end++;
         }
-        const int64_t rank = rank_scope(&candidates[first], end - first);
+        const int64_t scope_rank = rank_scope(&candidates[first], end - first);
         for (size_t i = first; i < end; i++) {
             const unsigned port = candidates[i].number;
+            const int64_t rank = scope_rank * ALIASES - (int64_t)candidates[i].alias;
             if (rank > ranks[port] ||
                 (rank == ranks[port] && candidates[i].port.signal < ports[port].signal)) {
                 ranks[port] = rank;
@@ -209,7 +223,7 @@ static bool find_by_name(const struct ccdtg_trace_facts *trace, const struct ccd
 static struct ccdtg_port find_outermost(const struct ccdtg_trace_facts *trace,
                                         const struct wanted *wanted,
                                         const struct ccdtg_trace_signal **rival) {
-    struct ccdtg_port best = {CCDTG_PORT_ABSENT, NULL, 0};
+    struct ccdtg_port best = {.source = CCDTG_PORT_ABSENT};
     for (size_t i = 0; i < trace->signal_count; i++) {
         const struct ccdtg_trace_signal *const signal = &trace->signals[i];
         uint32_t position = 0;
@@ -217,7 +231,8 @@ static struct ccdtg_port find_outermost(const struct ccdtg_trace_facts *trace,
             continue;
         }
         if (best.signal == NULL || depth_of(signal) < depth_of(best.signal)) {
-            best = (struct ccdtg_port){CCDTG_PORT_TRACED, signal, position};
+            best = (struct ccdtg_port){
+                .source = CCDTG_PORT_TRACED, .signal = signal, .position = position};
             *rival = NULL;
         } else if (depth_of(signal) == depth_of(best.signal) && signal->net != best.signal->net) {
             *rival = signal;
@@ -228,8 +243,10 @@ static struct ccdtg_port find_outermost(const struct ccdtg_trace_facts *trace,
 
 static bool find_mapped(const struct ccdtg_trace_facts *trace, struct wanted wanted,
                         struct ccdtg_port *port, struct ccdtg_error *error) {
+    const bool inverted = wanted.name[0] == '!';
+    const char *const typed = wanted.name + inverted;
     char name[NAME_SIZE];
-    (void)snprintf(name, sizeof name, "%s", wanted.name + (wanted.name[0] == '/'));
+    (void)snprintf(name, sizeof name, "%s", typed + (typed[0] == '/'));
     for (char *slash = strchr(name, '/'); slash != NULL; slash = strchr(slash, '/')) {
         *slash = '.';
     }
@@ -246,12 +263,16 @@ static bool find_mapped(const struct ccdtg_trace_facts *trace, struct wanted wan
         *open = '\0';
         *port = find_outermost(trace, &wanted, &rival);
     }
+    port->mapped = true;
     if (port->signal != NULL) {
+        port->inverted = inverted;
+        port->typed = one_wire || wanted.analog ? typed : NULL;
         return rival == NULL || CCDTG_FAIL(error, "that is both %s and %s; give the dotted path",
                                            port->signal->path, rival->path);
     }
     if (one_wire && (strcasecmp(name, "low") == 0 || strcasecmp(name, "high") == 0)) {
-        port->source = strcasecmp(name, "low") == 0 ? CCDTG_PORT_LOW : CCDTG_PORT_HIGH;
+        port->source =
+            (strcasecmp(name, "low") == 0) != inverted ? CCDTG_PORT_LOW : CCDTG_PORT_HIGH;
         return true;
     }
     ccdtg_error_set(error, "%s has no %s of that name", trace->path,
@@ -263,16 +284,37 @@ static bool find_mapped(const struct ccdtg_trace_facts *trace, struct wanted wan
 }
 
 /* The chip's outputs may be mapped too, although the model makes its own. */
-static bool is_output(const struct ccdtg_family *family, const char *pin) {
+static bool is_output(const struct ccdtg_pinout *pinout, const char *pin) {
+    const struct ccdtg_family *const family = pinout->family;
+    if (family == NULL) {
+        return false;
+    }
     for (size_t i = 0; i < CCDTG_COUNT(family->flag_names); i++) {
         if (family->flag_names[i] != NULL && strcasecmp(pin, family->flag_names[i]) == 0) {
             return true;
         }
     }
-    return bus_bit_named(family, pin) != WHOLE || (family->readable && strcasecmp(pin, "sdo") == 0);
+    return bus_bit_named(pinout, pin) != WHOLE || (family->readable && strcasecmp(pin, "sdo") == 0);
 }
 
-static bool apply_map(const struct ccdtg_trace_facts *trace, const struct ccdtg_family *family,
+static bool goes_by(const struct ccdtg_pinout *pinout, unsigned port, const char *pin) {
+    char name[CCDTG_PORT_NAME_SIZE];
+    for (size_t alias = 0; ccdtg_port_alias(pinout, port, alias, name); alias++) {
+        if (strcasecmp(pin, name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Such as "lm98503", "tcd1304" or "lm98x0 or the tcd1304". */
+static void append_chips(const struct ccdtg_pinout *pinout, struct ccdtg_error *error) {
+    ccdtg_error_append(error, "%s%s%s", pinout->family != NULL ? pinout->family->name : "",
+                       pinout->family != NULL && pinout->sensor != NULL ? " or the " : "",
+                       pinout->sensor != NULL ? pinout->sensor->name : "");
+}
+
+static bool apply_map(const struct ccdtg_trace_facts *trace, const struct ccdtg_pinout *pinout,
                       const char *map, struct ccdtg_port ports[CCDTG_PORTS], uint32_t *mapped,
                       struct ccdtg_error *error) {
     const char *const equals = strchr(map, '=');
@@ -281,18 +323,20 @@ static bool apply_map(const struct ccdtg_trace_facts *trace, const struct ccdtg_
     }
     char pin[NAME_SIZE];
     (void)snprintf(pin, sizeof pin, "%.*s", (int)(equals - map), map);
-    const bool bus = strcasecmp(pin, family->bus_name) == 0;
+    const bool bus = pinout->family != NULL && strcasecmp(pin, pinout->family->bus_name) == 0;
     struct ccdtg_nearest nearest = {.typed = pin};
-    struct wanted wanted = {equals + 1, false, bus ? 0 : WHOLE, family->bus_bits};
+    struct wanted wanted = {equals + 1, false, bus ? 0 : WHOLE,
+                            bus ? pinout->family->bus_bits : ANY_WIDTH};
     bool known = false;
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
-        const char *const name = ccdtg_port_name(family, port);
-        const int bit = ccdtg_port_bus_bit(family, port);
+        const char *const name = ccdtg_port_name(pinout, port);
+        const int bit = ccdtg_port_bus_bit(pinout, port);
         if (name == NULL) {
             continue;
         }
         ccdtg_nearest_offer(&nearest, name);
-        if (bit == WHOLE ? strcasecmp(pin, name) != 0 : !bus && bit != bus_bit_named(family, pin)) {
+        if (bit == WHOLE ? !goes_by(pinout, port, pin)
+                         : !bus && bit != bus_bit_named(pinout, pin)) {
             continue;
         }
         if ((*mapped & CCDTG_BIT(port)) != 0) {
@@ -300,14 +344,16 @@ static bool apply_map(const struct ccdtg_trace_facts *trace, const struct ccdtg_
         }
         *mapped |= CCDTG_BIT(port);
         known = true;
-        wanted.analog = port >= CCDTG_AFE_PINS;
+        wanted.analog = port >= CCDTG_ANALOG_PORT;
         wanted.bit = bus ? bit : WHOLE;
         if (!find_mapped(trace, wanted, &ports[port], error)) {
             return false;
         }
     }
-    if (!known && !bus && !is_output(family, pin)) {
-        ccdtg_error_set(error, "the %s has no pin '%.40s'", family->name, pin);
+    if (!known && !bus && !is_output(pinout, pin)) {
+        ccdtg_error_set(error, "the ");
+        append_chips(pinout, error);
+        ccdtg_error_append(error, " has no pin '%.40s'", pin);
         (void)ccdtg_nearest_append(&nearest, error);
         return false;
     }
@@ -315,32 +361,29 @@ static bool apply_map(const struct ccdtg_trace_facts *trace, const struct ccdtg_
     return known || find_mapped(trace, wanted, &unused, error);
 }
 
-bool ccdtg_ports_find(const struct ccdtg_trace_facts *trace, const struct ccdtg_family *family,
+bool ccdtg_ports_find(const struct ccdtg_trace_facts *trace, const struct ccdtg_pinout *pinout,
                       const char *const *maps, size_t map_count,
                       struct ccdtg_port ports[CCDTG_PORTS], struct ccdtg_error *error) {
     memset(ports, 0, CCDTG_PORTS * sizeof *ports);
-    if (!find_by_name(trace, family, ports, error)) {
+    if (!find_by_name(trace, pinout, ports, error)) {
         return false;
     }
     uint32_t mapped = 0;
     for (size_t i = 0; i < map_count; i++) {
-        if (!apply_map(trace, family, maps[i], ports, &mapped, error)) {
+        if (!apply_map(trace, pinout, maps[i], ports, &mapped, error)) {
             ccdtg_error_prefix(error, "--map %.60s: ", maps[i]);
             return false;
         }
     }
-    for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
-        if (ports[pin].source == CCDTG_PORT_TRACED) {
+    for (unsigned port = 0; port < CCDTG_ANALOG_PORT; port++) {
+        if (ports[port].source == CCDTG_PORT_TRACED && ccdtg_port_name(pinout, port) != NULL) {
             return true;
         }
     }
-    ccdtg_error_set(error, "%s: no signal is named like an input pin of the %s (", trace->path,
-                    family->name);
-    for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
-        if (family->pin_names[pin] != NULL) {
-            ccdtg_error_append(error, "%s%s", pin == 0 ? "" : " ", family->pin_names[pin]);
-        }
-    }
+    ccdtg_error_set(error, "%s: no signal is named like an input pin of the ", trace->path);
+    append_chips(pinout, error);
+    ccdtg_error_append(error, " (");
+    ccdtg_append_port_names(error, pinout, CCDTG_AFE_PORTS | CCDTG_SENSOR_PORTS);
     ccdtg_error_append(error, "), so name them with --map PIN=SIGNAL");
     append_names(trace, error);
     return false;
@@ -353,11 +396,11 @@ void ccdtg_port_describe(const struct ccdtg_port *port, char *text, size_t size)
                        port->source == CCDTG_PORT_ABSENT ? ""
                        : port->source == CCDTG_PORT_LOW  ? "low"
                                                          : "high");
-    } else if (signal->kind == CCDTG_SIGNAL_BITS && (signal->ranged || signal->width > 1)) {
+    } else if (signal->ranged || (signal->kind == CCDTG_SIGNAL_BITS && signal->width > 1)) {
         const int offset = (int)port->position;
-        (void)snprintf(text, size, "%s[%d]", signal->path,
+        (void)snprintf(text, size, "%s%s[%d]", port->inverted ? "!" : "", signal->path,
                        (int)signal->right + (signal->left >= signal->right ? offset : -offset));
     } else {
-        (void)snprintf(text, size, "%s", signal->path);
+        (void)snprintf(text, size, "%s%s", port->inverted ? "!" : "", signal->path);
     }
 }

@@ -1,31 +1,34 @@
-/* Finds a chip's inputs among the signals of a trace: by name, or as --map says. */
+/* Finds the ports among the signals of a trace: by name, or as --map says. */
 #ifndef CCDTG_CHECK_PINS_H
 #define CCDTG_CHECK_PINS_H
 
-#include "part/part.h"
+#include "check/pinout.h"
 #include "wave/read/trace.h"
-
-/* Port n is AFE pin n, and the analog inputs follow the pins. */
-enum { CCDTG_PORTS = CCDTG_AFE_PINS + CCDTG_MAX_INPUTS };
 
 struct ccdtg_port {
     enum { CCDTG_PORT_ABSENT, CCDTG_PORT_TRACED, CCDTG_PORT_LOW, CCDTG_PORT_HIGH } source;
     const struct ccdtg_trace_signal *signal; /* if traced */
     uint32_t position;                       /* of its bit, from the right */
+    bool inverted;
+    bool mapped;
+    const char *typed; /* what --map called the signal, if it gave it to this port alone */
+    /* For a digital port on a real signal. Its level changes once the signal is the hysteresis past
+     * the threshold. */
+    double threshold_v;
+    double hysteresis_v;
+    bool in_volts; /* and not only 0 and 1 */
 };
 
-/* NULL where the family has no such port. */
-const char *ccdtg_port_name(const struct ccdtg_family *family, unsigned port);
-
 /* The bit of the data bus that a pin shares, or -1. */
-int ccdtg_port_bus_bit(const struct ccdtg_family *family, unsigned port);
+int ccdtg_port_bus_bit(const struct ccdtg_pinout *pinout, unsigned port);
 
-/* Each map is "PIN=SIGNAL". Fails if one does not fit, or if no digital pin is in the trace. */
-bool ccdtg_ports_find(const struct ccdtg_trace_facts *trace, const struct ccdtg_family *family,
+/* Each map is "PIN=SIGNAL" or "PIN=!SIGNAL", and must outlive the ports. Fails if one does not fit,
+ * or if no digital pin is in the trace. */
+bool ccdtg_ports_find(const struct ccdtg_trace_facts *trace, const struct ccdtg_pinout *pinout,
                       const char *const *maps, size_t map_count,
                       struct ccdtg_port ports[CCDTG_PORTS], struct ccdtg_error *error);
 
-/* Such as "top.la[3]". */
+/* Such as "top.la[3]", or "!top.la[3]" if it is inverted. */
 void ccdtg_port_describe(const struct ccdtg_port *port, char *text, size_t size);
 
 #endif

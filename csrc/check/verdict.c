@@ -1,33 +1,58 @@
 #include "check/verdict.h"
 
 #include "base/text.h"
+#include "check/lines.h"
 
 #include <inttypes.h>
 
-static void append_pins(struct ccdtg_error *words, const struct ccdtg_family *family,
-                        uint32_t pins) {
-    const char *before = "";
-    for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
-        if ((pins & CCDTG_BIT(pin)) != 0 && family->pin_names[pin] != NULL) {
-            ccdtg_error_append(words, "%s%s", before, family->pin_names[pin]);
-            before = ", ";
-        }
-    }
-}
-
-static void leave_out_pins(struct ccdtg_report *report, const char *clause, uint32_t pins) {
+static void leave_out_pins(struct ccdtg_trace_findings *findings, const char *clause,
+                           uint32_t ports) {
     struct ccdtg_error names = {""};
-    append_pins(&names, report->part->family, pins);
+    ccdtg_append_port_names(&names, &findings->pinout, ports);
     if (names.text[0] != '\0') {
         ccdtg_error_prefix(&names, "%s", clause);
-        ccdtg_report_leave_out(report, names.text);
+        ccdtg_report_leave_out(&findings->report, names.text);
     }
 }
 
-void ccdtg_verdict_leave_out(struct ccdtg_trace_findings *findings) {
+static void leave_out_of_sensor(struct ccdtg_trace_findings *findings) {
+    const struct ccdtg_sensor_spec *const sensor = findings->pinout.sensor;
+    const uint32_t lamps = ccdtg_lanes_of_rule(sensor, CCDTG_SENSOR_LAMP_DARK);
+    const uint32_t lit =
+        sensor->leds == CCDTG_LAMPS ? lamps : lamps & ~(findings->high_ports >> CCDTG_SENSOR_PORT);
+    leave_out_pins(findings, "no edge is seen on ",
+                   (ccdtg_vital_lanes(sensor) | lit) << CCDTG_SENSOR_PORT &
+                       ~findings->absent_ports & ~findings->moved_ports);
+    if (findings->lines.whole == 0) {
+        ccdtg_report_leave_out(&findings->report, "no whole line comes out of the sensor");
+    } else if (ccdtg_sensor_is_area(sensor) && !findings->lines.last_row_seen) {
+        ccdtg_report_leave_out(&findings->report, "no whole frame comes out of the sensor");
+    }
+}
+
+/* `step` and `strobe` are no pins of a sensor, though a full-frame one needs its shutter. */
+static uint32_t expected_ports(const struct ccdtg_sensor_spec *sensor) {
+    const uint32_t lanes =
+        sensor == NULL ? 0 : ccdtg_vital_lanes(sensor) | (CCDTG_BIT(CCDTG_LANE_STEP) - 1);
+    return CCDTG_AFE_PORTS | lanes << CCDTG_SENSOR_PORT;
+}
+
+void ccdtg_verdict_leave_out(const struct ccdtg_trace_request *request,
+                             struct ccdtg_trace_findings *findings) {
     struct ccdtg_report *const report = &findings->report;
-    leave_out_pins(report, "the trace lacks ", findings->absent_pins);
-    if (findings->conversions == 0) {
+    leave_out_pins(findings, "the trace lacks ",
+                   findings->absent_ports & expected_ports(findings->pinout.sensor));
+    if (findings->pinout.sensor != NULL) {
+        leave_out_of_sensor(findings);
+    }
+    if (report->part != NULL && report->part->family->register_count > 0 &&
+        report->serial_words == 0 && request->afe.preset_mask == 0) {
+        ccdtg_report_leave_out(
+            report, request->scenario != NULL
+                        ? "no serial frame is seen, so the registers are taken as planned"
+                        : "no serial frame is seen, so the registers are taken as at reset");
+    }
+    if (report->part != NULL && findings->conversions == 0) {
         ccdtg_report_leave_out(report, "not one pixel was converted");
     }
     if (findings->too_short != 0) {
@@ -51,15 +76,16 @@ static bool refuse_unmeasured(const struct ccdtg_trace_findings *findings,
     const struct ccdtg_report *const report = &findings->report;
     uint32_t lacking = 0;
     for (size_t i = 0; i < report->tally_count; i++) {
-        lacking |= report->tallies[i].rule->pins & findings->absent_pins;
+        lacking |= findings->lacking[i];
     }
-    ccdtg_error_set(error, "no rule of the %s finds anything to measure.%s", report->part->name,
+    ccdtg_error_set(error, "no rule of the %s finds anything to measure.%s",
+                    report->part != NULL ? report->part->name : report->sensor,
                     lacking != 0 ? " It lacks " : "");
-    append_pins(error, report->part->family, lacking);
-    ccdtg_error_append(
-        error,
-        "%s Check --part, name the pins with --map PIN=SIGNAL, or record while the clocks run",
-        lacking != 0 ? "." : "");
+    ccdtg_append_port_names(error, &findings->pinout, lacking);
+    ccdtg_error_append(error,
+                       "%s Check --part and --sensor, name the pins with --map PIN=SIGNAL, or "
+                       "record while the clocks run",
+                       lacking != 0 ? "." : "");
     return false;
 }
 
@@ -70,10 +96,12 @@ bool ccdtg_verdict_usable(const char *file, ccdtg_ps resolution_ps,
     bool decided = false;
     for (size_t i = 0; i < report->tally_count; i++) {
         const struct ccdtg_tally *const tally = &report->tallies[i];
-        measured |= tally->checks > 0 && tally->rule->unit != CCDTG_UNIT_NONE;
+        measured |= tally->checks > 0 && tally->rule->unit != CCDTG_UNIT_NONE &&
+                    tally->rule->unit != CCDTG_UNIT_MICROVOLTS;
         decided |= tally->checks > 0 && tally->rule->unit == CCDTG_UNIT_PS && tally->undecided == 0;
     }
-    const bool aliased = report->pixel_period_ps > 0 && report->pixel_period_ps < 2 * resolution_ps;
+    const bool aliased =
+        findings->clock_period_ps > 0 && findings->clock_period_ps < 2 * resolution_ps;
     if (!ccdtg_report_passed(report) ||
         (measured && (resolution_ps == 0 || (decided && !aliased)))) {
         return true;

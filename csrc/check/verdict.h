@@ -5,7 +5,8 @@
 #include "check/check.h"
 
 /* Adds to the report all that keeps it from a plain pass, short of a broken rule. */
-void ccdtg_verdict_leave_out(struct ccdtg_trace_findings *findings);
+void ccdtg_verdict_leave_out(const struct ccdtg_trace_request *request,
+                             struct ccdtg_trace_findings *findings);
 
 /* False if no rule is broken only because nothing was measured, or no timing could be decided. */
 bool ccdtg_verdict_usable(const char *file, ccdtg_ps resolution_ps,

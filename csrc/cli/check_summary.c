@@ -5,13 +5,21 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 enum { WORDS_SHOWN = 48 };
 
+static void print_safely(const char *text) {
+    for (const char *at = text; *at != '\0'; at++) {
+        (void)putchar(iscntrl((unsigned char)*at) ? '?' : *at);
+    }
+}
+
 static void print_port(const char *name, const struct ccdtg_port_finding *port) {
     (void)printf("  %-10s ", name);
-    for (const char *at = port->source; *at != '\0'; at++) {
-        (void)putchar(iscntrl((unsigned char)*at) ? '?' : *at);
+    print_safely(port->source);
+    if (port->in_volts) {
+        (void)printf(", switching at %.2f V", port->threshold_v);
     }
     if (port->never_known) {
         (void)printf(", which never has a value, so it counts as absent");
@@ -22,28 +30,47 @@ static void print_port(const char *name, const struct ccdtg_port_finding *port) 
     (void)putchar('\n');
 }
 
-static void print_ports(const struct ccdtg_family *family,
-                        const struct ccdtg_trace_findings *findings) {
-    (void)printf("Pins, from %.3f us to %.3f us\n", (double)findings->start_ps / 1e6,
+static void print_ports(ccdtg_ps resolution_ps, const struct ccdtg_trace_findings *findings) {
+    const struct ccdtg_pinout *const pinout = &findings->pinout;
+    (void)printf("Pins, from %.3f us to %.3f us", (double)findings->start_ps / 1e6,
                  (double)findings->end_ps / 1e6);
+    if (resolution_ps > 0) {
+        (void)printf(", in samples %.3f ns apart", (double)resolution_ps / 1e3);
+    }
+    (void)putchar('\n');
+    struct ccdtg_error absent = {""};
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
-        if (findings->ports[port].source[0] != '\0') {
-            print_port(ccdtg_port_name(family, port), &findings->ports[port]);
+        const char *const name = ccdtg_port_name(pinout, port);
+        const bool high = (ccdtg_resting_ports(pinout) & CCDTG_BIT(port)) != 0;
+        if (name != NULL && findings->ports[port].source[0] != '\0') {
+            print_port(name, &findings->ports[port]);
+        } else if (name != NULL && (findings->derived_ports & CCDTG_BIT(port)) != 0) {
+            (void)printf("  %-10s absent, and taken as the other phase inverted\n", name);
+        } else if (name != NULL && (port < CCDTG_ANALOG_PORT || !findings->joined)) {
+            ccdtg_error_append(&absent, "%s%s%s", absent.text[0] != '\0' ? ", " : "", name,
+                               port >= CCDTG_ANALOG_PORT ? ""
+                               : high                    ? " (high)"
+                                                         : " (low)");
         }
     }
-    bool any = false;
-    for (unsigned port = 0; port < CCDTG_PORTS; port++) {
-        const char *const name = ccdtg_port_name(family, port);
-        if (name != NULL && findings->ports[port].source[0] == '\0') {
-            const bool high = (family->idle_pins & CCDTG_BIT(port)) != 0;
-            (void)printf("%s%s%s", any ? ", " : "  Absent, and at rest: ", name,
-                         port >= CCDTG_AFE_PINS ? ""
-                         : high                 ? " (high)"
-                                                : " (low)");
-            any = true;
-        }
+    if (absent.text[0] != '\0') {
+        (void)printf("  Absent, and at rest: %s\n", absent.text);
     }
-    (void)fputs(any ? "\n" : "", stdout);
+}
+
+static void print_lines(const struct ccdtg_line_counts *lines) {
+    (void)printf("Lines\n  %" PRIu64 " whole. A line needs %" PRIu64 " clocks", lines->whole,
+                 lines->needed_clocks);
+    if (lines->most_clocks > 0) {
+        (void)printf(", and got %" PRIu64, lines->fewest_clocks);
+    }
+    if (lines->most_clocks > lines->fewest_clocks) {
+        (void)printf(" to %" PRIu64, lines->most_clocks);
+    }
+    if (lines->cut_clocks > 0) {
+        (void)printf(". The trace ends %" PRIu64 " clocks into a line", lines->cut_clocks);
+    }
+    (void)putchar('\n');
 }
 
 static void print_words(const struct ccdtg_report *report) {
@@ -63,20 +90,22 @@ static void print_words(const struct ccdtg_report *report) {
     }
 }
 
+/* Most rules about a sensor are for other kinds, so only those that lack a pin are listed. */
 static void print_unchecked(const struct ccdtg_trace_findings *findings) {
     const struct ccdtg_report *const report = &findings->report;
     bool any = false;
     for (size_t i = 0; i < report->tally_count; i++) {
         const struct ccdtg_rule *const rule = report->tallies[i].rule;
-        if (report->tallies[i].checks > 0) {
+        const bool of_sensor = strncmp(rule->name, "sensor.", strlen("sensor.")) == 0;
+        if (report->tallies[i].checks > 0 || (of_sensor && findings->lacking[i] == 0)) {
             continue;
         }
-        const uint32_t lacking = rule->pins & findings->absent_pins;
         (void)printf("%s  %-28s %s", any ? "" : "Not checked\n", rule->name,
-                     lacking != 0 ? "needs" : "nothing to measure");
-        for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
-            if ((lacking & CCDTG_BIT(pin)) != 0) {
-                (void)printf(" %s", report->part->family->pin_names[pin]);
+                     findings->lacking[i] != 0 ? "needs" : "nothing to measure");
+        for (unsigned port = 0; port < CCDTG_ANALOG_PORT; port++) {
+            const char *const name = ccdtg_port_name(&findings->pinout, port);
+            if ((findings->lacking[i] & CCDTG_BIT(port)) != 0 && name != NULL) {
+                (void)printf(" %s", name);
             }
         }
         (void)putchar('\n');
@@ -84,30 +113,35 @@ static void print_unchecked(const struct ccdtg_trace_findings *findings) {
     }
 }
 
-static void print_notes(const struct ccdtg_trace_request *request,
-                        const struct ccdtg_trace_findings *findings) {
-    if (findings->cut_frames > 0) {
-        (void)puts("Note: the trace begins within a serial frame, which is passed over.");
-    }
-    if (findings->pauses > 0) {
-        (void)puts("Note: nothing is measured across a $dumpoff.");
-    }
-    if (findings->unfinished) {
-        (void)puts("Note: the last line has no line end, so the trace may be cut short there.");
-    }
-    if (findings->from_analyser && request->resolution_ps == 0) {
-        (void)puts("Note: times count as exact. Give the sample period with --resolution.");
+static void print_hint(const struct ccdtg_trace_findings *findings) {
+    if (findings->hint.text[0] != '\0') {
+        (void)printf(
+            "Hint: %s\n  If the board is wired so, that is the fault. If the probes are, as "
+            "ahead of an inverter, use\n    ",
+            findings->hint.text);
+        print_safely(findings->hint_maps.text);
+        (void)putchar('\n');
     }
 }
 
 int ccdtg_print_findings(const struct ccdtg_trace_request *request,
                          const struct ccdtg_trace_findings *findings, const char *folder) {
-    print_ports(findings->report.part->family, findings);
-    print_words(&findings->report);
+    const bool chip = findings->report.part != NULL;
+    print_ports(request->resolution_ps, findings);
+    if (chip) {
+        print_words(&findings->report);
+    }
+    if (request->sensor != NULL) {
+        print_lines(&findings->lines);
+    }
     print_unchecked(findings);
-    print_notes(request, findings);
+    for (size_t i = 0; i < findings->note_count; i++) {
+        (void)printf("Note: %s.\n", findings->notes[i]);
+    }
     const int status = ccdtg_print_summary(&findings->report);
-    (void)printf("Wrote report.json%s to %s\n",
-                 findings->codes > 0 ? ", serial.csv and codes.csv" : " and serial.csv", folder);
+    print_hint(findings);
+    (void)printf("Wrote report.json%s%s%s to %s\n", chip ? ", serial.csv" : "",
+                 findings->codes > 0 ? ", codes.csv" : "",
+                 findings->report.frames > 0 ? ", the frames and preview.png" : "", folder);
     return status;
 }

@@ -20,8 +20,10 @@ static void print_verdict(const struct ccdtg_report *report) {
     const size_t errors = ccdtg_report_broken(report, CCDTG_ERROR);
     const size_t advisories = ccdtg_report_broken(report, CCDTG_ADVISORY);
     (void)printf(
-        "%s  %s: %zu %s, %zu %s; %zu of %zu rules checked over %" PRIu64 " pixel periods\n",
-        ccdtg_report_verdict(report), report->part->name, errors, plural(errors, "error", "errors"),
+        "%s  %s%s%s: %zu %s, %zu %s; %zu of %zu rules checked over %" PRIu64 " pixel periods\n",
+        ccdtg_report_verdict(report), report->part != NULL ? report->part->name : "",
+        report->part != NULL && report->sensor != NULL ? " and " : "",
+        report->sensor != NULL ? report->sensor : "", errors, plural(errors, "error", "errors"),
         advisories, plural(advisories, "advisory", "advisories"), checked, report->tally_count,
         report->pixel_periods);
 }

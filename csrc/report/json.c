@@ -89,7 +89,7 @@ static json_t *calibration_json(const struct ccdtg_calibration_report *calibrati
 }
 
 static json_t *report_json(const struct ccdtg_report *report) {
-    const struct ccdtg_family *const family = report->part->family;
+    const struct ccdtg_family *const family = report->part != NULL ? report->part->family : NULL;
     json_t *rules = json_array();
     json_t *violations = json_array();
     json_t *serial = json_array();
@@ -108,11 +108,12 @@ static json_t *report_json(const struct ccdtg_report *report) {
     for (; listed < report->serial_words && listed < CCDTG_REPORT_SERIAL_WORDS; listed++) {
         append(&serial, word_json(family, &report->serial[listed]));
     }
-    for (size_t i = 0; i < family->register_count; i++) {
+    for (size_t i = 0; family != NULL && i < family->register_count; i++) {
         append(&registers, json_integer(report->registers[i]));
     }
-    return json_pack("{si ss sb ss so sI sI so* so* so so so sI so}", "format", CCDTG_REPORT_FORMAT,
-                     "part", report->part->name, "passed", ccdtg_report_passed(report), "verdict",
+    return json_pack("{si ss? ss* sb ss so sI sI so* so* so so so sI so}", "format",
+                     CCDTG_REPORT_FORMAT, "part", report->part != NULL ? report->part->name : NULL,
+                     "sensor", report->sensor, "passed", ccdtg_report_passed(report), "verdict",
                      ccdtg_report_verdict(report), "left_out", left_out, "pixel_period_ps",
                      (json_int_t)report->pixel_period_ps, "pixel_periods",
                      (json_int_t)report->pixel_periods, "picture",

@@ -48,8 +48,9 @@ struct ccdtg_calibration_report {
 };
 
 struct ccdtg_report {
-    const struct ccdtg_part *part;
-    ccdtg_ps pixel_period_ps; /* 0 if there was no pixel clock */
+    const struct ccdtg_part *part; /* NULL for a trace of a sensor alone */
+    const char *sensor;            /* its preset, for a trace in which it is judged; else NULL */
+    ccdtg_ps pixel_period_ps;      /* 0 if there was no pixel clock */
     uint64_t pixel_periods;
     uint64_t skipped_periods; /* of those, in waits */
     char skip_hindrance[96];  /* why a long wait was simulated in full, or empty */

@@ -1,9 +1,8 @@
 /* A session's end of the video stream: each frame is assembled, judged and delivered. */
-#include "frame/compare.h"
+#include "sim/picture_rules.h"
 #include "sim/session.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 static void judge_shape(struct ccdtg_session *session, const struct ccdtg_frame *frame) {
     const struct ccdtg_assembler *const assembler = &session->assembler;
@@ -14,51 +13,6 @@ static void judge_shape(struct ccdtg_session *session, const struct ccdtg_frame 
                        (uint64_t)ccdtg_frame_row_samples(&assembler->frame) *
                            assembler->frame.stream_rows,
                        assembler->misshapen ? " and broken rows" : "");
-}
-
-static void judge_clipping(struct ccdtg_session *session, const struct ccdtg_frame *frame,
-                           const struct ccdtg_comparison *comparison) {
-    struct ccdtg_tally *const tally = &session->tallies[CCDTG_ADC_CLIPPED];
-    const uint64_t clipped =
-        comparison->at_zero + comparison->at_full_scale + comparison->at_input_limit;
-    if (!ccdtg_tally_that(tally, ccdtg_session_now(session), clipped == 0)) {
-        char ahead[64] = "";
-        if (comparison->at_input_limit > 0) {
-            (void)snprintf(ahead, sizeof ahead, "; %" PRIu64 " past the input's range",
-                           comparison->at_input_limit);
-        }
-        ccdtg_tally_detail(tally,
-                           "frame %" PRIu32 ": %" PRIu64 " at 0 and %" PRIu64
-                           " at full scale, of %" PRIu64 "%s",
-                           frame->index, comparison->at_zero, comparison->at_full_scale,
-                           comparison->samples, ahead);
-        tally->violations += clipped - 1;
-    }
-    tally->checks += comparison->samples - 1;
-}
-
-static void judge_content(struct ccdtg_session *session, struct ccdtg_frame *frame) {
-    const struct ccdtg_scenario *const scenario = session->sim.scenario;
-    struct ccdtg_comparison comparison;
-    ccdtg_compare_picture(scenario, frame->plan, &session->prediction, frame->picture, &comparison);
-    judge_clipping(session, frame, &comparison);
-    if (scenario->afe.input == CCDTG_INPUT_TEST) {
-        return;
-    }
-    frame->figures = comparison.figures;
-    struct ccdtg_tally *const tally = &session->tallies[CCDTG_PICTURE_MISMATCH];
-    if (!ccdtg_tally_that(tally, ccdtg_session_now(session), comparison.matches) &&
-        tally->violations == 1) {
-        struct ccdtg_error diagnosis;
-        ccdtg_diagnose(frame->plan, &session->prediction, frame->picture, &comparison, &diagnosis);
-        const bool unflushed =
-            !scenario->readout.flush &&
-            (frame->index == 0 || scenario->readout.trigger != CCDTG_FREE_RUNNING);
-        ccdtg_tally_detail(tally, "frame %" PRIu32 "%s: %s", frame->index,
-                           unflushed ? ", which readout.flush = no left without its first exposure"
-                                     : "",
-                           diagnosis.text);
-    }
 }
 
 void ccdtg_session_end_frame(struct ccdtg_session *session) {
@@ -75,7 +29,8 @@ void ccdtg_session_end_frame(struct ccdtg_session *session) {
         return;
     }
     if (frame.complete) {
-        judge_content(session, &frame);
+        frame.figures = ccdtg_judge_picture(session->sim.scenario, &session->prediction, &frame,
+                                            ccdtg_session_now(session), session->tallies);
     } else {
         judge_shape(session, &frame);
     }

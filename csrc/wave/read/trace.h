@@ -51,6 +51,8 @@ struct ccdtg_trace;
 
 /* Reads the declarations. Errors name the file and the line. */
 struct ccdtg_trace *ccdtg_trace_open(const char *path, struct ccdtg_error *error);
+/* The same, but even a VCD from a pipe can be rewound, as it is copied to a temporary file. */
+struct ccdtg_trace *ccdtg_trace_open_to_rewind(const char *path, struct ccdtg_error *error);
 /* For a file that is already open. Closing the trace closes the descriptor. */
 struct ccdtg_trace *ccdtg_trace_open_descriptor(int descriptor, const char *name,
                                                 struct ccdtg_error *error);

@@ -32,7 +32,7 @@ static void on_code(void *context, unsigned channel, uint16_t code, ccdtg_ps hel
 static bool check_file(const char *part, const char *path) {
     request.afe.part = ccdtg_part_find(part);
     request.afe.ideal = true;
-    request.code = on_code;
+    request.sinks.code = on_code;
     ccdtg_default_assumptions(request.afe.part->family, request.afe.assume);
     struct ccdtg_trace *const trace = ccdtg_trace_open(path, &error);
     const bool ok = trace != NULL && ccdtg_check_trace(trace, &request, &findings, &error);

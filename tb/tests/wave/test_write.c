@@ -179,7 +179,7 @@ Test(wave, a_trace_holds_enough_to_make_the_same_codes_again) {
                CCDTG_WHOLE_RUN);
         struct codes codes = {.least_error = 4096};
         struct ccdtg_trace_request request = {ccdtg_afe_default_config(bench->scenario.afe.part),
-                                              .context = &codes, .code = match_row};
+                                              .sinks = {.context = &codes, .code = match_row}};
         request.afe.ideal = true;
         struct ccdtg_trace *const trace = ccdtg_trace_open(path_of("w.vcd"), &error);
         cr_assert(trace != NULL && ccdtg_check_trace(trace, &request, &findings, &error), "%s",

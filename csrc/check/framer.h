@@ -1,0 +1,42 @@
+/* Makes pictures from a trace alone. The sensor model knows which element stood at its output when
+ * the front end held a level, and so where that level's code belongs.
+ *
+ * Which lines a host would keep is not in the pins. So the trace is played twice: first to scout
+ * for its last whole frames, in which the last line for each row counts, and then to keep those. */
+#ifndef CCDTG_CHECK_FRAMER_H
+#define CCDTG_CHECK_FRAMER_H
+
+#include "check/lines.h"
+#include "plan/plan.h"
+
+typedef void ccdtg_picture_sink(void *context, uint32_t index, const struct ccdtg_picture *picture,
+                                ccdtg_ps now_ps);
+
+struct ccdtg_scouted {
+    uint32_t frames;      /* that will be kept: at most run.frames */
+    uint32_t most_rows;   /* that any frame got */
+    uint64_t first_line;  /* the number of the first line that will be kept */
+    ccdtg_ps exposure_ps; /* of those frames */
+};
+
+struct ccdtg_framer;
+
+/* The scenario and the plan must outlive it. It begins by scouting. */
+struct ccdtg_framer *ccdtg_framer_create(const struct ccdtg_scenario *scenario,
+                                         const struct ccdtg_plan *plan, struct ccdtg_error *error);
+void ccdtg_framer_destroy(struct ccdtg_framer *framer);
+
+/* Ends the scouting. */
+struct ccdtg_scouted ccdtg_framer_keep(struct ccdtg_framer *framer, ccdtg_picture_sink *sink,
+                                       void *context);
+
+/* The front end holds the video level of an input. Returns whether that sample is kept. */
+bool ccdtg_framer_hold(struct ccdtg_framer *framer, const struct ccdtg_lines *lines, unsigned input,
+                       ccdtg_ps now_ps);
+void ccdtg_framer_code(struct ccdtg_framer *framer, unsigned channel, uint16_t code,
+                       ccdtg_ps held_ps);
+
+/* Delivers the last picture. */
+void ccdtg_framer_flush(struct ccdtg_framer *framer);
+
+#endif

@@ -1,0 +1,194 @@
+#include "check/lines.h"
+
+#include "check/pinout.h"
+
+#define LANE(name) CCDTG_BIT(CCDTG_LANE_##name)
+#define PHASES (LANE(V1) | LANE(V2) | LANE(V3) | LANE(V4))
+
+void ccdtg_lines_start(struct ccdtg_lines *lines, struct ccdtg_sensor *sensor) {
+    const struct ccdtg_line_counts counts = lines->counts;
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    *lines = (struct ccdtg_lines){.sensor = sensor, .counts = counts, .step_ps = CCDTG_LONG_AGO};
+    lines->counts.needed_clocks = (uint64_t)sensor->tallies[CCDTG_SENSOR_SHIFTS].limit_min *
+                                  (ccdtg_sensor_has_reference(spec) ? 1 : spec->clocks_per_pixel);
+}
+
+static uint64_t clocks_of_line(const struct ccdtg_lines *lines) {
+    const struct ccdtg_sensor_spec *const spec = &lines->sensor->spec;
+    return lines->shifted * (ccdtg_sensor_has_reference(spec) ? 1 : spec->clocks_per_pixel);
+}
+
+static void count_clocks(struct ccdtg_lines *lines) {
+    struct ccdtg_line_counts *const counts = &lines->counts;
+    const uint64_t clocks = clocks_of_line(lines);
+    if (counts->most_clocks == 0 || clocks < counts->fewest_clocks) {
+        counts->fewest_clocks = clocks;
+    }
+    counts->most_clocks = clocks > counts->most_clocks ? clocks : counts->most_clocks;
+}
+
+/* A line sensor's line shows the scene's row that stood under it in the middle of its exposure. */
+static void place_line(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
+    const struct ccdtg_sensor_spec *const spec = &lines->sensor->spec;
+    const struct ccdtg_exposure *const exposure = &lines->sensor->photodiodes.last;
+    struct ccdtg_line_origin *const origin = &lines->origin;
+    origin->number++;
+    origin->lamps = exposure->lamps;
+    origin->exposure_ps = exposure->length_ps;
+    if (ccdtg_sensor_is_area(spec)) {
+        const int64_t row = (int64_t)lines->rows_moved++ - spec->dummy_rows - spec->lead_black_rows;
+        origin->frame = lines->frame;
+        origin->row = row * spec->fields + exposure->field;
+        lines->counts.last_row_seen |= exposure->number > 0 && origin->row + 1 >= spec->height;
+    } else {
+        const uint64_t steps = lines->steps - (now_ps - lines->step_ps < exposure->length_ps / 2);
+        origin->frame = steps / ccdtg_sensor_scan_rows(spec);
+        origin->row = (int64_t)(steps % ccdtg_sensor_scan_rows(spec));
+    }
+}
+
+static void tag_segments(struct ccdtg_lines *lines) {
+    while (lines->segment != lines->sensor->output.newest) {
+        lines->origins[++lines->segment % CCDTG_SEGMENTS] = lines->origin;
+    }
+}
+
+/* Returns whether a new line has come into the register. */
+static bool follow_charge(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
+    const struct ccdtg_sensor *const sensor = lines->sensor;
+    const struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    const bool gated = photodiodes->last.number != lines->exposure;
+    const bool moved =
+        sensor->vertical.front != lines->front || sensor->line.shifted < lines->shifted;
+    lines->exposure = photodiodes->last.number;
+    lines->front = sensor->vertical.front;
+    if (gated) {
+        lines->frame += photodiodes->last.field == 0;
+        lines->rows_moved = 0;
+    }
+    const uint32_t step = sensor->pins & LANE(STEP);
+    if (step > lines->step_level) {
+        lines->steps++;
+        lines->step_ps = now_ps;
+    }
+    lines->step_level = step;
+    return ccdtg_sensor_is_area(&sensor->spec) ? moved : gated;
+}
+
+void ccdtg_lines_follow(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
+    const struct ccdtg_line_register *const line = &lines->sensor->line;
+    const uint64_t unclocked = ccdtg_sensor_unclocked(&lines->sensor->spec);
+    if (follow_charge(lines, now_ps)) {
+        /* The edge that loads a line may also bring the last element of the one before. */
+        if (line->shifted == 0 && lines->segment != lines->sensor->output.newest &&
+            !ccdtg_sensor_has_reference(&lines->sensor->spec)) {
+            tag_segments(lines);
+            lines->shifted++;
+            lines->counts.whole += lines->lit && lines->shifted == line->shifts;
+        }
+        if (lines->lit && lines->shifted > unclocked) {
+            count_clocks(lines);
+        }
+        place_line(lines, now_ps);
+        lines->shifted = 0;
+        lines->lit = line->content == CCDTG_CONTENT_LIT;
+    }
+    tag_segments(lines);
+    if (lines->lit && lines->shifted < line->shifts && line->shifted >= line->shifts) {
+        lines->counts.whole++;
+        lines->counts.last_whole = lines->origin.number;
+    }
+    lines->shifts += line->shifted - lines->shifted;
+    lines->shifted = line->shifted;
+}
+
+void ccdtg_lines_stop(struct ccdtg_lines *lines) {
+    if (lines->lit && lines->shifted < lines->sensor->line.shifts) {
+        lines->counts.cut_clocks = clocks_of_line(lines);
+    } else if (lines->lit && lines->counts.most_clocks == 0) {
+        count_clocks(lines);
+    }
+}
+
+static void blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, ccdtg_ps now_ps,
+                  uint32_t lanes, const char *more) {
+    if (lanes != 0 && sensor->tallies[rule].violations == 0) {
+        (void)ccdtg_tally_that(&sensor->tallies[rule], now_ps, false);
+        ccdtg_tally_detail(
+            &sensor->tallies[rule], "%s never moves%s",
+            ccdtg_sensor_pin_name(&sensor->spec, (enum ccdtg_lane)__builtin_ctz(lanes)), more);
+    }
+}
+
+static bool has_error(const struct ccdtg_sensor *sensor) {
+    for (size_t i = 0; i < CCDTG_SENSOR_RULES; i++) {
+        if (sensor->tallies[i].violations > 0 && sensor->tallies[i].rule->severity == CCDTG_ERROR) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void ccdtg_lines_conclude(const struct ccdtg_lines *lines, ccdtg_ps now_ps, uint32_t still,
+                          bool converted) {
+    struct ccdtg_sensor *const sensor = lines->sensor;
+    const struct ccdtg_line_register *const line = &sensor->line;
+    ccdtg_sensor_conclude(sensor, now_ps);
+    if (!has_error(sensor)) {
+        blame(sensor, CCDTG_SENSOR_CLOCK_STOPPED, now_ps, still & (LANE(H1) | LANE(H2)), "");
+    }
+    if (ccdtg_sensor_has_reference(&sensor->spec) && lines->shifts >= line->shifts) {
+        blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, still & (LANE(RG) | LANE(CP)), "");
+    }
+    if (sensor->shown.number != 0) {
+        return;
+    }
+    /* A capture may fall between two gates, so only the clocks of two frames show a dead one. */
+    const uint64_t rows = ccdtg_sensor_is_area(&sensor->spec) ? sensor->vertical.rows : 1;
+    if (converted && has_error(sensor)) {
+        ccdtg_sensor_keep(sensor, now_ps);
+    } else if (lines->shifts >= 2 * rows * line->shifts) {
+        blame(sensor, CCDTG_SENSOR_NO_READOUT, now_ps,
+              still & ccdtg_vital_lanes(&sensor->spec) & (LANE(GATE) | LANE(STROBE) | PHASES),
+              "; if the capture only missed its pulse, trigger on it");
+    }
+}
+
+uint32_t ccdtg_lanes_of_rule(const struct ccdtg_sensor_spec *sensor, enum ccdtg_sensor_rule rule) {
+    const uint32_t vital = ccdtg_vital_lanes(sensor);
+    const bool ccd = ccdtg_sensor_has_reference(sensor);
+    const uint32_t gate = vital & (LANE(GATE) | LANE(STROBE) | (ccd ? 0 : LANE(CP)));
+    switch (rule) {
+    case CCDTG_SENSOR_POLARITY:
+    case CCDTG_SENSOR_CLOCK_WIDTH:
+    case CCDTG_SENSOR_RESET_WIDTH:
+    case CCDTG_SENSOR_RATE:
+    case CCDTG_SENSOR_DUTY:
+        return 0;
+    case CCDTG_SENSOR_CLOCK_STOPPED:
+        return LANE(H1);
+    case CCDTG_SENSOR_CLOCK_STUCK:
+    case CCDTG_SENSOR_CLOCK_SKEW:
+        return vital & (LANE(H1) | LANE(H2));
+    case CCDTG_SENSOR_RESET_ORDER:
+        return ccd ? vital & (LANE(H1) | LANE(RG) | LANE(CP)) : 0;
+    case CCDTG_SENSOR_CP_ORDER:
+    case CCDTG_SENSOR_CP_START:
+        return ccd && sensor->has_cp ? LANE(RG) | LANE(CP) : 0;
+    case CCDTG_SENSOR_SHUTTER_WIDTH:
+        return ccd ? 0 : gate & LANE(CP);
+    case CCDTG_SENSOR_GATE_WIDTH:
+    case CCDTG_SENSOR_EXPOSURE:
+        return gate;
+    case CCDTG_SENSOR_V_ORDER:
+    case CCDTG_SENSOR_V_OVERLAP:
+        return vital & PHASES;
+    case CCDTG_SENSOR_LAMP_DARK:
+    case CCDTG_SENSOR_LAMP_MIX:
+        return sensor->leds == CCDTG_LAMPS ? LANE(V1) | LANE(V2) | LANE(V3)
+               : sensor->leds != 0         ? LANE(V2)
+                                           : 0;
+    default:
+        return LANE(H1) | gate | (vital & PHASES);
+    }
+}

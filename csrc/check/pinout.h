@@ -1,0 +1,43 @@
+/* The pins that a check looks for, as numbered ports, and the names that each goes by. */
+#ifndef CCDTG_CHECK_PINOUT_H
+#define CCDTG_CHECK_PINOUT_H
+
+#include "part/part.h"
+#include "part/sensor.h"
+
+/* Port n is AFE pin n. The sensor's lanes follow, and then the analog inputs. */
+enum {
+    CCDTG_SENSOR_PORT = CCDTG_AFE_PINS,
+    CCDTG_ANALOG_PORT = CCDTG_SENSOR_PORT + CCDTG_LANE_AFE,
+    CCDTG_PORTS = CCDTG_ANALOG_PORT + CCDTG_MAX_INPUTS,
+    CCDTG_PORT_NAME_SIZE = 32,
+};
+
+#define CCDTG_AFE_PORTS (CCDTG_BIT(CCDTG_SENSOR_PORT) - 1)
+#define CCDTG_SENSOR_PORTS (CCDTG_BIT(CCDTG_ANALOG_PORT) - CCDTG_BIT(CCDTG_SENSOR_PORT))
+
+/* Either may be NULL. */
+struct ccdtg_pinout {
+    const struct ccdtg_family *family;
+    const struct ccdtg_sensor_spec *sensor;
+};
+
+/* NULL where there is no such port. */
+const char *ccdtg_port_name(const struct ccdtg_pinout *pinout, unsigned port);
+
+/* Counts through a port's names: ours first, then the datasheets'. False past the last. A name may
+ * be empty. With no sensor, two nameless ports still listen for the pulses that mark its lines. */
+bool ccdtg_port_alias(const struct ccdtg_pinout *pinout, unsigned port, size_t index,
+                      char name[CCDTG_PORT_NAME_SIZE]);
+
+/* Such as "h1, h2, rg". */
+void ccdtg_append_port_names(struct ccdtg_error *words, const struct ccdtg_pinout *pinout,
+                             uint32_t ports);
+
+/* The digital ports that are high while they do nothing. */
+uint32_t ccdtg_resting_ports(const struct ccdtg_pinout *pinout);
+
+/* The sensor's lanes without which no line comes out. */
+uint32_t ccdtg_vital_lanes(const struct ccdtg_sensor_spec *sensor);
+
+#endif

@@ -1,0 +1,178 @@
+#include "cli/check_request.h"
+
+#include "base/nearest.h"
+#include "cli/load.h"
+#include "scenario/keys.h"
+#include "scenario/reader.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+static bool find_part(const char *name, const struct ccdtg_part **part, struct ccdtg_error *error) {
+    *part = name == NULL ? NULL : ccdtg_part_find(name);
+    if (name == NULL || *part != NULL) {
+        return true;
+    }
+    struct ccdtg_nearest nearest = {.typed = name};
+    for (size_t i = 0; ccdtg_part_at(i) != NULL; i++) {
+        ccdtg_nearest_offer(&nearest, ccdtg_part_at(i)->name);
+    }
+    ccdtg_error_set(error, "--part %s: no such part", name);
+    (void)ccdtg_nearest_append(&nearest, error);
+    return false;
+}
+
+static bool find_sensor(const char *name, const struct ccdtg_sensor_spec **sensor,
+                        struct ccdtg_error *error) {
+    *sensor = name == NULL ? NULL : ccdtg_sensor_preset_find(name);
+    if (name == NULL || *sensor != NULL) {
+        return true;
+    }
+    struct ccdtg_nearest nearest = {.typed = name};
+    for (size_t i = 0; ccdtg_sensor_preset_at(i) != NULL; i++) {
+        ccdtg_nearest_offer(&nearest, ccdtg_sensor_preset_at(i)->name);
+    }
+    ccdtg_error_set(error, "--sensor %s: no such preset", name);
+    (void)ccdtg_nearest_append(&nearest, error);
+    return false;
+}
+
+static bool begins(const char *set, const char *key) {
+    return strncasecmp(set + strspn(set, " "), key, strlen(key)) == 0;
+}
+
+static bool describes_chip(const struct ccdtg_part *part, const char *set) {
+    static const char *const keys[] = {"assume.",     "registers.", "run.ideal",
+                                       "run.seed",    "run.corner", "board.dac_resistor",
+                                       "board.ladder"};
+    for (size_t i = 0; i < CCDTG_COUNT(keys); i++) {
+        if (begins(set, keys[i])) {
+            return true;
+        }
+    }
+    return ccdtg_key_describes_converter(part->family, set);
+}
+
+static bool check_sets(const struct ccdtg_strings *sets, const struct ccdtg_part *part, bool sensor,
+                       struct ccdtg_error *error) {
+    for (size_t i = 0; i < sets->count; i++) {
+        const char *const set = sets->items[i];
+        if ((part != NULL && describes_chip(part, set)) ||
+            (sensor && begins(set, "sensor.") && !begins(set, "sensor.preset"))) {
+            continue;
+        }
+        return CCDTG_FAIL(error,
+                          "--set %s: this check has only the %s. With --part it takes assume.*, "
+                          "registers.*, run.ideal, run.seed, run.corner, board.dac_resistor and "
+                          "board.ladder; with --sensor, the keys that change the preset; and with "
+                          "--scenario, any key",
+                          set,
+                          part == NULL ? "sensor"
+                          : sensor     ? "two chips"
+                                       : "chip");
+    }
+    return true;
+}
+
+/* A scenario must name a part, so a sensor alone is read beside one that is then left out. */
+static bool describe_apart(const struct ccdtg_check_arguments *arguments,
+                           struct ccdtg_check_subject *subject, struct ccdtg_error *error) {
+    const struct ccdtg_part *part = NULL;
+    const struct ccdtg_sensor_spec *sensor = NULL;
+    if (!find_part(arguments->part, &part, error) ||
+        !find_sensor(arguments->sensor, &sensor, error) ||
+        !check_sets(&arguments->sets, part, sensor != NULL, error)) {
+        return false;
+    }
+    char text[192];
+    (void)snprintf(text, sizeof text, "[afe]\npart = %s\n[run]\nideal = yes\n%s%s\n",
+                   (part != NULL ? part : ccdtg_part_at(0))->name,
+                   sensor != NULL ? "[sensor]\npreset = " : "", sensor != NULL ? sensor->name : "");
+    if (!ccdtg_scenario_parse(text, part != NULL ? "--part" : "--sensor", arguments->sets.items,
+                              arguments->sets.count, &subject->scenario, error)) {
+        return false;
+    }
+    if (part != NULL) {
+        subject->request.afe = ccdtg_scenario_lone_chip(&subject->scenario);
+    }
+    subject->request.sensor = sensor != NULL ? &subject->scenario.sensor : NULL;
+    return sensor == NULL || ccdtg_sensor_validate(&subject->scenario.sensor, error);
+}
+
+static bool describe_circuit(const struct ccdtg_check_arguments *arguments,
+                             struct ccdtg_check_subject *subject, struct ccdtg_error *error) {
+    if (arguments->part != NULL || arguments->sensor != NULL) {
+        return CCDTG_FAIL(error,
+                          "--scenario names the part and the sensor; to change one, use --set "
+                          "afe.part=PART or --set sensor.preset=PRESET");
+    }
+    if (!ccdtg_load_plan(arguments->scenario, &arguments->sets, &subject->scenario, &subject->plan,
+                         error)) {
+        return false;
+    }
+    subject->request.afe = ccdtg_scenario_chip(&subject->scenario);
+    subject->request.sensor = &subject->scenario.sensor;
+    subject->request.scenario = &subject->scenario;
+    subject->request.plan = &subject->plan;
+    return true;
+}
+
+/* Analysers give their rate as "24 MS/s" or "24 MSa/s", which is 24 MHz. */
+static bool read_rate(const char *text, double *rate_hz) {
+    char hertz[CCDTG_QUANTITY_SIZE];
+    size_t length = strlen(text);
+    static const char *const endings[] = {"Sa/s", "S/s", "Sps"};
+    for (size_t i = 0; i < CCDTG_COUNT(endings); i++) {
+        const size_t ending = strlen(endings[i]);
+        if (length > ending && strcasecmp(text + length - ending, endings[i]) == 0) {
+            (void)snprintf(hertz, sizeof hertz, "%.*sHz", (int)(length - ending), text);
+            text = hertz;
+            break;
+        }
+    }
+    struct ccdtg_error unused;
+    return ccdtg_quantity_parse(text, CCDTG_QUANTITY_FREQUENCY, rate_hz, &unused) &&
+           *rate_hz >= 1.0;
+}
+
+static bool read_resolution(const char *text, ccdtg_ps *resolution_ps, struct ccdtg_error *error) {
+    double rate_hz = 0.0;
+    if (text == NULL || (ccdtg_time_parse(text, resolution_ps, error) && *resolution_ps >= 0 &&
+                         *resolution_ps <= CCDTG_PS_PER_S)) {
+        return true;
+    }
+    if (read_rate(text, &rate_hz)) {
+        *resolution_ps = (ccdtg_ps)ceil(1e12 / rate_hz);
+        return true;
+    }
+    return CCDTG_FAIL(error,
+                      "--resolution %s: give the analyser's sample period, from 0 to 1 s, or its "
+                      "rate, with the unit: 10ns or 100MHz",
+                      text);
+}
+
+bool ccdtg_check_configure(const struct ccdtg_check_arguments *arguments,
+                           struct ccdtg_check_subject *subject, struct ccdtg_error *error) {
+    struct ccdtg_trace_request *const request = &subject->request;
+    *request = (struct ccdtg_trace_request){.maps = arguments->maps.items,
+                                            .map_count = arguments->maps.count,
+                                            .has_threshold = arguments->threshold != NULL};
+    if (arguments->part == NULL && arguments->sensor == NULL && arguments->scenario == NULL) {
+        return CCDTG_FAIL(error, "say what the trace drives, with --part PART, --sensor PRESET or "
+                                 "--scenario FILE.ini; `ccdtg list` has the names");
+    }
+    struct ccdtg_error unused;
+    if (request->has_threshold &&
+        !ccdtg_quantity_parse(arguments->threshold, CCDTG_QUANTITY_NUMBER, &request->threshold_v,
+                              &unused) &&
+        !ccdtg_quantity_parse(arguments->threshold, CCDTG_QUANTITY_VOLTAGE, &request->threshold_v,
+                              error)) {
+        ccdtg_error_prefix(error, "--threshold %s: ", arguments->threshold);
+        return false;
+    }
+    return read_resolution(arguments->resolution, &request->resolution_ps, error) &&
+           (arguments->scenario != NULL ? describe_circuit : describe_apart)(arguments, subject,
+                                                                             error);
+}

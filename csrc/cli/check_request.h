@@ -1,0 +1,28 @@
+/* From the arguments of ccdtg check to what it is to judge. */
+#ifndef CCDTG_CLI_CHECK_REQUEST_H
+#define CCDTG_CLI_CHECK_REQUEST_H
+
+#include "check/check.h"
+#include "cli/options.h"
+
+struct ccdtg_check_arguments {
+    const char *part;
+    const char *sensor;
+    const char *scenario;
+    struct ccdtg_strings sets;
+    struct ccdtg_strings maps;
+    const char *threshold;
+    const char *resolution;
+};
+
+/* The request points into the rest, so this may not be moved. */
+struct ccdtg_check_subject {
+    struct ccdtg_trace_request request;
+    struct ccdtg_scenario scenario;
+    struct ccdtg_plan plan;
+};
+
+bool ccdtg_check_configure(const struct ccdtg_check_arguments *arguments,
+                           struct ccdtg_check_subject *subject, struct ccdtg_error *error);
+
+#endif
