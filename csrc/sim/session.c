@@ -81,7 +81,8 @@ static uint64_t count_verifies(const struct ccdtg_plan *plan) {
 }
 
 /* The driver stops at a register that reads back wrong. Here the rest of the image is then run as
- * an image of its own, so that the picture shows what the fault does. */
+ * an image of its own, so that the picture shows what the fault does. If the port has not proved
+ * itself, that is without the serial frames, which a board would never send. */
 static bool load(struct ccdtg_session *session, struct ccdtg_error *error) {
     struct ccdtg_driver *const driver = &session->host.driver;
     struct ccdtg_tally *const tally = &session->tallies[CCDTG_SERIAL_READBACK];
@@ -91,9 +92,15 @@ static bool load(struct ccdtg_session *session, struct ccdtg_error *error) {
     enum ccdtg_driver_result result;
     while ((result = ccdtg_driver_load(driver, image, words)) == CCDTG_DRIVER_AFE_MISMATCH) {
         (void)ccdtg_tally_that(tally, ccdtg_session_now(session), false);
-        ccdtg_tally_detail(tally, "register %u reads 0x%02x, not 0x%02x", driver->fault.address,
-                           driver->fault.found, driver->fault.expected);
-        const size_t rest = driver->fault.word + 2;
+        const bool unproved =
+            tally->violations == 1 && driver->fault.word < session->plan.proof_end;
+        ccdtg_tally_detail(tally, "register %u reads 0x%02x, not 0x%02x%s", driver->fault.address,
+                           driver->fault.found, driver->fault.expected,
+                           unproved ? " as after reset, so nothing was written" : "");
+        size_t rest = driver->fault.word + 2;
+        while (unproved && image[rest] >> CCDTG_OP_SHIFT >= CCDTG_OP_SERIAL) {
+            rest += image[rest] >> CCDTG_OP_SHIFT == CCDTG_OP_VERIFY ? 2 : 1;
+        }
         image[1] = CCDTG_OP_FAMILY << CCDTG_OP_SHIFT | session->found.part->family->id;
         memmove(image + 2, image + rest, (words - rest) * sizeof image[0]);
         words -= rest - 2;
