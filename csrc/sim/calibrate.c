@@ -1,35 +1,23 @@
 #include "sim/calibrate.h"
 
-#include "driver/ccdtg_codes.h"
+#include "sim/calibration_job.h"
 #include "sim/session.h"
 
 #include <math.h>
 
-#define WHITE_SHARE 0.9 /* of the ADC's range, and of the sensor's */
-
 /* When the light changes, one frame may be exposed already and the next one in part. */
 enum { STALE_FRAMES = 2 };
-
-/* The mean codes of one frame. */
-struct levels {
-    double sets[CCDTG_CALIBRATION_SETS];
-    double odd_even;
-};
 
 struct calibrator {
     struct ccdtg_session *session;
     struct ccdtg_error *error;
-    struct ccdtg_calibration_chip chip;
-    struct ccdtg_calibration job;
-    uint16_t offsets[CCDTG_CALIBRATION_SETS];
-    double code; /* one of the chip's, in the driver's levels */
+    struct ccdtg_calibration_job job;
     struct ccdtg_picture flat;
     double full_v_per_s;
-    double light; /* the white capture's share of the scene's white */
     bool lit;
     bool failed; /* with `error` set */
     bool arrived;
-    struct levels levels;
+    struct ccdtg_frame_levels levels;
     struct ccdtg_calibration_report *report;
 };
 
@@ -44,39 +32,12 @@ bool ccdtg_can_calibrate(const struct ccdtg_scenario *scenario, struct ccdtg_err
 }
 
 static uint32_t set_of(const struct calibrator *calibrator, uint32_t channel) {
-    return (uint32_t)calibrator->session->plan.channels[channel].gain_register -
-           calibrator->chip.gain_register;
-}
-
-static double white_v(const struct ccdtg_plan *plan) {
-    return plan->white_v * plan->frame.bin_x * plan->frame.bin_y;
+    return ccdtg_calibration_set_of(&calibrator->job, &calibrator->session->plan, channel);
 }
 
 static void measure(void *context, const struct ccdtg_frame *frame) {
     struct calibrator *const calibrator = context;
-    const struct ccdtg_picture *const picture = frame->picture;
-    double sums[CCDTG_CALIBRATION_SETS + 2] = {0}; /* each set, then odd and even columns */
-    double counts[CCDTG_CALIBRATION_SETS + 2] = {0};
-    for (uint32_t row = 0; row < picture->height * picture->channels; row++) {
-        const uint32_t y = row / picture->channels;
-        const uint32_t plane = row % picture->channels;
-        const uint8_t *const channels = ccdtg_frame_channels(&frame->plan->frame, y, plane);
-        for (uint32_t x = 0; x < picture->width; x++) {
-            const uint32_t groups[] = {set_of(calibrator, channels[x % CCDTG_PATTERN_COLUMNS]),
-                                       CCDTG_CALIBRATION_SETS + x % 2};
-            for (size_t i = 0; i < CCDTG_COUNT(groups); i++) {
-                sums[groups[i]] += ccdtg_picture_at(picture, x, y)[plane];
-                counts[groups[i]]++;
-            }
-        }
-    }
-    for (size_t i = 0; i < CCDTG_COUNT(sums); i++) {
-        sums[i] = counts[i] > 0.0 ? sums[i] / counts[i] : NAN;
-    }
-    for (size_t set = 0; set < CCDTG_CALIBRATION_SETS; set++) {
-        calibrator->levels.sets[set] = sums[set];
-    }
-    calibrator->levels.odd_even = sums[CCDTG_CALIBRATION_SETS] - sums[CCDTG_CALIBRATION_SETS + 1];
+    calibrator->levels = ccdtg_calibration_measure(&calibrator->job, frame->plan, frame->picture);
     calibrator->arrived = frame->complete;
 }
 
@@ -103,7 +64,7 @@ static bool take_flat(struct calibrator *calibrator, bool white) {
     const bool changes = white != calibrator->lit || calibrator->report->frames == 0;
     const uint32_t frames = changes ? STALE_FRAMES + 1 : 1;
     set_scene(session, &calibrator->flat,
-              white ? calibrator->light * calibrator->full_v_per_s : 0.0);
+              white ? calibrator->job.light * calibrator->full_v_per_s : 0.0);
     calibrator->lit = white;
     calibrator->report->frames += frames;
     return take_frames(calibrator, frames);
@@ -114,9 +75,7 @@ static bool capture(void *context, bool white, uint16_t levels[CCDTG_CALIBRATION
     if (!take_flat(calibrator, white)) {
         return false;
     }
-    for (size_t set = 0; set < CCDTG_CALIBRATION_SETS; set++) {
-        levels[set] = (uint16_t)lround(fmax(calibrator->levels.sets[set], 0.0) * calibrator->code);
-    }
+    ccdtg_calibration_convert(&calibrator->job, &calibrator->levels, levels);
     return true;
 }
 
@@ -129,7 +88,8 @@ static bool write_register(void *context, uint32_t address, uint32_t value) {
 }
 
 /* Dark and white with the settings in force. */
-static bool survey(struct calibrator *calibrator, struct levels *dark, struct levels *white) {
+static bool survey(struct calibrator *calibrator, struct ccdtg_frame_levels *dark,
+                   struct ccdtg_frame_levels *white) {
     for (unsigned i = 0; i < 2; i++) {
         const bool lit = calibrator->lit != (i > 0);
         if (!take_flat(calibrator, lit)) {
@@ -140,78 +100,12 @@ static bool survey(struct calibrator *calibrator, struct levels *dark, struct le
     return true;
 }
 
-static bool has_channel(const struct ccdtg_planned_frame *frame, uint32_t channel) {
-    const uint32_t rows = frame->height * ccdtg_frame_planes(frame);
-    for (uint32_t row = 0; row < rows && row < CCDTG_PATTERN_ROWS; row++) {
-        for (uint32_t x = 0; x < frame->width && x < CCDTG_PATTERN_COLUMNS; x++) {
-            if (frame->channel_map[row][x] == channel) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
-static double black_target(const struct ccdtg_plan *plan, uint32_t channel) {
-    return plan->black_loop ? plan->channels[channel].black_code : plan->black_level;
-}
-
-/* With afe.gain the aim is the response that the plan gives a perfect chip, else 90 % of the range.
- * The white capture is dimmed as far as it takes to keep sensor and ADC linear. */
-static void aim(struct calibrator *calibrator) {
-    const struct ccdtg_scenario *const scenario = calibrator->session->sim.scenario;
-    const struct ccdtg_plan *const plan = &calibrator->session->plan;
-    const double top = WHITE_SHARE * (double)(CCDTG_BIT(scenario->afe.part->adc_bits) - 1);
-    double swings[CCDTG_MAX_CHANNELS];
-    calibrator->light = fmin(1.0, WHITE_SHARE * scenario->sensor.saturation_v / white_v(plan));
-    for (uint32_t i = 0; i < plan->channel_count; i++) {
-        const double room = fmax(top - black_target(plan, i), 1.0);
-        swings[i] =
-            scenario->afe.gain.count != 0 ? plan->channels[i].codes_per_volt * white_v(plan) : room;
-        calibrator->light = fmin(calibrator->light, room / swings[i]);
-    }
-    for (uint32_t i = 0; i < plan->channel_count; i++) {
-        const double black = fmin(black_target(plan, i), top - 1.0);
-        calibrator->job.sets[set_of(calibrator, i)] = (struct ccdtg_calibration_set){
-            .used = has_channel(&plan->frame, i),
-            .black_target = (uint16_t)lround(black * calibrator->code),
-            .white_target = (uint16_t)lround((black + fmax(calibrator->light * swings[i], 1.0)) *
-                                             calibrator->code),
-            .gain = (uint8_t)plan->registers[plan->channels[i].gain_register].value,
-        };
-        calibrator->offsets[set_of(calibrator, i)] =
-            (uint16_t)plan->registers[plan->channels[i].offset_register].value;
-    }
-}
-
-static void describe_job(struct calibrator *calibrator) {
-    const struct ccdtg_part *const part = calibrator->session->sim.scenario->afe.part;
-    const struct ccdtg_plan *const plan = &calibrator->session->plan;
-    calibrator->chip = *ccdtg_calibration_chip_of(part->family->id, part->adc_bits);
-    const double share = 1.0 / CCDTG_BIT(part->adc_bits - ccdtg_level_bits(&calibrator->chip));
-    calibrator->code = share * CCDTG_CALIBRATION_CODE;
-    /* The board's resistor or ladder changes the DAC's step. */
-    const struct ccdtg_planned_channel *const first = &plan->channels[0];
-    const int32_t rank =
-        ccdtg_rank_of_code(&calibrator->chip, (uint8_t)plan->registers[first->gain_register].value);
-    const double step =
-        first->codes_per_dac_step * CCDTG_LOWEST_GAIN / ccdtg_pga_of_rank(&calibrator->chip, rank);
-    calibrator->chip.offset_step = (uint16_t)lround(fmin(fmax(step * share * 256.0, 1.0), 8192.0));
-    calibrator->job = (struct ccdtg_calibration){
-        .chip = &calibrator->chip,
-        .port = {calibrator, write_register, capture},
-        .chip_loop = plan->black_loop,
-        .black_level = (uint8_t)plan->registers[calibrator->chip.black_register].value,
-    };
-    aim(calibrator);
-}
-
 static void note_miss(struct calibrator *calibrator, const char *channel, const char *level,
                       double found, uint16_t target) {
     struct ccdtg_tally *const tally = &calibrator->session->tallies[CCDTG_CALIBRATION_REACH];
     (void)ccdtg_tally_that(tally, ccdtg_session_now(calibrator->session), false);
     ccdtg_tally_detail(tally, "channel \"%s\": %s is %.1f, not %.1f", channel, level, found,
-                       (double)target / calibrator->code);
+                       (double)target / calibrator->job.code);
 }
 
 /* Where a target was missed the plan's own figures stay, so that a dead picture still mismatches.
@@ -220,20 +114,21 @@ static void adopt(struct calibrator *calibrator, uint32_t index, double black, d
     struct ccdtg_plan *const plan = &calibrator->session->plan;
     struct ccdtg_planned_channel *const channel = &plan->channels[index];
     const struct ccdtg_calibration_set *const set =
-        &calibrator->job.sets[set_of(calibrator, index)];
+        &calibrator->job.request.sets[set_of(calibrator, index)];
     calibrator->report->channels[calibrator->report->channel_count++] =
         (struct ccdtg_calibrated_channel){
             .name = channel->name,
             .gain_register = channel->gain_register,
             .offset_register =
-                plan->black_loop ? calibrator->chip.black_register : channel->offset_register,
+                plan->black_loop ? calibrator->job.chip.black_register : channel->offset_register,
             .gain = set->gain,
-            .offset = plan->black_loop ? calibrator->job.black_level
-                                       : (uint8_t)calibrator->offsets[set_of(calibrator, index)],
+            .offset = plan->black_loop
+                          ? calibrator->job.request.black_level
+                          : (uint8_t)calibrator->job.offsets[set_of(calibrator, index)],
             .black_codes = black,
             .white_codes = white,
-            .black_target_codes = (double)set->black_target / calibrator->code,
-            .white_target_codes = (double)set->white_target / calibrator->code,
+            .black_target_codes = (double)set->black_target / calibrator->job.code,
+            .white_target_codes = (double)set->white_target / calibrator->job.code,
         };
     if (set->black_missed) {
         note_miss(calibrator, channel->name, "black", black, set->black_target);
@@ -241,14 +136,15 @@ static void adopt(struct calibrator *calibrator, uint32_t index, double black, d
     if (set->white_missed) {
         note_miss(calibrator, channel->name, "white", white, set->white_target);
     } else {
-        const double scale =
-            (white - black) / (calibrator->light * white_v(plan)) / channel->codes_per_volt;
+        const double scale = (white - black) /
+                             (calibrator->job.light * ccdtg_binned_white_v(plan)) /
+                             channel->codes_per_volt;
         channel->gain *= scale;
         channel->codes_per_volt *= scale;
         channel->codes_per_dac_step *= scale;
         /* The levels were measured in whole codes, and under a loop that hunts. */
         channel->ideal_black_error_codes +=
-            0.5 / calibrator->light + (plan->black_loop ? channel->codes_per_dac_step : 0.0);
+            0.5 / calibrator->job.light + (plan->black_loop ? channel->codes_per_dac_step : 0.0);
         if (!plan->black_loop && !set->black_missed) {
             channel->black_error_codes = channel->ideal_black_error_codes;
         }
@@ -261,23 +157,23 @@ static void adopt(struct calibrator *calibrator, uint32_t index, double black, d
 static bool calibrate(struct calibrator *calibrator) {
     struct ccdtg_session *const session = calibrator->session;
     struct ccdtg_calibration_report *const report = calibrator->report;
-    struct levels dark;
-    struct levels white;
+    struct ccdtg_frame_levels dark;
+    struct ccdtg_frame_levels white;
     calibrator->lit = true;
     if (!survey(calibrator, &dark, &white)) {
         return false;
     }
     report->before = (struct ccdtg_striping){dark.odd_even, white.odd_even};
     const enum ccdtg_calibration_result result =
-        ccdtg_calibrate_wide(&calibrator->job, calibrator->offsets);
-    report->captures = calibrator->job.captures;
+        ccdtg_calibrate_wide(&calibrator->job.request, calibrator->job.offsets);
+    report->captures = calibrator->job.request.captures;
     if (result > CCDTG_CALIBRATION_MISSED || !survey(calibrator, &dark, &white)) {
         return false;
     }
     report->after = (struct ccdtg_striping){dark.odd_even, white.odd_even};
     for (uint32_t i = 0; i < session->plan.channel_count; i++) {
         const uint32_t set = set_of(calibrator, i);
-        if (calibrator->job.sets[set].used) {
+        if (calibrator->job.request.sets[set].used) {
             adopt(calibrator, i, dark.sets[set], white.sets[set]);
         }
     }
@@ -302,7 +198,9 @@ bool ccdtg_session_calibrate(struct ccdtg_session *session, struct ccdtg_error *
     }
     *calibrator.report =
         (struct ccdtg_calibration_report){.before = {NAN, NAN}, .after = {NAN, NAN}};
-    describe_job(&calibrator);
+    ccdtg_calibration_job_init(
+        &calibrator.job, session->sim.scenario, &session->plan,
+        (struct ccdtg_calibration_port){&calibrator, write_register, capture});
     session->divert = measure;
     session->divert_context = &calibrator;
     const bool finished = calibrate(&calibrator);
