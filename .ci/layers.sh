@@ -4,7 +4,7 @@
 set -eu
 
 layers='base driver part rules picture model scenario plan wave report frame sim check sweep regress
-link api cli'
+camera probe link emulate api cli'
 most_files=20
 
 allowed=

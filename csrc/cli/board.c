@@ -1,8 +1,9 @@
+#include "cli/board.h"
+
 #include "base/nearest.h"
+#include "base/output_guard.h"
 #include "base/text.h"
 #include "cli/commands.h"
-#include "cli/options.h"
-#include "link/remote.h"
 #include "plan/verdict.h"
 #include "scenario/reader.h"
 
@@ -11,22 +12,14 @@
 #include <string.h>
 #include <strings.h>
 
-struct call {
-    struct ccdtg_remote remote;
-    struct ccdtg_strings words; /* the action, then its operands */
-    struct ccdtg_strings sets;
-    bool force;
-    struct ccdtg_error error;
-    int status;
-};
-
-static bool check(struct call *call, enum ccdtg_driver_result result) {
+static bool check(struct ccdtg_board_call *call, enum ccdtg_driver_result result) {
     return ccdtg_remote_check(&call->remote, result, &call->error);
 }
 
 static const char *state_of(const struct ccdtg_driver_status *status) {
     if ((status->flags & CCDTG_STATUS_BOOT_FAULT) != 0) {
-        return "the boot failed; `ccdtg board load` with the same scenario says why";
+        return "the boot failed; `ccdtg board load` with the same scenario says why, and clears "
+               "this";
     }
     if ((status->flags & CCDTG_STATUS_BOOTING) != 0) {
         return "booting";
@@ -40,7 +33,7 @@ static const char *state_of(const struct ccdtg_driver_status *status) {
     return status->control != 0 ? "waiting for a trigger" : "waiting for a shot";
 }
 
-static bool show_status(struct call *call) {
+static bool show_status(struct ccdtg_board_call *call) {
     struct ccdtg_driver_status status;
     if (!check(call, ccdtg_driver_get_status(&call->remote.driver, &status))) {
         return false;
@@ -55,45 +48,61 @@ static bool show_status(struct call *call) {
     return true;
 }
 
-static bool load(struct call *call) {
-    static struct ccdtg_scenario scenario;
-    static struct ccdtg_plan plan;
+/* The board's name goes in as a key, because the reader takes other defaults from it. */
+bool ccdtg_board_plan(struct ccdtg_board_call *call) {
+    static char fpga[64];
     const char *const path = call->words.items[1];
-    if (!ccdtg_scenario_read(path, call->sets.items, call->sets.count, &scenario, &call->error)) {
+    struct ccdtg_strings sets = call->sets;
+    (void)snprintf(fpga, sizeof fpga, "board.fpga=%s", call->remote.fpga->name);
+    if (sets.count < CCDTG_MAX_STRINGS) {
+        sets.items[sets.count++] = fpga;
+    }
+    if (!ccdtg_scenario_read(path, sets.items, sets.count, &call->scenario, &call->error)) {
         return false;
     }
-    if (!ccdtg_remote_plan(&call->remote, &scenario, &plan, &call->error)) {
+    ccdtg_guard_input(call->scenario.scene.image);
+    if (!ccdtg_remote_plan(&call->remote, &call->scenario, &call->plan, &call->error)) {
         ccdtg_scenario_locate(path, call->sets.items, call->sets.count, &call->error);
         return false;
     }
-    struct ccdtg_error why;
-    const bool sound = ccdtg_plan_sound(&scenario, &plan, &why);
-    if (!sound && !call->force) {
-        ccdtg_error_set(&call->error, "%s, or load it all the same with --force", why.text);
+    call->sound = ccdtg_plan_sound(&call->scenario, &call->plan, &call->flaw);
+    if (!call->sound && !call->force) {
+        ccdtg_error_set(&call->error, "%s, or load it all the same with --force", call->flaw.text);
         return ccdtg_error_in_file(&call->error, path, 0);
-    }
-    if (!ccdtg_remote_load(&call->remote, &plan, &call->error)) {
-        return false;
-    }
-    (void)printf("loaded %s: %u x %u at %.6g MHz, AFE registers %s\n", scenario.afe.part->name,
-                 plan.frame.width, plan.frame.stream_rows, plan.pixel_rate_hz / 1e6,
-                 call->remote.family->readable ? "verified"
-                                               : "written (the chip cannot read back)");
-    for (size_t i = 0; i < plan.note_count; i++) {
-        (void)printf("note: %s\n", plan.notes[i]);
-    }
-    if (scenario.run.calibrate || scenario.change.after_frames > 0) {
-        (void)puts(
-            "note: the board keeps the planned gains and offsets, not calibrated or changed");
-    }
-    if (!sound) {
-        (void)printf("note: %s\n", why.text);
-        call->status = CCDTG_EXIT_BROKEN;
     }
     return true;
 }
 
-static bool restart(struct call *call) {
+void ccdtg_board_print_notes(struct ccdtg_board_call *call) {
+    for (size_t i = 0; i < call->plan.note_count; i++) {
+        (void)printf("note: %s\n", call->plan.notes[i]);
+    }
+    if (!call->sound) {
+        (void)printf("note: %s\n", call->flaw.text);
+        call->status = CCDTG_EXIT_BROKEN;
+    }
+}
+
+static bool load(struct ccdtg_board_call *call) {
+    const struct ccdtg_plan *const plan = &call->plan;
+    const struct ccdtg_family *const family = call->remote.family;
+    if (!ccdtg_board_plan(call) || !ccdtg_remote_load(&call->remote, plan, &call->error)) {
+        return false;
+    }
+    (void)printf("loaded %s: %u x %u at %.6g MHz%s\n", call->scenario.afe.part->name,
+                 plan->frame.width, plan->frame.stream_rows, plan->pixel_rate_hz / 1e6,
+                 family->register_count == 0 ? ""
+                 : family->readable          ? ", AFE registers verified"
+                                    : ", AFE registers written (the chip cannot read back)");
+    if (call->scenario.run.calibrate || call->scenario.change.after_frames > 0) {
+        (void)puts(
+            "note: the board keeps the planned gains and offsets, not calibrated or changed");
+    }
+    ccdtg_board_print_notes(call);
+    return true;
+}
+
+static bool restart(struct ccdtg_board_call *call) {
     return ccdtg_link_write(&call->remote.link, CCDTG_LINK_RESTART, CCDTG_RESTART_BOOT,
                             &call->error);
 }
@@ -109,7 +118,7 @@ static bool parse_whole(const char *what, const char *text, uint32_t max, uint32
     return true;
 }
 
-static bool find_register(struct call *call, uint32_t *address) {
+static bool find_register(struct ccdtg_board_call *call, uint32_t *address) {
     const struct ccdtg_family *const family = call->remote.family;
     const char *const text = call->words.items[1];
     uint32_t number = UINT32_MAX;
@@ -129,7 +138,7 @@ static bool find_register(struct call *call, uint32_t *address) {
     return false;
 }
 
-static bool show_register(struct call *call, uint32_t address) {
+static bool show_register(struct ccdtg_board_call *call, uint32_t address) {
     uint16_t value = 0;
     if (!check(call, ccdtg_driver_read_afe_wide(&call->remote.driver, address, &value))) {
         return false;
@@ -139,7 +148,7 @@ static bool show_register(struct call *call, uint32_t address) {
     return true;
 }
 
-static bool read_registers(struct call *call) {
+static bool read_registers(struct ccdtg_board_call *call) {
     const struct ccdtg_family *const family = call->remote.family;
     uint32_t address = 0;
     if (call->words.count > 1) {
@@ -153,7 +162,7 @@ static bool read_registers(struct call *call) {
     return true;
 }
 
-static bool write_register(struct call *call) {
+static bool write_register(struct ccdtg_board_call *call) {
     uint32_t address = 0;
     uint32_t value = 0;
     if (!find_register(call, &address) ||
@@ -168,7 +177,7 @@ static bool write_register(struct call *call) {
     return check(call, ccdtg_driver_write_afe(&call->remote.driver, address, value));
 }
 
-static bool show_line(struct call *call) {
+static bool show_line(struct ccdtg_board_call *call) {
     static uint16_t samples[CCDTG_REMOTE_MAX_SAMPLES];
     uint32_t row = 0;
     size_t count = 0;
@@ -188,17 +197,36 @@ static const struct action {
     const char *operands;
     size_t min_operands;
     size_t max_operands;
-    bool (*run)(struct call *call);
+    bool (*run)(struct ccdtg_board_call *call);
+    const char *options; /* beside --port and --timeout */
 } actions[] = {
-    {"status", "nothing more", 0, 0, show_status},
-    {"load", "FILE.ini", 1, 1, load},
-    {"restart", "nothing more", 0, 0, restart},
-    {"read", "at most one REGISTER", 0, 1, read_registers},
-    {"write", "REGISTER VALUE", 2, 2, write_register},
-    {"line", "at most one ROW", 0, 1, show_line},
+    {"status", "nothing more", 0, 0, show_status, ""},
+    {"load", "FILE.ini", 1, 1, load, "set force"},
+    {"capture", "FILE.ini", 1, 1, ccdtg_board_capture, "set force out lamp fits"},
+    {"probe", "FILE.ini", 1, 1, ccdtg_board_probe, "set out no-sensor"},
+    {"restart", "nothing more", 0, 0, restart, ""},
+    {"read", "at most one REGISTER", 0, 1, read_registers, ""},
+    {"write", "REGISTER VALUE", 2, 2, write_register, ""},
+    {"line", "at most one ROW", 0, 1, show_line, ""},
 };
 
-static const struct action *find_action(struct call *call) {
+static bool takes_options(struct ccdtg_board_call *call, const struct action *action) {
+    const struct {
+        const char *name;
+        bool given;
+    } options[] = {{"set", call->sets.count > 0}, {"force", call->force},
+                   {"out", call->out != NULL},    {"lamp", call->lamp != NULL},
+                   {"fits", call->fits},          {"no-sensor", call->no_sensor}};
+    for (size_t i = 0; i < CCDTG_COUNT(options); i++) {
+        if (options[i].given && !ccdtg_text_has_word(action->options, options[i].name)) {
+            return CCDTG_FAIL(&call->error, "--%s does not go with `%s`", options[i].name,
+                              action->name);
+        }
+    }
+    return true;
+}
+
+static const struct action *find_action(struct ccdtg_board_call *call) {
     const char *const name = call->words.count > 0 ? call->words.items[0] : "status";
     const size_t operands = call->words.count > 0 ? call->words.count - 1 : 0;
     struct ccdtg_nearest nearest = {.typed = name};
@@ -208,11 +236,8 @@ static const struct action *find_action(struct call *call) {
         } else if (operands < action->min_operands || operands > action->max_operands) {
             ccdtg_error_set(&call->error, "`%s` takes %s", name, action->operands);
             return NULL;
-        } else if (call->sets.count > 0 && action->run != load) {
-            ccdtg_error_set(&call->error, "--set goes only with `load`");
-            return NULL;
         } else {
-            return action;
+            return takes_options(call, action) ? action : NULL;
         }
     }
     ccdtg_error_set(&call->error, "there is no action '%s'", name);
@@ -232,13 +257,20 @@ static bool parse_timeout(const char *text, uint32_t *patience_ms, struct ccdtg_
 }
 
 int ccdtg_command_board(int argc, char **argv) {
-    static struct call call;
+    static struct ccdtg_board_call call;
     const char *port = NULL;
     const char *timeout = "10 s";
     const struct ccdtg_option options[] = {
         {"port", "DEVICE", "The board's serial port, such as /dev/ttyUSB1", .value = &port},
         {"timeout", "TIME", "The longest wait for a frame to begin or end (10 s)",
          .value = &timeout},
+        {"out", "PATH", "probe's scenario, or capture's folder (build/capture/NAME)",
+         .value = &call.out},
+        {"fits", NULL, "capture: also write each frame as FITS", .flag = &call.fits},
+        {"lamp", "COMMAND", "capture: sets the light for run.calibrate; $1 is dark, white or scene",
+         .value = &call.lamp},
+        {"no-sensor", NULL, "probe: do only the steps that need no sensor",
+         .flag = &call.no_sensor},
         {"force", NULL, "Load a broken plan, and exit 1", .flag = &call.force},
         CCDTG_SET_OPTION(&call.sets),
     };
@@ -246,9 +278,11 @@ int ccdtg_command_board(int argc, char **argv) {
         "--port DEVICE [ACTION]",
         0,
         3,
-        "Talks to a board that holds a bitstream from `make synth`.\n\n"
+        "Talks to a board that holds a bitstream from `make synth`, or to `ccdtg emulate`.\n\n"
         "  status                  The board, its family and clock, and what it is doing\n"
         "  load FILE.ini           Reset the core and run this scenario until the next reset\n"
+        "  capture FILE.ini        Load it, and fetch a whole frame as `ccdtg sim` writes it\n"
+        "  probe FILE.ini          Find what the datasheet leaves open, and the wires' delays\n"
         "  restart                 Reset the core and run the scenario in the bitstream\n"
         "  read [REGISTER]         An AFE register by name or number, or all of them\n"
         "  write REGISTER VALUE    Write an AFE register between two frames\n"

@@ -9,11 +9,18 @@
 #include <termios.h>
 #include <time.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #ifdef __linux__
 #include <linux/serial.h>
 #include <sys/ioctl.h>
 #endif
+
+enum {
+    WORD_BYTES = 4,
+    MOST_WORDS = CCDTG_LINE_PIECE_SAMPLES / 2,
+    SHORT_WAIT_MS = 20, /* a USB bridge may hold bytes back for 16 ms */
+};
 
 int64_t ccdtg_link_now_ms(void) {
     struct timespec now;
@@ -35,15 +42,11 @@ static void ask_for_low_latency(int descriptor) {
 #endif
 }
 
-static bool set_up(const struct ccdtg_link *link, struct ccdtg_error *error) {
+bool ccdtg_link_set_mode(int descriptor, uint32_t baud) {
+    const speed_t speed = baud == CCDTG_LINK_FAST_BAUD ? B3000000 : B460800;
     struct termios mode;
-    if (tcgetattr(link->descriptor, &mode) != 0) {
-        return CCDTG_FAIL(error, "%s: not a serial port; name one, such as /dev/ttyUSB1",
-                          link->path);
-    }
-    struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
-    if (fcntl(link->descriptor, F_SETLK, &lock) != 0 && (errno == EAGAIN || errno == EACCES)) {
-        return CCDTG_FAIL(error, "%s: another program is using it; let that finish", link->path);
+    if (tcgetattr(descriptor, &mode) != 0) {
+        return false;
     }
     mode.c_iflag = 0;
     mode.c_oflag = 0;
@@ -51,17 +54,30 @@ static bool set_up(const struct ccdtg_link *link, struct ccdtg_error *error) {
     mode.c_cflag = CS8 | CREAD | CLOCAL;
     mode.c_cc[VMIN] = 1;
     mode.c_cc[VTIME] = 0;
-    if (cfsetispeed(&mode, B460800) != 0 || cfsetospeed(&mode, B460800) != 0 ||
-        tcsetattr(link->descriptor, TCSANOW, &mode) != 0 ||
-        tcflush(link->descriptor, TCIOFLUSH) != 0) {
-        return CCDTG_FAIL(error, "%s: cannot set 460800 baud: %s", link->path, strerror(errno));
+    return cfsetispeed(&mode, speed) == 0 && cfsetospeed(&mode, speed) == 0 &&
+           tcsetattr(descriptor, TCSANOW, &mode) == 0 && tcflush(descriptor, TCIOFLUSH) == 0;
+}
+
+static bool set_up(const struct ccdtg_link *link, struct ccdtg_error *error) {
+    if (!isatty(link->descriptor)) {
+        return CCDTG_FAIL(error, "%s: not a serial port; name one, such as /dev/ttyUSB1",
+                          link->path);
+    }
+    struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    if (fcntl(link->descriptor, F_SETLK, &lock) != 0 && (errno == EAGAIN || errno == EACCES)) {
+        return CCDTG_FAIL(error, "%s: another program is using it; let that finish", link->path);
+    }
+    if (!ccdtg_link_set_mode(link->descriptor, link->baud)) {
+        return CCDTG_FAIL(error, "%s: cannot set %u baud: %s", link->path, link->baud,
+                          strerror(errno));
     }
     ask_for_low_latency(link->descriptor);
     return true;
 }
 
 bool ccdtg_link_open(struct ccdtg_link *link, const char *path, struct ccdtg_error *error) {
-    *link = (struct ccdtg_link){.path = path, .reply_ms = CCDTG_LINK_REPLY_MS};
+    *link =
+        (struct ccdtg_link){.path = path, .reply_ms = CCDTG_LINK_REPLY_MS, .baud = CCDTG_LINK_BAUD};
     link->descriptor = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (link->descriptor < 0) {
         return CCDTG_FAIL(error, "%s: cannot open it: %s; %s", path, strerror(errno),
@@ -88,15 +104,15 @@ enum outcome { DONE, TIMED_OUT, PORT_LOST };
 
 /* Moves one byte or more in the direction of `event`, and adds their number to *done. */
 static enum outcome transfer(const struct ccdtg_link *link, short event, uint8_t *bytes,
-                             size_t *done, int64_t deadline_ms) {
-    for (int64_t left_ms = 0; (left_ms = deadline_ms - ccdtg_link_now_ms()) > 0;) {
+                             size_t size, size_t *done, int wait_ms) {
+    const int64_t deadline_ms = ccdtg_link_now_ms() + wait_ms;
+    for (int64_t left_ms = wait_ms; left_ms > 0; left_ms = deadline_ms - ccdtg_link_now_ms()) {
         struct pollfd port = {.fd = link->descriptor, .events = event};
         if (poll(&port, 1, (int)left_ms) <= 0) {
             continue;
         }
-        const size_t wanted = CCDTG_LINK_FRAME_BYTES - *done;
-        const ssize_t moved = event == POLLIN ? read(port.fd, bytes + *done, wanted)
-                                              : write(port.fd, bytes + *done, wanted);
+        const ssize_t moved = event == POLLIN ? read(port.fd, bytes + *done, size - *done)
+                                              : write(port.fd, bytes + *done, size - *done);
         if (moved > 0) {
             *done += (size_t)moved;
             return DONE;
@@ -108,6 +124,15 @@ static enum outcome transfer(const struct ccdtg_link *link, short event, uint8_t
     return TIMED_OUT;
 }
 
+static enum outcome transfer_all(const struct ccdtg_link *link, short event, uint8_t *bytes,
+                                 size_t size, int wait_ms) {
+    enum outcome outcome = DONE;
+    for (size_t done = 0; outcome == DONE && done < size;) {
+        outcome = transfer(link, event, bytes, size, &done, wait_ms);
+    }
+    return outcome;
+}
+
 static bool answers(const struct ccdtg_link_frame *reply, const struct ccdtg_link_frame *request) {
     return reply->sequence == request->sequence && reply->write == request->write &&
            reply->address == request->address && (!request->write || reply->data == request->data);
@@ -115,23 +140,40 @@ static bool answers(const struct ccdtg_link_frame *reply, const struct ccdtg_lin
 
 /* Slides along what comes in, past noise and late replies to earlier requests. */
 static enum outcome try_once(const struct ccdtg_link *link, const struct ccdtg_link_frame *request,
-                             struct ccdtg_link_frame *reply, bool *heard) {
-    const int64_t deadline_ms = ccdtg_link_now_ms() + link->reply_ms;
+                             int wait_ms, struct ccdtg_link_frame *reply, bool *heard) {
+    const int64_t deadline_ms = ccdtg_link_now_ms() + (int64_t)CCDTG_LINK_TRIES * link->reply_ms;
     uint8_t bytes[CCDTG_LINK_FRAME_BYTES];
     ccdtg_link_encode(request, CCDTG_LINK_REQUEST, bytes);
-    enum outcome outcome = DONE;
-    for (size_t sent = 0; outcome == DONE && sent < sizeof(bytes);) {
-        outcome = transfer(link, POLLOUT, bytes, &sent, deadline_ms);
-    }
+    enum outcome outcome = transfer_all(link, POLLOUT, bytes, sizeof bytes, wait_ms);
     for (size_t held = 0; outcome == DONE;) {
-        outcome = transfer(link, POLLIN, bytes, &held, deadline_ms);
+        outcome = transfer(link, POLLIN, bytes, sizeof bytes, &held, wait_ms);
         *heard |= held > 0;
         if (held == sizeof(bytes)) {
             if (ccdtg_link_decode(bytes, CCDTG_LINK_REPLY, reply) && answers(reply, request)) {
                 break;
             }
             memmove(bytes, bytes + 1, --held);
+            outcome = ccdtg_link_now_ms() < deadline_ms ? outcome : TIMED_OUT;
         }
+    }
+    return outcome;
+}
+
+/* A cable that has lost bytes once will again, so the tries then begin sooner. */
+static int first_wait_ms(const struct ccdtg_link *link) {
+    return link->retries > 0 && link->reply_ms > SHORT_WAIT_MS ? SHORT_WAIT_MS : link->reply_ms;
+}
+
+static enum outcome ask(struct ccdtg_link *link, struct ccdtg_link_frame request,
+                        struct ccdtg_link_frame *reply, bool *heard) {
+    /* A board that has just been reset takes 0 for the last number it saw. */
+    link->sequence = (uint8_t)(link->sequence % CCDTG_LINK_MAX_SEQUENCE + 1);
+    request.sequence = link->sequence;
+    const int64_t deadline_ms = ccdtg_link_now_ms() + (int64_t)CCDTG_LINK_TRIES * link->reply_ms;
+    enum outcome outcome = try_once(link, &request, first_wait_ms(link), reply, heard);
+    for (int tries = 1; outcome == TIMED_OUT && ccdtg_link_now_ms() < deadline_ms; tries++) {
+        link->retries++;
+        outcome = try_once(link, &request, first_wait_ms(link) + tries, reply, heard);
     }
     return outcome;
 }
@@ -141,17 +183,10 @@ static bool transact(struct ccdtg_link *link, struct ccdtg_link_frame request, u
     if (address > UINT16_MAX || address % 4U != 0) {
         return CCDTG_FAIL(error, "%s: there is no register at 0x%x", link->path, address);
     }
-    /* A board that has just been reset takes 0 for the last number it saw. */
-    link->sequence = (uint8_t)(link->sequence % CCDTG_LINK_MAX_SEQUENCE + 1);
-    request.sequence = link->sequence;
     request.address = (uint16_t)address;
-
     struct ccdtg_link_frame reply = {0};
-    enum outcome outcome = TIMED_OUT;
     bool heard = false;
-    for (int tries = 0; outcome == TIMED_OUT && tries < CCDTG_LINK_TRIES; tries++) {
-        outcome = try_once(link, &request, &reply, &heard);
-    }
+    const enum outcome outcome = ask(link, request, &reply, &heard);
     if (outcome == DONE && !reply.refused) {
         *value = reply.data;
         return true;
@@ -179,4 +214,66 @@ bool ccdtg_link_write(struct ccdtg_link *link, uint32_t address, uint32_t value,
                       struct ccdtg_error *error) {
     const struct ccdtg_link_frame request = {.write = true, .data = value};
     return transact(link, request, address, &value, error);
+}
+
+void ccdtg_link_try_baud(struct ccdtg_link *link, uint32_t baud) {
+    struct ccdtg_link trial = *link;
+    struct ccdtg_error unused;
+    uint32_t id = 0;
+    trial.reply_ms = link->reply_ms / 2;
+    if (ccdtg_link_set_mode(link->descriptor, baud) &&
+        ccdtg_link_read(&trial, CCDTG_LINK_ID, &id, &unused)) {
+        link->baud = baud;
+    } else {
+        (void)ccdtg_link_set_mode(link->descriptor, link->baud);
+    }
+    link->sequence = trial.sequence;
+}
+
+static uint32_t word_at(const uint8_t *bytes) {
+    return bytes[0] | (uint32_t)bytes[1] << 8U | (uint32_t)bytes[2] << 16U |
+           (uint32_t)bytes[3] << 24U;
+}
+
+/* *sound is false if the block was damaged or cut short. */
+static bool read_block(struct ccdtg_link *link, size_t first, size_t count, uint32_t *words,
+                       bool *sound, struct ccdtg_error *error) {
+    uint8_t bytes[(MOST_WORDS + 1) * WORD_BYTES];
+    const size_t size = count * WORD_BYTES;
+    const struct ccdtg_link_frame request = {.data = (uint32_t)count - 1U};
+    if (!transact(link, request, CCDTG_LINK_BLOCK + (uint32_t)first * WORD_BYTES, words, error)) {
+        return false;
+    }
+    *sound = transfer_all(link, POLLIN, bytes, size + WORD_BYTES, first_wait_ms(link)) == DONE &&
+             crc32(0, bytes, (uInt)size) == word_at(bytes + size);
+    for (size_t i = 0; *sound && i < count; i++) {
+        words[i] = word_at(bytes + i * WORD_BYTES);
+    }
+    return true;
+}
+
+bool ccdtg_link_read_samples(struct ccdtg_link *link, uint16_t *samples, size_t count,
+                             struct ccdtg_error *error) {
+    uint32_t words[MOST_WORDS] = {0};
+    const size_t total = (count + 1) / 2;
+    for (size_t done = 0; done < total;) {
+        const size_t part = total - done < link->block_words ? total - done : link->block_words;
+        bool sound = true;
+        if (part > 1 ? !read_block(link, done, part, words + done, &sound, error)
+                     : !ccdtg_link_read(link, CCDTG_LINK_SAMPLES + (uint32_t)done * WORD_BYTES,
+                                        words + done, error)) {
+            return false;
+        }
+        if (!sound) {
+            link->retries++;
+            link->block_words = (uint32_t)part / 2;
+        } else if (link->block_words > 0 && link->block_words < MOST_WORDS) {
+            link->block_words += link->block_words / 8 + 1;
+        }
+        done += !sound ? 0 : part > 1 ? part : 1;
+    }
+    for (size_t i = 0; i < count; i++) {
+        samples[i] = (uint16_t)(words[i / 2] >> (16U * (i % 2U)));
+    }
+    return true;
 }

@@ -5,12 +5,45 @@
 #include <errno.h>
 #include <time.h>
 
-enum { POLL_MS = 10, NS_PER_MS = 1000000, NS_PER_S = 1000000000 };
+enum {
+    NS_PER_S = 1000000000,
+    POLL_CLOCKS = 1,
+    BRIEF_MS = 20, /* a wait so short that the board need not be asked the time */
+};
 
 static void pause_ns(uint64_t span_ns) {
     struct timespec left = {(time_t)(span_ns / NS_PER_S), (long)(span_ns % NS_PER_S)};
     while (nanosleep(&left, &left) != 0 && errno == EINTR) {
     }
+}
+
+static bool now_ms(void *context, uint32_t *time_ms) {
+    struct ccdtg_remote *const remote = context;
+    *time_ms = (uint32_t)ccdtg_link_now_ms() & CCDTG_MS_MASK;
+    return !remote->has_extras ||
+           ccdtg_link_read(&remote->link, CCDTG_LINK_MS, time_ms, &remote->link_error);
+}
+
+static void begin_wait(struct ccdtg_remote *remote) {
+    remote->wait = (struct ccdtg_remote_wait){.began_ms = ccdtg_link_now_ms()};
+}
+
+/* Waits go by the board's own time, which in an emulator is slower than the computer's. */
+static bool keep_waiting(struct ccdtg_remote *remote, const char *what, const char *cure) {
+    struct ccdtg_remote_wait *const wait = &remote->wait;
+    uint32_t time_ms = 0;
+    if (ccdtg_link_now_ms() - wait->began_ms < BRIEF_MS) {
+        return true;
+    }
+    if (!now_ms(remote, &time_ms)) {
+        return false;
+    }
+    wait->passed_ms += wait->timed ? (time_ms - wait->last_ms) & CCDTG_MS_MASK : 0U;
+    wait->last_ms = time_ms;
+    wait->timed = true;
+    return wait->passed_ms < remote->patience_ms + remote->planned_ms ||
+           CCDTG_FAIL(&remote->link_error, "%s: %s in %g s; %sallow longer with --timeout",
+                      remote->link.path, what, (double)wait->passed_ms / 1e3, cure);
 }
 
 static bool port_read(void *context, uint32_t address, uint32_t *value) {
@@ -20,11 +53,17 @@ static bool port_read(void *context, uint32_t address, uint32_t *value) {
 
 static bool port_write(void *context, uint32_t address, uint32_t value) {
     struct ccdtg_remote *const remote = context;
-    return ccdtg_link_write(&remote->link, address, value, &remote->link_error);
+    const bool written = ccdtg_link_write(&remote->link, address, value, &remote->link_error);
+    begin_wait(remote);
+    return written;
 }
 
+/* Between two polls the request itself is pause enough. */
 static bool port_wait(void *context, uint32_t clocks) {
-    const struct ccdtg_remote *const remote = context;
+    struct ccdtg_remote *const remote = context;
+    if (clocks == POLL_CLOCKS) {
+        return keep_waiting(remote, "the frame under way did not end", "");
+    }
     pause_ns((uint64_t)clocks * NS_PER_S / remote->core_hz + 1U);
     return true;
 }
@@ -62,6 +101,23 @@ static bool identify_board(struct ccdtg_remote *remote, struct ccdtg_error *erro
                       remote->link.path, id, remote->core_hz);
 }
 
+/* An earlier bitstream decodes too few address bits to tell EXTRAS from ID. */
+static bool take_up_extras(struct ccdtg_remote *remote, struct ccdtg_error *error) {
+    uint32_t extras = 0;
+    if (!ccdtg_link_read(&remote->link, CCDTG_LINK_EXTRAS, &extras, error)) {
+        return false;
+    }
+    remote->has_extras = extras >> 16U != CCDTG_LINK_MAGIC;
+    if (!remote->has_extras) {
+        return true;
+    }
+    remote->link.block_words = CCDTG_LINE_PIECE_SAMPLES / 2;
+    if ((extras & CCDTG_EXTRAS_BAUD) == CCDTG_LINK_FAST_BAUD) {
+        ccdtg_link_try_baud(&remote->link, CCDTG_LINK_FAST_BAUD);
+    }
+    return ccdtg_link_write(&remote->link, CCDTG_LINK_EXTRAS, 0, error);
+}
+
 static bool identify_family(struct ccdtg_remote *remote, struct ccdtg_error *error) {
     struct ccdtg_driver_status status;
     if (!ccdtg_remote_check(remote, ccdtg_driver_get_status(&remote->driver, &status), error)) {
@@ -88,12 +144,14 @@ bool ccdtg_remote_open(struct ccdtg_remote *remote, const char *path, uint32_t p
     if (!ccdtg_link_open(&remote->link, path, error)) {
         return false;
     }
-    if (!identify_board(remote, error) || !identify_family(remote, error)) {
+    if (!identify_board(remote, error) || !take_up_extras(remote, error) ||
+        !identify_family(remote, error)) {
         ccdtg_remote_close(remote);
         return false;
     }
-    remote->driver.poll_clocks = remote->core_hz / (1000U / POLL_MS);
-    remote->driver.poll_limit = patience_ms / POLL_MS + 1U;
+    remote->driver.poll_clocks = POLL_CLOCKS;
+    remote->driver.poll_limit = UINT32_MAX;
+    begin_wait(remote);
     return true;
 }
 
@@ -131,44 +189,71 @@ bool ccdtg_remote_load(struct ccdtg_remote *remote, const struct ccdtg_plan *pla
                remote, ccdtg_driver_load(&remote->driver, plan->image, plan->image_words), error);
 }
 
+static bool arm(void *context, uint32_t row, uint32_t piece) {
+    return port_write(context, CCDTG_LINK_LINE, piece << CCDTG_LINE_PIECE_SHIFT | row);
+}
+
 /* A row past the frame's end shows only when the next frame begins, so shots go on until then. */
-static bool catch_piece(struct ccdtg_remote *remote, uint32_t request, bool shoots, uint32_t *line,
-                        struct ccdtg_error *error) {
-    if (!ccdtg_link_write(&remote->link, CCDTG_LINK_LINE, request, error)) {
-        return false;
-    }
-    const int64_t deadline_ms = ccdtg_link_now_ms() + remote->patience_ms;
+static bool await_piece(struct ccdtg_remote *remote, bool shoots, uint32_t *line) {
     do {
         uint32_t flags = CCDTG_STATUS_IN_FRAME;
-        if ((shoots && !ccdtg_link_read(&remote->link, CCDTG_REG_STATUS, &flags, error)) ||
-            !ccdtg_link_read(&remote->link, CCDTG_LINK_LINE, line, error)) {
+        if ((shoots && !port_read(remote, CCDTG_REG_STATUS, &flags)) ||
+            !port_read(remote, CCDTG_LINK_LINE, line)) {
             return false;
+        }
+        if ((*line & CCDTG_LINE_FRESH) != 0) {
+            return CCDTG_FAIL(&remote->link_error, "%s: the board was reset; check its supply",
+                              remote->link.path);
         }
         if ((*line & CCDTG_LINE_BUSY) == 0) {
             return true;
         }
         if ((flags & CCDTG_STATUS_IN_FRAME) == 0 &&
-            !ccdtg_remote_check(remote, ccdtg_driver_shot(&remote->driver), error)) {
+            !ccdtg_link_write(&remote->link, CCDTG_REG_COMMAND, CCDTG_COMMAND_SHOT,
+                              &remote->link_error)) {
             return false;
         }
-        pause_ns((uint64_t)POLL_MS * NS_PER_MS);
-    } while (ccdtg_link_now_ms() < deadline_ms);
-    return CCDTG_FAIL(error,
-                      "%s: the row did not come in %g s; check the trigger, or allow longer with "
-                      "--timeout",
-                      remote->link.path, remote->patience_ms / 1e3);
+    } while (keep_waiting(remote, "the row did not come", "check the trigger, or "));
+    return false;
 }
 
-static bool read_piece(struct ccdtg_remote *remote, uint32_t count, uint16_t *samples,
-                       struct ccdtg_error *error) {
-    uint32_t pair = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        if (i % 2U == 0 &&
-            !ccdtg_link_read(&remote->link, CCDTG_LINK_SAMPLES + 2U * i, &pair, error)) {
-            return false;
-        }
-        samples[i] = (uint16_t)(pair >> (16U * (i % 2U)));
+static bool fetch_piece(struct ccdtg_remote *remote, bool shoots, struct ccdtg_piece *piece) {
+    uint32_t line = 0;
+    if (!await_piece(remote, shoots, &line)) {
+        return false;
     }
+    piece->count = (line & CCDTG_LINE_MISSING) != 0 ? 0 : (line & CCDTG_LINE_INDEX) + 1U;
+    piece->last = (line & CCDTG_LINE_LAST) != 0;
+    return ccdtg_link_read_samples(&remote->link, piece->samples, piece->count,
+                                   &remote->link_error);
+}
+
+static bool fetch(void *context, struct ccdtg_piece *piece) {
+    return fetch_piece(context, false, piece);
+}
+
+static void allow(void *context, uint64_t clocks) {
+    struct ccdtg_remote *const remote = context;
+    remote->planned_ms = clocks / (remote->core_hz / 1000U + 1U);
+}
+
+struct ccdtg_camera_port ccdtg_remote_camera_port(struct ccdtg_remote *remote) {
+    return (struct ccdtg_camera_port){.registers = remote->driver.port,
+                                      .poll_clocks = POLL_CLOCKS,
+                                      .piece_samples = CCDTG_LINE_PIECE_SAMPLES,
+                                      .arm = arm,
+                                      .fetch = fetch,
+                                      .allow = allow,
+                                      .failure = &remote->link_error};
+}
+
+bool ccdtg_remote_lap(struct ccdtg_remote *remote, uint32_t *passed_ms, struct ccdtg_error *error) {
+    const uint32_t before_ms = remote->lap_ms;
+    if (!now_ms(remote, &remote->lap_ms)) {
+        *error = remote->link_error;
+        return false;
+    }
+    *passed_ms = (remote->lap_ms - before_ms) & CCDTG_MS_MASK;
     return true;
 }
 
@@ -186,23 +271,20 @@ bool ccdtg_remote_fetch_row(struct ccdtg_remote *remote, uint16_t row, uint16_t 
     const bool shoots = status.control == 0 && (status.flags & CCDTG_STATUS_BOOTING) == 0;
     *count = 0;
     for (uint32_t piece = 0; *count < CCDTG_REMOTE_MAX_SAMPLES; piece++) {
-        uint32_t line = 0;
-        if (!catch_piece(remote, piece << CCDTG_LINE_PIECE_SHIFT | row, shoots, &line, error)) {
+        struct ccdtg_piece caught = {.samples = samples + *count};
+        if (!arm(remote, row, piece) || !fetch_piece(remote, shoots, &caught)) {
+            *error = remote->link_error;
             return false;
         }
-        if ((line & CCDTG_LINE_MISSING) != 0) {
+        if (caught.count == 0) {
             return CCDTG_FAIL(error, "%s: the frame has no row %u; rows count from 0",
                               remote->link.path, row);
         }
-        const uint32_t length = (line & CCDTG_LINE_INDEX) + 1U;
-        if (!read_piece(remote, length, samples + *count, error)) {
-            return false;
-        }
-        *count += length;
-        if ((line & CCDTG_LINE_LAST) != 0) {
+        *count += caught.count;
+        if (caught.last) {
             return true;
         }
-        if (length != CCDTG_LINE_PIECE_SAMPLES) {
+        if (caught.count != CCDTG_LINE_PIECE_SAMPLES) {
             break;
         }
     }

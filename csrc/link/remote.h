@@ -2,7 +2,7 @@
 #ifndef CCDTG_LINK_REMOTE_H
 #define CCDTG_LINK_REMOTE_H
 
-#include "driver/ccdtg_driver.h"
+#include "camera/port.h"
 #include "link/link.h"
 #include "plan/plan.h"
 
@@ -19,12 +19,21 @@ struct ccdtg_remote {
     const struct ccdtg_family *family;
     uint32_t core_hz;
     uint32_t sensor_safe; /* as the bitstream was built */
+    bool has_extras;      /* blocks, the fast rate and a clock; earlier bitstreams have none */
     uint32_t patience_ms;
+    uint64_t planned_ms; /* that a wait may take beyond that */
+    struct ccdtg_remote_wait {
+        int64_t began_ms; /* on the computer */
+        bool timed;
+        uint32_t last_ms; /* on the board */
+        uint64_t passed_ms;
+    } wait;
+    uint32_t lap_ms;
     struct ccdtg_error link_error; /* behind the driver's CCDTG_DRIVER_BUS_FAILED */
 };
 
 /* Opens the port and asks what is behind it. Whatever waits for a frame to begin or end gives up
- * after about patience_ms. */
+ * after about patience_ms of the board's time. */
 bool ccdtg_remote_open(struct ccdtg_remote *remote, const char *path, uint32_t patience_ms,
                        struct ccdtg_error *error);
 void ccdtg_remote_close(struct ccdtg_remote *remote);
@@ -41,6 +50,12 @@ bool ccdtg_remote_plan(const struct ccdtg_remote *remote, struct ccdtg_scenario 
 /* Resets the core, and runs the plan's image in place of the bitstream's. */
 bool ccdtg_remote_load(struct ccdtg_remote *remote, const struct ccdtg_plan *plan,
                        struct ccdtg_error *error);
+
+/* The board as the port of a camera. */
+struct ccdtg_camera_port ccdtg_remote_camera_port(struct ccdtg_remote *remote);
+
+/* The board's time since the last call, or the computer's if the bitstream has no clock. */
+bool ccdtg_remote_lap(struct ccdtg_remote *remote, uint32_t *passed_ms, struct ccdtg_error *error);
 
 /* Fetches a row of the video stream into room for CCDTG_REMOTE_MAX_SAMPLES. Each piece of it comes
  * from a frame of its own, which this asks for unless frames run freely or wait for a trigger. */

@@ -1,0 +1,29 @@
+/* A scenario's pictures from a camera. */
+#ifndef CCDTG_CAMERA_FRAMES_H
+#define CCDTG_CAMERA_FRAMES_H
+
+#include "camera/camera.h"
+#include "sim/assemble.h"
+
+struct ccdtg_frames {
+    struct ccdtg_camera *camera;
+    struct ccdtg_scenario scenario; /* adapted */
+    bool strobe;                    /* as it was before that */
+    struct ccdtg_plan plan;
+    struct ccdtg_camera_program program;
+    struct ccdtg_shot shot;           /* the caller may set its trigger and its callback */
+    struct ccdtg_assembler assembler; /* has the picture */
+};
+
+/* Plans and allocates, and does not touch the board. Close it even if this fails. */
+bool ccdtg_frames_open(struct ccdtg_frames *frames, struct ccdtg_camera *camera,
+                       const struct ccdtg_scenario *scenario, struct ccdtg_error *error);
+void ccdtg_frames_close(struct ccdtg_frames *frames);
+
+/* Plans again first, so the scenario's [registers] may have changed. */
+bool ccdtg_frames_load(struct ccdtg_frames *frames, struct ccdtg_error *error);
+
+/* The picture is whole, or else this fails. */
+bool ccdtg_frames_take(struct ccdtg_frames *frames, struct ccdtg_error *error);
+
+#endif

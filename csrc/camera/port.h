@@ -1,0 +1,31 @@
+/* What a camera needs of its hardware: the core's registers, and a buffer on the video stream. The
+ * serial link is one such port, and firmware beside the core can be another. */
+#ifndef CCDTG_CAMERA_PORT_H
+#define CCDTG_CAMERA_PORT_H
+
+#include "base/error.h"
+#include "driver/ccdtg_driver.h"
+
+/* As much of a row as the buffer holds. */
+struct ccdtg_piece {
+    uint16_t *samples;
+    uint32_t count; /* 0 if the frame has no such piece */
+    bool last;      /* the row ends in it */
+};
+
+/* Each function gets registers.context. One that returns false has put the cause into *failure.
+ * Waits have no limit but the port's own. */
+struct ccdtg_camera_port {
+    struct ccdtg_driver_port registers;
+    uint32_t poll_clocks;   /* as in struct ccdtg_driver */
+    uint32_t piece_samples; /* the buffer's size */
+    /* Makes the buffer catch this piece of this row of the next frame to begin. */
+    bool (*arm)(void *context, uint32_t row, uint32_t piece);
+    /* Waits for it, and copies it to piece->samples. */
+    bool (*fetch)(void *context, struct ccdtg_piece *piece);
+    /* From now on a wait may rightly take this many core clocks. */
+    void (*allow)(void *context, uint64_t clocks);
+    const struct ccdtg_error *failure;
+};
+
+#endif

@@ -1,0 +1,38 @@
+/* What the actions of `ccdtg board` share. */
+#ifndef CCDTG_CLI_BOARD_H
+#define CCDTG_CLI_BOARD_H
+
+#include "camera/frames.h"
+#include "cli/options.h"
+#include "link/remote.h"
+
+struct ccdtg_board_call {
+    struct ccdtg_remote remote;
+    struct ccdtg_strings words; /* the action, then its operands */
+    struct ccdtg_strings sets;
+    const char *out;
+    const char *lamp;
+    bool force;
+    bool fits;
+    bool no_sensor;
+    struct ccdtg_scenario scenario;
+    struct ccdtg_plan plan;
+    bool sound;
+    struct ccdtg_error flaw; /* if it is not */
+    struct ccdtg_error error;
+    int status;
+};
+
+/* Reads the action's scenario and plans it for this board. A broken plan needs --force. */
+bool ccdtg_board_plan(struct ccdtg_board_call *call);
+
+/* The plan's notes, and its flaw, which also sets the exit status. */
+void ccdtg_board_print_notes(struct ccdtg_board_call *call);
+
+/* Does what run.calibrate asks, and leaves the registers in the frames' scenario. */
+bool ccdtg_board_calibrate(struct ccdtg_board_call *call, struct ccdtg_frames *frames);
+
+bool ccdtg_board_capture(struct ccdtg_board_call *call);
+bool ccdtg_board_probe(struct ccdtg_board_call *call);
+
+#endif

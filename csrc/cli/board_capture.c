@@ -1,0 +1,124 @@
+/* `ccdtg board capture`. */
+#include "base/output_file.h"
+#include "base/output_guard.h"
+#include "cli/board.h"
+#include "frame/files.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+struct capture {
+    struct ccdtg_board_call *call;
+    char folder[CCDTG_OUTPUT_PATH_SIZE];
+    struct ccdtg_camera camera;
+    struct ccdtg_frames frames;
+    uint32_t lead_ms; /* of the last frame: up to its first row, and from there on */
+    uint32_t rows_ms;
+    int percent_shown;
+};
+
+static bool on_piece(void *context, uint32_t done, uint32_t total, struct ccdtg_error *error) {
+    struct capture *const capture = context;
+    const int percent = (int)(100 * (uint64_t)done / total);
+    /* A log gets a line for each quarter. */
+    if (isatty(STDERR_FILENO) && percent != capture->percent_shown) {
+        (void)fprintf(stderr, done < total ? "\rfetching %3d %%" : "\r              \r", percent);
+    } else if (percent / 25 > capture->percent_shown / 25) {
+        (void)fprintf(stderr, "fetching %3d %%\n", percent);
+    }
+    capture->percent_shown = percent;
+    return done > 1 || ccdtg_remote_lap(&capture->call->remote, &capture->lead_ms, error);
+}
+
+static bool open_folder(struct capture *capture) {
+    struct ccdtg_board_call *const call = capture->call;
+    ccdtg_option_folder(call->out, "capture", call->words.items[1], capture->folder,
+                        sizeof capture->folder);
+    if (ccdtg_frame_files_endanger(capture->folder, call->scenario.scene.image)) {
+        return CCDTG_FAIL(
+            &call->error,
+            "%s: the results would replace this scene; rename it, or give another --out",
+            call->scenario.scene.image);
+    }
+    return ccdtg_guard_folder(capture->folder, false, &call->error);
+}
+
+static void print_cost(const struct capture *capture) {
+    const struct ccdtg_board_call *const call = capture->call;
+    const struct ccdtg_plan *const plan = &capture->frames.plan;
+    const struct ccdtg_camera_program *const program = &capture->frames.program;
+    const uint32_t pieces = ccdtg_camera_pieces(&capture->camera, program);
+    const double rows_s = capture->rows_ms / 1e3 / (program->scans ? 1 : pieces);
+    const double unpaced_s =
+        (double)plan->frame.stream_rows * plan->line.pixels / plan->pixel_rate_hz;
+    const double dark_v = call->scenario.sensor.dark_v_per_s * rows_s;
+    (void)printf("captured %u x %u in %.3f s of the %s's time at %u baud, into %s\n",
+                 plan->frame.width, plan->frame.height, (capture->lead_ms + capture->rows_ms) / 1e3,
+                 call->remote.has_extras ? "board" : "computer", call->remote.link.baud,
+                 capture->folder);
+    (void)printf("note: paced to the link, the rows took %u ms and not %.3g ms",
+                 (unsigned)(rows_s * 1e3), unpaced_s * 1e3);
+    if (program->scans) {
+        (void)puts("; each has its own exposure, so that adds no dark signal");
+    } else {
+        (void)printf(
+            "; at the rate of sensor.dark that adds %.2g mV of dark signal (%.1f codes) to "
+            "the last\n",
+            dark_v * 1e3, dark_v * plan->channels[0].codes_per_volt);
+    }
+    if (pieces > 1) {
+        (void)printf("note: a row of %u samples is wider than the board's buffer of %u, so it came "
+                     "from %u exposures; keep the scene still\n",
+                     program->row_samples, capture->camera.port.piece_samples, pieces);
+    }
+    if (call->remote.link.retries > 0) {
+        (void)printf("note: %llu requests or blocks were damaged or late, and were repeated\n",
+                     (unsigned long long)call->remote.link.retries);
+    }
+    if (call->scenario.change.after_frames > 0) {
+        (void)puts("note: the board keeps the planned gains and offsets through [change]");
+    }
+}
+
+static bool take_frames(struct capture *capture) {
+    struct ccdtg_board_call *const call = capture->call;
+    struct ccdtg_frames *const frames = &capture->frames;
+    struct ccdtg_error *const error = &call->error;
+    frames->shot.triggered = call->scenario.readout.trigger == CCDTG_EXTERNAL_TRIGGER;
+    frames->shot.context = capture;
+    frames->shot.on_piece = on_piece;
+    for (uint32_t index = 0; index < call->scenario.run.frames; index++) {
+        capture->percent_shown = 0;
+        if (!ccdtg_remote_lap(&call->remote, &capture->lead_ms, error) ||
+            !ccdtg_frames_take(frames, error) ||
+            !ccdtg_remote_lap(&call->remote, &capture->rows_ms, error) ||
+            !ccdtg_frame_files_write(capture->folder, index, &call->scenario.sensor, &frames->plan,
+                                     &frames->assembler.picture, error) ||
+            (call->fits &&
+             !ccdtg_frame_files_add_fits(capture->folder, index, &call->scenario, &frames->plan,
+                                         &frames->assembler.picture, false, error))) {
+            return false;
+        }
+    }
+    return ccdtg_frame_files_prune(capture->folder, call->scenario.run.frames, &frames->plan,
+                                   error);
+}
+
+bool ccdtg_board_capture(struct ccdtg_board_call *call) {
+    static struct capture capture;
+    capture.call = call;
+    const struct ccdtg_camera_port port = ccdtg_remote_camera_port(&call->remote);
+    ccdtg_camera_init(&capture.camera, &port);
+    const bool ok =
+        ccdtg_board_plan(call) && open_folder(&capture) &&
+        ccdtg_frames_open(&capture.frames, &capture.camera, &call->scenario, &call->error) &&
+        ccdtg_board_calibrate(call, &capture.frames) &&
+        ccdtg_frames_load(&capture.frames, &call->error) && take_frames(&capture) &&
+        ccdtg_camera_resume(&capture.camera, &call->plan, &call->error);
+    if (ok) {
+        print_cost(&capture);
+        ccdtg_board_print_notes(call);
+    }
+    ccdtg_frames_close(&capture.frames);
+    return ok;
+}

@@ -1,0 +1,42 @@
+/* The serial port. Each load resets the chip, and stops at the first register that reads wrong. */
+#include "probe/search.h"
+
+/* Steps through all the values of the port's assumptions, like an odometer. */
+static bool next_values(const struct ccdtg_family *family, double *assume) {
+    for (int i = 0; (i = ccdtg_role_find(family, CCDTG_ROLE_SERIAL, i)) >= 0; i++) {
+        if (assume[i] < family->assumptions[i].max) {
+            assume[i]++;
+            return true;
+        }
+        assume[i] = family->assumptions[i].min;
+    }
+    return false;
+}
+
+bool ccdtg_probe_serial(struct ccdtg_search *search) {
+    const struct ccdtg_family *const family = search->family;
+    if (!family->readable) {
+        return true;
+    }
+    struct ccdtg_scenario trial = search->best;
+    for (int i = 0; (i = ccdtg_role_find(family, CCDTG_ROLE_SERIAL, i)) >= 0; i++) {
+        trial.assume[i] = family->assumptions[i].min;
+    }
+    unsigned passed = 0;
+    do {
+        if (ccdtg_search_load(search, &trial) && passed++ == 0) {
+            search->best = trial;
+        }
+    } while (next_values(family, trial.assume));
+    if (passed == 0) {
+        return ccdtg_search_fail(search, "serial port", "no register read back as it should",
+                                 CCDTG_CLOCK_LANE | CCDTG_SERIAL_LANES | CCDTG_STATIC_LANES,
+                                 "sdo and the chip's supplies");
+    }
+    ccdtg_search_say_of(search, "serial port", CCDTG_MEASURED, "every register reads back");
+    for (int i = 0; (i = ccdtg_role_find(family, CCDTG_ROLE_SERIAL, i)) >= 0; i++) {
+        ccdtg_search_say(search, i, passed == 1 ? CCDTG_MEASURED : CCDTG_COULD_NOT_TELL,
+                         passed == 1 ? "under no other value do they" : "several values read back");
+    }
+    return true;
+}

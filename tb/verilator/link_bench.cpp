@@ -1,0 +1,54 @@
+// Compiled in one unit with the model.
+#include "emulate/link_bench.h"
+
+#include "../tools/coverage/counts.hpp"
+
+#include <new>
+#include <verilated.h>
+
+#include "model.inc"
+
+namespace {
+
+// Left alone, a context would start a thread for every processor.
+struct Context : VerilatedContext {
+    Context() {
+        threads(1);
+    }
+};
+
+struct Model {
+    Context context;
+    Vccdtg_link top{&context};
+};
+
+} // namespace
+
+bool ccdtg_link_bench_open(ccdtg_link_bench *bench) {
+    Model *model = nullptr;
+    try {
+        model = new Model;
+    } catch (const std::bad_alloc &) {
+        return false;
+    }
+    bench->model = model;
+#define CONNECT(bits, name) *(bench->name = &model->top.name) = 0;
+    CCDTG_LINK_BENCH_PORTS(CONNECT)
+    model->top.phase_i = 0;
+    model->top.eval();
+    return true;
+}
+
+void ccdtg_link_bench_close(ccdtg_link_bench *bench) {
+    if (bench->model != nullptr) {
+        ccdtg_save_counts(static_cast<Model *>(bench->model)->context);
+        delete static_cast<Model *>(bench->model);
+    }
+    bench->model = nullptr;
+}
+
+void ccdtg_link_bench_clock(void *model) {
+    Vccdtg_link &top = static_cast<Model *>(model)->top;
+    top.phase_i ^= 1U;
+    top.eval();
+}
