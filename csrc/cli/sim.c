@@ -80,6 +80,11 @@ static bool show_progress(void *context, double done, struct ccdtg_error *error)
     return ccdtg_recording_on_progress(&job->recording, error);
 }
 
+static void warn_of_slow_wait(const char *why) {
+    (void)fprintf(stderr, "%sccdtg: a long wait will be slow: %s\n",
+                  isatty(STDERR_FILENO) ? "\r\033[K" : "", why);
+}
+
 static bool choose_engine(const char *name, struct job *job, struct ccdtg_error *error) {
     ccdtg_error_set(error, "--engine %s: this build has only", name != NULL ? name : "");
     for (size_t i = 0; (job->sim.engine = ccdtg_engine_at(i)) != NULL; i++) {
@@ -167,7 +172,8 @@ static int serve(const struct request *request) {
     struct job job = {
         .sim = {&job.scenario, &job.plan, .scene = &job.scene, .no_skip = request->no_skip,
                 .context = &job, .on_board = attach_wave, .on_engine = attach_probes,
-                .on_frame = write_frame, .on_progress = show_progress},
+                .on_frame = write_frame, .on_progress = show_progress,
+                .on_slow_wait = warn_of_slow_wait},
         .fits = request->fits,
         .on_terminal = isatty(STDERR_FILENO),
     };
@@ -188,9 +194,6 @@ static int serve(const struct request *request) {
     const int status = ccdtg_print_summary(&report);
     for (size_t i = 0; i < job.plan.note_count; i++) {
         (void)printf("  Note: %s\n", job.plan.notes[i]);
-    }
-    if (report.skip_hindrance[0] != '\0') {
-        (void)printf("  Note: a long wait was not skipped: %s.\n", report.skip_hindrance);
     }
     (void)printf("  Results are in %s\n", job.folder);
     return status;

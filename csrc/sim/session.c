@@ -62,6 +62,9 @@ static bool start_engine(struct ccdtg_session *session, struct ccdtg_error *erro
             ccdtg_skipper_create(session->engine, session->circuit, session->plan.slot_clock,
                                  session->plan.pixel_clocks, session->sim.least_skip_clocks);
     }
+    if (session->host.skipper != NULL) {
+        session->host.skipper->on_slow_wait = session->sim.on_slow_wait;
+    }
     ccdtg_host_reset(&session->host);
     return true;
 }

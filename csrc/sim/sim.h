@@ -34,6 +34,8 @@ struct ccdtg_sim {
     bool (*on_frame)(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error);
     /* Comes every few thousand clocks. `done` is an estimate, from 0 to 1. */
     bool (*on_progress)(void *context, double done, struct ccdtg_error *error);
+    /* Comes at most once, when a wait that would take minutes cannot be skipped at once. */
+    void (*on_slow_wait)(const char *why);
 };
 
 /* Takes run.frames frames, with the [change] among them. A broken rule is no failure: it is in the

@@ -5,9 +5,10 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
-    LONG_WAIT_CLOCKS = 1 << 24,   /* one that a user notices */
+    SLOW_CLOCKS = 1 << 26,        /* these take about a minute */
     USUAL_LEAST_CLOCKS = 1 << 19, /* a shorter wait costs a fraction of a second */
     REST_FACTOR = 4,              /* clocks of rest for each that was tried in vain */
     LEAST_REST_CLOCKS = 256, /* also lets the pipelines of a step that has just begun run empty */
@@ -75,8 +76,12 @@ static uint64_t unwatched_until(const struct ccdtg_skipper *skipper, const char 
     return clock + (clocks > 1.0 ? (uint64_t)clocks - 1 : 0);
 }
 
-static void note_hindrance(struct ccdtg_skipper *skipper, const char *why) {
+static void note_hindrance(struct ccdtg_skipper *skipper, uint64_t clocks, const char *why) {
     (void)snprintf(skipper->hindrance, sizeof skipper->hindrance, "%s", why);
+    if (clocks >= SLOW_CLOCKS && skipper->on_slow_wait != NULL) {
+        skipper->on_slow_wait(why);
+        skipper->on_slow_wait = NULL;
+    }
 }
 
 /* Returns the clock before which there is no more to gain from this wait, or 0. */
@@ -84,35 +89,38 @@ static uint64_t cross(struct ccdtg_skipper *skipper, const struct ccdtg_turns *t
                       struct ccdtg_wait wait) {
     struct ccdtg_leaper *const leaper = &skipper->leaper;
     const uint64_t first_clock = leaper->engine->clocks;
-    if (wait.end_clock - first_clock < skipper->least_clocks) {
+    const uint64_t clocks = wait.end_clock - first_clock;
+    if (clocks < skipper->least_clocks) {
         return wait.end_clock;
     }
     const char *why = NULL;
-    wait.end_clock = least(wait.end_clock, unwatched_until(skipper, &why));
-    if (wait.end_clock - first_clock < skipper->least_clocks) {
-        note_hindrance(skipper, why);
-        return first_clock + skipper->least_clocks;
+    const uint64_t watched_clock = unwatched_until(skipper, &why);
+    if (watched_clock - first_clock < skipper->least_clocks) {
+        /* A recording that has not ended by the next look is taken for a long one. */
+        note_hindrance(skipper, strcmp(skipper->hindrance, why) == 0 ? clocks : 0, why);
+        return first_clock + 2 * skipper->least_clocks;
     }
+    wait.end_clock = least(wait.end_clock, watched_clock);
     wait.period_clocks = ccdtg_leap_period(leaper->slot_clock, wait.period_clocks,
                                            (uint64_t)PERIOD_PIXELS * skipper->pixel_clocks);
     const uint64_t periods = (wait.end_clock - first_clock) / wait.period_clocks;
+    if (wait.period_clocks >= SLOW_CLOCKS / LEAST_PERIODS) {
+        note_hindrance(skipper, clocks,
+                       "its edges round to the same picoseconds too seldom; give afe.pixel_rate "
+                       "fewer digits");
+    }
     if (periods < LEAST_PERIODS) {
-        if (wait.end_clock - first_clock > LONG_WAIT_CLOCKS) {
-            note_hindrance(
-                skipper,
-                "its edges seldom round to the same picoseconds; give afe.pixel_rate fewer digits");
-        }
         return wait.end_clock;
     }
     const bool ended = ccdtg_leap(leaper, turns, &wait, least(skipper->patience, periods / 3));
     skipper->skipped_clocks += leaper->engine->clocks - first_clock;
+    skipper->hindrance[0] = '\0';
     if (leaper->obstacle.block != NULL) {
-        (void)snprintf(skipper->hindrance, sizeof skipper->hindrance,
-                       "%s does not repeat itself, at byte %zu", leaper->obstacle.block,
-                       leaper->obstacle.offset);
+        char text[sizeof skipper->hindrance];
+        (void)snprintf(text, sizeof text, "%s does not repeat itself, at byte %zu",
+                       leaper->obstacle.block, leaper->obstacle.offset);
+        note_hindrance(skipper, skipper->patience > 4 * FIRST_PATIENCE ? clocks : 0, text);
         skipper->patience += least(skipper->patience, periods);
-    } else {
-        note_hindrance(skipper, "");
     }
     return ended ? wait.end_clock : 0;
 }

@@ -11,6 +11,7 @@ struct ccdtg_skipper {
     uint64_t least_clocks;
     uint64_t skipped_clocks;
     char hindrance[96]; /* why a long wait was last simulated in full, or empty */
+    void (*on_slow_wait)(const char *why); /* as in struct ccdtg_sim */
 
     uint64_t
         busy_clock; /* of the last sample or request, moved on by what has been skipped since */
