@@ -15,5 +15,6 @@ $(BENCH_DIR)/bare $(BENCH_DIR)/measure: $(BENCH_DIR)/%: $(BUILD)/obj/tb/tools/be
 .PHONY: bench
 bench: $(CCDTG) $(BUILD)/obj/tb/systemc/ccdtg $(BENCH_DIR)/bare $(BENCH_DIR)/measure | need-bench ## Measure speed and memory, beside the bare core, SystemC and Icarus
 	@CCDTG=$(CCDTG) CCDTG_SYSTEMC=$(SYSTEMC_DIR)/ccdtg CC='$(CC)' sh tb/tools/bench/run.sh $(BENCH_DIR)
+	@CCDTG=$(CCDTG) sh tb/tools/bench/waves.sh $(BENCH_DIR)
 
 -include $(BUILD)/obj/tb/tools/bench/bare.d

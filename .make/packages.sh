@@ -13,7 +13,7 @@ group() {
     lint) group test && echo clang-format:clang-format clang-tidy:clang-tidy shellcheck:shellcheck ;;
     fuzz) group build && echo clang:clang libclang-rt-dev:libFuzzer ;;
     waves) echo gtkwave:gtkwave ;;
-    screenshot) echo gtkwave:gtkwave xvfb:xvfb-run xauth:xauth ;;
+    screenshot) echo gtkwave:gtkwave xvfb:xvfb-run xauth:xauth jq:jq ;;
     synth) echo yosys:yosys jq:jq ;;
     venv) echo python3-venv:ensurepip.py ;;
     ice40) echo yosys:yosys nextpnr-ice40:nextpnr-ice40 fpga-icestorm:icepack ;;

@@ -56,6 +56,14 @@ views() {
     sed '/^\[timestart\]/d; /^\[markername\]/d; s/^\(\*[^ ]*\) .*/\1 -1/' "$folder/wave.gtkw" >"waves/$name.gtkw"
 }
 
+# Usage: grab VIEW NAME
+grab() {
+    printf '%s\n' "gtkwave::/File/Grab_To_File {$folder/$2}" 'gtkwave::/File/Quit' >"$folder/grab.tcl"
+    xvfb-run -a -s '-screen 0 1600x1200x24' \
+        gtkwave -S "$folder/grab.tcl" "$folder/wave.fst" "$1" >"$folder/gtkwave.log" 2>&1
+    mv "$folder/$2" "docs/img/$2"
+}
+
 screenshots() {
     folder=$OUT/screenshots
     simulate "$@" >/dev/null
@@ -64,11 +72,17 @@ screenshots() {
     # Random light gives each pixel a video level of its own.
     simulate "$@" --set scene.pattern=random >/dev/null
     choose_view
-    printf '%s\n' "gtkwave::/File/Grab_To_File {$folder/gtkwave.png}" 'gtkwave::/File/Quit' \
-        >"$folder/grab.tcl"
-    xvfb-run -a -s '-screen 0 1600x1200x24' \
-        gtkwave -S "$folder/grab.tcl" "$folder/wave.fst" "$view" >"$folder/gtkwave.log" 2>&1
-    mv "$folder/gtkwave.png" docs/img/gtkwave.png
+    grab "$view" gtkwave.png
+    # A short frame's last line, and then the host's change of gain, on a wider stretch than usual.
+    set -- --set sensor.width=64 --set sensor.height=2 --set sensor.trail_black_rows=0 \
+        --set sensor.lead_dummy=20 --set sensor.lead_black=20 \
+        --set scene.pattern=ramp --set run.frames=2 --set change.after_frames=1 --set change.gain=3dB
+    simulate "$@" --wave-lines 1 >/dev/null
+    change_ps=$(jq 'first(.serial[].time_ps | select(. > 1e9))' "$folder/report.json")
+    simulate "$@" --wave-from $((change_ps - 14500000))ps --wave-to $((change_ps + 5000000))ps >/dev/null
+    sed '/^\[timestart\]/d; s/^\*.*/*-21.85 -1/; s/^\[size\].*/[size] 1340 690/' \
+        "$folder/wave.line.gtkw" >"$folder/wide.gtkw"
+    grab "$folder/wide.gtkw" gtkwave_line.png
 }
 
 dispatch() {

@@ -58,10 +58,10 @@ static void name_serial(const struct ccdtg_scenario *scenario, ccdtg_wave_value 
         (void)snprintf(text, CCDTG_WAVE_WORDS_SIZE, "none");
         return;
     }
-    (void)snprintf(
-        text, CCDTG_WAVE_WORDS_SIZE, "%s%s0x%02x",
-        ccdtg_register_name(scenario->afe.part->family, (uint8_t)(code >> ADDRESS_SHIFT)),
-        code >> READ_SHIFT != 0 ? "?" : "=", (uint16_t)code);
+    const struct ccdtg_family *const family = scenario->afe.part->family;
+    (void)snprintf(text, CCDTG_WAVE_WORDS_SIZE, "%s%s=0x%02x",
+                   code >> READ_SHIFT != 0 ? "read:" : "",
+                   ccdtg_register_name(family, (uint8_t)(code >> ADDRESS_SHIFT)), (uint16_t)code);
 }
 
 static int add_words(struct ccdtg_wave_signals *signals, const char *name,
