@@ -3,7 +3,7 @@
 SIM        ?= verilator
 SIM_PARTS  := lm98503 lm98513 lm9810 lm9820 xrd9853 xrd98l53
 VIEW       ?= pixel
-SIM_FLAGS  ?= --wave-violation
+SIM_FLAGS  ?= --wave-violation --html
 SIM_SCRIPT  = CCDTG='$(CCDTG)' OUT='$(BUILD)/sim' SIM='$(SIM)' VIEW='$(VIEW)' sh .make/sim.sh
 
 .PHONY: sim waves views screenshots

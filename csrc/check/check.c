@@ -1,5 +1,6 @@
 #include "check/check.h"
 
+#include "check/excerpts.h"
 #include "check/hints.h"
 #include "check/joint.h"
 #include "check/threshold.h"
@@ -98,7 +99,10 @@ static bool judge(struct ccdtg_playback *playback, const struct ccdtg_trace_requ
     }
     ccdtg_verdict_leave_out(request, findings);
     ccdtg_find_hint(playback, &setup, findings);
-    return true;
+    if (request->excerpts != NULL) {
+        *request->excerpts = ccdtg_trace_excerpts(playback, findings, error);
+    }
+    return request->excerpts == NULL || *request->excerpts != NULL;
 }
 
 bool ccdtg_check_trace(struct ccdtg_trace *trace, const struct ccdtg_trace_request *request,

@@ -4,8 +4,8 @@
 #define CCDTG_CHECK_CHECK_H
 
 #include "check/pins.h"
-#include "plan/plan.h"
-#include "report/report.h"
+#include "report/html/excerpt.h"
+#include "sim/sim.h"
 
 /* Any member may be NULL. */
 struct ccdtg_trace_sinks {
@@ -13,7 +13,7 @@ struct ccdtg_trace_sinks {
     void (*serial)(void *context, const struct ccdtg_serial_word *word);
     /* Codes come once the chip has held an input that the trace gives. */
     void (*code)(void *context, unsigned channel, uint16_t code, ccdtg_ps held_ps);
-    void (*picture)(void *context, uint32_t index, const struct ccdtg_picture *picture);
+    void (*picture)(void *context, const struct ccdtg_frame *frame);
 };
 
 struct ccdtg_trace_request {
@@ -28,6 +28,8 @@ struct ccdtg_trace_request {
     bool has_threshold;
     double threshold_v;
     struct ccdtg_trace_sinks sinks;
+    /* If it is given, the trace must be one that can be rewound. The caller frees what it gets. */
+    struct ccdtg_excerpts **excerpts;
 };
 
 struct ccdtg_port_finding {

@@ -113,14 +113,15 @@ static void take_picture(void *context, uint32_t index, const struct ccdtg_pictu
                          ccdtg_ps now_ps) {
     struct job *const job = context;
     const struct ccdtg_trace_request *const request = job->request;
+    struct ccdtg_frame frame = {.index = index, .picture = picture, .plan = request->plan};
     if (!job->recorded) {
-        const struct ccdtg_frame frame = {
-            .index = index, .picture = picture, .plan = request->plan};
+        frame.prediction = &job->prediction;
         job->figures =
             ccdtg_judge_picture(request->scenario, &job->prediction, &frame, now_ps, job->tallies);
+        frame.any_wrong = job->tallies[CCDTG_PICTURE_MISMATCH].violations > 0;
     }
     if (request->sinks.picture != NULL) {
-        request->sinks.picture(request->sinks.context, index, picture);
+        request->sinks.picture(request->sinks.context, &frame);
     }
 }
 

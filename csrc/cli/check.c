@@ -7,14 +7,17 @@
 #include "cli/check_summary.h"
 #include "cli/commands.h"
 #include "frame/files.h"
+#include "sim/page.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 struct arguments {
     struct ccdtg_strings traces;
     struct ccdtg_check_arguments subject;
     const char *out;
     const char *junit;
+    bool html;
 };
 
 struct files {
@@ -22,6 +25,7 @@ struct files {
     const char *folder;
     struct ccdtg_output serial;
     struct ccdtg_output codes;
+    struct ccdtg_shown_frame *shown; /* or NULL */
     bool picture_failed;
     struct ccdtg_error picture_error;
 };
@@ -38,12 +42,14 @@ static void write_code(void *context, unsigned channel, uint16_t code, ccdtg_ps 
     (void)fprintf(files->codes.stream, "%" PRId64 ",%u,%u\n", held_ps, channel, code);
 }
 
-static void write_picture(void *context, uint32_t index, const struct ccdtg_picture *picture) {
+static void write_picture(void *context, const struct ccdtg_frame *frame) {
     struct files *const files = context;
     files->picture_failed =
         files->picture_failed ||
-        !ccdtg_frame_files_write(files->folder, index, files->request->sensor, files->request->plan,
-                                 picture, &files->picture_error);
+        !ccdtg_frame_files_write(files->folder, frame->index, files->request->sensor, frame->plan,
+                                 frame->picture, &files->picture_error) ||
+        (files->shown != NULL && !ccdtg_page_offer_frame(files->request->scenario, frame,
+                                                         files->shown, &files->picture_error));
 }
 
 static bool open_table(struct ccdtg_output *table, const char *folder, const char *name,
@@ -73,10 +79,30 @@ static bool close_pictures(const struct files *files, uint32_t frames, struct cc
            ccdtg_frame_files_prune(files->folder, frames, files->request->plan, error);
 }
 
-static bool check_into(const char *folder, struct ccdtg_trace *trace,
+static bool write_page(const char *path, const char *source,
+                       const struct ccdtg_trace_findings *findings,
+                       const struct ccdtg_excerpts *excerpts, const struct ccdtg_shown_frame *shown,
+                       struct ccdtg_error *error) {
+    struct ccdtg_page page = {source, &findings->report, excerpts, .frame = shown};
+    struct ccdtg_error hint = findings->hint;
+    if (hint.text[0] != '\0') {
+        ccdtg_error_append(&hint, " If only the probes are so, use %s", findings->hint_maps.text);
+        page.notes[page.note_count++] = hint.text;
+    }
+    for (size_t i = 0; i < findings->note_count; i++) {
+        page.notes[page.note_count++] = findings->notes[i];
+    }
+    return ccdtg_page_write(path, &page, error);
+}
+
+static bool check_into(const char *folder, bool html, struct ccdtg_trace *trace,
                        struct ccdtg_trace_request request, struct ccdtg_trace_findings *findings,
                        struct ccdtg_error *error) {
-    struct files files = {.request = &request, .folder = folder};
+    struct ccdtg_shown_frame shown = {0};
+    struct ccdtg_excerpts *excerpts = NULL;
+    struct files files = {.request = &request, .folder = folder, .shown = html ? &shown : NULL};
+    request.excerpts = html ? &excerpts : NULL;
+    char page[CCDTG_OUTPUT_PATH_SIZE];
     char report[CCDTG_OUTPUT_PATH_SIZE];
     request.sinks = (struct ccdtg_trace_sinks){&files, write_word, write_code, write_picture};
     if (request.scenario != NULL &&
@@ -84,21 +110,29 @@ static bool check_into(const char *folder, struct ccdtg_trace *trace,
         return CCDTG_FAIL(
             error, "the pictures in %s would replace scene.image; choose another --out", folder);
     }
-    const bool ok =
-        ccdtg_guard_folder(folder, false, error) &&
-        ccdtg_path_join(report, folder, "report.json", error) &&
-        open_table(&files.serial, folder, "serial.csv", "time_ps,read,chip,address,register,data\n",
-                   error) &&
-        open_table(&files.codes, folder, "codes.csv", "time_ps,channel,code\n", error) &&
-        ccdtg_check_trace(trace, &request, findings, error) &&
-        ccdtg_verdict_usable(ccdtg_trace_facts(trace)->path, request.resolution_ps, findings,
-                             error) &&
-        close_pictures(&files, findings->report.frames, error) &&
-        close_table(&files.serial, request.afe.part != NULL, error) &&
-        close_table(&files.codes, findings->codes > 0, error);
+    bool ok = ccdtg_guard_folder(folder, false, error) &&
+              ccdtg_path_join(page, folder, CCDTG_PAGE_NAME, error) &&
+              ccdtg_path_join(report, folder, "report.json", error) &&
+              open_table(&files.serial, folder, "serial.csv",
+                         "time_ps,read,chip,address,register,data\n", error) &&
+              open_table(&files.codes, folder, "codes.csv", "time_ps,channel,code\n", error) &&
+              ccdtg_check_trace(trace, &request, findings, error) &&
+              ccdtg_verdict_usable(ccdtg_trace_facts(trace)->path, request.resolution_ps, findings,
+                                   error) &&
+              close_pictures(&files, findings->report.frames, error) &&
+              close_table(&files.serial, request.afe.part != NULL, error) &&
+              close_table(&files.codes, findings->codes > 0, error);
     ccdtg_output_discard(&files.serial);
     ccdtg_output_discard(&files.codes);
-    return ok && ccdtg_report_write(&findings->report, report, error);
+    if (ok) {
+        ccdtg_output_withdraw(page);
+    }
+    ok = ok && ccdtg_report_write(&findings->report, report, error) &&
+         (!html ||
+          write_page(page, ccdtg_trace_facts(trace)->path, findings, excerpts, &shown, error));
+    free(excerpts);
+    ccdtg_shown_frame_free(&shown);
+    return ok;
 }
 
 static int check(const struct arguments *arguments) {
@@ -109,7 +143,7 @@ static int check(const struct arguments *arguments) {
     }
     struct ccdtg_trace_request *const request = &subject.request;
     const char *const file = arguments->traces.items[0];
-    struct ccdtg_trace *const trace = request->scenario != NULL
+    struct ccdtg_trace *const trace = request->scenario != NULL || arguments->html
                                           ? ccdtg_trace_open_to_rewind(file, &error)
                                           : ccdtg_trace_open(file, &error);
     if (trace == NULL) {
@@ -121,7 +155,7 @@ static int check(const struct arguments *arguments) {
     struct ccdtg_trace_findings findings;
     char folder[CCDTG_OUTPUT_PATH_SIZE];
     ccdtg_option_folder(arguments->out, "check", file, folder, sizeof folder);
-    const bool ok = check_into(folder, trace, *request, &findings, &error) &&
+    const bool ok = check_into(folder, arguments->html, trace, *request, &findings, &error) &&
                     (arguments->junit == NULL ||
                      ccdtg_report_write_junit(&findings.report, arguments->junit, &error));
     ccdtg_trace_close(trace);
@@ -146,6 +180,8 @@ int ccdtg_command_check(int argc, char **argv) {
          .value = &subject->resolution},
         {"out", "DIR", "Where the results go; by default build/check/NAME",
          .value = &arguments.out},
+        {"html", NULL, "Also write report.html, which draws each violation",
+         .flag = &arguments.html},
         {"junit", "FILE", "Also write each rule's result as JUnit XML", .value = &arguments.junit,
          .writes = true},
         {"set", "SECTION.KEY=VALUE", "Change the sensor, an assumption, or a register at the start",

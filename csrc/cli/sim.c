@@ -7,9 +7,11 @@
 #include "frame/files.h"
 #include "scenario/reader.h"
 #include "scenario/scene.h"
+#include "sim/page.h"
 #include "sim/recording.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -26,6 +28,7 @@ struct request {
     bool wave_rtl;
     bool no_skip;
     bool fits;
+    bool html;
 };
 
 struct job {
@@ -35,7 +38,9 @@ struct job {
     struct ccdtg_sim sim;
     char folder[CCDTG_OUTPUT_PATH_SIZE];
     char report_path[CCDTG_OUTPUT_PATH_SIZE];
-    bool fits;
+    char page_path[CCDTG_OUTPUT_PATH_SIZE];
+    const struct request *request;
+    struct ccdtg_shown_frame shown_frame;
     struct ccdtg_recording recording;
     bool on_terminal;
     struct ccdtg_progress progress;
@@ -51,18 +56,21 @@ static bool attach_probes(void *context, struct ccdtg_engine *engine, struct ccd
 }
 
 static bool write_frame(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error) {
-    const struct job *const job = context;
+    struct job *const job = context;
     if (!ccdtg_frame_files_write(job->folder, frame->index, &job->scenario.sensor, frame->plan,
                                  frame->picture, error) ||
-        (job->fits && !ccdtg_frame_files_add_fits(job->folder, frame->index, &job->scenario,
-                                                  frame->plan, frame->picture, true, error))) {
+        (job->request->fits &&
+         !ccdtg_frame_files_add_fits(job->folder, frame->index, &job->scenario, frame->plan,
+                                     frame->picture, true, error))) {
         return false;
     }
     /* If this run goes no further, an earlier one's verdict must not stand beside its frames. */
     if (frame->index == 0) {
         ccdtg_output_withdraw(job->report_path);
+        ccdtg_output_withdraw(job->page_path);
     }
-    return true;
+    return !job->request->html ||
+           ccdtg_page_offer_frame(&job->scenario, frame, &job->shown_frame, error);
 }
 
 static bool show_progress(void *context, double done, struct ccdtg_error *error) {
@@ -149,6 +157,7 @@ static bool open_folder(const struct request *request, struct job *job, struct c
     }
     struct ccdtg_output trial;
     if (!ccdtg_guard_folder(job->folder, false, error) ||
+        !ccdtg_path_join(job->page_path, job->folder, CCDTG_PAGE_NAME, error) ||
         !ccdtg_path_join(job->report_path, job->folder, "report.json", error) ||
         !ccdtg_output_open(&trial, job->report_path, error)) {
         return false;
@@ -157,10 +166,32 @@ static bool open_folder(const struct request *request, struct job *job, struct c
     return true;
 }
 
+static bool write_page(const struct job *job, const struct ccdtg_report *report,
+                       struct ccdtg_error *error) {
+    if (!job->request->html) {
+        ccdtg_output_withdraw(job->page_path);
+        return true;
+    }
+    struct ccdtg_excerpts *const excerpts = ccdtg_sim_excerpts(&job->sim, report, error);
+    struct ccdtg_page page = {job->request->file,
+                              report,
+                              excerpts,
+                              .frame = &job->shown_frame,
+                              .scenario = &job->scenario,
+                              .plan = &job->plan};
+    for (; page.note_count < job->plan.note_count; page.note_count++) {
+        page.notes[page.note_count] = job->plan.notes[page.note_count];
+    }
+    const bool ok = excerpts != NULL && ccdtg_page_write(job->page_path, &page, error);
+    free(excerpts);
+    return ok;
+}
+
 static bool simulate(struct job *job, struct ccdtg_report *report, struct ccdtg_error *error) {
     const bool ok = ccdtg_sim_run(&job->sim, report, error) &&
                     ccdtg_frame_files_prune(job->folder, report->frames, &job->plan, error) &&
                     ccdtg_report_write(report, job->report_path, error) &&
+                    write_page(job, report, error) &&
                     ccdtg_recording_commit(&job->recording, report, error);
     if (job->shown[0] != '\0') {
         (void)fputs("\r\033[K", stderr);
@@ -174,7 +205,7 @@ static int serve(const struct request *request) {
                 .context = &job, .on_board = attach_wave, .on_engine = attach_probes,
                 .on_frame = write_frame, .on_progress = show_progress,
                 .on_slow_wait = warn_of_slow_wait},
-        .fits = request->fits,
+        .request = request,
         .on_terminal = isatty(STDERR_FILENO),
     };
     struct ccdtg_recording_request wave;
@@ -188,6 +219,7 @@ static int serve(const struct request *request) {
         open_folder(request, &job, &error) && simulate(&job, &report, &error);
     ccdtg_recording_discard(&job.recording);
     ccdtg_picture_free(&job.scene);
+    ccdtg_shown_frame_free(&job.shown_frame);
     if (!ok) {
         return ccdtg_refuse("%s", error.text);
     }
@@ -204,6 +236,7 @@ int ccdtg_command_sim(int argc, char **argv) {
     const struct ccdtg_option options[] = {
         CCDTG_SET_OPTION(&request.sets),
         {"out", "DIR", "Where the results go; by default build/sim/NAME", .value = &request.out},
+        {"html", NULL, "Also write report.html, which draws each violation", .flag = &request.html},
         {"fits", NULL, "Also write each frame as FITS", .flag = &request.fits},
         {"wave", "FILE.fst|FILE.vcd", "Record the pins, with GTKWave views beside them",
          .value = &request.wave, .writes = true},

@@ -12,22 +12,6 @@ static const char *plural(uint64_t count, const char *one, const char *several) 
     return count == 1 ? one : several;
 }
 
-static void print_verdict(const struct ccdtg_report *report) {
-    size_t checked = 0;
-    for (size_t i = 0; i < report->tally_count; i++) {
-        checked += report->tallies[i].checks > 0;
-    }
-    const size_t errors = ccdtg_report_broken(report, CCDTG_ERROR);
-    const size_t advisories = ccdtg_report_broken(report, CCDTG_ADVISORY);
-    (void)printf(
-        "%s  %s%s%s: %zu %s, %zu %s; %zu of %zu rules checked over %" PRIu64 " pixel periods\n",
-        ccdtg_report_verdict(report), report->part != NULL ? report->part->name : "",
-        report->part != NULL && report->sensor != NULL ? " and " : "",
-        report->sensor != NULL ? report->sensor : "", errors, plural(errors, "error", "errors"),
-        advisories, plural(advisories, "advisory", "advisories"), checked, report->tally_count,
-        report->pixel_periods);
-}
-
 static void print_violations(const struct ccdtg_report *report, enum ccdtg_severity severity) {
     for (size_t i = 0; i < report->tally_count; i++) {
         const struct ccdtg_tally *const tally = &report->tallies[i];
@@ -75,24 +59,6 @@ static void print_margins(const struct ccdtg_report *report) {
     }
 }
 
-static void print_figure(const char *name, double value, const char *unit) {
-    if (isfinite(value)) {
-        (void)printf(", %s %.2f %s", name, fabs(value) < 0.005 ? 0.0 : value, unit);
-    }
-}
-
-static void print_figures(const struct ccdtg_report *report) {
-    if (report->frames == 0) {
-        return;
-    }
-    (void)printf("  %" PRIu32 " %s", report->frames, plural(report->frames, "frame", "frames"));
-    print_figure("gain error", 100.0 * report->figures.gain_error, "%");
-    print_figure("black", report->figures.black_codes, "codes");
-    print_figure("noise", report->figures.noise_codes, "codes");
-    print_figure("odd/even", report->figures.odd_even_codes, "codes");
-    (void)putchar('\n');
-}
-
 static void print_calibration(const struct ccdtg_calibration_report *calibration) {
     if (calibration->channel_count == 0) {
         return;
@@ -113,14 +79,19 @@ static void print_calibration(const struct ccdtg_calibration_report *calibration
 }
 
 int ccdtg_print_summary(const struct ccdtg_report *report) {
-    print_verdict(report);
+    struct ccdtg_error line;
+    ccdtg_report_headline(report, &line);
+    (void)printf("%s  %s\n", ccdtg_report_verdict(report), line.text);
     print_violations(report, CCDTG_ERROR);
     print_violations(report, CCDTG_ADVISORY);
     for (size_t i = 0; i < report->left_out_count; i++) {
         (void)printf("  left out: %s\n", report->left_out[i]);
     }
     print_undecided(report);
-    print_figures(report);
+    ccdtg_report_figures_line(report, &line);
+    if (line.text[0] != '\0') {
+        (void)printf("  %s\n", line.text);
+    }
     print_calibration(&report->calibration);
     print_margins(report);
     return ccdtg_report_passed(report) ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;

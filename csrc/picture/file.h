@@ -4,6 +4,8 @@
 
 #include "picture/picture.h"
 
+#include <stdio.h>
+
 enum { CCDTG_MAX_PICTURE_SIDE = 65535, CCDTG_MAX_PICTURE_PIXELS = 1 << 27 };
 
 /* The content tells the format. Gives 1 or 3 channels at the file's own full scale, with no gamma
@@ -17,5 +19,8 @@ bool ccdtg_picture_write_pnm(const char *path, const struct ccdtg_picture *pictu
 /* 8 bits deep if the full scale is at most 255, else 16, and scaled to fill that depth. */
 bool ccdtg_picture_write_png(const char *path, const struct ccdtg_picture *picture,
                              struct ccdtg_error *error);
+/* The same into a stream, whose errors are left for its owner to find. */
+bool ccdtg_picture_put_png(FILE *stream, const struct ccdtg_picture *picture,
+                           struct ccdtg_error *error);
 
 #endif

@@ -144,21 +144,25 @@ static bool try_encode(png_structp png, png_infop info, FILE *stream,
     return true;
 }
 
+bool ccdtg_picture_put_png(FILE *stream, const struct ccdtg_picture *picture,
+                           struct ccdtg_error *error) {
+    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);
+    png_infop info = png_create_info_struct(png);
+    png_bytep row = calloc(picture->width, (size_t)picture->channels * 2);
+    const bool encoded = info != NULL && row != NULL ? try_encode(png, info, stream, picture, row)
+                                                     : CCDTG_FAIL(error, "no memory to write it");
+    free(row);
+    png_destroy_write_struct(&png, &info);
+    return encoded;
+}
+
 bool ccdtg_picture_write_png(const char *path, const struct ccdtg_picture *picture,
                              struct ccdtg_error *error) {
     struct ccdtg_output output;
     if (!ccdtg_output_open(&output, path, error)) {
         return false;
     }
-    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, error, on_error, on_warning);
-    png_infop info = png_create_info_struct(png);
-    png_bytep row = calloc(picture->width, (size_t)picture->channels * 2);
-    const bool encoded = info != NULL && row != NULL
-                             ? try_encode(png, info, output.stream, picture, row)
-                             : CCDTG_FAIL(error, "no memory to write it");
-    free(row);
-    png_destroy_write_struct(&png, &info);
-    if (!encoded) {
+    if (!ccdtg_picture_put_png(output.stream, picture, error)) {
         ccdtg_output_discard(&output);
         return ccdtg_error_in_file(error, path, 0);
     }

@@ -1,5 +1,6 @@
 #include "report/report.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -49,4 +50,39 @@ size_t ccdtg_report_broken(const struct ccdtg_report *report, enum ccdtg_severit
         count += report->tallies[i].violations > 0 && report->tallies[i].rule->severity == severity;
     }
     return count;
+}
+
+void ccdtg_report_headline(const struct ccdtg_report *report, struct ccdtg_error *line) {
+    size_t checked = 0;
+    for (size_t i = 0; i < report->tally_count; i++) {
+        checked += report->tallies[i].checks > 0;
+    }
+    const size_t errors = ccdtg_report_broken(report, CCDTG_ERROR);
+    const size_t advisories = ccdtg_report_broken(report, CCDTG_ADVISORY);
+    ccdtg_error_set(
+        line, "%s%s%s: %zu %s, %zu %s; %zu of %zu rules checked over %" PRIu64 " pixel periods",
+        report->part != NULL ? report->part->name : "",
+        report->part != NULL && report->sensor != NULL ? " and " : "",
+        report->sensor != NULL ? report->sensor : "", errors, errors == 1 ? "error" : "errors",
+        advisories, advisories == 1 ? "advisory" : "advisories", checked, report->tally_count,
+        report->pixel_periods);
+}
+
+static void append_figure(struct ccdtg_error *line, const char *name, double value,
+                          const char *unit) {
+    if (isfinite(value)) {
+        ccdtg_error_append(line, ", %s %.2f %s", name, fabs(value) < 0.005 ? 0.0 : value, unit);
+    }
+}
+
+void ccdtg_report_figures_line(const struct ccdtg_report *report, struct ccdtg_error *line) {
+    line->text[0] = '\0';
+    if (report->frames > 0) {
+        ccdtg_error_set(line, "%" PRIu32 " %s", report->frames,
+                        report->frames == 1 ? "frame" : "frames");
+        append_figure(line, "gain error", 100.0 * report->figures.gain_error, "%");
+        append_figure(line, "black", report->figures.black_codes, "codes");
+        append_figure(line, "noise", report->figures.noise_codes, "codes");
+        append_figure(line, "odd/even", report->figures.odd_even_codes, "codes");
+    }
 }

@@ -93,6 +93,11 @@ static inline bool ccdtg_report_passed(const struct ccdtg_report *report) {
 /* "PASS", "PARTIAL" (passed, but something was left out) or "FAIL". */
 const char *ccdtg_report_verdict(const struct ccdtg_report *report);
 
+/* What was judged, and how many rules it broke, in one line. */
+void ccdtg_report_headline(const struct ccdtg_report *report, struct ccdtg_error *line);
+/* The frames and their figures in one line, which is empty if there were none. */
+void ccdtg_report_figures_line(const struct ccdtg_report *report, struct ccdtg_error *line);
+
 /* A test case for each rule, after one that is skipped if anything was left out. */
 bool ccdtg_report_write_junit(const struct ccdtg_report *report, const char *path,
                               struct ccdtg_error *error);

@@ -22,6 +22,7 @@ void ccdtg_session_end_frame(struct ccdtg_session *session) {
         .plan = &session->frame_plan,
         .complete = ccdtg_assembler_full(&session->assembler) && !session->assembler.misshapen,
         .figures = CCDTG_NO_FIGURES,
+        .prediction = &session->prediction,
     };
     session->waiting_since = session->engine->clocks;
     if (session->divert != NULL) {
@@ -35,6 +36,7 @@ void ccdtg_session_end_frame(struct ccdtg_session *session) {
         judge_shape(session, &frame);
     }
     session->found.figures = frame.figures;
+    frame.any_wrong = session->tallies[CCDTG_PICTURE_MISMATCH].violations > 0;
     if (session->sim.on_frame != NULL && !session->stopped) {
         session->stopped = !session->sim.on_frame(session->sim.context, &frame, &session->stop);
     }

@@ -3,7 +3,7 @@
 #ifndef CCDTG_SIM_SIM_H
 #define CCDTG_SIM_SIM_H
 
-#include "plan/plan.h"
+#include "frame/predict.h"
 #include "report/report.h"
 #include "sim/engine.h"
 
@@ -14,6 +14,8 @@ struct ccdtg_frame {
     const struct ccdtg_plan *plan; /* the settings that it was taken with */
     bool complete;                 /* if not, the samples that are missing are 0 */
     struct ccdtg_figures figures;
+    const struct ccdtg_prediction *prediction; /* NULL if the light is not known */
+    bool any_wrong; /* this frame or an earlier one broke picture.mismatch */
 };
 
 /* What the pointers lead to must outlive the run. Only the scenario and the plan are required. */

@@ -43,14 +43,9 @@ static void put_title(const struct ccdtg_sheet *sheet, const char *source) {
     ccdtg_svg_text(sheet->stream, SHEET_EDGE, 56, SHEET_REMARK, line.text);
 }
 
-bool ccdtg_timing_write_svg(const char *path, const char *source,
-                            const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
-                            struct ccdtg_error *error) {
-    struct ccdtg_output output;
-    if (!ccdtg_output_open(&output, path, error)) {
-        return false;
-    }
-    struct ccdtg_sheet sheet = {output.stream, scenario, plan, TITLE_HEIGHT};
+void ccdtg_timing_put_svg(FILE *stream, const char *source, const struct ccdtg_scenario *scenario,
+                          const struct ccdtg_plan *plan) {
+    struct ccdtg_sheet sheet = {stream, scenario, plan, TITLE_HEIGHT};
     const double line_top = TITLE_HEIGHT + ccdtg_pixel_panel_height(&sheet);
     ccdtg_svg_begin(sheet.stream, SHEET_WIDTH, line_top + ccdtg_line_panel_height(&sheet));
     put_title(&sheet, source);
@@ -58,5 +53,15 @@ bool ccdtg_timing_write_svg(const char *path, const char *source,
     sheet.top = line_top;
     ccdtg_draw_line_panel(&sheet);
     ccdtg_svg_end(sheet.stream);
+}
+
+bool ccdtg_timing_write_svg(const char *path, const char *source,
+                            const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                            struct ccdtg_error *error) {
+    struct ccdtg_output output;
+    if (!ccdtg_output_open(&output, path, error)) {
+        return false;
+    }
+    ccdtg_timing_put_svg(output.stream, source, scenario, plan);
     return ccdtg_output_commit(&output, error);
 }

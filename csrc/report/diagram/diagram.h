@@ -4,7 +4,11 @@
 
 #include "plan/plan.h"
 
+#include <stdio.h>
+
 /* `source` is the scenario's file, whose name goes into the title. */
+void ccdtg_timing_put_svg(FILE *stream, const char *source, const struct ccdtg_scenario *scenario,
+                          const struct ccdtg_plan *plan);
 bool ccdtg_timing_write_svg(const char *path, const char *source,
                             const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
                             struct ccdtg_error *error);

@@ -1,0 +1,23 @@
+/* A frame as the page shows it: the picture, its difference from the prediction, and one row. */
+#ifndef CCDTG_REPORT_HTML_PICTURES_H
+#define CCDTG_REPORT_HTML_PICTURES_H
+
+#include "picture/picture.h"
+
+#include <stdio.h>
+
+/* All zero is no frame. */
+struct ccdtg_shown_frame {
+    uint32_t index;
+    bool wrong;
+    struct ccdtg_picture preview;
+    struct ccdtg_picture captured;  /* both in codes, and of one size */
+    struct ccdtg_picture predicted; /* has no samples if nothing could be predicted */
+};
+
+void ccdtg_shown_frame_free(struct ccdtg_shown_frame *frame);
+
+bool ccdtg_page_put_frame(FILE *stream, const struct ccdtg_shown_frame *frame,
+                          struct ccdtg_error *error);
+
+#endif
