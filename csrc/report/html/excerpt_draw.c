@@ -2,12 +2,7 @@
 #include "report/diagram/sheet.h"
 #include "report/html/excerpt.h"
 
-enum {
-    TOP = 30,
-    VOLTS_HEIGHT = 90,
-    RIGHT = SHEET_LEFT + CCDTG_EXCERPT_COLUMNS,
-    TICK_COLUMNS = 111
-};
+enum { TOP = 30, VOLTS_HEIGHT = 90, MOST_TICKS = 10, RIGHT = SHEET_LEFT + CCDTG_EXCERPT_COLUMNS };
 
 static void draw_pin(FILE *stream, const struct ccdtg_excerpt *item, unsigned lane, int y) {
     const uint32_t bit = CCDTG_BIT(lane);
@@ -48,22 +43,25 @@ static void draw_volts(FILE *stream, const struct ccdtg_excerpt *item, const cha
     }
 }
 
+/* At round times from the violation, whose own time stands on its line. */
 static void draw_times(FILE *stream, const struct ccdtg_excerpt *item, int bottom) {
-    const struct ccdtg_tally *const tally = item->tally;
-    const int64_t at = (tally->first_ps - item->from_ps) / item->column_ps;
-    for (int64_t column = at % TICK_COLUMNS; column < CCDTG_EXCERPT_COLUMNS;
-         column += TICK_COLUMNS) {
-        const double x = (double)(SHEET_LEFT + column);
+    const ccdtg_ps span_ps = item->column_ps * CCDTG_EXCERPT_COLUMNS;
+    const ccdtg_ps before_ps = item->tally->first_ps - item->from_ps;
+    ccdtg_ps tick_ps = 1;
+    for (unsigned step = 0; tick_ps * MOST_TICKS < span_ps; step++) {
+        tick_ps = step % 3 == 1 ? tick_ps / 2 * 5 : tick_ps * 2;
+    }
+    for (ccdtg_ps at_ps = before_ps % tick_ps; at_ps < span_ps; at_ps += tick_ps) {
+        const bool here = at_ps == before_ps;
+        const double x = SHEET_LEFT + (double)at_ps / (double)item->column_ps;
         char label[32];
-        ccdtg_rule_format(CCDTG_UNIT_PS,
-                          column == at ? tally->first_ps : (column - at) * item->column_ps, label,
+        ccdtg_rule_format(CCDTG_UNIT_PS, here ? item->tally->first_ps : at_ps - before_ps, label,
                           sizeof label);
         ccdtg_svg_line(stream, x, TOP - 8, x, bottom,
-                       column == at ? "stroke=\"#cf222e\" stroke-width=\"2\" opacity=\"0.6\""
-                                    : SHEET_GRID);
+                       here ? "stroke=\"#cf222e\" stroke-width=\"2\" opacity=\"0.6\"" : SHEET_GRID);
         ccdtg_svg_text(stream, x, TOP - 14,
-                       column == at ? "text-anchor=\"middle\" fill=\"#cf222e\" font-weight=\"bold\""
-                                    : SHEET_SMALL,
+                       here ? "text-anchor=\"middle\" fill=\"#cf222e\" font-weight=\"bold\""
+                            : SHEET_SMALL,
                        label);
     }
 }
