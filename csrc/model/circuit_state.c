@@ -88,6 +88,32 @@ void ccdtg_circuit_mute(struct ccdtg_circuit *circuit, bool muted) {
     circuit->observer_count = all - circuit->muted_count;
 }
 
+void ccdtg_circuit_save_margins(const struct ccdtg_circuit *circuit,
+                                struct ccdtg_circuit_margins *margins) {
+    const struct ccdtg_tally *tally;
+    for (size_t i = 0; (tally = ccdtg_circuit_tally_at(circuit, i)) != NULL; i++) {
+        margins->tallies[i] = *tally;
+    }
+}
+
+bool ccdtg_circuit_restore_margins(struct ccdtg_circuit *circuit,
+                                   const struct ccdtg_circuit_margins *margins) {
+    struct ccdtg_tally *tally;
+    for (size_t i = 0; (tally = (struct ccdtg_tally *)ccdtg_circuit_tally_at(circuit, i)) != NULL;
+         i++) {
+        const uint64_t checks = tally->checks;
+        if (tally->rule->unit != CCDTG_UNIT_PS && tally->rule->unit != CCDTG_UNIT_PERMILLE) {
+            continue;
+        }
+        if (tally->violations != margins->tallies[i].violations) {
+            return false;
+        }
+        *tally = margins->tallies[i];
+        tally->checks = checks;
+    }
+    return true;
+}
+
 ccdtg_ps ccdtg_circuit_unwatched_until(const struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
                                        const char **why) {
     if (circuit->config.jitter_ps != 0) {

@@ -1,6 +1,7 @@
 #include "base/noise.h"
 #include "model/state_copy.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -117,6 +118,14 @@ void ccdtg_state_level(struct ccdtg_state *state, double *level) {
     }
 }
 
+void ccdtg_state_roughly(struct ccdtg_state *state, const double *value) {
+    const double rounded = round(*value * 0x1p20) + 0.0; /* which leaves no -0 */
+    unsigned char *const shape = shape_of(state, value, sizeof rounded);
+    if (shape != NULL) {
+        memcpy(shape, &rounded, sizeof rounded);
+    }
+}
+
 void ccdtg_state_bulk(struct ccdtg_state *state, void *start, size_t size) {
     if (require(state, state->bulk_size == 0)) {
         state->bulk = start;
@@ -193,13 +202,13 @@ static size_t unturned(const struct ccdtg_state *state, size_t offset) {
 }
 
 void ccdtg_state_advance(const struct ccdtg_state *earlier, const struct ccdtg_state *later,
-                         uint64_t cycles) {
+                         uint64_t cycles, ccdtg_ps span_ps) {
     for (size_t i = 0; i < later->block_count; i++) {
         const struct ccdtg_state_block *const block = &later->blocks[i];
         for (size_t at = block->offset; at + WORD <= block->offset + block->size; at += WORD) {
-            const uint64_t step = word_at(later->shape + at) - word_at(earlier->shape + at);
-            if (step != 0) {
-                add_to_word(block->start + (unturned(later, at) - block->offset), step * cycles);
+            if (word_at(later->shape + at) != word_at(earlier->shape + at)) {
+                add_to_word(block->start + (unturned(later, at) - block->offset),
+                            (uint64_t)span_ps);
             }
         }
     }

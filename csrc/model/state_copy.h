@@ -68,10 +68,10 @@ bool ccdtg_state_repeats(const struct ccdtg_state *earlier, const struct ccdtg_s
 int64_t ccdtg_state_count_step(const struct ccdtg_state *earlier, const struct ccdtg_state *later,
                                size_t index);
 
-/* Moves the time stamps and counts of the state, which stands as in `later`, on by `cycles` times
- * what they moved from `earlier`. */
+/* For a state that stands as in `later`. Moves the counts on by `cycles` times what they moved from
+ * `earlier`, and the time stamps that moved by span_ps. */
 void ccdtg_state_advance(const struct ccdtg_state *earlier, const struct ccdtg_state *later,
-                         uint64_t cycles);
+                         uint64_t cycles, ccdtg_ps span_ps);
 
 /* The noise streams that were drawn from, and how far each moved. */
 struct ccdtg_state_draws {

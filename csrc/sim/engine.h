@@ -82,6 +82,8 @@ struct ccdtg_engine_type {
      * and the rest of the engine's own. */
     void (*describe_core)(struct ccdtg_engine *engine, struct ccdtg_state *state);
     void (*describe_clock)(struct ccdtg_engine *engine, struct ccdtg_state *state);
+    /* Makes the next clock begin at this time, and rounds its edges as it would like_clock's. */
+    void (*set_time)(struct ccdtg_engine *engine, ccdtg_ps now_ps, uint64_t like_clock);
 };
 
 extern const struct ccdtg_engine_type ccdtg_verilator_engine;

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DRAWS_A_CLOCK = 64, STRIDE_GROWTH = 16 };
+enum { DRAWS_A_CLOCK = 64, STRIDE_GROWTH = 16, LONGEST_WHOLE_CLOCKS = 1 << 15, TAIL_PERIODS = 2 };
 
 /* A place in the wait at which the state has been seen to repeat. */
 struct foothold {
@@ -15,6 +15,7 @@ struct foothold {
     struct ccdtg_state *later;
     uint64_t cycle; /* the periods between those */
     uint64_t later_clock;
+    ccdtg_ps later_ps;
     struct ccdtg_creep creep;
     uint64_t held_clock; /* when the levels stood where they are held */
     struct ccdtg_state_draws draws;
@@ -24,8 +25,12 @@ struct crossing {
     struct ccdtg_leaper *leaper;
     const struct ccdtg_turns *turns;
     struct ccdtg_wait wait;
+    uint64_t first_clock;
     ccdtg_ps period_ps;
+    ccdtg_ps now_ps; /* true at each landing; from there on, by whole periods */
     uint64_t patience;
+    const struct ccdtg_state *start;
+    bool landed;
     struct ccdtg_state *landing;
     struct ccdtg_state *next_landing;
     struct foothold here;
@@ -85,19 +90,27 @@ void ccdtg_leaper_return(struct ccdtg_leaper *leaper) {
     go_back_to(leaper, &leaper->copies[0]);
 }
 
-uint64_t ccdtg_leap_period(struct ccdtg_slot_clock clock, uint64_t period_clocks,
-                           uint64_t least_clocks) {
+/* After so many of these stretches the edges round to picoseconds as they did. */
+static uint64_t rounding_cycle(struct ccdtg_slot_clock clock, uint64_t clocks) {
     uint64_t divisor = (uint64_t)clock.slots;
-    for (uint64_t rest = period_clocks * CCDTG_SLOTS; rest != 0;) {
+    for (uint64_t rest = clocks * CCDTG_SLOTS; rest != 0;) {
         const uint64_t next = divisor % rest;
         divisor = rest;
         rest = next;
     }
-    uint64_t clocks = 0;
-    if (__builtin_mul_overflow((uint64_t)clock.slots / divisor, period_clocks, &clocks)) {
-        return UINT64_MAX;
-    }
-    return clocks < least_clocks ? (least_clocks + clocks - 1) / clocks * clocks : clocks;
+    return (uint64_t)clock.slots / divisor;
+}
+
+uint64_t ccdtg_leap_period(struct ccdtg_slot_clock clock, uint64_t period_clocks,
+                           uint64_t least_clocks) {
+    const uint64_t cycle = rounding_cycle(clock, period_clocks);
+    const bool whole = cycle <= most(LONGEST_WHOLE_CLOCKS / period_clocks, 16);
+    const uint64_t clocks = whole ? cycle * period_clocks : period_clocks;
+    return (least_clocks + clocks - 1) / clocks * clocks;
+}
+
+static ccdtg_ps time_of(const struct ccdtg_leaper *leaper, uint64_t clock) {
+    return ccdtg_slot_time(leaper->slot_clock, (int64_t)(clock * CCDTG_SLOTS));
 }
 
 static uint64_t now(const struct crossing *crossing) {
@@ -117,16 +130,17 @@ static bool run_period(struct crossing *crossing, struct foothold *foothold) {
         !crossing->turns->take(crossing->turns->context, clocks) || now(crossing) != end_clock) {
         return false;
     }
-    ccdtg_circuit_tidy(leaper->circuit,
-                       ccdtg_slot_time(leaper->slot_clock, (int64_t)(end_clock * CCDTG_SLOTS)));
-    ccdtg_state_rewind_noise(crossing->landing, DRAWS_A_CLOCK * clocks, &foothold->draws);
+    crossing->now_ps += crossing->period_ps;
+    leaper->engine->type->set_time(leaper->engine, crossing->now_ps, crossing->first_clock);
+    ccdtg_circuit_tidy(leaper->circuit, crossing->now_ps);
+    ccdtg_state_rewind_noise(crossing->start, DRAWS_A_CLOCK * clocks, &foothold->draws);
     ccdtg_creep_put_back(&foothold->creep);
     return true;
 }
 
 static bool bulk_stands(const struct crossing *crossing) {
     struct ccdtg_leaper *const leaper = crossing->leaper;
-    if (memcmp(leaper->bulk, crossing->landing->bulk, leaper->bulk_size) != 0) {
+    if (memcmp(leaper->bulk, crossing->start->bulk, leaper->bulk_size) != 0) {
         leaper->obstacle = (struct ccdtg_state_place){"the sensor's charge", 0};
         return false;
     }
@@ -142,6 +156,7 @@ static bool find_foothold(struct crossing *crossing, struct foothold *foothold, 
     for (uint64_t i = 0; i < patience && run_period(crossing, foothold); i++) {
         foothold->cycle++;
         foothold->later_clock = now(crossing);
+        foothold->later_ps = crossing->now_ps;
         copy(leaper, foothold->later);
         if (ccdtg_state_repeats(foothold->earlier, foothold->later,
                                 (ccdtg_ps)foothold->cycle * crossing->period_ps,
@@ -171,8 +186,11 @@ static bool counts_agree(const struct foothold *a, const struct foothold *b) {
 }
 
 static void move_time(struct crossing *crossing, uint64_t cycles) {
-    go_back_to(crossing->leaper, crossing->here.later);
-    ccdtg_state_advance(crossing->here.earlier, crossing->here.later, cycles);
+    const struct foothold *const here = &crossing->here;
+    const uint64_t clocks = cycles * here->cycle * crossing->wait.period_clocks;
+    crossing->now_ps = time_of(crossing->leaper, here->later_clock + clocks);
+    go_back_to(crossing->leaper, here->later);
+    ccdtg_state_advance(here->earlier, here->later, cycles, crossing->now_ps - here->later_ps);
 }
 
 /* Whether time alone changes nothing: no time-out ends, and no count reaches a limit. */
@@ -217,6 +235,7 @@ static void land(struct crossing *crossing) {
     crossing->here = crossing->there;
     crossing->there = left;
     swap(&crossing->landing, &crossing->next_landing);
+    crossing->landed = true;
 }
 
 /* Strides grow while they succeed, and then close in on where one failed. */
@@ -226,7 +245,7 @@ static bool stride_on(struct crossing *crossing, uint64_t search_periods) {
     uint64_t wall_clock = UINT64_MAX;
     for (;;) {
         const bool creeps = ccdtg_creep_first_stride(&here->creep) != UINT64_MAX;
-        const uint64_t spare = here->cycle + (creeps ? search_periods + 4 : 0);
+        const uint64_t spare = here->cycle + TAIL_PERIODS + (creeps ? search_periods + 2 : 0);
         const uint64_t shortest = 2 * spare;
         const uint64_t left =
             periods_between(crossing, here->later_clock, crossing->wait.end_clock);
@@ -246,6 +265,23 @@ static bool stride_on(struct crossing *crossing, uint64_t search_periods) {
     }
 }
 
+/* Goes to the last landing, with the noise and the rounding that are due there. */
+static bool arrive(struct crossing *crossing, const struct ccdtg_circuit_margins *margins) {
+    struct ccdtg_leaper *const leaper = crossing->leaper;
+    go_back_to(leaper, crossing->landing);
+    ccdtg_state_redraw(&crossing->here.draws,
+                       periods_between(crossing, crossing->first_clock, now(crossing)));
+    leaper->engine->type->set_time(leaper->engine, time_of(leaper, now(crossing)), now(crossing));
+    if (rounding_cycle(leaper->slot_clock, crossing->wait.period_clocks) != 1 &&
+        !(crossing->turns->take(crossing->turns->context, crossing->wait.period_clocks) &&
+          ccdtg_circuit_restore_margins(leaper->circuit, margins))) {
+        leaper->obstacle = (struct ccdtg_state_place){"a broken rule's tally", 0};
+        return false;
+    }
+    ccdtg_circuit_mute(leaper->circuit, false);
+    return true;
+}
+
 bool ccdtg_leap(struct ccdtg_leaper *leaper, const struct ccdtg_turns *turns,
                 const struct ccdtg_wait *wait, uint64_t patience) {
     struct ccdtg_state *const copies = leaper->copies;
@@ -254,30 +290,34 @@ bool ccdtg_leap(struct ccdtg_leaper *leaper, const struct ccdtg_turns *turns,
         .leaper = leaper,
         .turns = turns,
         .wait = *wait,
-        .period_ps =
-            ccdtg_slot_time(leaper->slot_clock, (int64_t)(wait->period_clocks * CCDTG_SLOTS)),
+        .first_clock = first_clock,
+        .period_ps = time_of(leaper, wait->period_clocks),
+        .now_ps = time_of(leaper, first_clock),
         .patience = patience,
-        .landing = &copies[0],
-        .next_landing = &copies[1],
-        .here = {.earlier = &copies[2], .later = &copies[3]},
-        .there = {.earlier = &copies[4], .later = &copies[5]},
+        .start = &copies[0],
+        .landing = &copies[1],
+        .next_landing = &copies[2],
+        .here = {.earlier = &copies[3], .later = &copies[4]},
+        .there = {.earlier = &copies[5], .later = &copies[6]},
     };
     struct foothold *const here = &crossing.here;
+    struct ccdtg_circuit_margins margins;
+    ccdtg_circuit_save_margins(leaper->circuit, &margins);
     if (!ccdtg_leaper_begin(leaper)) {
         return false;
     }
     /* A capacitor's voltage is brought up to date only when it is used, so a period comes first. */
-    bool ended = run_period(&crossing, here);
-    ccdtg_creep_init(&here->creep, crossing.landing);
+    const bool ran = run_period(&crossing, here);
+    ccdtg_creep_init(&here->creep, crossing.start);
     here->held_clock = now(&crossing);
-    if (ended && find_foothold(&crossing, here, 1, patience)) {
+    bool ended = false;
+    if (ran && find_foothold(&crossing, here, 1, patience)) {
         ended = stride_on(&crossing, periods_between(&crossing, first_clock, now(&crossing)));
         leaper->obstacle.block = NULL;
-    } else {
-        ended = false;
     }
-    go_back_to(leaper, crossing.landing);
-    ccdtg_state_redraw(&here->draws, periods_between(&crossing, first_clock, now(&crossing)));
-    ccdtg_circuit_mute(leaper->circuit, false);
-    return ended;
+    if (crossing.landed && arrive(&crossing, &margins)) {
+        return ended;
+    }
+    ccdtg_leaper_return(leaper);
+    return ended && !crossing.landed;
 }

@@ -4,13 +4,16 @@
  * draws the same noise and begins with the same charge on the capacitors. Time stamps, counts and
  * charge are then moved on, and the far end is simulated in turn: unless it repeats too, at the
  * same rates, the leap is taken back and a shorter one is tried. The run goes on from the last
- * landing, so the end of every wait is simulated as usual. */
+ * landing, so the end of every wait is simulated as usual.
+ *
+ * Where a period is not a whole number of picoseconds, each is rounded as the first was. That puts
+ * up to 1 ps between two of them, so what the rules on time measured on trial is not kept. */
 #ifndef CCDTG_SIM_LEAP_H
 #define CCDTG_SIM_LEAP_H
 
 #include "sim/wait.h"
 
-enum { CCDTG_LEAP_COPIES = 6 };
+enum { CCDTG_LEAP_COPIES = 7 };
 
 /* Start with the first three set, and the rest zero. */
 struct ccdtg_leaper {
@@ -21,7 +24,7 @@ struct ccdtg_leaper {
     uint64_t tried_clocks;             /* simulated on trial, since the start of the run */
     struct ccdtg_state_place obstacle; /* what last kept a wait from repeating; block may be NULL */
 
-    struct ccdtg_state copies[CCDTG_LEAP_COPIES]; /* the first is the last landing */
+    struct ccdtg_state copies[CCDTG_LEAP_COPIES]; /* the first is where the trial began */
     unsigned char *bulk;
     size_t bulk_size;
 };
@@ -33,7 +36,8 @@ void ccdtg_leaper_free(struct ccdtg_leaper *leaper);
 bool ccdtg_leaper_begin(struct ccdtg_leaper *leaper);
 void ccdtg_leaper_return(struct ccdtg_leaper *leaper);
 
-/* The least stretch that is a whole number of a wait's periods and of picoseconds. */
+/* The stretch to compare: a whole number of a wait's periods and, unless that would be long, of
+ * picoseconds. */
 uint64_t ccdtg_leap_period(struct ccdtg_slot_clock clock, uint64_t period_clocks,
                            uint64_t least_clocks);
 

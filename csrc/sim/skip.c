@@ -104,11 +104,6 @@ static uint64_t cross(struct ccdtg_skipper *skipper, const struct ccdtg_turns *t
     wait.period_clocks = ccdtg_leap_period(leaper->slot_clock, wait.period_clocks,
                                            (uint64_t)PERIOD_PIXELS * skipper->pixel_clocks);
     const uint64_t periods = (wait.end_clock - first_clock) / wait.period_clocks;
-    if (wait.period_clocks >= SLOW_CLOCKS / LEAST_PERIODS) {
-        note_hindrance(skipper, clocks,
-                       "its edges round to the same picoseconds too seldom; give afe.pixel_rate "
-                       "fewer digits");
-    }
     if (periods < LEAST_PERIODS) {
         return wait.end_clock;
     }

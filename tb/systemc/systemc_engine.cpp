@@ -208,5 +208,5 @@ void destroy(ccdtg_engine *engine) {
 
 } // namespace
 
-const ccdtg_engine_type ccdtg_systemc_engine = {"systemc", create,   destroy, tick,
-                                                stream,    catch_up, nullptr, nullptr};
+const ccdtg_engine_type ccdtg_systemc_engine = {"systemc", create,  destroy, tick,    stream,
+                                                catch_up,  nullptr, nullptr, nullptr, nullptr};

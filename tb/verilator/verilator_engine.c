@@ -220,6 +220,14 @@ static void describe_clock(struct ccdtg_engine *engine, struct ccdtg_state *stat
     CCDTG_STATE_COUNT(state, engine->clocks);
 }
 
+static void set_time(struct ccdtg_engine *engine, ccdtg_ps now_ps, uint64_t like_clock) {
+    __extension__ typedef __int128 wide;
+    struct fast_engine *const fast = (struct fast_engine *)engine;
+    const int64_t parts = fast->patterns.parts;
+    const wide part = (wide)like_clock * fast->patterns.offsets[CCDTG_SLOTS].part + parts / 2;
+    fast->now = (struct ccdtg_exact_time){now_ps, (int64_t)(part % parts)};
+}
+
 static bool open_bench(const struct ccdtg_family *family, struct ccdtg_bench *bench) {
 #define CCDTG_FAMILY(name)                                                                         \
     if (family == &ccdtg_##name##_family) {                                                        \
@@ -271,4 +279,5 @@ const struct ccdtg_engine_type ccdtg_verilator_engine = {
     .find_register = find_register,
     .describe_core = describe_core,
     .describe_clock = describe_clock,
+    .set_time = set_time,
 };

@@ -12,6 +12,7 @@ static const struct {
     const char *keys;
 } setups[] = {
     {"lm98503", "sensor.preset=area"},
+    {"xrd9853", "sensor.preset=area; afe.pixel_rate=14.31818 MHz"},
     {"lm98503", "sensor.preset=full_frame"},
     {"lm98513", "sensor.preset=odd_even; sensor.height=2"},
     {"lm9820", "sensor.preset=tcd1304; sensor.height=2"},

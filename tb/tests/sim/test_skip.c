@@ -193,6 +193,10 @@ static void maybe(struct draw *draw, const char *part, unsigned odds, const char
 }
 
 static void draw_modes(struct draw *draw, const char *part) {
+    maybe(draw, part, 3,
+          PICK(draw, "afe.pixel_rate=14.31818 MHz", "afe.pixel_rate=12.2727 MHz",
+               "afe.pixel_rate=3.579545 MHz", "afe.pixel_rate=921.6 kHz",
+               "board.core_clock=49.152 MHz"));
     maybe(draw, part, 3, PICK(draw, "run.corner=min", "run.corner=max", "run.corner=random"));
     maybe(draw, part, 3, PICK(draw, "afe.gain=3 dB", "afe.gain=17 dB", "afe.cds=no"));
     maybe(draw, part, 2,
