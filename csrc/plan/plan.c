@@ -92,6 +92,7 @@ void ccdtg_scenario_apply_change(struct ccdtg_scenario *scenario) {
     }
     if (change.offset.count != 0) {
         scenario->afe.offset = change.offset;
+        scenario->afe.blkclp = CCDTG_BLKCLP_AUTO;
         scenario->afe.black_level = change.black_level;
     }
 }

@@ -7,6 +7,7 @@
 #include "part/fpga.h"
 #include "picture/file.h"
 #include "scenario/keys.h"
+#include "scenario/sensor_keys.h"
 #include "scenario/settings.h"
 
 #include <inttypes.h>
@@ -169,6 +170,26 @@ static bool apply_all(const struct job *job, bool early) {
     return true;
 }
 
+/* A key that repeats the preset's value asks for nothing, and so may stand on any sensor. */
+static bool check_sensor_keys(const struct job *job, const struct ccdtg_sensor_spec *preset) {
+    for (size_t i = 0; i < job->settings->count; i++) {
+        const struct ccdtg_setting *const setting = &job->settings->items[i];
+        struct ccdtg_key key;
+        if (starts_with(setting->name, "sensor.") &&
+            ccdtg_key_find(job->scenario, setting->name, &key, job->error) &&
+            !ccdtg_sensor_takes_key(&job->scenario->sensor, setting->name, job->error)) {
+            char given[CCDTG_KEY_VALUES_SIZE];
+            char usual[CCDTG_KEY_VALUES_SIZE];
+            (void)ccdtg_key_sensor_value(&key, &job->scenario->sensor, given);
+            (void)ccdtg_key_sensor_value(&key, preset, usual);
+            if (strcmp(given, usual) != 0) {
+                return blame(job, setting);
+            }
+        }
+    }
+    return true;
+}
+
 static bool check_sensor(const struct job *job) {
     const struct ccdtg_sensor_spec *const sensor = &job->scenario->sensor;
     if ((uint64_t)sensor->width * sensor->height > CCDTG_MAX_PICTURE_PIXELS) {
@@ -233,6 +254,11 @@ static bool check_run(const struct job *job) {
         ccdtg_error_set(job->error, "%s would never be written; set change.after_frames", changed);
         return blame_named(job);
     }
+    if (scenario->run.pause_ps != 0 && scenario->readout.trigger == CCDTG_FREE_RUNNING) {
+        ccdtg_error_set(job->error, "run.pause would do nothing: free-running frames follow each "
+                                    "other; set readout.trigger, or remove the key");
+        return blame_named(job);
+    }
     const double wait_s =
         (double)(scenario->readout.exposure_ps + scenario->run.pause_ps) / (double)CCDTG_PS_PER_S;
     if (wait_s * scenario->run.frames > CCDTG_MAX_SECONDS) {
@@ -251,8 +277,11 @@ bool ccdtg_scenario_parse(const char *text, const char *name, const char *const 
         ccdtg_settings_parse(text, name, overrides, override_count, error);
     const struct job job = {settings, scenario, error};
     bool whole = settings != NULL && check_format(&job) && check_sections(&job) &&
-                 choose_part(&job) && choose_sensor(&job) && apply_all(&job, true) &&
-                 check_sensor(&job);
+                 choose_part(&job) && choose_sensor(&job);
+    if (whole) {
+        const struct ccdtg_sensor_spec preset = scenario->sensor;
+        whole = apply_all(&job, true) && check_sensor(&job) && check_sensor_keys(&job, &preset);
+    }
     if (whole) {
         scenario->readout.strobe = scenario->sensor.kind == CCDTG_SENSOR_FULL_FRAME;
         memcpy(scenario->fault.assume, scenario->assume, sizeof scenario->assume);

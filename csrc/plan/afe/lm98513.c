@@ -24,6 +24,10 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
     static const char *const names[] = {"odd", "even"};
     const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
     const uint32_t taps = request->sensor->taps;
+    if (afe->blkclp != CCDTG_BLKCLP_AUTO && afe->offset.count != 0) {
+        return CCDTG_FAIL(request->error,
+                          "afe.blkclp: afe.offset turns the black loop off; remove one of the two");
+    }
     if (afe->cds == CCDTG_YES) {
         return CCDTG_FAIL(request->error, "afe.cds: the lm98513 has no CDS; remove the key");
     }

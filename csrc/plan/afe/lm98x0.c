@@ -277,6 +277,10 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
         aligned - (ccdtg_most(aligned - map->clamp.end, 0) + pattern - 1) / pattern * pattern;
     map->least_blank_pixels += ccdtg_most(-map->clamp.end, 0);
     map->end = newline_end(map) + 1;
+    if (request->scenario->timing.clamp_window.first != 0) {
+        ccdtg_plan_note(request, "Only the end of timing.clamp_window counts: the chip clamps "
+                                 "whenever NewLine is high, from the line before.");
+    }
     map->input.clamp_v = request->sensor->rising ? LM98X0_VREF_LOW_V : LM98X0_VREF_HIGH_V;
     /* One output feeds the three inputs, whose clamps and leaks are then in parallel. */
     const double tied = request->sensor->colour_rows == 3 ? 1.0 : 3.0;
