@@ -116,8 +116,8 @@ static void take_picture(void *context, uint32_t index, const struct ccdtg_pictu
     struct ccdtg_frame frame = {.index = index, .picture = picture, .plan = request->plan};
     if (!job->recorded) {
         frame.prediction = &job->prediction;
-        job->figures =
-            ccdtg_judge_picture(request->scenario, &job->prediction, &frame, now_ps, job->tallies);
+        job->figures = ccdtg_judge_picture(request->scenario, &job->prediction, &frame, now_ps,
+                                           job->tallies, &job->findings->report);
         frame.any_wrong = job->tallies[CCDTG_PICTURE_MISMATCH].violations > 0;
     }
     if (request->sinks.picture != NULL) {

@@ -1,5 +1,6 @@
 #include "check/player.h"
 
+#include "check/lapses.h"
 #include "model/circuit_inside.h"
 
 #include <math.h>
@@ -32,6 +33,7 @@ struct ccdtg_player {
     struct ccdtg_afe_hooks circuit_hooks;
     struct ccdtg_levels levels;
     struct ccdtg_lines lines;
+    struct ccdtg_lapses lapses;
 
     bool powered;
     bool was_powered;
@@ -98,6 +100,7 @@ static void on_serial(void *context, const struct ccdtg_serial_word *word) {
     player->lines_at_serial = player->lines.counts.whole;
     if (!word->read && word->address < CCDTG_MAX_REGISTERS) {
         player->findings->written[word->address] = (struct ccdtg_optional){true, word->data};
+        ccdtg_lapses_note_write(&player->lapses, word->address);
     }
     if (sinks != NULL && sinks->serial != NULL) {
         sinks->serial(sinks->context, word);
@@ -368,6 +371,8 @@ static void play(struct ccdtg_player *player, const struct ccdtg_instant *instan
         ccdtg_sensor_step(player->sensor, instant->time_ps, lanes_of(ports));
         ccdtg_lines_follow(&player->lines, instant->time_ps);
     }
+    ccdtg_lapses_follow(&player->lapses, instant, before, &player->levels, player->afe,
+                        player->sensor);
     for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
         if (!isnan(instant->volts[input]) && instant->volts[input] != player->volts[input]) {
             player->volts[input] = instant->volts[input];
@@ -509,4 +514,6 @@ void ccdtg_player_finish(struct ccdtg_player *player) {
         }
     }
     find_pixel_period(player);
+    ccdtg_lapses_leave_out(&player->lapses, player->afe,
+                           player->afe != NULL ? player->setup.afe->preset_mask : 0, findings);
 }

@@ -27,6 +27,8 @@ struct channel {
     double black_code;
     double codes_per_volt;
     struct ccdtg_tolerance tolerance;
+    double least_signal; /* of the samples that are not clipped, in codes */
+    double most_signal;
     struct sums sums[BANDS][2]; /* by brightness, and by x % 2 */
 };
 
@@ -98,6 +100,8 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
         } else if (code >= picture->full_scale) {
             comparison->at_full_scale++;
         } else if (expected == unclipped) {
+            channel->least_signal = signal < channel->least_signal ? signal : channel->least_signal;
+            channel->most_signal = signal > channel->most_signal ? signal : channel->most_signal;
             comparison->at_input_limit += signal_v[at] >= judge->input_limit_v ? 1 : 0;
             merge(&channel->sums[(int)(signal_v[at] * judge->bands_per_volt)][x % 2],
                   &(struct sums){1.0, signal, error, signal * signal, signal * error, error * error,
@@ -121,6 +125,16 @@ static bool means_match(const struct channel *channel) {
         }
     }
     return match;
+}
+
+/* Whether the brightest sample, put in the place of the darkest, would be out of tolerance. */
+static bool has_contrast(const struct channel *channel) {
+    const struct ccdtg_tolerance *const tolerance = &channel->tolerance;
+    const double least = channel->least_signal;
+    return channel->most_signal > least &&
+           channel->most_signal - least >
+               tolerance->codes + tolerance->fraction * least +
+                   SIGMAS * sqrt(ccdtg_tolerance_variance(tolerance, least));
 }
 
 /* Takes centred sums. With no contrast, an error is the gain's in the light and black's without. */
@@ -202,6 +216,7 @@ void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct c
     for (uint32_t i = 0; i < plan->channel_count; i++) {
         judge.channels[i].black_code = plan->channels[i].black_code;
         judge.channels[i].codes_per_volt = plan->channels[i].codes_per_volt;
+        judge.channels[i].least_signal = INFINITY;
         judge.channels[i].tolerance = ccdtg_tolerance_of(scenario, plan, prediction, i);
     }
     for (uint32_t y = 0; y < picture->height; y++) {
@@ -213,6 +228,7 @@ void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct c
     comparison->matches = comparison->outliers == 0;
     for (uint32_t i = 0; i < plan->channel_count; i++) {
         comparison->matches &= means_match(&judge.channels[i]);
+        comparison->has_contrast |= has_contrast(&judge.channels[i]);
         comparison->fits[i] = fit_channel(&judge.channels[i], prediction->peak_v);
     }
     comparison->figures = find_figures(&judge);

@@ -16,6 +16,7 @@ struct ccdtg_channel_fit {
 
 struct ccdtg_comparison {
     bool matches;
+    bool has_contrast; /* enough to show a sample that is out of place */
     struct ccdtg_figures figures;
     struct ccdtg_channel_fit fits[CCDTG_MAX_CHANNELS];
     uint64_t samples;

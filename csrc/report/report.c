@@ -18,6 +18,11 @@ void ccdtg_report_add_tally(struct ccdtg_report *report, const struct ccdtg_tall
 }
 
 void ccdtg_report_leave_out(struct ccdtg_report *report, const char *clause) {
+    for (size_t i = 0; i < report->left_out_count; i++) {
+        if (strcmp(report->left_out[i], clause) == 0) {
+            return;
+        }
+    }
     if (report->left_out_count < CCDTG_REPORT_OMISSIONS) {
         (void)snprintf(report->left_out[report->left_out_count++], sizeof report->left_out[0],
                        "%.*s", (int)sizeof report->left_out[0] - 1, clause);

@@ -229,7 +229,8 @@ static bool is_enabled(struct hearing *hearing) {
     const uint64_t percent = need->kind == CCDTG_NEED_RESET ? RESET_PERCENT : DISABLED_PERCENT;
     const bool mostly = all > 0 ? 100 * (record->active + all - record->changed_at) >= percent * all
                                 : hearing->edges == 0;
-    const bool worked = record->line_edges >= 2 || hearing->edges > (need->opens_port ? 1 : 2);
+    const bool worked = need->kind != CCDTG_NEED_RESET &&
+                        (record->line_edges >= 2 || hearing->edges > (need->opens_port ? 1 : 2));
     const bool for_frames = need->opens_port && had_frames(needs) && !hearing->end->whole_lines;
     if (!is_active(needs, need) || hearing->end->goes_on ||
         !(deaf || (mostly && !worked && !for_frames))) {

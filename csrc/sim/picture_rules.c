@@ -29,12 +29,19 @@ static void judge_clipping(struct ccdtg_tally *tally, ccdtg_ps now_ps,
 struct ccdtg_figures ccdtg_judge_picture(const struct ccdtg_scenario *scenario,
                                          const struct ccdtg_prediction *prediction,
                                          const struct ccdtg_frame *frame, ccdtg_ps now_ps,
-                                         struct ccdtg_tally tallies[CCDTG_SIM_RULES]) {
+                                         struct ccdtg_tally tallies[CCDTG_SIM_RULES],
+                                         struct ccdtg_report *report) {
     struct ccdtg_comparison comparison;
     ccdtg_compare_picture(scenario, frame->plan, prediction, frame->picture, &comparison);
     judge_clipping(&tallies[CCDTG_ADC_CLIPPED], now_ps, frame, &comparison);
     if (scenario->afe.input == CCDTG_INPUT_TEST) {
+        ccdtg_report_leave_out(report,
+                               "the picture, since the test input is not wired to the sensor");
         return CCDTG_NO_FIGURES;
+    }
+    if (comparison.matches && !comparison.has_contrast) {
+        ccdtg_report_leave_out(report, "the pixels' places, since the picture is flat, clipped or "
+                                       "lost in noise; scene.pattern = random shows most");
     }
     struct ccdtg_tally *const tally = &tallies[CCDTG_PICTURE_MISMATCH];
     if (!ccdtg_tally_that(tally, now_ps, comparison.matches) && tally->violations == 1) {

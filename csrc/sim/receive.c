@@ -30,8 +30,9 @@ void ccdtg_session_end_frame(struct ccdtg_session *session) {
         return;
     }
     if (frame.complete) {
-        frame.figures = ccdtg_judge_picture(session->sim.scenario, &session->prediction, &frame,
-                                            ccdtg_session_now(session), session->tallies);
+        frame.figures =
+            ccdtg_judge_picture(session->sim.scenario, &session->prediction, &frame,
+                                ccdtg_session_now(session), session->tallies, &session->found);
     } else {
         judge_shape(session, &frame);
     }

@@ -110,7 +110,7 @@ Test(verdict, a_clamp_or_loop_pin_must_work_in_whole_lines) {
 Test(verdict, only_a_trace_of_every_pin_over_whole_lines_is_a_plain_pass) {
     TRACE(13000, CLK, LINES("aclp", 600, 100), LINES("blkclp", 1260, 800));
     shell_expect(0, "left out: the trace lacks shp, shd, bol, ce_n, sclk, sdi, reset",
-                 CHECK "lm98503 --junit j.xml");
+                 CHECK "lm98503 --junit j.xml --set registers.12=0x4e");
     shell_expect(0, "<skipped message=\"left out: the trace lacks shp", "cat j.xml");
     json_t *const report = shell_json("o/report.json");
     cr_expect(json_is_true(json_object_get(report, "passed")));
@@ -119,7 +119,7 @@ Test(verdict, only_a_trace_of_every_pin_over_whole_lines_is_a_plain_pass) {
     json_decref(report);
     shell_expect(0, "PASS  lm98503",
                  CHECK "lm98503 --map shp=high --map shd=high --map bol=low --map ce_n=high --map "
-                       "sclk=low --map sdi=low --map reset=low");
+                       "sclk=low --map sdi=low --map reset=low --set registers.12=0x4e");
     TRACE(9000, WIRE("mclk", .period = 48, 24, 2));
     shell_expect(0, "left out: not one pixel was converted", CHECK "lm9820");
     shell_expect(1, "<failure message=\"the chip gives no codes",
@@ -130,4 +130,65 @@ Test(verdict, undecided_timing_is_no_pass) {
     TRACE(9000, CLK);
     shell_expect(0, "left out: 1 rule is undecided", CHECK "lm98503 --resolution 4ns");
     shell_expect(2, "no timing can be decided", CHECK "lm98503 --resolution 100ns");
+}
+
+#define TIED                                                                                       \
+    CHECK "lm98503 --map shp=high --map shd=high --map bol=low --map ce_n=high --map sclk=low "    \
+          "--map sdi=low --set registers.12=0x4e"
+#define ACLP LINES("aclp", 600, 100)
+#define BLKCLP LINES("blkclp", 1260, 800)
+
+Test(verdict, a_reset_over_most_of_the_run_fails_though_lines_came_before_it) {
+    TRACE(40000, CLK, ACLP, BLKCLP, WIRE("reset", .from = 15000));
+    shell_expect(1, "reset is high to the end", TIED);
+}
+
+Test(verdict, a_pin_that_fails_for_part_of_the_time_is_no_plain_pass) {
+    TRACE(70000, CLK, ACLP, BLKCLP, WIRE("reset"));
+    shell_expect(0, "PASS  lm98503", TIED);
+    shell_expect(0, "meant that aclp is active for most of each line", TIED " --map 'aclp=!aclp'");
+    shell_expect(0, "meant that aclp is active for most of each line", TIED " --map aclp=clk");
+    shell_expect(0, "left out: the times at which these are x or z: reset",
+                 "echo '#70000 zd' >>t.vcd; " TIED);
+    TRACE(70000, CLK, ACLP, WIRE("blkclp", .period = 6000, 1260, 800, 16000), WIRE("reset"));
+    shell_expect(0, "meant that blkclp is idle from 14.060 us to the end", TIED);
+    TRACE(70000, CDS, LINES("clamp", 900, 100), LINES("enablecal", 1200, 2000),
+          WIRE("oe_n", .from = 20000, .until = 50000));
+    shell_expect(0, "meant that oe_n is active over whole lines, from 20.000 us", CHECK "xrd9853");
+    TRACE(70000, CDS, WIRE("stby1_n", .rest = 1, .from = 20000));
+    shell_expect(0, "meant that stby1_n is active from 20.000 us to the end", CHECK "xrd9853");
+}
+
+Test(verdict, registers_that_are_lost_or_unsure_are_no_plain_pass) {
+    TRACE(9000, CLK, FRAME(1000), WIRE("sdi"), WIRE("reset", .from = 4000, .until = 4500));
+    shell_expect(0, "the reset at 4.000 us clears gain_0, which is not written again",
+                 CHECK "lm98503");
+    TRACE(9000, CLK, FRAME(1000), WIRE("sdi", .from = 1950, .until = 2000));
+    shell_expect(0, "sdi changes, or is x or z, at the very rise of sclk, first at 1.950 us",
+                 CHECK "lm98503");
+    TRACE(9000, WIRE("mclk", .period = 48, 24, 2), WIRE("sampclk", .rest = 1, 192, 96, 26));
+    shell_expect(0, "are never written: red_offset, green_offset, blue_offset, red_gain,",
+                 CHECK "lm9820 --set registers.0=4");
+}
+
+Test(verdict, a_reset_gate_that_dies_within_the_last_line_is_no_plain_pass) {
+#define LINEAR(end)                                                                                \
+    TRACE(130000, WIRE("sh", .from = 2000, .until = 6000), WIRE("h1", .rest = 1, 100, 50, 10050),  \
+          WIRE("h2", .period = 100, 50, 10050), WIRE("rg", .period = 100, 16, 10000, end))
+    LINEAR(0);
+    shell_expect(0, "PASS  linear", "ccdtg check t.vcd --out o --sensor linear");
+    LINEAR(60000);
+    shell_expect(0, "over 256 packets of a lit line pass with no pulse on rg",
+                 "ccdtg check t.vcd --out o --sensor linear");
+}
+
+Test(verdict, a_picture_that_can_hide_a_fault_is_no_plain_pass) {
+#define SIM "ccdtg sim small.ini --set afe.part=lm9820 --set "
+    shell_expect(0, "left out: the pixels' places",
+                 SIM "scene.pattern=dark --set timing.latency=1");
+    shell_expect(0, "left out: the pixels' places",
+                 SIM "scene.pattern=flat --set fault.step_stuck=0");
+    shell_expect(0, "PASS  lm9820", SIM "scene.pattern=impulse");
+    shell_expect(0, "left out: the picture, since the test input",
+                 SIM "afe.part=xrd9853 --set afe.input=test --set fault.db_stuck=0");
 }

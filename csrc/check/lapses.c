@@ -1,0 +1,223 @@
+#include "check/lapses.h"
+
+#define SELECT CCDTG_BIT(CCDTG_AFE_PIN_SELECT)
+#define SCLK CCDTG_BIT(CCDTG_AFE_PIN_SCLK)
+#define SDI CCDTG_BIT(CCDTG_AFE_PIN_SDI)
+#define MEANT "whether it is meant that "
+
+enum {
+    WHOLE_LINES_EDGES = 12, /* three lines of two other pins */
+    LEAST_LINE_EDGES = 16,  /* of the pixel pin: no line is shorter */
+    FEW_EDGES = 5,          /* two whole pulses and two whole gaps */
+    MOST_BINNED = 256,
+};
+
+static bool marks_lines(const struct ccdtg_need *need) {
+    return need->kind == CCDTG_NEED_PULSE || need->kind == CCDTG_NEED_TOGGLE;
+}
+
+static bool disables(const struct ccdtg_need *need) {
+    return need->kind == CCDTG_NEED_STANDBY || need->kind == CCDTG_NEED_OUTPUTS;
+}
+
+static bool applies(const struct ccdtg_needs *needs, const struct ccdtg_need *need) {
+    return (needs->active & need->when) == need->when && (needs->active & need->unless) == 0;
+}
+
+static uint64_t pixel_edges(const struct ccdtg_needs *needs) {
+    return needs->activity[needs->setup.pixel_pin].edges;
+}
+
+void ccdtg_lapses_note_write(struct ccdtg_lapses *lapses, unsigned address) {
+    lapses->written |= CCDTG_BIT(address);
+    lapses->cleared &= ~CCDTG_BIT(address);
+}
+
+static void begin_stretch(struct ccdtg_stretch *stretch, ccdtg_ps now_ps, uint64_t edge) {
+    if (stretch->since_ps != 0 && edge - stretch->first_edge > stretch->longest) {
+        stretch->longest = edge - stretch->first_edge;
+    }
+    stretch->since_ps = now_ps;
+    stretch->first_edge = edge;
+    stretch->line_edges = 0;
+}
+
+static void follow_needs(struct ccdtg_lapses *lapses, ccdtg_ps now_ps,
+                         const struct ccdtg_needs *needs) {
+    const uint32_t changed = lapses->begun ? lapses->active ^ needs->active : 0;
+    lapses->active = needs->active;
+    lapses->begun = true;
+    bool line = false;
+    for (size_t i = 0; changed != 0 && i < needs->setup.count; i++) {
+        const struct ccdtg_need *const need = &needs->setup.needs[i];
+        line |= marks_lines(need) && need->signal < CCDTG_FIRST_STATE &&
+                (changed & CCDTG_BIT(need->signal)) != 0;
+    }
+    for (size_t i = 0; changed != 0 && i < needs->setup.count; i++) {
+        const struct ccdtg_need *const need = &needs->setup.needs[i];
+        struct ccdtg_stretch *const stretch = &lapses->stretches[i];
+        const bool active = (needs->active & CCDTG_BIT(need->signal)) != 0;
+        const bool spoils_lines =
+            disables(need) || need->kind == CCDTG_NEED_PULSE || need->kind == CCDTG_NEED_IDLE;
+        if ((changed & CCDTG_BIT(need->signal)) != 0) {
+            begin_stretch(stretch, now_ps, pixel_edges(needs));
+            if (need->kind == CCDTG_NEED_RESET && active) {
+                lapses->cleared = lapses->written;
+                lapses->cleared_ps = now_ps;
+            }
+        } else if (line && active && spoils_lines && applies(needs, need) &&
+                   stretch->overlong_ps == 0 && ++stretch->line_edges >= WHOLE_LINES_EDGES) {
+            stretch->overlong_ps = stretch->since_ps;
+        }
+    }
+}
+
+/* A port that shares the data bus has rules of its own for this. */
+static void follow_serial(struct ccdtg_lapses *lapses, const struct ccdtg_instant *instant,
+                          uint32_t before, const struct ccdtg_levels *levels) {
+    const struct ccdtg_family *const family = levels->pinout.family;
+    const bool takes_bit = (levels->pins & ~before & SCLK) != 0 && (levels->pins & SELECT) == 0;
+    const uint32_t answering = family->sdi_turn_pin != 0 ? instant->undriven : 0;
+    const bool unsure = ((instant->high | instant->low | answering) & SDI) == 0 ||
+                        ((levels->pins ^ before) & SDI) != 0;
+    if (takes_bit && unsure && family->bus_turn_pin == 0 && lapses->unsure_bit_ps == 0) {
+        lapses->unsure_bit_ps = instant->time_ps;
+    }
+}
+
+static void follow_resets(struct ccdtg_lapses *lapses, uint32_t pins,
+                          const struct ccdtg_sensor *sensor) {
+    static const enum ccdtg_lane lanes[] = {CCDTG_LANE_RG, CCDTG_LANE_CP};
+    const struct ccdtg_line_register *const line = &sensor->line;
+    for (size_t i = 0; i < CCDTG_COUNT(lanes); i++) {
+        const uint32_t port = (sensor->lanes & CCDTG_BIT(lanes[i])) << CCDTG_SENSOR_PORT;
+        if ((pins & port) != 0 || line->shifted < lapses->reset_at[i]) {
+            lapses->reset_at[i] = line->shifted;
+        } else if (line->content == CCDTG_CONTENT_LIT && line->shifted <= line->shifts &&
+                   line->shifted - lapses->reset_at[i] > MOST_BINNED + 1) {
+            lapses->unreset_ports |= port;
+        }
+    }
+}
+
+void ccdtg_lapses_follow(struct ccdtg_lapses *lapses, const struct ccdtg_instant *instant,
+                         uint32_t before, const struct ccdtg_levels *levels,
+                         const struct ccdtg_afe *afe, const struct ccdtg_sensor *sensor) {
+    if (afe != NULL) {
+        follow_needs(lapses, instant->time_ps, &afe->needs);
+        follow_serial(lapses, instant, before, levels);
+    }
+    if (sensor != NULL && ccdtg_sensor_has_reference(&sensor->spec)) {
+        follow_resets(lapses, levels->pins, sensor);
+    }
+}
+
+/* In a circuit the video shows a pulse that is in the wrong place, so its shape need not. */
+static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_needs *needs,
+                         size_t index, bool joined, struct ccdtg_error *why) {
+    const struct ccdtg_need *const need = &needs->setup.needs[index];
+    const struct ccdtg_need_record *const record = &needs->records[index];
+    const struct ccdtg_stretch *const stretch = &lapses->stretches[index];
+    const char *const name = need->name != NULL ? need->name : needs->setup.pin_names[need->signal];
+    const bool active = (needs->active & CCDTG_BIT(need->signal)) != 0;
+    const bool pulsed = needs->activity[need->signal].edges >= FEW_EDGES;
+    const uint64_t all = pixel_edges(needs);
+    const uint64_t last = all - stretch->first_edge;
+    const bool ends =
+        stretch->since_ps != 0 && last > 4 * stretch->longest + LEAST_LINE_EDGES &&
+        (marks_lines(need) ? pulsed && last > all / 4 : disables(need) && active && last > all / 2);
+    if (stretch->overlong_ps != 0) {
+        ccdtg_error_set(why, MEANT "%s is active over whole lines, from %.3f us", name,
+                        (double)stretch->overlong_ps / 1e6);
+    } else if (ends && applies(needs, need)) {
+        ccdtg_error_set(why, MEANT "%s is %s from %.3f us to the end, while the pixels go on", name,
+                        active ? "active" : "idle", (double)stretch->since_ps / 1e6);
+    } else if (need->kind == CCDTG_NEED_PULSE && applies(needs, need) && pulsed && !joined &&
+               (stretch->longest < LEAST_LINE_EDGES ||
+                record->shortest_active / 2 > record->longest_idle)) {
+        ccdtg_error_set(why, MEANT "%s is active for most of each line, or all along it", name);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static void leave_out_needs(const struct ccdtg_lapses *lapses, const struct ccdtg_needs *needs,
+                            struct ccdtg_trace_findings *findings) {
+    uint32_t named = findings->absent_ports & CCDTG_AFE_PORTS;
+    for (size_t i = 0; i < needs->setup.count; i++) {
+        const struct ccdtg_need *const need = &needs->setup.needs[i];
+        struct ccdtg_error why;
+        if (((CCDTG_BIT(need->signal) | need->pins) & named) == 0 &&
+            explain_need(lapses, needs, i, findings->joined, &why)) {
+            ccdtg_report_leave_out(&findings->report, why.text);
+            named |= CCDTG_BIT(need->signal);
+        }
+    }
+}
+
+static void leave_out_registers(const struct ccdtg_lapses *lapses, const struct ccdtg_afe *afe,
+                                uint32_t presets, struct ccdtg_report *report) {
+    const struct ccdtg_family *const family = afe->model->family;
+    struct ccdtg_error why;
+    if (lapses->cleared != 0) {
+        ccdtg_error_set(&why, MEANT "the reset at %.3f us clears %s, which is not written again",
+                        (double)lapses->cleared_ps / 1e6,
+                        ccdtg_register_name(family, (unsigned)__builtin_ctz(lapses->cleared)));
+        ccdtg_report_leave_out(report, why.text);
+    }
+    /* Reset values can be relied on where there is a pin to make them, or a way to read them. */
+    bool has_defaults = family->readable;
+    for (size_t i = 0; i < afe->needs.setup.count; i++) {
+        has_defaults |= afe->needs.setup.needs[i].kind == CCDTG_NEED_RESET;
+    }
+    const uint32_t known = lapses->written | presets;
+    const uint32_t unknown = (CCDTG_BIT(family->register_count) - 1) & ~known;
+    if (!has_defaults && known != 0 && unknown != 0) {
+        ccdtg_error_set(&why, "registers that have no reset value, and are never written:");
+        for (uint32_t rest = unknown; rest != 0; rest &= rest - 1) {
+            ccdtg_error_append(&why, "%s %s", rest != unknown ? "," : "",
+                               ccdtg_register_name(family, (unsigned)__builtin_ctz(rest)));
+        }
+        ccdtg_report_leave_out(report, why.text);
+    }
+}
+
+static void leave_out_ports(struct ccdtg_trace_findings *findings, uint32_t ports,
+                            const char *clause) {
+    struct ccdtg_error names = {""};
+    ccdtg_append_port_names(&names, &findings->pinout, ports & ~findings->absent_ports);
+    if (names.text[0] != '\0') {
+        ccdtg_error_prefix(&names, "%s", clause);
+        ccdtg_report_leave_out(&findings->report, names.text);
+    }
+}
+
+void ccdtg_lapses_leave_out(const struct ccdtg_lapses *lapses, const struct ccdtg_afe *afe,
+                            uint32_t presets, struct ccdtg_trace_findings *findings) {
+    if (!ccdtg_report_passed(&findings->report)) {
+        return;
+    }
+    /* SCLK and SDI may float between frames. */
+    uint32_t unknown = 0;
+    for (unsigned port = 0; port < CCDTG_ANALOG_PORT; port++) {
+        unknown |= findings->ports[port].unknowns > 0 ? CCDTG_BIT(port) & ~(SCLK | SDI) : 0;
+    }
+    leave_out_ports(findings, unknown, "the times at which these are x or z: ");
+    leave_out_ports(findings, lapses->unreset_ports,
+                    MEANT "over 256 packets of a lit line pass with no pulse on ");
+    if (lapses->unsure_bit_ps != 0 && (findings->absent_ports & SDI) == 0) {
+        struct ccdtg_error why;
+        ccdtg_error_set(&why,
+                        "what the serial port takes: %s changes, or is x or z, at the very rise of "
+                        "%s, first at %.3f us",
+                        ccdtg_port_name(&findings->pinout, CCDTG_AFE_PIN_SDI),
+                        ccdtg_port_name(&findings->pinout, CCDTG_AFE_PIN_SCLK),
+                        (double)lapses->unsure_bit_ps / 1e6);
+        ccdtg_report_leave_out(&findings->report, why.text);
+    }
+    if (afe != NULL) {
+        leave_out_needs(lapses, &afe->needs, findings);
+        leave_out_registers(lapses, afe, presets, &findings->report);
+    }
+}

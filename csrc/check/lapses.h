@@ -1,0 +1,45 @@
+/* Finds where a trace's pins fail for part of the time. The pins alone cannot tell whether that is
+ * meant, so it breaks no rule, but such a trace is no plain pass. */
+#ifndef CCDTG_CHECK_LAPSES_H
+#define CCDTG_CHECK_LAPSES_H
+
+#include "check/check.h"
+#include "check/levels.h"
+#include "model/afe/afe.h"
+#include "model/sensor/sensor.h"
+
+/* The stretch for which the signal of one of the chip's needs has kept its level. */
+struct ccdtg_stretch {
+    ccdtg_ps since_ps;    /* 0 for the first */
+    uint64_t first_edge;  /* of the pixel pin */
+    uint64_t longest;     /* of the earlier ones but the first, in those edges */
+    unsigned line_edges;  /* of the other pins that mark lines */
+    ccdtg_ps overlong_ps; /* the start of the first active one that outlasted whole lines, or 0 */
+};
+
+/* Starts as zeros. A time is 0 until the thing has happened. */
+struct ccdtg_lapses {
+    struct ccdtg_stretch stretches[CCDTG_MAX_NEEDS];
+    uint32_t active; /* the needs' signals */
+    bool begun;
+    uint32_t written; /* registers, as masks */
+    uint32_t cleared;
+    ccdtg_ps cleared_ps;
+    ccdtg_ps unsure_bit_ps;
+    uint64_t reset_at[2]; /* the line's shifts at the last pulse of RG, and of CP */
+    uint32_t unreset_ports;
+};
+
+void ccdtg_lapses_note_write(struct ccdtg_lapses *lapses, unsigned address);
+
+/* Call after the models have taken the instant. `before` are the levels' pins ahead of it. Either
+ * model may be NULL. */
+void ccdtg_lapses_follow(struct ccdtg_lapses *lapses, const struct ccdtg_instant *instant,
+                         uint32_t before, const struct ccdtg_levels *levels,
+                         const struct ccdtg_afe *afe, const struct ccdtg_sensor *sensor);
+
+/* Adds them to what the report leaves out. `presets` are the registers that the user gave. */
+void ccdtg_lapses_leave_out(const struct ccdtg_lapses *lapses, const struct ccdtg_afe *afe,
+                            uint32_t presets, struct ccdtg_trace_findings *findings);
+
+#endif
