@@ -70,9 +70,11 @@ static void print_window(const struct ccdtg_grid *grid, const struct ccdtg_windo
 static int conclude(const struct ccdtg_sweep *sweep, bool strict) {
     size_t known = 0;
     size_t passed = 0;
+    size_t partial = 0;
     for (size_t point = 0; point < sweep->grid.points; point++) {
         known += sweep->points[point].known;
         passed += sweep->points[point].passed;
+        partial += sweep->points[point].partial;
     }
     const bool whole = known == sweep->grid.points;
     struct ccdtg_error error;
@@ -89,6 +91,11 @@ static int conclude(const struct ccdtg_sweep *sweep, bool strict) {
     }
     (void)printf("%zu of %zu points pass; %zu simulated now, %zu taken up from other runs\n",
                  passed, known, sweep->simulated, known - sweep->simulated);
+    if (partial > 0) {
+        (void)printf(
+            "At %zu of those the verdict is only PARTIAL; `ccdtg sim` says what is left out\n",
+            partial);
+    }
     if (whole) {
         print_window(&sweep->grid, &window);
         (void)printf("Wrote %s and %s\n", table, plot);

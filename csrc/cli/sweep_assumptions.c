@@ -81,6 +81,10 @@ int ccdtg_sweep_assumptions(const struct ccdtg_sweep *settings, const struct ccd
                      sweep.trials[0].point.failure);
     } else {
         status = print_findings(&sweep) > 0 && strict ? CCDTG_EXIT_BROKEN : CCDTG_EXIT_OK;
+        if (sweep.trials[0].point.partial) {
+            (void)puts(
+                "It may rest on more: its verdict is only PARTIAL, and `ccdtg sim` says why");
+        }
         (void)printf("Wrote %s\n", table);
     }
     ccdtg_assumptions_free(&sweep);

@@ -80,6 +80,7 @@ bool ccdtg_regress_add(struct ccdtg_regression *regression, const char *path,
 
 struct result {
     bool measured;
+    bool partial; /* its report leaves something out */
     double seconds;
     struct ccdtg_error error; /* why not, or else the rules that were broken */
     char text[CCDTG_BASELINE_SIZE];
@@ -120,6 +121,7 @@ static void measure(void *context, size_t job, void *memory) {
         return;
     }
     result->error.text[0] = '\0';
+    result->partial = ccdtg_report_passed(&report) && report.left_out_count > 0;
     for (size_t i = 0; i < report.tally_count; i++) {
         const struct ccdtg_tally *const tally = &report.tallies[i];
         if (tally->violations > 0 && tally->rule->severity == CCDTG_ERROR) {
@@ -185,6 +187,9 @@ static bool finish(void *context, size_t job, const void *result, struct ccdtg_e
     struct ccdtg_regress_case *const test = &regression->cases[job];
     (void)error;
     test->outcome = judge(test, result, regression->update);
+    if (test->outcome != CCDTG_REGRESS_UNUSABLE && ((const struct result *)result)->partial) {
+        add_to_message(test, "its verdict is only PARTIAL, and `ccdtg sim` says why");
+    }
     if (regression->on_case != NULL) {
         regression->on_case(test);
     }

@@ -25,6 +25,7 @@ static bool take_line(struct ccdtg_sweep *sweep, char *line) {
     }
     const uint64_t number = strtoull(at, &at, 10);
     struct ccdtg_point point = {.known = true, .passed = strtol(at, &at, 10) != 0};
+    point.partial = strtol(at, &at, 10) != 0;
     point.idle_edge = strtol(at, &at, 10) != 0;
     point.figures.gain_error = strtod(at, &at);
     point.figures.black_codes = strtod(at, &at);
@@ -101,8 +102,8 @@ bool ccdtg_journal_add(struct ccdtg_journal *journal, const struct ccdtg_sweep *
                        struct ccdtg_error *error) {
     const struct ccdtg_point *const result = &sweep->points[point];
     char line[LINE_SIZE - HEX_DIGITS];
-    (void)snprintf(line, sizeof line, " %zu %d %d %.17g %.17g %.17g %.17g %s\n", point,
-                   result->passed, result->idle_edge, result->figures.gain_error,
+    (void)snprintf(line, sizeof line, " %zu %d %d %d %.17g %.17g %.17g %.17g %s\n", point,
+                   result->passed, result->partial, result->idle_edge, result->figures.gain_error,
                    result->figures.black_codes, result->figures.noise_codes,
                    result->figures.odd_even_codes, result->failure);
     (void)fprintf(journal->stream, "%016" PRIx64 "%s", checksum(sweep, line), line);

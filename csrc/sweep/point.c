@@ -26,6 +26,7 @@ void ccdtg_point_simulate(const struct ccdtg_scenario *scenario, const struct cc
     if (ccdtg_sim_run(&sim, &report, &result->error)) {
         result->point.known = true;
         result->point.passed = ccdtg_report_passed(&report);
+        result->point.partial = result->point.passed && report.left_out_count > 0;
         result->point.figures = report.figures;
         name_failures(&report, &result->point);
     }

@@ -10,6 +10,7 @@
 struct ccdtg_point {
     bool known;
     bool passed;
+    bool partial;   /* it passed, but its report leaves something out */
     bool idle_edge; /* a sampling edge had no effect */
     struct ccdtg_figures figures;
     char failure[120]; /* the broken rules with spaces between them, or "refused: WHY" */

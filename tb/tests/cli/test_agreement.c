@@ -44,3 +44,16 @@ Test(agreement, synthesis_refuses_a_broken_plan_and_keeps_the_last_bitstream) {
                  step);
     shell_expect(0, "", "diff -r -x plan.txt o good");
 }
+
+Test(agreement, sweep_and_regress_say_when_a_run_is_only_partial) {
+#define DARK " small.ini --set afe.part=lm9820 --set scene.pattern=dark"
+    for (unsigned run = 0; run < 2; run++) { /* the second comes from the journal */
+        shell_expect(0, "At 3 of those the verdict is only PARTIAL",
+                     "ccdtg sweep" DARK " --vary timing.latency=-1:1:1");
+    }
+    shell_expect(0, "It may rest on more", "ccdtg sweep" DARK " --assumptions");
+    shell_expect(0, "ok      small.ini: its verdict is only PARTIAL",
+                 "ccdtg regress" DARK " --update && ccdtg regress" DARK);
+    shell_expect(0, "left out: the fault on strobe",
+                 "ccdtg sim small.ini --set readout.strobe=yes --set fault.strobe_stuck=0");
+}
