@@ -185,7 +185,7 @@ static bool load_chains(struct ccdtg_fst *fst, const bool *watched, uint8_t type
     for (uint32_t net = 0; net < fst->nets; net++) {
         most += watched[net];
     }
-    fst->changes.chains = malloc(most * sizeof *fst->changes.chains);
+    fst->changes.chains = calloc(most, sizeof *fst->changes.chains);
     bool ok = close_fields(&head, &rest) && !tail.bad && extents != NULL && owners != NULL &&
               fst->changes.chains != NULL &&
               read_index(&index, type, rest, extents, owners, fst->nets);
@@ -193,7 +193,7 @@ static bool load_chains(struct ccdtg_fst *fst, const bool *watched, uint8_t type
         ok = owners[net] == 0 || !gives_events(fst, watched, net) ||
              add_chain(fst, net, extents[owners[net] - 1], packing);
     }
-    for (size_t at = fst->changes.chain_count / 2; at-- > 0;) {
+    for (size_t at = fst->changes.chain_count / 2; ok && at-- > 0;) {
         sink(&fst->changes, at);
     }
     ccdtg_fst_free(&index);

@@ -43,7 +43,7 @@ Test(cli_wave, the_stretch_around_the_first_error_is_recorded_and_marked) {
     const long long from_ps = number("sed -n 's/^#//p' w.vcd | head -n 1");
     const long long to_ps = number("sed -n 's/^#//p' w.vcd | tail -n 1");
     cr_expect_eq(error_ps - from_ps, to_ps - error_ps);
-    cr_expect(to_ps - from_ps > 3 * 32 * 55556 && to_ps - from_ps < 100000000);
+    cr_expect(to_ps - from_ps > 3LL * 32 * 55556 && to_ps - from_ps < 100000000);
 
     /* The cursor and then the markers follow the zoom, and each name begins with its letter. */
     static const char *const views[] = {"w.gtkw", "w.line.gtkw"};
@@ -54,7 +54,7 @@ Test(cli_wave, the_stretch_around_the_first_error_is_recorded_and_marked) {
         shell_expect(0, wanted, "cat %s", views[i]);
     }
     const long long start_ps = number("sed -n 's/^.timestart. //p' w.gtkw");
-    cr_expect(error_ps - start_ps > 55556 && error_ps - start_ps < 4 * 55556);
+    cr_expect(error_ps - start_ps > 55556 && error_ps - start_ps < 4LL * 55556);
 
     shell_expect(1, "FAIL",
                  "ccdtg sim " LATE_CLOCK
@@ -122,7 +122,7 @@ Test(cli_wave, serial_frames_are_named_from_their_first_clock) {
         const long long early_ps =
             json_integer_value(json_object_get(word, "time_ps")) - strtoll(at, &name, 10);
         cr_assert(strncmp(name, wanted, strlen(wanted)) == 0, "%s is not %s", name, wanted);
-        cr_expect(early_ps > 9 * 50000 && early_ps < 20000000, "%lld", early_ps);
+        cr_expect(early_ps > 450000 && early_ps < 20000000, "%lld", early_ps);
         at = name + strlen(wanted);
     }
     json_decref(report);

@@ -6,7 +6,7 @@ set -eu
 out=$1
 results=$out/waves
 scenarios="lm98503 lm98513 lm9820 xrd9853"
-repeats=5
+repeats=3
 short="--set sensor.height=8"
 
 # Usage: measure NAME COMMAND...
