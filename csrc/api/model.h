@@ -27,7 +27,7 @@ struct ccdtg_model {
     void *state;
     const struct ccdtg_family *family;      /* NULL for a sensor */
     const struct ccdtg_sensor_spec *sensor; /* NULL for a front end */
-    const uint8_t *registers;
+    const uint16_t *registers;
     const struct ccdtg_tally *tallies;
     uint32_t tally_count;
     struct ccdtg_tally shown; /* the one that was last asked for, as it would be at an end */

@@ -40,8 +40,9 @@ static uint32_t expected_ports(const struct ccdtg_sensor_spec *sensor) {
 void ccdtg_verdict_leave_out(const struct ccdtg_trace_request *request,
                              struct ccdtg_trace_findings *findings) {
     struct ccdtg_report *const report = &findings->report;
+    const uint32_t optional = report->part != NULL ? report->part->family->optional_pins : 0;
     leave_out_pins(findings, "the trace lacks ",
-                   findings->absent_ports & expected_ports(findings->pinout.sensor));
+                   findings->absent_ports & ~optional & expected_ports(findings->pinout.sensor));
     if (findings->pinout.sensor != NULL) {
         leave_out_of_sensor(findings);
     }

@@ -60,10 +60,10 @@ static bool arty_clock_at(size_t index, struct ccdtg_core_clock *clock) {
 
 static const struct ccdtg_fpga fpgas[] = {
     {"hx8k", "Lattice iCE40-HX8K breakout, core clock 24 to 48 MHz", hx8k_clock_at, 1, HX8K_HZ,
-     PADS_PS},
+     PADS_PS, 16},
     {"ulx3s", "Radiona ULX3S (ECP5), core clock 36.7 to 71.9 MHz", ulx3s_clock_at, 2, ULX3S_HZ,
-     PADS_PS},
-    {"arty", "Digilent Arty A7, core clock 24 to 37.5 MHz", arty_clock_at, 3, ARTY_HZ, PADS_PS},
+     PADS_PS, 12},
+    {"arty", "Digilent Arty A7, core clock 24 to 37.5 MHz", arty_clock_at, 3, ARTY_HZ, PADS_PS, 12},
 };
 
 const struct ccdtg_fpga *ccdtg_fpga_at(size_t index) {

@@ -23,6 +23,7 @@ struct ccdtg_fpga {
     uint8_t id; /* as the board's link reports it */
     int64_t oscillator_hz;
     int64_t pads_ps; /* from a clock edge out through a pad, and the data back in through another */
+    uint8_t bus_bits; /* for which it has pins */
 };
 
 /* NULL past the last, or if there is none of that name. */

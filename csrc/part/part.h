@@ -22,8 +22,8 @@ enum {
 
 struct ccdtg_register {
     const char *name; /* NULL where the address is unused */
-    uint8_t reset;
-    uint8_t mask; /* the bits that exist */
+    uint16_t reset;
+    uint16_t mask; /* the bits that exist */
 };
 
 /* An inference that no figure and no hardware has confirmed. `[assume] name = value` changes it. */

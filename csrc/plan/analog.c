@@ -53,9 +53,10 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
     coupling->min_farads = charge_c / input->droop_limit_v;
     coupling->max_farads = closed_s(pixel, map, program->kept_clamp_pixels) /
                            (ohm * log(start_v / input->droop_limit_v));
-    coupling->farads =
-        given_f != 0.0 ? given_f
-                       : stock_value(fmax(coupling->min_farads * (cds ? 10.0 : 1.0), SMALLEST_F));
+    const double least_f = input->every_pixel ? input->usual_f : SMALLEST_F;
+    coupling->farads = given_f != 0.0
+                           ? given_f
+                           : stock_value(fmax(coupling->min_farads * (cds ? 10.0 : 1.0), least_f));
     /* A board whose capacitor is not given may well have the sheet's. */
     const double charged_f = given_f != 0.0 ? given_f : fmax(coupling->farads, input->usual_f);
     const double lines = ohm * charged_f / closed_s(pixel, map, program->settle_clamp_pixels) *

@@ -137,49 +137,65 @@ static void put_serial_format(const struct ccdtg_request *request,
                   (request->family->family->readable ? CCDTG_FORMAT_READABLE : 0));
 }
 
-static void put_verify(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                       struct ccdtg_image *image, uint8_t address, uint32_t value) {
-    const uint32_t mask = request->family->family->registers[address].mask;
-    put_op(image, CCDTG_OP_VERIFY, reply_shift(request, pairing) << 8 | address);
-    put(image, (mask << 16 | (value & mask)) << reply_shift(request, pairing));
+struct checked_read {
+    uint32_t frame;
+    uint8_t address;
+    uint32_t mask;
+    uint32_t value;
+};
+
+/* Where each frame brings the answer to the one before it, `last_frame` fetches the last. */
+static void put_reads(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
+                      struct ccdtg_image *image, const struct checked_read *reads, size_t count,
+                      uint32_t last_frame) {
+    const size_t lag = request->family->family->sdi_turn_pin != 0 ? 0 : 1;
+    const uint32_t shift = reply_shift(request, pairing);
+    for (size_t i = 0; i < count + lag; i++) {
+        put_op(image, CCDTG_OP_SERIAL, i < count ? reads[i].frame : last_frame);
+        if (i >= lag) {
+            const struct checked_read *const read = &reads[i - lag];
+            put_op(image, CCDTG_OP_VERIFY, shift << 8 | read->address);
+            put(image, (read->mask << 16 | (read->value & read->mask)) << shift);
+        }
+    }
 }
 
-/* Each frame brings the answer to the one before it, so the last goes twice. */
 static void put_proof(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                       struct ccdtg_image *image) {
+    const struct ccdtg_register *const registers = request->family->family->registers;
     const struct ccdtg_proof proof = ccdtg_plan_proof(request, pairing);
-    for (size_t i = 0; proof.count > 0 && i <= proof.count; i++) {
-        put_op(image, CCDTG_OP_SERIAL, proof.reads[i < proof.count ? i : i - 1].frame);
-        if (i > 0) {
-            const uint8_t address = proof.reads[i - 1].address;
-            put_verify(request, pairing, image, address,
-                       request->family->family->registers[address].reset);
-        }
+    struct checked_read reads[CCDTG_MAX_PROOF_READS + 1];
+    size_t count = 0;
+    for (; count < proof.count; count++) {
+        const uint8_t address = proof.reads[count].address;
+        reads[count] = (struct checked_read){proof.reads[count].frame, address,
+                                             registers[address].mask, registers[address].reset};
+    }
+    if (pairing->steady_bits != 0) {
+        reads[count++] = (struct checked_read){serial_frame(request, pairing, true, 0, 0), 0,
+                                               pairing->steady_bits, registers[0].reset};
+    }
+    if (count > 0) {
+        put_reads(request, pairing, image, reads, count, reads[count - 1].frame);
     }
     image->proof_end = image->count;
 }
 
-/* All writes come first, so that one which lands on the wrong register is found too. Each frame
- * brings the answer to the one before it. */
+/* All writes come first, so that one which lands on the wrong register is found too. */
 static void put_afe_registers(const struct ccdtg_request *request,
                               const struct ccdtg_pairing *pairing,
                               const struct ccdtg_levels *levels, struct ccdtg_image *image) {
     const struct ccdtg_family *const family = request->family->family;
-    const size_t count = levels->write_count;
-    for (size_t i = 0; i < count; i++) {
+    struct checked_read reads[CCDTG_COUNT(levels->write_order)];
+    for (size_t i = 0; i < levels->write_count; i++) {
         const uint8_t address = levels->write_order[i];
-        put_op(image, CCDTG_OP_SERIAL,
-               serial_frame(request, pairing, false, address,
-                            (uint32_t)levels->registers[address].value));
+        const uint32_t value = (uint32_t)levels->registers[address].value;
+        put_op(image, CCDTG_OP_SERIAL, serial_frame(request, pairing, false, address, value));
+        reads[i] = (struct checked_read){serial_frame(request, pairing, true, address, 0), address,
+                                         family->registers[address].mask, value};
     }
-    for (size_t i = 0; family->readable && i <= count; i++) {
-        put_op(image, CCDTG_OP_SERIAL,
-               serial_frame(request, pairing, true, levels->write_order[i < count ? i : 0], 0));
-        if (i > 0) {
-            const uint8_t address = levels->write_order[i - 1];
-            put_verify(request, pairing, image, address,
-                       (uint32_t)levels->registers[address].value);
-        }
+    if (family->readable && levels->write_count > 0) {
+        put_reads(request, pairing, image, reads, levels->write_count, reads[0].frame);
     }
 }
 

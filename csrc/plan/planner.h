@@ -41,6 +41,7 @@ struct ccdtg_input_needs {
     double self_bias_ohm; /* of an input that biases itself, if known */
     double usual_f;       /* the capacitor that the sheet asks for, or 0 */
     bool restored;        /* by a clamp; else the input biases itself */
+    bool every_pixel;     /* the clamp closes in each, so usual_f serves whatever the line */
     double clamp_v;
     double clamp_ohm;
     double clamp_duty; /* the share of a clamped pixel for which the switch is closed */
@@ -113,6 +114,7 @@ struct ccdtg_pairing {
     enum ccdtg_serial_order serial_order;
     uint32_t read_first_clock;
     uint32_t steady_registers; /* as a mask: those whose value after reset is certain, and stays */
+    uint32_t steady_bits;      /* with no reset: those of register 0 that the plan never changes */
 };
 
 /* Stage 2: the clock, and every edge within a pixel. */

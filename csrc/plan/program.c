@@ -82,6 +82,9 @@ static struct ccdtg_planned_span in_line(const struct ccdtg_line *line, struct c
 
 int64_t ccdtg_program_clamped_pixels(const struct ccdtg_line_basis *basis,
                                      const struct ccdtg_line *line) {
+    if (basis->map->input.every_pixel) {
+        return line->pixels;
+    }
     const bool in_wait = line->wait != 0 && basis->map->clamp.first == CCDTG_LINE_START;
     return in_line(line, basis->map->clamp).count + (in_wait ? line->pixels - line->wait : 0);
 }

@@ -12,6 +12,7 @@ static const struct {
     {"read_first_clock", CCDTG_ROLE_SERIAL, NULL},
     {"output_hold_ns", CCDTG_ROLE_OUTPUT_TIME, NULL},
     {"output_valid_ns", CCDTG_ROLE_OUTPUT_TIME, NULL},
+    {"output_max_ns", CCDTG_ROLE_OUTPUT_TIME, NULL},
     {"latency_rises", CCDTG_ROLE_LATENCY, NULL},
     {"odd_on_fall", CCDTG_ROLE_LAUNCH, NULL},
     {"output_half_clocks", CCDTG_ROLE_LAUNCH, NULL},
@@ -33,6 +34,7 @@ static const struct {
     {"black_reset", CCDTG_ROLE_UNUSED, NULL},
     {"offset_output_signed", CCDTG_ROLE_UNUSED, NULL},
     {"newline_flushes", CCDTG_ROLE_UNUSED, NULL},
+    {"surplus_wraps", CCDTG_ROLE_UNUSED, NULL},
 };
 
 enum ccdtg_role ccdtg_role_of(const struct ccdtg_family *family, size_t assumption) {

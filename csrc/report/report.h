@@ -38,7 +38,7 @@ struct ccdtg_calibration_report {
         uint8_t gain_register;
         uint8_t offset_register; /* the DAC's, or that of the loop's target */
         uint8_t gain;
-        uint8_t offset;
+        uint16_t offset;
         double black_codes;
         double white_codes;
         double black_target_codes;
@@ -64,7 +64,7 @@ struct ccdtg_report {
 
     struct ccdtg_serial_word serial[CCDTG_REPORT_SERIAL_WORDS]; /* the first ones */
     uint64_t serial_words;                                      /* all, listed or not */
-    uint8_t registers[CCDTG_MAX_REGISTERS];                     /* at the end */
+    uint16_t registers[CCDTG_MAX_REGISTERS];                    /* at the end */
 
     uint32_t frames;              /* captured; 0 for a trace */
     struct ccdtg_figures figures; /* of the last frame */

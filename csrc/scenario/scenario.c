@@ -29,7 +29,7 @@ struct ccdtg_afe_config ccdtg_scenario_lone_chip(const struct ccdtg_scenario *sc
     struct ccdtg_afe_config config = ccdtg_scenario_chip(scenario);
     for (unsigned address = 0; address < CCDTG_MAX_REGISTERS; address++) {
         config.preset_mask |= (uint16_t)(scenario->registers[address].given << address);
-        config.presets[address] = (uint8_t)scenario->registers[address].value;
+        config.presets[address] = (uint16_t)scenario->registers[address].value;
     }
     return config;
 }

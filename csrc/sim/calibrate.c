@@ -122,9 +122,8 @@ static void adopt(struct calibrator *calibrator, uint32_t index, double black, d
             .offset_register =
                 plan->black_loop ? calibrator->job.chip.black_register : channel->offset_register,
             .gain = set->gain,
-            .offset = plan->black_loop
-                          ? calibrator->job.request.black_level
-                          : (uint8_t)calibrator->job.offsets[set_of(calibrator, index)],
+            .offset = plan->black_loop ? calibrator->job.request.black_level
+                                       : calibrator->job.offsets[set_of(calibrator, index)],
             .black_codes = black,
             .white_codes = white,
             .black_target_codes = (double)set->black_target / calibrator->job.code,

@@ -24,9 +24,9 @@ package ccdtg_dpi;
 
     // A digital output at one instant.
     typedef struct packed {
-        bit       driven;
-        bit       changing;
-        bit [9:0] value;
+        bit        driven;
+        bit        changing;
+        bit [15:0] value;
     } output_t;
 
     function automatic void require(chandle model, bit succeeded);
@@ -44,8 +44,8 @@ package ccdtg_dpi;
     function automatic output_t read(chandle model, string pin);
         int value = 0;
         int drive = ccdtg_model_read(model, pin, value);
-        require(model, drive >= 0 && value < 1024);
-        return '{drive != DRIVE_OFF, drive == DRIVE_CHANGING, value[9:0]};
+        require(model, drive >= 0 && value < 65536);
+        return '{drive != DRIVE_OFF, drive == DRIVE_CHANGING, value[15:0]};
     endfunction
 
     function automatic real read_volts(chandle model, string pin);
@@ -55,12 +55,16 @@ package ccdtg_dpi;
     endfunction
 
     // What a driven output shows. A two-state simulator gets the model's mix of old and new bits.
-    function automatic logic [9:0] levels(output_t pins);
+    function automatic logic [15:0] wide_levels(output_t pins);
 `ifdef VERILATOR
         return pins.driven || pins.changing ? pins.value : '0;
 `else
         return pins.changing ? 'x : pins.value;
 `endif
+    endfunction
+
+    function automatic logic [9:0] levels(output_t pins);
+        return 10'(wide_levels(pins));
     endfunction
 
     // Prints the rules that are newly broken, and returns how many.

@@ -1,5 +1,7 @@
 +incdir+.
 ccdtg_dpi.sv
+ccdtg_ad9826_model.sv
+ccdtg_adc_model.sv
 ccdtg_lm98503_model.sv
 ccdtg_lm98513_model.sv
 ccdtg_lm98x0_model.sv

@@ -81,8 +81,6 @@ class module : public sc_core::sc_module {
             sensitive << in->default_event();
             inputs_.push_back(
                 [this, pin, in] { require(ccdtg_model_set_volts(model(), pin, in->read())); });
-        } else if (auto *const out = bound<sc_core::sc_signal_inout_if<sc_dt::sc_lv<10>>>(port)) {
-            outputs_.push_back([this, pin, out] { out->write(output<10>(pin)); });
         } else if (auto *const out = bound<sc_core::sc_signal_inout_if<sc_dt::sc_logic>>(port)) {
             outputs_.push_back(
                 [this, pin, out] { out->write(sc_dt::sc_logic(output<1>(pin)[0].value())); });
@@ -93,6 +91,7 @@ class module : public sc_core::sc_module {
                 out->write(volts);
             });
         }
+        tie_bus<8>(port), tie_bus<10>(port), tie_bus<16>(port);
     }
 
   private:
@@ -103,6 +102,12 @@ class module : public sc_core::sc_module {
     template <class Interface> static Interface *bound(sc_core::sc_object *object) {
         auto *const port = dynamic_cast<sc_core::sc_port_b<Interface> *>(object);
         return port != nullptr && port->size() > 0 ? (*port)[0] : nullptr;
+    }
+
+    template <int Bits> void tie_bus(sc_core::sc_object *port) {
+        if (auto *const out = bound<sc_core::sc_signal_inout_if<sc_dt::sc_lv<Bits>>>(port)) {
+            outputs_.push_back([this, port, out] { out->write(output<Bits>(port->basename())); });
+        }
     }
 
     SC_HAS_PROCESS(module);
@@ -250,6 +255,59 @@ struct xrd9853 : module {
     using module::module;
     xrd9853(const sc_core::sc_module_name &name, const char *part, const char *settings = "")
         : module(name, ccdtg_model_open(part, settings)) {
+    }
+};
+
+// SDATA goes both ways.
+struct ad9826 : module {
+    sc_core::sc_in<bool> cdsclk1{"cdsclk1"}, cdsclk2{"cdsclk2"}, adcclk{"adcclk"}, oeb{"oeb"},
+        sload{"sload"}, sclk{"sclk"};
+    optional_in<double> vinr{"vinr"}, ving{"ving"}, vinb{"vinb"}, offset{"offset"};
+    sc_core::sc_out<sc_dt::sc_lv<8>> d{"d"};
+    sc_core::sc_inout_resolved sdata{"sdata"};
+    // No pin of the chip: the host's output enable. Without it, a host that drives the same level
+    // as the chip is not seen to fight it.
+    optional_in<bool> sdata_dir{"sdata_dir"};
+
+    using module::module;
+    explicit ad9826(const sc_core::sc_module_name &name, const char *settings = "")
+        : module(name, ccdtg_model_open("ad9826", settings)) {
+    }
+
+  private:
+    sc_dt::sc_logic own_{sc_dt::SC_LOGIC_Z};
+
+    void tie(sc_core::sc_object *port) override {
+        if (port != &sdata) {
+            module::tie(port);
+            return;
+        }
+        sensitive << sdata->default_event();
+        inputs_.push_back([this] { listen(); });
+        outputs_.push_back(
+            [this] { sdata.write(own_ = sc_dt::sc_logic(output<1>("sdata")[0].value())); });
+    }
+
+    // Takes the chip's own drive out of the resolved wire: where the two fight, it shows X.
+    void listen() {
+        const sc_dt::sc_logic seen = sdata.read();
+        const bool host = sdata_dir.size() > 0 ? sdata_dir->read() : seen != own_;
+        const bool high =
+            seen == sc_dt::SC_LOGIC_1 || (seen == sc_dt::SC_LOGIC_X && own_ == sc_dt::SC_LOGIC_0);
+        require(ccdtg_model_set_pin(model(), "sdata_dir", host));
+        require(ccdtg_model_set_pin(model(), "sdata", host && high));
+    }
+};
+
+// A plain converter, with settings such as "afe.bits = 14". The bits of d above those are 0.
+struct adc : module {
+    sc_core::sc_in<bool> clk{"clk"};
+    optional_in<double> vin{"vin"};
+    sc_core::sc_out<sc_dt::sc_lv<16>> d{"d"};
+
+    using module::module;
+    explicit adc(const sc_core::sc_module_name &name, const char *settings = "")
+        : module(name, ccdtg_model_open("adc", settings)) {
     }
 };
 

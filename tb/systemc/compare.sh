@@ -40,6 +40,8 @@ case $part in
 lm98503) late=fault.shd_delay=20ns other=fault.sdo_stuck=1 bus=d slow=28ns ;;
 lm98513) late=fault.mclk_delay=9ns other=fault.clpin_stuck=0 bus=dout slow=12ns ;;
 lm9810 | lm9820) late=fault.sampclk_delay=60ns other=fault.newline_delay=900ns bus=d slow=42ns ;;
+ad9826) late=fault.cdsclk2_delay=30ns other=fault.oeb_stuck=1 bus=d slow=20ns ;;
+adc) late=fault.clk_delay=50ns other=fault.clk_invert=yes bus=d slow=60ns ;;
 *) late=fault.shd_delay=20ns other=fault.clamp_invert=yes bus=db slow=28ns ;;
 esac
 
@@ -54,3 +56,4 @@ compare late-sample 1 "$late"
 compare late-bus 1 "fault.${bus}_delay=$slow" fault.jitter=50ps
 compare other-fault 1 "$other"
 [ "$part" != lm9810 ] || compare calibration 0 run.calibrate=yes
+[ "$part" != ad9826 ] || compare colour 0 sensor.preset=trilinear board.coupling=4.7nF

@@ -44,11 +44,12 @@ class platform : public sc_core::sc_module {
                 in->bind(bit(bits_.count(pin + "_o") != 0 ? pin + "_o" : "afe_" + pin + "_o"));
             } else if (auto *const out = dynamic_cast<optional_out<sc_dt::sc_logic> *>(port)) {
                 out->bind(input_pad<sc_core::sc_signal_resolved>(pin, bit(pin + "_i")));
-            } else if (auto *const bus = dynamic_cast<sc_core::sc_out<sc_dt::sc_lv<10>> *>(port)) {
-                bus->bind(input_pad<sc_core::sc_signal_rv<10>>(pin, word(pin + "_i")));
             } else if (auto *const shared = dynamic_cast<sc_core::sc_inout_rv<6> *>(port)) {
                 shared->bind(two_way_pads(pin));
+            } else if (auto *const wire = dynamic_cast<sc_core::sc_inout_resolved *>(port)) {
+                wire->bind(two_way_pad(pin));
             }
+            wire_bus<8>(port), wire_bus<10>(port), wire_bus<16>(port);
         }
     }
 
@@ -94,6 +95,23 @@ class platform : public sc_core::sc_module {
         nets_.emplace_back(net);
         whenever({net}, [net, &inside] { inside.write(levels_of(net->read())); });
         return *net;
+    }
+
+    template <int Bits> void wire_bus(sc_core::sc_object *port) {
+        if (auto *const bus = dynamic_cast<sc_core::sc_out<sc_dt::sc_lv<Bits>> *>(port)) {
+            const std::string pin = port->basename();
+            bus->bind(input_pad<sc_core::sc_signal_rv<Bits>>(pin, word(pin + "_i")));
+        }
+    }
+
+    sc_core::sc_signal_resolved &two_way_pad(const std::string &pin) {
+        auto &net = input_pad<sc_core::sc_signal_resolved>(pin, bit(pin + "_i"));
+        auto &enable = bit(pin + "_dir_o");
+        auto &level = bit(pin + "_o");
+        whenever({&enable, &level}, [&net, &enable, &level] {
+            net.write(enable.read() ? sc_dt::sc_logic(level.read()) : sc_dt::SC_LOGIC_Z);
+        });
+        return net;
     }
 
     // The FPGA drives the low three bits while its output enable is high.

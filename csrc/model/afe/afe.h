@@ -31,7 +31,7 @@ struct ccdtg_afe_config {
     struct ccdtg_converter converter;
     double assume[CCDTG_MAX_ASSUMPTIONS];
     uint16_t preset_mask; /* registers that start from `presets`, not from their reset values */
-    uint8_t presets[CCDTG_MAX_REGISTERS];
+    uint16_t presets[CCDTG_MAX_REGISTERS];
 };
 
 enum ccdtg_hold {
@@ -61,7 +61,7 @@ struct ccdtg_serial_word {
     bool read;
     uint8_t chip;
     uint8_t address;
-    uint8_t data; /* for a read, what the chip will answer */
+    uint16_t data; /* for a read, what the chip will answer */
 };
 
 /* The model's view of the world. Only `hold` is required. */
@@ -123,7 +123,7 @@ struct ccdtg_afe {
     ccdtg_ps due_ps; /* or CCDTG_NEVER */
     struct ccdtg_afe_hooks hooks;
     struct ccdtg_afe_config config;
-    uint8_t registers[CCDTG_MAX_REGISTERS];
+    uint16_t registers[CCDTG_MAX_REGISTERS];
     double dac_v[CCDTG_MAX_CHANNELS]; /* what each offset DAC adds, ahead of the PGA */
     double tap_v[2];                  /* the analog output per channel, where there is one */
     struct ccdtg_bus bus;             /* the data bus, with the family's flags above it */

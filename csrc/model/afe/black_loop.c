@@ -8,7 +8,7 @@ static int bottom_steps(enum ccdtg_dac_format format) {
     return format == CCDTG_DAC_SIGN_MAGNITUDE ? -TOP_STEPS : -TOP_STEPS - 1;
 }
 
-int ccdtg_dac_steps(enum ccdtg_dac_format format, uint8_t code) {
+int ccdtg_dac_steps(enum ccdtg_dac_format format, uint16_t code) {
     if (format == CCDTG_DAC_OFFSET_BINARY) {
         return code - SIGN;
     }

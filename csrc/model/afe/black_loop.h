@@ -14,7 +14,7 @@ enum ccdtg_dac_format {
     CCDTG_DAC_OFFSET_BINARY,
 };
 
-int ccdtg_dac_steps(enum ccdtg_dac_format format, uint8_t code);
+int ccdtg_dac_steps(enum ccdtg_dac_format format, uint16_t code);
 /* Steps beyond the format's range give its end. */
 uint8_t ccdtg_dac_code(enum ccdtg_dac_format format, int steps);
 
@@ -31,7 +31,7 @@ struct ccdtg_black_loop {
     unsigned channel_count;
     uint32_t pixels;
     double factor;
-    uint8_t target;
+    uint16_t target;
     enum ccdtg_dac_format format;
 
     bool gate;

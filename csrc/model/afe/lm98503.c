@@ -96,13 +96,13 @@ static void apply_offsets(struct chip *chip) {
         return;
     }
     for (unsigned set = 0; set < SETS; set++) {
-        const uint8_t code = chip->afe.registers[LM98503_OFFSET_0 + set];
+        const uint16_t code = chip->afe.registers[LM98503_OFFSET_0 + set];
         chip->afe.dac_v[set] = ccdtg_dac_steps(chip->loop.format, code) * chip->dac_step_v;
     }
 }
 
 static bool sets_differ(const struct chip *chip) {
-    const uint8_t *const registers = chip->afe.registers;
+    const uint16_t *const registers = chip->afe.registers;
     bool differ = false;
     for (unsigned line = 0; line < 2; line++) {
         for (unsigned pixel = 0; pixel <= ((registers[LM98503_CFA_COUNTS] >> 2 * line) & 3U);
@@ -117,8 +117,8 @@ static bool sets_differ(const struct chip *chip) {
 
 static void apply_registers(struct chip *chip, ccdtg_ps now_ps) {
     static const double factors[] = {1.0, 1.0 / 4, 1.0 / 8, 1.0 / 16};
-    const uint8_t *const registers = chip->afe.registers;
-    const uint8_t taps = registers[LM98503_CONTROL_1];
+    const uint16_t *const registers = chip->afe.registers;
+    const uint16_t taps = registers[LM98503_CONTROL_1];
     const int tap = (taps & LM98503_TAP_ENABLE) != 0 ? taps >> LM98503_TAP_SHIFT : CCDTG_TAP_OFF;
     for (unsigned set = 0; set < SETS; set++) {
         chip->settings[set] = ccdtg_pga_set(&chip->pga, registers[LM98503_GAIN_0 + set], tap);
@@ -168,7 +168,7 @@ static unsigned next_set(struct chip *chip, bool in_line) {
         chip->cfa_line ^= 1;
         chip->cfa_pixel = 0;
     }
-    const uint8_t *const registers = chip->afe.registers;
+    const uint16_t *const registers = chip->afe.registers;
     const unsigned last = (registers[LM98503_CFA_COUNTS] >> 2 * chip->cfa_line) & 3U;
     const unsigned pixel = chip->cfa_pixel;
     chip->cfa_pixel = pixel < last ? pixel + 1 : 0;

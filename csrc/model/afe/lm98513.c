@@ -116,7 +116,7 @@ static CCDTG_APART void update_clamp(struct chip *chip, ccdtg_ps now_ps) {
 static void apply_offsets(struct chip *chip) {
     struct ccdtg_black_loop *const loop = &chip->loop;
     for (unsigned i = 0; i < CHANNELS; i++) {
-        uint8_t *const code = &chip->afe.registers[LM98513_OFFSET_EVEN + i];
+        uint16_t *const code = &chip->afe.registers[LM98513_OFFSET_EVEN + i];
         if (loop->enabled) {
             *code = ccdtg_dac_code(loop->format, (int)loop->channels[i].steps);
         } else {
@@ -128,7 +128,7 @@ static void apply_offsets(struct chip *chip) {
 
 static void apply_black_control(struct chip *chip) {
     static const double factors[] = {1.0, 1.0 / 2, 1.0 / 8, 1.0 / 16};
-    const uint8_t bits = chip->afe.registers[LM98513_BLACK_CONTROL];
+    const uint16_t bits = chip->afe.registers[LM98513_BLACK_CONTROL];
     const bool binary =
         ((bits & LM98513_DAC_FORMAT) != 0) == assumes(chip, LM98513_FORMAT_SET_IS_BINARY);
     struct ccdtg_black_loop *const loop = &chip->loop;
@@ -141,14 +141,14 @@ static void apply_black_control(struct chip *chip) {
                    chip->afe.config.assume[LM98513_LOOP_GAIN];
 }
 
-static enum lm98513_clamp_mode clamp_mode_of(uint8_t input_bits) {
+static enum lm98513_clamp_mode clamp_mode_of(uint16_t input_bits) {
     return (enum lm98513_clamp_mode)((input_bits >> LM98513_CLAMP_MODE_SHIFT) & 3);
 }
 
 static void apply_registers(struct chip *chip, ccdtg_ps now_ps) {
-    const uint8_t *const registers = chip->afe.registers;
+    const uint16_t *const registers = chip->afe.registers;
     for (unsigned i = 0; i < CHANNELS; i++) {
-        const uint8_t taps = registers[LM98513_SOFTWARE_EVEN + i];
+        const uint16_t taps = registers[LM98513_SOFTWARE_EVEN + i];
         const int tap =
             (taps & LM98513_TAP_ENABLE) != 0 ? taps >> LM98513_TAP_SHIFT : CCDTG_TAP_OFF;
         chip->channels[i].setting =
@@ -176,7 +176,7 @@ static bool is_pair(uint8_t address, enum lm98513_register even) {
 
 static void write_register(struct chip *chip, const struct ccdtg_serial_word *word) {
     struct ccdtg_afe *const afe = &chip->afe;
-    const uint8_t mask = afe->model->family->registers[word->address].mask;
+    const uint16_t mask = afe->model->family->registers[word->address].mask;
     const bool reserved = mask == 0 ||
                           (word->address == LM98513_INPUT_CONTROL &&
                            clamp_mode_of(word->data) == LM98513_CLAMP_RESERVED) ||

@@ -15,7 +15,7 @@ struct ccdtg_pga ccdtg_pga_make(const struct ccdtg_afe_config *config, unsigned 
     };
 }
 
-struct ccdtg_pga_setting ccdtg_pga_set(const struct ccdtg_pga *pga, uint8_t gain_code, int tap) {
+struct ccdtg_pga_setting ccdtg_pga_set(const struct ccdtg_pga *pga, uint16_t gain_code, int tap) {
     const double gain = pow(10.0, gain_code * pga->db_per_step / 20.0) * (1.0 + pga->gain_error);
     const double share = pga->input_noise_share;
     const double tap_gain = tap == CCDTG_TAP_OFF ? 0.0 : pow(gain, (double)tap / STAGES);

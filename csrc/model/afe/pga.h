@@ -27,7 +27,7 @@ enum { CCDTG_TAP_OFF = -1 };
 struct ccdtg_pga ccdtg_pga_make(const struct ccdtg_afe_config *config, unsigned index,
                                 double db_per_step, double codes_per_v, double input_noise_share);
 
-struct ccdtg_pga_setting ccdtg_pga_set(const struct ccdtg_pga *pga, uint8_t gain_code, int tap);
+struct ccdtg_pga_setting ccdtg_pga_set(const struct ccdtg_pga *pga, uint16_t gain_code, int tap);
 
 static inline uint16_t ccdtg_pga_convert(const struct ccdtg_pga_setting *setting,
                                          struct ccdtg_adc *adc, double signal_v, double dac_v,

@@ -42,7 +42,7 @@ struct ccdtg_read_back_port {
     int64_t bits;
     bool clock_stopped;
     bool answers; /* in the next frame */
-    uint8_t answer;
+    uint16_t answer;
     bool driving;
     /* Each is CCDTG_LONG_AGO until seen. */
     ccdtg_ps reset_ps;

@@ -107,7 +107,7 @@ static void expect_row(const char *arguments, size_t row, size_t width) {
     cr_assert(varied);
 }
 
-static uint8_t afe_register(unsigned address) {
+static uint16_t afe_register(unsigned address) {
     return ccdtg_circuit_afe(rig.models)->registers[address];
 }
 
@@ -167,7 +167,7 @@ Test(command_rewired, fetches_a_wide_row_in_pieces) {
 #define LOAD_WINDOW "load " LINK_SCENARIO " --set readout.window=0,0,16,4 "
 
 Test(command, loads_another_scenario_and_restarts) {
-    const uint8_t booted = afe_register(GAIN_0);
+    const uint16_t booted = afe_register(GAIN_0);
     expect(LOAD_WINDOW "--set afe.gain=3dB --set afe.pixel_rate=13MHz", 0, "16 x 4 at 12 MHz");
     cr_expect_eq(afe_register(GAIN_0), 24); /* steps of 0.125 dB */
     expect_row("line 3" PATIENTLY, 3, 16);

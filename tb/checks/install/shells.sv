@@ -7,6 +7,10 @@ module shells;
     tri1 [9:0] dout, db;
     wire [5:0] d;
     real       video;
+    logic      sload = 1'b1, wide_sclk = 1'b0, wide_sdi = 1'b0, wide_host = 1'b0;
+    logic [15:0] answer;
+    wire  [15:0] code;
+    wire       sdata = wide_host ? wide_sdi : 1'bz;
 
     initial forever #31 clk = !clk;
     assign d[2:0] = host ? {sclk, latch, sdi} : 3'bz;
@@ -32,6 +36,25 @@ module shells;
         .reset(1'b0), .stby1_n(1'b1), .stby2_n(1'b1), .oe_n(!oe), .load(1'b1), .sclk(1'b0),
         .sdi(1'b0), .in_neg(video), .in_pos(0.0), .testvin(0.0), .db, .over(), .under()
     );
+
+    ccdtg_ad9826_model #(.USE_ERROR(1'b0)) wide (
+        .cdsclk1(1'b0), .cdsclk2(1'b0), .adcclk(clk), .oeb(1'b0), .sload, .sclk(wide_sclk), .sdata,
+        .vinr(video), .ving(0.0), .vinb(0.0), .offset(0.0), .d()
+    );
+    ccdtg_adc_model #(.SETTINGS("afe.bits=16; run.ideal=yes")) plain (.clk, .vin(1.5), .d(code));
+
+    task automatic send_wide(bit [15:0] frame);
+        #200 sload = 1'b0;
+        for (int i = 15; i >= 0; i--) begin
+            wide_host = !frame[15] || i >= 12;
+            wide_sdi  = frame[i];
+            #100 wide_sclk = 1'b1;
+            #100 answer = {answer[14:0], sdata};
+            wide_sclk = 1'b0;
+        end
+        #100 {sload, wide_host} = 2'b10;
+        #200;
+    endtask
 
     task automatic write_scanner(bit [8:0] frame);
         #500 host = 1'b1;
@@ -59,6 +82,10 @@ module shells;
         write_scanner({3'd4, 6'h15});
         if (ccdtg_dpi::ccdtg_model_register(scanner.model, 4) != 'h15) $fatal(1, "no write");
         if (scanner.errors != 0) $fatal(1, "a sound write broke a rule");
+        send_wide(16'h5135);
+        send_wide(16'hd000);
+        if (answer[8:0] != 9'h135 || wide.errors != 0) $fatal(1, "the AD9826 answers %x", answer);
+        if (code != 16'hc000) $fatal(1, "the plain converter gives %x", code);
         $display("shells work");
         $finish;
     end

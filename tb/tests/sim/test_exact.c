@@ -38,7 +38,7 @@ static double from_db(double db) {
 
 static double lm98503(const struct run *run, uint32_t x, uint32_t y, uint32_t colour,
                       double signal_v) {
-    const uint8_t *registers = run->bench->report.registers;
+    const uint16_t *registers = run->bench->report.registers;
     const unsigned count = (registers[10] >> (2 * (y % 2)) & 3) + 1;
     const unsigned set =
         (registers[12] & 2) != 0 ? registers[8 + y % 2] >> (2 * (x % count)) & 3 : 0;
@@ -67,7 +67,7 @@ static double xrd9853(const struct run *run, uint32_t x, uint32_t y, uint32_t co
 static double lm98x0(const struct run *run, uint32_t x, uint32_t y, uint32_t colour,
                      double signal_v) {
     enum { R, G, B };
-    const uint8_t *registers = run->bench->report.registers;
+    const uint16_t *registers = run->bench->report.registers;
     const unsigned bayer[2][2] = {{G, R}, {B, G}};
     const unsigned stripe[2][4] = {{R, G, B, G}, {B, G, R, G}};
     const unsigned by_mode[8] = {

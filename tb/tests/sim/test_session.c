@@ -12,7 +12,7 @@ Test(session, every_part_passes_with_its_defaults) {
         cr_expect_eq(ccdtg_report_find(&bench->report, "picture.mismatch")->checks, 2);
         cr_expect_not(bench_violated(bench, "adc.clipped"));
         cr_expect_lt(bench->report.tally_count, CCDTG_REPORT_TALLIES);
-        cr_expect_gt(bench->report.serial_words, 0);
+        cr_expect_eq(bench->report.serial_words > 0, ccdtg_part_at(i)->family->register_count > 0);
         bench_free(bench);
     }
 }
@@ -112,8 +112,8 @@ Test(session, the_watchdog_ends_a_run_in_which_nothing_arrives) {
 }
 
 Test(session, a_failed_read_back_is_reported_and_the_run_goes_on) {
-    struct bench *const bench = bench_run_small("lm98503", "fault.sdo_stuck=1");
-    bench_expect_broken(bench, "serial.readback", "reads 0xff");
+    struct bench *const bench = bench_run_small("lm98503", "registers.12=0x1e");
+    bench_expect_broken(bench, "serial.readback", "reads 0x");
     const struct ccdtg_tally *const tally = ccdtg_report_find(&bench->report, "serial.readback");
     cr_expect(tally->violations > 1 && tally->violations <= tally->checks);
     cr_expect(bench->frames[0].complete && !bench_violated(bench, "picture.mismatch"));

@@ -179,8 +179,8 @@ Test(xrd9853, stand_by_stops_all_but_the_serial_port) {
 }
 
 Test(xrd9853, reset) {
-    static const uint8_t values[] = {0x00, 0x08, 0x10};
-    cr_expect_arr_eq(bench.afe->registers, values, 3);
+    static const uint16_t values[] = {0x00, 0x08, 0x10};
+    cr_expect_arr_eq(bench.afe->registers, values, sizeof values);
     for (unsigned address = 0; address < 3; address++) {
         xrd9853_write(&bench, address, 0x41);
     }
@@ -190,7 +190,7 @@ Test(xrd9853, reset) {
     xrd9853_write(&bench, 0, 0x41);
     cr_expect_eq(word_of(0.1), 0);
     afe_set(&bench, XRD9853_RESET, false);
-    cr_expect_arr_eq(bench.afe->registers, values, 3);
+    cr_expect_arr_eq(bench.afe->registers, values, sizeof values);
     cr_expect_eq(word_of(0.5), CODE_AT_HALF_A_VOLT);
     cr_expect_eq(dac_steps(), 0);
 }
@@ -199,7 +199,8 @@ Test(xrd9853, the_last_ten_bits_count_and_address_3_is_unused) {
     afe_frame(&bench, &afe_easy_frame, 0xfc00 | 0x1a5, 16);
     cr_expect(bench.word.address == 1 && bench.word.data == 0xa5);
     xrd9853_write(&bench, 3, 0xff);
-    cr_expect_arr_eq(bench.afe->registers, ((uint8_t[]){0x00, 0xa5, 0x10, 0}), 4);
+    cr_expect_arr_eq(bench.afe->registers, ((uint16_t[]){0x00, 0xa5, 0x10, 0}),
+                     4 * sizeof(uint16_t));
 }
 
 Test(xrd9853, calibration_steps_after_8_pixels_and_then_every_6) {
