@@ -24,4 +24,7 @@ static inline uint64_t ccdtg_digest_number(uint64_t digest, uint64_t number) {
     return digest;
 }
 
+/* Of its bytes, and of whether it can be read at all. */
+uint64_t ccdtg_digest_file(uint64_t digest, const char *path);
+
 #endif

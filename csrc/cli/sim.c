@@ -64,11 +64,7 @@ static bool write_frame(void *context, const struct ccdtg_frame *frame, struct c
                                      frame->picture, true, error))) {
         return false;
     }
-    /* If this run goes no further, an earlier one's verdict must not stand beside its frames. */
-    if (frame->index == 0) {
-        ccdtg_output_withdraw(job->report_path);
-        ccdtg_output_withdraw(job->page_path);
-    }
+
     return !job->request->html ||
            ccdtg_page_offer_frame(&job->scenario, frame, &job->shown_frame, error);
 }

@@ -1,11 +1,13 @@
 #include "frame/files.h"
 
+#include "base/digest.h"
 #include "base/output_file.h"
 #include "base/path.h"
 #include "frame/fits.h"
 #include "frame/layout.h"
 #include "frame/preview.h"
 #include "picture/file.h"
+#include "report/html/page.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -27,13 +29,35 @@ static const char *frame_name(char name[NAME_SIZE], uint32_t index, uint32_t pla
     return name;
 }
 
+/* If this run goes no further, an earlier one's verdict must not stand beside other frames. */
+static bool replace_frame(const char *folder, const char *path, const struct ccdtg_picture *picture,
+                          struct ccdtg_error *error) {
+    char report[CCDTG_OUTPUT_PATH_SIZE];
+    char page[CCDTG_OUTPUT_PATH_SIZE];
+    if (!ccdtg_path_join(report, folder, "report.json", error) ||
+        !ccdtg_path_join(page, folder, CCDTG_PAGE_NAME, error)) {
+        return false;
+    }
+    const bool judged = ccdtg_is_file(report);
+    const uint64_t before =
+        judged && ccdtg_is_file(path) ? ccdtg_digest_file(CCDTG_DIGEST_START, path) : 0;
+    if (!ccdtg_picture_write_pnm(path, picture, error)) {
+        return false;
+    }
+    if (judged && (before == 0 || ccdtg_digest_file(CCDTG_DIGEST_START, path) != before)) {
+        ccdtg_output_withdraw(report);
+        ccdtg_output_withdraw(page);
+    }
+    return true;
+}
+
 bool ccdtg_frame_files_write(const char *folder, uint32_t index,
                              const struct ccdtg_sensor_spec *sensor, const struct ccdtg_plan *plan,
                              const struct ccdtg_picture *picture, struct ccdtg_error *error) {
     char name[NAME_SIZE];
     char path[CCDTG_OUTPUT_PATH_SIZE];
     if (!ccdtg_path_join(path, folder, frame_name(name, index, picture->channels), error) ||
-        !ccdtg_picture_write_pnm(path, picture, error)) {
+        !replace_frame(folder, path, picture, error)) {
         return false;
     }
     if (!ccdtg_path_join(path, folder, frame_name(name, index, FITS), error)) {

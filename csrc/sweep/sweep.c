@@ -10,18 +10,6 @@
 #include <string.h>
 #include <strings.h>
 
-static uint64_t digest_file(uint64_t digest, const char *path) {
-    FILE *const stream = fopen(path, "rb");
-    if (stream != NULL) {
-        unsigned char block[1 << 14];
-        for (size_t size; (size = fread(block, 1, sizeof block, stream)) > 0;) {
-            digest = ccdtg_digest_bytes(digest, block, size);
-        }
-        (void)fclose(stream);
-    }
-    return ccdtg_digest_number(digest, stream != NULL);
-}
-
 static uint64_t digest_strings(uint64_t digest, const char *const *strings, size_t count) {
     for (size_t i = 0; i < count; i++) {
         digest = ccdtg_digest_bytes(digest, strings[i], strlen(strings[i]) + 1);
@@ -31,21 +19,21 @@ static uint64_t digest_strings(uint64_t digest, const char *const *strings, size
 
 /* Everything that a result depends on, so that no stale one is ever taken up. */
 static uint64_t identify(const struct ccdtg_grid *grid) {
-    uint64_t digest = digest_file(CCDTG_DIGEST_START, "/proc/self/exe");
+    uint64_t digest = ccdtg_digest_file(CCDTG_DIGEST_START, "/proc/self/exe");
     digest = ccdtg_digest_bytes(digest, CCDTG_VERSION, sizeof CCDTG_VERSION);
-    digest = digest_file(digest, grid->scenario);
+    digest = ccdtg_digest_file(digest, grid->scenario);
     digest = digest_strings(digest, grid->overrides, grid->override_count);
     digest = digest_strings(digest, grid->varies, grid->axis_count);
     struct ccdtg_scenario scenario;
     struct ccdtg_error ignored;
     if (ccdtg_grid_scenario(grid, 0, &scenario, &ignored)) {
-        digest = digest_file(digest, scenario.scene.image);
+        digest = ccdtg_digest_file(digest, scenario.scene.image);
     }
     for (size_t axis = 0; axis < grid->axis_count; axis++) {
         for (size_t i = 0; grid->axes[axis].list != NULL && i < grid->axes[axis].count; i++) {
             char value[CCDTG_AXIS_TEXT];
             if (strcasecmp(grid->axes[axis].key, "scene.image") == 0) {
-                digest = digest_file(digest, ccdtg_axis_value(&grid->axes[axis], i, value));
+                digest = ccdtg_digest_file(digest, ccdtg_axis_value(&grid->axes[axis], i, value));
             }
         }
     }
