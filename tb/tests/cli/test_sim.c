@@ -85,7 +85,7 @@ Test(cli_sim, a_full_disk_is_an_error_and_leaves_earlier_files_whole) {
     shell_expect(0, "", "diff -r a b");
     /* This run gets as far as its frame, beside which the earlier report may not stand. */
     shell_expect(2, "report.json", SHELL_DISK(4) "ccdtg sim small.ini --out a");
-    shell_expect(0, "", "rm b/report.json && diff -r a b");
+    shell_expect(0, "", "diff -r a b");
 }
 
 Test(cli_sim, a_waveform_that_would_begin_after_the_run_is_an_error) {
