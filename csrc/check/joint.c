@@ -188,6 +188,15 @@ static void report_pictures(struct job *job) {
 static void report_choices(const struct job *job) {
     struct ccdtg_trace_findings *const findings = job->findings;
 
+    bool faulty = false;
+    for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
+        const struct ccdtg_wire *const wire = &job->request->scenario->fault.wiring.lanes[lane];
+        faulty |= wire->delay_ps != 0 || wire->inverted || wire->stuck != CCDTG_WIRE_SOUND;
+    }
+    if (faulty) {
+        ccdtg_findings_note(findings, "the trace is taken at the chips' pins, so the faults on "
+                                      "wires under [fault] are not added to it");
+    }
     if (job->recorded) {
         ccdtg_findings_note(findings, "the codes come from the recorded video, so no picture is "
                                       "held against the scene");

@@ -10,6 +10,7 @@ enum {
     LEAST_LINE_EDGES = 16,  /* of the pixel pin: no line is shorter */
     FEW_EDGES = 5,          /* two whole pulses and two whole gaps */
     MOST_BINNED = 256,
+    LONG_REST_EDGES = 4 * MOST_BINNED,
 };
 
 static bool marks_lines(const struct ccdtg_need *need) {
@@ -72,6 +73,22 @@ static void follow_needs(struct ccdtg_lapses *lapses, ccdtg_ps now_ps,
     }
 }
 
+static void follow_clock(struct ccdtg_rest *rest, const struct ccdtg_needs *needs,
+                         const struct ccdtg_need *need) {
+    const struct ccdtg_activity *const own = &needs->activity[need->signal];
+    uint64_t beside = UINT64_MAX;
+    for (uint32_t pins = need->beside; pins != 0; pins &= pins - 1) {
+        const uint64_t edges = needs->activity[__builtin_ctz(pins)].edges;
+        beside = edges < beside ? edges : beside;
+    }
+    if (own->edges != rest->edges || !applies(needs, need)) {
+        rest->edges = own->edges;
+        rest->beside = beside;
+    } else if (own->edges >= FEW_EDGES && beside - rest->beside > LONG_REST_EDGES) {
+        rest->long_ps = own->last_ps;
+    }
+}
+
 /* A port that shares the data bus has rules of its own for this. */
 static void follow_serial(struct ccdtg_lapses *lapses, const struct ccdtg_instant *instant,
                           uint32_t before, const struct ccdtg_levels *levels) {
@@ -105,6 +122,12 @@ void ccdtg_lapses_follow(struct ccdtg_lapses *lapses, const struct ccdtg_instant
                          const struct ccdtg_afe *afe, const struct ccdtg_sensor *sensor) {
     if (afe != NULL) {
         follow_needs(lapses, instant->time_ps, &afe->needs);
+        for (size_t i = 0; i < afe->needs.setup.count; i++) {
+            const struct ccdtg_need *const need = &afe->needs.setup.needs[i];
+            if (need->kind == CCDTG_NEED_CLOCK && lapses->rests[i].long_ps == 0) {
+                follow_clock(&lapses->rests[i], &afe->needs, need);
+            }
+        }
         follow_serial(lapses, instant, before, levels);
     }
     if (sensor != NULL && ccdtg_sensor_has_reference(&sensor->spec)) {
@@ -126,7 +149,10 @@ static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_n
     const bool ends =
         stretch->since_ps != 0 && last > 4 * stretch->longest + LEAST_LINE_EDGES &&
         (marks_lines(need) ? pulsed && last > all / 4 : disables(need) && active && last > all / 2);
-    if (stretch->overlong_ps != 0) {
+    if (lapses->rests[index].long_ps != 0) {
+        ccdtg_error_set(why, MEANT "%s rests from %.3f us, while the clocks beside it run on", name,
+                        (double)lapses->rests[index].long_ps / 1e6);
+    } else if (stretch->overlong_ps != 0) {
         ccdtg_error_set(why, MEANT "%s is active over whole lines, from %.3f us", name,
                         (double)stretch->overlong_ps / 1e6);
     } else if (ends && applies(needs, need)) {

@@ -17,9 +17,17 @@ struct ccdtg_stretch {
     ccdtg_ps overlong_ps; /* the start of the first active one that outlasted whole lines, or 0 */
 };
 
+/* The rest of a clock that the chip needs. */
+struct ccdtg_rest {
+    uint64_t edges;   /* its own */
+    uint64_t beside;  /* of the laziest pin beside it, as the rest began */
+    ccdtg_ps long_ps; /* the start of the first rest through which all those pins ran on, or 0 */
+};
+
 /* Starts as zeros. A time is 0 until the thing has happened. */
 struct ccdtg_lapses {
     struct ccdtg_stretch stretches[CCDTG_MAX_NEEDS];
+    struct ccdtg_rest rests[CCDTG_MAX_NEEDS];
     uint32_t active; /* the needs' signals */
     bool begun;
     uint32_t written; /* registers, as masks */

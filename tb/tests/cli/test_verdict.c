@@ -3,6 +3,7 @@
 
 #include <criterion/criterion.h>
 #include <stdio.h>
+#include <string.h>
 
 TestSuite(verdict, .init = shell_open, .fini = shell_close);
 
@@ -191,4 +192,19 @@ Test(verdict, a_picture_that_can_hide_a_fault_is_no_plain_pass) {
     shell_expect(0, "PASS  lm9820", SIM "scene.pattern=impulse");
     shell_expect(0, "left out: the picture, since the test input",
                  SIM "afe.part=xrd9853 --set afe.input=test --set fault.db_stuck=0");
+}
+
+Test(verdict, a_sampling_clock_that_drops_out_and_returns_is_no_plain_pass) {
+    TRACE(180000, WIRE("adcclk", .period = 100, 46, 80), WIRE("cdsclk2", .period = 100, 20, 56),
+          WIRE("cdsclk1", .period = 100, 20, 26));
+#define AD9826 CHECK "ad9826 --set registers.0=0x58"
+    cr_expect_null(strstr(shell(AD9826)->out, "meant"));
+    shell_expect(0, "meant that cdsclk1 rests from 9.946 us, while the clocks beside it run on",
+                 "sed -i -E '/^#[1-7][0-9]{4} .c$/d' t.vcd; " AD9826);
+}
+
+Test(verdict, a_fault_that_is_not_added_to_a_trace_is_noted) {
+    shell_expect(0, "the faults on wires under [fault] are not added",
+                 "s='small.ini --set afe.part=lm9820'; ccdtg sim $s --wave w.fst >sim.txt && "
+                 "ccdtg check w.fst --scenario $s --set fault.mclk_stuck=0");
 }
