@@ -8,6 +8,7 @@
 enum {
     HOLDS = 64, /* more than any pipeline has between a hold and its code */
     PLANES = 3,
+    TAPS = 2,
     SEGMENTS_IN_A_PIXEL = 4,
     FRAMES_A_SHOT = 3, /* a frame may have flushes before it */
 };
@@ -28,7 +29,7 @@ struct place {
 struct hold {
     ccdtg_ps time_ps;
     unsigned input;
-    bool converted; /* by the channel that the plan has for its place */
+    bool converted; /* by the channel of its own number */
     uint32_t frame; /* among those kept */
     struct place place;
 };
@@ -37,8 +38,8 @@ struct ccdtg_framer {
     const struct ccdtg_scenario *scenario;
     const struct ccdtg_plan *plan;
     uint32_t planes;
-    uint32_t rows;                      /* of all planes */
-    uint32_t settled[CCDTG_MAX_INPUTS]; /* the last segment of which each held a settled level */
+    uint32_t rows;                  /* of all planes */
+    uint32_t settled[PLANES][TAPS]; /* the last segment that was held once it had settled */
 
     /* A ring of the last whole frames and the one under way. Later the frames to keep, in order. */
     struct frame *frames;
@@ -107,17 +108,27 @@ static bool place_in(int64_t pixel, uint32_t first, uint32_t bin, uint32_t size,
     return offset >= 0 && offset % bin == bin - 1 && offset / bin < size;
 }
 
+/* For one row of pixels that gives three colours. A chip that steps through its inputs says which,
+ * as it would to a host, and lamps in another order then give a wrong picture. */
+static uint32_t plane_of_line(const struct ccdtg_framer *framer,
+                              const struct ccdtg_line_origin *origin, unsigned input) {
+    const uint32_t lamps = origin->lamps >> CCDTG_LANE_V1;
+    bool three_inputs = true;
+    for (unsigned i = 0; i < PLANES; i++) {
+        three_inputs &= framer->plan->input_source[i] != CCDTG_UNWIRED;
+    }
+    return three_inputs ? input : lamps != 0 ? (uint32_t)__builtin_ctz(lamps) : PLANES;
+}
+
 static bool find_place(const struct ccdtg_framer *framer, const struct ccdtg_line_origin *origin,
                        uint32_t element, unsigned input, struct place *place) {
     const struct ccdtg_sensor_spec *const sensor = &framer->scenario->sensor;
     const struct ccdtg_planned_frame *const frame = &framer->plan->frame;
     const uint32_t output = (uint32_t)framer->plan->input_source[input];
     const uint32_t colour_row = output / sensor->taps;
-    const uint32_t lamps = origin->lamps >> CCDTG_LANE_V1;
-    place->plane = framer->planes == 1                        ? 0
-                   : sensor->colour_rows == PLANES            ? colour_row
-                   : lamps != 0 && (lamps & (lamps - 1)) == 0 ? (uint32_t)__builtin_ctz(lamps)
-                                                              : input;
+    place->plane = framer->planes == 1             ? 0
+                   : sensor->colour_rows == PLANES ? colour_row
+                                                   : plane_of_line(framer, origin, input);
     const int64_t x = (int64_t)element + output % sensor->taps - ccdtg_sensor_first_active(sensor);
     const int64_t y = origin->row - (int64_t)colour_row * sensor->row_spacing;
     return place->plane < framer->planes &&
@@ -213,13 +224,19 @@ bool ccdtg_framer_hold(struct ccdtg_framer *framer, const struct ccdtg_lines *li
     const struct ccdtg_segment *const segment = ccdtg_output_segment(output, number);
     const struct ccdtg_line_origin *const origin = &lines->origins[number % CCDTG_SEGMENTS];
     struct hold hold = {.time_ps = now_ps, .input = input};
-    if (framer->plan->input_source[input] == CCDTG_UNWIRED || framer->settled[input] == number ||
+    if (framer->plan->input_source[input] == CCDTG_UNWIRED ||
         segment->content != CCDTG_CONTENT_LIT ||
         !find_place(framer, origin, segment->element, input, &hold.place)) {
         return false;
     }
+    uint32_t *const settled =
+        &framer->settled[hold.place.plane][(uint32_t)framer->plan->input_source[input] %
+                                           framer->scenario->sensor.taps];
+    if (*settled == number) {
+        return false;
+    }
     if (now_ps - segment->start_ps >= framer->scenario->sensor.settle_ps) {
-        framer->settled[input] = number;
+        *settled = number;
     }
     if (framer->sink == NULL) {
         scout(framer, origin, hold.place);
@@ -250,9 +267,7 @@ void ccdtg_framer_code(struct ccdtg_framer *framer, unsigned channel, uint16_t c
         if (hold->time_ps == held_ps &&
             (holds_several(framer) ? hold->input == channel : !hold->converted)) {
             const struct place place = hold->place;
-            hold->converted =
-                channel == ccdtg_frame_channels(&framer->plan->frame, place.y,
-                                                place.plane)[place.x % CCDTG_PATTERN_COLUMNS];
+            hold->converted = hold->input == channel;
             while (framer->drawing < hold->frame) {
                 ccdtg_framer_flush(framer);
             }

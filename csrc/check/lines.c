@@ -15,7 +15,9 @@ void ccdtg_lines_start(struct ccdtg_lines *lines, struct ccdtg_sensor *sensor) {
 
 static uint64_t clocks_of_line(const struct ccdtg_lines *lines) {
     const struct ccdtg_sensor_spec *const spec = &lines->sensor->spec;
-    return lines->shifted * (ccdtg_sensor_has_reference(spec) ? 1 : spec->clocks_per_pixel);
+    return ccdtg_sensor_has_reference(spec) || lines->shifted == 0
+               ? lines->shifted
+               : lines->shifted * spec->clocks_per_pixel - lines->divider;
 }
 
 static void count_clocks(struct ccdtg_lines *lines) {
@@ -96,10 +98,13 @@ void ccdtg_lines_follow(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
     tag_segments(lines);
     if (lines->lit && lines->shifted < line->shifts && line->shifted >= line->shifts) {
         lines->counts.whole++;
-        lines->counts.last_whole = lines->origin.number;
+        const bool early_colour =
+            lines->sensor->spec.leds == CCDTG_LAMPS && (lines->origin.lamps & LANE(V3)) == 0;
+        lines->counts.last_whole = early_colour ? lines->counts.last_whole : lines->origin.number;
     }
     lines->shifts += line->shifted - lines->shifted;
     lines->shifted = line->shifted;
+    lines->divider = lines->sensor->divider;
 }
 
 void ccdtg_lines_stop(struct ccdtg_lines *lines) {

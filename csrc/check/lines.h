@@ -27,6 +27,7 @@ struct ccdtg_lines {
     uint32_t step_level;
     uint64_t exposure;
     uint64_t shifted;
+    uint32_t divider;
     bool lit;
 
     uint64_t shifts; /* in all */

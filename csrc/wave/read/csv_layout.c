@@ -165,16 +165,33 @@ static bool is_row_of_units(const struct finder *finder, const struct ccdtg_csv_
             is_one_of(second, (const char *const[]){"value", "ampere", "logic", "-", NULL}));
 }
 
+static bool heads_times(const char *cell) {
+    char name[CCDTG_CSV_NAME_SIZE];
+    int exponent = 0;
+    (void)snprintf(name, sizeof name, "%s", cell);
+    return take_unit(name, &exponent) == 's' || names_time(name) || counts_samples(name);
+}
+
+/* Channels may be named by numbers, but only beside a heading for the time. */
+static bool is_damaged_data(const struct finder *finder, const struct ccdtg_csv_row *row) {
+    const char *const first = row->cells[finder->side];
+    bool numbers = !heads_times(first);
+    for (size_t i = finder->side + 1; i < row->filled; i++) {
+        numbers &= ccdtg_csv_value(row->cells[i]).kind == CCDTG_CSV_NUMBER;
+    }
+    return row->filled > finder->side + 1 && (ccdtg_csv_value(first).kind == CCDTG_CSV_NUMBER ||
+                                              (numbers && finder->layout->period_fs == 0.0));
+}
+
 /* Finds the rows of names and of units. Either may be missing, and is then left empty. */
 static bool find_headings(struct finder *finder, uint64_t *line, struct ccdtg_error *error) {
     size_t above = line_above(finder, finder->layout->first_row);
     *line = above == SIZE_MAX ? finder->layout->first_row + 1 : above + 1;
     split(finder, above, &finder->units);
-    const char *const first = finder->units.cells[finder->side];
-    if (finder->units.filled > finder->side + 1 &&
-        ccdtg_csv_value(first).kind == CCDTG_CSV_NUMBER) {
-        return CCDTG_FAIL(error,
-                          "this row begins like data, but is mostly text; mend or delete it");
+    if (!is_row_of_units(finder, &finder->units) && is_damaged_data(finder, &finder->units)) {
+        return CCDTG_FAIL(
+            error,
+            "this row is neither the headings nor a time with its values; mend or delete it");
     }
     const bool has_units = is_row_of_units(finder, &finder->units);
     above = has_units ? line_above(finder, above) : above;
@@ -182,7 +199,7 @@ static bool find_headings(struct finder *finder, uint64_t *line, struct ccdtg_er
     const char *const name = finder->names.cells[finder->side];
     if (!has_units) {
         split(finder, SIZE_MAX, &finder->units);
-    } else if (name[0] != '\0' && !names_time(name) && strcasecmp(name, "source") != 0) {
+    } else if (name[0] != '\0' && !heads_times(name) && strcasecmp(name, "source") != 0) {
         split(finder, SIZE_MAX, &finder->names);
     }
     return true;

@@ -69,6 +69,9 @@ static bool open_format(struct ccdtg_trace *trace, bool to_rewind, struct ccdtg_
     if (!ccdtg_trace_refill(&trace->bytes, error)) {
         return ccdtg_trace_place_error(trace, 1, error);
     }
+    if (trace->bytes.ended) {
+        return CCDTG_FAIL(error, "%s: the file is empty; write the trace again", trace->facts.path);
+    }
     size_t i = 0;
     while (i + 1 < CCDTG_COUNT(formats) &&
            !formats[i]->is(trace->bytes.buffer, trace->bytes.filled)) {

@@ -59,6 +59,7 @@ Test(csv, any_spelling_of_a_table_gives_the_same_changes) {
         "Time,a\n\xe2\x88\x92"
         "1 ns,0 V\n500ps,\xc2\xa0"
         "1000 mV\n",
+        "Time [ns],a (V)\nns,V\n0,0\n1.5,1\n",
         "Sample rate: 2 GSa/s\nSample,a\n7,0\n10,1\n",
         "Time [ns],a\n-----,---\n0,LOW\n1.5,TRUE\n",
     };
@@ -102,7 +103,8 @@ Test(csv, doubt_and_damage_are_refused_with_the_line) {
         {"X,CH1,Start,Increment\nSequence,Volt\n0,1\n1,1\n", "no title gives the sample rate"},
         {"time,clk\n0,1\n50,0\n", "t.csv:2: the times are whole numbers with no unit"},
         {"t [ns],a,A\n0,1,1\n", "t.csv:1: two columns are named 'A'"},
-        {"t [ns],a\n0,?\n1,1\n2,0\n", "t.csv:2: this row begins like data"},
+        {"t [ns],a\n0,?\n1,1\n2,0\n", "t.csv:2: this row is neither"},
+        {"t [ns],a\nN/A,1\n1,1\n2,0\n", "t.csv:2: this row is neither"},
         {"t [ns],a\n0,1\n1,l0\n2,0\n", "t.csv:3: 'l0' under 'a' is no level"},
         {"t [ns],a\n0,1\nTotal,1\n", "t.csv:3: 'Total' is no time"},
         {"t [ns],a,b\n0,1,1\n1,0", "t.csv:3: 2 cells for 3 columns"},

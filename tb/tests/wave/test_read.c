@@ -60,7 +60,7 @@ Test(trace_reader, short_vectors_extend_as_the_standard_says) {
 
 Test(trace_reader, damage_is_refused_with_its_line) {
     static const char *const cases[][2] = {
-        {"", "t.vcd:1: the trace is cut short"},
+        {"", "t.vcd: the file is empty"},
         {"$date $end\nclk\n", "t.vcd:2: 'clk' stands where"},
         {"$timescale 1ns $end\n$var wire 1 !", "t.vcd:2: the trace is cut short within $var"},
         {"$timescale 1ns $end\n$var wire 1 ! a\n$var wire 1 # b $end\n",
