@@ -208,3 +208,9 @@ Test(verdict, a_fault_that_is_not_added_to_a_trace_is_noted) {
                  "s='small.ini --set afe.part=lm9820'; ccdtg sim $s --wave w.fst >sim.txt && "
                  "ccdtg check w.fst --scenario $s --set fault.mclk_stuck=0");
 }
+
+Test(verdict, a_calibration_keeps_its_white_within_the_inputs_range) {
+    shell_expect(0, "PASS  xrd9853",
+                 "ccdtg sim small.ini --set afe.part=xrd9853 --set scene.white=1V "
+                 "--set run.calibrate=yes");
+}
