@@ -50,7 +50,7 @@ static void print_cost(const struct capture *capture) {
     const uint32_t pieces = ccdtg_camera_pieces(&capture->camera, program);
     const double rows_s = capture->rows_ms / 1e3 / (program->scans ? 1 : pieces);
     const double unpaced_s =
-        (double)plan->frame.stream_rows * plan->line.pixels / plan->pixel_rate_hz;
+        (double)plan->frame.stream_rows * (double)plan->line.pixels / plan->pixel_rate_hz;
     const double dark_v = call->scenario.sensor.dark_v_per_s * rows_s;
     (void)printf("captured %u x %u in %.3f s of the %s's time at %u baud, into %s\n",
                  plan->frame.width, plan->frame.height, (capture->lead_ms + capture->rows_ms) / 1e3,

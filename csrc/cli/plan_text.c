@@ -103,7 +103,7 @@ static void print_span(const char *name, struct ccdtg_planned_span span) {
 static void print_readout(const struct ccdtg_plan *plan) {
     const double frame_s = (double)plan->frame_pixels / plan->pixel_rate_hz;
     (void)printf(
-        "\nLine: %" PRIu32 " pixel periods, %s\n", plan->line.pixels,
+        "\nLine: %" PRIu64 " pixel periods, %s\n", plan->line.pixels,
         with_unit((double)plan->line.pixels / plan->pixel_rate_hz, CCDTG_QUANTITY_TIME).text);
     print_span("shifting", plan->line.shifting);
     print_span("clamp", plan->line.clamp);

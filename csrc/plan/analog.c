@@ -37,7 +37,7 @@ static double unclamped_charge_c(const struct ccdtg_pairing *pairing,
                                  const struct ccdtg_program *program,
                                  const struct ccdtg_analog *analog) {
     return ccdtg_line_charge_c(pairing, pixel, map, analog->white_v,
-                               program->line_pixels - program->kept_clamp_pixels);
+                               (int64_t)program->line.pixels - program->kept_clamp_pixels);
 }
 
 static void size_capacitor(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,

@@ -182,8 +182,12 @@ static bool try_rate(const struct ccdtg_request *request, const struct ccdtg_pai
     return search->merit > 0 || (!search->collided && refuse_clock(request, asked_hz));
 }
 
+static bool satisfies(const struct ccdtg_pairing *pairing, const struct ccdtg_pixel *pixel) {
+    return pixel->comfortable && (!pairing->slows_to_hedge || pixel->hedged == pairing->hedges);
+}
+
 /* With no rate given, a pair that cannot run at its rated speed is slowed down until it can, and
- * by up to two tenths more if that makes its margins useful. */
+ * by up to two tenths more if that makes its margins useful, or its hedges fit. */
 static bool try_rated(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                       struct search *search, int64_t rated_hz) {
     if (!try_rate(request, pairing, search, rated_hz) && !search->collided) {
@@ -191,10 +195,11 @@ static bool try_rated(const struct ccdtg_request *request, const struct ccdtg_pa
     }
     const struct ccdtg_error at_rated_speed = *request->error;
     int64_t last = search->merit > 0 ? 8 : 2;
-    for (int64_t tenths = 9; tenths >= last && !search->best.comfortable; tenths--) {
+    for (int64_t tenths = 9; tenths >= last && !satisfies(pairing, &search->best); tenths--) {
         struct search slower;
         if (try_rate(request, pairing, &slower, ccdtg_most(rated_hz * tenths / 10, 1)) &&
-            (search->merit == 0 || slower.best.comfortable)) {
+            (search->merit == 0 || satisfies(pairing, &slower.best) ||
+             (slower.best.comfortable && !search->best.comfortable))) {
             *search = slower;
             last = ccdtg_most(last, tenths - 2);
         }

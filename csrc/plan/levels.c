@@ -237,6 +237,7 @@ void ccdtg_write_register(struct ccdtg_levels *levels, unsigned address, unsigne
 
 static bool replace_registers(const struct ccdtg_request *request, struct ccdtg_levels *levels) {
     const struct ccdtg_family *const family = request->family->family;
+    bool replaced = false;
     for (unsigned address = 0; address < CCDTG_MAX_REGISTERS; address++) {
         const struct ccdtg_optional given = request->scenario->registers[address];
         if (given.given &&
@@ -247,8 +248,14 @@ static bool replace_registers(const struct ccdtg_request *request, struct ccdtg_
                               CCDTG_BIT(family->address_bits), family->data_bits);
         }
         if (given.given) {
+            replaced = replaced || !levels->registers[address].given ||
+                       levels->registers[address].value != given.value;
             ccdtg_write_register(levels, address, (unsigned)given.value);
         }
+    }
+    if (replaced) {
+        ccdtg_plan_note(request, "The planner does not judge the values under [registers], nor "
+                                 "allow for them. Run ccdtg sim to see what they do.");
     }
     return true;
 }

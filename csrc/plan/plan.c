@@ -30,6 +30,18 @@ void ccdtg_plan_note(const struct ccdtg_request *request, const char *format, ..
     }
 }
 
+void ccdtg_plan_flaw(const struct ccdtg_request *request, const char *format, ...) {
+    char text[CCDTG_NOTE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    ccdtg_plan_note(request, "%s.", text);
+    if (request->notes->flaw[0] == '\0') {
+        memcpy(request->notes->flaw, text, sizeof text);
+    }
+}
+
 static bool refuse_settling(const struct ccdtg_request *request,
                             const struct ccdtg_planned_coupling *coupling) {
     const double smaller_f = 2.0 * coupling->min_farads;
@@ -124,6 +136,10 @@ static bool allow_for_change(const struct ccdtg_request *request, struct decisio
 static void note_choices(const struct ccdtg_request *request) {
     const struct ccdtg_scenario *const scenario = request->scenario;
     const struct ccdtg_fpga *const fpga = scenario->board.fpga;
+    if (scenario->timing.latency_pixels.value != 0) {
+        ccdtg_plan_note(request, "timing.latency shifts the picture, unless the chip or the board "
+                                 "is that much slower or faster than planned.");
+    }
     if (!scenario->readout.flush) {
         ccdtg_plan_note(request,
                         "With readout.flush = no, the first %s after %s holds whatever charge had "
@@ -214,5 +230,6 @@ bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
     plan->proof_end = image.proof_end;
     memcpy(plan->notes, notes.text, sizeof plan->notes);
     plan->note_count = notes.count;
+    memcpy(plan->flaw, notes.flaw, sizeof plan->flaw);
     return true;
 }

@@ -112,7 +112,7 @@ struct ccdtg_planned_span {
 };
 
 struct ccdtg_planned_line {
-    uint32_t pixels;                    /* saturating */
+    uint64_t pixels;
     struct ccdtg_planned_span shifting; /* H or ck brings out elements */
     struct ccdtg_planned_span kept;
     struct ccdtg_planned_span clamp;
@@ -191,6 +191,7 @@ struct ccdtg_plan {
     char notes[CCDTG_MAX_NOTES]
               [CCDTG_NOTE_SIZE]; /* what the user should know about the choices made */
     size_t note_count;
+    char flaw[CCDTG_NOTE_SIZE]; /* the first of them that makes the plan broken, or empty */
 };
 
 /* The time in which full light gives white_v. */

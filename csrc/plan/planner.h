@@ -74,6 +74,7 @@ struct ccdtg_signal_marks {
 struct ccdtg_notes {
     char text[CCDTG_MAX_NOTES][CCDTG_NOTE_SIZE];
     size_t count;
+    char flaw[CCDTG_NOTE_SIZE];
 };
 
 /* What every stage is given. It speaks to the user through the last two members. */
@@ -105,6 +106,7 @@ struct ccdtg_pairing {
     uint32_t capture_flags;
     /* As a mask: the assumptions for which one timing may suit every value. That is a hedge. */
     uint32_t hedges;
+    bool slows_to_hedge; /* with no rate given, they are worth a few tenths of the speed */
 
     uint32_t reset_pins; /* AFE pins, during and after the chip's reset */
     uint32_t running_pins;
@@ -147,8 +149,13 @@ struct ccdtg_line_map {
     struct ccdtg_span clamp; /* may start before 0, in the blanking */
     struct ccdtg_span black;
     bool black_on_dummies;
-    int64_t end;        /* of shifting, overscan included */
-    int64_t pad_pixels; /* quiet ones at each end of a line, to take up delays */
+    /* What windows placed by hand must keep to. */
+    int64_t least_clamp_pixels;
+    int64_t least_black_pixels;
+    int64_t black_read_pixels; /* from its start; 0 for all */
+    bool windows_apart;        /* the clamp holds the loop off */
+    int64_t end;               /* of shifting, overscan included */
+    int64_t pad_pixels;        /* quiet ones at each end of a line, to take up delays */
     int64_t least_blank_pixels;
     struct ccdtg_input_needs input;
 };
@@ -178,7 +185,6 @@ struct ccdtg_program {
     struct ccdtg_planned_lamps lamps;
     int64_t settle_line_pixels;
     int64_t settle_clamp_pixels; /* of them, clamped */
-    int64_t line_pixels;         /* of a kept line */
     int64_t kept_clamp_pixels;
     uint64_t prelude_pixels; /* these three as in struct ccdtg_plan */
     uint64_t service_pixels;
@@ -281,6 +287,9 @@ void ccdtg_publish_pixel(const struct ccdtg_request *request, const struct ccdtg
                          struct ccdtg_plan *plan);
 
 void ccdtg_plan_note(const struct ccdtg_request *request, const char *format, ...)
+    CCDTG_PRINTF(2, 3);
+/* A note that makes the plan broken. */
+void ccdtg_plan_flaw(const struct ccdtg_request *request, const char *format, ...)
     CCDTG_PRINTF(2, 3);
 
 static inline bool ccdtg_assumes(const struct ccdtg_request *request, unsigned assumption) {

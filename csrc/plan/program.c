@@ -93,10 +93,10 @@ void ccdtg_program_describe_line(const struct ccdtg_line_basis *basis,
                                  struct ccdtg_program *program, const struct ccdtg_line *line,
                                  struct ccdtg_routine routine) {
     const struct ccdtg_line_map *const map = basis->map;
-    program->line_pixels = line->pixels;
+
     program->kept_clamp_pixels = ccdtg_program_clamped_pixels(basis, line);
     program->line = (struct ccdtg_planned_line){
-        .pixels = (uint32_t)ccdtg_least(line->pixels, UINT32_MAX),
+        .pixels = (uint64_t)line->pixels,
         .shifting = in_line(line, (struct ccdtg_span){0, map->end}),
         .kept = in_line(line, map->kept),
         .clamp = in_line(line, map->clamp),

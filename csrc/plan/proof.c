@@ -77,13 +77,13 @@ static uint64_t pick_read(const struct port *port, uint64_t rivals, struct ccdtg
     const struct ccdtg_serial_layout layout = port->layouts[port->pairing->serial_order];
     uint64_t best_exposed = 0;
     int best_merit = 0;
-    for (uint8_t address = 0; address < CCDTG_MAX_REGISTERS; address++) {
+    for (uint32_t address = 0; address < CCDTG_MAX_REGISTERS; address++) {
         const bool steady = (port->pairing->steady_registers & CCDTG_BIT(address)) != 0;
         for (uint32_t data = 0; steady && data <= UINT8_MAX; data++) {
             const struct ccdtg_proof_read read = {
                 CCDTG_BIT(layout.read_shift) | port->chip << layout.chip_shift |
-                    (uint32_t)address << layout.address_shift | data << layout.data_shift,
-                address};
+                    address << layout.address_shift | data << layout.data_shift,
+                (uint8_t)address};
             const enum harm harm = harm_of(port, read.frame);
             const uint64_t exposed = harm != WRITES ? rivals_exposed(port, read) & rivals : 0;
             const int merit = 64 * (int)harm + __builtin_popcountll(exposed);

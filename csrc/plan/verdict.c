@@ -22,6 +22,9 @@ bool ccdtg_plan_sound(const struct ccdtg_scenario *scenario, const struct ccdtg_
                               margin->rule, (double)-margin->margin_ps / 1e3);
         }
     }
+    if (plan->flaw[0] != '\0') {
+        return CCDTG_FAIL(why, "%s", plan->flaw);
+    }
     const struct ccdtg_planned_coupling *const coupling = &plan->coupling;
     return coupling->farads >= coupling->min_farads ||
            CCDTG_FAIL(why, "board.coupling is too small; use at least %.3g nF",

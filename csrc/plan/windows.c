@@ -102,6 +102,8 @@ void ccdtg_place_black(const struct ccdtg_request *request, struct ccdtg_line_ma
     const struct choice lead = fit_in(ccdtg_usable_lead_black(map), false, need);
     const struct choice best = need.ahead || lead.fit > trail.fit ? lead : trail;
     map->black = best.pulse;
+    map->least_black_pixels = need.pixels - 1;
+    map->black_read_pixels = need.most == 0 ? need.read : 0;
     if (best.fit == NO_FIT) {
         const int64_t first = map->elements_end + TRAIL_GUARD_PIXELS + need.delay.early;
         map->black = (struct ccdtg_span){first, first + ccdtg_most(need.pixels, need.most / 2)};
@@ -178,6 +180,47 @@ static bool keep_hand_window(const struct ccdtg_request *request,
     return true;
 }
 
+static bool overlap(struct ccdtg_span a, struct ccdtg_span b) {
+    return ccdtg_most(a.first, b.first) < ccdtg_least(a.end, b.end);
+}
+
+/* Only the first `read` pixels of the window count, or with 0 all. */
+static void judge_hand_window(const struct ccdtg_request *request, const struct ccdtg_line_map *map,
+                              const char *key, struct ccdtg_span window, int64_t read,
+                              int64_t least) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const int64_t read_end = read != 0 ? ccdtg_least(window.end, window.first + read) : window.end;
+    if (overlap((struct ccdtg_span){window.first, read_end}, map->lit)) {
+        ccdtg_plan_flaw(
+            request, "timing.%s takes lit pixels for black; keep it off elements %u to %u", key,
+            sensor->lead_dummy + sensor->lead_black,
+            ccdtg_sensor_first_active(sensor) + sensor->width + sensor->trail_guard - 1);
+    } else if (ccdtg_span_pixels(window) < least) {
+        ccdtg_plan_flaw(request,
+                        "timing.%s is too short for the %s; give it at least %lld elements", key,
+                        request->scenario->afe.part->name, (long long)least * sensor->taps);
+    }
+}
+
+static void judge_hand_windows(const struct ccdtg_request *request,
+                               const struct ccdtg_line_map *map) {
+    const struct ccdtg_hand_timing *const timing = &request->scenario->timing;
+    if (timing->clamp_window.count != 0) {
+        judge_hand_window(request, map, "clamp_window", map->clamp, 0, map->least_clamp_pixels);
+    }
+    if (timing->black_window.count != 0) {
+        judge_hand_window(request, map, "black_window", map->black, map->black_read_pixels,
+                          map->least_black_pixels);
+    }
+    const struct ccdtg_span both = {ccdtg_most(map->clamp.first, map->black.first),
+                                    ccdtg_least(map->clamp.end, map->black.end)};
+    if (map->windows_apart && overlap(map->clamp, map->black) &&
+        ccdtg_span_pixels(map->black) - ccdtg_span_pixels(both) < map->least_black_pixels) {
+        ccdtg_plan_flaw(request, "the clamp's window and the black loop's overlap; part them with "
+                                 "timing.clamp_window and timing.black_window");
+    }
+}
+
 bool ccdtg_plan_line_map(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                          const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map) {
     const struct ccdtg_hand_timing *const timing = &request->scenario->timing;
@@ -187,6 +230,7 @@ bool ccdtg_plan_line_map(const struct ccdtg_request *request, const struct ccdtg
         !keep_hand_window(request, pairing, timing->black_window, &map->black, "black_window")) {
         return false;
     }
+    judge_hand_windows(request, map);
     /* The line ends on empty elements, with its last sample out of the pipeline. */
     map->end = ccdtg_most(map->end, map->elements_end + TRAIL_GUARD_PIXELS);
     map->end = ccdtg_most(map->end, map->kept.end + pixel->latency_pixels + 1);

@@ -76,7 +76,7 @@ static void lay_out(const struct ccdtg_search *search, struct ccdtg_look *look) 
     const int64_t lit = plan->line.lit.first;
     const int64_t dark = lit + plan->line.lit.count;
     const int64_t first = lit > CCDTG_LOOK_MARGIN_PIXELS ? lit - CCDTG_LOOK_MARGIN_PIXELS : 0;
-    const int64_t after = plan->line.pixels - dark;
+    const int64_t after = (int64_t)plan->line.pixels - dark;
     const int64_t end =
         dark + (after < CCDTG_LOOK_MARGIN_PIXELS ? after : CCDTG_LOOK_MARGIN_PIXELS);
     const int64_t words = plan->frame.layout == CCDTG_LAYOUT_PIXEL_COLOUR ? 3 : sensor->taps;

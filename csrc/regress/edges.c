@@ -216,7 +216,7 @@ void ccdtg_baseline_put_edges(FILE *stream, const struct ccdtg_edge_log *log,
         "[start]  # from power-up to that sample",
     };
     const struct grid grid = {log->clock, find_origin(log, scenario, plan),
-                              (int64_t)plan->pixel_clocks * CCDTG_SLOTS, plan->line.pixels,
+                              (int64_t)plan->pixel_clocks * CCDTG_SLOTS, (int64_t)plan->line.pixels,
                               (int64_t)plan->frame_pixels};
     const struct subject bus = {
         scenario->afe.part->family->bus_name, 1, &log->captures, {"sampled", NULL}, NULL};

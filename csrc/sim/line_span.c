@@ -12,7 +12,7 @@ static void on_capture(void *context, ccdtg_ps at_ps) {
             search->span.from_ps = early_ps;
         }
         if (--search->lines_left == 0) {
-            search->span.to_ps = start_ps + plan->pixel_ps * plan->line.pixels;
+            search->span.to_ps = start_ps + plan->pixel_ps * (int64_t)plan->line.pixels;
         }
     }
     search->last_capture_ps = at_ps;

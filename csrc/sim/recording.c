@@ -74,7 +74,7 @@ static struct ccdtg_time_span span_around(const struct ccdtg_recording *recordin
                                           ccdtg_ps time_ps) {
     const struct ccdtg_plan *const plan = recording->sim->plan;
     const double half_ps =
-        0.5 * recording->request.lines * plan->line.pixels * (double)plan->pixel_ps;
+        0.5 * recording->request.lines * (double)plan->line.pixels * (double)plan->pixel_ps;
     const ccdtg_ps reach_ps = (ccdtg_ps)fmin(half_ps, (double)CCDTG_NEVER);
     return (struct ccdtg_time_span){time_ps > reach_ps ? time_ps - reach_ps : 0,
                                     time_ps + reach_ps};

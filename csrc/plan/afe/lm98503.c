@@ -60,6 +60,7 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
     pairing->line_period = 2;
     pairing->hedges =
         afe->sample_edge != CCDTG_EDGE_CLOCK ? CCDTG_BIT(LM98503_POLARITY_SET_FALLS) : 0;
+    pairing->slows_to_hedge = true;
     pairing->steady_registers =
         CCDTG_BIT(LM98503_CONTROL_1) | CCDTG_BIT(LM98503_POWER_0) | CCDTG_BIT(LM98503_POWER_1);
     pairing->reset_pins = CCDTG_BIT(LM98503_RESET);

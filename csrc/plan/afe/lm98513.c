@@ -219,9 +219,11 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
                                                     .delay = delay,
                                                     .ahead = internal});
     }
-    ccdtg_place_restoring_clamp(
-        map, ccdtg_pixels_for(pixel, ccdtg_lm98513_family.rules[LM98513_T_CLPIN].min) + 1,
-        internal ? LM98513_AUTO_BLKCLP_CLOCKS + delay.assumed : 1 + delay.early);
+    map->least_clamp_pixels =
+        ccdtg_pixels_for(pixel, ccdtg_lm98513_family.rules[LM98513_T_CLPIN].min);
+    ccdtg_place_restoring_clamp(map, map->least_clamp_pixels + 1,
+                                internal ? LM98513_AUTO_BLKCLP_CLOCKS + delay.assumed
+                                         : 1 + delay.early);
     map->least_blank_pixels += ccdtg_most(delay.assumed, 0);
     map->end = map->black.end - ccdtg_least(delay.assumed, 0);
     map->input.usual_f = 100e-9;

@@ -277,7 +277,11 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
         aligned - (ccdtg_most(aligned - map->clamp.end, 0) + pattern - 1) / pattern * pattern;
     map->least_blank_pixels += ccdtg_most(-map->clamp.end, 0);
     map->end = newline_end(map) + 1;
-    if (request->scenario->timing.clamp_window.first != 0) {
+    const struct ccdtg_hand_window hand = request->scenario->timing.clamp_window;
+    if (hand.first >= map->lit.end) {
+        ccdtg_plan_flaw(request, "timing.clamp_window ends after the lit pixels, and the chip "
+                                 "clamps from the line's start; end it before them");
+    } else if (hand.first != 0) {
         ccdtg_plan_note(request, "Only the end of timing.clamp_window counts: the chip clamps "
                                  "whenever NewLine is high, from the line before.");
     }

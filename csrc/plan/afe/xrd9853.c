@@ -149,6 +149,7 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
     ccdtg_place_restoring_clamp(map, XRD9853_CLAMP_PIXELS + 1,
                                 1 + ccdtg_most(control_delay(request), 0));
     map->end = map->black.end - ccdtg_least(control_delay(request), 0);
+    map->windows_apart = true;
     map->input.clamp_v = assume[XRD9853_CLAMP_V];
     map->input.clamp_ohm = assume[XRD9853_CLAMP_OHM];
     map->input.clamp_duty = clamp_duty(request, pixel);

@@ -25,7 +25,8 @@ static void cut(struct panel *panel, int64_t pixel) {
     while (place < panel->cut_count && panel->cuts[place] < pixel) {
         place++;
     }
-    if (pixel > panel->line->pixels || (place < panel->cut_count && panel->cuts[place] == pixel)) {
+    if (pixel > (int64_t)panel->line->pixels ||
+        (place < panel->cut_count && panel->cuts[place] == pixel)) {
         return;
     }
     for (size_t i = panel->cut_count++; i > place; i--) {
@@ -61,18 +62,18 @@ static void lay_out(const struct ccdtg_sheet *sheet, struct panel *panel) {
         line->elements, line->lead_black, line->lit,   line->trail_black};
     *panel = (struct panel){
         .sheet = sheet, .line = line, .steps = &sheet->plan->steps[line->first_step]};
-    for (int64_t pixel = 0; pixel < line->pixels;) {
+    for (int64_t pixel = 0; pixel < (int64_t)line->pixels;) {
         cut(panel, pixel);
         pixel += (int64_t)panel->steps[panel->step_count++].pixels;
     }
-    cut(panel, line->pixels);
+    cut(panel, (int64_t)line->pixels);
     for (size_t i = 0; i < SPANS; i++) {
         if (spans[i].count > 0) {
             cut(panel, spans[i].first);
             cut(panel, end_of(spans[i]));
         }
     }
-    panel->scale = (RIGHT - SHEET_LEFT) / drawn_pixels(panel, line->pixels);
+    panel->scale = (RIGHT - SHEET_LEFT) / drawn_pixels(panel, (int64_t)line->pixels);
 }
 
 /* Pins that do nothing in this line are left out. */
@@ -156,7 +157,7 @@ static void put_elements(const struct panel *panel, double y) {
     put_region(panel, y, line->lit.first, end_of(line->lit), "fill=\"#fff1b8\"" OUTLINE, "lit");
     put_region(panel, y, end_of(line->lit), trail, black, "black");
     put_region(panel, y, trail, end_of(line->elements), dummy, "dummy");
-    put_region(panel, y, end_of(line->elements), line->pixels, empty, "empty");
+    put_region(panel, y, end_of(line->elements), (int64_t)line->pixels, empty, "empty");
 }
 
 static void put_pin(const struct panel *panel, double y, unsigned lane) {
@@ -201,7 +202,7 @@ void ccdtg_draw_line_panel(const struct ccdtg_sheet *sheet) {
     struct ccdtg_error remark;
     lay_out(sheet, &panel);
     ccdtg_error_set(&remark,
-                    "%" PRIu32 " pixel periods, %.6g us. Hatched: a clock runs. Long runs are "
+                    "%" PRIu64 " pixel periods, %.6g us. Hatched: a clock runs. Long runs are "
                     "shortened, and an edge is drawn at the start of its pixel.",
                     panel.line->pixels,
                     (double)panel.line->pixels / sheet->plan->pixel_rate_hz * 1e6);

@@ -317,7 +317,7 @@ static bool write_views(const struct ccdtg_wave *wave, struct ccdtg_error *error
         {CCDTG_WAVE_PIXEL_VIEW, plan->pixel_ps * (plan->line.kept.count / 2),
          .width_ps = plan->pixel_ps * PIXELS_SHOWN},
         {CCDTG_WAVE_LINE_VIEW, -plan->pixel_ps * lead,
-         .width_ps = plan->pixel_ps * plan->line.pixels * 5 / 4},
+         .width_ps = plan->pixel_ps * (int64_t)plan->line.pixels * 5 / 4},
     };
     bool ok = true;
     for (struct ccdtg_wave_view *view = views; ok && view < views + CCDTG_COUNT(views); view++) {

@@ -98,6 +98,7 @@ Test(real_hardware, the_lm98503s_shp_and_shd_suit_either_polarity_and_still_samp
                                           "afe.pixel_rate=2 MHz",
                                           "afe.input=aux",
                                           "sensor.preset=icx204",
+                                          "sensor.preset=tcd1209; sensor.width=16",
                                           "readout.bin_x=2"};
     for (size_t i = 0; i < CCDTG_COUNT(besides); i++) {
         char keys[128];
@@ -194,6 +195,8 @@ Test(real_hardware, notes_say_what_a_board_would_show) {
          "sums the filter's colours"},
         {"xrd9853", "readout.bin_y=2", "", "sums the filter's colours"},
         {"xrd9853", "afe.black_level=175", "", "reach"},
+        {"lm98503", "registers.12=0x4f", "registers.11=16", "[registers]"},
+        {"lm98503", "timing.latency=1", "timing.latency=0", "timing.latency"},
         {"lm9820", "sensor.preset=amis722402; readout.exposure=5 ms; readout.flush=no",
          "sensor.preset=amis722402; readout.exposure=5 ms", "readout.flush"},
     };
@@ -238,6 +241,30 @@ Test(real_hardware, the_lm98503s_10_kohm_set_its_least_capacitor) {
     bench = bench_run_small("lm98503", "board.coupling=1 pF");
     bench_expect_broken(bench, "plan.broken", "board.coupling");
     bench_free(bench);
+}
+
+/* The area sensor's elements 20 to 55 are lit, and the odd and even one's 144 to 181. */
+Test(real_hardware, windows_placed_by_hand_break_the_plan_where_they_break_a_rule) {
+    static const char *const cases[][4] = {
+        {"lm98503", "timing.clamp_window=13, 8", "timing.clamp_window=12, 8", "clamp.on_signal"},
+        {"lm98503", "timing.black_window=13, 20", "timing.black_window=12, 20", "clamp.on_signal"},
+        {"lm98503", "timing.black_window=70, 19", "timing.black_window=70, 20", "lm98503.t_blkclp"},
+        {"lm98513", "timing.clamp_window=20, 14", "timing.clamp_window=20, 16", "lm98513.t_clpin"},
+        {"xrd9853", "timing.black_window=70, 7", "timing.black_window=70, 8", "xrd9853.cal_width"},
+        {"xrd9853", "timing.black_window=4, 12", "timing.black_window=60, 12", "afe.line_pulse"},
+        {"lm9820", "sensor.preset=area; timing.clamp_window=60, 8",
+         "sensor.preset=area; timing.clamp_window=0, 18", "clamp.on_signal"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
+        struct bench *broken = bench_run_small(cases[i][0], "%s", cases[i][1]);
+        struct bench *sound = bench_run_small(cases[i][0], "%s", cases[i][2]);
+        bench_expect_broken(broken, "plan.broken", "_window");
+        cr_expect(bench_violated(broken, cases[i][3]), "%s", cases[i][1]);
+        cr_expect_not(bench_violated(sound, "plan.broken") || bench_violated(sound, cases[i][3]),
+                      "%s", cases[i][2]);
+        bench_free(broken);
+        bench_free(sound);
+    }
 }
 
 Test(real_hardware, a_run_names_the_missing_flush) {

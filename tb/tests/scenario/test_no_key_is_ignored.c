@@ -38,7 +38,7 @@ static const struct exception {
     {"assume.control_delay", "afe.colour_mode=pixel_rate; afe.gain=1x, 2x, 3x",
      "equal gains suit any"},
     {"assume.dac_range_mv", "afe.black_level=100", "the usual black lies within the least range"},
-    {"sensor.black_offset sensor.dc", NULL,
+    {"sensor.black_offset sensor.dc", "afe.part=adc",
      "a capacitor takes out a level that all elements share"},
     {"sensor.lag_pulses", "sensor.lag=5 %; readout.exposure=20 us",
      "only a shutter that is used clears lag"},
@@ -296,7 +296,9 @@ static enum outcome try_value(struct base *base, struct bench *bench, const char
     if (!read_pair(bench, base->pair, base->beside, setting)) {
         return REFUSED;
     }
-    if (memcmp(&bench->scenario, &base->bench->scenario, sizeof bench->scenario) == 0) {
+    /* The reader clears a scenario first, padding and all. */
+    const unsigned char *const bytes = (const unsigned char *)&bench->scenario;
+    if (memcmp(bytes, (const unsigned char *)&base->bench->scenario, sizeof bench->scenario) == 0) {
         return UNTRIED;
     }
     if (!plan(bench)) {
