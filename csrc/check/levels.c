@@ -138,11 +138,13 @@ static bool begins_in_motion(const struct ccdtg_levels *levels, const struct ccd
     ccdtg_ps edges_ps[3];
     size_t edges = 0;
     uint32_t held = levels->held;
-    const uint32_t clock = (levels->derived & PORT(H1)) != 0 ? PORT(H2) : PORT(H1);
+    uint32_t clock = H_PHASES | PORT(RG); /* and then the first of them to move */
     for (size_t i = 0; i < batch->count && edges < CCDTG_COUNT(edges_ps); i++) {
         const uint32_t before = held;
         held = (held | batch->instants[i].high) & ~batch->instants[i].low;
-        if (((held ^ before) & clock) != 0) {
+        const uint32_t moved = (held ^ before) & clock;
+        if (moved != 0) {
+            clock = CCDTG_BIT(__builtin_ctz(moved));
             edges_ps[edges++] = batch->instants[i].time_ps;
         }
     }
@@ -207,6 +209,12 @@ uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_insta
     (void)show(levels);
     const uint32_t active = levels->held ^ levels->resting;
     levels->in_cut_frame &= ((before ^ levels->resting) & ~active & SELECT) == 0;
+    /* No gate and no vertical cycle lasts into a CCD's readout, so such a pin is stuck or inverted.
+     */
+    if (levels->cut != 0 && ((before ^ levels->held) & H_PHASES) != 0 &&
+        ccdtg_sensor_has_reference(levels->pinout.sensor)) {
+        levels->cut &= ~(PORT(GATE) | V_PHASES);
+    }
     /* A vertical cycle is over only when all its phases rest. */
     const bool mid_cycle = (levels->cut & V_PHASES) == V_PHASES && (active & V_PHASES) != 0;
     levels->cut &= active | (mid_cycle ? V_PHASES : 0);

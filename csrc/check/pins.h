@@ -6,16 +6,16 @@
 #include "wave/read/trace.h"
 
 struct ccdtg_port {
-    enum { CCDTG_PORT_ABSENT, CCDTG_PORT_TRACED, CCDTG_PORT_LOW, CCDTG_PORT_HIGH } source;
     const struct ccdtg_trace_signal *signal; /* if traced */
-    uint32_t position;                       /* of its bit, from the right */
-    bool inverted;
-    bool mapped;
     const char *typed; /* what --map called the signal, if it gave it to this port alone */
     /* For a digital port on a real signal. Its level changes once the signal is the hysteresis past
      * the threshold. */
     double threshold_v;
     double hysteresis_v;
+    enum { CCDTG_PORT_ABSENT, CCDTG_PORT_TRACED, CCDTG_PORT_LOW, CCDTG_PORT_HIGH } source;
+    uint32_t position; /* of its bit, from the right */
+    bool inverted;
+    bool mapped;
     bool in_volts; /* and not only 0 and 1 */
 };
 

@@ -198,3 +198,19 @@ Test(check_sensor, unusable_calls_are_refused) {
     shell_expect(2, "(h1, h2, rg, ",
                  "sed 's/ SH / x /' t.vcd >two.vcd; ccdtg check two.vcd --sensor area");
 }
+
+/* The capture begins at an edge of a vertical phase, while RG runs on. */
+Test(check_sensor, a_capture_of_an_area_sensor_may_begin_within_a_vertical_cycle) {
+    shell_expect(0, "",
+                 "ccdtg sim small.ini --set afe.part=lm9820 --set sensor.preset=area --set "
+                 "sensor.height=2 --set run.frames=2 --out sim --wave w.vcd");
+    shell_expect(0, "",
+                 "awk '!body { print; body = /enddefinitions/; if ($5 == \"v1\") v1 = $4; next } "
+                 "on { print; next } /^#/ { time = $0 } /^[01]/ { level[substr($0, 2)] = $0 } "
+                 "substr($0, 2) == v1 && ++edges == 4 { on = 1; print time; for (pin in level) "
+                 "print level[pin] }' w.vcd >late.vcd");
+#define AREA                                                                                       \
+    "ccdtg check late.vcd --sensor area --set sensor.width=32 --set sensor.height=2 --out o "
+    shell_expect(0, "\nPASS", AREA);
+    shell_expect(1, "--map 'v1=v1'", AREA "--map 'v1=!v1'");
+}
