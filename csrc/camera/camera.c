@@ -59,23 +59,49 @@ static bool run_image(struct ccdtg_camera *camera, const uint32_t *image, size_t
     return result == CCDTG_DRIVER_OK;
 }
 
-bool ccdtg_camera_load(struct ccdtg_camera *camera, const struct ccdtg_plan *plan,
-                       struct ccdtg_error *error) {
-    camera->port.allow(camera->port.registers.context,
-                       2 * (plan->prelude_pixels + plan->frame_pixels) * plan->pixel_clocks);
-    return run_image(camera, plan->image, plan->image_words, error);
-}
-
-/* An image begins with the core's own settings up to a commit, and ends by writing CONTROL. */
-bool ccdtg_camera_resume(struct ccdtg_camera *camera, const struct ccdtg_plan *plan,
-                         struct ccdtg_error *error) {
-    enum { LAST_WORDS = 3 };
-    uint32_t image[CCDTG_IMAGE_MAX_WORDS];
+/* An image begins with the core's own settings up to a commit, and ends by writing CONTROL. What
+ * lies between is the front end's. */
+static size_t core_words(const struct ccdtg_plan *plan) {
     size_t words = 1;
     for (uint32_t operation = 0; operation != CCDTG_OP_COMMIT;) {
         operation = plan->image[words] >> CCDTG_OP_SHIFT;
         words += 1 + (operation == CCDTG_OP_WRITE ? plan->image[words] >> 16U & 0xfffU : 0U);
     }
+    return words;
+}
+
+/* The delays differ with the wires', and change nothing in the chip. */
+static size_t chip_words(const struct ccdtg_plan *plan, uint32_t words[CCDTG_IMAGE_MAX_WORDS]) {
+    size_t count = 0;
+    for (size_t at = core_words(plan); at < plan->image_words; at++) {
+        const bool verified = plan->image[at - 1] >> CCDTG_OP_SHIFT == CCDTG_OP_VERIFY;
+        if (verified || plan->image[at] >> CCDTG_OP_SHIFT != CCDTG_OP_DELAY) {
+            words[count++] = plan->image[at];
+        }
+    }
+    return count;
+}
+
+bool ccdtg_camera_load(struct ccdtg_camera *camera, const struct ccdtg_plan *plan,
+                       struct ccdtg_error *error) {
+    camera->port.allow(camera->port.registers.context,
+                       2 * (plan->prelude_pixels + plan->frame_pixels) * plan->pixel_clocks);
+    const bool loaded = run_image(camera, plan->image, plan->image_words, error);
+    camera->chip_word_count = loaded ? chip_words(plan, camera->chip_words) : 0;
+    return loaded;
+}
+
+bool ccdtg_camera_chip_has(const struct ccdtg_camera *camera, const struct ccdtg_plan *plan) {
+    uint32_t words[CCDTG_IMAGE_MAX_WORDS];
+    return chip_words(plan, words) == camera->chip_word_count &&
+           memcmp(words, camera->chip_words, camera->chip_word_count * sizeof words[0]) == 0;
+}
+
+bool ccdtg_camera_resume(struct ccdtg_camera *camera, const struct ccdtg_plan *plan,
+                         struct ccdtg_error *error) {
+    enum { LAST_WORDS = 3 };
+    uint32_t image[CCDTG_IMAGE_MAX_WORDS];
+    const size_t words = core_words(plan);
     memcpy(image, plan->image, words * sizeof image[0]);
     memcpy(image + words, plan->image + plan->image_words - LAST_WORDS,
            LAST_WORDS * sizeof image[0]);

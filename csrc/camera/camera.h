@@ -18,6 +18,9 @@ struct ccdtg_camera {
     /* What the staged registers of each bank hold, so that no word is sent twice. */
     struct ccdtg_optional staged[2][CCDTG_CAMERA_WORDS];
     unsigned bank;
+    /* The front end's part of the last image that was loaded. */
+    uint32_t chip_words[CCDTG_IMAGE_MAX_WORDS];
+    size_t chip_word_count;
 };
 
 void ccdtg_camera_init(struct ccdtg_camera *camera, const struct ccdtg_camera_port *port);
@@ -26,6 +29,9 @@ void ccdtg_camera_init(struct ccdtg_camera *camera, const struct ccdtg_camera_po
  * sensor is cut short. */
 bool ccdtg_camera_load(struct ccdtg_camera *camera, const struct ccdtg_plan *plan,
                        struct ccdtg_error *error);
+
+/* Whether a load would leave the front end's pins and registers as the last one did. */
+bool ccdtg_camera_chip_has(const struct ccdtg_camera *camera, const struct ccdtg_plan *plan);
 
 /* Puts a plan's own program and trigger back after shots, and leaves the front end as it is. */
 bool ccdtg_camera_resume(struct ccdtg_camera *camera, const struct ccdtg_plan *plan,

@@ -32,7 +32,9 @@ struct ccdtg_emulator {
     uint64_t clocks;
     uint64_t paid_clocks; /* of the link's, up to which the core has been run */
     unsigned reads;       /* since the last write */
+    bool staging; /* the last request was a write to a staged register, which nobody waits for */
     uint32_t bit_clocks;
+    bool answered;    /* the last bytes ended a request */
     uint32_t hearing; /* clocks into the byte that the board is sending */
     uint32_t bits;
     uint8_t heard[8192];
@@ -86,7 +88,7 @@ static void take_beats(void *context, const struct ccdtg_beat *beats, size_t cou
 static void run_core(struct ccdtg_emulator *emulator, bool in_full) {
     const uint64_t owed = (emulator->clocks - emulator->paid_clocks) * *emulator->link.core_hz_i /
                           CCDTG_LINK_BENCH_HZ;
-    const uint64_t most = (uint64_t)LEAST_RUN_CLOCKS << emulator->reads;
+    const uint64_t most = emulator->staging ? 0 : (uint64_t)LEAST_RUN_CLOCKS << emulator->reads;
     emulator->paid_clocks = emulator->clocks;
     ccdtg_host_run(&emulator->host,
                    in_full || emulator->config.wire_time || owed < most ? owed : most);
@@ -146,6 +148,9 @@ static void run_link(struct ccdtg_emulator *emulator, uint32_t clocks) {
     for (uint32_t i = 0; i < clocks; i++) {
         clock_link(emulator);
         if (*link->begins_o != 0) {
+            emulator->staging = *link->writes_o != 0 &&
+                                *link->address_o >= CCDTG_REG_PIXEL_CLOCKS &&
+                                *link->address_o < CCDTG_LINK_ID;
             emulator->reads =
                 *link->writes_o != 0 ? 0 : emulator->reads + (emulator->reads < MOST_DOUBLINGS);
         } else if (*link->restart_o != 0) {
@@ -161,8 +166,10 @@ void ccdtg_emulator_receive(struct ccdtg_emulator *emulator, const uint8_t *byte
     const struct ccdtg_link_bench *const link = &emulator->link;
     const uint32_t baud = fast ? CCDTG_LINK_FAST_BAUD : CCDTG_LINK_BAUD;
     const uint32_t bit_clocks = (CCDTG_LINK_BENCH_HZ + baud / 2) / baud;
-    if (bit_clocks != emulator->bit_clocks) {
-        run_link(emulator, 2 * UART_BITS * emulator->bit_clocks); /* no host changes at once */
+    /* The line rests before a new rate and before a retry, which lets the receiver find its feet.
+     */
+    if (bit_clocks != emulator->bit_clocks || (!emulator->answered && (bytes[0] & 1U) != 0)) {
+        run_link(emulator, 2 * UART_BITS * CCDTG_LINK_BENCH_HZ / CCDTG_LINK_BAUD);
         emulator->bit_clocks = bit_clocks;
     }
     for (size_t i = 0; i < count; i++) {
@@ -173,6 +180,7 @@ void ccdtg_emulator_receive(struct ccdtg_emulator *emulator, const uint8_t *byte
         }
     }
     run_link(emulator, 2);
+    emulator->answered = *link->answering_o != 0;
     while (*link->answering_o != 0 || emulator->hearing != 0) {
         run_link(emulator, bit_clocks);
         if (emulator->config.wire_time && emulator->heard_count >= CHUNK_BYTES) {

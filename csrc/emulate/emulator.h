@@ -29,8 +29,8 @@ struct ccdtg_emulator *ccdtg_emulator_create(const struct ccdtg_emulator_config 
                                              struct ccdtg_error *error);
 void ccdtg_emulator_destroy(struct ccdtg_emulator *emulator);
 
-/* Takes bytes that follow each other on the wire, at the link's usual rate or its fast one, and
- * returns when the board has answered. */
+/* Takes one or more bytes that follow each other on the wire, at the link's usual rate or its fast
+ * one, and returns when the board has answered. */
 void ccdtg_emulator_receive(struct ccdtg_emulator *emulator, const uint8_t *bytes, size_t count,
                             bool fast);
 

@@ -171,9 +171,10 @@ static enum outcome ask(struct ccdtg_link *link, struct ccdtg_link_frame request
     request.sequence = link->sequence;
     const int64_t deadline_ms = ccdtg_link_now_ms() + (int64_t)CCDTG_LINK_TRIES * link->reply_ms;
     enum outcome outcome = try_once(link, &request, first_wait_ms(link), reply, heard);
-    for (int tries = 1; outcome == TIMED_OUT && ccdtg_link_now_ms() < deadline_ms; tries++) {
+    for (int more_ms = 0; outcome == TIMED_OUT && ccdtg_link_now_ms() < deadline_ms;) {
         link->retries++;
-        outcome = try_once(link, &request, first_wait_ms(link) + tries, reply, heard);
+        more_ms += (first_wait_ms(link) + more_ms) / 4;
+        outcome = try_once(link, &request, first_wait_ms(link) + more_ms, reply, heard);
     }
     return outcome;
 }

@@ -122,6 +122,7 @@ struct account {
 
 struct accounts {
     int assumption;
+    double least_ps; /* of the delay */
     struct account chosen;
     size_t count;
     size_t credible;
@@ -151,7 +152,7 @@ static double oddness(double delay_ps) {
 static void offer(const struct ccdtg_search *search, struct account account,
                   struct accounts *accounts) {
     const double known_ps = (double)search->request->scenario->board.wiring.bus.delay_ps;
-    if (account.delay_ps < LEAST_DELAY_PS - spare_output_ps(search) ||
+    if (account.delay_ps < accounts->least_ps ||
         account.delay_ps > (double)CCDTG_MAX_RETURN_DELAY_PS) {
         return;
     }
@@ -169,9 +170,10 @@ static void offer(const struct ccdtg_search *search, struct account account,
 }
 
 static struct accounts account_for(struct ccdtg_search *search, const struct places *places,
-                                   enum ccdtg_launch launch) {
+                                   enum ccdtg_launch launch, bool lit) {
     const int index = latency_assumption(search->family);
-    struct accounts accounts = {.assumption = index};
+    struct accounts accounts = {index,
+                                .least_ps = LEAST_DELAY_PS - (lit ? spare_output_ps(search) : 0.0)};
     if (!ccdtg_search_plan(search, &search->best)) {
         return accounts;
     }
@@ -223,15 +225,17 @@ static bool settle(struct ccdtg_search *search, struct places *places, bool lit)
             launch = ccdtg_window_launch(search, window);
         }
     }
-    const struct accounts accounts = account_for(search, places, launch);
+    const struct accounts accounts = account_for(search, places, launch, lit);
     if (accounts.count == 0 || !accounts.one_place) {
         return false;
     }
     const struct ccdtg_window window = places->items[accounts.chosen.place].window;
-    ccdtg_search_say_of(search, STEP, CCDTG_MEASURED,
-                        "%.1f ns wide, and %.1f ns later than with no wires, to a slot of %.1f ns",
-                        (double)(window.last - window.first + 1) * search->slot_ps / 1e3,
-                        accounts.chosen.delay_ps / 1e3, search->slot_ps / 1e3);
+    ccdtg_search_say_of(
+        search, STEP, CCDTG_MEASURED,
+        "%.1f ns wide, and %.1f ns later than with no wires, to a slot of %.1f ns%s",
+        (double)(window.last - window.first + 1) * search->slot_ps / 1e3,
+        accounts.chosen.delay_ps / 1e3, search->slot_ps / 1e3,
+        lit ? "" : " and but for whole pixels");
     if (accounts.assumption >= 0 && accounts.credible == 1) {
         search->best.assume[accounts.assumption] = accounts.chosen.value;
         ccdtg_search_say(search, accounts.assumption, CCDTG_MEASURED,

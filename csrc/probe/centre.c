@@ -39,6 +39,7 @@ static double signal_at(struct ccdtg_search *search, unsigned pin, int64_t point
 static struct span sweep(struct ccdtg_search *search, unsigned pin, double *signals) {
     const struct ccdtg_look *const look = &search->looks[0];
     int64_t best = 0;
+    search->charged = search->charged && pin != ALL_EDGES;
     signals[0] = signal_at(search, pin, 0);
     for (int64_t way = -1; way <= 1; way += 2) {
         for (int64_t point = way; point * way <= REACH; point += way) {
@@ -76,38 +77,34 @@ static int64_t middle_of(struct span span) {
     return span.last <= 0 ? span.last - (span.first < span.last) : 0;
 }
 
-static void centre(struct ccdtg_search *search, unsigned pin, bool last_time) {
+/* Returns the span round the new setting, and sets *moved if that is another. */
+static struct span centre(struct ccdtg_search *search, unsigned pin, bool *moved) {
     double signals[POINTS] = {0};
     const struct span span = sweep(search, pin, signals + REACH);
     const int64_t middle = middle_of(span);
     move(search, &search->best, pin, middle);
     search->signal = signals[REACH + middle];
-    if (last_time) {
-        const double step_ns = (double)step_slots(search) * search->slot_ps / 1e3;
-        const struct ccdtg_wiring *const now = &search->best.board.wiring;
-        const struct ccdtg_wiring *const given = &search->request->scenario->board.wiring;
-        ccdtg_search_say_of(
-            search, "sampling edges", search->signal > 0.0 ? CCDTG_MEASURED : CCDTG_COULD_NOT_TELL,
-            "moved by %+.1f ns; the signal is whole from %+.1f to %+.1f ns round there",
-            (double)(now->video_delay_ps - given->video_delay_ps) / 1e3,
-            (double)(span.first - middle) * step_ns, (double)(span.last - middle) * step_ns);
-    }
+    *moved |= middle != 0;
+    return (struct span){span.first - middle, span.last - middle};
 }
 
 void ccdtg_probe_centre(struct ccdtg_search *search) {
-    uint32_t pins = 0;
-    for (unsigned pin = 1; pin < CCDTG_AFE_PIN_SELECT && ccdtg_search_plan(search, &search->best);
-         pin++) {
-        const struct ccdtg_planned_pin *const planned = &search->plan.pins[CCDTG_LANE_AFE + pin];
-        pins |= planned->used && planned->every_pixel ? CCDTG_BIT(pin) : 0;
-    }
-    if (pins != 0) {
-        centre(search, ALL_EDGES, false);
-    }
+    bool moved = false;
+    struct span span = centre(search, ALL_EDGES, &moved);
+    moved = false;
     for (unsigned pin = CCDTG_AFE_PIN_SELECT; pin-- > 1;) {
-        if ((pins & CCDTG_BIT(pin)) != 0) {
-            centre(search, pin, false);
+        const struct ccdtg_planned_pin *const planned = &search->plan.pins[CCDTG_LANE_AFE + pin];
+        if (search->family->pin_names[pin] != NULL && ccdtg_search_plan(search, &search->best) &&
+            planned->used && planned->every_pixel) {
+            (void)centre(search, pin, &moved);
         }
     }
-    centre(search, ALL_EDGES, true);
+    span = moved ? centre(search, ALL_EDGES, &moved) : span;
+    const double step_ns = (double)step_slots(search) * search->slot_ps / 1e3;
+    const ccdtg_ps moved_ps = search->best.board.wiring.video_delay_ps -
+                              search->request->scenario->board.wiring.video_delay_ps;
+    ccdtg_search_say_of(
+        search, "sampling edges", search->signal > 0.0 ? CCDTG_MEASURED : CCDTG_COULD_NOT_TELL,
+        "moved by %+.1f ns; the signal is whole from %+.1f to %+.1f ns round there",
+        (double)moved_ps / 1e3, (double)span.first * step_ns, (double)span.last * step_ns);
 }

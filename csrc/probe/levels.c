@@ -40,15 +40,16 @@ bool ccdtg_probe_gain(struct ccdtg_search *search, struct ccdtg_tweak tweak, int
         !ccdtg_search_look(search, tweak, &search->looks[0])) {
         return false;
     }
-    const double gain = search->plan.channels[0].gain;
+    const struct ccdtg_planned_channel before = search->plan.channels[0];
     struct ccdtg_scenario trial = search->best;
     for (size_t i = 0; i < CCDTG_COUNT(factors); i++) {
-        trial.afe.gain = (struct ccdtg_per_channel){1, {factors[i] * gain}};
-        if (ccdtg_search_load(search, &trial)) {
+        trial.afe.gain = (struct ccdtg_per_channel){1, {factors[i] * before.gain}};
+        if (ccdtg_search_load(search, &trial) &&
+            fabs(search->plan.channels[0].codes_per_volt / before.codes_per_volt - 1.0) > 0.15) {
             return ccdtg_search_look(search, tweak, &search->looks[1]) &&
                    search->looks[0].width == search->looks[1].width &&
                    is_scaled(search, &search->looks[0], &search->looks[1], late,
-                             search->plan.channels[0].gain / gain);
+                             search->plan.channels[0].codes_per_volt / before.codes_per_volt);
         }
     }
     return false;
@@ -62,10 +63,11 @@ static bool offsets_hold(struct ccdtg_search *search, struct ccdtg_scenario tria
     if (!ccdtg_search_try(search, &trial, &search->looks[0])) {
         return false;
     }
+    const double low_code = search->plan.channels[0].black_code;
     trial.afe.offset.values[0] = high;
     return ccdtg_search_try(search, &trial, &search->looks[1]) &&
            fabs(ccdtg_look_rise(&search->looks[0], &search->looks[1]) /
-                    ((high - low) * search->plan.channels[0].codes_per_dac_step) -
+                    (search->plan.channels[0].black_code - low_code) -
                 1.0) < 0.25;
 }
 

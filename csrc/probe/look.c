@@ -79,7 +79,9 @@ struct ccdtg_difference ccdtg_look_difference(const struct ccdtg_look *a,
     struct ccdtg_difference difference = {0};
     double count = 0.0;
     for (int64_t i = 0; i < a->rows * a->width; i++) {
-        if (word == CCDTG_EVERY_WORD || i % a->words == word) {
+        const int64_t x = i % a->width;
+        if ((word == CCDTG_EVERY_WORD || x % a->words == word) &&
+            x >= a->lit_first - DARK_PIXELS * a->words && x < a->lit_end) {
             const double apart = fabs((double)a->samples[i] - b->samples[i]);
             difference.most = fmax(difference.most, apart);
             difference.rms += apart * apart;

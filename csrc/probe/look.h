@@ -50,7 +50,7 @@ struct ccdtg_difference {
     double rms;
 };
 
-/* Between two looks of the same shape. */
+/* Between two looks of the same shape, near the lit pixels: further out the bus may be undriven. */
 struct ccdtg_difference ccdtg_look_difference(const struct ccdtg_look *a,
                                               const struct ccdtg_look *b, int64_t word);
 

@@ -25,11 +25,13 @@ static bool is_safe(const struct ccdtg_planned_line *line, int64_t sooner, int64
 }
 
 /* The value at which black first falls clearly, or NAN. */
-static double slide(struct ccdtg_search *search, int assumption, uint32_t count) {
+static double slide(struct ccdtg_search *search, int assumption) {
     const struct ccdtg_assumption *const range = &search->family->assumptions[assumption];
     const double assumed = search->best.assume[assumption];
-    const int64_t skipped = ccdtg_loop_first_pixel(search->family);
-    const int64_t clear = (int64_t)(assumed - range->min) - skipped;
+    const struct ccdtg_planned_span window = ccdtg_loop_window(search->family, &search->plan);
+    const uint32_t count = (uint32_t)window.count;
+    const int64_t clear = (int64_t)(assumed - range->min) - window.first;
+    search->charged = false;
     const double dark = -fall_at(search, count, clear, 0.0);
     const double least = 4.0 * search->noise_codes / sqrt((double)search->looks[0].rows) +
                          2.0 * search->plan.channels[0].codes_per_dac_step + 2.0;
@@ -60,7 +62,7 @@ void ccdtg_probe_loop(struct ccdtg_search *search) {
         ccdtg_look_column(look, last) - ccdtg_look_light(look, 0, 0).dark > 0.1 * look->full_scale;
     const int colours = ccdtg_role_find(search->family, CCDTG_ROLE_COLOUR_DELAY, 0);
     const double value = shows && (colours < 0 || (search->measured & CCDTG_BIT(colours)) != 0)
-                             ? slide(search, assumption, (uint32_t)line.black.count)
+                             ? slide(search, assumption)
                              : NAN;
     if (!isnan(value)) {
         search->best.assume[assumption] = value;

@@ -96,6 +96,7 @@ static bool is_steady(struct ccdtg_search *search, int64_t slots) {
 
 static bool confirm(struct ccdtg_search *search) {
     struct ccdtg_look *const look = &search->looks[0];
+    search->charged = false;
     if (!ccdtg_search_try(search, &search->best, look) || !ccdtg_search_aligned(search, look, 0) ||
         !(is_steady(search, -1) || is_steady(search, 1))) {
         return ccdtg_search_fail(search, "picture", "with all that was found, it is not steady",

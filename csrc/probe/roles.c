@@ -25,6 +25,7 @@ static const struct {
     {"even_hold_lag", CCDTG_ROLE_LAG, NULL},
     {"dac_sign_magnitude", CCDTG_ROLE_DAC, NULL},
     {"format_set_is_binary", CCDTG_ROLE_DAC, NULL},
+    {"offset_raises", CCDTG_ROLE_DAC, NULL},
     {"first_cfa_line", CCDTG_ROLE_COLOUR_LINE, NULL},
     {"control_delay_clocks", CCDTG_ROLE_COLOUR_DELAY, "lm98503"},
     {"control_delay", CCDTG_ROLE_COLOUR_DELAY, "lm98x0"},
@@ -56,6 +57,8 @@ int ccdtg_role_find(const struct ccdtg_family *family, enum ccdtg_role role, int
     return -1;
 }
 
-int64_t ccdtg_loop_first_pixel(const struct ccdtg_family *family) {
-    return family == &ccdtg_xrd9853_family ? 2 : 0;
+struct ccdtg_planned_span ccdtg_loop_window(const struct ccdtg_family *family,
+                                            const struct ccdtg_plan *plan) {
+    return family == &ccdtg_xrd9853_family ? (struct ccdtg_planned_span){2, 9}
+                                           : (struct ccdtg_planned_span){0, plan->line.black.count};
 }

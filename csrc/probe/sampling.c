@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SWEEP_POINTS = 16, FIRST_AFE_CELL = 5, EDGE_MASK = 0xfff, MOST_GUESSES = 4 };
+enum { SWEEP_POINTS = 16, EDGE_MASK = 0xfff, MOST_GUESSES = 4 };
 
 static void flip(struct ccdtg_scenario *scenario, int assumption) {
     scenario->assume[assumption] = 1.0 - scenario->assume[assumption];
@@ -57,6 +57,7 @@ enum ccdtg_bus_outcome ccdtg_probe_first_light(struct ccdtg_search *search) {
             }
         }
         search->best = given;
+        search->charged = false;
     }
     return CCDTG_BUS_NO_LIGHT;
 }
@@ -66,7 +67,7 @@ static uint32_t cell_of(const struct ccdtg_family *family, const char *name) {
     while (family->pin_names[pin] == NULL || strcmp(family->pin_names[pin], name) != 0) {
         pin++;
     }
-    return FIRST_AFE_CELL + pin;
+    return CCDTG_FIRST_AFE_CELL + pin;
 }
 
 enum edge { BY_END, BY_START, UNTOLD };

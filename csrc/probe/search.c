@@ -10,6 +10,8 @@
 #define SLOT_MASK 0xfffU
 #define LATENCY_MASK 0xfU
 
+enum { DRIVEN_PIXELS = 6 };
+
 /* Only differences between the wires count. But the clock's delay is also a part of the measured
  * way out and back, and so can be no more than the bus has to give. */
 void ccdtg_search_legalise(struct ccdtg_wiring *wiring, const struct ccdtg_family *family) {
@@ -48,7 +50,15 @@ bool ccdtg_search_load(struct ccdtg_search *search, const struct ccdtg_scenario 
     }
     search->result->trials++;
     search->settled = false;
-    const bool loaded = ccdtg_camera_load(search->camera, &search->plan, search->error);
+    /* The loops of a chip that is not reset have less far to go. */
+    const bool resumes = search->charged && ccdtg_camera_chip_has(search->camera, &search->plan);
+    uint32_t *const lines = &search->program.calls[0].repeats;
+    const uint32_t charging = search->plan.coupling.lines;
+    if (search->charged && *lines > charging) {
+        *lines = (*lines - charging - 1) / (resumes ? 4 : 1) + charging / 32 + 1;
+    }
+    const bool loaded = resumes ? ccdtg_camera_resume(search->camera, &search->plan, search->error)
+                                : ccdtg_camera_load(search->camera, &search->plan, search->error);
     search->lost = !loaded && search->camera->driver.fault.result != CCDTG_DRIVER_AFE_MISMATCH;
     return loaded;
 }
@@ -115,7 +125,15 @@ static bool widen(const struct ccdtg_search *search, struct ccdtg_tweak tweak,
     const uint64_t end = first + (uint64_t)(look->width / look->words);
     const uint64_t pause =
         (uint64_t)(tweak.pause_pixel - search->plan.line.shifting.first) + first_shift(search);
+    /* A chip that lets go of the bus after the picture must drive it for some dark pixels more. */
+    const struct ccdtg_planned_line *const line = &search->plan.line;
+    const int64_t pixels = (int64_t)line->pixels;
+    const int64_t driven = line->lit.first + line->lit.count + DRIVEN_PIXELS +
+                           ccdtg_search_capture_slot(search) / search->pixel_slots;
     const struct ccdtg_camera_edit edits[] = {
+        {(uint64_t)line->kept.first, (uint64_t)(driven < pixels ? driven : pixels - 1),
+         search->family->bus_turn_pin << (CCDTG_STEP_GATES_SHIFT + CCDTG_FIRST_AFE_CELL),
+         UINT32_MAX},
         {0, UINT64_MAX, KEEPS | CCDTG_STEP_ROW_END, 0},
         {first, end, KEEPS, ccdtg_camera_line_outputs(program, step)},
         {end - 1, end, CCDTG_STEP_ROW_END, CCDTG_STEP_ROW_END},
@@ -151,7 +169,7 @@ bool ccdtg_search_look(struct ccdtg_search *search, struct ccdtg_tweak tweak,
     const struct ccdtg_shot shot = {.settled = search->settled, .samples = look->samples};
     search->lost = search->lost || !widen(search, tweak, &program, look) ||
                    !ccdtg_camera_shoot(search->camera, &program, &shot, search->error);
-    search->settled = true;
+    search->settled = search->charged = true;
     return !search->lost;
 }
 

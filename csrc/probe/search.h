@@ -28,10 +28,12 @@ enum ccdtg_role {
 enum ccdtg_role ccdtg_role_of(const struct ccdtg_family *family, size_t assumption);
 /* The first assumption with this role from `first` on, or -1. */
 int ccdtg_role_find(const struct ccdtg_family *family, enum ccdtg_role role, int first);
-/* The first pixel of its window that the black loop reads. */
-int64_t ccdtg_loop_first_pixel(const struct ccdtg_family *family);
+/* The pixels of a window in which the black loop reads only once: the first that it reads, and all.
+ */
+struct ccdtg_planned_span ccdtg_loop_window(const struct ccdtg_family *family,
+                                            const struct ccdtg_plan *plan);
 
-enum { CCDTG_LOOKS = 2 };
+enum { CCDTG_LOOKS = 2, CCDTG_FIRST_AFE_CELL = 5 };
 
 struct ccdtg_search {
     struct ccdtg_camera *camera;
@@ -58,6 +60,9 @@ struct ccdtg_search {
     struct ccdtg_plan plan;
     struct ccdtg_camera_program program;
     bool settled;
+    /* The coupling capacitor stays charged from trial to trial, and the chip need not be reset for
+     * the same registers. Clear this for a trial from the start. */
+    bool charged;
     struct ccdtg_look looks[CCDTG_LOOKS];
 };
 

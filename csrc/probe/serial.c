@@ -36,7 +36,7 @@ bool ccdtg_probe_serial(struct ccdtg_search *search) {
     ccdtg_search_say_of(search, "serial port", CCDTG_MEASURED, "every register reads back");
     for (int i = 0; (i = ccdtg_role_find(family, CCDTG_ROLE_SERIAL, i)) >= 0; i++) {
         ccdtg_search_say(search, i, passed == 1 ? CCDTG_MEASURED : CCDTG_COULD_NOT_TELL,
-                         passed == 1 ? "under no other value do they" : "several values read back");
+                         passed == 1 ? "no other value reads back" : "several values read back");
     }
     return true;
 }

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_POINTS = 48, CLOCK_CELL = 5, EDGE_MASK = 0xfff };
+enum { MOST_POINTS = 48, EDGE_MASK = 0xfff };
 
 static int64_t stride_of(const struct ccdtg_search *search) {
     return (search->pixel_slots + MOST_POINTS - 1) / MOST_POINTS;
@@ -28,6 +28,23 @@ static void measure_noise(struct ccdtg_search *search, const struct ccdtg_differ
     qsort(sorted, count, sizeof *sorted, by_rms);
     search->noise_codes = sorted[count / 8].rms / sqrt(2.0);
     search->tolerance_codes = 2.0 * sorted[count / 8].most + 0.005 * search->looks[0].full_scale;
+}
+
+/* Where the core's gap between two words is not quite the chip's, a narrow window has one word
+ * twice. */
+static size_t drop_narrow(struct ccdtg_window *windows, size_t count) {
+    int64_t widest = 0;
+    for (size_t i = 0; i < count; i++) {
+        widest = windows[i].last - windows[i].first > widest ? windows[i].last - windows[i].first
+                                                             : widest;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (2 * (windows[i].last - windows[i].first) > widest) {
+            windows[kept++] = windows[i];
+        }
+    }
+    return kept;
 }
 
 size_t ccdtg_windows_find(struct ccdtg_search *search,
@@ -58,7 +75,7 @@ size_t ccdtg_windows_find(struct ccdtg_search *search,
                 (struct ccdtg_window){start + i * pixel / count, start + last * pixel / count};
         }
     }
-    return found;
+    return drop_narrow(windows, found);
 }
 
 static bool stays(struct ccdtg_search *search, struct ccdtg_tweak tweak, int64_t word) {
@@ -88,9 +105,9 @@ void ccdtg_window_refine(struct ccdtg_search *search, struct ccdtg_window *windo
 static bool spoils(struct ccdtg_search *search, struct ccdtg_window window, unsigned edge_shift) {
     const int64_t period_slots =
         llround((double)search->plan.pins[CCDTG_LANE_AFE].period_ps / search->slot_ps);
-    const uint32_t word = search->program.cells[CLOCK_CELL];
+    const uint32_t word = search->program.cells[CCDTG_FIRST_AFE_CELL];
     const int64_t slot = ((word >> edge_shift & EDGE_MASK) + 2) % period_slots;
-    const struct ccdtg_tweak tweak = {window.first, CLOCK_CELL,
+    const struct ccdtg_tweak tweak = {window.first, CCDTG_FIRST_AFE_CELL,
                                       .cell_word = (word & ~((uint32_t)EDGE_MASK << edge_shift)) |
                                                    (uint32_t)slot << edge_shift};
     return !stays(search, tweak, 0);

@@ -34,6 +34,12 @@ for phase_ps in 0 1300 2700 4100 5500 7900; do
     phy -Pccdtg_phy_test.PHASE_PS=$phase_ps -DCCDTG_ECP5 tb/checks/boards/ecp5_cells.v rtl/phy/ecp5/*.v
 done
 
+for core_hz in 24000000 25500000 28125000 47250000 71875000; do
+    printf 'UART at %d Hz: ' $core_hz
+    run -s ccdtg_uart_test -Pccdtg_uart_test.CORE_HZ=$core_hz tb/checks/boards/ccdtg_uart_test.v \
+        rtl/boards/shared/ccdtg_uart_?x.v
+done
+
 for family in $(seq "$(grep -c '^CCDTG_FAMILY' csrc/part/families.def)"); do
     printf 'ccdtg_axi, family %d: ' "$family"
     run -s ccdtg_axi_test -Pccdtg_axi_test.FAMILY="$family" tb/checks/boards/ccdtg_axi_test.v \

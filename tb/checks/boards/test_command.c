@@ -150,18 +150,15 @@ Test(command, writes_nothing_that_makes_no_sense) {
     cr_expect_eq(*rig.pads.led_o, CCDTG_LED_AWAKE | CCDTG_LED_RUNNING);
 }
 
-/* The simulated board is a hundred times slower than a real one. */
-#define PATIENTLY " --timeout 200s"
-
 Test(command, fetches_a_row) {
-    expect_row("line 3" PATIENTLY, 3, 24);
-    expect("line 4" PATIENTLY, 2, "the frame has no row 4");
+    expect_row("line 3", 3, 24);
+    expect("line 4", 2, "the frame has no row 4");
 }
 
 Test(command_rewired, fetches_a_wide_row_in_pieces) {
     power_up_with("tb/checks/boards/wide.ini", false);
-    expect("load tb/checks/boards/wide.ini" PATIENTLY, 0, "2100 x 4");
-    expect_row("line 2" PATIENTLY, 2, WIDTH);
+    expect("load tb/checks/boards/wide.ini", 0, "2100 x 4");
+    expect_row("line 2", 2, WIDTH);
 }
 
 #define LOAD_WINDOW "load " LINK_SCENARIO " --set readout.window=0,0,16,4 "
@@ -170,7 +167,7 @@ Test(command, loads_another_scenario_and_restarts) {
     const uint16_t booted = afe_register(GAIN_0);
     expect(LOAD_WINDOW "--set afe.gain=3dB --set afe.pixel_rate=13MHz", 0, "16 x 4 at 12 MHz");
     cr_expect_eq(afe_register(GAIN_0), 24); /* steps of 0.125 dB */
-    expect_row("line 3" PATIENTLY, 3, 16);
+    expect_row("line 3", 3, 16);
     expect("restart", 0, "");
     expect("read 0", 0, "gain_0");
     cr_expect_eq(afe_register(GAIN_0), booted);
@@ -184,9 +181,9 @@ Test(command, loads_a_broken_plan_by_force_and_says_what_it_leaves_out) {
 Test(command, shoots_for_a_row_or_waits_for_the_trigger) {
     expect(LOAD_WINDOW "--set readout.trigger=single", 0, "loaded");
     expect("status", 0, "waiting for a shot\nframes      0\n");
-    expect_row("line" PATIENTLY, 0, 16);
+    expect_row("line", 0, 16);
     expect(LOAD_WINDOW "--set readout.trigger=external", 0, "loaded");
-    expect("line --timeout 0.2s", 2, "the row did not come in 0.2 s");
+    expect("line --timeout 2ms", 2, "the row did not come in 0.00");
 }
 
 static int flip_some(size_t count, uint8_t byte) {

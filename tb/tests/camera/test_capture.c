@@ -1,0 +1,125 @@
+/* `ccdtg board capture` on the emulator. With ideal chips it must give `ccdtg sim`'s very bytes. */
+#include "base/noise.h"
+#include "fixtures/emulated.h"
+
+#include <criterion/criterion.h>
+#include <stdlib.h>
+#include <string.h>
+
+TestSuite(board_capture, .init = shell_open, .fini = emulated_close);
+
+#define CAPTURE BOARD "capture ideal.ini --out taken"
+
+static void start(const char *keys, struct emulated_options options) {
+    emulated_write("ideal.ini", "run.ideal = yes\nscene.pattern = random\n%s\n", keys);
+    (void)shell("rm -rf taken simulated");
+    shell_expect(0, "", "ccdtg sim ideal.ini --set board.fpga=hx8k --out simulated");
+    emulated_start("ideal.ini", options);
+}
+
+static void expect_same(const char *keys) {
+    const struct shell_result *const result = shell("diff -r -x report.json taken simulated");
+    cr_expect_eq(result->status, 0, "%s\n%s", keys, result->out);
+}
+
+#define SIZE(width, height) "\nsensor.width = " #width "\nsensor.height = " #height
+#define SMALL "afe.part = lm98503" SIZE(60, 6)
+
+Test(board_capture, gives_what_sim_gives_and_breaks_no_sensor_rule) {
+    static const char *const scenarios[] = {
+        "afe.part = lm98503\nafe.gain = 6 dB, 3 dB, 4 dB\nrun.frames = 2" SIZE(25, 5),
+        "afe.part = lm98503\nsensor.fields = 2\nsensor.cfa = none" SIZE(24, 6),
+        "afe.part = xrd9853\nreadout.window = 4, 2, 16, 8\nreadout.bin_y = 2" SIZE(24, 12),
+        "afe.part = lm9820\nsensor.preset = full_frame\nreadout.exposure = 200 us" SIZE(12, 6),
+        "afe.part = lm98513\nboard.coupling = 4.7 nF\nafe.offset = 20" SIZE(26, 4),
+        "afe.part = lm9810\nsensor.preset = trilinear" SIZE(24, 4),
+        "afe.part = lm9820\nsensor.preset = cis\nsensor.leds = 3" SIZE(24, 3),
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(scenarios); i++) {
+        start(scenarios[i], (struct emulated_options){.wire_time = i % 2 == 0});
+        shell_expect(0, "paced to the link", CAPTURE);
+        expect_same(scenarios[i]);
+        (void)emulated_stop();
+        cr_expect_null(emulated_broken("sensor."), "%s: %s", scenarios[i],
+                       emulated_broken("sensor."));
+    }
+}
+
+Test(board_capture, takes_a_wide_row_in_pieces_and_says_so) {
+    static const char *const scenarios[] = {"afe.part = lm98503" SIZE(2049, 2),
+                                            "afe.part = lm9820" SIZE(2100, 3)};
+    for (size_t i = 0; i < CCDTG_COUNT(scenarios); i++) {
+        start(scenarios[i], (struct emulated_options){0});
+        shell_expect(0, "it came from 2 exposures", CAPTURE);
+        expect_same(scenarios[i]);
+    }
+}
+
+Test(board_capture, leaves_the_scenario_running) {
+    start(SMALL, (struct emulated_options){0});
+    shell_expect(0, "at 3000000 baud", CAPTURE);
+    shell_expect(0, "running", BOARD "status");
+    shell_expect(0, "0x2a", BOARD "write gain_0 42 && " BOARD "read gain_0");
+}
+
+/* 480 such rows must take under 10 s, with the load. */
+Test(board_capture, fetches_a_vga_row_in_under_10_ms) {
+    start("afe.part = lm98503" SIZE(640, 9), (struct emulated_options){0});
+    const char *const took = strstr(shell(CAPTURE)->out, "the rows took ");
+    cr_assert_not_null(took);
+    const long ms = strtol(took + strlen("the rows took "), NULL, 10);
+    cr_expect(ms >= 8 * 640 * 20 / 3000 && ms < 80, "8 rows after the first took %ld ms", ms);
+}
+
+Test(board_capture, works_with_an_earlier_bitstream_and_a_slow_bridge) {
+    start(SMALL, (struct emulated_options){.first_issue = true});
+    shell_expect(0, "computer's time at 460800 baud", CAPTURE);
+    expect_same("earlier");
+    start(SMALL, (struct emulated_options){.slow_only = true});
+    shell_expect(0, "board's time at 460800 baud", CAPTURE);
+    expect_same("slow");
+}
+
+static int spoil_some(size_t count, uint8_t byte) {
+    const uint64_t chance = ccdtg_hash(count);
+    return chance % 300 == 0   ? EMULATED_LOST
+           : chance % 300 == 1 ? byte ^ 1 << chance / 300 % 8
+                               : byte;
+}
+
+Test(board_capture, survives_damaged_and_lost_bytes) {
+    start("afe.part = lm9820" SIZE(400, 4),
+          (struct emulated_options){.to_board = spoil_some, .to_host = spoil_some});
+    shell_expect(0, "were repeated", CAPTURE);
+    expect_same("damaged");
+}
+
+static size_t bytes_sent;
+
+static int count_bytes(size_t count, uint8_t byte) {
+    bytes_sent = count;
+    return byte;
+}
+
+static int unplug_late(size_t count, uint8_t byte) {
+    return count + 2500 > bytes_sent ? EMULATED_UNPLUGGED : byte;
+}
+
+Test(board_capture, keeps_earlier_files_when_the_cable_is_pulled) {
+    start("afe.part = lm9820" SIZE(400, 8), (struct emulated_options){.to_host = count_bytes});
+    shell_expect(0, "captured", CAPTURE);
+    emulated_start("ideal.ini", (struct emulated_options){.to_host = unplug_late});
+    shell_expect(2, "fetching  50 %\n", CAPTURE " --set afe.gain=1x");
+    expect_same("unplugged");
+}
+
+Test(board_capture, refuses_what_it_cannot_do) {
+    start(SMALL, (struct emulated_options){0});
+    shell_expect(2, "--lamp serves calibration", CAPTURE " --lamp true");
+    shell_expect(2, "nobody set the light", CAPTURE " --set run.calibrate=yes </dev/null");
+    shell_expect(2, "failed when asked for", CAPTURE " --set run.calibrate=yes --lamp false");
+    shell_expect(2, "--out does not go with `status`", BOARD "status --out taken");
+    shell_expect(2, "the row did not come",
+                 CAPTURE " --set readout.trigger=external --timeout 1ms");
+    cr_expect_neq(shell("ls taken/*")->status, 0);
+}

@@ -1,0 +1,76 @@
+/* `ccdtg emulate` as a program. */
+#include "fixtures/shell.h"
+#include "picture/file.h"
+
+#include <criterion/criterion.h>
+#include <math.h>
+
+TestSuite(emulate, .init = shell_open, .fini = shell_close);
+
+#define BOARD "ccdtg board --port port "
+
+/* Runs the commands while an emulator, whose process is $e, serves `port`. */
+#define WHILE_EMULATING(arguments, commands)                                                       \
+    "\"$CCDTG\" emulate " arguments " --port port & e=$!; "                                        \
+    "while [ ! -c port ] && kill -0 $e; do sleep 0.02; done; " commands                            \
+    "; s=$?; kill $e; wait $e && [ ! -L port ] && exit $s; exit 9"
+
+Test(emulate, boots_the_scenario_and_ends_cleanly) {
+    shell_expect(
+        0, "board       ulx3s\nfamily      lm98503\ncore clock  71.875 MHz\nstate       running",
+        "ln -s gone port; " WHILE_EMULATING("small.ini --set board.fpga=ulx3s", BOARD "status"));
+    shell_expect(0, "32\nstopped after", WHILE_EMULATING("small.ini", BOARD "line 7 | wc -l"));
+}
+
+Test(emulate, has_the_faults_that_the_host_does_not_know) {
+    shell_expect(
+        1, "the boot failed",
+        WHILE_EMULATING("small.ini --set fault.sdo_stuck=0", BOARD "restart; " BOARD "status"));
+    shell_expect(0, "broken: capture.window",
+                 WHILE_EMULATING("small.ini --set fault.d_delay=25ns", BOARD "line >row"));
+}
+
+Test(emulate, puts_the_page_back_at_each_load) {
+    shell_expect(
+        0, "",
+        "printf 'afe.part = lm9820\\nsensor.width = 16\\nsensor.height = 7\\n"
+        "run.ideal = yes\\nscene.pattern = random\\nreadout.trigger = single\\n' >page.ini; " //
+        WHILE_EMULATING("page.ini", BOARD "line >first && " BOARD "load page.ini --set "
+                                          "sensor.height=3 && " BOARD "line >top && " BOARD
+                                          "line >fourth && " BOARD "load page.ini && " BOARD
+                                          "line | cmp - first && "
+                                          "cmp top first && ! cmp fourth first"));
+}
+
+Test(emulate, pulses_the_trigger_on_a_signal) {
+    shell_expect(0, "captured 32 x 8",
+                 WHILE_EMULATING("small.ini",
+                                 "(while kill -USR1 $e; do sleep 0.1; done) 2>/dev/null & " BOARD
+                                 "capture small.ini --set readout.trigger=external --out taken"));
+}
+
+/* The weakest chip is 16 % short of its gain. */
+Test(emulate, shows_dark_and_white_to_a_calibration) {
+    shell_expect(0, "calibrated blue",
+                 "printf 'afe.part = lm9820\\nsensor.preset = trilinear\\nsensor.width = 16\\n"
+                 "sensor.height = 6\\nscene.pattern = flat\\nrun.corner = min\\n' >weak.ini; " //
+                 WHILE_EMULATING("weak.ini --light light",
+                                 BOARD "capture weak.ini --out taken "
+                                       "--set run.calibrate=yes --lamp 'echo $1 >light'"));
+    struct ccdtg_picture picture;
+    struct ccdtg_error error;
+    cr_assert(ccdtg_picture_read(shell_path("taken/frame_000.ppm"), &picture, &error));
+    for (size_t i = 0; i < (size_t)16 * 6 * 3; i++) {
+        cr_assert(fabs(picture.samples[i] / 4095.0 - 0.9) < 0.04, "%zu: %u", i, picture.samples[i]);
+    }
+    ccdtg_picture_free(&picture);
+}
+
+Test(emulate, refuses_what_it_cannot_do) {
+    shell_expect(2, "--port build/board", "ccdtg emulate small.ini");
+    shell_expect(2, "remove it, or name another",
+                 "echo mine >kept; ccdtg emulate small.ini --port kept");
+    shell_expect(0, "mine", "cat kept");
+    shell_expect(2, "cannot make the link", "ccdtg emulate small.ini --port none/port");
+    shell_expect(2, "fault.stall", "ccdtg emulate small.ini --port port --set fault.stall=5%%");
+}

@@ -1,0 +1,62 @@
+/* What `ccdtg board probe` says and writes, on sound, dead and dark boards. */
+#include "fixtures/emulated.h"
+
+#include <criterion/criterion.h>
+
+TestSuite(probe, .init = shell_open, .fini = emulated_close);
+
+#define PROBE BOARD "probe known.ini --out found.ini"
+#define TINY "sensor.width = 24\nsensor.height = 4\n"
+
+static void start(const char *known, const char *hidden) {
+    emulated_write("known.ini", TINY "%s\n", known);
+    emulated_write("hidden.ini", TINY "%s\n%s\n", known, hidden);
+    emulated_start("hidden.ini", (struct emulated_options){0});
+}
+
+Test(probe, writes_the_scenario_again_with_what_it_found) {
+    emulated_write("white.pgm", "P2 2 1 9 9 6\n");
+    start("afe.part = lm9820 ; my chip\nassume.control_delay = 2\nboard.d_delay = 1 ns\n"
+          "scene.image = white.pgm",
+          "fault.assume_control_delay = 5\nfault.d_delay = 14 ns");
+    shell_expect(0, "control_delay = 5          measured",
+                 BOARD "probe known.ini --out new/found.ini --set run.seed=7");
+    shell_expect(0, "afe.part = lm9820 ; my chip\n", "cat new/found.ini");
+    shell_expect(0, "2", "grep -cxE 'seed = 7|control_delay = 5' new/found.ini");
+    shell_expect(0, "ns", "grep -xE 'd_delay = 1[2-7][.0-9]* ns' new/found.ini");
+    shell_expect(0, "PASS", "ccdtg sim new/found.ini --out simulated");
+}
+
+Test(probe, names_the_step_and_the_wires_of_a_dead_board) {
+    static const char *const rows[][3] = {
+        {"afe.part = lm98503", "fault.sclk_stuck = 0", "\"serial port\" failed.*sclk"},
+        {"afe.part = lm9820", "fault.d_stuck = 1", "\"data window\" failed.*the data bus"},
+        {"afe.part = lm9820", "fault.sh_stuck = 0", "\"light\" failed.*sh, "},
+        {"afe.part = xrd9853\nreadout.exposure = 30 us", "fault.load_stuck = 1",
+         "\"gain\" failed.*load"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(rows); i++) {
+        start(rows[i][0], rows[i][1]);
+        shell_expect(1, "No working setting",
+                     "echo good >found.ini; " PROBE " >said; s=$?; cat said; exit $s");
+        shell_expect(0, "good", "grep -q '%s' said && cat found.ini || cat said", rows[i][2]);
+    }
+}
+
+Test(probe, does_without_a_sensor_the_steps_that_need_none) {
+    start("afe.part = lm98513\nboard.coupling = 4.7 nF",
+          "scene.pattern = dark\nfault.assume_serial_order = 2\nfault.assume_odd_on_fall = 0\n"
+          "fault.assume_format_set_is_binary = 0");
+    shell_expect(0, "even_hold_lag              could not tell", PROBE " --no-sensor");
+    shell_expect(0, "3",
+                 "grep -cxE 'serial_order = 2|(odd_on_fall|format_set_is_binary) = 0' found.ini");
+    (void)emulated_stop();
+    cr_expect_null(emulated_broken("reserved"));
+}
+
+Test(probe, refuses_what_it_cannot_do) {
+    start("afe.part = lm9820", "");
+    shell_expect(2, "--out found.ini", BOARD "probe known.ini");
+    shell_expect(2, "known.ini", BOARD "probe known.ini --out known.ini");
+    shell_expect(2, "timing.latency: the probe must be free", PROBE " --set timing.latency=0");
+}
