@@ -300,7 +300,12 @@ bool ccdtg_place_pixel(const struct ccdtg_request *request, const struct ccdtg_p
                        struct ccdtg_pixel *pixel) {
     ccdtg_edges_solve(&pixel->edges);
     const bool drops_hedges = pixel->hedged != 0 && ccdtg_any_pulse_by_hand(request->scenario);
-    return (drops_hedges ? keep_hand_edges_unhedged(request, pairing, pixel)
-                         : keep_hand_edges(request, pixel)) &&
-           validate_binning_fits(request, pixel) && set_latency(request, pixel);
+    if (!(drops_hedges ? keep_hand_edges_unhedged(request, pairing, pixel)
+                       : keep_hand_edges(request, pixel))) {
+        return false;
+    }
+    if (request->family->trim != NULL) {
+        request->family->trim(request, pixel);
+    }
+    return validate_binning_fits(request, pixel) && set_latency(request, pixel);
 }

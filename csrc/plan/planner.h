@@ -246,6 +246,8 @@ struct ccdtg_family_planner {
     /* Declares the AFE's timed pins, and the limits on them and on the capture. */
     void (*constrain)(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                       struct ccdtg_pixel *pixel);
+    /* May be NULL. Once all edges are placed, moves those on which no limit rests. */
+    void (*trim)(const struct ccdtg_request *request, struct ccdtg_pixel *pixel);
     /* Places the clamp and the black window in the line, and describes the input. */
     bool (*place_windows)(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                           const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map);

@@ -147,6 +147,27 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
     }
 }
 
+/* An early hold brings /PULSE's start onto the reset spike, whose mean the clamp would then take
+ * for black. Half the settling time leaves 3 % of the spike. */
+static void trim(const struct ccdtg_request *request, struct ccdtg_pixel *pixel) {
+    const unsigned pulse = ccdtg_afe_cell(LM98513_PULSE_N);
+    if (pixel->pins[pulse].mode != CCDTG_PIN_PULSE ||
+        !ccdtg_sensor_has_reference(request->sensor) ||
+        request->scenario->timing.pulses[ccdtg_cell_lane(pulse)].given) {
+        return;
+    }
+    struct ccdtg_edges *const edges = &pixel->edges;
+    const unsigned start = ccdtg_start(pulse).edge;
+    const unsigned reset = request->sensor->has_cp ? CCDTG_LANE_CP : CCDTG_LANE_RG;
+    const double quiet_ps = ccdtg_edges_time_ps(edges, ccdtg_end(reset)) +
+                            (double)ccdtg_output_delay_ps(request) +
+                            (double)request->sensor->settle_ps / 2.0;
+    while (ccdtg_edges_time_ps(edges, ccdtg_start(pulse)) < quiet_ps &&
+           edges->slot[start] + 1 < edges->slot[ccdtg_end(pulse).edge]) {
+        edges->slot[start]++;
+    }
+}
+
 static struct ccdtg_control_delay control_delay(const struct ccdtg_request *request) {
     return ccdtg_control_delay(request, CCDTG_BIT(LM98513_CONTROL_DELAY));
 }
@@ -371,6 +392,7 @@ const struct ccdtg_family_planner ccdtg_lm98513_planner = {
                CCDTG_OPTION_CHIP_ADDRESS | CCDTG_OPTION_DAC_RESISTOR | CCDTG_OPTION_LADDER,
     .pair = pair,
     .constrain = constrain,
+    .trim = trim,
     .place_windows = place_windows,
     .gate_line = gate_line,
     .set_levels = set_levels,

@@ -273,3 +273,10 @@ Test(real_hardware, a_run_names_the_missing_flush) {
     bench_expect_broken(bench, "picture.mismatch", "readout.flush");
     bench_free(bench);
 }
+
+/* With the loop off, nothing hides a clamp that takes part of the spike for black. */
+Test(real_hardware, the_lm98513_clamps_clear_of_the_reset_spike) {
+    expect_passes("lm98513", "afe.offset=5; afe.pixel_rate=18.75 MHz");
+    expect_passes("lm98513", "afe.offset=5; afe.pixel_rate=10 MHz");
+    expect_passes("lm98513", "afe.offset=5; sensor.preset=tcd1708");
+}
