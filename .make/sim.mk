@@ -1,7 +1,8 @@
 # Simulating scenarios, and looking at the results. SCENARIO is a name in tb/scenarios/ or a path.
 
 SIM        ?= verilator
-SIM_PARTS  := lm98503 lm98513 lm9810 lm9820 xrd9853 xrd98l53 ad9826 adc
+# The scenarios that are named after their part.
+SIM_PARTS  := $(shell grep -H '^part' tb/scenarios/*.ini | sed -n 's|.*/\(.*\)\.ini:part = \1\b.*|\1|p')
 VIEW       ?= pixel
 SIM_FLAGS  ?= --wave-violation --html
 SIM_SCRIPT  = CCDTG='$(CCDTG)' OUT='$(BUILD)/sim' SIM='$(SIM)' VIEW='$(VIEW)' sh .make/sim.sh

@@ -28,12 +28,12 @@ static const struct ccdtg_assumption assumptions[] = {
                                   "Take it from your converter's datasheet."},
 };
 
-/* The noise and the non-linearity are those of a good converter, and assumed. */
+/* The noise and the errors are those of a good converter, and assumed. */
 #define WITH_BITS(bits)                                                                            \
     {                                                                                              \
         .name = "adc", .summary = "a plain converter behind a buffer: 8 to 16 bits, set by keys",  \
         .family = &ccdtg_adc_family, .adc_bits = (bits), .rated_hz = 10000000, .noise_codes = 0.5, \
-        .inl_codes = 1.0                                                                           \
+        .inl_codes = 1.0, .gain_error = 0.01                                                       \
     }
 
 /* The first is the default. */

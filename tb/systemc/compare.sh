@@ -49,6 +49,10 @@ rm -rf "$folder"
 mkdir -p "$folder"
 printf '[afe]\npart = %s\n[sensor]\nwidth = 24\nheight = 4\n[scene]\npattern = random\n' "$part" \
     >"$folder/tiny.ini"
+case $part in
+ad9826) printf '[board]\ncoupling = 1 nF\n' ;; # which charges in a few lines
+adc) printf '[sensor]\npreset = linear\n' ;;
+esac >>"$folder/tiny.ini"
 
 compare sound 0 run.frames=2
 compare delays 0 board.h1_delay=3ns "board.${bus}_delay=2ns" fault.stall=20% run.seed=7
@@ -56,4 +60,4 @@ compare late-sample 1 "$late"
 compare late-bus 1 "fault.${bus}_delay=$slow" fault.jitter=50ps
 compare other-fault 1 "$other"
 [ "$part" != lm9810 ] || compare calibration 0 run.calibrate=yes
-[ "$part" != ad9826 ] || compare colour 0 sensor.preset=trilinear board.coupling=4.7nF
+[ "$part" != ad9826 ] || compare colour 0 sensor.preset=trilinear

@@ -256,12 +256,9 @@ CCDTG_AFE_DEFINE_STEP(step, step_pins, AD9826_PIN(ADCCLK), AD9826_PIN(CDSCLK1), 
 
 static void make_die(struct ad9826 *chip) {
     const struct ccdtg_afe_config *const config = &chip->afe.config;
-    const double typical_ps = (double)AD9826_OUTPUT_DELAY_PS;
-    const double hold_ps = config->assume[AD9826_OUTPUT_HOLD_NS] * 1e3;
     unsigned draws = 0;
-    chip->output_hold_ps = llround(hold_ps);
-    chip->output_valid_ps = llround(ccdtg_corner_figure(
-        config, draws++, hold_ps, typical_ps, config->assume[AD9826_OUTPUT_MAX_NS] * 1e3));
+    chip->output_hold_ps = llround(config->assume[AD9826_OUTPUT_HOLD_NS] * 1e3);
+    chip->output_valid_ps = llround(config->assume[AD9826_OUTPUT_MAX_NS] * 1e3);
     for (unsigned input = 0; input < AD9826_COLOURS; input++) {
         chip->channels[input].gain_error =
             ccdtg_corner_error(config, draws++, config->part->gain_error);

@@ -4,7 +4,7 @@
  * comes `latency` later launches that code. The bus is always driven. The buffer ahead of VIN
  * belongs to the circuit.
  *
- * Not modelled: gain and offset errors, the input's bandwidth, a least clock rate, supplies. */
+ * Not modelled: an offset error, the input's bandwidth, a least clock rate, supplies. */
 #include "part/plain_adc.h"
 
 #include "model/afe/adc.h"
@@ -18,6 +18,7 @@ struct plain_adc {
     ccdtg_ps aperture_ps;
     ccdtg_ps hold_ps;
     ccdtg_ps valid_ps;
+    double gain; /* 1 but for this chip's error */
     double codes_per_v;
     double noise_codes;
     uint16_t codes[PLAIN_ADC_MOST_LATENCY + 1]; /* by rises since each was held */
@@ -91,7 +92,8 @@ static void init(struct ccdtg_afe *afe) {
     chip->aperture_ps = plain_adc_aperture_ps(config->assume);
     chip->hold_ps = plain_adc_hold_ps(converter, config->assume);
     chip->valid_ps = plain_adc_valid_ps(converter, config->assume);
-    chip->codes_per_v = (double)CCDTG_BIT(config->part->adc_bits) / converter->span_v;
+    chip->gain = 1.0 + ccdtg_corner_error(config, 0, config->part->gain_error);
+    chip->codes_per_v = chip->gain * (double)CCDTG_BIT(config->part->adc_bits) / converter->span_v;
     chip->noise_codes = ccdtg_adc_input_noise(config->part->noise_codes);
     ccdtg_adc_init(&chip->adc, config, 0, &(struct ccdtg_adc_spec){-inl, inl, 0.0});
     ccdtg_tally_limits(&afe->tallies[PLAIN_ADC_T_HIGH], converter->clock_high_ps, CCDTG_NO_MAX);
@@ -105,8 +107,9 @@ static void init(struct ccdtg_afe *afe) {
 
 static struct ccdtg_drawn_channel drawn(const struct ccdtg_afe *afe,
                                         struct ccdtg_channel_setting setting) {
+    const struct plain_adc *const chip = (const struct plain_adc *)afe;
     (void)setting;
-    return (struct ccdtg_drawn_channel){1.0, 0.0, &((const struct plain_adc *)afe)->adc};
+    return (struct ccdtg_drawn_channel){chip->gain, 0.0, &chip->adc};
 }
 
 const struct ccdtg_afe_model ccdtg_adc_model = {

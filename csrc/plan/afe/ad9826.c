@@ -33,6 +33,9 @@ static bool validate_keys(const struct ccdtg_request *request, bool cds) {
             ? "afe.clamp_level: without CDS the clamp is off; remove the key"
         : !cds && board->coupling_f != 0.0
             ? "board.coupling: without CDS the inputs have no capacitor; remove the key"
+        : board->coupling_f != 0.0 && board->coupling_f < 9.99 * AD9826_INPUT_F
+            ? "board.coupling: the input's own 10 pF would take much of the signal; use 100 pF or "
+              "more"
         : cds && board->zero_v.count != 0
             ? "board.zero_level: with CDS the clamp sets the level; remove the key"
         : cds && board->buffer_inverts != CCDTG_AUTO

@@ -159,7 +159,7 @@ Test(wide, black_lies_where_it_is_asked_to) {
 Test(wide, calibration_evens_out_a_drawn_ad9826) {
     struct bench *const bench = bench_run_small(
         "ad9826", "sensor.preset=trilinear; board.coupling=2.2 nF; run.calibrate=yes; "
-                  "run.corner=random; assume.offset_error_mv=60; run.seed=3");
+                  "run.corner=random; assume.offset_error_mv=100; run.seed=3");
     bool negative = false;
     bench_expect_passed(bench);
     cr_assert_eq(bench->report.calibration.channel_count, 3);
@@ -181,7 +181,7 @@ Test(wide, a_change_of_9_bit_offsets_is_read_back_and_takes_the_next_frame) {
                         "scene.pattern=flat; change.after_frames=1; change.offset=-5");
     bench_expect_passed(bench);
     cr_expect_eq(bench->report.registers[5], 0x105);
-    cr_expect_float_eq(bench_mean(bench, 0) - bench_mean(bench, 1), 25 * 19.3 * 220 / 230, 15.0);
+    cr_expect_float_eq(bench_mean(bench, 0) - bench_mean(bench, 1), 25 * 19.3, 15.0);
     bench_free(bench);
 }
 
@@ -199,6 +199,7 @@ Test(wide, what_cannot_work_is_refused_with_its_key) {
         {"ad9826", "sensor.preset=cis; board.zero_level=0 V", "nearer to sensor.dc"},
         {"ad9826", "sensor.preset=cis; sensor.dc=3.8 V", "takes 0 to 4 V"},
         {"ad9826", "sensor.preset=cis; board.coupling=1 nF", "board.coupling: without CDS"},
+        {"ad9826", "board.coupling=10 pF", "use 100 pF or more"},
         {"ad9826", "board.zero_level=1 V", "board.zero_level: with CDS"},
         {"ad9826", "afe.colour_mode=bayer", "afe.colour_mode"},
         {"ad9826", "afe.colour_mode=blue; sensor.preset=odd_even", "afe.colour_mode"},

@@ -186,9 +186,9 @@ Test(ad9826, figure_7_output_delay_and_oeb) {
     ad9826_play(&bench, &ad9826_one, 4, NULL);
     afe_set(&bench, AD9826_ADCCLK, true);
     cr_expect_eq(afe_bus(&bench, NS(2)).value, 0x34);
-    cr_expect_eq(afe_bus(&bench, NS(6) - 1).state, CCDTG_BUS_CHANGING);
-    cr_expect(afe_bus(&bench, NS(6)).state == CCDTG_BUS_VALID &&
-              afe_bus(&bench, NS(6)).value == 0x12);
+    cr_expect_eq(afe_bus(&bench, NS(12) - 1).state, CCDTG_BUS_CHANGING);
+    cr_expect(afe_bus(&bench, NS(12)).state == CCDTG_BUS_VALID &&
+              afe_bus(&bench, NS(12)).value == 0x12);
     afe_wait(&bench, NS(50));
     afe_set(&bench, AD9826_OEB, true);
     cr_expect_neq(afe_bus(&bench, NS(10) - 1).state, CCDTG_BUS_UNDRIVEN);
