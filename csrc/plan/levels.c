@@ -30,7 +30,7 @@ bool ccdtg_needs_one_tap(const struct ccdtg_request *request) {
            CCDTG_FAIL(
                request->error,
                "afe.part: the %s converts one output at a time, and this sensor gives odd and "
-               "even pixels at once; use the lm98513, or a sensor with one output",
+               "even pixels at once; use the lm98513 or the ad9826, or a sensor with one output",
                request->scenario->afe.part->name);
 }
 

@@ -47,9 +47,12 @@ static const struct exception {
     {"fault.shp_delay", "afe.sample_edge=falling", "the LM98513's pin rests otherwise"},
     {"fault.clk_pol_delay", "afe.sample_edge=rising", "the pin rests otherwise"},
     {"fault.stby2_n_delay", "afe.input=test", "the pin rests otherwise"},
+    {"assume.offset_error_mv", "run.corner=max", "a typical part has none"},
+    {"fault.sdo_delay", "afe.span=4 V; board.slots=64; fault.sclk_delay=40 ns",
+     "the AD9826's usual SCLK leaves room for any"},
     {"fault.stby1_n_delay", NULL, "no plan moves the pin"},
     {"assume.black_reset assume.bus_release_ns assume.newline_flushes assume.offset_output_signed "
-     "assume.sdo_valid_ns assume.shd_opens_sample assume.testvin_on_shp",
+     "assume.sdo_valid_ns assume.shd_opens_sample assume.surplus_wraps assume.testvin_on_shp",
      NULL,
      "every value suits a default plan; they are for check, the library, and plans made by hand"},
 };
@@ -81,6 +84,7 @@ static uint64_t digest_plan(const struct ccdtg_plan *plan) {
     TAKE(&digest, plan->pixel_ps);
     TAKE(&digest, plan->core_clock.pll);
     TAKE(&digest, plan->coupling.farads);
+    TAKE(&digest, plan->buffers);
     for (size_t i = 0; i < plan->margin_count; i++) {
         TAKE(&digest, plan->margins[i].margin_ps);
     }
@@ -231,8 +235,8 @@ static void add_number(struct values *values, const struct ccdtg_key *key, doubl
 
 static struct values values_for(const struct ccdtg_key *key,
                                 const struct ccdtg_scenario *scenario) {
-    static const double usual[][7] = {
-        [CCDTG_QUANTITY_WHOLE] = {1, 2, 3, 6, 32, 1000, 0},
+    static const double usual[][8] = {
+        [CCDTG_QUANTITY_WHOLE] = {1, 2, 3, 6, 32, 1000, 0, 64},
         [CCDTG_QUANTITY_TIME] = {7e-9, 150e-9, 900e-9, 75e-6, 2e-3, 20e-3},
         [CCDTG_QUANTITY_FREQUENCY] = {12e6, 900e3, 48e6, 4e6, 100e3},
         [CCDTG_QUANTITY_VOLTAGE] = {20e-3, 1.3, 3.0, 4.0, 1e-4},
