@@ -42,7 +42,9 @@ struct csv {
 
 static bool take_mark(struct csv *csv, const struct ccdtg_csv_value *value, size_t column,
                       struct ccdtg_error *error) {
-    csv->mark = csv->mark != 0 ? csv->mark : value->mark;
+    if (csv->mark == 0) {
+        csv->mark = value->mark;
+    }
     return value->mark == 0 || value->mark == csv->mark ||
            CCDTG_FAIL(error,
                       "'%.40s' has a '%c', but earlier numbers have a decimal '%c'; export it with "

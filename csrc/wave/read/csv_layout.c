@@ -138,7 +138,8 @@ static char take_unit(char *name, int *exponent) {
         const bool timed =
             strchr(" _/", name[at - 1]) != NULL &&
             (at == 2 ? tolower((unsigned char)name[0]) == 't' : strncasecmp(name, "time", 4) == 0);
-        const char unit = bracket || rigol || timed ? ccdtg_csv_unit(name + at, exponent) : 0;
+        const char unit =
+            (char)(bracket || rigol || timed ? ccdtg_csv_unit(name + at, exponent) : 0);
         if (unit != 0) {
             while (at > 1 && strchr(" _/", name[at - 1]) != NULL) {
                 at--;
@@ -228,7 +229,9 @@ static void name_column(const struct finder *finder, size_t index) {
     const char *const under = finder->units.cells[index];
     (void)snprintf(column->name, sizeof column->name, "%s", finder->names.cells[index]);
     char unit = take_unit(column->name, &column->exponent);
-    unit = unit != 0 ? unit : ccdtg_csv_unit(under, &column->exponent);
+    if (unit == 0) {
+        unit = ccdtg_csv_unit(under, &column->exponent);
+    }
     column->has_unit = unit != 0;
     const bool first = index == finder->side;
     const bool headless = finder->names.filled + finder->units.filled == 0;

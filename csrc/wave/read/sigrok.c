@@ -4,6 +4,7 @@
 
 #include "base/units.h"
 
+#include <assert.h>
 #include <ini.h>
 #include <inttypes.h>
 #include <math.h>
@@ -254,6 +255,7 @@ static bool open_sigrok(struct ccdtg_trace *trace, struct ccdtg_error *error) {
 
 static bool refill(struct sigrok *sigrok, struct stream *stream, struct ccdtg_error *error) {
     char name[2 * NAME_SIZE];
+    assert(stream->unit > 0);
     const size_t room = BUFFER_SIZE - BUFFER_SIZE % stream->unit;
     stream->at = stream->filled = 0;
     while (stream->filled < room && (stream->file != NULL || stream->filled == 0)) {

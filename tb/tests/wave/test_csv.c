@@ -56,9 +56,7 @@ Test(csv, any_spelling_of_a_table_gives_the_same_changes) {
         "a|Time (ps)\n0|-500\n1|1000\n",
         "Time,a\n\"0,0\",0\n\"0,0000000015\",1\n",
         "Timestamp,a\n1797825600.000000001,0\n1797825600.0000000025,1\n",
-        "Time,a\n\xe2\x88\x92"
-        "1 ns,0 V\n500ps,\xc2\xa0"
-        "1000 mV\n",
+        "Time,a\n\342\210\2221 ns,0 V\n500ps,\302\2401000 mV\n",
         "Time [ns],a (V)\nns,V\n0,0\n1.5,1\n",
         "Sample rate: 2 GSa/s\nSample,a\n7,0\n10,1\n",
         "Time [ns],a\n-----,---\n0,LOW\n1.5,TRUE\n",
