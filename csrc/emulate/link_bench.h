@@ -23,6 +23,7 @@ enum { CCDTG_LINK_BENCH_HZ = 24000000 };
 
 struct ccdtg_link_bench {
     void *model;
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares the name */
 #define CCDTG_LINK_BENCH_MEMBER(bits, name) uint##bits##_t *name;
     CCDTG_LINK_BENCH_PORTS(CCDTG_LINK_BENCH_MEMBER)
 #undef CCDTG_LINK_BENCH_MEMBER

@@ -271,7 +271,8 @@ bool ccdtg_remote_fetch_row(struct ccdtg_remote *remote, uint16_t row, uint16_t 
     const bool shoots = status.control == 0 && (status.flags & CCDTG_STATUS_BOOTING) == 0;
     *count = 0;
     for (uint32_t piece = 0; *count < CCDTG_REMOTE_MAX_SAMPLES; piece++) {
-        struct ccdtg_piece caught = {.samples = samples + *count};
+        struct ccdtg_piece caught = {0};
+        caught.samples = samples + *count;
         if (!arm(remote, row, piece) || !fetch_piece(remote, shoots, &caught)) {
             *error = remote->link_error;
             return false;

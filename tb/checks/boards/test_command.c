@@ -174,7 +174,7 @@ Test(command, loads_another_scenario_and_restarts) {
 }
 
 Test(command, loads_a_broken_plan_by_force_and_says_what_it_leaves_out) {
-    expect(LOAD_WINDOW "--set timing.capture=28ns --force", 1, "breaks capture.window");
+    expect(LOAD_WINDOW "--set timing.capture=23ns --force", 1, "breaks capture.window");
     expect(LOAD_WINDOW "--set run.calibrate=yes", 0, "not calibrated");
 }
 
