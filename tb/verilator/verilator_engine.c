@@ -7,8 +7,8 @@
 
 enum {
     RUN_PIXELS = 2,       /* after which like pixels repeat: a pin may toggle once in each */
-    LEAST_RUN_PIXELS = 8, /* that are worth the comparison */
-    GLANCE_PIXELS = 16,   /* between two looks for a run, within a step that gives samples */
+    LEAST_RUN_PIXELS = 5, /* that are worth the comparison */
+    GLANCE_PIXELS = 8,    /* between two looks for a run, within a step that gives samples */
 };
 
 struct fast_engine {

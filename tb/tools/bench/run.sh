@@ -1,6 +1,7 @@
 #!/bin/sh
 # Measures speed and memory, and prints the tables of docs/performance.md. Usage: run.sh OUT
 # OUT holds the programs `measure` and `bare`. CCDTG and CCDTG_SYSTEMC name the two builds.
+# With ONLY=waits it prints that table alone.
 set -eu
 
 out=$1
@@ -8,6 +9,7 @@ results=$out/results
 scenarios="lm98503 lm98513 lm9820 xrd9853" # one of each family
 repeats=15
 growth_repeats=3
+wait_repeats=5
 icarus_clocks=4000
 
 # Usage: measure NAME COMMAND...
@@ -67,6 +69,13 @@ measure_family() {
     wait $!
 }
 
+# With no scenario to read, `bare` only prints its usage.
+count_start_ups() {
+    count start "$CCDTG" --version
+    valgrind --tool=callgrind --callgrind-out-file="$results/start.bare.callgrind" "$out/bare" \
+        2>/dev/null || true
+}
+
 # Each of these gives a cell of one scenario's column.
 all_periods() { cell %d "$(periods "$1")"; }
 core_clocks() { cell %d "$(cut -d' ' -f2 "$results/$1.bare.log")"; }
@@ -81,6 +90,11 @@ against_bare() { cell %.2f "$(seconds "$1") / $(seconds "$1.bare")"; }
 fastest_against_bare() { cell %.2f "$(fastest "$1") / $(fastest "$1.bare")"; }
 against_icarus() { cell %.0f "$(periods "$1") / $(seconds "$1") / $(icarus_rate "$1")"; }
 cost() { cell %.0f "$(instructions "$1$2") / $(periods "$1")"; }
+cost_against_bare() { cell %.2f "$(instructions "$1") / $(instructions "$1.bare")"; }
+own_cost_against_bare() {
+    cell %.2f "($(instructions "$1") - $(instructions start)) / \
+        ($(instructions "$1.bare") - $(instructions start.bare))"
+}
 memory() { cell %.1f "$(mebibytes "$1$2")"; }
 
 # Usage: row TITLE FUNCTION [SUFFIX]
@@ -108,6 +122,8 @@ print_families() {
     row "Full run's speed over Icarus's" against_icarus
     row "**Full run**, instructions a pixel period" cost
     row "Bare core, the same" cost .bare
+    row "Full run's instructions over the bare core's" cost_against_bare
+    row "The same without each program's start-up" own_cost_against_bare
     row "**Full run**, peak memory in MiB" memory
     row "Bare core, the same" memory .bare
     row "SystemC engine on 64 x 16 pixels, the same" memory .systemc
@@ -150,6 +166,37 @@ print_growth() {
     done
 }
 
+# Usage: wait_row TITLE SCENARIO KEY SHORT LONG OPTION...
+wait_row() {
+    title=$1 base=$2 key=$3 short=$4 long=$5
+    shift 5
+    rm -f "$results"/wait.*.cost
+    for _ in $(seq $wait_repeats); do
+        simulate wait.short "$CCDTG" "$base" --set "$key=$short" "$@"
+        simulate wait.long "$CCDTG" "$base" --set "$key=$long" "$@"
+    done
+    printf '| %s: %s, %s |' "$title" "$short" "$long"
+    cell '%.2g, %.2g' "$(periods wait.short), $(periods wait.long)"
+    cell '%.2f, %.2f' "$(seconds wait.short), $(seconds wait.long)"
+    cell %.1f "$(seconds wait.long) / $(seconds wait.short)"
+    echo
+}
+
+# The sensors are cooled, or an hour's dark signal would fill them.
+print_waits() {
+    set -- readout.exposure "10 ms" "3600 s" --set "sensor.dark=10 uV/s"
+    echo "| A short wait, and a long one | Pixel periods | Seconds | Ratio (aim for exposures: 10) |"
+    echo "|---|--:|--:|--:|"
+    wait_row "Area sensor, 640 x 480, LM98503" lm98503 "$@"
+    wait_row "Area sensor, 64 x 8, LM98503" lm98503 "$@" --set sensor.width=64 --set sensor.height=8
+    wait_row "Area sensor, 320 x 240, XRD9853 at 14.31818 MHz" xrd9853 "$@" \
+        --set "afe.pixel_rate=14.31818 MHz"
+    wait_row "TCD1304, 4 lines, LM9810" lm9810 "$@" --set sensor.preset=tcd1304 \
+        --set sensor.width=3648 --set sensor.height=4
+    wait_row "Coupling capacitor, XRD9853" xrd9853 board.coupling "10 nF" "100 uF"
+    wait_row "Coupling capacitor, LM98513" lm98513 board.coupling "100 nF" "10 uF"
+}
+
 print_machine() {
     echo "$(sed -n 's/^model name[^:]*: //p' /proc/cpuinfo | head -n 1), $(uname -m)," \
         "load $(cut -d' ' -f1 /proc/loadavg); $(${CC:-cc} --version | head -n 1);" \
@@ -158,6 +205,11 @@ print_machine() {
 
 rm -rf "$results"
 mkdir -p "$results"
+if [ "${ONLY:-}" = waits ]; then
+    print_waits
+    exit
+fi
+count_start_ups
 for scenario in $scenarios; do
     echo "BENCH $scenario" >&2
     measure_family "$scenario"
@@ -166,5 +218,7 @@ echo "BENCH ten times the size" >&2
 for _ in $(seq $growth_repeats); do
     measure_growth
 done
-{ print_families && echo && print_growth && echo && print_machine; } >"$out/tables.md"
+echo "BENCH long waits" >&2
+print_waits >"$results/waits.md"
+{ print_families && echo && cat "$results/waits.md" && echo && print_growth && echo && print_machine; } >"$out/tables.md"
 cat "$out/tables.md"
