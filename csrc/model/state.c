@@ -1,7 +1,6 @@
 #include "base/noise.h"
 #include "model/state_copy.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -115,14 +114,6 @@ void ccdtg_state_level(struct ccdtg_state *state, double *level) {
     CCDTG_STATE_IGNORE(state, *level);
     if (require(state, state->level_count < CCDTG_STATE_LEVELS)) {
         state->levels[state->level_count++] = level;
-    }
-}
-
-void ccdtg_state_roughly(struct ccdtg_state *state, const double *value) {
-    const double rounded = round(*value * 0x1p20) + 0.0; /* which leaves no -0 */
-    unsigned char *const shape = shape_of(state, value, sizeof rounded);
-    if (shape != NULL) {
-        memcpy(shape, &rounded, sizeof rounded);
     }
 }
 

@@ -45,9 +45,6 @@ void ccdtg_state_follower(struct ccdtg_state *state, const uint32_t *follower, u
  * It must not depend on a black loop. */
 void ccdtg_state_level(struct ccdtg_state *state, double *level);
 
-/* A sum that comes round again but for its rounding errors. It is compared to a millionth. */
-void ccdtg_state_roughly(struct ccdtg_state *state, const double *value);
-
 /* Bytes that decide nothing. A skip leaves them as they are. */
 #define CCDTG_STATE_IGNORE(state, object) ccdtg_state_ignore(state, &(object), sizeof(object))
 void ccdtg_state_ignore(struct ccdtg_state *state, const void *start, size_t size);

@@ -217,8 +217,10 @@ static bool levels_follow(struct crossing *crossing, uint64_t cycles) {
         ccdtg_creep_advance(&there->creep, periods);
         copy(crossing->leaper, crossing->next_landing);
         /* The first period still has the tail of the old levels in it. */
-        if (!run_period(crossing, there) || !run_period(crossing, there)) {
-            return false;
+        for (unsigned period = 0; period < 2; period++) {
+            if (!run_period(crossing, there)) {
+                return false;
+            }
         }
         if (ccdtg_creep_agrees(&guess, &there->creep, periods)) {
             ccdtg_creep_learn(&there->creep, &here->creep);

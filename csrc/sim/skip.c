@@ -114,7 +114,7 @@ static uint64_t cross(struct ccdtg_skipper *skipper, const struct ccdtg_turns *t
         char text[sizeof skipper->hindrance];
         (void)snprintf(text, sizeof text, "%s does not repeat itself, at byte %zu",
                        leaper->obstacle.block, leaper->obstacle.offset);
-        note_hindrance(skipper, skipper->patience > 4 * FIRST_PATIENCE ? clocks : 0, text);
+        note_hindrance(skipper, skipper->patience / 4 > FIRST_PATIENCE ? clocks : 0, text);
         skipper->patience += least(skipper->patience, periods);
     }
     return ended ? wait.end_clock : 0;

@@ -139,7 +139,8 @@ static uint32_t find_run(struct fast_engine *fast) {
                 return 0;
             }
             *next++ = pattern_now(fast);
-            (void)run_clocks(fast, 1, NULL);
+            struct ccdtg_beat none;
+            (void)run_clocks(fast, 1, &none);
         }
         if (fast->tail == fast->run[0]->tail && core_came_round(fast, pixels)) {
             return fast->patterns.moved ? 0 : pixels;
@@ -159,10 +160,10 @@ static CCDTG_INLINE void play_run(struct fast_engine *fast, size_t clocks, size_
 
 /* The sequencer compares its count of pixels only with zero, so until then the core would make the
  * same words again. */
-static CCDTG_APART void replay(struct fast_engine *fast, uint32_t pixels, uint64_t most_clocks) {
+static CCDTG_APART void replay(struct fast_engine *fast, uint32_t pixels, uint64_t most_pixels) {
     const size_t clocks = (size_t)pixels * fast->engine.replay_clocks;
-    const size_t in_step = (*fast->bench.pixels_left - 1) / pixels;
-    const size_t times = in_step < most_clocks / clocks ? in_step : most_clocks / clocks;
+    const uint64_t in_step = *fast->bench.pixels_left - 1;
+    const size_t times = (size_t)((in_step < most_pixels ? in_step : most_pixels) / pixels);
     if (fast->circuit->direct) {
         play_run(fast, clocks, times, true);
     } else {
@@ -186,7 +187,7 @@ static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_be
                              end - engine->clocks >= LEAST_RUN_PIXELS * pixel_clocks;
         const uint32_t run_pixels = may_run ? find_run(fast) : 0;
         if (run_pixels != 0) {
-            replay(fast, run_pixels, end - engine->clocks);
+            replay(fast, run_pixels, (end - engine->clocks) / pixel_clocks);
         }
         /* On into the next step, or some way into this one. */
         const uint64_t left = (uint64_t)*engine->pixels_left + 2;
