@@ -107,7 +107,7 @@ for part in lm98503 lm98513 lm9810 lm9820 xrd9853; do
 done
 round_trip xrd98l53 xrd98l53 0 --set readout.exposure=100us
 round_trip late_clk lm98503 1 --set fault.clk_delay=12ns
-round_trip late_rstccd xrd9853 1 --set fault.rstccd_delay=20ns
+round_trip late_rstccd xrd9853 1 --set fault.rstccd_delay=18ns
 decode lm98503 ce_n 13 4096
 decode lm98513 sen_n 15 16384
 decode xrd9853 load 10 0
