@@ -89,7 +89,7 @@ static void wire_one_row(const struct ccdtg_request *request, struct ccdtg_pairi
     }
     for (uint32_t y = 0; y < CCDTG_COUNT(pairing->frame.channel_map); y++) {
         for (uint32_t x = 0; x < CCDTG_COUNT(pairing->frame.channel_map[0]); x++) {
-            pairing->frame.channel_map[y][x] = (uint8_t)((first_element + x) % taps);
+            pairing->frame.channel_map[y][x] = (uint8_t)(taps > 1 ? (first_element + x) % taps : 0);
         }
     }
     pairing->samples_per_pixel = taps;
