@@ -33,13 +33,17 @@ static double slide(struct ccdtg_search *search, int assumption) {
     const int64_t clear = (int64_t)(assumed - range->min) - window.first;
     search->charged = false;
     const double dark = -fall_at(search, count, clear, 0.0);
-    const double least = 4.0 * search->noise_codes / sqrt((double)search->looks[0].rows) +
-                         2.0 * search->plan.channels[0].codes_per_dac_step + 2.0;
+    const struct ccdtg_planned_channel *const channel = &search->plan.channels[0];
+    /* A loop that reads one pixel also jumps where the empty ones end, but only light floors it. */
+    const double jump = fabs(search->best.sensor.dummy_offset_v) * channel->codes_per_volt;
+    const double least = fmax(4.0 * search->noise_codes / sqrt((double)search->looks[0].rows) +
+                                  2.0 * channel->codes_per_dac_step + 2.0,
+                              window.first > 0 ? fmax(0.9 * dark, 1.5 * jump) : 0.0);
     double before = 0.0;
     for (int64_t i = 0; i <= (int64_t)(range->max - range->min) && dark > least; i++) {
         const double fall = fall_at(search, count, clear - 1 - i, dark);
         if (!(fall < least)) {
-            return fall > 3.0 * before ? range->min + (double)i : NAN;
+            return fall > (window.first > 0 ? 1.5 : 3.0) * before ? range->min + (double)i : NAN;
         }
         before = fall;
     }
