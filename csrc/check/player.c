@@ -456,10 +456,11 @@ static void conclude(struct ccdtg_player *player) {
                                    : player->marks;
         const bool kept = player->circuit != NULL &&
                           player->circuit->joint.tallies[CCDTG_CAPTURE_WINDOW].checks > 0;
-        const struct ccdtg_run_end end = {.now_ps = end_ps,
-                                          .absent_pins = findings->absent_ports & CCDTG_AFE_PORTS,
-                                          .whole_lines = kept || lines >= LINES_THAT_SHOW_A_CLAMP,
-                                          .video_judged = player->circuit != NULL};
+        const struct ccdtg_run_end end = {
+            .now_ps = end_ps,
+            .absent_pins = findings->absent_ports & CCDTG_AFE_PORTS,
+            .whole_lines = kept || lines >= LINES_THAT_SHOW_A_CLAMP,
+            .lit_ps = player->circuit != NULL ? ccdtg_circuit_lit_ps(player->circuit) : 0};
         findings->too_short = ccdtg_afe_conclude(player->afe, &end);
         memcpy(findings->report.registers, player->afe->registers,
                sizeof findings->report.registers);

@@ -110,9 +110,11 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
     }
 }
 
-/* Noise averages out, so the mean of many samples is held more tightly than each of them. */
-static bool means_match(const struct channel *channel) {
+/* Noise averages out, so the mean of many samples is held more tightly than each of them. But a
+ * clamp or a loop follows the noise of its few black pixels, and the whole picture goes along. */
+static bool means_match(const struct channel *channel, bool clipped) {
     const struct ccdtg_tolerance *const tolerance = &channel->tolerance;
+    const double wander = sqrt(tolerance->variance[0]);
     bool match = true;
     for (unsigned cell = 0; cell < 2 * BANDS; cell++) {
         const struct sums *const sums = &channel->sums[cell / 2][cell % 2];
@@ -121,7 +123,8 @@ static bool means_match(const struct channel *channel) {
                 sqrt(ccdtg_tolerance_variance(tolerance, sqrt(sums->ss / sums->count)));
             match &= fabs((sums->e - sums->own) / sums->count) <=
                      tolerance->codes + tolerance->fraction * sums->s / sums->count +
-                         sigma * (CLIPPING_BIAS_SIGMAS + SIGMAS / sqrt(sums->count));
+                         (clipped ? CLIPPING_BIAS_SIGMAS * sigma : 0.0) +
+                         hypot(wander, SIGMAS * sigma / sqrt(sums->count));
         }
     }
     return match;
@@ -227,7 +230,8 @@ void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct c
     }
     comparison->matches = comparison->outliers == 0;
     for (uint32_t i = 0; i < plan->channel_count; i++) {
-        comparison->matches &= means_match(&judge.channels[i]);
+        comparison->matches &=
+            means_match(&judge.channels[i], comparison->at_zero + comparison->at_full_scale > 0);
         comparison->has_contrast |= has_contrast(&judge.channels[i]);
         comparison->fits[i] = fit_channel(&judge.channels[i], prediction->peak_v);
     }

@@ -29,6 +29,11 @@ static double dark_v(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_
     return sensor->dark_v_per_s * seconds * plan->frame.bin_x * plan->frame.bin_y;
 }
 
+static double usual_noise_codes(const struct ccdtg_part *part,
+                                const struct ccdtg_planned_channel *planned) {
+    return part->noise_codes * fmax(planned->gain, 1.0);
+}
+
 /* A loop compares codes, so it takes out the chip's offsets and its non-linearity at black. */
 static void centre_on_chip(struct ccdtg_tolerance *tolerance, const struct ccdtg_afe *chip,
                            const struct ccdtg_plan *plan,
@@ -39,6 +44,11 @@ static void centre_on_chip(struct ccdtg_tolerance *tolerance, const struct ccdtg
                   (unsigned)plan->registers[planned->offset_register].value});
     tolerance->gain = drawn.gain;
     tolerance->adc = drawn.adc;
+    tolerance->variance[0] +=
+        chip->model->noise_codes != NULL
+            ? square(chip->model->noise_codes(
+                  chip, (unsigned)plan->registers[planned->gain_register].value))
+            : square(usual_noise_codes(chip->config.part, planned));
     if (plan->black_loop) {
         tolerance->black_codes -=
             ccdtg_tolerance_centre(tolerance, 0.0, CCDTG_BIT(chip->config.part->adc_bits) - 1) -
@@ -58,6 +68,7 @@ static void allow_for_spread(struct ccdtg_tolerance *tolerance,
     const double gain_error =
         scenario->run.corner == CCDTG_CORNER_TYPICAL ? part->typical_gain_error : part->gain_error;
     tolerance->codes += part->inl_codes;
+    tolerance->variance[0] += square(usual_noise_codes(part, planned));
     tolerance->fraction = planned->calibrated
                               ? CALIBRATED_GAIN_ERROR
                               : (1.0 + gain_error) * (1.0 + tolerance->fraction) - 1.0;
@@ -74,7 +85,6 @@ struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
                                         .codes = ROUNDING_CODES + planned->ideal_black_error_codes};
     }
     const struct ccdtg_sensor_spec *const sensor = &scenario->sensor;
-    const struct ccdtg_part *const part = scenario->afe.part;
     const double dark = dark_v(sensor, plan);
     const double steady_v = dark + plan->coupling.droop_v + smear(sensor) * prediction->peak_v +
                             (plan->black_loop ? 0.0 : UNSETTLED * fabs(sensor->feedthrough_v));
@@ -85,8 +95,7 @@ struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
         .gain = 1.0,
         .codes = ROUNDING_CODES + planned->black_error_codes + steady_v * planned->codes_per_volt,
         .fraction = UNSETTLED + fabs(sensor->tap_gain_error),
-        .variance = {noise_v2 * square(planned->codes_per_volt) +
-                         square(part->noise_codes * fmax(planned->gain, 1.0)),
+        .variance = {noise_v2 * square(planned->codes_per_volt),
                      sensor->electron_v * planned->codes_per_volt, square(sensor->prnu)},
     };
     if (prediction->chip != NULL && prediction->chip->model->drawn != NULL &&

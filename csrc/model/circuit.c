@@ -314,6 +314,12 @@ void ccdtg_circuit_advance(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
     ccdtg_joint_advance(&circuit->joint, now_ps);
 }
 
+ccdtg_ps ccdtg_circuit_lit_ps(const struct ccdtg_circuit *circuit) {
+    const struct ccdtg_sensor_spec *const sensor = &circuit->config.sensor;
+    const struct ccdtg_tally *const periods = &circuit->sensor->tallies[CCDTG_SENSOR_RATE];
+    return periods->checks > 0 ? periods->min * (sensor->width / sensor->taps) : 0;
+}
+
 /* The pins' extremes in the kept lines: the reset spike, and the largest signal. */
 static void judge_inputs(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
     const struct ccdtg_sensor_spec *const sensor = &circuit->config.sensor;
@@ -339,7 +345,7 @@ void ccdtg_circuit_conclude(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
     const struct ccdtg_run_end end = {.now_ps = now_ps,
                                       .whole_lines =
                                           circuit->joint.tallies[CCDTG_CAPTURE_WINDOW].checks > 0,
-                                      .video_judged = true};
+                                      .lit_ps = ccdtg_circuit_lit_ps(circuit)};
     (void)ccdtg_afe_conclude(circuit->afe, &end);
 }
 

@@ -101,6 +101,9 @@ void ccdtg_circuit_advance(struct ccdtg_circuit *circuit, ccdtg_ps now_ps);
 /* Advances, and judges what only the end of a run can show. The run may go on after it. */
 void ccdtg_circuit_conclude(struct ccdtg_circuit *circuit, ccdtg_ps now_ps);
 
+/* The least time in which a line's lit pixels have come out, or 0 if none have. */
+ccdtg_ps ccdtg_circuit_lit_ps(const struct ccdtg_circuit *circuit);
+
 /* Puts another picture of the same size under the sensor, as for calibration. */
 void ccdtg_circuit_set_scene(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
                              const struct ccdtg_picture *scene, double white_v_per_s);

@@ -64,6 +64,8 @@ static const struct ccdtg_need needs[] = {
     {CCDTG_NEED_STANDBY, LM98503_POWERED_DOWN, .name = "power-down (register 0xC bit 0)"},
     {CCDTG_NEED_PULSE, LM98503_BLKCLP, .when = PIN(LOOP_ON), .beside = PIN(BOL) | PIN(ACLP)},
     {CCDTG_NEED_PULSE, LM98503_ACLP, .beside = PIN(BOL) | PIN(BLKCLP)},
+    {CCDTG_NEED_TOGGLE, LM98503_NULLED, "the clamp, which needs aclp over a sampling edge,",
+     PIN(CLK) | PIN(ACLP), .beside = PIN(ACLP)},
     {CCDTG_NEED_TOGGLE, LM98503_BOL, .when = PIN(SETS_DIFFER), .beside = PIN(BLKCLP) | PIN(ACLP)},
     CCDTG_SERIAL_NEEDS,
 };

@@ -20,6 +20,7 @@ enum lm98503_pin {
 enum lm98503_state {
     LM98503_POWERED_DOWN = CCDTG_FIRST_STATE,
     LM98503_LOOP_ON,
+    LM98503_NULLED,
     LM98503_SETS_DIFFER, /* the CFA registers pick a gain or an offset that set 0 does not have */
 };
 

@@ -95,8 +95,9 @@ static const struct ccdtg_need needs[] = {
     {CCDTG_NEED_IDLE, LM98513_BLKCLP, .when = PIN(LOOP_ON), .unless = PIN(LOOP_ON_PIN),
      .beside = PIN(CLPIN)},
     CCDTG_SERIAL_NEEDS,
-    {CCDTG_NEED_SERIAL, LM98513_ADDRESSED, "the port, whose address is on ce0 and ce1,",
-     PIN(CE0) | PIN(CE1), .beside = PIN(HEARD)},
+    {CCDTG_NEED_SERIAL, LM98513_ADDRESSED,
+     "the port, whose address on ce0 and ce1 no frame on sdi names,", PIN(CE0) | PIN(CE1),
+     .beside = PIN(HEARD)},
 };
 
 static const struct ccdtg_assumption assumptions[] = {

@@ -27,8 +27,8 @@ enum lm98513_state {
     LM98513_LOOP_ON_PIN, /* the loops are on, with no automatic BLKCLP */
     LM98513_CLAMPS_BY_PULSE,
     LM98513_CLAMPED,
-    LM98513_HEARD,     /* these two pulse with a whole frame: any, */
-    LM98513_ADDRESSED, /* and one for this chip */
+    LM98513_HEARD,     /* a whole frame came, */
+    LM98513_ADDRESSED, /* and it was for this chip */
 };
 
 /* Also the order of each pair of registers. A line's first pixel is pixel 1, so it is odd. */

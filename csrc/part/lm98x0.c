@@ -86,6 +86,8 @@ static const struct ccdtg_need needs[] = {
     {CCDTG_NEED_STANDBY, LM98X0_POWERED_DOWN, .name = "power-down (register 7 bit 0)"},
     {CCDTG_NEED_OUTPUTS, LM98X0_NEWLINE, .opens_port = true},
     {CCDTG_NEED_TOGGLE, .signal = LM98X0_NEWLINE},
+    {CCDTG_NEED_TOGGLE, LM98X0_CLAMPED, "the clamp, which needs sampclk low under newline,",
+     PIN(SAMPCLK) | PIN(NEWLINE), .beside = PIN(NEWLINE)},
     {CCDTG_NEED_SERIAL, LM98X0_PORT_LATCH, "d1 (Latch)", PIN(D1_LATCH), .beside = PIN(PORT_SCLK)},
     {CCDTG_NEED_SERIAL, LM98X0_PORT_SCLK, "d2 (SCLK)", PIN(D2_SCLK), .beside = PIN(PORT_LATCH)},
     {CCDTG_NEED_SERIAL, LM98X0_PORT_SDI, "d0 (SDI)", PIN(D0_SDI), .beside = PIN(PORT_LATCH)},

@@ -17,6 +17,7 @@ enum lm98x0_pin {
 
 enum lm98x0_state {
     LM98X0_POWERED_DOWN = CCDTG_FIRST_STATE,
+    LM98X0_CLAMPED,
     LM98X0_PORT_LATCH, /* D1, D2 and D0 while they are the serial port's */
     LM98X0_PORT_SCLK,
     LM98X0_PORT_SDI,

@@ -31,7 +31,7 @@ struct ccdtg_need {
     uint32_t when;
     uint32_t unless;
     /* A clock must run while these pins do. A line's pulse must come if these have marked lines. A
-     * serial signal must move if any of these has made three pulses. */
+     * serial signal must move if any of these has made two pulses. */
     uint32_t beside;
     ccdtg_ps rest_ps; /* a clock's longest rest, or 0 if it may rest while `beside` do */
     bool opens_port;  /* outputs are off for serial frames, so a trace of those alone may stay so */

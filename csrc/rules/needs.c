@@ -30,7 +30,6 @@ enum {
     FEW_EDGES = 4,         /* two pulses: more than a start or an end of the run explains */
     MANY_EDGES = 64,       /* only a clock has so many */
     LINES_EDGES = 5,       /* two whole lines lie between the first and the last of these */
-    FRAMES_EDGES = 6,      /* three pulses, as two frames may well be all ones */
     LONGEST_LINE = 40000,  /* this and the next two are in edges of the pixel pin */
     LONGEST_PULSE = 512,   /* that clamps on one line's black */
     SHORTEST_LINE = 1000,  /* by which a pulse's polarity can be told */
@@ -120,7 +119,9 @@ void ccdtg_needs_slow(struct ccdtg_needs *needs, uint32_t changed) {
         const struct ccdtg_need *const need = &setup->needs[i];
         struct ccdtg_need_record *const record = &needs->records[i];
         record->line_edges += line && !is_active(needs, need);
-        record->lost_edges += bit && is_active(needs, need);
+        if (bit) {
+            record->lost_edges = is_active(needs, need) ? record->lost_edges + 1 : 0;
+        }
         if ((changed & CCDTG_BIT(need->signal)) != 0) {
             end_stretch(needs, need, record);
         }
@@ -232,9 +233,13 @@ static bool is_enabled(struct hearing *hearing) {
     const bool worked = need->kind != CCDTG_NEED_RESET &&
                         (record->line_edges >= 2 || hearing->edges > (need->opens_port ? 1 : 2));
     const bool for_frames = need->opens_port && had_frames(needs) && !hearing->end->whole_lines;
-    if (!is_active(needs, need) || hearing->end->goes_on ||
-        !(deaf || (mostly && !worked && !for_frames))) {
+    if (hearing->end->goes_on ||
+        !(deaf || (is_active(needs, need) && mostly && !worked && !for_frames))) {
         return true;
+    }
+    if (!is_active(needs, need)) {
+        return CCDTG_FAIL(&hearing->why, "%s held it in reset through the last serial frames",
+                          hearing->name);
     }
     ccdtg_error_set(&hearing->why, "%s is %s %s, and %s%s", hearing->name, level_of(hearing),
                     hearing->edges == 0 ? "throughout" : "to the end", effect,
@@ -247,10 +252,29 @@ static bool shows_lines(const struct hearing *hearing) {
            busy_pin(hearing->needs, hearing->need->beside, LINES_EDGES) >= 0;
 }
 
+/* Mostly active, and never idle for as long as a line's lit pixels take. */
+static bool looks_inverted(const struct hearing *hearing) {
+    const struct ccdtg_needs *const needs = hearing->needs;
+    const struct ccdtg_need_record *const record = hearing->record;
+    const uint64_t open =
+        is_active(needs, hearing->need) ? 0 : pixel_edges(needs) - record->changed_at;
+    const uint64_t idle = open > record->longest_idle ? open : record->longest_idle;
+    if (hearing->edges < LINES_EDGES || record->shortest_active <= idle) {
+        return false;
+    }
+    if (hearing->end->lit_ps == 0) {
+        return idle <= LONGEST_PULSE && record->shortest_active >= SHORTEST_LINE &&
+               record->shortest_active / 3 >= idle;
+    }
+    const double edge_ps =
+        (double)(needs->activity[needs->setup.pixel_pin].last_ps - needs->start_ps) /
+        (double)pixel_edges(needs);
+    return (double)(idle + FEW_EDGES) * edge_ps < (double)hearing->end->lit_ps;
+}
+
 static bool pulses(struct hearing *hearing) {
     const struct ccdtg_need_record *const record = hearing->record;
     const bool active = is_active(hearing->needs, hearing->need);
-    const uint64_t open_idle = active ? 0 : pixel_edges(hearing->needs) - record->changed_at;
     if (hearing->end->goes_on) {
         return true;
     }
@@ -259,10 +283,7 @@ static bool pulses(struct hearing *hearing) {
                CCDTG_FAIL(&hearing->why, "%s stays %s over whole lines", hearing->name,
                           level_of(hearing));
     }
-    return hearing->need->kind == CCDTG_NEED_TOGGLE || hearing->end->video_judged ||
-           hearing->edges < LINES_EDGES || record->longest_idle > LONGEST_PULSE ||
-           open_idle > LONGEST_PULSE || record->shortest_active < SHORTEST_LINE ||
-           record->shortest_active / 3 < record->longest_idle ||
+    return hearing->need->kind == CCDTG_NEED_TOGGLE || !looks_inverted(hearing) ||
            CCDTG_FAIL(&hearing->why,
                       "%s looks inverted: it is active for %" PRIu64 " pixels or more at a time, "
                       "and idle for %" PRIu64 " at most",
@@ -295,6 +316,16 @@ static void hear(struct hearing *hearing, struct ccdtg_tally tallies[CCDTG_NEED_
     }
 }
 
+static bool has_line_pulses(const struct ccdtg_needs *needs) {
+    bool any = false;
+    for (size_t i = 0; i < needs->setup.count; i++) {
+        const struct ccdtg_need *const need = &needs->setup.needs[i];
+        any |= marks_lines(need) && need->signal < CCDTG_FIRST_STATE &&
+               needs->activity[need->signal].edges >= 2;
+    }
+    return any;
+}
+
 uint32_t ccdtg_needs_judge(const struct ccdtg_needs *needs, const struct ccdtg_run_end *end,
                            struct ccdtg_tally tallies[CCDTG_NEED_RULES]) {
     uint32_t too_short = 0;
@@ -320,8 +351,12 @@ uint32_t ccdtg_needs_judge(const struct ccdtg_needs *needs, const struct ccdtg_r
             !shows_lines(&hearing)) {
             too_short |= marks_lines(need) ? CCDTG_BIT(need->signal) : 0;
         } else if (need->kind != CCDTG_NEED_SERIAL ||
-                   busy_pin(needs, need->beside, FRAMES_EDGES) >= 0) {
+                   busy_pin(needs, need->beside, FEW_EDGES) >= 0) {
             hear(&hearing, tallies);
+        }
+        if (need->kind >= CCDTG_NEED_RESET && !need->opens_port &&
+            needs->records[i].line_edges < 2 && has_line_pulses(needs)) {
+            too_short |= CCDTG_BIT(need->signal);
         }
     }
     return too_short;

@@ -35,7 +35,7 @@ struct ccdtg_need_record {
     uint64_t shortest_active; /* of the stretches with both ends seen */
     uint64_t longest_idle;
     uint64_t line_edges; /* of the lines' pulses, while this signal was idle */
-    uint64_t lost_edges; /* of SCLK within a frame, while it was active */
+    uint64_t lost_edges; /* of SCLK within frames, while it was active and with none since */
 };
 
 struct ccdtg_activity {
@@ -60,6 +60,11 @@ void ccdtg_needs_set_idle(struct ccdtg_needs *needs, uint32_t idle_pins);
 
 /* Cheap if the state is unchanged. At time 0 it sets where the state starts. */
 void ccdtg_needs_set_state(struct ccdtg_needs *needs, ccdtg_ps now_ps, unsigned state, bool active);
+
+/* For a state that is an event, such as "the clamp closed", and that has no other use. */
+static inline void ccdtg_needs_happened(struct ccdtg_needs *needs, unsigned state) {
+    needs->activity[state].edges += 2;
+}
 
 /* For a fresh record of a trace that begins, or goes on from `before`, after this long with nothing
  * recorded. `before` may be NULL. */
@@ -90,12 +95,12 @@ struct ccdtg_run_end {
     ccdtg_ps now_ps;
     uint32_t absent_pins; /* that a trace does not show */
     bool whole_lines;     /* are known to have passed, by more than this chip's pins */
-    bool video_judged;    /* so a pulse's polarity need not be guessed from its length */
-    bool goes_on;         /* judge only what nothing to come can mend */
+    ccdtg_ps lit_ps; /* the least time that a line's lit pixels take, or 0 if it is not known */
+    bool goes_on;    /* judge only what nothing to come can mend */
 };
 
 /* Fills its tallies afresh, so it may be called at any time, and again. Returns the signals
- * whose lines' pulses the run was too short to judge. */
+ * for which the run showed no whole line, or none with the chip enabled. */
 uint32_t ccdtg_needs_judge(const struct ccdtg_needs *needs, const struct ccdtg_run_end *end,
                            struct ccdtg_tally tallies[CCDTG_NEED_RULES]);
 

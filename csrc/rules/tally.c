@@ -178,14 +178,19 @@ bool ccdtg_tally_news(struct ccdtg_tally *tally, ccdtg_ps now_ps, int64_t value)
     return false;
 }
 
-bool ccdtg_tally_clocks(struct ccdtg_tally *tally, ccdtg_ps now_ps, ccdtg_ps span_ps,
-                        int64_t clocks, ccdtg_ps period_ps) {
+bool ccdtg_tally_mean_clocks(struct ccdtg_tally *tally, ccdtg_ps now_ps, ccdtg_ps span_ps,
+                             int64_t clocks, struct ccdtg_periods measured) {
+    const ccdtg_ps period_ps = measured.count == 1
+                                   ? measured.span_ps
+                                   : (measured.span_ps + measured.count / 2) / measured.count;
     const ccdtg_ps limit_ps = clocks * period_ps;
     const bool rounded_short = span_ps < limit_ps && span_ps >= limit_ps - clocks;
     ccdtg_tally_limits(tally, rounded_short ? span_ps : limit_ps, CCDTG_NO_MAX);
-    /* The period is as uncertain as the span, and counts once for each clock. */
+    /* The periods together are as uncertain as the span. */
     const int64_t doubt = tally->doubt;
-    tally->doubt *= clocks + 1;
+    if (doubt != 0) {
+        tally->doubt += doubt * clocks / measured.count;
+    }
     const bool kept = ccdtg_tally_value(tally, now_ps, span_ps);
     tally->doubt = doubt;
     return kept;

@@ -49,7 +49,7 @@ struct ccdtg_tally {
     ccdtg_ps first_ps;
     int64_t first_value;
     int64_t first_limit;
-    char detail[200]; /* more about the first violation, or empty */
+    char detail[256]; /* more about the first violation, or empty */
 
     struct ccdtg_mean_period mean; /* set mean.used for a rule about a clock's period */
 };
@@ -82,9 +82,16 @@ static inline bool ccdtg_tally_since(struct ccdtg_tally *tally, ccdtg_ps now_ps,
     return then_ps == CCDTG_LONG_AGO || ccdtg_tally_value(tally, now_ps, span_ps);
 }
 
-/* Judges a span against a number of clocks, allowing 1 ps of rounding for each. */
-bool ccdtg_tally_clocks(struct ccdtg_tally *tally, ccdtg_ps now_ps, ccdtg_ps span_ps,
-                        int64_t clocks, ccdtg_ps period_ps);
+/* Judges a span against a number of clocks, allowing 1 ps of rounding for each. The more periods
+ * were measured, the less their jitter and their doubt count. */
+bool ccdtg_tally_mean_clocks(struct ccdtg_tally *tally, ccdtg_ps now_ps, ccdtg_ps span_ps,
+                             int64_t clocks, struct ccdtg_periods measured);
+
+static inline bool ccdtg_tally_clocks(struct ccdtg_tally *tally, ccdtg_ps now_ps, ccdtg_ps span_ps,
+                                      int64_t clocks, ccdtg_ps period_ps) {
+    return ccdtg_tally_mean_clocks(tally, now_ps, span_ps, clocks,
+                                   (struct ccdtg_periods){period_ps, 1});
+}
 
 /* For a rule with CCDTG_UNIT_NONE. */
 static inline bool ccdtg_tally_that(struct ccdtg_tally *tally, ccdtg_ps now_ps, bool kept) {

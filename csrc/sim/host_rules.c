@@ -81,10 +81,13 @@ void ccdtg_judge_registers(const struct ccdtg_plan *plan, const struct ccdtg_afe
     struct ccdtg_tally *const broken = family->readable ? &tallies[CCDTG_SERIAL_READBACK] : written;
     if (broken->violations > 0 && family->roles.serial != NULL) {
         struct ccdtg_error hint;
-        ccdtg_error_set(
-            &hint,
-            all_held ? "the chip holds what was written, so look at %s" : "writes depend on %s",
-            all_held && family->sdi_turn_pin == 0 ? "sdo and sclk" : family->roles.serial);
+        const bool has_sdo = family->readable && family->sdi_turn_pin == 0;
+        if (all_held && has_sdo) {
+            ccdtg_error_set(&hint, "the chip holds what was written, so look at sdo and sclk");
+        } else {
+            ccdtg_error_set(&hint, "frames depend on %s%s", family->roles.serial,
+                            has_sdo ? ", and answers on sdo" : "");
+        }
         ccdtg_tally_add_detail(broken, hint.text);
     }
 }

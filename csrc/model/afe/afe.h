@@ -115,6 +115,8 @@ struct ccdtg_afe_model {
     /* If NULL, pictures are judged against the sheet's whole spread. */
     struct ccdtg_drawn_channel (*drawn)(const struct ccdtg_afe *afe,
                                         struct ccdtg_channel_setting setting);
+    /* Rms, at that gain. If NULL, it is the part's figure times the gain. */
+    double (*noise_codes)(const struct ccdtg_afe *afe, unsigned gain);
 };
 
 struct ccdtg_afe {

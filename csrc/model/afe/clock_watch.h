@@ -2,7 +2,7 @@
 #ifndef CCDTG_MODEL_AFE_CLOCK_WATCH_H
 #define CCDTG_MODEL_AFE_CLOCK_WATCH_H
 
-#include "rules/tally.h"
+#include "model/afe/afe.h"
 
 /* The order of the three tallies that ccdtg_clock_watch_edge() is handed. */
 enum { CCDTG_CLOCK_PERIOD, CCDTG_CLOCK_HIGH, CCDTG_CLOCK_LOW };
@@ -53,6 +53,34 @@ static inline void ccdtg_clock_watch_span(const struct ccdtg_clock_watch *clock,
     if (then_ps != CCDTG_LONG_AGO && clock->period_ps > 0) {
         ccdtg_tally_clocks(tally, now_ps, now_ps - then_ps, clocks, clock->period_ps);
     }
+}
+
+/* The start of a long pulse, which is judged against the mean of the periods under it. */
+struct ccdtg_clock_mark {
+    ccdtg_ps at_ps; /* or CCDTG_LONG_AGO */
+    ccdtg_ps rise_ps;
+    uint64_t rises;
+};
+
+/* For a clock on the chip's pin 0. */
+static inline struct ccdtg_clock_mark ccdtg_clock_watch_mark(const struct ccdtg_clock_watch *clock,
+                                                             const struct ccdtg_afe *afe,
+                                                             ccdtg_ps now_ps) {
+    return (struct ccdtg_clock_mark){now_ps, clock->rise_ps,
+                                     (afe->needs.activity[0].edges + (afe->pins & 1)) / 2};
+}
+
+static inline void ccdtg_clock_watch_pulse(const struct ccdtg_clock_watch *clock,
+                                           struct ccdtg_tally *tally, struct ccdtg_clock_mark start,
+                                           struct ccdtg_clock_mark end, int64_t clocks) {
+    if (start.at_ps == CCDTG_LONG_AGO || start.rise_ps == CCDTG_LONG_AGO ||
+        end.rises == start.rises) {
+        ccdtg_clock_watch_span(clock, tally, end.at_ps, start.at_ps, clocks);
+        return;
+    }
+    const struct ccdtg_periods periods = {end.rise_ps - start.rise_ps,
+                                          (int64_t)(end.rises - start.rises)};
+    ccdtg_tally_mean_clocks(tally, end.at_ps, end.at_ps - start.at_ps, clocks, periods);
 }
 
 #endif

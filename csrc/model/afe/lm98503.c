@@ -63,7 +63,7 @@ struct chip {
     bool tracking;     /* nothing has ended the present phase yet */
     ccdtg_ps phase_ps; /* when it began */
     struct ccdtg_clock_watch clock;
-    ccdtg_ps blkclp_ps;
+    struct ccdtg_clock_mark blkclp_start;
     double reference_v;
     double null_v;
     bool in_line;
@@ -214,6 +214,7 @@ static CCDTG_INLINE void digitize(struct chip *chip, struct ccdtg_pipeline_pixel
     }
     if (ccdtg_pipeline_control(&chip->pipeline, chip->aclp, PIN(ACLP))) {
         chip->null_v += chip->null_gain * signal_v;
+        ccdtg_needs_happened(&afe->needs, LM98503_NULLED);
         if (afe->hooks.black != NULL) {
             afe->hooks.black(afe->hooks.context, pixel->inputs[0], pixel->held_ps[0]);
         }
@@ -344,7 +345,7 @@ static void restart(struct chip *chip, ccdtg_ps now_ps) {
     chip->tracking = true;
     chip->phase_ps = CCDTG_LONG_AGO;
     chip->clock = ccdtg_clock_watch_start(now_ps);
-    chip->blkclp_ps = CCDTG_LONG_AGO;
+    chip->blkclp_start.at_ps = CCDTG_LONG_AGO;
     chip->reference_v = NAN;
     chip->null_v = 0.0;
     chip->in_line = false;
@@ -371,10 +372,11 @@ static CCDTG_APART void reset(struct chip *chip, ccdtg_ps now_ps) {
 static CCDTG_APART void step_slow_pins(struct chip *chip, ccdtg_ps now_ps, uint32_t changed) {
     struct ccdtg_afe *const afe = &chip->afe;
     if ((changed & afe->pins & PIN(BLKCLP)) != 0) {
-        chip->blkclp_ps = now_ps;
+        chip->blkclp_start = ccdtg_clock_watch_mark(&chip->clock, afe, now_ps);
     } else if ((changed & PIN(BLKCLP)) != 0) {
-        ccdtg_clock_watch_span(&chip->clock, &afe->tallies[LM98503_T_BLKCLP], now_ps,
-                               chip->blkclp_ps, LM98503_BLKCLP_CLOCKS);
+        ccdtg_clock_watch_pulse(&chip->clock, &afe->tallies[LM98503_T_BLKCLP], chip->blkclp_start,
+                                ccdtg_clock_watch_mark(&chip->clock, afe, now_ps),
+                                LM98503_BLKCLP_CLOCKS);
     }
     struct ccdtg_serial_word word;
     if ((changed & CCDTG_PORT_PINS) != 0 &&
@@ -493,6 +495,7 @@ static void init(struct ccdtg_afe *afe) {
 }
 
 static void describe(struct ccdtg_afe *afe, struct ccdtg_state *state) {
+    CCDTG_STATE_COUNT(state, ((struct chip *)afe)->blkclp_start.rises);
     ccdtg_pipeline_describe(&((struct chip *)afe)->pipeline, state);
 }
 

@@ -63,7 +63,7 @@ struct chip {
     struct ccdtg_clock_watch clock;
     ccdtg_ps shd_ps; /* its last edge that did not sample, if that opens SAMPLE */
     ccdtg_ps clpin_ps;
-    ccdtg_ps blkclp_ps;
+    struct ccdtg_clock_mark blkclp_start;
     ccdtg_ps address_ps;
     ccdtg_ps released_ps; /* the end of the last reset, if it was seen */
     uint32_t auto_wait;   /* MCLK falls until the automatic BLKCLP begins */
@@ -108,7 +108,7 @@ static CCDTG_APART void update_clamp(struct chip *chip, ccdtg_ps now_ps) {
     if (closed != (chip->load.kind == CCDTG_LOAD_CLAMPED)) {
         chip->load.kind = closed ? CCDTG_LOAD_CLAMPED : CCDTG_LOAD_OPEN;
         report_loads(chip, now_ps);
-        ccdtg_needs_set_state(&chip->afe.needs, now_ps, LM98513_CLAMPED, closed);
+        ccdtg_needs_happened(&chip->afe.needs, LM98513_CLAMPED);
     }
 }
 
@@ -330,7 +330,7 @@ static void restart(struct chip *chip, ccdtg_ps now_ps, ccdtg_ps reset_ps) {
     chip->clock = ccdtg_clock_watch_start(now_ps);
     chip->shd_ps = CCDTG_LONG_AGO;
     chip->clpin_ps = CCDTG_LONG_AGO;
-    chip->blkclp_ps = CCDTG_LONG_AGO;
+    chip->blkclp_start.at_ps = CCDTG_LONG_AGO;
     chip->auto_wait = 0;
     chip->auto_pixels = 0;
     chip->output = 0;
@@ -360,17 +360,18 @@ static CCDTG_APART void step_line_and_port(struct chip *chip, ccdtg_ps now_ps, u
         end_clpin(chip, now_ps);
     }
     if ((changed & afe->pins & PIN(BLKCLP)) != 0) {
-        chip->blkclp_ps = now_ps;
+        chip->blkclp_start = ccdtg_clock_watch_mark(&chip->clock, afe, now_ps);
     } else if ((changed & PIN(BLKCLP)) != 0) {
-        ccdtg_clock_watch_span(&chip->clock, &afe->tallies[LM98513_T_BLKCLP], now_ps,
-                               chip->blkclp_ps, chip->loop.pixels + 1);
+        ccdtg_clock_watch_pulse(&chip->clock, &afe->tallies[LM98513_T_BLKCLP], chip->blkclp_start,
+                                ccdtg_clock_watch_mark(&chip->clock, afe, now_ps),
+                                chip->loop.pixels + 1);
     }
     struct ccdtg_serial_word word;
     if (ccdtg_port_step(&chip->port, afe, &chip->clock, now_ps, changed, &word)) {
         const bool addressed = word.chip == chip->address;
-        for (int edge = 1; edge >= 0; edge--) {
-            ccdtg_needs_set_state(&afe->needs, now_ps, LM98513_HEARD, edge != 0);
-            ccdtg_needs_set_state(&afe->needs, now_ps, LM98513_ADDRESSED, edge != 0 && addressed);
+        ccdtg_needs_happened(&afe->needs, LM98513_HEARD);
+        if (addressed) {
+            ccdtg_needs_happened(&afe->needs, LM98513_ADDRESSED);
         }
         if (addressed && !word.read) {
             write_register(chip, &word);
@@ -513,6 +514,7 @@ static void init(struct ccdtg_afe *afe) {
 }
 
 static void describe(struct ccdtg_afe *afe, struct ccdtg_state *state) {
+    CCDTG_STATE_COUNT(state, ((struct chip *)afe)->blkclp_start.rises);
     ccdtg_pipeline_describe(&((struct chip *)afe)->pipeline, state);
 }
 

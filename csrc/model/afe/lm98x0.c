@@ -77,6 +77,7 @@ static void follow_clamp(struct lm98x0 *chip, ccdtg_ps now_ps) {
     if (clamps != (chip->load.kind == CCDTG_LOAD_CLAMPED)) {
         chip->load.kind = clamps ? CCDTG_LOAD_CLAMPED : CCDTG_LOAD_OPEN;
         publish_load(chip, now_ps);
+        ccdtg_needs_happened(&chip->afe.needs, LM98X0_CLAMPED);
     }
 }
 

@@ -170,6 +170,9 @@ static void begin_pixel(struct xrd9853 *chip, ccdtg_ps now_ps) {
     ccdtg_tally_since(&chip->afe.tallies[XRD9853_T_PIX], now_ps, edges->rstccd_rise_ps);
     ccdtg_tally_since(&chip->afe.tallies[XRD9853_RSTCCD_AT_SAMPLE], now_ps, edges->video_ps);
     judge_order(chip, now_ps, XRD9853_RSTCCD, XRD9853_SHP);
+    if (edges->rstccd_rise_ps == CCDTG_LONG_AGO) {
+        edges->expected = UNKNOWN; /* clocks that start may leave out a pulse that began earlier */
+    }
     edges->rstccd_rise_ps = now_ps;
     edges->video_ps = CCDTG_LONG_AGO;
     const uint32_t pixel = ++chip->pixel;
@@ -370,4 +373,5 @@ const struct ccdtg_afe_model ccdtg_xrd9853_model = {.family = &ccdtg_xrd9853_fam
                                                     .step = step,
                                                     .wake = wake,
                                                     .describe = describe,
-                                                    .drawn = ccdtg_xrd9853_drawn};
+                                                    .drawn = ccdtg_xrd9853_drawn,
+                                                    .noise_codes = ccdtg_xrd9853_noise_codes};

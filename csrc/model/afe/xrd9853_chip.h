@@ -90,6 +90,7 @@ void ccdtg_xrd9853_make_die(struct xrd9853 *chip);
 void ccdtg_xrd9853_set_gain(struct xrd9853 *chip);
 struct ccdtg_drawn_channel ccdtg_xrd9853_drawn(const struct ccdtg_afe *afe,
                                                struct ccdtg_channel_setting setting);
+double ccdtg_xrd9853_noise_codes(const struct ccdtg_afe *afe, unsigned gain);
 /* The ADC's word, with OVER and UNDER, for a CDS output or for the voltage on TESTVIN. */
 uint16_t ccdtg_xrd9853_convert_video(struct xrd9853 *chip, double signal_v, ccdtg_ps slew_ps);
 uint16_t ccdtg_xrd9853_convert_testvin(struct xrd9853 *chip, double volts);

@@ -58,6 +58,15 @@ static double gain_error_db(const struct xrd9853_die *die, unsigned code) {
     return die->segment_error_db[code < 128 ? code / 64 : 2];
 }
 
+static double gain_of(const struct xrd9853_die *die, unsigned code) {
+    return pow(10.0,
+               (XRD9853_BASE_DB + code * XRD9853_DB_PER_STEP + gain_error_db(die, code)) / 20.0);
+}
+
+static double noise_codes_at(const struct xrd9853_die *die, double gain) {
+    return hypot(gain * INPUT_NOISE_V, ADC_NOISE_V) * die->codes_per_v;
+}
+
 /* Its offset lies inside the loop, which always runs. */
 struct ccdtg_drawn_channel ccdtg_xrd9853_drawn(const struct ccdtg_afe *afe,
                                                struct ccdtg_channel_setting setting) {
@@ -67,12 +76,15 @@ struct ccdtg_drawn_channel ccdtg_xrd9853_drawn(const struct ccdtg_afe *afe,
         &chip->adc};
 }
 
+double ccdtg_xrd9853_noise_codes(const struct ccdtg_afe *afe, unsigned gain) {
+    const struct xrd9853_die *const die = &((const struct xrd9853 *)afe)->die;
+    return noise_codes_at(die, gain_of(die, gain));
+}
+
 void ccdtg_xrd9853_set_gain(struct xrd9853 *chip) {
-    const unsigned code = chip->afe.registers[XRD9853_GAIN];
-    const double error_db = gain_error_db(&chip->die, code);
-    const double gain = pow(10.0, (XRD9853_BASE_DB + code * XRD9853_DB_PER_STEP + error_db) / 20.0);
+    const double gain = gain_of(&chip->die, chip->afe.registers[XRD9853_GAIN]);
     chip->codes_per_input_v = gain * chip->die.codes_per_v;
-    chip->noise_codes = hypot(gain * INPUT_NOISE_V, ADC_NOISE_V) * chip->die.codes_per_v;
+    chip->noise_codes = noise_codes_at(&chip->die, gain);
     chip->afe.tap_v[0] = 0.0;
 }
 

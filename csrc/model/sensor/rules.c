@@ -235,7 +235,9 @@ void ccdtg_sensor_conclude(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const ccdtg_ps gate_ps = sensor->edge_ps[CCDTG_LANE_GATE];
     ccdtg_tally_init(tally, tally->rule);
     if (sensor->edge_ps[CCDTG_LANE_H1] == CCDTG_LONG_AGO && gate_ps != CCDTG_LONG_AGO) {
-        const bool overdue = sensor->photodiodes.last.number > 1 || now_ps - gate_ps > patience_ps;
+        const bool overdue = sensor->photodiodes.last.number > 1 ||
+                             sensor->tallies[CCDTG_SENSOR_NO_READOUT].violations > 0 ||
+                             now_ps - gate_ps > patience_ps;
         if (!ccdtg_tally_that(tally, gate_ps, !overdue)) {
             ccdtg_tally_detail(tally, "%s never runs", clock);
         }

@@ -38,3 +38,16 @@ Test(model_needs, only_the_end_shows_a_reset_that_lasts) {
     cr_expect_str_eq(next_message(chip, true), "none");
     ccdtg_model_close(chip);
 }
+
+/* The LM9820 runs from 5 V, and its pins may go from -0.3 V to 0.3 V over that. */
+Test(model_needs, an_input_beyond_the_absolute_ratings_is_named) {
+    static const double volts[] = {-0.301, -0.3, 5.3, 5.301};
+    for (int i = 0; i < 8; i++) {
+        ccdtg_model *const chip = ccdtg_model_open("lm9820", i < 4 ? NULL : "board.coupling=1nF");
+        cr_assert(ccdtg_model_set_volts(chip, "os_g", volts[i % 4]) &&
+                  ccdtg_model_advance(chip, 1000));
+        const char *const message = next_message(chip, true);
+        EXPECT_HOLDS(message, i % 4 % 3 == 0 ? "(os_g)" : "none");
+        ccdtg_model_close(chip);
+    }
+}

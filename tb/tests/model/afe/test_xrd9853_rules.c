@@ -67,6 +67,15 @@ Test(xrd9853_rules, cds_order) {
     }
 }
 
+Test(xrd9853_rules, clocks_may_start_without_the_first_shp) {
+    struct xrd9853_pixel first = xrd9853_easy_pixel;
+    first.edges_ps[XRD9853_SHP][0] = first.edges_ps[XRD9853_SHP][1] = -1;
+    xrd9853_start(&bench, &config);
+    xrd9853_clock(&bench, &first);
+    xrd9853_pixels(&bench, 3, 0.0);
+    cr_expect_str_eq(afe_broken(&bench), "");
+}
+
 static const char *broken_by_pulse(unsigned pin, unsigned pixels, double signal_v) {
     xrd9853_start(&bench, &config);
     xrd9853_pixels_under(&bench, pin, pixels, signal_v);
