@@ -19,6 +19,7 @@ enum ccdtg_offset_format {
     CCDTG_OFFSET_SIGN_MAGNITUDE,
     CCDTG_OFFSET_TWOS_COMPLEMENT,
     CCDTG_OFFSET_BINARY,
+    CCDTG_OFFSET_SIGN_RAISES, /* sign and magnitude, where a set sign bit raises the code */
 };
 
 /* The figures are only first guesses: what the captures show decides. */

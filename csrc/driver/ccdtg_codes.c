@@ -142,6 +142,9 @@ uint16_t ccdtg_code_of_steps(const struct ccdtg_calibration_chip *chip, int32_t 
     if (chip->offset_format == CCDTG_OFFSET_BINARY) {
         return (uint16_t)(steps + sign);
     }
+    if (chip->offset_format == CCDTG_OFFSET_SIGN_RAISES) {
+        return (uint16_t)(steps > 0 ? sign + steps : -steps);
+    }
     if (steps >= 0) {
         return (uint16_t)steps;
     }

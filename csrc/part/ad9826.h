@@ -61,6 +61,7 @@ enum ad9826_rule {
     AD9826_EARLY_HOLD,
     AD9826_SURPLUS,
     AD9826_SHA_CDSCLK1,
+    AD9826_SHA_INPUT,
     AD9826_EXTERNAL_VREF,
 };
 
@@ -83,6 +84,7 @@ enum {
 #define AD9826_CODES 65536.0
 #define AD9826_DAC_STEP_V (0.3 / AD9826_MOST_OFFSET_STEPS)
 #define AD9826_ONE_CHANNEL_PS CCDTG_NS(80) /* t_pr; its `min` is for three */
+#define AD9826_MOST_INPUT_V 4.0
 #define AD9826_CLAMP_OHM 5e3
 #define AD9826_BIAS_A 10e-9
 #define AD9826_INPUT_F 10e-12

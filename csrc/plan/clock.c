@@ -208,7 +208,8 @@ static bool try_rated(const struct ccdtg_request *request, const struct ccdtg_pa
     return search->merit > 0;
 }
 
-/* Within the limits, but beyond the speed for which the sheet promises its figures. */
+/* Within the limits, but beyond the speed for which the sheet promises its figures. A plain
+ * converter has no sheet, and its rate is only a default. */
 static void note_ratings(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                          const struct ccdtg_pixel *pixel) {
     const char *const name = request->scenario->afe.part->name;
@@ -218,7 +219,8 @@ static void note_ratings(const struct ccdtg_request *request, const struct ccdtg
         ccdtg_plan_note(request,
                         "MCLK runs at %.6g MHz, and the %s is guaranteed only to %.6g MHz.",
                         master_hz / 1e6, name, rated_master_hz / 1e6);
-    } else if (pixel->pixel_rate_hz > (double)pairing->rated_hz + 0.5) {
+    } else if (pixel->pixel_rate_hz > (double)pairing->rated_hz + 0.5 &&
+               request->family->family->resolutions == NULL) {
         ccdtg_plan_note(request,
                         "The pixel rate is %.6g MHz, and the %s is rated only to %.6g MHz.",
                         pixel->pixel_rate_hz / 1e6, name, (double)pairing->rated_hz / 1e6);

@@ -2,6 +2,7 @@
 
 #include "driver/ccdtg_codes.h"
 #include "frame/layout.h"
+#include "part/ad9826.h"
 
 #include <math.h>
 
@@ -96,6 +97,9 @@ void ccdtg_calibration_job_init(struct ccdtg_calibration_job *job,
                                 const struct ccdtg_plan *plan, struct ccdtg_calibration_port port) {
     const struct ccdtg_part *const part = scenario->afe.part;
     job->chip = *ccdtg_calibration_chip_of(part->family->id, part->adc_bits);
+    if (part->family == &ccdtg_ad9826_family && scenario->assume[AD9826_OFFSET_RAISES] == 0.0) {
+        job->chip.offset_format = CCDTG_OFFSET_SIGN_RAISES;
+    }
     const double share = 1.0 / CCDTG_BIT(part->adc_bits - ccdtg_level_bits(&job->chip));
     job->code = share * CCDTG_CALIBRATION_CODE;
     /* The board's resistor or ladder changes the DAC's step. */

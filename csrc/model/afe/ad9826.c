@@ -131,6 +131,10 @@ static void hold_video(struct ad9826 *chip, ccdtg_ps now_ps) {
         struct ad9826_channel *const channel = &chip->channels[input];
         const double volts = held(chip, input, CCDTG_HOLD_VIDEO, now_ps);
         const double signal_v = cds ? channel->reference_v - volts : volts - offset_v;
+        if (!cds) {
+            ccdtg_tally_that(&chip->afe.tallies[AD9826_SHA_INPUT], now_ps,
+                             volts <= AD9826_MOST_INPUT_V);
+        }
         channel->old_level = channel->level;
         channel->level =
             (signal_v + chip->afe.dac_v[input] + channel->offset_error_v) * channel->codes_per_v;

@@ -18,7 +18,8 @@ void ccdtg_ad9826_timing_init(struct ad9826 *chip) {
     chip->timing = (struct ad9826_timing){none, none, none, NONE, NONE, NONE, NONE, .first = none};
 }
 
-/* Clocks that ran before the host set the chip up are not held to its power-on mode. */
+/* Clocks that ran before the host set the chip up are not held to its power-on mode, and the pixel
+ * in which the number of channels changes is held to neither. */
 void ccdtg_ad9826_timing_follow_mode(struct ad9826 *chip, bool first) {
     static const enum ad9826_rule by_mode[] = {AD9826_T_PR, AD9826_C1_IN_LOW, AD9826_CONVERSIONS,
                                                AD9826_CHANNELS, AD9826_SURPLUS};
@@ -30,6 +31,11 @@ void ccdtg_ad9826_timing_follow_mode(struct ad9826 *chip, bool first) {
         ccdtg_tally_init(own, before.rule);
         own->doubt = before.doubt;
         own->mean.used = before.mean.used;
+    }
+    if (other_mode) {
+        chip->timing.periods = chip->count;
+        chip->timing.had_surplus = false;
+        chip->timing.c1_in_adcclk_ps = NONE;
     }
     ccdtg_tally_limits(tally(chip, AD9826_T_PR), least_ps, CCDTG_NO_MAX);
     ccdtg_tally_limits(tally(chip, AD9826_CONVERSIONS), chip->count, CCDTG_NO_MAX);

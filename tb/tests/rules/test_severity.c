@@ -12,7 +12,7 @@ static bool is_advisory(const char *name) {
         "xrd9853.clamp_width", "xrd9853.dac_pinned",   "xrd9853.reserved",   "lm98503.idle_edge",
         "lm98513.idle_edge",   "lm98503.t_dce",        "lm98513.t_dsen",     "lm98503.cds_rate",
         "lm98x0.f_mclk",       "ad9826.quiet_fall",    "ad9826.early_hold",  "ad9826.surplus",
-        "ad9826.sha_cdsclk1",  "ad9826.external_vref",
+        "ad9826.sha_cdsclk1",  "ad9826.external_vref", "ad9826.sha_input",
     };
     for (size_t i = 0; i < CCDTG_COUNT(advisories); i++) {
         if (strcmp(name, advisories[i]) == 0) {

@@ -175,6 +175,24 @@ Test(wide, calibration_evens_out_a_drawn_ad9826) {
     bench_free(bench);
 }
 
+Test(wide, calibration_follows_an_offset_that_lowers_the_code) {
+    struct bench *const bench =
+        bench_run_small("ad9826", "board.coupling=1 nF; run.calibrate=yes; run.corner=max; "
+                                  "assume.offset_raises=0");
+    bench_expect_passed(bench);
+    cr_expect_float_eq(bench->report.calibration.channels[0].black_codes, 2048.0, 150.0);
+    bench_free(bench);
+}
+
+Test(wide, a_plain_converter_has_no_rating_but_its_keys) {
+    struct bench *const bench = bench_create();
+    cr_assert(bench_read_small(bench, "adc", "sensor.preset=linear; afe.pixel_rate=12 MHz") &&
+                  bench_plan(bench),
+              "%s", bench->error.text);
+    cr_expect_not(bench_noted(bench, "the adc is rated"));
+    bench_free(bench);
+}
+
 Test(wide, a_change_of_9_bit_offsets_is_read_back_and_takes_the_next_frame) {
     struct bench *const bench = bench_run_small(
         "ad9826", QUICK "afe.gain=1x; afe.offset=20; run.frames=2; "

@@ -75,6 +75,30 @@ Test(ad9826, figures_3_and_4_two_channels) {
     expect_figure(ad9826_two, 0xc8, 0xe0, 2, labels);
 }
 
+/* As figures 2, 3, 4 and 6 draw it, against the advice on page 18. */
+Test(ad9826, a_hold_after_adcclk_s_rise_is_converted_in_that_period) {
+    struct ad9826_pixel late = ad9826_one;
+    struct ad9826_bytes bytes = {0};
+    late.cdsclk2.fall_ps = late.adcclk.rise_ps + NS(20);
+    ad9826_start(&bench, 0xd8, 0xc0);
+    for (unsigned n = 0; n < 4; n++) {
+        show(R, n == 0 ? 0x1234 : 0, true);
+        ad9826_play(&bench, &late, 1, &bytes);
+    }
+    cr_expect(bytes.after_rise[6] && bytes.bytes[6] == 0x12 && bytes.bytes[7] == 0x34);
+    cr_expect_str_eq(afe_broken(&bench), "early_hold");
+}
+
+Test(ad9826, figure_9_s_dashed_clocks_are_outside_the_frame) {
+    ad9826_start(&bench, 0xd8, 0xc0);
+    for (unsigned frame = 0; frame < 2; frame++) {
+        afe_pulse(&bench, AD9826_SCLK, NS(60));
+        ad9826_write(&bench, 5 + frame, 0x155);
+    }
+    cr_expect(bench.afe->registers[5] == 0x155 && bench.afe->registers[6] == 0x155);
+    cr_expect_str_empty(afe_broken(&bench));
+}
+
 Test(ad9826, table_3_orders_the_channels) {
     expect_figure(ad9826_three, 0xf8, 0x40, 0, "B-1h B-1l G-1h G-1l R-1h R-1l");
     expect_figure(ad9826_two, 0xd8, 0xd0, 2, "R-2h R-2l B-2h B-2l");

@@ -69,6 +69,9 @@ Test(ad9826_rules, only_one_channel_needs_cdsclk1_to_fall_in_adcclk_s_low_time) 
     early.cdsclk1.rise_ps = NS(-30);
     EXPECT_LIMIT(early, FEWER, cdsclk1.fall_ps, NS(-10), -1, "", "c1_in_low");
     cr_expect_str_empty(broken_by(ad9826_two, FEWER, RED_GREEN));
+    struct ad9826_pixel late = ad9826_one;
+    late.cdsclk1.rise_ps = NS(125);
+    EXPECT_LIMIT(late, FEWER, cdsclk1.fall_ps, NS(140), 1, "", "c1_in_low quiet_fall");
 }
 
 Test(ad9826_rules, the_pixel_period_in_each_mode) {
@@ -117,6 +120,42 @@ Test(ad9826_rules, clocks_before_the_first_set_up_are_not_held_to_the_power_on_m
     ad9826_play(&bench, &ad9826_one, 20, NULL);
     ad9826_write(&bench, 0, FEWER);
     cr_expect_str_eq(afe_broken(&bench), "conversions", "a later change withdraws nothing");
+}
+
+Test(ad9826_rules, a_pixel_is_not_held_to_a_mode_that_was_set_after_it) {
+    ad9826_start(&bench, FEWER, RED);
+    ad9826_play(&bench, &ad9826_one, 5, NULL);
+    ad9826_write(&bench, 0, THREE);
+    ad9826_play(&bench, &ad9826_three, 5, NULL);
+    cr_expect_str_empty(afe_broken(&bench));
+}
+
+/* Between the two writes the chip has one channel, for which figure 3's CDSCLK1 falls wrongly. */
+Test(ad9826_rules, two_channels_may_be_set_up_while_the_clocks_run) {
+    const struct ccdtg_afe_config config = afe_ideal(&ccdtg_ad9826_family);
+    afe_bench_start(&bench, &ccdtg_ad9826_model, &config, CCDTG_BIT(AD9826_SLOAD));
+    ad9826_write(&bench, 0, FEWER);
+    ad9826_play(&bench, &ad9826_two, 5, NULL);
+    afe_wait(&bench, NS(50));
+    afe_set(&bench, AD9826_ADCCLK, true);
+    afe_pulse(&bench, AD9826_CDSCLK1, NS(30));
+    ad9826_write(&bench, 1, RED_GREEN);
+    afe_set(&bench, AD9826_ADCCLK, false);
+    afe_wait(&bench, NS(50));
+    ad9826_play(&bench, &ad9826_two, 5, NULL);
+    cr_expect_str_empty(afe_broken(&bench));
+}
+
+Test(ad9826_rules, page_18_keeps_a_direct_input_to_4_volts) {
+    struct ad9826_pixel pixel = ad9826_one;
+    pixel.cdsclk1.fall_ps = pixel.cdsclk1.rise_ps;
+    for (unsigned over = 0; over < 2; over++) {
+        ad9826_start(&bench, SHA, RED);
+        bench.volts[AD9826_OFFSET][CCDTG_HOLD_VIDEO] = 2.0;
+        bench.volts[AD9826_VINR][CCDTG_HOLD_VIDEO] = over ? 4.001 : 4.0;
+        ad9826_play(&bench, &pixel, 2, NULL);
+        cr_expect_str_eq(afe_broken(&bench), over ? "sha_input" : "");
+    }
 }
 
 Test(ad9826_rules, the_advice_on_pages_8_13_and_18) {
