@@ -149,7 +149,8 @@ bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *pa
     struct ccdtg_scenario scenario = ccdtg_model_defaults(part, ccdtg_sensor_preset_find("linear"));
     if (!ccdtg_model_apply_settings(settings,
                                     part->family->register_count > 0 ? keys : converter_keys,
-                                    &scenario, &model->error)) {
+                                    &scenario, &model->error) ||
+        !ccdtg_scenario_validate_chip(&scenario, &model->error)) {
         return false;
     }
     struct front_end *const front = calloc(1, sizeof *front);

@@ -98,7 +98,8 @@ static bool describe_apart(const struct ccdtg_check_arguments *arguments,
         subject->request.afe = ccdtg_scenario_lone_chip(&subject->scenario);
     }
     subject->request.sensor = sensor != NULL ? &subject->scenario.sensor : NULL;
-    return sensor == NULL || ccdtg_sensor_validate(&subject->scenario.sensor, error);
+    return ccdtg_scenario_validate_chip(&subject->scenario, error) &&
+           (sensor == NULL || ccdtg_sensor_validate(&subject->scenario.sensor, error));
 }
 
 static bool describe_circuit(const struct ccdtg_check_arguments *arguments,

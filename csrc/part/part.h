@@ -108,6 +108,9 @@ struct ccdtg_part {
     /* Typical, from a sampling edge to the moment that the level is held. */
     ccdtg_ps reference_aperture_ps;
     ccdtg_ps video_aperture_ps;
+    double ladder_min_v; /* the range of an external ladder; both 0 if there can be none */
+    double ladder_max_v;
+    bool has_dac_resistor;
     double noise_codes;        /* rms at the lowest gain, typical */
     double inl_codes;          /* largest deviation that the model can show */
     double gain_error;         /* largest fraction that the model can show, at any corner */

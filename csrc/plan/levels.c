@@ -43,15 +43,6 @@ bool ccdtg_needs_falling(const struct ccdtg_request *request, bool falling) {
                       falling ? "rises" : "falls");
 }
 
-bool ccdtg_needs_ladder(const struct ccdtg_request *request, double least_v, double most_v) {
-    const double ladder_v = request->scenario->board.ladder_v;
-    return ladder_v == 0.0 || (ladder_v >= least_v - 1e-9 && ladder_v <= most_v + 1e-9) ||
-           CCDTG_FAIL(request->error,
-                      "board.ladder: %g V is outside the %s's %.1f to %.1f V; choose one within, "
-                      "or remove the key",
-                      ladder_v, request->scenario->afe.part->name, least_v, most_v);
-}
-
 static bool validate_list(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                           const struct ccdtg_per_channel *list, const char *key) {
     if (list->count <= 1 || list->count == pairing->channel_count) {

@@ -17,9 +17,6 @@ int8_t ccdtg_wire_one_row(const struct ccdtg_request *request, struct ccdtg_pair
 bool ccdtg_needs_one_tap(const struct ccdtg_request *request);
 bool ccdtg_needs_falling(const struct ccdtg_request *request, bool falling);
 
-/* Refuses a board.ladder outside the sheet's range. */
-bool ccdtg_needs_ladder(const struct ccdtg_request *request, double least_v, double most_v);
-
 /* Names the channels, and refuses a list of gains or offsets of another length. */
 bool ccdtg_name_channels(const struct ccdtg_request *request, struct ccdtg_pairing *pairing,
                          const char *const *names, uint32_t count);

@@ -6,7 +6,6 @@
 
 static bool validate_options(const struct ccdtg_request *request) {
     const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
-    const struct ccdtg_board_settings *const board = &request->scenario->board;
     const struct {
         enum ccdtg_option option;
         bool given;
@@ -23,8 +22,6 @@ static bool validate_options(const struct ccdtg_request *request) {
         {CCDTG_OPTION_COLOUR_MODE, afe->colour_mode != CCDTG_MODE_AUTO, "afe.colour_mode"},
         {CCDTG_OPTION_CHIP_ADDRESS, afe->chip_address.given, "afe.chip_address"},
         {CCDTG_OPTION_MASTER_CLOCK, afe->master_clock_hz != 0, "afe.master_clock"},
-        {CCDTG_OPTION_DAC_RESISTOR, board->dac_resistor, "board.dac_resistor"},
-        {CCDTG_OPTION_LADDER, board->ladder_v != 0.0, "board.ladder"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(options); i++) {
         if (options[i].given && (request->family->options & (uint32_t)options[i].option) == 0) {
@@ -32,7 +29,7 @@ static bool validate_options(const struct ccdtg_request *request) {
                               options[i].key, afe->part->name);
         }
     }
-    return true;
+    return ccdtg_scenario_validate_chip(request->scenario, request->error);
 }
 
 static bool is_timed(unsigned lane) {

@@ -231,8 +231,6 @@ enum ccdtg_option {
     CCDTG_OPTION_COLOUR_MODE = 1 << 7,
     CCDTG_OPTION_CHIP_ADDRESS = 1 << 8,
     CCDTG_OPTION_MASTER_CLOCK = 1 << 9,
-    CCDTG_OPTION_DAC_RESISTOR = 1 << 10,
-    CCDTG_OPTION_LADDER = 1 << 11,
 };
 
 /* The members are called in this order. */

@@ -13,6 +13,23 @@ void ccdtg_scenario_init(struct ccdtg_scenario *scenario, const struct ccdtg_par
     ccdtg_default_assumptions(part->family, scenario->fault.assume);
 }
 
+bool ccdtg_scenario_validate_chip(const struct ccdtg_scenario *scenario,
+                                  struct ccdtg_error *error) {
+    const struct ccdtg_part *const part = scenario->afe.part;
+    const double ladder_v = scenario->board.ladder_v;
+    const bool no_resistor = scenario->board.dac_resistor && !part->has_dac_resistor;
+    if (no_resistor || (ladder_v != 0.0 && part->ladder_max_v == 0.0)) {
+        return CCDTG_FAIL(error, "board.%s: the %s has no such option; remove the key",
+                          no_resistor ? "dac_resistor" : "ladder", part->name);
+    }
+    return ladder_v == 0.0 ||
+           (ladder_v >= part->ladder_min_v - 1e-9 && ladder_v <= part->ladder_max_v + 1e-9) ||
+           CCDTG_FAIL(error,
+                      "board.ladder: %g V is outside the %s's %.1f to %.1f V; choose one within, "
+                      "or remove the key",
+                      ladder_v, part->name, part->ladder_min_v, part->ladder_max_v);
+}
+
 struct ccdtg_afe_config ccdtg_scenario_chip(const struct ccdtg_scenario *scenario) {
     struct ccdtg_afe_config config = {.part = scenario->afe.part,
                                       .ideal = scenario->run.ideal,

@@ -168,6 +168,8 @@ struct ccdtg_scenario {
 /* The scenario that names only the part: its default sensor, one frame, seed 1. */
 void ccdtg_scenario_init(struct ccdtg_scenario *scenario, const struct ccdtg_part *part);
 
+/* Refuses what [board] fits to the chip, if the chip does not take it. */
+bool ccdtg_scenario_validate_chip(const struct ccdtg_scenario *scenario, struct ccdtg_error *error);
 /* The chip that the scenario describes, as its [assume] has it. */
 struct ccdtg_afe_config ccdtg_scenario_chip(const struct ccdtg_scenario *scenario);
 /* The same where no image sets it up, so that [registers] is what it starts with. */

@@ -49,7 +49,6 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
                                         : "this sensor gives no reference level for CDS");
     }
     if (!validate_output_times(request) || !ccdtg_needs_one_tap(request) ||
-        !ccdtg_needs_ladder(request, 1.2, 1.8) ||
         !ccdtg_needs_falling(request, !aux || ccdtg_assumes(request, LM98503_AUX_FALLS))) {
         return false;
     }
@@ -197,9 +196,16 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
                                                     .pixels = LM98503_BLKCLP_CLOCKS + 1,
                                                     .delay = blkclp});
     }
-    ccdtg_place_nulling_clamp(map, MOST_ACLP_PIXELS, aclp,
-                              pairing->black_loop &&
-                                  fabs(request->sensor->dummy_offset_v) <= 10e-3);
+    const double dummy_v = fabs(request->sensor->dummy_offset_v);
+    const bool dummies_alike = dummy_v <= 10e-3;
+    ccdtg_place_nulling_clamp(map, MOST_ACLP_PIXELS, aclp, pairing->black_loop && dummies_alike);
+    if (!dummies_alike && !map->black_on_dummies && map->clamp.first < map->lead_black.first &&
+        request->scenario->timing.clamp_window.count == 0) {
+        ccdtg_plan_note(request,
+                        "The optical black has no room for ACLP, which falls on dummies that are "
+                        "%.1f mV off. That may be more than the loop takes out: run ccdtg sim.",
+                        dummy_v * 1e3);
+    }
     map->least_blank_pixels = ccdtg_most(aclp.assumed - ccdtg_least(map->clamp.first, 0), 0);
     map->end = ccdtg_most(ccdtg_most(map->black.end, map->clamp.end), map->kept.end) -
                ccdtg_least(blkclp.assumed, 0);
@@ -349,8 +355,7 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
 
 const struct ccdtg_family_planner ccdtg_lm98503_planner = {
     .family = &ccdtg_lm98503_family,
-    .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_AUX | CCDTG_OPTION_SAMPLE_EDGE |
-               CCDTG_OPTION_DAC_RESISTOR | CCDTG_OPTION_LADDER,
+    .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_AUX | CCDTG_OPTION_SAMPLE_EDGE,
     .pair = pair,
     .constrain = constrain,
     .place_windows = place_windows,

@@ -31,8 +31,7 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
     if (afe->cds == CCDTG_YES) {
         return CCDTG_FAIL(request->error, "afe.cds: the lm98513 has no CDS; remove the key");
     }
-    if (!ccdtg_needs_ladder(request, 1.0, 2.0) ||
-        !ccdtg_needs_falling(request, ccdtg_assumes(request, LM98513_INPUT_FALLS))) {
+    if (!ccdtg_needs_falling(request, ccdtg_assumes(request, LM98513_INPUT_FALLS))) {
         return false;
     }
     const int8_t source = ccdtg_wire_one_row(request, pairing, CCDTG_GREEN);
@@ -389,7 +388,7 @@ const struct ccdtg_family_planner ccdtg_lm98513_planner = {
     .family = &ccdtg_lm98513_family,
     .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_TEST_INPUT | CCDTG_OPTION_SAMPLE_EDGE |
                CCDTG_OPTION_CLAMP_MODE | CCDTG_OPTION_BLKCLP | CCDTG_OPTION_DAC_FORMAT |
-               CCDTG_OPTION_CHIP_ADDRESS | CCDTG_OPTION_DAC_RESISTOR | CCDTG_OPTION_LADDER,
+               CCDTG_OPTION_CHIP_ADDRESS,
     .pair = pair,
     .constrain = constrain,
     .trim = trim,

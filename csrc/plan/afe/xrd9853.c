@@ -33,8 +33,7 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
                           "%s: the %s always samples twice, on SHP and SHD; remove the key",
                           afe->cds == CCDTG_NO ? "afe.cds" : "afe.sample_edge", afe->part->name);
     }
-    if (!ccdtg_needs_one_tap(request) || !ccdtg_needs_falling(request, true) ||
-        !ccdtg_needs_ladder(request, 1.0, variant(request)->supply_v)) {
+    if (!ccdtg_needs_one_tap(request) || !ccdtg_needs_falling(request, true)) {
         return false;
     }
     pairing->input_source[XRD9853_IN_NEG] = ccdtg_wire_one_row(request, pairing, CCDTG_GREEN);
@@ -228,7 +227,7 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
 
 const struct ccdtg_family_planner ccdtg_xrd9853_planner = {
     .family = &ccdtg_xrd9853_family,
-    .options = CCDTG_OPTION_TEST_INPUT | CCDTG_OPTION_SAMPLE_EDGE | CCDTG_OPTION_LADDER,
+    .options = CCDTG_OPTION_TEST_INPUT | CCDTG_OPTION_SAMPLE_EDGE,
     .pair = pair,
     .constrain = constrain,
     .place_windows = place_windows,

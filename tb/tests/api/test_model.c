@@ -111,6 +111,7 @@ Test(api, bad_names_and_settings_are_refused_with_the_cause) {
         {"lm9810", "run.ideal=perhaps", "run.ideal: "},
         {"lm9810", "afe.gain=6dB", "no setting of this model"},
         {"lm9810", "assume.nothing=1", "nothing"},
+        {"lm98503", "board.ladder=4V", "1.2 to 1.8 V"},
         {"area", "sensor.preset=cis", "the model's name"},
         {"area", "scene.image=a.png", "no setting of this model"},
         {"area", "sensor.width=0", "sensor.width"},
