@@ -22,6 +22,7 @@ static void on_fast_beats(void *context, const struct ccdtg_beat *beats, size_t 
 
 static bool run_fast(struct ccdtg_circuit *models, struct ccdtg_error *error) {
     ccdtg_recording_start(&fast, setup.plan.slot_clock, models);
+    fast.bus_delay_ps = setup.scenario.board.wiring.bus.delay_ps;
     struct ccdtg_engine *const engine = ccdtg_verilator_engine.create(
         setup.scenario.afe.part->family, setup.plan.slot_clock, models, error);
     if (engine == NULL) {

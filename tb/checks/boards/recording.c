@@ -21,7 +21,8 @@ static void on_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
 
 static void on_capture(void *context, ccdtg_ps at_ps) {
     struct ccdtg_recording *const recording = context;
-    recording->capture_slot = (int)(llround((double)at_ps / recording->slot_ps) % CCDTG_SLOTS);
+    const ccdtg_ps at_fpga_ps = at_ps + recording->bus_delay_ps;
+    recording->capture_slot = (int)(llround((double)at_fpga_ps / recording->slot_ps) % CCDTG_SLOTS);
 }
 
 void ccdtg_recording_start(struct ccdtg_recording *recording, struct ccdtg_slot_clock clock,

@@ -21,6 +21,7 @@ struct ccdtg_recording {
     uint32_t frames;                                /* begun */
     int64_t frame_slots[CCDTG_RECORDED_FRAMES + 1]; /* when each one's first beat came */
     int capture_slot;                               /* in a clock, if the run tells the models */
+    ccdtg_ps bus_delay_ps; /* by which the FPGA sees the bus after the chip's pins */
 };
 
 void ccdtg_recording_start(struct ccdtg_recording *recording, struct ccdtg_slot_clock clock,
