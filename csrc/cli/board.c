@@ -198,16 +198,17 @@ static const struct action {
     size_t min_operands;
     size_t max_operands;
     bool (*run)(struct ccdtg_board_call *call);
-    const char *options; /* beside --port and --timeout */
+    const char
+        *options; /* beside --port and --timeout; scripts for 0.1.0 may always give --force */
 } actions[] = {
-    {"status", "nothing more", 0, 0, show_status, ""},
+    {"status", "nothing more", 0, 0, show_status, "force"},
     {"load", "FILE.ini", 1, 1, load, "set force"},
     {"capture", "FILE.ini", 1, 1, ccdtg_board_capture, "set force out lamp fits"},
     {"probe", "FILE.ini", 1, 1, ccdtg_board_probe, "set out no-sensor"},
-    {"restart", "nothing more", 0, 0, restart, ""},
-    {"read", "at most one REGISTER", 0, 1, read_registers, ""},
-    {"write", "REGISTER VALUE", 2, 2, write_register, ""},
-    {"line", "at most one ROW", 0, 1, show_line, ""},
+    {"restart", "nothing more", 0, 0, restart, "force"},
+    {"read", "at most one REGISTER", 0, 1, read_registers, "force"},
+    {"write", "REGISTER VALUE", 2, 2, write_register, "force"},
+    {"line", "at most one ROW", 0, 1, show_line, "force"},
 };
 
 static bool takes_options(struct ccdtg_board_call *call, const struct action *action) {
