@@ -22,6 +22,7 @@ enum ccdtg_need_kind {
     CCDTG_NEED_OUTPUTS, /* while active, its outputs are off */
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order is that of the rows */
 struct ccdtg_need {
     enum ccdtg_need_kind kind;
     uint8_t signal;

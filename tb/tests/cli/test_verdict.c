@@ -127,6 +127,52 @@ Test(verdict, only_a_trace_of_every_pin_over_whole_lines_is_a_plain_pass) {
                  CHECK "lm9820 --map newline=high --junit j.xml; cat j.xml; exit 1");
 }
 
+Test(verdict, a_reset_that_ends_too_late_is_no_pass) {
+    TRACE(9000, CLK, WIRE("reset", .rest = 1, .from = 5000), FRAME(1000));
+    shell_expect(1, "reset held it in reset through the last serial frames", CHECK "lm98503");
+    TRACE(13000, CLK, LINES("aclp", 600, 100), WIRE("reset", .rest = 1, .from = 12300));
+    shell_expect(0, "left out: no whole line is seen", CHECK "lm98503");
+}
+
+Test(verdict, a_clamp_must_close_and_not_only_have_its_pin_pulsed) {
+    TRACE(30000, CLK, LINES("aclp", 20, 14));
+    shell_expect(1, "needs aclp over a sampling edge", CHECK "lm98503");
+    TRACE(30000, CLK, LINES("aclp", 20, 34));
+    shell_expect(0, "PARTIAL", CHECK "lm98503");
+    TRACE(7000, WIRE("mclk", .period = 48, 24, 2), WIRE("sampclk", .rest = 1, 1920, 96, 1178),
+          WIRE("newline", .period = 1920, 960, 26));
+    shell_expect(1, "needs sampclk low under newline", CHECK "lm9820");
+}
+
+/* 18 MHz at 50 MS/s shows periods of 40 and 60 ns, and 20 clocks take 1111 ns. */
+Test(verdict, many_periods_decide_a_limit_in_clocks) {
+    for (int clocks = 19; clocks <= 21; clocks += 2) {
+        FILE *const file = fopen(shell_path("t.vcd"), "w");
+        cr_assert_not_null(file);
+        (void)fputs("$timescale 1ns $end $var wire 1 a clk $end $var wire 1 b blkclp $end "
+                    "$enddefinitions $end\n",
+                    file);
+        for (int half = 0; half < 80; half++) {
+            (void)fprintf(file, "#%d %da %db\n", half * 250 / 9 / 20 * 20, half % 2,
+                          half >= 10 && half < 10 + 2 * clocks);
+        }
+        (void)fclose(file);
+        const struct shell_result *const result = shell(CHECK "lm98503 --resolution 20ns");
+        cr_expect_eq(result->status, clocks < 20, "%s", result->out);
+        cr_expect_null(strstr(result->out, "undecided lm98503.t_blkclp"));
+    }
+}
+
+Test(verdict, a_sensors_clock_may_not_stop_within_the_last_line) {
+    for (int stops = 0; stops <= 1; stops++) {
+        TRACE(60000, WIRE("ck", .rest = 1, 500, 250, 1250, stops ? 40000 : 0),
+              WIRE("start", .rest = 1, .from = 1100, .until = 5100),
+              WIRE("shutter", .from = 1600, .until = 3600));
+        shell_expect(stops, stops ? "ck stops after" : "PARTIAL",
+                     "ccdtg check t.vcd --out o --sensor tcd1304");
+    }
+}
+
 Test(verdict, undecided_timing_is_no_pass) {
     TRACE(9000, CLK);
     shell_expect(0, "left out: 1 rule is undecided", CHECK "lm98503 --resolution 4ns");
