@@ -226,6 +226,18 @@ void ccdtg_write_register(struct ccdtg_levels *levels, unsigned address, unsigne
     *planned = (struct ccdtg_optional){true, value};
 }
 
+void ccdtg_rely_on_bits(const struct ccdtg_request *request, const struct ccdtg_levels *levels,
+                        unsigned address, unsigned bits, const char *what) {
+    const struct ccdtg_optional given = request->scenario->registers[address];
+    const unsigned planned = (unsigned)levels->registers[address].value & bits;
+    if (given.given && ((unsigned)given.value & bits) != planned) {
+        ccdtg_plan_flaw(
+            request,
+            "registers.%u changes %s, which the plan relies on; make it 0x%02x, or remove the key",
+            address, what, ((unsigned)given.value & ~bits) | planned);
+    }
+}
+
 static bool replace_registers(const struct ccdtg_request *request, struct ccdtg_levels *levels) {
     const struct ccdtg_family *const family = request->family->family;
     bool replaced = false;

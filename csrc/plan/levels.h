@@ -64,4 +64,9 @@ void ccdtg_set_black_error(const struct ccdtg_pairing *pairing, const struct ccd
 /* Registers go to the chip in the order of these calls. [registers] has the last word. */
 void ccdtg_write_register(struct ccdtg_levels *levels, unsigned address, unsigned value);
 
+/* Breaks the plan if [registers] gives these bits another value than planned. A register that is
+ * not planned counts as 0. `what` names the bits. */
+void ccdtg_rely_on_bits(const struct ccdtg_request *request, const struct ccdtg_levels *levels,
+                        unsigned address, unsigned bits, const char *what);
+
 #endif

@@ -472,6 +472,9 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
         }
     }
     ccdtg_write_register(levels, AD9826_CONFIGURATION, configuration(request, pairing, analog));
+    ccdtg_rely_on_bits(request, levels, AD9826_CONFIGURATION,
+                       AD9826_THREE_CHANNELS | AD9826_CDS | AD9826_POWER_DOWN | AD9826_ONE_BYTE,
+                       "the channels, CDS, power-down or one-byte mode");
     ccdtg_write_register(levels, AD9826_MUX,
                          pairing->channel_count == AD9826_COLOURS
                              ? ccdtg_ad9826_family.registers[AD9826_MUX].reset

@@ -334,6 +334,8 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
         LM98503_SERIAL_OUTPUT | (unsigned)integration << LM98503_INTEGRATION_SHIFT |
             (pairing->black_loop ? LM98503_AUTO_BLACK : 0U) | (polarity ? LM98503_POLARITY : 0U) |
             (pairing->reset_noise_removed ? LM98503_CDS : 0U));
+    ccdtg_rely_on_bits(request, levels, LM98503_CONTROL_0, LM98503_POWER_DOWN,
+                       "the power-down bit");
     ccdtg_write_register(levels, LM98503_BLACK_LEVEL, (unsigned)black_level);
     write_cfa(request, pairing, levels);
     if (!pairing->black_loop && !write_offsets(request, pairing, levels)) {

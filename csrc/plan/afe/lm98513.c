@@ -90,6 +90,15 @@ static struct ccdtg_instant constrain_hold(const struct ccdtg_request *request,
     return hold;
 }
 
+static struct ccdtg_instant reset_end(const struct ccdtg_request *request) {
+    return ccdtg_end(request->sensor->has_cp ? CCDTG_LANE_CP : CCDTG_LANE_RG);
+}
+
+/* From the reset's end. Half the settling time leaves 3 % of the spike. */
+static ccdtg_ps spike_ps(const struct ccdtg_request *request) {
+    return ccdtg_output_delay_ps(request) + request->sensor->settle_ps / 2;
+}
+
 /* The clamp should close on the video level of dark pixels, and not on the reset spike. */
 static void constrain_clamp(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
                             struct ccdtg_instant hold, struct ccdtg_instant fall) {
@@ -129,6 +138,12 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
     ccdtg_obey(request, pixel, LM98513_T_CL, ccdtg_next(pixel, rise), fall);
     const struct ccdtg_instant hold = constrain_hold(request, pairing, pixel, rise, fall);
     constrain_clamp(request, pixel, hold, fall);
+    /* SAMPLE opens with MCLK, and only the black loop could take the spike out again. */
+    if (request->scenario->afe.clamp_mode == CCDTG_CLAMP_SAMPLE && !pairing->black_loop &&
+        ccdtg_sensor_has_reference(request->sensor)) {
+        ccdtg_edges_limit(&pixel->edges, rise, reset_end(request), spike_ps(request),
+                          "video.unsettled", "SAMPLE's clamp closes after the reset spike");
+    }
     ccdtg_place_level(pixel, ccdtg_afe_cell(LM98513_BLKCLP), false,
                       ccdtg_later(hold, -pixel->edges.pixel_slots / 2), 0.0);
 
@@ -147,7 +162,7 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
 }
 
 /* An early hold brings /PULSE's start onto the reset spike, whose mean the clamp would then take
- * for black. Half the settling time leaves 3 % of the spike. */
+ * for black. */
 static void trim(const struct ccdtg_request *request, struct ccdtg_pixel *pixel) {
     const unsigned pulse = ccdtg_afe_cell(LM98513_PULSE_N);
     if (pixel->pins[pulse].mode != CCDTG_PIN_PULSE ||
@@ -157,10 +172,8 @@ static void trim(const struct ccdtg_request *request, struct ccdtg_pixel *pixel)
     }
     struct ccdtg_edges *const edges = &pixel->edges;
     const unsigned start = ccdtg_start(pulse).edge;
-    const unsigned reset = request->sensor->has_cp ? CCDTG_LANE_CP : CCDTG_LANE_RG;
-    const double quiet_ps = ccdtg_edges_time_ps(edges, ccdtg_end(reset)) +
-                            (double)ccdtg_output_delay_ps(request) +
-                            (double)request->sensor->settle_ps / 2.0;
+    const double quiet_ps =
+        ccdtg_edges_time_ps(edges, reset_end(request)) + (double)spike_ps(request);
     while (ccdtg_edges_time_ps(edges, ccdtg_start(pulse)) < quiet_ps &&
            edges->slot[start] + 1 < edges->slot[ccdtg_end(pulse).edge]) {
         edges->slot[start]++;
@@ -380,6 +393,8 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
                          (afe->input == CCDTG_INPUT_TEST ? LM98513_TEST_INPUT : 0U) |
                              clamp_codes[afe->clamp_mode] << LM98513_CLAMP_MODE_SHIFT |
                              (samples_on_falls(request) ? LM98513_SHD_POLARITY : 0U));
+    ccdtg_rely_on_bits(request, levels, LM98513_INPUT_CONTROL, LM98513_POWER_DOWN,
+                       "the power-down bit");
     note_slow_clamp(request, map, analog);
     return loop || write_offsets(request, pairing, levels, binary);
 }

@@ -390,6 +390,7 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     for (unsigned address = LM98X0_TEST; address > LM98X0_MODE; address--) {
         ccdtg_write_register(levels, address, 0);
     }
+    ccdtg_rely_on_bits(request, levels, LM98X0_TEST, LM98X0_POWER_DOWN, "the power-down bit");
     ccdtg_write_register(levels, LM98X0_MODE,
                          modes[colour_mode(request, pairing)].code |
                              (request->sensor->rising ? LM98X0_POSITIVE : 0U) |

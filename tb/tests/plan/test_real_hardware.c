@@ -278,5 +278,7 @@ Test(real_hardware, a_run_names_the_missing_flush) {
 Test(real_hardware, the_lm98513_clamps_clear_of_the_reset_spike) {
     expect_passes("lm98513", "afe.offset=5; afe.pixel_rate=18.75 MHz");
     expect_passes("lm98513", "afe.offset=5; afe.pixel_rate=10 MHz");
+    expect_passes("lm98513", "afe.offset=5; afe.pixel_rate=10 MHz; afe.clamp_mode=sample");
+    expect_passes("lm98513", "afe.offset=5; afe.clamp_mode=sample");
     expect_passes("lm98513", "afe.offset=5; sensor.preset=tcd1708");
 }
