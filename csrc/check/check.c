@@ -97,6 +97,11 @@ static bool judge(struct ccdtg_playback *playback, const struct ccdtg_trace_requ
     if (request->has_threshold && !uses_threshold(playback->ports)) {
         ccdtg_findings_note(findings, "no pin is recorded in volts, so --threshold has no effect");
     }
+    if (uses_threshold(playback->ports)) {
+        ccdtg_findings_note(findings,
+                            "the logic levels are not judged, only the times at which they "
+                            "switch. Compare the volts with the datasheet");
+    }
     ccdtg_verdict_leave_out(request, findings);
     ccdtg_find_hint(playback, &setup, findings);
     if (request->excerpts != NULL) {

@@ -1,5 +1,8 @@
 #include "check/lapses.h"
 
+#include <inttypes.h>
+#include <string.h>
+
 #define SELECT CCDTG_BIT(CCDTG_AFE_PIN_SELECT)
 #define SCLK CCDTG_BIT(CCDTG_AFE_PIN_SCLK)
 #define SDI CCDTG_BIT(CCDTG_AFE_PIN_SDI)
@@ -43,6 +46,31 @@ static void begin_stretch(struct ccdtg_stretch *stretch, ccdtg_ps now_ps, uint64
     stretch->line_edges = 0;
 }
 
+/* The one in the middle lasts for over four of the lines on either side of it. */
+static bool stands_out(const struct ccdtg_past_stretch past[5]) {
+    return past[4].since_ps != 0 &&
+           past[2].length > 4 * (past[0].length + past[1].length) + LEAST_LINE_EDGES &&
+           past[2].length > 4 * (past[3].length + past[4].length) + LEAST_LINE_EDGES;
+}
+
+/* A chip may be set up with its clocks running, so the first stretch may be longer. */
+static bool loses_pixels(struct ccdtg_past_stretch past) {
+    return past.active && past.length > (past.since_ps != 0 ? LEAST_LINE_EDGES : LONG_REST_EDGES);
+}
+
+static void end_stretch(struct ccdtg_stretch *stretch, const struct ccdtg_need *need, uint64_t edge,
+                        bool active) {
+    struct ccdtg_past_stretch *const past = stretch->past;
+    memmove(past + 1, past, sizeof stretch->past - sizeof *past);
+    past[0] = (struct ccdtg_past_stretch){stretch->since_ps, edge - stretch->first_edge, active};
+    if (past[2].length > stretch->odd.length && need->kind == CCDTG_NEED_PULSE &&
+        stands_out(past)) {
+        stretch->odd = past[2];
+    } else if (past[0].length > stretch->odd.length && disables(need) && loses_pixels(past[0])) {
+        stretch->odd = past[0];
+    }
+}
+
 static void follow_needs(struct ccdtg_lapses *lapses, ccdtg_ps now_ps,
                          const struct ccdtg_needs *needs) {
     const uint32_t changed = lapses->begun ? lapses->active ^ needs->active : 0;
@@ -61,6 +89,7 @@ static void follow_needs(struct ccdtg_lapses *lapses, ccdtg_ps now_ps,
         const bool spoils_lines =
             disables(need) || need->kind == CCDTG_NEED_PULSE || need->kind == CCDTG_NEED_IDLE;
         if ((changed & CCDTG_BIT(need->signal)) != 0) {
+            end_stretch(stretch, need, pixel_edges(needs), !active);
             begin_stretch(stretch, now_ps, pixel_edges(needs));
             if (need->kind == CCDTG_NEED_RESET && active) {
                 lapses->cleared = lapses->written;
@@ -117,6 +146,23 @@ static void follow_resets(struct ccdtg_lapses *lapses, uint32_t pins,
     }
 }
 
+static void follow_gate(struct ccdtg_lapses *lapses, ccdtg_ps now_ps, uint32_t changed,
+                        const struct ccdtg_sensor *sensor) {
+    lapses->sensor_clock_edges += changed >> (CCDTG_SENSOR_PORT + CCDTG_LANE_H1) & 1;
+    if ((changed & CCDTG_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_GATE)) != 0) {
+        begin_stretch(&lapses->gate, now_ps, lapses->sensor_clock_edges);
+        lapses->frame_lines = ccdtg_sensor_is_area(&sensor->spec) ? sensor->vertical.rows : 1;
+    }
+}
+
+static void follow_pixel_pin(struct ccdtg_lapses *lapses, const struct ccdtg_needs *needs) {
+    const ccdtg_ps edge_ps = needs->activity[needs->setup.pixel_pin].last_ps;
+    if (pixel_edges(needs) > 1 && edge_ps - lapses->pixel_edge_ps > lapses->longest_pixel_rest_ps) {
+        lapses->longest_pixel_rest_ps = edge_ps - lapses->pixel_edge_ps;
+    }
+    lapses->pixel_edge_ps = edge_ps;
+}
+
 void ccdtg_lapses_follow(struct ccdtg_lapses *lapses, const struct ccdtg_instant *instant,
                          uint32_t before, const struct ccdtg_levels *levels,
                          const struct ccdtg_afe *afe, const struct ccdtg_sensor *sensor) {
@@ -129,15 +175,54 @@ void ccdtg_lapses_follow(struct ccdtg_lapses *lapses, const struct ccdtg_instant
             }
         }
         follow_serial(lapses, instant, before, levels);
+        follow_pixel_pin(lapses, &afe->needs);
+    }
+    if (sensor != NULL) {
+        follow_gate(lapses, instant->time_ps, before ^ levels->pins, sensor);
     }
     if (sensor != NULL && ccdtg_sensor_has_reference(&sensor->spec)) {
         follow_resets(lapses, levels->pins, sensor);
     }
 }
 
+static bool others_show_lines(const struct ccdtg_needs *needs, unsigned signal) {
+    bool any = false;
+    for (size_t i = 0; i < needs->setup.count; i++) {
+        const struct ccdtg_need *const need = &needs->setup.needs[i];
+        any |= marks_lines(need) && need->signal != signal && need->signal < CCDTG_FIRST_STATE &&
+               needs->activity[need->signal].edges >= FEW_EDGES;
+    }
+    return any;
+}
+
+/* The stretch, if any, over which a line's pulse fails to come; or, where no pin shows the lines,
+ * over which the chip is off. */
+static struct ccdtg_past_stretch odd_stretch(const struct ccdtg_stretch *stretch,
+                                             const struct ccdtg_needs *needs,
+                                             const struct ccdtg_need *need) {
+    const struct ccdtg_past_stretch none = {0};
+    const struct ccdtg_past_stretch last = {stretch->since_ps,
+                                            pixel_edges(needs) - stretch->first_edge,
+                                            (needs->active & CCDTG_BIT(need->signal)) != 0};
+    const bool others = others_show_lines(needs, need->signal);
+    if (!applies(needs, need) || (disables(need) && (need->opens_port || others))) {
+        return none;
+    }
+    const bool last_is_odd =
+        disables(need) ? loses_pixels(last)
+                       : need->kind == CCDTG_NEED_PULSE && stretch->past[3].since_ps != 0 &&
+                             last.length > 4 * stretch->longest + LEAST_LINE_EDGES;
+    const struct ccdtg_past_stretch odd =
+        last_is_odd && last.length > stretch->odd.length ? last : stretch->odd;
+    /* A camera's clamp and loop pins rest between its frames. */
+    return others && odd.length <= pixel_edges(needs) / 4 ? none : odd;
+}
+
 /* In a circuit the video shows a pulse that is in the wrong place, so its shape need not. */
 static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_needs *needs,
-                         size_t index, bool joined, struct ccdtg_error *why) {
+                         size_t index, const struct ccdtg_trace_findings *findings,
+                         struct ccdtg_error *why) {
+    const bool joined = findings->joined;
     const struct ccdtg_need *const need = &needs->setup.needs[index];
     const struct ccdtg_need_record *const record = &needs->records[index];
     const struct ccdtg_stretch *const stretch = &lapses->stretches[index];
@@ -149,6 +234,7 @@ static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_n
     const bool ends =
         stretch->since_ps != 0 && last > 4 * stretch->longest + LEAST_LINE_EDGES &&
         (marks_lines(need) ? pulsed && last > all / 4 : disables(need) && active && last > all / 2);
+    const struct ccdtg_past_stretch odd = odd_stretch(stretch, needs, need);
     if (lapses->rests[index].long_ps != 0) {
         ccdtg_error_set(why, MEANT "%s rests from %.3f us, while the clocks beside it run on", name,
                         (double)lapses->rests[index].long_ps / 1e6);
@@ -162,6 +248,14 @@ static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_n
                (stretch->longest < LEAST_LINE_EDGES ||
                 record->shortest_active / 2 > record->longest_idle)) {
         ccdtg_error_set(why, MEANT "%s is active for most of each line, or all along it", name);
+    } else if (odd.length != 0 && (!joined || disables(need))) {
+        ccdtg_error_set(why, MEANT "%s stays %s for %" PRIu64 " pixels, from %.3f us", name,
+                        odd.active ? "active" : "idle", odd.length / 2, (double)odd.since_ps / 1e6);
+    } else if (need->kind == CCDTG_NEED_TOGGLE && need->signal == needs->setup.pixel_pin &&
+               pulsed &&
+               (findings->end_ps - lapses->pixel_edge_ps) / 4 > lapses->longest_pixel_rest_ps) {
+        ccdtg_error_set(why, MEANT "%s rests from %.3f us to the end", name,
+                        (double)lapses->pixel_edge_ps / 1e6);
     } else {
         return false;
     }
@@ -175,7 +269,7 @@ static void leave_out_needs(const struct ccdtg_lapses *lapses, const struct ccdt
         const struct ccdtg_need *const need = &needs->setup.needs[i];
         struct ccdtg_error why;
         if (((CCDTG_BIT(need->signal) | need->pins) & named) == 0 &&
-            explain_need(lapses, needs, i, findings->joined, &why)) {
+            explain_need(lapses, needs, i, findings, &why)) {
             ccdtg_report_leave_out(&findings->report, why.text);
             named |= CCDTG_BIT(need->signal);
         }
@@ -219,6 +313,26 @@ static void leave_out_ports(struct ccdtg_trace_findings *findings, uint32_t port
     }
 }
 
+/* Only after a second frame is it known how long the gate may rest. */
+static void leave_out_of_sensor(const struct ccdtg_lapses *lapses,
+                                struct ccdtg_trace_findings *findings) {
+    const struct ccdtg_stretch *const gate = &lapses->gate;
+    if (gate->longest != 0 && findings->lines.whole > lapses->frame_lines &&
+        lapses->sensor_clock_edges - gate->first_edge > 2 * gate->longest + LEAST_LINE_EDGES) {
+        struct ccdtg_error why;
+        ccdtg_error_set(&why, MEANT "%s rests from %.3f us to the end, while the clock runs on",
+                        ccdtg_port_name(&findings->pinout, CCDTG_SENSOR_PORT + CCDTG_LANE_GATE),
+                        (double)gate->since_ps / 1e6);
+        ccdtg_report_leave_out(&findings->report, why.text);
+    }
+    const struct ccdtg_tally *const mix =
+        ccdtg_report_find(&findings->report, ccdtg_sensor_rules[CCDTG_SENSOR_LAMP_MIX].name);
+    if (mix != NULL && mix->violations > 0) {
+        ccdtg_report_leave_out(&findings->report,
+                               MEANT "two lamps shine in one exposure, as when one is inverted");
+    }
+}
+
 void ccdtg_lapses_leave_out(const struct ccdtg_lapses *lapses, const struct ccdtg_afe *afe,
                             uint32_t presets, struct ccdtg_trace_findings *findings) {
     if (!ccdtg_report_passed(&findings->report)) {
@@ -242,6 +356,7 @@ void ccdtg_lapses_leave_out(const struct ccdtg_lapses *lapses, const struct ccdt
                         (double)lapses->unsure_bit_ps / 1e6);
         ccdtg_report_leave_out(&findings->report, why.text);
     }
+    leave_out_of_sensor(lapses, findings);
     if (afe != NULL) {
         leave_out_needs(lapses, &afe->needs, findings);
         leave_out_registers(lapses, afe, presets, &findings->report);

@@ -8,6 +8,12 @@
 #include "model/afe/afe.h"
 #include "model/sensor/sensor.h"
 
+struct ccdtg_past_stretch {
+    ccdtg_ps since_ps;
+    uint64_t length; /* in edges of the pixel pin */
+    bool active;
+};
+
 /* The stretch for which the signal of one of the chip's needs has kept its level. */
 struct ccdtg_stretch {
     ccdtg_ps since_ps;    /* 0 for the first */
@@ -15,6 +21,8 @@ struct ccdtg_stretch {
     uint64_t longest;     /* of the earlier ones but the first, in those edges */
     unsigned line_edges;  /* of the other pins that mark lines */
     ccdtg_ps overlong_ps; /* the start of the first active one that outlasted whole lines, or 0 */
+    struct ccdtg_past_stretch past[5]; /* the newest first */
+    struct ccdtg_past_stretch odd;     /* the longest that is out of place, or zeros */
 };
 
 /* The rest of a clock that the chip needs. */
@@ -36,6 +44,11 @@ struct ccdtg_lapses {
     ccdtg_ps unsure_bit_ps;
     uint64_t reset_at[2]; /* the line's shifts at the last pulse of RG, and of CP */
     uint32_t unreset_ports;
+    struct ccdtg_stretch gate; /* the sensor's, in edges of its clock */
+    uint64_t sensor_clock_edges;
+    uint64_t frame_lines;
+    ccdtg_ps pixel_edge_ps; /* the last edge of the chip's pixel pin */
+    ccdtg_ps longest_pixel_rest_ps;
 };
 
 void ccdtg_lapses_note_write(struct ccdtg_lapses *lapses, unsigned address);

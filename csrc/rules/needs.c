@@ -310,7 +310,10 @@ static void hear(struct hearing *hearing, struct ccdtg_tally tallies[CCDTG_NEED_
         [CCDTG_NEED_STANDBY] = {CCDTG_CHIP_DISABLED, is_enabled},
         [CCDTG_NEED_OUTPUTS] = {CCDTG_CHIP_DISABLED, is_enabled},
     };
-    struct ccdtg_tally *const tally = &tallies[kinds[hearing->need->kind].rule];
+    /* A pixel clock that may rest between lines is still a clock. */
+    const bool is_clock = hearing->need->signal == hearing->needs->setup.pixel_pin;
+    struct ccdtg_tally *const tally =
+        &tallies[is_clock ? CCDTG_CLOCK_STOPPED : kinds[hearing->need->kind].rule];
     if (!ccdtg_tally_that(tally, hearing->since_ps, kinds[hearing->need->kind].kept(hearing))) {
         ccdtg_tally_add_detail(tally, hearing->why.text);
     }

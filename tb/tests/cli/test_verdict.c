@@ -275,3 +275,81 @@ Test(verdict, a_plan_names_a_clamp_on_dummies_that_are_far_from_black) {
                  "ccdtg plan small.ini --set sensor.preset=full_frame "
                  "--set sensor.trail_black=0 --set sensor.dummy_offset=-40mV");
 }
+
+Test(verdict, a_lone_clamp_pin_that_sticks_for_a_while_is_no_plain_pass) {
+    TRACE(130000, WIRE("mclk", .period = 40, 20, 10), WIRE("clpin", .period = 2000, 1000, 100));
+    cr_expect_null(strstr(shell(CHECK "lm98513")->out, "meant"));
+    shell_expect(0, "meant that clpin stays active for 325 pixels, from 108.100 us",
+                 "sed -i -E '/^#(109|11.)100 .b$/d' t.vcd; " CHECK "lm98513");
+    shell_expect(0, "meant that clpin stays idle for 525 pixels, from 19.100 us",
+                 "sed -i -E '/^#[23].100 .b$/d' t.vcd; " CHECK "lm98513");
+    TRACE(130000, WIRE("mclk", .period = 40, 20, 10),
+          WIRE("clpin", .period = 2000, 1000, 100, 110000));
+    shell_expect(0, "meant that clpin stays idle for 522 pixels, from 109.100 us", CHECK "lm98513");
+}
+
+Test(verdict, clamp_pins_may_rest_between_frames_but_not_for_a_quarter_of_the_trace) {
+    TRACE(200000, CLK, ACLP, BLKCLP, WIRE("reset"));
+    shell_expect(0, "PASS  lm98503", "sed -i -E '/^#[6-8][0-9]{4} .c$/d' t.vcd; " TIED);
+    shell_expect(0, "meant that blkclp stays idle for",
+                 "sed -i -E '/^#[3-5][0-9]{4} .c$/d' t.vcd; " TIED);
+}
+
+Test(verdict, outputs_that_are_off_for_a_while_are_no_plain_pass_though_no_pin_shows_lines) {
+#define OEB(...)                                                                                   \
+    TRACE(180000, WIRE("adcclk", .period = 100, 46, 80), WIRE("cdsclk2", .period = 100, 20, 56),   \
+          WIRE("cdsclk1", .period = 100, 20, 26), WIRE("oeb", __VA_ARGS__))
+    OEB(.from = 50000, .until = 77000);
+    shell_expect(0, "meant that oeb stays active for 270 pixels, from 50.000 us", AD9826);
+    OEB(.from = 153000);
+    shell_expect(0, "meant that oeb stays active for 270 pixels, from 153.000 us", AD9826);
+    OEB(.rest = 1, .from = 90000);
+    shell_expect(0, "meant that oeb stays active for 900 pixels, from 0.000 us", AD9826);
+    OEB(.rest = 1, .from = 9000);
+    cr_expect_null(strstr(shell(AD9826)->out, "meant"));
+}
+
+Test(verdict, a_plain_converters_clock_may_rest_between_lines_but_not_for_good) {
+    TRACE(9000, CLK);
+    shell_expect(0, "PASS  adc", CHECK "adc");
+    shell_expect(0, "PASS  adc",
+                 "sed -i -E '/^#[2-4][0-9]{3} /d' t.vcd; echo '#12000' >>t.vcd; " CHECK "adc");
+    TRACE(9000, WIRE("clk", .period = 60, 30, 10, 6010));
+    shell_expect(0, "meant that clk rests from 5.980 us to the end", CHECK "adc");
+    shell_expect(1, "error afe.clock_stopped",
+                 "ccdtg sim small.ini --set afe.part=adc --set fault.clk_stuck=0");
+}
+
+Test(verdict, a_sensors_gate_that_stops_or_lamp_that_is_inverted_is_no_plain_pass) {
+#define GATED(until)                                                                               \
+    TRACE(400000, WIRE("ck", .period = 1000, 500, 500),                                            \
+          WIRE("start", .period = 40000, 1000, 1250, until),                                       \
+          WIRE("led_r", .period = 120000, 30000, 5000),                                            \
+          WIRE("led_g", .period = 120000, 30000, 45000),                                           \
+          WIRE("led_b", .period = 120000, 30000, 85000))
+#define CIS "ccdtg check t.vcd --out o --sensor cis --set sensor.width=16 --set sensor.leds=3"
+    GATED(0);
+    shell_expect(0, "PASS  cis", CIS);
+    shell_expect(0, "meant that two lamps shine in one exposure", CIS " --map 'led_g=!led_g'");
+    GATED(200000);
+    shell_expect(0, "meant that start rests from 162.250 us to the end", CIS);
+}
+
+Test(verdict, levels_in_volts_are_said_not_to_be_judged) {
+    shell_expect(
+        0, "the logic levels are not judged",
+        "(echo 'Time [s],clk'; for i in $(seq 10 49); do echo ${i}e-7,$(((i & 1) * 12)).1; "
+        "done) >t.csv; ccdtg check t.csv --out o --part adc --resolution 0");
+}
+
+Test(verdict, a_register_that_undoes_the_plan_breaks_it) {
+#define PLAN "ccdtg plan small.ini --set afe.part="
+    shell_expect(1, "error plan.broken",
+                 "ccdtg sim small.ini --set afe.part=ad9826 --set registers.0=0x59");
+    shell_expect(1, "relies on; make it 0x58", PLAN "ad9826 --set registers.0=0x5c");
+    shell_expect(0, "[registers]", PLAN "ad9826 --set registers.0=0xd8");
+    shell_expect(1, "registers.12 changes the power-down bit",
+                 PLAN "lm98503 --set registers.12=0x4f");
+    shell_expect(1, "registers.6 changes the power-down bit", PLAN "lm98513 --set registers.6=8");
+    shell_expect(1, "registers.7 changes the power-down bit", PLAN "lm9820 --set registers.7=1");
+}
