@@ -130,8 +130,11 @@ static void try_removal(const struct ccdtg_part *part, const char *pin) {
               "%s --out o | "
               "grep '^PASS\\|^  left out: the trace lacks'",
               on_bus ? part->family->bus_name : pin, part->name);
-    cr_expect(strstr(result->out, "PASS") == NULL && names(result->out, pin), "%s without %s: %s%s",
-              part->name, pin, result->out, result->err);
+    /* A trace that lacks a chip's only pin is refused. */
+    const bool refused = strstr(result->err, "no signal is named like") != NULL;
+    cr_expect(strstr(result->out, "PASS") == NULL &&
+                  names(refused ? result->err : result->out, pin),
+              "%s without %s: %s%s", part->name, pin, result->out, result->err);
 }
 
 static void try_part(const struct ccdtg_part *part) {
