@@ -23,7 +23,8 @@ static void load_image(const char *path, struct ccdtg_plan *plan) {
 }
 
 Test(stored, a_register_image_still_takes_the_picture_of_its_scenario) {
-    static const char *const parts[] = {"lm98503", "lm98513", "lm9820", "xrd9853"};
+    static const char *const parts[] = {"lm98503", "lm98513",      "lm9820",
+                                        "xrd9853", "0.2.0/ad9826", "0.2.0/adc"};
     for (size_t i = 0; i < CCDTG_COUNT(parts); i++) {
         char path[64];
         struct bench *const bench = bench_create();
@@ -41,7 +42,8 @@ Test(stored, a_register_image_still_takes_the_picture_of_its_scenario) {
 
 /* A planner that has since moved an edge may fail the comparison, but must be able to make it. */
 Test(stored, a_baseline_still_opens, .init = shell_open, .fini = shell_close) {
-    const struct shell_result *const result = shell("ccdtg regress \"$ROOT\"/" FORMAT_1);
+    const struct shell_result *const result =
+        shell("ccdtg regress \"$ROOT\"/" FORMAT_1 " \"$ROOT\"/" FORMAT_1 "/0.2.0");
     cr_expect(result->status <= 1 && strstr(result->out, " 0 unusable") != NULL &&
                   strstr(result->out, "no baseline") == NULL &&
                   strstr(result->out, "restore the file") == NULL,
