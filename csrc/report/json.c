@@ -105,7 +105,8 @@ static json_t *report_json(const struct ccdtg_report *report) {
         append(&left_out, json_string(report->left_out[i]));
     }
     size_t listed = 0;
-    for (; listed < report->serial_words && listed < CCDTG_REPORT_SERIAL_WORDS; listed++) {
+    for (; family != NULL && listed < report->serial_words && listed < CCDTG_REPORT_SERIAL_WORDS;
+         listed++) {
         append(&serial, word_json(family, &report->serial[listed]));
     }
     for (size_t i = 0; family != NULL && i < family->register_count; i++) {

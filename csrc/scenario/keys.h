@@ -43,6 +43,7 @@ struct ccdtg_key {
     const char *words;
     /* What it takes, if neither the words nor the range say it. */
     const char *takes;
+    bool listed; /* only a family that has it in its `keys` takes it */
     bool numeric;
     enum ccdtg_quantity quantity;
     double min;
@@ -51,7 +52,6 @@ struct ccdtg_key {
     size_t least_values;      /* 0 stands for 1, here and in most_values */
     size_t most_values;
     size_t sizes; /* the last so many values are sizes, which cannot be 0 */
-    bool listed;  /* only a family that has it in its `keys` takes it */
 };
 
 /* Counts through the table; NULL past the last. */

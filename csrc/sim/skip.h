@@ -1,5 +1,5 @@
 /* Decides when to look for a wait, and has it skipped. Looking costs time, so after each failure it
- * rests for several times as long. docs/performance.md says what a skip keeps. */
+ * rests for several times as long. docs/waits.md says what a skip keeps. */
 #ifndef CCDTG_SIM_SKIP_H
 #define CCDTG_SIM_SKIP_H
 

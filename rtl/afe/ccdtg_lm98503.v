@@ -1,6 +1,6 @@
 // The timing generator for a National LM98503. Until it is loaded, the chip is held in reset.
 //
-// docs/rtl.md explains the ports that all four tops share.
+// docs/rtl.md explains the ports that all the tops share.
 `default_nettype none
 
 module ccdtg_lm98503 #(

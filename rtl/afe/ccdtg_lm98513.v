@@ -1,7 +1,7 @@
 // The timing generator for a National LM98513. Word A of a pixel is the odd channel's sample and
 // word B the even one's. Until it is loaded, the chip is held in reset with its bus undriven.
 //
-// docs/rtl.md explains the ports that all four tops share.
+// docs/rtl.md explains the ports that all the tops share.
 `default_nettype none
 
 module ccdtg_lm98513 #(

@@ -5,7 +5,7 @@
 // high, and give D1 (Latch) a pull-down. Whatever the registers hold, NewLine is high from two SCLK
 // periods before d_dir_o rises until two after it falls.
 //
-// docs/rtl.md explains the ports that all four tops share.
+// docs/rtl.md explains the ports that all the tops share.
 `default_nettype none
 
 module ccdtg_lm98x0 #(

@@ -4,7 +4,7 @@
 // CLAMP is active at the level of CLK_POL. Whatever the registers hold, EnableCal is low in every
 // slot in which CLAMP is active.
 //
-// docs/rtl.md explains the ports that all four tops share.
+// docs/rtl.md explains the ports that all the tops share.
 `default_nettype none
 
 module ccdtg_xrd9853 #(

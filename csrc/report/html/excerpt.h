@@ -41,7 +41,7 @@ struct ccdtg_excerpts *ccdtg_excerpts_create(const struct ccdtg_report *report,
                                              struct ccdtg_error *error);
 
 /* The levels from now on. Call it at the end too. */
-void ccdtg_excerpts_pins(void *excerpts, ccdtg_ps now_ps, uint32_t lanes);
+void ccdtg_excerpts_pins(void *context, ccdtg_ps now_ps, uint32_t lanes);
 
 /* Follows a circuit's pins, and the voltage on the input whose name has been set. */
 struct ccdtg_circuit_observer ccdtg_excerpts_observer(struct ccdtg_excerpts *excerpts,

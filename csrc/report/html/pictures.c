@@ -126,18 +126,17 @@ static bool put_difference(FILE *stream, const struct ccdtg_shown_frame *frame, 
     }
     *worst = find_differences(frame, codes);
     /* At least a twentieth of the range, so that mere noise stays pale. */
-    const int32_t scale =
-        worst->codes > captured->full_scale / 20 ? worst->codes : captured->full_scale / 20 + 1;
+    const double scale = fmax(worst->codes, ceil(captured->full_scale / 20.0));
     for (size_t i = 0; i < count; i++) {
-        const uint16_t faded = (uint16_t)(UINT8_MAX - UINT8_MAX * abs(codes[i]) / scale);
+        const uint16_t faded = (uint16_t)(UINT8_MAX * (1.0 - abs(codes[i]) / scale));
         map.samples[3 * i] = codes[i] > 0 ? UINT8_MAX : faded;
         map.samples[3 * i + 1] = faded;
         map.samples[3 * i + 2] = codes[i] < 0 ? UINT8_MAX : faded;
     }
     char caption[160];
     (void)snprintf(caption, sizeof caption,
-                   "Less the prediction: full red is %" PRId32
-                   " codes more, and full blue as many less. The largest difference is %" PRId32,
+                   "Less the prediction: full red is %.0f codes more, and full blue as many less. "
+                   "The largest difference is %" PRId32,
                    scale, worst->codes);
     const bool ok =
         put_figure(stream, &map, (double)captured->width / captured->height, caption, error);
