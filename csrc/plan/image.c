@@ -191,8 +191,11 @@ static void put_afe_registers(const struct ccdtg_request *request,
         const uint8_t address = levels->write_order[i];
         const uint32_t value = (uint32_t)levels->registers[address].value;
         put_op(image, CCDTG_OP_SERIAL, serial_frame(request, pairing, false, address, value));
+        /* [registers] may name an address at which the chip has none. */
+        const uint32_t mask =
+            address < family->register_count ? family->registers[address].mask : 0;
         reads[i] = (struct checked_read){serial_frame(request, pairing, true, address, 0), address,
-                                         family->registers[address].mask, value};
+                                         mask, value};
     }
     if (family->readable && levels->write_count > 0) {
         put_reads(request, pairing, image, reads, levels->write_count, reads[0].frame);

@@ -31,7 +31,7 @@ Test(scanner_plans, the_lm98x0_takes_jitter_at_its_rated_speed) {
 Test(scanner_plans, the_xrd9853s_capacitor_follows_the_assumed_droop) {
     const struct ccdtg_plan plan =
         plan_of("xrd9853", "assume.droop_limit_v=0.02; assume.leakage_na=1000");
-    const double open_s = (plan.line.pixels - plan.line.clamp.count) / plan.pixel_rate_hz;
+    const double open_s = (double)(plan.line.pixels - plan.line.clamp.count) / plan.pixel_rate_hz;
     cr_expect_float_eq(plan.coupling.min_farads / (1e-6 * open_s / 0.02), 1.0, 1e-3);
 }
 
