@@ -27,7 +27,9 @@ int main(void) {
     ccdtg_model *const chip = ccdtg_model_open("lm98503", "run.ideal = yes");
     ccdtg_model_set_volts(chip, "vin", 1.5);
     for (int pixel = 0; pixel < PIXELS; pixel++) {
-        const uint32_t code = run_pixel(chip, (int64_t)pixel * PERIOD_PS, pixel * 0.125);
+        /* The last pixels only push the first ones out. */
+        const double signal_v = pixel < PIXELS - LATENCY_PIXELS ? pixel * 0.125 : 0.0;
+        const uint32_t code = run_pixel(chip, (int64_t)pixel * PERIOD_PS, signal_v);
         if (pixel >= LATENCY_PIXELS) {
             printf("%.3f V gives %" PRIu32 "\n", (pixel - LATENCY_PIXELS) * 0.125, code);
         }
