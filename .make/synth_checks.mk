@@ -3,7 +3,7 @@
 BOARD_TESTS := $(BUILD)/boards
 TINY        := $(basename $(notdir $(wildcard tb/checks/boards/tiny_*.ini)))
 TINY_HX8K   := $(TINY:%=$(SYNTH)/hx8k/%)
-MAX_CELLS   := 4000
+MAX_CELLS   := 3500
 
 .SECONDARY: $(foreach file,netlist.json summary.json,$(TINY_HX8K:%=%/$(file))) \
             $(foreach file,pads.o netlist,$(TINY:%=$(BOARD_TESTS)/%/$(file))) \
