@@ -37,7 +37,7 @@ compare() {
 
 # Faults: one that moves the video's sample, one of the chip's own, and a delay on its bus.
 case $part in
-lm98503) late=fault.shd_delay=20ns other=fault.sdo_stuck=1 bus=d slow=28ns ;;
+lm98503) late=fault.video_delay=10ns other=fault.sdo_stuck=1 bus=d slow=28ns ;;
 lm98513) late=fault.mclk_delay=9ns other=fault.clpin_stuck=0 bus=dout slow=12ns ;;
 lm9810 | lm9820) late=fault.sampclk_delay=60ns other=fault.newline_delay=900ns bus=d slow=42ns ;;
 ad9826) late=fault.cdsclk2_delay=30ns other=fault.oeb_stuck=1 bus=d slow=20ns ;;
