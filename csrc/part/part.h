@@ -103,6 +103,7 @@ struct ccdtg_part {
     const struct ccdtg_family *family;
     uint8_t variant; /* index in family->parts */
     uint8_t adc_bits;
+    bool has_dac_resistor;
     double supply_v;  /* the analog one, or 0 if it is not known */
     int64_t rated_hz; /* pixel rate, per channel */
     /* Typical, from a sampling edge to the moment that the level is held. */
@@ -110,7 +111,6 @@ struct ccdtg_part {
     ccdtg_ps video_aperture_ps;
     double ladder_min_v; /* the range of an external ladder; both 0 if there can be none */
     double ladder_max_v;
-    bool has_dac_resistor;
     double noise_codes;        /* rms at the lowest gain, typical */
     double inl_codes;          /* largest deviation that the model can show */
     double gain_error;         /* largest fraction that the model can show, at any corner */
