@@ -52,8 +52,6 @@ struct ccdtg_line_counts {
     bool last_row_seen;  /* of an area sensor */
 };
 
-enum { CCDTG_TRACE_NOTES = 8 };
-
 /* The pinout points into the request. */
 struct ccdtg_trace_findings {
     struct ccdtg_report report;
@@ -75,8 +73,6 @@ struct ccdtg_trace_findings {
     bool joined;         /* in a circuit */
     uint64_t pauses;     /* $dumpoff */
     uint64_t cut_frames; /* serial frames that began before the trace, and were passed over */
-    char notes[CCDTG_TRACE_NOTES][240];
-    size_t note_count;
     /* Which pins look inverted or swapped, and the --map options that would undo it; or empty. */
     struct ccdtg_error hint;
     struct ccdtg_error hint_maps;

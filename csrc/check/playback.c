@@ -53,11 +53,11 @@ bool ccdtg_playback_run(struct ccdtg_playback *playback, const struct ccdtg_play
 }
 
 void ccdtg_findings_note(struct ccdtg_trace_findings *findings, const char *format, ...) {
-    if (findings->note_count < CCDTG_TRACE_NOTES) {
+    if (findings->report.note_count < CCDTG_REPORT_NOTES) {
         va_list arguments;
         va_start(arguments, format);
-        (void)vsnprintf(findings->notes[findings->note_count++], sizeof findings->notes[0], format,
-                        arguments);
+        (void)vsnprintf(findings->report.notes[findings->report.note_count++],
+                        sizeof findings->report.notes[0], format, arguments);
         va_end(arguments);
     }
 }

@@ -4,6 +4,7 @@
 #include "base/output_guard.h"
 #include "base/text.h"
 #include "cli/commands.h"
+#include "cli/summary.h"
 #include "plan/verdict.h"
 #include "scenario/reader.h"
 
@@ -74,9 +75,7 @@ bool ccdtg_board_plan(struct ccdtg_board_call *call) {
 }
 
 void ccdtg_board_print_notes(struct ccdtg_board_call *call) {
-    for (size_t i = 0; i < call->plan.note_count; i++) {
-        (void)printf("note: %s\n", call->plan.notes[i]);
-    }
+    ccdtg_print_run_notes("note: ", &call->plan);
     if (!call->sound) {
         (void)printf("note: %s\n", call->flaw.text);
         call->status = CCDTG_EXIT_BROKEN;

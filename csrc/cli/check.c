@@ -87,10 +87,7 @@ static bool write_page(const char *path, const char *source,
     struct ccdtg_error hint = findings->hint;
     if (hint.text[0] != '\0') {
         ccdtg_error_append(&hint, " If only the probes are so, use %s", findings->hint_maps.text);
-        page.notes[page.note_count++] = hint.text;
-    }
-    for (size_t i = 0; i < findings->note_count; i++) {
-        page.notes[page.note_count++] = findings->notes[i];
+        page.hint = hint.text;
     }
     return ccdtg_page_write(path, &page, error);
 }

@@ -135,8 +135,8 @@ int ccdtg_print_findings(const struct ccdtg_trace_request *request,
         print_lines(&findings->lines);
     }
     print_unchecked(findings);
-    for (size_t i = 0; i < findings->note_count; i++) {
-        (void)printf("Note: %s.\n", findings->notes[i]);
+    for (size_t i = 0; i < findings->report.note_count; i++) {
+        (void)printf("Note: %s.\n", findings->report.notes[i]);
     }
     const int status = ccdtg_print_summary(&findings->report);
     print_hint(findings);

@@ -169,26 +169,25 @@ static bool write_page(const struct job *job, const struct ccdtg_report *report,
         return true;
     }
     struct ccdtg_excerpts *const excerpts = ccdtg_sim_excerpts(&job->sim, report, error);
-    struct ccdtg_page page = {job->request->file,
-                              report,
-                              excerpts,
-                              .frame = &job->shown_frame,
-                              .scenario = &job->scenario,
-                              .plan = &job->plan};
-    for (; page.note_count < job->plan.note_count; page.note_count++) {
-        page.notes[page.note_count] = job->plan.notes[page.note_count];
-    }
+    const struct ccdtg_page page = {job->request->file,
+                                    report,
+                                    excerpts,
+                                    .frame = &job->shown_frame,
+                                    .scenario = &job->scenario,
+                                    .plan = &job->plan};
     const bool ok = excerpts != NULL && ccdtg_page_write(job->page_path, &page, error);
     free(excerpts);
     return ok;
 }
 
 static bool simulate(struct job *job, struct ccdtg_report *report, struct ccdtg_error *error) {
-    const bool ok = ccdtg_sim_run(&job->sim, report, error) &&
-                    ccdtg_frame_files_prune(job->folder, report->frames, &job->plan, error) &&
-                    ccdtg_report_write(report, job->report_path, error) &&
-                    write_page(job, report, error) &&
-                    ccdtg_recording_commit(&job->recording, report, error);
+    bool ok = ccdtg_sim_run(&job->sim, report, error);
+    for (size_t i = 0; ok && i < job->plan.note_count; i++) {
+        ccdtg_report_add_note(report, job->plan.notes[i]);
+    }
+    ok = ok && ccdtg_frame_files_prune(job->folder, report->frames, &job->plan, error) &&
+         ccdtg_report_write(report, job->report_path, error) && write_page(job, report, error) &&
+         ccdtg_recording_commit(&job->recording, report, error);
     if (job->shown[0] != '\0') {
         (void)fputs("\r\033[K", stderr);
     }
@@ -220,9 +219,7 @@ static int serve(const struct request *request) {
         return ccdtg_refuse("%s", error.text);
     }
     const int status = ccdtg_print_summary(&report);
-    for (size_t i = 0; i < job.plan.note_count; i++) {
-        (void)printf("  Note: %s\n", job.plan.notes[i]);
-    }
+    ccdtg_print_run_notes("  Note: ", &job.plan);
     (void)printf("  Results are in %s\n", job.folder);
     return status;
 }

@@ -96,3 +96,11 @@ int ccdtg_print_summary(const struct ccdtg_report *report) {
     print_margins(report);
     return ccdtg_report_passed(report) ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;
 }
+
+void ccdtg_print_run_notes(const char *lead, const struct ccdtg_plan *plan) {
+    for (size_t i = 0; i < plan->note_count; i++) {
+        if (!plan->note_on_design[i]) {
+            (void)printf("%s%s\n", lead, plan->notes[i]);
+        }
+    }
+}

@@ -68,7 +68,7 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
                         "%.3g nF or more.",
                         charge_c / coupling->farads * 1e3, coupling->min_farads * 1e9);
     } else if (coupling->farads < 0.99 * input->usual_f) {
-        ccdtg_plan_note(
+        ccdtg_plan_design_note(
             request, "The sheet specifies a capacitor of %.3g nF. %s", input->usual_f * 1e9,
             given_f != 0.0
                 ? "That would need more settling lines, so board.coupling must be the one that is "
@@ -151,13 +151,13 @@ static void note_power_up(const struct ccdtg_request *request) {
     const double supply_v = request->scenario->afe.part->supply_v;
     const double most_v = supply_v + CCDTG_OVER_RAIL_V;
     if (supply_v > 0.0 && sensor->dc_v > most_v) {
-        ccdtg_plan_note(request,
-                        "At power-up the discharged capacitor puts the sensor's %.3g V on an input "
-                        "whose absolute "
-                        "rating is 0.3 V over its %.3g V supply, with up to %.0f mA. Add a "
-                        "Schottky diode to the supply, or raise the sensor's slowly.",
-                        sensor->dc_v, supply_v,
-                        1e3 * (sensor->dc_v - most_v) / fmax(sensor->output_ohm, 1.0));
+        ccdtg_plan_design_note(
+            request,
+            "At power-up the discharged capacitor puts the sensor's %.3g V on an input "
+            "whose absolute "
+            "rating is 0.3 V over its %.3g V supply, with up to %.0f mA. Add a "
+            "Schottky diode to the supply, or raise the sensor's slowly.",
+            sensor->dc_v, supply_v, 1e3 * (sensor->dc_v - most_v) / fmax(sensor->output_ohm, 1.0));
     }
 }
 

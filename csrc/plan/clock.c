@@ -230,7 +230,7 @@ static void note_ratings(const struct ccdtg_request *request, const struct ccdtg
 static void note_guesses(const struct ccdtg_request *request, uint32_t unhedged) {
     for (unsigned i = 0; i < CCDTG_MAX_ASSUMPTIONS; i++) {
         if ((unhedged & CCDTG_BIT(i)) != 0) {
-            ccdtg_plan_note(
+            ccdtg_plan_design_note(
                 request,
                 "The edges suit only the assumed value of assume.%s. %s would suit every value.",
                 request->family->family->assumptions[i].name,
@@ -268,17 +268,19 @@ bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
         return false;
     }
     if (pixel->pixel_rate_hz < (double)asked_hz - 0.5) {
-        ccdtg_plan_note(request,
-                        "The pixel rate is %.6g MHz: the nearest below %.6g MHz that the clocks "
-                        "and limits allow.",
-                        pixel->pixel_rate_hz / 1e6, (double)asked_hz / 1e6);
+        (given ? ccdtg_plan_note : ccdtg_plan_design_note)(
+            request,
+            "The pixel rate is %.6g MHz: the nearest below %.6g MHz that the clocks "
+            "and limits allow.",
+            pixel->pixel_rate_hz / 1e6, (double)asked_hz / 1e6);
     }
     const int64_t core_hz = pixel->core_clock.numerator_hz;
     if (clock_is_free(request) && core_hz > MAX_FREE_CORE_HZ) {
-        ccdtg_plan_note(request,
-                        "The core would run at %.6g MHz, and a small FPGA reaches about 50 MHz. "
-                        "board.fpga plans for a board's own clocks.",
-                        (double)core_hz / 1e6);
+        ccdtg_plan_design_note(
+            request,
+            "The core would run at %.6g MHz, and a small FPGA reaches about 50 MHz. "
+            "board.fpga plans for a board's own clocks.",
+            (double)core_hz / 1e6);
     }
     note_ratings(request, pairing, pixel);
     note_guesses(request, pairing->hedges & ~pixel->hedged);

@@ -95,7 +95,7 @@ bool ccdtg_plan_lamps(const struct ccdtg_line_basis *basis, int64_t window,
         lamps->shares[lamp] /= (double)lamps->light_ps;
     }
     if (lamps_used(basis) == CCDTG_LAMPS) {
-        ccdtg_plan_note(
+        ccdtg_plan_design_note(
             request, "The red, green and blue lamps shine for %.1f, %.1f and %.1f us, a line each.",
             (double)lamps->on_ps[CCDTG_RED] / 1e6, (double)lamps->on_ps[CCDTG_GREEN] / 1e6,
             (double)lamps->on_ps[CCDTG_BLUE] / 1e6);

@@ -20,14 +20,27 @@ const struct ccdtg_family_planner *ccdtg_family_planner_of(const struct ccdtg_pa
     abort();
 }
 
-void ccdtg_plan_note(const struct ccdtg_request *request, const char *format, ...) {
-    struct ccdtg_notes *const notes = request->notes;
+CCDTG_PRINTF(3, 0)
+static void add_note(struct ccdtg_notes *notes, bool on_design, const char *format,
+                     va_list arguments) {
     if (notes->count < CCDTG_MAX_NOTES) {
-        va_list arguments;
-        va_start(arguments, format);
+        notes->on_design[notes->count] = on_design;
         (void)vsnprintf(notes->text[notes->count++], sizeof notes->text[0], format, arguments);
-        va_end(arguments);
     }
+}
+
+void ccdtg_plan_note(const struct ccdtg_request *request, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    add_note(request->notes, false, format, arguments);
+    va_end(arguments);
+}
+
+void ccdtg_plan_design_note(const struct ccdtg_request *request, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    add_note(request->notes, true, format, arguments);
+    va_end(arguments);
 }
 
 void ccdtg_plan_flaw(const struct ccdtg_request *request, const char *format, ...) {
@@ -149,10 +162,11 @@ static void note_choices(const struct ccdtg_request *request) {
                                                                         : "each trigger");
     }
     if (fpga != NULL && scenario->board.wiring.bus.delay_ps == fpga->pads_ps) {
-        ccdtg_plan_note(request,
-                        "The capture allows %.3g ns for the %s's pads, out and back. "
-                        "board.%s_delay replaces that.",
-                        (double)fpga->pads_ps / 1e3, fpga->name, request->family->family->bus_name);
+        ccdtg_plan_design_note(request,
+                               "The capture allows %.3g ns for the %s's pads, out and back. "
+                               "board.%s_delay replaces that.",
+                               (double)fpga->pads_ps / 1e3, fpga->name,
+                               request->family->family->bus_name);
     }
 }
 
@@ -167,10 +181,11 @@ static void note_long_waits(const struct ccdtg_request *request, const struct cc
     const uint64_t pixels = plan->prelude_pixels + plan->frame_pixels;
     const uint64_t polls = pixels * plan->pixel_clocks / CCDTG_DRIVER_POLL_CLOCKS + 1;
     if (polls > CCDTG_DRIVER_POLL_LIMIT) {
-        ccdtg_plan_note(request,
-                        "A frame can outlast the driver's usual wait. Firmware that writes while "
-                        "frames run needs a poll_limit of %llu.",
-                        (unsigned long long)polls);
+        ccdtg_plan_design_note(
+            request,
+            "A frame can outlast the driver's usual wait. Firmware that writes while "
+            "frames run needs a poll_limit of %llu.",
+            (unsigned long long)polls);
     }
 }
 
@@ -229,6 +244,7 @@ bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
     plan->image_words = image.count;
     plan->proof_end = image.proof_end;
     memcpy(plan->notes, notes.text, sizeof plan->notes);
+    memcpy(plan->note_on_design, notes.on_design, sizeof plan->note_on_design);
     plan->note_count = notes.count;
     memcpy(plan->flaw, notes.flaw, sizeof plan->flaw);
     return true;

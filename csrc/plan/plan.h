@@ -189,7 +189,8 @@ struct ccdtg_plan {
     size_t proof_end; /* the words before this one write nothing to the AFE */
 
     char notes[CCDTG_MAX_NOTES]
-              [CCDTG_NOTE_SIZE]; /* what the user should know about the choices made */
+              [CCDTG_NOTE_SIZE];          /* what the user should know about the choices made */
+    bool note_on_design[CCDTG_MAX_NOTES]; /* such a note is not printed under a run */
     size_t note_count;
     char flaw[CCDTG_NOTE_SIZE]; /* the first of them that makes the plan broken, or empty */
 };

@@ -73,6 +73,7 @@ struct ccdtg_signal_marks {
 /* What the user should know about the choices made. */
 struct ccdtg_notes {
     char text[CCDTG_MAX_NOTES][CCDTG_NOTE_SIZE];
+    bool on_design[CCDTG_MAX_NOTES];
     size_t count;
     char flaw[CCDTG_NOTE_SIZE];
 };
@@ -286,7 +287,11 @@ bool ccdtg_plan_image(const struct ccdtg_request *request, const struct ccdtg_pa
 void ccdtg_publish_pixel(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
                          struct ccdtg_plan *plan);
 
+/* A note on something that may spoil the picture, or that is not as asked. Every run prints it. */
 void ccdtg_plan_note(const struct ccdtg_request *request, const char *format, ...)
+    CCDTG_PRINTF(2, 3);
+/* A note on how to build the board or its firmware. Only the plan and the report show it. */
+void ccdtg_plan_design_note(const struct ccdtg_request *request, const char *format, ...)
     CCDTG_PRINTF(2, 3);
 /* A note that makes the plan broken. */
 void ccdtg_plan_flaw(const struct ccdtg_request *request, const char *format, ...)

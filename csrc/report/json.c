@@ -104,6 +104,11 @@ static json_t *report_json(const struct ccdtg_report *report) {
     for (size_t i = 0; i < report->left_out_count; i++) {
         append(&left_out, json_string(report->left_out[i]));
     }
+    json_t *notes = json_array();
+    for (size_t i = 0; i < report->note_count; i++) {
+        char utf8[2 * sizeof report->notes[0]];
+        append(&notes, json_string(ccdtg_text_utf8(report->notes[i], utf8, sizeof utf8)));
+    }
     size_t listed = 0;
     for (; family != NULL && listed < report->serial_words && listed < CCDTG_REPORT_SERIAL_WORDS;
          listed++) {
@@ -112,11 +117,11 @@ static json_t *report_json(const struct ccdtg_report *report) {
     for (size_t i = 0; family != NULL && i < family->register_count; i++) {
         append(&registers, json_integer(report->registers[i]));
     }
-    return json_pack("{si ss? ss* sb ss so sI sI so* so* so so so sI so}", "format",
+    return json_pack("{si ss? ss* sb ss so so sI sI so* so* so so so sI so}", "format",
                      CCDTG_REPORT_FORMAT, "part", report->part != NULL ? report->part->name : NULL,
                      "sensor", report->sensor, "passed", ccdtg_report_passed(report), "verdict",
-                     ccdtg_report_verdict(report), "left_out", left_out, "pixel_period_ps",
-                     (json_int_t)report->pixel_period_ps, "pixel_periods",
+                     ccdtg_report_verdict(report), "left_out", left_out, "notes", notes,
+                     "pixel_period_ps", (json_int_t)report->pixel_period_ps, "pixel_periods",
                      (json_int_t)report->pixel_periods, "picture",
                      report->frames > 0 ? picture_json(report) : NULL, "calibration",
                      report->calibration.frames > 0 ? calibration_json(&report->calibration) : NULL,

@@ -29,6 +29,12 @@ void ccdtg_report_leave_out(struct ccdtg_report *report, const char *clause) {
     }
 }
 
+void ccdtg_report_add_note(struct ccdtg_report *report, const char *note) {
+    if (report->note_count < CCDTG_REPORT_NOTES) {
+        (void)snprintf(report->notes[report->note_count++], sizeof report->notes[0], "%s", note);
+    }
+}
+
 const char *ccdtg_report_verdict(const struct ccdtg_report *report) {
     return !ccdtg_report_passed(report) ? "FAIL" : report->left_out_count > 0 ? "PARTIAL" : "PASS";
 }

@@ -11,7 +11,8 @@ enum {
     CCDTG_REPORT_FORMAT = 1,
     CCDTG_REPORT_TALLIES = 96,
     CCDTG_REPORT_SERIAL_WORDS = 1024,
-    CCDTG_REPORT_OMISSIONS = 12
+    CCDTG_REPORT_OMISSIONS = 12,
+    CCDTG_REPORT_NOTES = 20
 };
 
 /* A frame against the prediction from the scene. NAN where this scene cannot tell. */
@@ -62,6 +63,9 @@ struct ccdtg_report {
     char left_out[CCDTG_REPORT_OMISSIONS][200];
     size_t left_out_count;
 
+    char notes[CCDTG_REPORT_NOTES][256]; /* on the plan, or on how a trace was read */
+    size_t note_count;
+
     struct ccdtg_serial_word serial[CCDTG_REPORT_SERIAL_WORDS]; /* the first ones */
     uint64_t serial_words;                                      /* all, listed or not */
     uint16_t registers[CCDTG_MAX_REGISTERS];                    /* at the end */
@@ -76,6 +80,7 @@ void ccdtg_report_init(struct ccdtg_report *report, const struct ccdtg_part *par
 /* Each keeps a copy. */
 void ccdtg_report_add_tally(struct ccdtg_report *report, const struct ccdtg_tally *tally);
 void ccdtg_report_add_serial(struct ccdtg_report *report, const struct ccdtg_serial_word *word);
+void ccdtg_report_add_note(struct ccdtg_report *report, const char *note);
 
 /* Takes a clause such as "no pixel was converted". */
 void ccdtg_report_leave_out(struct ccdtg_report *report, const char *clause);

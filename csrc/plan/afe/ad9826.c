@@ -347,10 +347,10 @@ static double wire_direct_inputs(const struct ccdtg_request *request, struct ccd
             inverts ? (struct ccdtg_buffer){-1.0, zero_v} : (struct ccdtg_buffer){1.0, 0.0};
     }
     levels->buffers[AD9826_OFFSET].offset_v = inverts ? 0.0 : zero_v;
-    ccdtg_plan_note(request,
-                    inverts ? "Ground OFFSET. The buffer must give %.4f V - sensor output."
-                            : "Hold OFFSET at %.4f V.",
-                    zero_v);
+    ccdtg_plan_design_note(request,
+                           inverts ? "Ground OFFSET. The buffer must give %.4f V - sensor output."
+                                   : "Hold OFFSET at %.4f V.",
+                           zero_v);
     return inverts ? zero_v - dc_v : dc_v - zero_v;
 }
 

@@ -268,8 +268,9 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
     if (request->scenario->afe.clamp_mode == CCDTG_CLAMP_UNGATED &&
         ccdtg_sensor_has_reference(request->sensor)) {
         map->input.bias_v = request->sensor->feedthrough_v / 2.0;
-        ccdtg_plan_note(request, "An ungated clamp averages the reset spike in, and the offset DAC "
-                                 "has to take that out again.");
+        ccdtg_plan_design_note(request,
+                               "An ungated clamp averages the reset spike in, and the offset DAC "
+                               "has to take that out again.");
     }
     return true;
 }
@@ -330,10 +331,11 @@ static bool tune_loop(const struct ccdtg_request *request, const struct ccdtg_pa
         return false;
     }
     levels->loop_lines = (uint32_t)ceil(levels->loop_lines * fmax(first, last) / fmin(first, last));
-    ccdtg_plan_note(request,
-                    "The sheet's black clamp is good to 5 codes either way, so a real chip's black "
-                    "may lie from %lld to %lld.",
-                    (long long)ccdtg_most(black_level - 5, 0), (long long)black_level + 5);
+    ccdtg_plan_design_note(
+        request,
+        "The sheet's black clamp is good to 5 codes either way, so a real chip's black "
+        "may lie from %lld to %lld.",
+        (long long)ccdtg_most(black_level - 5, 0), (long long)black_level + 5);
     return true;
 }
 
@@ -360,10 +362,11 @@ static void note_slow_clamp(const struct ccdtg_request *request, const struct cc
     const uint32_t lines = analog->coupling.lines;
     if (lines > MANY_LINES && request->scenario->afe.clamp_mode != CCDTG_CLAMP_UNGATED &&
         !ccdtg_sensor_has_reference(request->sensor)) {
-        ccdtg_plan_note(request,
-                        "The clamp needs %u lines to charge the capacitor. This sensor has no "
-                        "reset spike, so afe.clamp_mode = ungated is safe and needs about %.0f.",
-                        lines, lines * map->input.clamp_duty);
+        ccdtg_plan_design_note(
+            request,
+            "The clamp needs %u lines to charge the capacitor. This sensor has no "
+            "reset spike, so afe.clamp_mode = ungated is safe and needs about %.0f.",
+            lines, lines * map->input.clamp_duty);
     }
 }
 

@@ -50,8 +50,11 @@ static void put_verdict(FILE *stream, const struct ccdtg_page *page) {
     for (size_t i = 0; i < page->report->left_out_count; i++) {
         put_between(stream, "<p><b>Left out:</b> ", page->report->left_out[i], "</p>\n");
     }
-    for (size_t i = 0; i < page->note_count; i++) {
-        put_between(stream, "<p><b>Note:</b> ", page->notes[i], "</p>\n");
+    if (page->hint != NULL) {
+        put_between(stream, "<p><b>Note:</b> ", page->hint, "</p>\n");
+    }
+    for (size_t i = 0; i < page->report->note_count; i++) {
+        put_between(stream, "<p><b>Note:</b> ", page->report->notes[i], "</p>\n");
     }
 }
 

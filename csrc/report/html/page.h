@@ -12,8 +12,7 @@ struct ccdtg_page {
     const char *source; /* the scenario's or the trace's path */
     const struct ccdtg_report *report;
     const struct ccdtg_excerpts *excerpts;
-    const char *notes[CCDTG_MAX_NOTES];
-    size_t note_count;
+    const char *hint;                      /* may be NULL */
     const struct ccdtg_shown_frame *frame; /* may be NULL */
     const struct ccdtg_scenario *scenario; /* these two are NULL if no plan made the timing */
     const struct ccdtg_plan *plan;

@@ -123,3 +123,10 @@ Test(board_capture, refuses_what_it_cannot_do) {
                  CAPTURE " --set readout.trigger=external --timeout 1ms");
     cr_expect_neq(shell("ls taken/*")->status, 0);
 }
+
+Test(board_capture, prints_no_design_note) {
+    start(SMALL, (struct emulated_options){0});
+    shell_expect(0, "Schottky", "ccdtg plan ideal.ini --set board.fpga=hx8k");
+    shell_expect(0, "", CAPTURE " >said && " BOARD "load ideal.ini >>said");
+    shell_expect(1, "", "grep -e Schottky -e pads said");
+}

@@ -115,3 +115,17 @@ Test(cli_sim, every_signal_of_each_shipped_view_is_in_its_waveform) {
                      names[i]);
     }
 }
+
+Test(cli_sim, a_design_note_is_in_the_plan_and_the_reports_and_not_under_the_run) {
+    static const char *const notes[][2] = {
+        {"lm98503", "Schottky"}, {"lm98513", "black clamp"}, {"adc", "The buffer must give"}};
+    for (size_t i = 0; i < CCDTG_COUNT(notes); i++) {
+        shell_expect(0, notes[i][1], "ccdtg plan small.ini --set afe.part=%s", notes[i][0]);
+        const struct shell_result *const run =
+            shell("ccdtg sim small.ini --out o --html --set afe.part=%s", notes[i][0]);
+        cr_expect(run->status == 0 && strstr(run->out, "Note") == NULL, "%s", run->out);
+        shell_expect(0, "json\no/report.html", "grep -l '%s' o/report.json o/report.html",
+                     notes[i][1]);
+    }
+    shell_expect(0, "Note: Binning sums", "ccdtg sim small.ini --set readout.bin_y=2");
+}
