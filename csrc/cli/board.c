@@ -164,8 +164,12 @@ static bool read_registers(struct ccdtg_board_call *call) {
 static bool write_register(struct ccdtg_board_call *call) {
     uint32_t address = 0;
     uint32_t value = 0;
+    uint32_t all_bits = 0;
+    for (size_t i = 0; i < call->remote.family->register_count; i++) {
+        all_bits |= call->remote.family->registers[i].mask;
+    }
     if (!find_register(call, &address) ||
-        !parse_whole("value", call->words.items[2], UINT8_MAX, &value, &call->error)) {
+        !parse_whole("value", call->words.items[2], all_bits, &value, &call->error)) {
         return false;
     }
     const struct ccdtg_register *const target = &call->remote.family->registers[address];

@@ -62,6 +62,15 @@ Test(board_capture, leaves_the_scenario_running) {
     shell_expect(0, "0x2a", BOARD "write gain_0 42 && " BOARD "read gain_0");
 }
 
+Test(board_capture, writes_and_reads_all_nine_bits_of_an_ad9826_offset) {
+    start("afe.part = ad9826\nboard.coupling = 1 nF" SIZE(16, 2), (struct emulated_options){0});
+    shell_expect(0, "verified", BOARD "load ideal.ini");
+    shell_expect(0, "0x10a", BOARD "write red_offset 0x10a && " BOARD "read red_offset");
+    shell_expect(0, "0x1ff", BOARD "write blue_offset 511 && " BOARD "read");
+    shell_expect(2, "from 0 to 511", BOARD "write red_offset 0x200");
+    shell_expect(2, "has only the bits 0x3f", BOARD "write red_gain 0x10a");
+}
+
 /* 480 such rows must take under 10 s, with the load. */
 Test(board_capture, fetches_a_vga_row_in_under_10_ms) {
     start("afe.part = lm98503" SIZE(640, 9), (struct emulated_options){0});
