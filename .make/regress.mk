@@ -4,7 +4,7 @@
 test: regress
 
 regress: $(CCDTG) ## Hold each scenario's timing against waves/NAME.timing
-	@$(CCDTG) regress tb/scenarios --baselines waves --junit $(BUILD)/regress.xml
+	@$(CCDTG) regress tb/scenarios --baselines waves --strict --junit $(BUILD)/regress.xml
 
 baselines: $(CCDTG) ## Rewrite the baselines, after a change of timing that is meant
 	@$(CCDTG) regress tb/scenarios --baselines waves --update

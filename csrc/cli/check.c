@@ -18,6 +18,7 @@ struct arguments {
     const char *out;
     const char *junit;
     bool html;
+    bool strict;
 };
 
 struct files {
@@ -152,11 +153,13 @@ static int check(const struct arguments *arguments) {
     struct ccdtg_trace_findings findings;
     char folder[CCDTG_OUTPUT_PATH_SIZE];
     ccdtg_option_folder(arguments->out, "check", file, folder, sizeof folder);
-    const bool ok = check_into(folder, arguments->html, trace, *request, &findings, &error) &&
-                    (arguments->junit == NULL ||
-                     ccdtg_report_write_junit(&findings.report, arguments->junit, &error));
+    const bool ok =
+        check_into(folder, arguments->html, trace, *request, &findings, &error) &&
+        (arguments->junit == NULL ||
+         ccdtg_report_write_junit(&findings.report, arguments->strict, arguments->junit, &error));
     ccdtg_trace_close(trace);
-    return ok ? ccdtg_print_findings(request, &findings, folder) : ccdtg_refuse("%s", error.text);
+    return ok ? ccdtg_print_findings(request, &findings, folder, arguments->strict)
+              : ccdtg_refuse("%s", error.text);
 }
 
 int ccdtg_command_check(int argc, char **argv) {
@@ -181,6 +184,7 @@ int ccdtg_command_check(int argc, char **argv) {
          .flag = &arguments.html},
         {"junit", "FILE", "Also write each rule's result as JUnit XML", .value = &arguments.junit,
          .writes = true},
+        CCDTG_STRICT_OPTION(&arguments.strict),
         {"set", "SECTION.KEY=VALUE", "Change the sensor, an assumption, or a register at the start",
          .values = &subject->sets},
     };

@@ -125,7 +125,8 @@ static void print_hint(const struct ccdtg_trace_findings *findings) {
 }
 
 int ccdtg_print_findings(const struct ccdtg_trace_request *request,
-                         const struct ccdtg_trace_findings *findings, const char *folder) {
+                         const struct ccdtg_trace_findings *findings, const char *folder,
+                         bool strict) {
     const bool chip = findings->report.part != NULL;
     print_ports(request->resolution_ps, findings);
     if (chip) {
@@ -138,7 +139,7 @@ int ccdtg_print_findings(const struct ccdtg_trace_request *request,
     for (size_t i = 0; i < findings->report.note_count; i++) {
         (void)printf("Note: %s.\n", findings->report.notes[i]);
     }
-    const int status = ccdtg_print_summary(&findings->report);
+    const int status = ccdtg_print_summary(&findings->report, strict);
     print_hint(findings);
     (void)printf("Wrote report.json%s%s%s to %s\n", chip ? ", serial.csv" : "",
                  findings->codes > 0 ? ", codes.csv" : "",

@@ -6,6 +6,7 @@
 
 /* `folder` holds the files. Returns the exit status that the findings call for. */
 int ccdtg_print_findings(const struct ccdtg_trace_request *request,
-                         const struct ccdtg_trace_findings *findings, const char *folder);
+                         const struct ccdtg_trace_findings *findings, const char *folder,
+                         bool strict);
 
 #endif

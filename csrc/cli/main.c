@@ -24,7 +24,8 @@ static void print_commands(FILE *to) {
         (void)fprintf(to, "  %-9s %s\n", commands[i].name, commands[i].summary);
     }
     (void)fputs("\n`ccdtg COMMAND --help` lists the options, and `ccdtg --version` the version.\n"
-                "Exit status: 0 all is well, 1 a rule was broken or a baseline differs,\n"
+                "Exit status: 0 all is well, 1 a rule was broken or a baseline differs\n"
+                "(or, with --strict, a verdict is PARTIAL), "
                 "2 the input is unusable or no legal timing exists.\n",
                 to);
 }

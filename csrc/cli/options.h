@@ -42,6 +42,9 @@ struct ccdtg_option {
 #define CCDTG_SET_OPTION(strings)                                                                  \
     { "set", "SECTION.KEY=VALUE", "Override a scenario key; may be repeated", .values = (strings) }
 
+#define CCDTG_STRICT_OPTION(strict)                                                                \
+    { "strict", NULL, "Exit 1 if a verdict is only PARTIAL", .flag = (strict) }
+
 struct ccdtg_usage {
     const char *operands;
     size_t min_operands;

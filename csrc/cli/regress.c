@@ -9,7 +9,7 @@
 static void print_case(const struct ccdtg_regress_case *test) {
     static const char *const words[] = {"ok", "updated", "FAIL", "ERROR"};
     const bool unusable = test->outcome == CCDTG_REGRESS_UNUSABLE;
-    (void)printf("%-8s%s%s%s\n", words[test->outcome], test->scenario,
+    (void)printf("%-8s%s%s%s\n", test->partial ? "PARTIAL" : words[test->outcome], test->scenario,
                  test->message[0] == '\0' || unusable ? "" : ": ", unusable ? "" : test->message);
     (void)fflush(stdout);
     if (unusable) {
@@ -17,20 +17,26 @@ static void print_case(const struct ccdtg_regress_case *test) {
     }
 }
 
-static int conclude(const struct ccdtg_regression *regression) {
+static int conclude(const struct ccdtg_regression *regression, bool strict) {
+    size_t partial = 0;
     size_t counts[CCDTG_REGRESS_UNUSABLE + 1] = {0};
     for (size_t i = 0; i < regression->count; i++) {
         counts[regression->cases[i].outcome]++;
+        partial += regression->cases[i].partial;
     }
     (void)printf("%zu unchanged, %zu updated, %zu failed, %zu unusable\n",
                  counts[CCDTG_REGRESS_SAME], counts[CCDTG_REGRESS_UPDATED],
                  counts[CCDTG_REGRESS_FAILED], counts[CCDTG_REGRESS_UNUSABLE]);
+    if (partial > 0) {
+        (void)printf("%zu only PARTIAL, which %s\n", partial,
+                     strict ? "fails under --strict" : "--strict would fail");
+    }
     if (counts[CCDTG_REGRESS_FAILED] > 0 && !regression->update) {
         (void)puts("If the new timing is meant, --update writes the baselines.");
     }
-    return counts[CCDTG_REGRESS_UNUSABLE] > 0 ? CCDTG_EXIT_UNUSABLE
-           : counts[CCDTG_REGRESS_FAILED] > 0 ? CCDTG_EXIT_BROKEN
-                                              : CCDTG_EXIT_OK;
+    return counts[CCDTG_REGRESS_UNUSABLE] > 0                            ? CCDTG_EXIT_UNUSABLE
+           : counts[CCDTG_REGRESS_FAILED] > 0 || (strict && partial > 0) ? CCDTG_EXIT_BROKEN
+                                                                         : CCDTG_EXIT_OK;
 }
 
 int ccdtg_command_regress(int argc, char **argv) {
@@ -38,12 +44,14 @@ int ccdtg_command_regress(int argc, char **argv) {
     struct ccdtg_strings sets = {0};
     const char *junit = NULL;
     const char *jobs = NULL;
+    bool strict = false;
     const struct ccdtg_option options[] = {
         {"baselines", "DIR", "Where NAME.timing is; by default beside each scenario",
          .value = &regression.baselines},
         {"update", NULL, "Write the baselines that are missing or differ",
          .flag = &regression.update},
         {"junit", "FILE", "Also write the results as JUnit XML", .value = &junit, .writes = true},
+        CCDTG_STRICT_OPTION(&strict),
         {"jobs", "N", "Scenarios at a time; by default one for each core", .value = &jobs},
         CCDTG_SET_OPTION(&sets),
     };
@@ -71,8 +79,8 @@ int ccdtg_command_regress(int argc, char **argv) {
         ccdtg_guard_scenario(regression.cases[i].scenario, &sets);
     }
     ok = ok && ccdtg_regress_run(&regression, &error) &&
-         (junit == NULL || ccdtg_regress_write_junit(&regression, junit, &error));
-    status = ok ? conclude(&regression) : ccdtg_refuse("%s", error.text);
+         (junit == NULL || ccdtg_regress_write_junit(&regression, strict, junit, &error));
+    status = ok ? conclude(&regression, strict) : ccdtg_refuse("%s", error.text);
     ccdtg_regress_free(&regression);
     return status;
 }

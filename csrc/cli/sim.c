@@ -29,6 +29,7 @@ struct request {
     bool no_skip;
     bool fits;
     bool html;
+    bool strict;
 };
 
 struct job {
@@ -218,7 +219,7 @@ static int serve(const struct request *request) {
     if (!ok) {
         return ccdtg_refuse("%s", error.text);
     }
-    const int status = ccdtg_print_summary(&report);
+    const int status = ccdtg_print_summary(&report, request->strict);
     ccdtg_print_run_notes("  Note: ", &job.plan);
     (void)printf("  Results are in %s\n", job.folder);
     return status;
@@ -229,6 +230,7 @@ int ccdtg_command_sim(int argc, char **argv) {
     const struct ccdtg_option options[] = {
         CCDTG_SET_OPTION(&request.sets),
         {"out", "DIR", "Where the results go; by default build/sim/NAME", .value = &request.out},
+        CCDTG_STRICT_OPTION(&request.strict),
         {"html", NULL, "Also write report.html, which draws each violation", .flag = &request.html},
         {"fits", NULL, "Also write each frame as FITS", .flag = &request.fits},
         {"wave", "FILE.fst|FILE.vcd", "Record the pins, with GTKWave views beside them",

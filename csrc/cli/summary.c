@@ -78,7 +78,7 @@ static void print_calibration(const struct ccdtg_calibration_report *calibration
     }
 }
 
-int ccdtg_print_summary(const struct ccdtg_report *report) {
+int ccdtg_print_summary(const struct ccdtg_report *report, bool strict) {
     struct ccdtg_error line;
     ccdtg_report_headline(report, &line);
     (void)printf("%s  %s\n", ccdtg_report_verdict(report), line.text);
@@ -94,7 +94,7 @@ int ccdtg_print_summary(const struct ccdtg_report *report) {
     }
     print_calibration(&report->calibration);
     print_margins(report);
-    return ccdtg_report_passed(report) ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;
+    return ccdtg_report_accepted(report, strict) ? CCDTG_EXIT_OK : CCDTG_EXIT_BROKEN;
 }
 
 void ccdtg_print_run_notes(const char *lead, const struct ccdtg_plan *plan) {

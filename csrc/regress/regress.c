@@ -80,7 +80,7 @@ bool ccdtg_regress_add(struct ccdtg_regression *regression, const char *path,
 
 struct result {
     bool measured;
-    bool partial; /* its report leaves something out */
+    struct ccdtg_error left_out; /* empty if all was judged */
     double seconds;
     struct ccdtg_error error; /* why not, or else the rules that were broken */
     char text[CCDTG_BASELINE_SIZE];
@@ -121,7 +121,7 @@ static void measure(void *context, size_t job, void *memory) {
         return;
     }
     result->error.text[0] = '\0';
-    result->partial = ccdtg_report_passed(&report) && report.left_out_count > 0;
+    ccdtg_report_left_out_line(&report, &result->left_out);
     for (size_t i = 0; i < report.tally_count; i++) {
         const struct ccdtg_tally *const tally = &report.tallies[i];
         if (tally->violations > 0 && tally->rule->severity == CCDTG_ERROR) {
@@ -187,8 +187,12 @@ static bool finish(void *context, size_t job, const void *result, struct ccdtg_e
     struct ccdtg_regress_case *const test = &regression->cases[job];
     (void)error;
     test->outcome = judge(test, result, regression->update);
-    if (test->outcome != CCDTG_REGRESS_UNUSABLE && ((const struct result *)result)->partial) {
-        add_to_message(test, "its verdict is only PARTIAL, and `ccdtg sim` says why");
+    if (test->outcome == CCDTG_REGRESS_SAME || test->outcome == CCDTG_REGRESS_UPDATED) {
+        const char *const left_out = ((const struct result *)result)->left_out.text;
+        test->partial = left_out[0] != '\0';
+        if (test->partial) {
+            add_to_message(test, left_out);
+        }
     }
     if (regression->on_case != NULL) {
         regression->on_case(test);
@@ -202,8 +206,8 @@ bool ccdtg_regress_run(struct ccdtg_regression *regression, struct ccdtg_error *
     return ccdtg_jobs_run(&jobs, error);
 }
 
-bool ccdtg_regress_write_junit(const struct ccdtg_regression *regression, const char *path,
-                               struct ccdtg_error *error) {
+bool ccdtg_regress_write_junit(const struct ccdtg_regression *regression, bool strict,
+                               const char *path, struct ccdtg_error *error) {
     static const enum ccdtg_junit_outcome outcomes[] = {
         [CCDTG_REGRESS_FAILED] = CCDTG_JUNIT_FAILURE, [CCDTG_REGRESS_UNUSABLE] = CCDTG_JUNIT_ERROR};
     struct ccdtg_junit_case *const cases = calloc(regression->count + 1, sizeof *cases);
@@ -212,8 +216,9 @@ bool ccdtg_regress_write_junit(const struct ccdtg_regression *regression, const 
     }
     for (size_t i = 0; i < regression->count; i++) {
         const struct ccdtg_regress_case *const test = &regression->cases[i];
-        cases[i] = (struct ccdtg_junit_case){test->scenario, outcomes[test->outcome], test->message,
-                                             test->seconds};
+        cases[i] = (struct ccdtg_junit_case){
+            test->scenario, test->partial ? ccdtg_junit_partial(strict) : outcomes[test->outcome],
+            test->message, test->seconds};
     }
     const bool ok = ccdtg_junit_write(path, "timing", cases, regression->count, error);
     free(cases);

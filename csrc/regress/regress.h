@@ -18,6 +18,7 @@ struct ccdtg_regress_case {
     char *scenario; /* paths */
     char *baseline;
     enum ccdtg_regress_outcome outcome;
+    bool partial; /* it is the same or updated, but its run left something out */
     char message[4096];
     double seconds;
 };
@@ -43,8 +44,8 @@ bool ccdtg_regress_add(struct ccdtg_regression *regression, const char *path,
 /* Gives each case its outcome. False only if the jobs could not be run. */
 bool ccdtg_regress_run(struct ccdtg_regression *regression, struct ccdtg_error *error);
 
-bool ccdtg_regress_write_junit(const struct ccdtg_regression *regression, const char *path,
-                               struct ccdtg_error *error);
+bool ccdtg_regress_write_junit(const struct ccdtg_regression *regression, bool strict,
+                               const char *path, struct ccdtg_error *error);
 
 void ccdtg_regress_free(struct ccdtg_regression *regression);
 

@@ -74,7 +74,7 @@ static struct ccdtg_junit_case rule_case(const struct ccdtg_tally *tally,
     return test;
 }
 
-bool ccdtg_report_write_junit(const struct ccdtg_report *report, const char *path,
+bool ccdtg_report_write_junit(const struct ccdtg_report *report, bool strict, const char *path,
                               struct ccdtg_error *error) {
     struct ccdtg_junit_case cases[CCDTG_REPORT_TALLIES + 1];
     struct ccdtg_error *const words = calloc(report->tally_count + 1, sizeof *words);
@@ -82,11 +82,9 @@ bool ccdtg_report_write_junit(const struct ccdtg_report *report, const char *pat
         return CCDTG_FAIL(error, "%s: no memory for the results", path);
     }
     cases[0] = (struct ccdtg_junit_case){
-        "whole", report->left_out_count > 0 ? CCDTG_JUNIT_SKIPPED : CCDTG_JUNIT_PASSED, words->text,
-        0.0};
-    for (size_t i = 0; i < report->left_out_count; i++) {
-        ccdtg_error_append(words, "%s%s", i == 0 ? "left out: " : "; ", report->left_out[i]);
-    }
+        "whole", report->left_out_count > 0 ? ccdtg_junit_partial(strict) : CCDTG_JUNIT_PASSED,
+        words->text, 0.0};
+    ccdtg_report_left_out_line(report, words);
     for (size_t i = 0; i < report->tally_count; i++) {
         cases[i + 1] = rule_case(&report->tallies[i], &words[i + 1]);
     }

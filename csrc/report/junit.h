@@ -13,6 +13,11 @@ enum ccdtg_junit_outcome {
     CCDTG_JUNIT_SKIPPED
 };
 
+/* The outcome for the verdict PARTIAL. It agrees with the exit status. */
+static inline enum ccdtg_junit_outcome ccdtg_junit_partial(bool strict) {
+    return strict ? CCDTG_JUNIT_FAILURE : CCDTG_JUNIT_SKIPPED;
+}
+
 struct ccdtg_junit_case {
     const char *name; /* unique in the suite; the class name is SUITE.NAME */
     enum ccdtg_junit_outcome outcome;

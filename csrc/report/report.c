@@ -79,6 +79,13 @@ void ccdtg_report_headline(const struct ccdtg_report *report, struct ccdtg_error
         report->pixel_periods);
 }
 
+void ccdtg_report_left_out_line(const struct ccdtg_report *report, struct ccdtg_error *line) {
+    line->text[0] = '\0';
+    for (size_t i = 0; i < report->left_out_count; i++) {
+        ccdtg_error_append(line, "%s%s", i == 0 ? "left out: " : "; ", report->left_out[i]);
+    }
+}
+
 static void append_figure(struct ccdtg_error *line, const char *name, double value,
                           const char *unit) {
     if (isfinite(value)) {

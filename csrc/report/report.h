@@ -95,16 +95,24 @@ static inline bool ccdtg_report_passed(const struct ccdtg_report *report) {
     return ccdtg_report_broken(report, CCDTG_ERROR) == 0;
 }
 
+/* Whether the verdict is PASS, or else PARTIAL and `strict` is false. */
+static inline bool ccdtg_report_accepted(const struct ccdtg_report *report, bool strict) {
+    return ccdtg_report_passed(report) && !(strict && report->left_out_count > 0);
+}
+
 /* "PASS", "PARTIAL" (passed, but something was left out) or "FAIL". */
 const char *ccdtg_report_verdict(const struct ccdtg_report *report);
 
 /* What was judged, and how many rules it broke, in one line. */
 void ccdtg_report_headline(const struct ccdtg_report *report, struct ccdtg_error *line);
+/* What was left out, in one line, which is empty if nothing was. */
+void ccdtg_report_left_out_line(const struct ccdtg_report *report, struct ccdtg_error *line);
 /* The frames and their figures in one line, which is empty if there were none. */
 void ccdtg_report_figures_line(const struct ccdtg_report *report, struct ccdtg_error *line);
 
-/* A test case for each rule, after one that is skipped if anything was left out. */
-bool ccdtg_report_write_junit(const struct ccdtg_report *report, const char *path,
+/* A test case for each rule, after one that is skipped if anything was left out, or fails if
+ * `strict`. */
+bool ccdtg_report_write_junit(const struct ccdtg_report *report, bool strict, const char *path,
                               struct ccdtg_error *error);
 
 /* Writes report.json to this path, whole or not at all. */

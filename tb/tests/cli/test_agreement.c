@@ -52,8 +52,27 @@ Test(agreement, sweep_and_regress_say_when_a_run_is_only_partial) {
                      "ccdtg sweep" DARK " --vary timing.latency=-1:1:1");
     }
     shell_expect(0, "It may rest on more", "ccdtg sweep" DARK " --assumptions");
-    shell_expect(0, "ok      small.ini: its verdict is only PARTIAL",
-                 "ccdtg regress" DARK " --update && ccdtg regress" DARK);
+    shell_expect(
+        0, "PARTIAL small.ini: left out: ", "ccdtg regress" DARK " --update && ccdtg regress" DARK);
     shell_expect(0, "left out: the fault on strobe",
                  "ccdtg sim small.ini --set readout.strobe=yes --set fault.strobe_stuck=0");
+}
+
+Test(agreement, strict_fails_a_partial_verdict_and_junit_agrees) {
+    static const char *const calls[] = {"regress" DARK,
+                                        "check whole.vcd --part lm98503 --resolution 5ns"};
+    shell_expect(0, "PARTIAL", "ccdtg sim" DARK);
+    shell_expect(1, "PARTIAL", "ccdtg sim" DARK " --strict");
+    shell_expect(1, "1 updated", "ccdtg regress" DARK " --strict --update");
+    shell_expect(0, "PASS", "ccdtg sim small.ini --strict --wave whole.vcd");
+    for (size_t i = 0; i < CCDTG_COUNT(calls); i++) {
+        shell_expect(0, "PARTIAL", "ccdtg %s --junit lax.xml", calls[i]);
+        shell_expect(0, "<skipped message=\"left out",
+                     "grep -q 'failures=\"0\"' lax.xml && cat lax.xml");
+        shell_expect(1, "PARTIAL", "ccdtg %s --junit strict.xml --strict", calls[i]);
+        shell_expect(0, "<failure message=\"left out",
+                     "grep -q 'failures=\"1\"' strict.xml && cat strict.xml");
+    }
+    shell_expect(0, "PASS", "ccdtg check whole.vcd --part lm98503 --strict");
+    shell_expect(0, "1 updated", "ccdtg regress small.ini --strict --update");
 }
