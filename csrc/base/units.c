@@ -242,8 +242,8 @@ bool ccdtg_time_parse(const char *text, ccdtg_ps *time_ps, struct ccdtg_error *e
         return false;
     }
     if (fabs(seconds) > CCDTG_MAX_SECONDS) {
-        return CCDTG_FAIL(error, "%g s is too long; use at most %.0f s", seconds,
-                          CCDTG_MAX_SECONDS);
+        return CCDTG_FAIL(error, "%s is too long; use at most %.0f s",
+                          CCDTG_SHOW(TIME, seconds, 12), CCDTG_MAX_SECONDS);
     }
     *time_ps = llround(seconds * (double)CCDTG_PS_PER_S);
     return true;
@@ -276,4 +276,18 @@ const char *ccdtg_quantity_format(double value, enum ccdtg_quantity quantity,
     (void)snprintf(text, CCDTG_QUANTITY_SIZE, "%.12g%s%s%s", value * scale + 0.0, spaced ? " " : "",
                    prefix->printed, unit);
     return text;
+}
+
+struct ccdtg_quantity_text ccdtg_quantity_rounded(double value, enum ccdtg_quantity quantity,
+                                                  int digits) {
+    /* Rounding comes first, since it can carry into the next prefix. */
+    char ascii[CCDTG_QUANTITY_SIZE];
+    (void)snprintf(ascii, sizeof ascii, "%.*e", digits - 1, value);
+    (void)ccdtg_quantity_format(strtod(ascii, NULL), quantity, ascii);
+    const size_t head = strcspn(ascii, "u");
+    const bool micro = ascii[head] != '\0';
+    struct ccdtg_quantity_text shown;
+    (void)snprintf(shown.text, sizeof shown.text, "%.*s%s%.4s", (int)head, ascii, micro ? "µ" : "",
+                   ascii + head + micro);
+    return shown;
 }

@@ -39,4 +39,17 @@ bool ccdtg_time_parse(const char *text, ccdtg_ps *time_ps, struct ccdtg_error *e
 const char *ccdtg_quantity_format(double value, enum ccdtg_quantity quantity,
                                   char text[CCDTG_QUANTITY_SIZE]);
 
+struct ccdtg_quantity_text {
+    char text[CCDTG_QUANTITY_SIZE];
+};
+
+/* For messages: rounded to so many digits, such as "1.8 µF", and fit to be parsed again. */
+struct ccdtg_quantity_text ccdtg_quantity_rounded(double value, enum ccdtg_quantity quantity,
+                                                  int digits);
+
+/* The same as an argument for "%s". The text lasts until the end of the statement. */
+#define CCDTG_SHOW(kind, value, digits)                                                            \
+    (ccdtg_quantity_rounded((double)(value), CCDTG_QUANTITY_##kind, (digits)).text)
+#define CCDTG_SHOW_PS(time_ps, digits) CCDTG_SHOW(TIME, (double)(time_ps) / 1e12, digits)
+
 #endif

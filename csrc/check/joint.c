@@ -1,5 +1,6 @@
 #include "check/joint.h"
 
+#include "base/units.h"
 #include "scenario/scene.h"
 #include "sim/picture_rules.h"
 
@@ -202,11 +203,11 @@ static void report_choices(const struct job *job) {
                                       "held against the scene");
     }
     if (has_own_exposure(job)) {
-        ccdtg_findings_note(
-            findings, "the trace exposes for %.6g ms and the scenario for %.6g ms%s",
-            (double)job->scouted.exposure_ps / 1e9, (double)job->request->plan->exposure_ps / 1e9,
-            job->rescaled ? ", so the light is scaled"
-                          : ". If that is meant, set readout.exposure");
+        ccdtg_findings_note(findings, "the trace exposes for %s and the scenario for %s%s",
+                            CCDTG_SHOW_PS(job->scouted.exposure_ps, 6),
+                            CCDTG_SHOW_PS(job->request->plan->exposure_ps, 6),
+                            job->rescaled ? ", so the light is scaled"
+                                          : ". If that is meant, set readout.exposure");
     }
     if (job->setup.lines_a_step != 0 && job->scouted.frames > 0) {
         ccdtg_findings_note(findings, "with no step pin, the scene moves on after each row");

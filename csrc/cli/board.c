@@ -3,6 +3,7 @@
 #include "base/nearest.h"
 #include "base/output_guard.h"
 #include "base/text.h"
+#include "base/units.h"
 #include "cli/commands.h"
 #include "cli/summary.h"
 #include "plan/verdict.h"
@@ -88,8 +89,8 @@ static bool load(struct ccdtg_board_call *call) {
     if (!ccdtg_board_plan(call) || !ccdtg_remote_load(&call->remote, plan, &call->error)) {
         return false;
     }
-    (void)printf("loaded %s: %u x %u at %.6g MHz%s\n", call->scenario.afe.part->name,
-                 plan->frame.width, plan->frame.stream_rows, plan->pixel_rate_hz / 1e6,
+    (void)printf("loaded %s: %u x %u at %s%s\n", call->scenario.afe.part->name, plan->frame.width,
+                 plan->frame.stream_rows, CCDTG_SHOW(FREQUENCY, plan->pixel_rate_hz, 6),
                  family->register_count == 0 ? ""
                  : family->readable          ? ", AFE registers verified"
                                     : ", AFE registers written (the chip cannot read back)");

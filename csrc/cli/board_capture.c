@@ -1,6 +1,7 @@
 /* `ccdtg board capture`. */
 #include "base/output_file.h"
 #include "base/output_guard.h"
+#include "base/units.h"
 #include "cli/board.h"
 #include "frame/files.h"
 
@@ -56,15 +57,14 @@ static void print_cost(const struct capture *capture) {
                  plan->frame.width, plan->frame.height, (capture->lead_ms + capture->rows_ms) / 1e3,
                  call->remote.has_extras ? "board" : "computer", call->remote.link.baud,
                  capture->folder);
-    (void)printf("note: paced to the link, the rows took %u ms and not %.3g ms",
-                 (unsigned)(rows_s * 1e3), unpaced_s * 1e3);
+    (void)printf("note: paced to the link, the rows took %u ms and not %s",
+                 (unsigned)(rows_s * 1e3), CCDTG_SHOW(TIME, unpaced_s, 3));
     if (program->scans) {
         (void)puts("; each has its own exposure, so that adds no dark signal");
     } else {
-        (void)printf(
-            "; at the rate of sensor.dark that adds %.2g mV of dark signal (%.1f codes) to "
-            "the last\n",
-            dark_v * 1e3, dark_v * plan->channels[0].codes_per_volt);
+        (void)printf("; at the rate of sensor.dark that adds %s of dark signal (%.1f codes) to "
+                     "the last\n",
+                     CCDTG_SHOW(VOLTAGE, dark_v, 2), dark_v * plan->channels[0].codes_per_volt);
     }
     if (pieces > 1) {
         (void)printf("note: a row of %u samples is wider than the board's buffer of %u, so it came "

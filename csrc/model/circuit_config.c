@@ -1,4 +1,5 @@
 /* What a circuit can be built from. */
+#include "base/units.h"
 #include "model/circuit.h"
 #include "model/sensor/sensor.h"
 
@@ -8,8 +9,8 @@
 static bool check_delay(const char *name, ccdtg_ps delay_ps, ccdtg_ps max_ps,
                         struct ccdtg_error *error) {
     if (delay_ps < 0 || delay_ps > max_ps) {
-        return CCDTG_FAIL(error, "the delay of %s comes to %.10g ns: keep it within 0 to %.10g ns",
-                          name, (double)delay_ps / 1e3, (double)max_ps / 1e3);
+        return CCDTG_FAIL(error, "the delay of %s comes to %s: keep it within 0 to %s", name,
+                          CCDTG_SHOW_PS(delay_ps, 10), CCDTG_SHOW_PS(max_ps, 10));
     }
     return true;
 }
@@ -27,8 +28,9 @@ static bool check_wires(const struct ccdtg_circuit_config *config, struct ccdtg_
         }
     }
     if (config->jitter_ps < 0 || config->jitter_ps > CCDTG_MAX_FAST_DELAY_PS) {
-        return CCDTG_FAIL(error, "the jitter is %.10g ns: keep it within 0 to %.10g ns",
-                          (double)config->jitter_ps / 1e3, (double)CCDTG_MAX_FAST_DELAY_PS / 1e3);
+        return CCDTG_FAIL(error, "the jitter is %s: keep it within 0 to %s",
+                          CCDTG_SHOW_PS(config->jitter_ps, 10),
+                          CCDTG_SHOW_PS(CCDTG_MAX_FAST_DELAY_PS, 10));
     }
     return check_delay("the data bus", config->bus_wire.delay_ps, CCDTG_MAX_RETURN_DELAY_PS,
                        error) &&
@@ -47,11 +49,12 @@ static bool check_analog(const struct ccdtg_circuit_config *config, struct ccdtg
     }
     if (!(config->coupling_f == 0.0 ||
           (config->coupling_f >= 1e-12 && config->coupling_f <= 1.0))) {
-        return CCDTG_FAIL(error, "board.coupling is %g F: give 1 pF to 1 F", config->coupling_f);
+        return CCDTG_FAIL(error, "board.coupling is %s: give 1 pF to 1 F",
+                          CCDTG_SHOW(CAPACITANCE, config->coupling_f, 6));
     }
     if (!isfinite(config->white_v_per_s) || config->white_v_per_s < 0.0) {
-        return CCDTG_FAIL(error, "the scene's white builds up at %g V/s: give 0 or more",
-                          config->white_v_per_s);
+        return CCDTG_FAIL(error, "the scene's white builds up at %s: give 0 or more",
+                          CCDTG_SHOW(VOLTAGE_RATE, config->white_v_per_s, 6));
     }
     if (config->scene != NULL && !ccdtg_sensor_scene_fits(sensor, config->scene)) {
         return CCDTG_FAIL(error,

@@ -1,5 +1,6 @@
 /* Sizes the coupling capacitor, after equations 7 to 16 of the LM9810's datasheet, and works out
  * how far black can stray. */
+#include "base/units.h"
 #include "plan/levels.h"
 #include "plan/pixel.h"
 
@@ -64,12 +65,14 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
     coupling->lines = (uint32_t)fmin(ceil(lines), CCDTG_ENTRY_MAX_REPEATS);
     if (coupling->farads < coupling->min_farads) {
         ccdtg_plan_note(request,
-                        "board.coupling is too small: the input droops %.3g mV over a line. Use "
-                        "%.3g nF or more.",
-                        charge_c / coupling->farads * 1e3, coupling->min_farads * 1e9);
+                        "board.coupling is too small: the input droops %s over a line. Use "
+                        "%s or more.",
+                        CCDTG_SHOW(VOLTAGE, charge_c / coupling->farads, 3),
+                        CCDTG_SHOW(CAPACITANCE, 1.005 * coupling->min_farads, 3));
     } else if (coupling->farads < 0.99 * input->usual_f) {
         ccdtg_plan_design_note(
-            request, "The sheet specifies a capacitor of %.3g nF. %s", input->usual_f * 1e9,
+            request, "The sheet specifies a capacitor of %s. %s",
+            CCDTG_SHOW(CAPACITANCE, input->usual_f, 3),
             given_f != 0.0
                 ? "That would need more settling lines, so board.coupling must be the one that is "
                   "fitted."
@@ -98,9 +101,10 @@ static void size_high_pass(const struct ccdtg_request *request, const struct ccd
                         pairing->frame.bin_x * pairing->frame.bin_y;
     if (coupling->farads < coupling->min_farads) {
         ccdtg_plan_note(request,
-                        "board.coupling is too small: with the input's %.3g kohm the level sags "
-                        "between the two holds. Use %.3g nF or more.",
-                        input->self_bias_ohm / 1e3, 1.005 * coupling->min_farads * 1e9);
+                        "board.coupling is too small: with the input's %s the level sags "
+                        "between the two holds. Use %s or more.",
+                        CCDTG_SHOW(RESISTANCE, input->self_bias_ohm, 3),
+                        CCDTG_SHOW(CAPACITANCE, 1.005 * coupling->min_farads, 3));
     }
 }
 
@@ -153,11 +157,12 @@ static void note_power_up(const struct ccdtg_request *request) {
     if (supply_v > 0.0 && sensor->dc_v > most_v) {
         ccdtg_plan_design_note(
             request,
-            "At power-up the discharged capacitor puts the sensor's %.3g V on an input "
+            "At power-up the discharged capacitor puts the sensor's %s on an input "
             "whose absolute "
-            "rating is 0.3 V over its %.3g V supply, with up to %.0f mA. Add a "
+            "rating is 0.3 V over its %s supply, with up to %.0f mA. Add a "
             "Schottky diode to the supply, or raise the sensor's slowly.",
-            sensor->dc_v, supply_v, 1e3 * (sensor->dc_v - most_v) / fmax(sensor->output_ohm, 1.0));
+            CCDTG_SHOW(VOLTAGE, sensor->dc_v, 3), CCDTG_SHOW(VOLTAGE, supply_v, 3),
+            1e3 * (sensor->dc_v - most_v) / fmax(sensor->output_ohm, 1.0));
     }
 }
 

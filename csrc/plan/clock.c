@@ -1,4 +1,5 @@
 /* Chooses the pixel rate and the core clock. */
+#include "base/units.h"
 #include "plan/pixel.h"
 
 #include <math.h>
@@ -120,16 +121,16 @@ static bool refuse_clock(const struct ccdtg_request *request, int64_t asked_hz) 
     if (request->scenario->board.slots != 0) {
         return CCDTG_FAIL(
             request->error,
-            "board.slots: no core clock gives %u slots in a pixel at %.6g MHz; use a multiple of "
+            "board.slots: no core clock gives %u slots in a pixel at %s; use a multiple of "
             "%u for each period of H and of MCLK and each word of the bus, from %u to %u, or "
             "remove the key",
-            request->scenario->board.slots, (double)asked_hz / 1e6, CCDTG_SLOTS,
+            request->scenario->board.slots, CCDTG_SHOW(FREQUENCY, asked_hz, 6), CCDTG_SLOTS,
             CCDTG_MIN_PIXEL_CLOCKS * CCDTG_SLOTS, CCDTG_MAX_PIXEL_CLOCKS * CCDTG_SLOTS);
     }
     return CCDTG_FAIL(request->error,
-                      "afe.pixel_rate: no core clock gives %.6g MHz in at most %u clocks a pixel; "
+                      "afe.pixel_rate: no core clock gives %s in at most %u clocks a pixel; "
                       "raise the rate, or %s",
-                      (double)asked_hz / 1e6, CCDTG_MAX_PIXEL_CLOCKS,
+                      CCDTG_SHOW(FREQUENCY, asked_hz, 6), CCDTG_MAX_PIXEL_CLOCKS,
                       clock_is_free(request) ? "lower afe.master_clock" : "check board.core_clock");
 }
 
@@ -216,14 +217,14 @@ static void note_ratings(const struct ccdtg_request *request, const struct ccdtg
     const double master_hz = pixel->pixel_rate_hz * pixel->master_periods;
     const double rated_master_hz = (double)request->family->master_clock_hz;
     if (rated_master_hz != 0.0 && master_hz > rated_master_hz + 0.5) {
-        ccdtg_plan_note(request,
-                        "MCLK runs at %.6g MHz, and the %s is guaranteed only to %.6g MHz.",
-                        master_hz / 1e6, name, rated_master_hz / 1e6);
+        ccdtg_plan_note(request, "MCLK runs at %s, and the %s is guaranteed only to %s.",
+                        CCDTG_SHOW(FREQUENCY, master_hz, 6), name,
+                        CCDTG_SHOW(FREQUENCY, rated_master_hz, 6));
     } else if (pixel->pixel_rate_hz > (double)pairing->rated_hz + 0.5 &&
                request->family->family->resolutions == NULL) {
-        ccdtg_plan_note(request,
-                        "The pixel rate is %.6g MHz, and the %s is rated only to %.6g MHz.",
-                        pixel->pixel_rate_hz / 1e6, name, (double)pairing->rated_hz / 1e6);
+        ccdtg_plan_note(request, "The pixel rate is %s, and the %s is rated only to %s.",
+                        CCDTG_SHOW(FREQUENCY, pixel->pixel_rate_hz, 6), name,
+                        CCDTG_SHOW(FREQUENCY, pairing->rated_hz, 6));
     }
 }
 
@@ -253,10 +254,10 @@ bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
     if (given && master_hz != 0 && asked_hz * request->family->least_master_periods > master_hz) {
         return CCDTG_FAIL(
             request->error,
-            "afe.pixel_rate: no legal timing exists at %.6g MHz: a pixel takes at least %u periods "
-            "of the %.6g MHz master clock (%s.t_sampclk); lower the rate",
-            (double)asked_hz / 1e6, request->family->least_master_periods, (double)master_hz / 1e6,
-            request->family->family->name);
+            "afe.pixel_rate: no legal timing exists at %s: a pixel takes at least %u periods "
+            "of the %s master clock (%s.t_sampclk); lower the rate",
+            CCDTG_SHOW(FREQUENCY, asked_hz, 6), request->family->least_master_periods,
+            CCDTG_SHOW(FREQUENCY, master_hz, 6), request->family->family->name);
     }
     struct search search;
     if (!(given ? try_rate(request, pairing, &search, asked_hz)
@@ -270,17 +271,16 @@ bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
     if (pixel->pixel_rate_hz < (double)asked_hz - 0.5) {
         (given ? ccdtg_plan_note : ccdtg_plan_design_note)(
             request,
-            "The pixel rate is %.6g MHz: the nearest below %.6g MHz that the clocks "
+            "The pixel rate is %s: the nearest below %s that the clocks "
             "and limits allow.",
-            pixel->pixel_rate_hz / 1e6, (double)asked_hz / 1e6);
+            CCDTG_SHOW(FREQUENCY, pixel->pixel_rate_hz, 6), CCDTG_SHOW(FREQUENCY, asked_hz, 6));
     }
     const int64_t core_hz = pixel->core_clock.numerator_hz;
     if (clock_is_free(request) && core_hz > MAX_FREE_CORE_HZ) {
-        ccdtg_plan_design_note(
-            request,
-            "The core would run at %.6g MHz, and a small FPGA reaches about 50 MHz. "
-            "board.fpga plans for a board's own clocks.",
-            (double)core_hz / 1e6);
+        ccdtg_plan_design_note(request,
+                               "The core would run at %s, and a small FPGA reaches about 50 MHz. "
+                               "board.fpga plans for a board's own clocks.",
+                               CCDTG_SHOW(FREQUENCY, core_hz, 6));
     }
     note_ratings(request, pairing, pixel);
     note_guesses(request, pairing->hedges & ~pixel->hedged);

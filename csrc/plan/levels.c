@@ -1,5 +1,6 @@
 #include "plan/levels.h"
 
+#include "base/units.h"
 #include "plan/pixel.h"
 
 #include <math.h>
@@ -119,9 +120,9 @@ bool ccdtg_wanted_gain(const struct ccdtg_request *request, const struct ccdtg_p
     return (*gain >= least * 0.99 && *gain <= most * 1.02) ||
            CCDTG_FAIL(
                request->error,
-               "afe.gain: %.3f dB (%.3gx) is outside the %s's %.3f to %.3f dB; choose one within",
-               20.0 * log10(*gain), *gain, afe->part->name, 20.0 * log10(least),
-               20.0 * log10(most));
+               "afe.gain: %.3f dB (%s) is outside the %s's %.3f to %.3f dB; choose one within",
+               20.0 * log10(*gain), CCDTG_SHOW(GAIN, *gain, 3), afe->part->name,
+               20.0 * log10(least), 20.0 * log10(most));
 }
 
 bool ccdtg_choose_db_gain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
@@ -171,9 +172,9 @@ bool ccdtg_black_in_reach(const struct ccdtg_request *request, double black_code
         (!request->scenario->afe.black_level.given || rest_code + reach_codes < 0.0)) {
         return CCDTG_FAIL(
             request->error,
-            "sensor.black_offset: %.4g mV puts black %.0f codes from its target, and at this gain "
+            "sensor.black_offset: %s puts black %.0f codes from its target, and at this gain "
             "the offset DAC reaches only %.0f; take the offset out ahead of the chip",
-            sensor_v * 1e3, distance, reach_codes);
+            CCDTG_SHOW(VOLTAGE, sensor_v, 4), distance, reach_codes);
     }
     return CCDTG_FAIL(request->error,
                       "afe.black_level: at this gain the offset DAC reaches %.0f to %.0f codes; "

@@ -1,5 +1,6 @@
 /* Places the edges of one pixel, and keeps those placed by hand. */
 #include "plan/pixel.h"
+#include "base/units.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -57,10 +58,12 @@ static void append_rates(const struct ccdtg_request *request, const struct ccdtg
                                : "the pixel rate");
     } else {
         if (least_mhz > most_mhz * 0.99999) {
-            ccdtg_error_append(request->error, "Only exactly %.5g MHz suits both parts", most_mhz);
+            ccdtg_error_append(request->error, "Only exactly %s suits both parts",
+                               CCDTG_SHOW(FREQUENCY, most_mhz * 1e6, 5));
         } else {
-            ccdtg_error_append(request->error, "Both parts allow %.5g to %.5g MHz", least_mhz,
-                               most_mhz);
+            ccdtg_error_append(request->error, "Both parts allow %s to %s",
+                               CCDTG_SHOW(FREQUENCY, least_mhz * 1e6, 5),
+                               CCDTG_SHOW(FREQUENCY, most_mhz * 1e6, 5));
         }
         ccdtg_error_append(
             request->error, "; %s.",
@@ -73,11 +76,11 @@ static void append_rates(const struct ccdtg_request *request, const struct ccdtg
 static bool refuse_collision(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
                              uint64_t set) {
     const struct ccdtg_edges *const edges = &pixel->edges;
-    ccdtg_error_set(
-        request->error,
-        "afe.pixel_rate: no legal timing exists at %.6g MHz (%.3f ns, in slots of %.3f ns). "
-        "These limits cannot be met together:",
-        pixel->pixel_rate_hz / 1e6, ccdtg_pixel_ps(pixel) / 1e3, edges->slot_ps / 1e3);
+    ccdtg_error_set(request->error,
+                    "afe.pixel_rate: no legal timing exists at %s (%.3f ns, in slots of %.3f ns). "
+                    "These limits cannot be met together:",
+                    CCDTG_SHOW(FREQUENCY, pixel->pixel_rate_hz, 6), ccdtg_pixel_ps(pixel) / 1e3,
+                    edges->slot_ps / 1e3);
     for (size_t i = 0; i < edges->limit_count; i++) {
         const struct ccdtg_limit *const limit = &edges->limits[i];
         if ((set >> i & 1) != 0) {

@@ -1,4 +1,5 @@
 /* Runs the planner's stages in order. */
+#include "base/units.h"
 #include "driver/ccdtg_driver.h"
 #include "plan/planner.h"
 
@@ -61,7 +62,7 @@ static bool refuse_settling(const struct ccdtg_request *request,
     ccdtg_error_set(request->error, "board.coupling: the clamp would need %u lines to charge it; ",
                     coupling->lines);
     if (coupling->lines * smaller_f / coupling->farads <= MAX_SETTLE_LINES) {
-        ccdtg_error_append(request->error, "use %.3g nF or so", smaller_f * 1e9);
+        ccdtg_error_append(request->error, "use %s or so", CCDTG_SHOW(CAPACITANCE, smaller_f, 3));
     } else {
         ccdtg_error_append(request->error, "shorten the line, or lower scene.white");
     }
@@ -163,9 +164,9 @@ static void note_choices(const struct ccdtg_request *request) {
     }
     if (fpga != NULL && scenario->board.wiring.bus.delay_ps == fpga->pads_ps) {
         ccdtg_plan_design_note(request,
-                               "The capture allows %.3g ns for the %s's pads, out and back. "
+                               "The capture allows %s for the %s's pads, out and back. "
                                "board.%s_delay replaces that.",
-                               (double)fpga->pads_ps / 1e3, fpga->name,
+                               CCDTG_SHOW_PS(fpga->pads_ps, 3), fpga->name,
                                request->family->family->bus_name);
     }
 }
@@ -174,9 +175,9 @@ static void note_long_waits(const struct ccdtg_request *request, const struct cc
     const double dark_v = request->sensor->dark_v_per_s * (double)plan->exposure_ps * 1e-12;
     if (!request->scenario->run.ideal && dark_v > 0.1 * plan->white_v) {
         ccdtg_plan_note(request,
-                        "Dark current adds %.3g mV to white's %.3g mV in this exposure. Set "
+                        "Dark current adds %s to white's %s in this exposure. Set "
                         "sensor.dark for a cooled sensor.",
-                        dark_v * 1e3, plan->white_v * 1e3);
+                        CCDTG_SHOW(VOLTAGE, dark_v, 3), CCDTG_SHOW(VOLTAGE, plan->white_v, 3));
     }
     const uint64_t pixels = plan->prelude_pixels + plan->frame_pixels;
     const uint64_t polls = pixels * plan->pixel_clocks / CCDTG_DRIVER_POLL_CLOCKS + 1;

@@ -1,4 +1,5 @@
 #include "plan/verdict.h"
+#include "base/units.h"
 
 #include <string.h>
 
@@ -27,6 +28,6 @@ bool ccdtg_plan_sound(const struct ccdtg_scenario *scenario, const struct ccdtg_
     }
     const struct ccdtg_planned_coupling *const coupling = &plan->coupling;
     return coupling->farads >= coupling->min_farads ||
-           CCDTG_FAIL(why, "board.coupling is too small; use at least %.3g nF",
-                      1.005 * coupling->min_farads * 1e9);
+           CCDTG_FAIL(why, "board.coupling is too small; use at least %s",
+                      CCDTG_SHOW(CAPACITANCE, 1.005 * coupling->min_farads, 3));
 }

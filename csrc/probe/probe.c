@@ -1,4 +1,5 @@
 /* The order of the steps, and the last look. */
+#include "base/units.h"
 #include "plan/verdict.h"
 #include "probe/search.h"
 
@@ -78,8 +79,8 @@ static bool adopt(struct ccdtg_search *search) {
     memset(&found.fault.wiring, 0, sizeof found.fault.wiring);
     if (ccdtg_plan(&found, &search->plan, &why) && ccdtg_plan_sound(&found, &search->plan, &why) &&
         (search->plan.pixel_clocks == search->pixel_clocks ||
-         CCDTG_FAIL(&why, "it needs a slower pixel; set afe.pixel_rate = %.6g MHz, and probe again",
-                    floor(search->plan.pixel_rate_hz + 1.0) / 1e6))) {
+         CCDTG_FAIL(&why, "it needs a slower pixel; set afe.pixel_rate = %s, and probe again",
+                    CCDTG_SHOW(FREQUENCY, floor(search->plan.pixel_rate_hz + 1.0), 6)))) {
         return true;
     }
     result->outcome = CCDTG_PROBE_FAILED;

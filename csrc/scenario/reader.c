@@ -263,8 +263,8 @@ static bool check_run(const struct job *job) {
         (double)(scenario->readout.exposure_ps + scenario->run.pause_ps) / (double)CCDTG_PS_PER_S;
     if (wait_s * scenario->run.frames > CCDTG_MAX_SECONDS) {
         ccdtg_error_set(job->error,
-                        "run.frames of %g s each pass the limit of %.0f s; take fewer frames",
-                        wait_s, CCDTG_MAX_SECONDS);
+                        "run.frames of %s each pass the limit of %.0f s; take fewer frames",
+                        CCDTG_SHOW(TIME, wait_s, 6), CCDTG_MAX_SECONDS);
         return blame_named(job);
     }
     return true;

@@ -1,4 +1,5 @@
 #include "scenario/scenario.h"
+#include "base/units.h"
 
 #include <string.h>
 
@@ -25,9 +26,10 @@ bool ccdtg_scenario_validate_chip(const struct ccdtg_scenario *scenario,
     return ladder_v == 0.0 ||
            (ladder_v >= part->ladder_min_v - 1e-9 && ladder_v <= part->ladder_max_v + 1e-9) ||
            CCDTG_FAIL(error,
-                      "board.ladder: %g V is outside the %s's %.1f to %.1f V; choose one within, "
+                      "board.ladder: %s is outside the %s's %.1f to %.1f V; choose one within, "
                       "or remove the key",
-                      ladder_v, part->name, part->ladder_min_v, part->ladder_max_v);
+                      CCDTG_SHOW(VOLTAGE, ladder_v, 6), part->name, part->ladder_min_v,
+                      part->ladder_max_v);
 }
 
 struct ccdtg_afe_config ccdtg_scenario_chip(const struct ccdtg_scenario *scenario) {

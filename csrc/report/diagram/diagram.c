@@ -2,6 +2,7 @@
 
 #include "base/output_file.h"
 #include "base/path.h"
+#include "base/units.h"
 #include "report/diagram/sheet.h"
 
 #include <inttypes.h>
@@ -35,9 +36,9 @@ static void put_title(const struct ccdtg_sheet *sheet, const char *source) {
     struct ccdtg_error line;
     ccdtg_error_set(&line,
                     "%s with sensor %s, %" PRIu32 " x %" PRIu32
-                    ", at %.5g MHz. As planned, not measured; levels are schematic.",
+                    ", at %s. As planned, not measured; levels are schematic.",
                     scenario->afe.part->name, scenario->sensor.name, scenario->sensor.width,
-                    scenario->sensor.height, sheet->plan->pixel_rate_hz / 1e6);
+                    scenario->sensor.height, CCDTG_SHOW(FREQUENCY, sheet->plan->pixel_rate_hz, 5));
     ccdtg_svg_text(sheet->stream, SHEET_EDGE, 34, "font-size=\"18\" font-weight=\"bold\"",
                    ccdtg_path_name(source));
     ccdtg_svg_text(sheet->stream, SHEET_EDGE, 56, SHEET_REMARK, line.text);

@@ -1,5 +1,6 @@
 /* The timing diagram's lower panel: a line that keeps pixels, from the sequencer's own steps. It is
  * cut wherever anything changes, and each long run between two cuts is shortened. */
+#include "base/units.h"
 #include "report/diagram/sheet.h"
 
 #include <inttypes.h>
@@ -202,10 +203,10 @@ void ccdtg_draw_line_panel(const struct ccdtg_sheet *sheet) {
     struct ccdtg_error remark;
     lay_out(sheet, &panel);
     ccdtg_error_set(&remark,
-                    "%" PRIu64 " pixel periods, %.6g us. Hatched: a clock runs. Long runs are "
+                    "%" PRIu64 " pixel periods, %s. Hatched: a clock runs. Long runs are "
                     "shortened, and an edge is drawn at the start of its pixel.",
                     panel.line->pixels,
-                    (double)panel.line->pixels / sheet->plan->pixel_rate_hz * 1e6);
+                    CCDTG_SHOW(TIME, (double)panel.line->pixels / sheet->plan->pixel_rate_hz, 6));
     ccdtg_sheet_heading(sheet, "Line", remark.text);
     (void)fputs("<pattern id=\"runs\" width=\"4\" height=\"4\" patternUnits=\"userSpaceOnUse\">"
                 "<rect width=\"1\" height=\"4\" fill=\"#8c959f\"/></pattern>\n",

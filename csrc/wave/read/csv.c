@@ -1,6 +1,7 @@
 /* A table from a logic analyser or an oscilloscope: a row for each sample or for each change, and a
  * column for each channel. A channel's numbers come as reals, be they levels or volts. */
 #include "wave/read/csv.h"
+#include "base/units.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -126,9 +127,10 @@ static bool take_time(struct csv *csv, struct ccdtg_error *error) {
     }
     return csv->step_fs == 0 || 4 * step_fs <= 7 * csv->step_fs ||
            CCDTG_FAIL(error,
-                      "samples are %.6g ns apart, but this one comes %.6g ns after the last; rows "
+                      "samples are %s apart, but this one comes %s after the last; rows "
                       "are missing, or the times have too few digits",
-                      (double)csv->step_fs / 1e6, (double)step_fs / 1e6);
+                      CCDTG_SHOW(TIME, (double)csv->step_fs / 1e15, 6),
+                      CCDTG_SHOW(TIME, (double)step_fs / 1e15, 6));
 }
 
 static bool take_value(struct csv *csv, size_t index, struct ccdtg_error *error) {

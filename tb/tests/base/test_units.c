@@ -119,3 +119,31 @@ Test(units, what_is_formatted_reads_well_and_parses_again) {
         cr_expect(fabs(value - cases[i].value) <= 1e-12 * fabs(value));
     }
 }
+
+Test(units, a_message_shows_a_quantity_with_the_prefix_that_suits_it) {
+    static const struct {
+        enum ccdtg_quantity quantity;
+        int digits;
+        double value;
+        const char *text;
+        double read;
+    } cases[] = {
+        CASE(CAPACITANCE, 3, 1.8004e-6, "1.8 µF", 1.8e-6),
+        CASE(CAPACITANCE, 3, 999.6e-9, "1 µF", 1e-6),
+        CASE(CAPACITANCE, 3, 47e-12, "47 pF", 47e-12),
+        CASE(VOLTAGE, 2, 1.234, "1.2 V", 1.2),
+        CASE(VOLTAGE, 2, -0.456, "-460 mV", -0.46),
+        CASE(FREQUENCY, 6, 900e3, "900 kHz", 900e3),
+        CASE(TIME, 3, 3600.0, "3600 s", 3600.0),
+        CASE(GAIN, 3, 1000.0, "1000x", 1000.0),
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
+        const struct ccdtg_quantity_text shown =
+            ccdtg_quantity_rounded(cases[i].value, cases[i].quantity, cases[i].digits);
+        struct ccdtg_error error;
+        double read = 0.0;
+        cr_expect_str_eq(shown.text, cases[i].text);
+        cr_expect(ccdtg_quantity_parse(shown.text, cases[i].quantity, &read, &error));
+        cr_expect_eq(read, cases[i].read, "%s", shown.text);
+    }
+}
