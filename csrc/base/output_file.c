@@ -3,14 +3,23 @@
 #include "base/output_guard.h"
 #include "base/text.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 enum { MAX_TRIES = 10000, MAX_LINKS = 40 };
+
+/* A temporary file's name goes on with its process, a dash, a count and .tmp. */
+#define TEMPORARY ".ccdtg-"
+
+static ccdtg_output_holder *holder;
+static void *holder_context;
 
 static bool fail(const char *path, const char *action, int cause, struct ccdtg_error *error) {
     const bool full = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
@@ -96,7 +105,7 @@ static int open_temporary(struct ccdtg_output *output, const struct stat *earlie
     int descriptor = -1;
     errno = EEXIST;
     for (int i = 0; i < MAX_TRIES && descriptor < 0 && errno == EEXIST; i++) {
-        if (snprintf(output->writing, sizeof output->writing, "%.*s.ccdtg-%ld-%d.tmp",
+        if (snprintf(output->writing, sizeof output->writing, "%.*s" TEMPORARY "%ld-%d.tmp",
                      (int)folder_length(output->path), output->path, (long)getpid(),
                      i) >= (int)sizeof output->writing) {
             errno = ENAMETOOLONG;
@@ -133,7 +142,7 @@ static int open_descriptor(struct ccdtg_output *output) {
     return open(output->path, O_WRONLY | O_TRUNC | O_CLOEXEC | O_NOCTTY);
 }
 
-static void remove_temporary(const struct ccdtg_output *output) {
+void ccdtg_output_drop(const struct ccdtg_output *output) {
     if (!output->in_place) {
         (void)unlink(output->writing);
         ccdtg_guard_drop_temporary(output->writing);
@@ -162,7 +171,7 @@ bool ccdtg_output_open(struct ccdtg_output *output, const char *path, struct ccd
     const int cause = errno;
     if (descriptor >= 0 && output->stream == NULL) {
         (void)close(descriptor);
-        remove_temporary(output);
+        ccdtg_output_drop(output);
     }
     return output->stream != NULL || fail(path, "write", cause, error);
 }
@@ -178,36 +187,70 @@ static int close_stream(FILE *stream) {
     return fclose(stream) != 0 && cause == 0 ? errno : cause;
 }
 
+void ccdtg_output_hold(ccdtg_output_holder *new_holder, void *context) {
+    holder = new_holder;
+    holder_context = context;
+}
+
+bool ccdtg_output_place(const struct ccdtg_output *output, struct ccdtg_error *error) {
+    if (rename(output->writing, output->path) != 0) {
+        return fail(output->path, "write", errno, error);
+    }
+    ccdtg_guard_drop_temporary(output->writing);
+    return true;
+}
+
 bool ccdtg_output_commit(struct ccdtg_output *output, struct ccdtg_error *error) {
-    int cause = close_stream(output->stream);
+    const int cause = close_stream(output->stream);
     output->stream = NULL;
-    if (cause == 0 && !output->in_place && rename(output->writing, output->path) != 0) {
-        cause = errno;
+    const bool ok = (cause == 0 || fail(output->path, "write", cause, error)) &&
+                    (output->in_place || (holder != NULL ? holder(holder_context, output, error)
+                                                         : ccdtg_output_place(output, error)));
+    if (!ok) {
+        ccdtg_output_drop(output);
     }
-    if (cause != 0) {
-        remove_temporary(output);
-    } else {
-        ccdtg_guard_drop_temporary(output->writing);
-    }
-    return cause == 0 || fail(output->path, "write", cause, error);
+    return ok;
 }
 
 void ccdtg_output_discard(struct ccdtg_output *output) {
     if (output->stream != NULL) {
         (void)fclose(output->stream);
         output->stream = NULL;
-        remove_temporary(output);
+        ccdtg_output_drop(output);
     }
 }
 
-void ccdtg_output_withdraw(const char *path) {
+bool ccdtg_output_withdraw(const char *path, struct ccdtg_error *error) {
     char target[CCDTG_OUTPUT_PATH_SIZE];
     struct stat status;
     (void)snprintf(target, sizeof target, "%s", path);
-    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && standard_descriptor(&status) < 0 &&
-        follow_links(target)) {
-        (void)unlink(target);
+    return stat(path, &status) != 0 || !S_ISREG(status.st_mode) ||
+           standard_descriptor(&status) >= 0 || (follow_links(target) && unlink(target) == 0) ||
+           fail(path, "remove this result of an earlier run", errno, error);
+}
+
+static bool is_abandoned(const char *name) {
+    if (strncmp(name, TEMPORARY, strlen(TEMPORARY)) != 0) {
+        return false;
     }
+    char *rest = NULL;
+    const long process = strtol(name + strlen(TEMPORARY), &rest, 10);
+    return process > 0 && process <= INT_MAX &&
+           strcmp(rest + strspn(rest, "-0123456789"), ".tmp") == 0 &&
+           kill((pid_t)process, 0) != 0 && errno == ESRCH;
+}
+
+void ccdtg_output_remove_abandoned(const char *folder) {
+    DIR *const listing = opendir(folder);
+    if (listing == NULL) {
+        return;
+    }
+    for (const struct dirent *entry; (entry = readdir(listing)) != NULL;) {
+        if (is_abandoned(entry->d_name)) {
+            (void)unlinkat(dirfd(listing), entry->d_name, 0);
+        }
+    }
+    (void)closedir(listing);
 }
 
 bool ccdtg_output_write(const char *path, const void *bytes, size_t size,

@@ -31,7 +31,17 @@ bool ccdtg_output_write(const char *path, const void *bytes, size_t size,
                         struct ccdtg_error *error);
 
 /* Removes an earlier result that is no longer true. A link to it stays, for the next one. */
-void ccdtg_output_withdraw(const char *path);
+bool ccdtg_output_withdraw(const char *path, struct ccdtg_error *error);
+/* Removes the temporary files of processes that were killed. */
+void ccdtg_output_remove_abandoned(const char *folder);
+
+/* While there is a holder, a commit leaves the file under its temporary name and passes it on. If
+ * the holder accepts it, it keeps a copy of the struct, and later places or drops that. */
+typedef bool ccdtg_output_holder(void *context, const struct ccdtg_output *output,
+                                 struct ccdtg_error *error);
+void ccdtg_output_hold(ccdtg_output_holder *new_holder, void *context);
+bool ccdtg_output_place(const struct ccdtg_output *output, struct ccdtg_error *error);
+void ccdtg_output_drop(const struct ccdtg_output *output);
 
 /* Like mkdir -p. */
 bool ccdtg_make_directories(const char *path, struct ccdtg_error *error);

@@ -3,13 +3,10 @@
 #include "base/output_file.h"
 #include "base/text.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -26,6 +23,8 @@ static struct temporary {
     char path[CCDTG_OUTPUT_PATH_SIZE];
 } temporaries[MAX_TEMPORARIES];
 static bool signals_guarded;
+static atomic_bool deferring;
+static atomic_int deferred_signal;
 
 void ccdtg_guard_input(const char *path) {
     struct stat status;
@@ -52,6 +51,10 @@ bool ccdtg_guard_may_write(const char *path, struct ccdtg_error *error) {
 }
 
 static void end_by_signal(int number) {
+    deferred_signal = number;
+    if (deferring) {
+        return;
+    }
     for (size_t i = 0; i < MAX_TEMPORARIES; i++) {
         if (temporaries[i].owner == getpid()) {
             (void)unlink(temporaries[i].path);
@@ -63,7 +66,7 @@ static void end_by_signal(int number) {
 
 void ccdtg_guard_signals(void) {
     static const int numbers[] = {SIGHUP, SIGINT, SIGQUIT, SIGPIPE, SIGTERM, SIGXCPU};
-    struct sigaction action = {.sa_handler = end_by_signal};
+    struct sigaction action = {.sa_handler = end_by_signal, .sa_flags = SA_RESTART};
     (void)sigfillset(&action.sa_mask);
     for (size_t i = 0; i < CCDTG_COUNT(numbers); i++) {
         struct sigaction before;
@@ -74,6 +77,13 @@ void ccdtg_guard_signals(void) {
     /* A file past the size limit then fails like one on a full disk, and is cleared away. */
     (void)signal(SIGXFSZ, SIG_IGN);
     signals_guarded = true;
+}
+
+void ccdtg_guard_defer_signals(bool defer) {
+    deferring = defer;
+    if (deferred_signal != 0) {
+        end_by_signal(deferred_signal);
+    }
 }
 
 void ccdtg_guard_add_temporary(const char *path) {
@@ -94,19 +104,4 @@ void ccdtg_guard_drop_temporary(const char *path) {
             return;
         }
     }
-}
-
-bool ccdtg_guard_folder(const char *path, bool wait, struct ccdtg_error *error) {
-    if (!ccdtg_make_directories(path, error)) {
-        return false;
-    }
-    /* The lock is on the folder itself, so it leaves no file, and ends with the process. A file
-     * system that has no locks is no reason to refuse a run. */
-    const int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (folder < 0 || flock(folder, LOCK_EX | (wait ? 0 : LOCK_NB)) == 0 || errno != EWOULDBLOCK) {
-        return true;
-    }
-    (void)close(folder);
-    ccdtg_error_set(error, "another run is writing here; wait for it, or give another --out");
-    return ccdtg_error_in_file(error, path, 0);
 }

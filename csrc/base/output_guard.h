@@ -1,5 +1,5 @@
-/* What protects a user's files from the program as a whole: from its own results, from a signal
- * that ends it, and from another run. The state is the process's, and only a program sets it. */
+/* What protects a user's files from the program as a whole: from its own results, and from a
+ * signal that ends it. The state is the process's, and only a program sets it. */
 #ifndef CCDTG_BASE_OUTPUT_GUARD_H
 #define CCDTG_BASE_OUTPUT_GUARD_H
 
@@ -13,11 +13,9 @@ bool ccdtg_guard_may_write(const char *path, struct ccdtg_error *error);
 
 /* Makes a signal that ends the program remove its temporary files first. */
 void ccdtg_guard_signals(void);
+/* While `defer` holds, such a signal waits, so that several files can change as one. */
+void ccdtg_guard_defer_signals(bool defer);
 void ccdtg_guard_add_temporary(const char *path);
 void ccdtg_guard_drop_temporary(const char *path);
-
-/* Makes the folder, and keeps other runs out of it until the program ends. If one is there already,
- * it waits, or else fails. */
-bool ccdtg_guard_folder(const char *path, bool wait, struct ccdtg_error *error);
 
 #endif

@@ -1,6 +1,4 @@
 /* `ccdtg board capture`. */
-#include "base/output_file.h"
-#include "base/output_guard.h"
 #include "base/units.h"
 #include "cli/board.h"
 #include "frame/files.h"
@@ -11,6 +9,7 @@
 struct capture {
     struct ccdtg_board_call *call;
     char folder[CCDTG_OUTPUT_PATH_SIZE];
+    struct ccdtg_results results;
     struct ccdtg_camera camera;
     struct ccdtg_frames frames;
     uint32_t lead_ms; /* of the last frame: up to its first row, and from there on */
@@ -35,13 +34,8 @@ static bool open_folder(struct capture *capture) {
     struct ccdtg_board_call *const call = capture->call;
     ccdtg_option_folder(call->out, "capture", call->words.items[1], capture->folder,
                         sizeof capture->folder);
-    if (ccdtg_frame_files_endanger(capture->folder, call->scenario.scene.image)) {
-        return CCDTG_FAIL(
-            &call->error,
-            "%s: the results would replace this scene; rename it, or give another --out",
-            call->scenario.scene.image);
-    }
-    return ccdtg_guard_folder(capture->folder, false, &call->error);
+    return ccdtg_results_open(&capture->results, capture->folder, CCDTG_RESULTS_OF_RUN,
+                              &call->error);
 }
 
 static void print_cost(const struct capture *capture) {
@@ -84,6 +78,8 @@ static bool take_frames(struct capture *capture) {
     struct ccdtg_board_call *const call = capture->call;
     struct ccdtg_frames *const frames = &capture->frames;
     struct ccdtg_error *const error = &call->error;
+    const struct ccdtg_frame_files files = {&capture->results, &call->scenario, call->fits,
+                                            .simulated = false};
     frames->shot.triggered = call->scenario.readout.trigger == CCDTG_EXTERNAL_TRIGGER;
     frames->shot.context = capture;
     frames->shot.on_piece = on_piece;
@@ -92,16 +88,12 @@ static bool take_frames(struct capture *capture) {
         if (!ccdtg_remote_lap(&call->remote, &capture->lead_ms, error) ||
             !ccdtg_frames_take(frames, error) ||
             !ccdtg_remote_lap(&call->remote, &capture->rows_ms, error) ||
-            !ccdtg_frame_files_write(capture->folder, index, &call->scenario.sensor, &frames->plan,
-                                     &frames->assembler.picture, error) ||
-            (call->fits &&
-             !ccdtg_frame_files_add_fits(capture->folder, index, &call->scenario, &frames->plan,
-                                         &frames->assembler.picture, false, error))) {
+            !ccdtg_frame_files_write(&files, index, &frames->plan, &frames->assembler.picture,
+                                     error)) {
             return false;
         }
     }
-    return ccdtg_frame_files_prune(capture->folder, call->scenario.run.frames, &frames->plan,
-                                   error);
+    return true;
 }
 
 bool ccdtg_board_capture(struct ccdtg_board_call *call) {
@@ -119,6 +111,7 @@ bool ccdtg_board_capture(struct ccdtg_board_call *call) {
         print_cost(&capture);
         ccdtg_board_print_notes(call);
     }
+    ccdtg_results_close(&capture.results);
     ccdtg_frames_close(&capture.frames);
     return ok;
 }

@@ -1,7 +1,5 @@
 /* ccdtg check: its options and its files. check_request.c reads the options, and check_summary.c
  * prints the findings. */
-#include "base/output_file.h"
-#include "base/output_guard.h"
 #include "check/verdict.h"
 #include "cli/check_request.h"
 #include "cli/check_summary.h"
@@ -23,7 +21,7 @@ struct arguments {
 
 struct files {
     const struct ccdtg_trace_request *request;
-    const char *folder;
+    struct ccdtg_results results;
     struct ccdtg_output serial;
     struct ccdtg_output codes;
     struct ccdtg_shown_frame *shown; /* or NULL */
@@ -45,39 +43,21 @@ static void write_code(void *context, unsigned channel, uint16_t code, ccdtg_ps 
 
 static void write_picture(void *context, const struct ccdtg_frame *frame) {
     struct files *const files = context;
+    const struct ccdtg_frame_files frame_files = {.results = &files->results,
+                                                  .scenario = files->request->scenario};
     files->picture_failed =
         files->picture_failed ||
-        !ccdtg_frame_files_write(files->folder, frame->index, files->request->sensor, frame->plan,
-                                 frame->picture, &files->picture_error) ||
+        !ccdtg_frame_files_write(&frame_files, frame->index, frame->plan, frame->picture,
+                                 &files->picture_error) ||
         (files->shown != NULL && !ccdtg_page_offer_frame(files->request->scenario, frame,
                                                          files->shown, &files->picture_error));
 }
 
-static bool open_table(struct ccdtg_output *table, const char *folder, const char *name,
-                       const char *header, struct ccdtg_error *error) {
-    char path[CCDTG_OUTPUT_PATH_SIZE];
-    if (!ccdtg_path_join(path, folder, name, error) || !ccdtg_output_open(table, path, error)) {
-        return false;
-    }
-    (void)fputs(header, table->stream);
-    return true;
-}
-
-/* What an earlier trace left would mislead. */
-static bool close_table(struct ccdtg_output *table, bool wanted, struct ccdtg_error *error) {
-    if (!wanted && !table->in_place) {
-        (void)remove(table->path);
-    }
-    return !wanted || ccdtg_output_commit(table, error);
-}
-
-static bool close_pictures(const struct files *files, uint32_t frames, struct ccdtg_error *error) {
+static bool pictures_written(const struct files *files, struct ccdtg_error *error) {
     if (files->picture_failed) {
         *error = files->picture_error;
-        return false;
     }
-    return files->request->plan == NULL ||
-           ccdtg_frame_files_prune(files->folder, frames, files->request->plan, error);
+    return !files->picture_failed;
 }
 
 static bool write_page(const char *path, const char *source,
@@ -93,41 +73,35 @@ static bool write_page(const char *path, const char *source,
     return ccdtg_page_write(path, &page, error);
 }
 
-static bool check_into(const char *folder, bool html, struct ccdtg_trace *trace,
-                       struct ccdtg_trace_request request, struct ccdtg_trace_findings *findings,
-                       struct ccdtg_error *error) {
+static bool check_into(const char *folder, const struct arguments *arguments,
+                       struct ccdtg_trace *trace, struct ccdtg_trace_request request,
+                       struct ccdtg_trace_findings *findings, struct ccdtg_error *error) {
     struct ccdtg_shown_frame shown = {0};
     struct ccdtg_excerpts *excerpts = NULL;
-    struct files files = {.request = &request, .folder = folder, .shown = html ? &shown : NULL};
-    request.excerpts = html ? &excerpts : NULL;
-    char page[CCDTG_OUTPUT_PATH_SIZE];
-    char report[CCDTG_OUTPUT_PATH_SIZE];
+    struct files files = {.request = &request, .shown = arguments->html ? &shown : NULL};
+    struct ccdtg_results *const results = &files.results;
+    const struct ccdtg_report *const report = &findings->report;
+    const char *const source = ccdtg_trace_facts(trace)->path;
+    request.excerpts = arguments->html ? &excerpts : NULL;
     request.sinks = (struct ccdtg_trace_sinks){&files, write_word, write_code, write_picture};
-    if (request.scenario != NULL &&
-        ccdtg_frame_files_endanger(folder, request.scenario->scene.image)) {
-        return CCDTG_FAIL(
-            error, "the pictures in %s would replace scene.image; choose another --out", folder);
-    }
-    bool ok = ccdtg_guard_folder(folder, false, error) &&
-              ccdtg_path_join(page, folder, CCDTG_PAGE_NAME, error) &&
-              ccdtg_path_join(report, folder, "report.json", error) &&
-              open_table(&files.serial, folder, "serial.csv",
-                         "time_ps,read,chip,address,register,data\n", error) &&
-              open_table(&files.codes, folder, "codes.csv", "time_ps,channel,code\n", error) &&
-              ccdtg_check_trace(trace, &request, findings, error) &&
-              ccdtg_verdict_usable(ccdtg_trace_facts(trace)->path, request.resolution_ps, findings,
-                                   error) &&
-              close_pictures(&files, findings->report.frames, error) &&
-              close_table(&files.serial, request.afe.part != NULL, error) &&
-              close_table(&files.codes, findings->codes > 0, error);
+    const bool ok =
+        ccdtg_results_open(results, folder, CCDTG_RESULTS_OF_RUN, error) &&
+        ccdtg_results_open_table(results, CCDTG_RESULT_SERIAL, &files.serial, error) &&
+        ccdtg_results_open_table(results, CCDTG_RESULT_CODES, &files.codes, error) &&
+        ccdtg_check_trace(trace, &request, findings, error) &&
+        ccdtg_verdict_usable(source, request.resolution_ps, findings, error) &&
+        pictures_written(&files, error) &&
+        (request.afe.part == NULL || ccdtg_output_commit(&files.serial, error)) &&
+        (findings->codes == 0 || ccdtg_output_commit(&files.codes, error)) &&
+        (!arguments->html || write_page(ccdtg_results_path(results, CCDTG_RESULT_PAGE, 0), source,
+                                        findings, excerpts, &shown, error)) &&
+        (arguments->junit == NULL ||
+         ccdtg_report_write_junit(report, arguments->strict, arguments->junit, error)) &&
+        ccdtg_report_write(report, ccdtg_results_path(results, CCDTG_RESULT_REPORT, 0), error) &&
+        ccdtg_results_publish(results, error);
     ccdtg_output_discard(&files.serial);
     ccdtg_output_discard(&files.codes);
-    if (ok) {
-        ccdtg_output_withdraw(page);
-    }
-    ok = ok && ccdtg_report_write(&findings->report, report, error) &&
-         (!html ||
-          write_page(page, ccdtg_trace_facts(trace)->path, findings, excerpts, &shown, error));
+    ccdtg_results_close(results);
     free(excerpts);
     ccdtg_shown_frame_free(&shown);
     return ok;
@@ -153,10 +127,7 @@ static int check(const struct arguments *arguments) {
     struct ccdtg_trace_findings findings;
     char folder[CCDTG_OUTPUT_PATH_SIZE];
     ccdtg_option_folder(arguments->out, "check", file, folder, sizeof folder);
-    const bool ok =
-        check_into(folder, arguments->html, trace, *request, &findings, &error) &&
-        (arguments->junit == NULL ||
-         ccdtg_report_write_junit(&findings.report, arguments->strict, arguments->junit, &error));
+    const bool ok = check_into(folder, arguments, trace, *request, &findings, &error);
     ccdtg_trace_close(trace);
     return ok ? ccdtg_print_findings(request, &findings, folder, arguments->strict)
               : ccdtg_refuse("%s", error.text);

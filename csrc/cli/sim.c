@@ -1,5 +1,3 @@
-#include "base/output_file.h"
-#include "base/output_guard.h"
 #include "base/progress.h"
 #include "cli/commands.h"
 #include "cli/load.h"
@@ -38,8 +36,7 @@ struct job {
     struct ccdtg_picture scene;
     struct ccdtg_sim sim;
     char folder[CCDTG_OUTPUT_PATH_SIZE];
-    char report_path[CCDTG_OUTPUT_PATH_SIZE];
-    char page_path[CCDTG_OUTPUT_PATH_SIZE];
+    struct ccdtg_results results;
     const struct request *request;
     struct ccdtg_shown_frame shown_frame;
     struct ccdtg_recording recording;
@@ -58,16 +55,11 @@ static bool attach_probes(void *context, struct ccdtg_engine *engine, struct ccd
 
 static bool write_frame(void *context, const struct ccdtg_frame *frame, struct ccdtg_error *error) {
     struct job *const job = context;
-    if (!ccdtg_frame_files_write(job->folder, frame->index, &job->scenario.sensor, frame->plan,
-                                 frame->picture, error) ||
-        (job->request->fits &&
-         !ccdtg_frame_files_add_fits(job->folder, frame->index, &job->scenario, frame->plan,
-                                     frame->picture, true, error))) {
-        return false;
-    }
-
-    return !job->request->html ||
-           ccdtg_page_offer_frame(&job->scenario, frame, &job->shown_frame, error);
+    const struct ccdtg_frame_files files = {&job->results, &job->scenario, job->request->fits,
+                                            .simulated = true};
+    return ccdtg_frame_files_write(&files, frame->index, frame->plan, frame->picture, error) &&
+           (!job->request->html ||
+            ccdtg_page_offer_frame(&job->scenario, frame, &job->shown_frame, error));
 }
 
 static bool show_progress(void *context, double done, struct ccdtg_error *error) {
@@ -144,31 +136,8 @@ static bool light_scene(const struct request *request, struct job *job, struct c
     return false;
 }
 
-/* Tries the folder now, so that a long run is not lost at its end. */
-static bool open_folder(const struct request *request, struct job *job, struct ccdtg_error *error) {
-    ccdtg_option_folder(request->out, "sim", request->file, job->folder, sizeof job->folder);
-    if (ccdtg_frame_files_endanger(job->folder, job->scenario.scene.image)) {
-        return CCDTG_FAIL(
-            error, "%s: the results would replace this scene; rename it, or give another --out",
-            job->scenario.scene.image);
-    }
-    struct ccdtg_output trial;
-    if (!ccdtg_guard_folder(job->folder, false, error) ||
-        !ccdtg_path_join(job->page_path, job->folder, CCDTG_PAGE_NAME, error) ||
-        !ccdtg_path_join(job->report_path, job->folder, "report.json", error) ||
-        !ccdtg_output_open(&trial, job->report_path, error)) {
-        return false;
-    }
-    ccdtg_output_discard(&trial);
-    return true;
-}
-
-static bool write_page(const struct job *job, const struct ccdtg_report *report,
+static bool write_page(struct job *job, const struct ccdtg_report *report,
                        struct ccdtg_error *error) {
-    if (!job->request->html) {
-        ccdtg_output_withdraw(job->page_path);
-        return true;
-    }
     struct ccdtg_excerpts *const excerpts = ccdtg_sim_excerpts(&job->sim, report, error);
     const struct ccdtg_page page = {job->request->file,
                                     report,
@@ -176,7 +145,9 @@ static bool write_page(const struct job *job, const struct ccdtg_report *report,
                                     .frame = &job->shown_frame,
                                     .scenario = &job->scenario,
                                     .plan = &job->plan};
-    const bool ok = excerpts != NULL && ccdtg_page_write(job->page_path, &page, error);
+    const bool ok =
+        excerpts != NULL &&
+        ccdtg_page_write(ccdtg_results_path(&job->results, CCDTG_RESULT_PAGE, 0), &page, error);
     free(excerpts);
     return ok;
 }
@@ -186,9 +157,11 @@ static bool simulate(struct job *job, struct ccdtg_report *report, struct ccdtg_
     for (size_t i = 0; ok && i < job->plan.note_count; i++) {
         ccdtg_report_add_note(report, job->plan.notes[i]);
     }
-    ok = ok && ccdtg_frame_files_prune(job->folder, report->frames, &job->plan, error) &&
-         ccdtg_report_write(report, job->report_path, error) && write_page(job, report, error) &&
-         ccdtg_recording_commit(&job->recording, report, error);
+    ok = ok && (!job->request->html || write_page(job, report, error)) &&
+         ccdtg_recording_commit(&job->recording, report, error) &&
+         ccdtg_report_write(report, ccdtg_results_path(&job->results, CCDTG_RESULT_REPORT, 0),
+                            error) &&
+         ccdtg_results_publish(&job->results, error);
     if (job->shown[0] != '\0') {
         (void)fputs("\r\033[K", stderr);
     }
@@ -204,6 +177,7 @@ static int serve(const struct request *request) {
         .request = request,
         .on_terminal = isatty(STDERR_FILENO),
     };
+    ccdtg_option_folder(request->out, "sim", request->file, job.folder, sizeof job.folder);
     struct ccdtg_recording_request wave;
     struct ccdtg_report report;
     struct ccdtg_error error;
@@ -212,8 +186,10 @@ static int serve(const struct request *request) {
         ccdtg_load_plan(request->file, &request->sets, &job.scenario, &job.plan, &error) &&
         light_scene(request, &job, &error) &&
         ccdtg_recording_open(&job.recording, &wave, &job.sim, &error) &&
-        open_folder(request, &job, &error) && simulate(&job, &report, &error);
+        ccdtg_results_open(&job.results, job.folder, CCDTG_RESULTS_OF_RUN, &error) &&
+        simulate(&job, &report, &error);
     ccdtg_recording_discard(&job.recording);
+    ccdtg_results_close(&job.results);
     ccdtg_picture_free(&job.scene);
     ccdtg_shown_frame_free(&job.shown_frame);
     if (!ok) {

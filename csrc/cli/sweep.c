@@ -1,9 +1,8 @@
 #include "sweep/sweep.h"
 
 #include "base/jobs.h"
-#include "base/output_file.h"
-#include "base/output_guard.h"
 #include "base/progress.h"
+#include "base/results.h"
 #include "cli/commands.h"
 #include "cli/load.h"
 #include "cli/sweep_assumptions.h"
@@ -79,14 +78,18 @@ static int conclude(const struct ccdtg_sweep *sweep, bool strict) {
     const bool whole = known == sweep->grid.points;
     struct ccdtg_error error;
     struct ccdtg_window window;
-    char table[CCDTG_OUTPUT_PATH_SIZE];
-    char plot[CCDTG_OUTPUT_PATH_SIZE];
-    if (!ccdtg_guard_folder(sweep->folder, true, &error) ||
-        !ccdtg_path_join(table, sweep->folder, "sweep.csv", &error) ||
-        !ccdtg_path_join(plot, sweep->folder, "shmoo.svg", &error) ||
-        !ccdtg_sweep_write_csv(sweep, table, &error) ||
-        (whole && !(ccdtg_sweep_window(sweep, &window, &error) &&
-                    ccdtg_sweep_write_shmoo(sweep, &window, plot, &error)))) {
+    struct ccdtg_results results;
+    const bool ok =
+        ccdtg_results_open(&results, sweep->folder, CCDTG_RESULTS_OF_SWEEP, &error) &&
+        ccdtg_sweep_write_csv(sweep, ccdtg_results_path(&results, CCDTG_RESULT_SWEEP_TABLE, 0),
+                              &error) &&
+        (!whole ||
+         (ccdtg_sweep_window(sweep, &window, &error) &&
+          ccdtg_sweep_write_shmoo(
+              sweep, &window, ccdtg_results_path(&results, CCDTG_RESULT_SWEEP_PLOT, 0), &error))) &&
+        ccdtg_results_publish(&results, &error);
+    ccdtg_results_close(&results);
+    if (!ok) {
         return ccdtg_refuse("%s", error.text);
     }
     (void)printf("%zu of %zu points pass; %zu simulated now, %zu taken up from other runs\n",
@@ -98,12 +101,14 @@ static int conclude(const struct ccdtg_sweep *sweep, bool strict) {
     }
     if (whole) {
         print_window(&sweep->grid, &window);
-        (void)printf("Wrote %s and %s\n", table, plot);
+    }
+    (void)printf("Wrote %s", ccdtg_results_path(&results, CCDTG_RESULT_SWEEP_TABLE, 0));
+    if (whole) {
+        (void)printf(" and %s\n", ccdtg_results_path(&results, CCDTG_RESULT_SWEEP_PLOT, 0));
     } else {
-        (void)remove(plot); /* it would show another sweep than the table beside it */
-        (void)printf("Wrote %s. The other shards have %zu more points; the same command without "
+        (void)printf(". The other shards have %zu more points; the same command without "
                      "--shard merges them.\n",
-                     table, sweep->grid.points - known);
+                     sweep->grid.points - known);
     }
     const bool failed = strict ? passed < known : sweep->shards == 1 && passed == 0;
     return failed ? CCDTG_EXIT_BROKEN : CCDTG_EXIT_OK;

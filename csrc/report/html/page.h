@@ -6,8 +6,6 @@
 #include "report/html/excerpt.h"
 #include "report/html/pictures.h"
 
-#define CCDTG_PAGE_NAME "report.html"
-
 struct ccdtg_page {
     const char *source; /* the scenario's or the trace's path */
     const struct ccdtg_report *report;

@@ -122,6 +122,19 @@ Test(board_capture, keeps_earlier_files_when_the_cable_is_pulled) {
     expect_same("unplugged");
 }
 
+Test(board_capture, leaves_only_its_own_frames_when_the_cable_is_pulled_later) {
+    start("afe.part = lm9820\nrun.frames = 2" SIZE(400, 8),
+          (struct emulated_options){.to_host = count_bytes});
+    shell_expect(0, "captured", CAPTURE);
+    shell_expect(0, "",
+                 "ccdtg sim ideal.ini --out taken --html --fits --set afe.gain=1x --wave "
+                 "taken/w.fst --wave-to 1us");
+    emulated_start("ideal.ini", (struct emulated_options){.to_host = unplug_late});
+    shell_expect(2, "", CAPTURE);
+    cr_expect_str_eq(shell("ls -A taken")->out, "frame_000.pgm\npreview.png\n");
+    shell_expect(0, "", "cmp taken/frame_000.pgm simulated/frame_000.pgm");
+}
+
 Test(board_capture, refuses_what_it_cannot_do) {
     start(SMALL, (struct emulated_options){0});
     shell_expect(2, "--lamp serves calibration", CAPTURE " --lamp true");

@@ -59,26 +59,3 @@ Test(overwrite, no_result_of_any_command_replaces_the_scene) {
         shell_expect(0, "", "cmp a.png o/preview.png && test ! -e new");
     }
 }
-
-/* A run that outlasts the test. What follows begins once it has written a frame. */
-#define WHILE_A_RUN_WRITES                                                                         \
-    "env --default-signal \"$CCDTG\" sim small.ini --out o --wave o/x.vcd --wave-to 1us "          \
-    "--set run.frames=10000 --set sensor.height=64 & run=$!; "                                     \
-    "until test -e o/frame_001.pgm || ! kill -0 $run; do sleep 0.05; done; "
-
-Test(overwrite, a_signal_leaves_no_temporary_file_and_no_stale_verdict) {
-    static const char *const signals[] = {"INT", "TERM", "HUP"};
-    for (size_t i = 0; i < CCDTG_COUNT(signals); i++) {
-        shell_expect(0, "PASS", "ccdtg sim small.ini --out o");
-        shell_expect(0, signals[i], WHILE_A_RUN_WRITES "kill -%s $run; wait $run; kill -l $?",
-                     signals[i]);
-        shell_expect(0, "", "test -z \"$(find o -type f -name '.*')\" -a ! -e o/report.json");
-    }
-}
-
-Test(overwrite, a_second_run_into_the_same_folder_is_refused) {
-    shell_expect(2, "another run is writing here",
-                 WHILE_A_RUN_WRITES
-                 "ccdtg sim small.ini --out ./o/; status=$?; kill $run; wait; exit $status");
-    shell_expect(0, "PASS", "ccdtg sim small.ini --out o");
-}

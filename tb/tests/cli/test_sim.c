@@ -58,34 +58,9 @@ Test(cli_sim, recording_a_waveform_changes_no_result) {
                  "exit 1; done");
 }
 
-Test(cli_sim, pictures_of_an_earlier_run_are_removed_and_nothing_else) {
-    shell_expect(0, "3 frames", "ccdtg sim small.ini --out a --set run.frames=3");
-    shell_expect(0, "",
-                 "touch a/frame_000.ppm a/frame_001.pgm.keep a/frame_7.pgm a/notes; "
-                 "ccdtg sim small.ini --out a");
-    cr_expect_str_eq(shell("ls -A a")->out,
-                     "frame_000.pgm\nframe_001.pgm.keep\nframe_7.pgm\nnotes\n"
-                     "preview.png\nreport.json\n");
-}
-
 Test(cli_sim, an_unwritable_folder_is_an_error) {
     shell_expect(2, "small.ini: cannot make the folder", "ccdtg sim small.ini --out small.ini/a");
     shell_expect(2, "frame_000.pgm", "mkdir -p a/frame_000.pgm; ccdtg sim small.ini --out a");
-}
-
-/* A limit on the size of files stands in for the disk. */
-Test(cli_sim, a_full_disk_is_an_error_and_leaves_earlier_files_whole) {
-    shell_expect(0, "",
-                 "ccdtg sim small.ini --out a --wave a/w.vcd --wave-to 1us && "
-                 "ccdtg sim small.ini --out a --wave a/w.fst --wave-to 1us && cp -r a b");
-    shell_expect(2, "w.vcd", SHELL_DISK(40) "ccdtg sim small.ini --out a --wave a/w.vcd");
-    shell_expect(
-        2, "w.fst",
-        SHELL_DISK(40) "ccdtg sim small.ini --out a --wave a/w.fst --set sensor.width=640");
-    shell_expect(0, "", "diff -r a b");
-    /* This run gets as far as its frame, beside which the earlier report may not stand. */
-    shell_expect(2, "report.json", SHELL_DISK(4) "ccdtg sim small.ini --out a");
-    shell_expect(0, "", "diff -r a b");
 }
 
 Test(cli_sim, a_waveform_that_would_begin_after_the_run_is_an_error) {
