@@ -6,9 +6,8 @@ INCLUDEDIR ?= $(PREFIX)/include
 DATADIR    ?= $(PREFIX)/share
 DIST       := $(BUILD)/ccdtg-$(VERSION).tar.gz
 
-INSTALL_SCRIPT = DESTDIR='$(DESTDIR)' BINDIR='$(BINDIR)' LIBDIR='$(LIBDIR)' INCLUDEDIR='$(INCLUDEDIR)' \
-                 DATADIR='$(DATADIR)' BUILD='$(BUILD)' VERSION=$(VERSION) SOVERSION=$(SOVERSION) \
-                 HEADERS='$(PUBLIC_HEADERS)' sh .make/install.sh
+INSTALL_SCRIPT = $(foreach name,DESTDIR BINDIR LIBDIR INCLUDEDIR DATADIR BUILD,$(name)=$(call quote,$($(name)))) \
+                 VERSION=$(VERSION) SOVERSION=$(SOVERSION) HEADERS='$(PUBLIC_HEADERS)' sh .make/install.sh
 
 .PHONY: install uninstall dist check-install lint-core
 

@@ -52,7 +52,7 @@ put_tree() {
 }
 
 escaped() {
-    printf '%s' "$1" | sed 's/ /\\ /g'
+    printf '%s' "$1" | sed "s/[ '\"#\\]/\\\\&/g"
 }
 
 pc_library() {
@@ -108,4 +108,4 @@ if [ "$job" = uninstall ]; then
         [ ! -d "$DESTDIR$folder" ] || find "$DESTDIR$folder" -type d -empty -delete
     done
 fi
-echo "ccdtg $VERSION is ${job}ed: $DESTDIR$BINDIR, $DESTDIR$LIBDIR, $DESTDIR$home"
+printf '%s\n' "ccdtg $VERSION is ${job}ed: $DESTDIR$BINDIR, $DESTDIR$LIBDIR, $DESTDIR$home"

@@ -4,7 +4,7 @@
 lint: lint-faults
 
 mutate: | need-test ## Plant faults one at a time, and fail unless the tests catch each [FAULTS=regex]
-	@MAKE='$(MAKE)' sh tb/tools/mutate/run.sh $(BUILD)/mutate '$(FAULTS)'
+	@MAKE='$(MAKE)' sh tb/tools/mutate/run.sh $(BUILD)/mutate $(call quote,$(FAULTS))
 
 lint-faults:
 	@awk -f tb/tools/mutate/faults.awk tb/tools/mutate/faults.txt >/dev/null

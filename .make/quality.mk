@@ -24,7 +24,7 @@ VERILATOR_FLAGS += --coverage-line
 LIBS            += -Wl,--wrap=_exit,--undefined=__wrap__exit,--undefined=__gcov_dump --coverage
 $(BUILD)/obj/csrc/%.o: override CFLAGS := -O0 --coverage
 $(BUILD)/obj/tb/verilator/bench_%.o $(BUILD)/boards/link/pads.o: \
-    private CPPFLAGS += -DCCDTG_COUNTS='"$(abspath $(COUNTS))"'
+    private CPPFLAGS += -DCCDTG_COUNTS=$(call quote,"$(abspath $(COUNTS))")
 $(ARCHIVE): $(BUILD)/obj/exit.o $(ENGINE)/verilated_cov.o
 
 $(BUILD)/obj/exit.o: tb/tools/coverage/exit.c | need-build

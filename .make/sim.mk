@@ -5,15 +5,15 @@ SIM        ?= verilator
 SIM_PARTS  := $(shell grep -H '^part' tb/scenarios/*.ini | sed -n 's|.*/\(.*\)\.ini:part = \1\b.*|\1|p')
 VIEW       ?= pixel
 SIM_FLAGS  ?= --wave-violation --html
-SIM_SCRIPT  = CCDTG='$(CCDTG)' OUT='$(BUILD)/sim' SIM='$(SIM)' VIEW='$(VIEW)' sh .make/sim.sh
+SIM_SCRIPT  = CCDTG='$(CCDTG)' OUT='$(BUILD)/sim' SIM=$(call quote,$(SIM)) VIEW=$(call quote,$(VIEW)) sh .make/sim.sh
 
 .PHONY: sim waves views screenshots
 
 sim: $(CCDTG) ## Simulate SCENARIO=name or path, or else one scenario for each part
-	@$(SIM_SCRIPT) run $(if $(SCENARIO),'$(SCENARIO)','$(SIM_PARTS)') $(SIM_FLAGS)
+	@$(SIM_SCRIPT) run $(call quote,$(or $(SCENARIO),$(SIM_PARTS))) $(SIM_FLAGS)
 
 waves: $(CCDTG) | need-waves ## Open a scenario's waveform in GTKWave [VIEW=pixel|line]
-	@$(SIM_SCRIPT) open '$(or $(SCENARIO),lm98503)' $(SIM_FLAGS)
+	@$(SIM_SCRIPT) open $(call quote,$(or $(SCENARIO),lm98503)) $(SIM_FLAGS)
 
 views: $(CCDTG) ## Write the GTKWave views in waves/ afresh
 	@$(SIM_SCRIPT) views '$(SIM_PARTS)' --wave-lines 1

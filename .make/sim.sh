@@ -3,13 +3,24 @@
 # SCENARIOS is one path, or names in tb/scenarios/. CCDTG, OUT, SIM and VIEW come from the environment.
 set -eu
 
+# Unlike echo, it leaves the backslashes in a path alone.
+say() {
+    printf '%s\n' "$@"
+}
+
+# For a command that the user will paste.
+quote() {
+    say "$1" | sed "s/'/'\\\\''/g; s/.*/'&'/"
+}
+
 # Sets file, name and folder.
 locate() {
     file=$1
+    case $file in -*) file=./$file ;; esac
     [ -f "$file" ] || file=tb/scenarios/${1%.ini}.ini
     if [ ! -f "$file" ]; then
         shipped=$(cd tb/scenarios && echo ./*.ini | sed 's|\./||g; s|\.ini||g')
-        echo "SCENARIO=$1 is neither a file nor one of: $shipped" >&2
+        say "SCENARIO=$1 is neither a file nor one of: $shipped" >&2
         exit 2
     fi
     name=$(basename "$file")
@@ -22,7 +33,7 @@ simulate() {
 }
 
 run() {
-    echo "SIM  $file"
+    say "SIM  $file"
     simulate "$@" || status=$?
     [ "$status" -le 1 ] || exit "$status"
 }
@@ -109,9 +120,7 @@ else
     [ "$scenarios" = "$scenario" ] || { folder=$OUT/NAME && scenarios=NAME; }
 fi
 if [ "$job" = run ]; then
-    echo
-    echo "Picture:  xdg-open '$folder/preview.png'"
-    echo "Report:   $folder/report.json"
-    echo "Waveform: make waves SCENARIO='$scenarios' [VIEW=line]"
+    say "" "Picture:  xdg-open $(quote "$folder/preview.png")" "Report:   $folder/report.json" \
+        "Waveform: make waves SCENARIO=$(quote "$scenarios") [VIEW=line]"
 fi
 exit "$status"

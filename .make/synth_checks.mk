@@ -67,7 +67,7 @@ $(BOARD_TESTS)/link/tests: $(addprefix $(BOARD_TESTS)/,test_requests.o test_comm
 	@$(CXX) $(CXXFLAGS) $(LDFLAGS) $^ $(LIBS) -lcriterion -o $@
 
 link-test: $(BOARD_TESTS)/link/tests $(CCDTG) ## Test `ccdtg board` against the simulated board
-	@CCDTG='$(abspath $(CCDTG))' $< --jobs 1 $(if $(FILTER),--filter '$(FILTER)')
+	@CCDTG=$(call quote,$(abspath $(CCDTG))) $< --jobs 1 $(if $(FILTER),--filter $(call quote,$(FILTER)))
 
 icarus: $(TINY_HX8K:%=%/parameters.vh) $(ICE40_MODELS) | need-icarus ## Under Icarus: no X on an output, and each PHY keeps its contract
 	@sh tb/checks/boards/icarus.sh $(BOARD_TESTS) $(TINY_HX8K)

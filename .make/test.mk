@@ -25,7 +25,7 @@ test: unit ## Run the tests and the timing regression
 
 # Criterion exits 0 when a filter matches nothing, so the count is checked too.
 unit: $(BUILD)/tests $(if $(filter $(foreach folder,cli stored camera emulate probe,tb/tests/$(folder)/%),$(TESTS)),$(CCDTG))
-	@CCDTG='$(abspath $(CCDTG))' $(BUILD)/tests $(if $(FILTER),--filter '$(FILTER)') --tap=$(BUILD)/tests.tap
+	@CCDTG=$(call quote,$(abspath $(CCDTG))) $(BUILD)/tests $(if $(FILTER),--filter $(call quote,$(FILTER))) --tap=$(BUILD)/tests.tap
 	@grep '^ok' $(BUILD)/tests.tap | grep -qv '# SKIP' || { echo "no test ran" >&2; exit 1; }
 
 -include $(TEST_OBJECTS:.o=.d) $(FIXTURE_OBJECTS:.o=.d)

@@ -4,6 +4,8 @@
 set -eu
 ccdtg=$1 board=$2 scenario=$3 out=$4 settings=$5
 
+case $scenario in -*) scenario=./$scenario ;; esac
+
 mkdir -p "$out"
 if ! "$ccdtg" plan "$scenario" --set "board.fpga=$board" --hex "$out/image.hex" \
     --verilog "$out/parameters.new" >"$out/plan.txt"; then
