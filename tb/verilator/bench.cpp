@@ -37,7 +37,10 @@ __attribute__((noinline)) void clock_once(void *model) {
     top.eval();
 }
 
-#if defined(CCDTG_STREAMING) && VERILATOR_VERSION_INTEGER < 5050000
+// Some builds of Verilator define their version as nothing. Those get the plain function.
+#define KNOWN_VERSION (VERILATOR_VERSION_INTEGER + 0)
+
+#if defined(CCDTG_STREAMING) && KNOWN_VERSION > 0 && KNOWN_VERSION < 5050000
 // The same model in one function, from which the compiler drops what cannot happen with these
 // inputs and no register being written. It goes past eval(), which only adds the start-up and a
 // message queue between threads.
