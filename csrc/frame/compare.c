@@ -9,6 +9,10 @@
 /* Noise is no longer even about its mean where the ADC clips it. */
 #define CLIPPING_BIAS_SIGMAS 0.5
 
+/* A gain or a noise that is off by more than these is never a plain pass. */
+#define FAR_GAIN 0.03
+#define FAR_NOISE 2.0
+
 enum { BANDS = 4 };
 
 /* Over the samples that are not clipped: s is the predicted signal and e the error, in codes. */
@@ -26,6 +30,7 @@ struct sums {
 struct channel {
     double black_code;
     double codes_per_volt;
+    double inl_codes;
     struct ccdtg_tolerance tolerance;
     double least_signal; /* of the samples that are not clipped, in codes */
     double most_signal;
@@ -130,14 +135,13 @@ static bool means_match(const struct channel *channel, bool clipped) {
     return match;
 }
 
-/* Whether the brightest sample, put in the place of the darkest, would be out of tolerance. */
-static bool has_contrast(const struct channel *channel) {
+/* Whether the brightest sample would be out of tolerance in the place of one with this signal. */
+static bool stands_out(const struct channel *channel, double signal) {
     const struct ccdtg_tolerance *const tolerance = &channel->tolerance;
-    const double least = channel->least_signal;
-    return channel->most_signal > least &&
-           channel->most_signal - least >
-               tolerance->codes + tolerance->fraction * least +
-                   SIGMAS * sqrt(ccdtg_tolerance_variance(tolerance, least));
+    return channel->most_signal > signal &&
+           channel->most_signal - signal >
+               tolerance->codes + tolerance->fraction * signal +
+                   SIGMAS * sqrt(ccdtg_tolerance_variance(tolerance, signal));
 }
 
 /* Takes centred sums. With no contrast, an error is the gain's in the light and black's without. */
@@ -157,6 +161,37 @@ static struct ccdtg_channel_fit fit_line(const struct sums *sums) {
     return fit;
 }
 
+/* Takes centred sums. */
+static double scatter_of(const struct sums *sums) {
+    return fmax(sums->ee - (sums->ss > sums->count ? sums->se * sums->se / sums->ss : 0.0), 0.0);
+}
+
+/* Offsets leave the slope and the scatter alone, so these are held more tightly than the codes. A
+ * share that moves between two pixels is missed in one and found in the other, so it counts twice.
+ */
+static void judge_spread(const struct channel *channel, const struct sums *sums,
+                         struct ccdtg_channel_fit *fit) {
+    const struct ccdtg_tolerance *const tolerance = &channel->tolerance;
+    const double contrast = sqrt(fmax(sums->ss, 0.0) / sums->count);
+    const double rms_signal = hypot(sums->s / sums->count, contrast);
+    const double sigma = sqrt(ccdtg_tolerance_variance(tolerance, rms_signal));
+    const double steady = tolerance->ripple_codes + 2.0 * tolerance->smear * contrast;
+    const double chance = SIGMAS * sigma / sqrt(sums->count);
+    fit->slope_wrong =
+        sums->ss > sums->count &&
+        (fabs(fit->gain_error) - tolerance->fraction) * contrast > steady + 2.0 * chance;
+
+    double scatter = 0.0;
+    for (unsigned parity = 0; parity < 2; parity++) {
+        const struct sums half = centred(columns(channel, parity));
+        scatter += scatter_of(&half);
+    }
+    const double noise = sqrt(scatter / sums->count);
+    const double bend = tolerance->adc != NULL ? channel->inl_codes : 0.0;
+    const double predicted = sigma + steady + bend + tolerance->smear * rms_signal;
+    fit->excess_noise_codes = noise > FAR_NOISE * predicted + chance ? noise : 0.0;
+}
+
 static struct ccdtg_channel_fit fit_channel(const struct channel *channel, double peak_v) {
     struct sums sums = columns(channel, 0);
     const struct sums even = columns(channel, 1);
@@ -166,7 +201,11 @@ static struct ccdtg_channel_fit fit_channel(const struct channel *channel, doubl
     sums.se -= sums.s_own;
     struct ccdtg_channel_fit fit = fit_line(&sums);
     const double peak = peak_v * channel->codes_per_volt;
+    if (sums.count > 0.0) {
+        judge_spread(channel, &sums, &fit);
+    }
     fit.gain_wrong =
+        fit.slope_wrong ||
         (fabs(fit.gain_error) - channel->tolerance.fraction) * peak > channel->tolerance.codes;
     fit.black_wrong = fabs(fit.black_error_codes) > channel->tolerance.codes;
     return fit;
@@ -181,7 +220,7 @@ static struct ccdtg_figures find_figures(const struct judge *judge) {
         const struct sums sums = centred(columns(channel, group % 2));
         merge(&by_parity[group % 2], &sums);
         planned_black += sums.count * channel->black_code;
-        scatter += sums.ee - (sums.ss > sums.count ? sums.se * sums.se / sums.ss : 0.0);
+        scatter += scatter_of(&sums);
     }
     struct sums all = by_parity[0];
     merge(&all, &by_parity[1]);
@@ -189,6 +228,7 @@ static struct ccdtg_figures find_figures(const struct judge *judge) {
         return CCDTG_NO_FIGURES;
     }
     const struct ccdtg_channel_fit fit = fit_line(&all);
+    const struct sums chips = {all.count, all.s, .e = all.own, all.ss, .se = all.s_own};
     const double slope = isnan(fit.gain_error) ? 0.0 : fit.gain_error;
     double unexplained[2];
     for (unsigned parity = 0; parity < 2; parity++) {
@@ -198,8 +238,9 @@ static struct ccdtg_figures find_figures(const struct judge *judge) {
     return (struct ccdtg_figures){
         .gain_error = fit.gain_error,
         .black_codes = planned_black / all.count + fit.black_error_codes,
-        .noise_codes = sqrt(fmax(scatter, 0.0) / all.count),
+        .noise_codes = sqrt(scatter / all.count),
         .odd_even_codes = unexplained[0] - unexplained[1],
+        .chip_gain_error = fit_line(&chips).gain_error,
     };
 }
 
@@ -219,6 +260,7 @@ void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct c
     for (uint32_t i = 0; i < plan->channel_count; i++) {
         judge.channels[i].black_code = plan->channels[i].black_code;
         judge.channels[i].codes_per_volt = plan->channels[i].codes_per_volt;
+        judge.channels[i].inl_codes = scenario->afe.part->inl_codes;
         judge.channels[i].least_signal = INFINITY;
         judge.channels[i].tolerance = ccdtg_tolerance_of(scenario, plan, prediction, i);
     }
@@ -230,10 +272,15 @@ void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct c
     }
     comparison->matches = comparison->outliers == 0;
     for (uint32_t i = 0; i < plan->channel_count; i++) {
+        const struct channel *const channel = &judge.channels[i];
+        const struct ccdtg_channel_fit fit = fit_channel(channel, prediction->peak_v);
+        comparison->fits[i] = fit;
         comparison->matches &=
-            means_match(&judge.channels[i], comparison->at_zero + comparison->at_full_scale > 0);
-        comparison->has_contrast |= has_contrast(&judge.channels[i]);
-        comparison->fits[i] = fit_channel(&judge.channels[i], prediction->peak_v);
+            means_match(channel, comparison->at_zero + comparison->at_full_scale > 0) &&
+            !fit.slope_wrong && fit.excess_noise_codes == 0.0;
+        comparison->has_contrast |= stands_out(channel, channel->least_signal);
+        comparison->has_signal |= stands_out(channel, 0.0);
+        comparison->gain_in_doubt |= fabs(fit.gain_error) > FAR_GAIN;
     }
     comparison->figures = find_figures(&judge);
 }

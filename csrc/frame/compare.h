@@ -12,11 +12,16 @@ struct ccdtg_channel_fit {
     double black_error_codes;
     bool gain_wrong; /* further off than the sensor and the chip explain */
     bool black_wrong;
+    /* The slope and the scatter alone, which no error of black can excuse, are out of tolerance. */
+    bool slope_wrong;
+    double excess_noise_codes; /* rms, if it is far over what was predicted; else 0 */
 };
 
 struct ccdtg_comparison {
     bool matches;
-    bool has_contrast; /* enough to show a sample that is out of place */
+    bool has_contrast;  /* enough to show a sample that is out of place */
+    bool has_signal;    /* enough to tell it from black */
+    bool gain_in_doubt; /* a channel's is far from this very chip's, even if within tolerance */
     struct ccdtg_figures figures;
     struct ccdtg_channel_fit fits[CCDTG_MAX_CHANNELS];
     uint64_t samples;

@@ -229,6 +229,14 @@ static void name_outliers(const struct ccdtg_comparison *comparison,
                     comparison->outliers, comparison->samples);
 }
 
+static double excess_noise_codes(const struct evidence *evidence) {
+    double codes = 0.0;
+    for (uint32_t i = 0; i < evidence->plan->channel_count; i++) {
+        codes = fmax(codes, evidence->comparison->fits[i].excess_noise_codes);
+    }
+    return codes;
+}
+
 static void name_fault(const struct evidence *evidence, struct ccdtg_error *diagnosis) {
     const struct ccdtg_comparison *const comparison = evidence->comparison;
     const double saturated = (double)comparison->at_full_scale / (double)comparison->samples;
@@ -259,6 +267,9 @@ static void name_fault(const struct evidence *evidence, struct ccdtg_error *diag
         ccdtg_error_set(diagnosis, "no likeness to the scene");
     } else if (comparison->outliers > 0) {
         name_outliers(comparison, diagnosis);
+    } else if (excess_noise_codes(evidence) > 0.0) {
+        ccdtg_error_set(diagnosis, "the noise is %.1f codes, over twice what was predicted",
+                        excess_noise_codes(evidence));
     } else {
         ccdtg_error_set(diagnosis, "mean levels are off at some brightness");
     }

@@ -31,11 +31,10 @@ static void scale_columns(const uint16_t *codes, uint16_t *levels,
 
 static void undo_gains(const struct ccdtg_plan *plan, const struct ccdtg_picture *capture,
                        struct ccdtg_picture *levels) {
-    const double white_v = plan->white_v * plan->frame.bin_x * plan->frame.bin_y;
     double per_code[CCDTG_MAX_CHANNELS] = {0.0};
     for (uint32_t i = 0; i < plan->channel_count; i++) {
         /* Where white is off the scale, the scale's end is shown as white. */
-        const double to_white = white_v * plan->channels[i].codes_per_volt;
+        const double to_white = plan->swing_v * plan->channels[i].codes_per_volt;
         const double to_end = capture->full_scale - plan->channels[i].black_code;
         const double span = to_white > 0.0 && to_white < to_end ? to_white : to_end;
         per_code[i] = WHITE / (span > 1.0 ? span : 1.0);

@@ -21,12 +21,16 @@ static double smear(const struct ccdtg_sensor_spec *sensor) {
     return sensor->transfer_loss * transfers + sensor->lag + UNSETTLED;
 }
 
-/* At most: charge gathers during the exposure, and while it waits to be read. */
-static double dark_v(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_plan *plan) {
-    const uint64_t waiting = ccdtg_sensor_is_area(sensor) ? plan->frame_pixels : plan->line.pixels;
-    const double seconds =
-        (double)plan->exposure_ps / (double)CCDTG_PS_PER_S + (double)waiting / plan->pixel_rate_hz;
+static double dark_v(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_plan *plan,
+                     double seconds) {
     return sensor->dark_v_per_s * seconds * plan->frame.bin_x * plan->frame.bin_y;
+}
+
+/* The most that gathers while charge waits to be read. */
+static double readout_dark_v(const struct ccdtg_sensor_spec *sensor,
+                             const struct ccdtg_plan *plan) {
+    const uint64_t waiting = ccdtg_sensor_is_area(sensor) ? plan->frame_pixels : plan->line.pixels;
+    return dark_v(sensor, plan, (double)waiting / plan->pixel_rate_hz);
 }
 
 static double usual_noise_codes(const struct ccdtg_part *part,
@@ -68,6 +72,7 @@ static void allow_for_spread(struct ccdtg_tolerance *tolerance,
     const double gain_error =
         scenario->run.corner == CCDTG_CORNER_TYPICAL ? part->typical_gain_error : part->gain_error;
     tolerance->codes += part->inl_codes;
+    tolerance->ripple_codes += part->inl_codes;
     tolerance->variance[0] += square(usual_noise_codes(part, planned));
     tolerance->fraction = planned->calibrated
                               ? CALIBRATED_GAIN_ERROR
@@ -79,13 +84,16 @@ struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
                                           const struct ccdtg_prediction *prediction,
                                           uint32_t channel) {
     const struct ccdtg_planned_channel *const planned = &plan->channels[channel];
+    const double step_codes = ROUNDING_CODES + planned->ideal_black_error_codes;
     if (scenario->run.ideal) {
         return (struct ccdtg_tolerance){.black_codes = planned->black_code,
                                         .gain = 1.0,
-                                        .codes = ROUNDING_CODES + planned->ideal_black_error_codes};
+                                        .codes = step_codes,
+                                        .ripple_codes = step_codes};
     }
     const struct ccdtg_sensor_spec *const sensor = &scenario->sensor;
-    const double dark = dark_v(sensor, plan);
+    const double dark = dark_v(sensor, plan, (double)plan->exposure_ps / (double)CCDTG_PS_PER_S) +
+                        readout_dark_v(sensor, plan);
     const double steady_v = dark + plan->coupling.droop_v + smear(sensor) * prediction->peak_v +
                             (plan->black_loop ? 0.0 : UNSETTLED * fabs(sensor->feedthrough_v));
     const double noise_v2 = 2.0 * square(sensor->read_noise_v) + sensor->electron_v * dark +
@@ -97,6 +105,9 @@ struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
         .fraction = UNSETTLED + fabs(sensor->tap_gain_error),
         .variance = {noise_v2 * square(planned->codes_per_volt),
                      sensor->electron_v * planned->codes_per_volt, square(sensor->prnu)},
+        .ripple_codes = step_codes + (plan->coupling.droop_v + readout_dark_v(sensor, plan)) *
+                                         planned->codes_per_volt,
+        .smear = smear(sensor),
     };
     if (prediction->chip != NULL && prediction->chip->model->drawn != NULL &&
         !planned->calibrated) {

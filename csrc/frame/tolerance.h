@@ -15,6 +15,10 @@ struct ccdtg_tolerance {
     double codes;
     double fraction;
     double variance[3];
+    /* Of `codes`, the part that can differ from one pixel to the next and is no share of another
+     * pixel's signal; and the share that lag and transfer loss can move between pixels. */
+    double ripple_codes;
+    double smear;
 };
 
 struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,

@@ -224,7 +224,7 @@ bool ccdtg_circuit_observe(struct ccdtg_circuit *circuit,
     }
     circuit->observers[circuit->observer_count++] = *observer;
     circuit->watched |= observer->before != NULL || observer->pins != NULL;
-    circuit->captures_watched |= observer->capture != NULL;
+    circuit->captures_watched |= observer->capture != NULL || observer->origin != NULL;
     circuit->unwatched &= !circuit->watched;
     circuit->direct &= !circuit->watched;
     return true;
@@ -360,6 +360,19 @@ static uint16_t through_wire(const struct ccdtg_wire *wire, uint16_t value, unsi
     return (uint16_t)(wire->stuck == CCDTG_WIRE_STUCK_HIGH ? value | all : value & ~all);
 }
 
+static struct ccdtg_origin origin_of(struct ccdtg_circuit *circuit, const struct ccdtg_word *word) {
+    const struct ccdtg_segment *const held =
+        ccdtg_joint_held(&circuit->joint, word->held_ps, &circuit->captured_hold);
+    const int8_t source = circuit->config.input_source[word->input];
+    if (held == NULL || held->content != CCDTG_CONTENT_LIT || source == CCDTG_UNWIRED) {
+        return (struct ccdtg_origin){.lit = false};
+    }
+    const uint32_t output = (uint8_t)source;
+    const uint32_t second_tap = circuit->config.sensor.taps - 1; /* a mask, and a shift count */
+    return (struct ccdtg_origin){true, held->element + (output & second_tap), held->row,
+                                 (uint8_t)(output >> second_tap), word->low_half != 0};
+}
+
 uint16_t ccdtg_circuit_read_bus(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, bool kept) {
     const struct ccdtg_wire *const wire = &circuit->config.bus_wire;
     const ccdtg_ps at_ps = now_ps + circuit->wires.lead_ps - wire->delay_ps;
@@ -369,7 +382,10 @@ uint16_t ccdtg_circuit_read_bus(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, 
         ccdtg_joint_capture(&circuit->joint, at_ps, &circuit->afe->bus, &reading);
         ccdtg_sensor_keep(circuit->sensor, now_ps);
         if (circuit->captures_watched) {
+            const struct ccdtg_origin origin =
+                origin_of(circuit, &circuit->afe->bus.changes[reading.change].word);
             NOTIFY(circuit, capture, at_ps)
+            NOTIFY(circuit, origin, at_ps, reading.state == CCDTG_BUS_VALID ? &origin : NULL)
         }
     }
     return through_wire(wire, reading.value, circuit->afe->model->family->bus_bits);

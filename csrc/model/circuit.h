@@ -52,6 +52,15 @@ struct ccdtg_circuit_config {
     double white_v_per_s;
 };
 
+/* Where the word that the FPGA captured came from. */
+struct ccdtg_origin {
+    bool lit; /* it is the video level of a lit element; if not, the next three say nothing */
+    uint32_t element; /* the last one of a bin, as is the row */
+    uint16_t row;     /* of the scene under the first colour row, modulo 2^16 */
+    uint8_t colour_row;
+    bool low_half;
+};
+
 /* For waveforms, baselines and reports. Any member may be NULL. */
 struct ccdtg_circuit_observer {
     void *context;
@@ -63,6 +72,8 @@ struct ccdtg_circuit_observer {
     void (*serial)(void *context, const struct ccdtg_serial_word *word);
     /* The FPGA kept a sample of the bus, at this time as seen from the chip's pins. */
     void (*capture)(void *context, ccdtg_ps at_ps);
+    /* Follows each `capture`. The origin is NULL if the bus was not valid. */
+    void (*origin)(void *context, ccdtg_ps at_ps, const struct ccdtg_origin *origin);
     /* The time before which it can do without `before` and `pins`, so that a wait may be skipped.
      * The lanes are the same after a skip as before it. With NULL it misses nothing. */
     ccdtg_ps (*rests_until)(void *context, ccdtg_ps now_ps);

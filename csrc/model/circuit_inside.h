@@ -18,8 +18,9 @@ struct ccdtg_circuit_input {
 struct ccdtg_circuit {
     struct ccdtg_afe *afe;
     struct ccdtg_sensor *sensor;
-    uint32_t lanes;     /* at the chips */
-    uint32_t caught_up; /* the sensor's newest segment when its followers last caught up */
+    uint32_t lanes;         /* at the chips */
+    uint32_t caught_up;     /* the sensor's newest segment when its followers last caught up */
+    uint32_t captured_hold; /* the number of the hold that the last captured word was made from */
     bool powered;
     bool watched;   /* an observer wants every edge */
     bool unwatched; /* and powered */

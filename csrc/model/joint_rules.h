@@ -75,6 +75,19 @@ void ccdtg_joint_hold(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccd
 void ccdtg_joint_high_pass(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind,
                            double rc_ps);
 
+/* What stood on the output at the video hold of that time, or NULL if there was none. The search
+ * begins at the hold numbered *guess, and leaves the number that it found there. */
+static inline const struct ccdtg_segment *ccdtg_joint_held(const struct ccdtg_joint_rules *joint,
+                                                           ccdtg_ps held_ps, uint32_t *guess) {
+    for (uint32_t tried = 0; tried < CCDTG_HOLD_HISTORY; tried++, ++*guess) {
+        const struct ccdtg_segment *const hold = &joint->holds[*guess % CCDTG_HOLD_HISTORY];
+        if (hold->start_ps == held_ps) {
+            return hold;
+        }
+    }
+    return NULL;
+}
+
 /* Whether any input that is wired to the sensor is clamped from now on. */
 void ccdtg_joint_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, bool clamped);
 

@@ -10,9 +10,8 @@
 #define SMALLEST_F 1e-9
 #define MOST_SAG 0.005
 
-double ccdtg_line_charge_c(const struct ccdtg_pairing *pairing, const struct ccdtg_pixel *pixel,
-                           const struct ccdtg_line_map *map, double white_v, int64_t pixels) {
-    const double swing_v = white_v * pairing->frame.bin_x * pairing->frame.bin_y;
+double ccdtg_line_charge_c(const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
+                           double swing_v, int64_t pixels) {
     return map->input.leakage_a * (double)pixels * ccdtg_pixel_ps(pixel) * 1e-12 +
            map->input.sampling_f * swing_v * (double)ccdtg_span_pixels(map->lit);
 }
@@ -33,11 +32,10 @@ static double path_ohm(const struct ccdtg_request *request, const struct ccdtg_l
     return map->input.clamp_ohm + request->sensor->output_ohm;
 }
 
-static double unclamped_charge_c(const struct ccdtg_pairing *pairing,
-                                 const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
+static double unclamped_charge_c(const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
                                  const struct ccdtg_program *program,
                                  const struct ccdtg_analog *analog) {
-    return ccdtg_line_charge_c(pairing, pixel, map, analog->white_v,
+    return ccdtg_line_charge_c(pixel, map, analog->swing_v,
                                (int64_t)program->line.pixels - program->kept_clamp_pixels);
 }
 
@@ -48,7 +46,7 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
     struct ccdtg_planned_coupling *const coupling = &analog->coupling;
     const bool cds = pairing->reset_noise_removed;
     const double ohm = path_ohm(request, map);
-    const double charge_c = unclamped_charge_c(pairing, pixel, map, program, analog);
+    const double charge_c = unclamped_charge_c(pixel, map, program, analog);
     const double start_v = fmax(fabs(request->sensor->dc_v - input->clamp_v), 1.0);
     const double given_f = request->scenario->board.coupling_f;
     coupling->min_farads = charge_c / input->droop_limit_v;
@@ -82,9 +80,8 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
 
 /* The capacitor and the input's resistance are a high-pass, through which the level sags between
  * the two holds of CDS. */
-static void size_high_pass(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                           const struct ccdtg_pixel *pixel, const struct ccdtg_input_needs *input,
-                           struct ccdtg_analog *analog) {
+static void size_high_pass(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
+                           const struct ccdtg_input_needs *input, struct ccdtg_analog *analog) {
     const struct ccdtg_signal_marks *const marks = &pixel->marks;
     struct ccdtg_planned_coupling *const coupling = &analog->coupling;
     const double given_f = request->scenario->board.coupling_f;
@@ -97,8 +94,7 @@ static void size_high_pass(const struct ccdtg_request *request, const struct ccd
     coupling->min_farads = 1.05 * sag_f / MOST_SAG;
     coupling->farads =
         given_f != 0.0 ? given_f : stock_value(fmax(2.0 * coupling->min_farads, SELF_BIASED_F));
-    coupling->droop_v = fmin(sag_f / coupling->farads, MOST_SAG) * analog->white_v *
-                        pairing->frame.bin_x * pairing->frame.bin_y;
+    coupling->droop_v = fmin(sag_f / coupling->farads, MOST_SAG) * analog->swing_v;
     if (coupling->farads < coupling->min_farads) {
         ccdtg_plan_note(request,
                         "board.coupling is too small: with the input's %s the level sags "
@@ -122,7 +118,7 @@ static void allow_for_clamp(const struct ccdtg_request *request,
                             const struct ccdtg_pairing *pairing, const struct ccdtg_pixel *pixel,
                             const struct ccdtg_line_map *map, const struct ccdtg_program *program,
                             struct ccdtg_analog *analog, double offsets_v) {
-    const double charge_c = unclamped_charge_c(pairing, pixel, map, program, analog);
+    const double charge_c = unclamped_charge_c(pixel, map, program, analog);
     const int64_t clamped = ccdtg_least(program->kept_clamp_pixels, program->settle_clamp_pixels);
     const double standing_v = charge_c * path_ohm(request, map) / closed_s(pixel, map, clamped);
     analog->coupling.droop_v = charge_c / analog->coupling.farads;
@@ -179,6 +175,14 @@ void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_p
         (white_exposure_ps != 0 ? (double)ccdtg_light_ps(program->exposure_ps, &program->lamps) /
                                       (double)white_exposure_ps
                                 : 1.0);
+    analog->swing_v = ccdtg_swing_v(request, analog->white_v);
+    if (analog->white_v * binned > analog->swing_v * 1.0001) {
+        ccdtg_plan_note(
+            request,
+            "White is %.3g times the signal at which the sensor saturates, so the plan "
+            "is made for sensor.saturation. Lower the light, the exposure or the binning.",
+            analog->white_v * binned / analog->swing_v);
+    }
     analog->smear = smear(request, pixel, program);
     analog->black_drift_v += sensor->dark_v_per_s * (double)program->exposure_ps * 1e-12 * binned;
     analog->black_drift_v += map->black_on_dummies ? fabs(sensor->dummy_offset_v) : 0.0;
@@ -190,7 +194,7 @@ void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_p
     }
     note_power_up(request);
     if (!map->input.restored) {
-        size_high_pass(request, pairing, pixel, &map->input, analog);
+        size_high_pass(request, pixel, &map->input, analog);
         return;
     }
     size_capacitor(request, pairing, pixel, map, program, analog);

@@ -16,6 +16,11 @@ double ccdtg_nominal_white_v(const struct ccdtg_request *request) {
                : fmin(USUAL_WHITE_V, 0.75 * request->sensor->saturation_v) / binned;
 }
 
+double ccdtg_swing_v(const struct ccdtg_request *request, double white_v) {
+    const struct ccdtg_readout *const readout = &request->scenario->readout;
+    return fmin(white_v * readout->bin_x * readout->bin_y, request->sensor->saturation_v);
+}
+
 int8_t ccdtg_wire_one_row(const struct ccdtg_request *request, struct ccdtg_pairing *pairing,
                           enum ccdtg_colour usual) {
     const struct ccdtg_optional wired = request->scenario->board.colour;
@@ -105,14 +110,14 @@ static double value_for(const struct ccdtg_per_channel *list, uint32_t channel) 
     return list->values[list->count == 1 ? 0 : channel];
 }
 
-bool ccdtg_wanted_gain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                       const struct ccdtg_analog *analog, uint32_t channel, double codes_per_volt,
-                       double black_code, double least, double most, double *gain) {
+bool ccdtg_wanted_gain(const struct ccdtg_request *request, const struct ccdtg_analog *analog,
+                       uint32_t channel, double codes_per_volt, double black_code, double least,
+                       double most, double *gain) {
     const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
     if (afe->gain.count == 0) {
         const double white_code = WHITE_SHARE * (double)(CCDTG_BIT(afe->part->adc_bits) - 1);
-        const double swing_v = analog->white_v * pairing->frame.bin_x * pairing->frame.bin_y;
-        *gain = fmin(fmax((white_code - black_code) / (codes_per_volt * swing_v), least), most);
+        *gain =
+            fmin(fmax((white_code - black_code) / (codes_per_volt * analog->swing_v), least), most);
         return true;
     }
     /* The sheets round their ends: 32 dB for 31.875. */
@@ -125,12 +130,11 @@ bool ccdtg_wanted_gain(const struct ccdtg_request *request, const struct ccdtg_p
                20.0 * log10(least), 20.0 * log10(most));
 }
 
-bool ccdtg_choose_db_gain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                          const struct ccdtg_analog *analog, struct ccdtg_levels *levels,
-                          uint32_t channel, double codes_per_volt, double black_code,
-                          double base_db, double db_per_step, uint8_t *code) {
+bool ccdtg_choose_db_gain(const struct ccdtg_request *request, const struct ccdtg_analog *analog,
+                          struct ccdtg_levels *levels, uint32_t channel, double codes_per_volt,
+                          double black_code, double base_db, double db_per_step, uint8_t *code) {
     double gain = 0.0;
-    if (!ccdtg_wanted_gain(request, pairing, analog, channel, codes_per_volt, black_code,
+    if (!ccdtg_wanted_gain(request, analog, channel, codes_per_volt, black_code,
                            pow(10.0, base_db / 20.0),
                            pow(10.0, (base_db + UINT8_MAX * db_per_step) / 20.0), &gain)) {
         return false;
@@ -209,12 +213,11 @@ bool ccdtg_choose_integration(const struct ccdtg_request *request, struct ccdtg_
 void ccdtg_set_black_error(const struct ccdtg_pairing *pairing, const struct ccdtg_analog *analog,
                            struct ccdtg_planned_channel *channel, double loop_codes,
                            double chip_v) {
-    const double swing_v = analog->white_v * pairing->frame.bin_x * pairing->frame.bin_y;
     const double stray_v =
         analog->black_drift_v + (pairing->black_loop ? 0.0 : analog->black_bias_v + chip_v);
     channel->chip_spread_codes = pairing->black_loop ? 0.0 : chip_v * channel->codes_per_volt;
     channel->ideal_black_error_codes =
-        loop_codes + analog->smear * swing_v * channel->codes_per_volt;
+        loop_codes + analog->smear * analog->swing_v * channel->codes_per_volt;
     channel->black_error_codes =
         channel->ideal_black_error_codes + stray_v * channel->codes_per_volt;
 }

@@ -7,9 +7,12 @@
 /* One pixel's swing for the scene's full scale, before the exposure is known. */
 double ccdtg_nominal_white_v(const struct ccdtg_request *request);
 
+/* The output's swing for a bin of pixels that each get this much light. It stops at saturation. */
+double ccdtg_swing_v(const struct ccdtg_request *request, double white_v);
+
 /* The charge that the input takes from its capacitor over a white line of this length. */
-double ccdtg_line_charge_c(const struct ccdtg_pairing *pairing, const struct ccdtg_pixel *pixel,
-                           const struct ccdtg_line_map *map, double white_v, int64_t pixels);
+double ccdtg_line_charge_c(const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
+                           double swing_v, int64_t pixels);
 
 /* The sensor output that a one-colour AFE is wired to. Sets frame.colour. */
 int8_t ccdtg_wire_one_row(const struct ccdtg_request *request, struct ccdtg_pairing *pairing,
@@ -33,14 +36,13 @@ bool ccdtg_black_level(const struct ccdtg_request *request, struct ccdtg_levels 
 
 /* A channel's gain: the one asked for, which must lie in the range, or the one that puts white
  * near 90 % of full scale. */
-bool ccdtg_wanted_gain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                       const struct ccdtg_analog *analog, uint32_t channel, double codes_per_volt,
-                       double black_code, double least, double most, double *gain);
+bool ccdtg_wanted_gain(const struct ccdtg_request *request, const struct ccdtg_analog *analog,
+                       uint32_t channel, double codes_per_volt, double black_code, double least,
+                       double most, double *gain);
 /* The same for a PGA with 256 steps that are linear in dB. Fills in the channel's gain. */
-bool ccdtg_choose_db_gain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                          const struct ccdtg_analog *analog, struct ccdtg_levels *levels,
-                          uint32_t channel, double codes_per_volt, double black_code,
-                          double base_db, double db_per_step, uint8_t *code);
+bool ccdtg_choose_db_gain(const struct ccdtg_request *request, const struct ccdtg_analog *analog,
+                          struct ccdtg_levels *levels, uint32_t channel, double codes_per_volt,
+                          double black_code, double base_db, double db_per_step, uint8_t *code);
 
 /* A channel's afe.offset, which must be a whole number in the range. */
 bool ccdtg_wanted_offset(const struct ccdtg_request *request, uint32_t channel, int32_t least,

@@ -208,6 +208,12 @@ static void publish(const struct ccdtg_request *request, const struct decisions 
         .exposure_ps = d->program.exposure_ps,
         .lamps = d->program.lamps,
         .white_v = d->analog.white_v,
+        .swing_v = d->analog.swing_v,
+        .sample_words = request->family->family->bus_bits < request->scenario->afe.part->adc_bits &&
+                                (d->pairing.capture_flags & CCDTG_CAPTURE_HIGH_ONLY) == 0
+                            ? 2
+                            : 1,
+        .lead_in_pixels = d->program.lead_in_pixels,
         .input_limit_v = d->levels.input_limit_v,
         .prelude_pixels = d->program.prelude_pixels,
         .service_pixels = d->program.service_pixels,

@@ -161,6 +161,7 @@ struct ccdtg_plan {
     struct ccdtg_planned_frame frame;
     struct ccdtg_planned_channel channels[CCDTG_MAX_CHANNELS];
     uint32_t channel_count;
+    uint32_t sample_words; /* on the bus: 1, or 2 for a high half and then a low one */
     struct ccdtg_planned_coupling coupling;
     uint32_t black_level;     /* asked for, in codes */
     bool black_loop;          /* the chip steers its own offset DAC */
@@ -170,13 +171,15 @@ struct ccdtg_plan {
 
     ccdtg_ps exposure_ps;
     struct ccdtg_planned_lamps lamps;
-    double white_v; /* of one pixel, at this exposure */
+    double white_v; /* the light on one pixel in this exposure, even if the sensor cannot hold it */
+    double swing_v; /* of the sensor's output for a white bin, which stops at saturation */
     double
         input_limit_v; /* the signal at which the AFE's input clips, or 0 if the ADC does first */
     uint32_t settle_lines;
     /* Upper bounds, in pixel periods: from the start of clocking to the first frame's first line,
      * and for one pass of the line in which serial frames go out. */
     uint64_t prelude_pixels;
+    uint64_t lead_in_pixels; /* of those, the ones that flush the sensor and expose that frame */
     uint64_t service_pixels;
     uint64_t frame_pixels; /* exact, when frames follow each other */
 

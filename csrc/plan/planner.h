@@ -187,14 +187,16 @@ struct ccdtg_program {
     int64_t settle_line_pixels;
     int64_t settle_clamp_pixels; /* of them, clamped */
     int64_t kept_clamp_pixels;
-    uint64_t prelude_pixels; /* these three as in struct ccdtg_plan */
+    uint64_t prelude_pixels; /* these four as in struct ccdtg_plan */
+    uint64_t lead_in_pixels;
     uint64_t service_pixels;
     uint64_t frame_pixels;
 };
 
 /* Stage 5: the signal on its way into the AFE. */
 struct ccdtg_analog {
-    double white_v; /* of one pixel, at this exposure */
+    double white_v; /* these two as in struct ccdtg_plan */
+    double swing_v;
     struct ccdtg_planned_coupling coupling;
     double black_drift_v; /* what a black loop cannot see, or is too slow for */
     double black_bias_v;  /* what only a black loop or CDS would remove */

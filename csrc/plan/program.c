@@ -213,8 +213,9 @@ bool ccdtg_program_link(const struct ccdtg_line_basis *basis, struct ccdtg_progr
 
     program->settle_line_pixels = outline->settle.pixels;
     program->service_pixels = (uint64_t)service.pixels;
-    program->prelude_pixels = (uint64_t)(rest.pixels + service.pixels + outline->idle.pixels +
-                                         ccdtg_calls_pixels(&outline->lead_in));
+    program->lead_in_pixels = (uint64_t)ccdtg_calls_pixels(&outline->lead_in);
+    program->prelude_pixels =
+        (uint64_t)(rest.pixels + service.pixels + outline->idle.pixels) + program->lead_in_pixels;
     program->frame_pixels =
         (uint64_t)(ccdtg_calls_pixels(&outline->frame) + ccdtg_calls_pixels(&outline->gap));
     return true;

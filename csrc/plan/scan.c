@@ -188,9 +188,9 @@ static int64_t usual_line_pixels(const struct scan *scan) {
     if (!input->restored || basis->pairing->reset_noise_removed || basis->pairing->black_loop) {
         return scan->least_pixels;
     }
-    const double charge_c =
-        ccdtg_line_charge_c(basis->pairing, basis->pixel, basis->map,
-                            ccdtg_nominal_white_v(basis->request), scan->least_pixels);
+    const double charge_c = ccdtg_line_charge_c(
+        basis->pixel, basis->map,
+        ccdtg_swing_v(basis->request, ccdtg_nominal_white_v(basis->request)), scan->least_pixels);
     const double needed_ps = 1e12 * charge_c *
                              (input->clamp_ohm + basis->request->sensor->output_ohm) /
                              input->droop_limit_v;

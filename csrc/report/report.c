@@ -102,5 +102,9 @@ void ccdtg_report_figures_line(const struct ccdtg_report *report, struct ccdtg_e
         append_figure(line, "black", report->figures.black_codes, "codes");
         append_figure(line, "noise", report->figures.noise_codes, "codes");
         append_figure(line, "odd/even", report->figures.odd_even_codes, "codes");
+        if (fabs(report->figures.chip_gain_error) >= 0.01) {
+            ccdtg_error_append(line, "; this chip's own gain error is %.2f %%",
+                               100.0 * report->figures.chip_gain_error);
+        }
     }
 }

@@ -17,13 +17,14 @@ enum {
 
 /* A frame against the prediction from the scene. NAN where this scene cannot tell. */
 struct ccdtg_figures {
-    double gain_error;     /* as a fraction of the planned gain */
-    double black_codes;    /* the code that no light gives */
-    double noise_codes;    /* rms, of what gain and black level do not explain */
-    double odd_even_codes; /* odd columns less even ones, beyond what the scene explains */
+    double gain_error;      /* as a fraction of the planned gain */
+    double black_codes;     /* the code that no light gives */
+    double noise_codes;     /* rms, of what gain and black level do not explain */
+    double odd_even_codes;  /* odd columns less even ones, beyond what the scene explains */
+    double chip_gain_error; /* of gain_error, what this very chip was predicted to have */
 };
 
-#define CCDTG_NO_FIGURES ((struct ccdtg_figures){NAN, NAN, NAN, NAN})
+#define CCDTG_NO_FIGURES ((struct ccdtg_figures){NAN, NAN, NAN, NAN, NAN})
 
 /* What run.calibrate did. */
 struct ccdtg_calibration_report {

@@ -252,6 +252,12 @@ static bool shows_lines(const struct hearing *hearing) {
            busy_pin(hearing->needs, hearing->need->beside, LINES_EDGES) >= 0;
 }
 
+/* The mean time between two edges of the pixel clock. */
+static double edge_ps(const struct ccdtg_needs *needs) {
+    return (double)(needs->activity[needs->setup.pixel_pin].last_ps - needs->start_ps) /
+           (double)pixel_edges(needs);
+}
+
 /* Mostly active, and never idle for as long as a line's lit pixels take. */
 static bool looks_inverted(const struct hearing *hearing) {
     const struct ccdtg_needs *const needs = hearing->needs;
@@ -266,16 +272,21 @@ static bool looks_inverted(const struct hearing *hearing) {
         return idle <= LONGEST_PULSE && record->shortest_active >= SHORTEST_LINE &&
                record->shortest_active / 3 >= idle;
     }
-    const double edge_ps =
-        (double)(needs->activity[needs->setup.pixel_pin].last_ps - needs->start_ps) /
-        (double)pixel_edges(needs);
-    return (double)(idle + FEW_EDGES) * edge_ps < (double)hearing->end->lit_ps;
+    return (double)(idle + FEW_EDGES) * edge_ps(needs) < (double)hearing->end->lit_ps;
+}
+
+/* The pin's one edge began a line, and the run ended before that line did. */
+static bool is_in_first_line(const struct hearing *hearing) {
+    const uint64_t since = pixel_edges(hearing->needs) - hearing->record->changed_at;
+    return hearing->edges == 1 && hearing->need->kind == CCDTG_NEED_TOGGLE &&
+           hearing->end->lit_ps != 0 &&
+           ((double)since - LONGEST_PULSE) * edge_ps(hearing->needs) < (double)hearing->end->lit_ps;
 }
 
 static bool pulses(struct hearing *hearing) {
     const struct ccdtg_need_record *const record = hearing->record;
     const bool active = is_active(hearing->needs, hearing->need);
-    if (hearing->end->goes_on) {
+    if (hearing->end->goes_on || (!active && is_in_first_line(hearing))) {
         return true;
     }
     if (hearing->edges < 2) {

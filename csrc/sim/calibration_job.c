@@ -75,7 +75,7 @@ static void aim(struct ccdtg_calibration_job *job, const struct ccdtg_scenario *
         const double room = fmax(top - black_target(plan, i), 1.0);
         swings[i] = scenario->afe.gain.count != 0
                         ? plan->channels[i].codes_per_volt * ccdtg_binned_white_v(plan)
-                        : room;
+                        : room * ccdtg_binned_white_v(plan) / plan->swing_v;
         job->light = fmin(job->light, room / swings[i]);
     }
     for (uint32_t i = 0; i < plan->channel_count; i++) {

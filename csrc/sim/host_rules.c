@@ -61,6 +61,14 @@ static const struct ccdtg_rule rules[CCDTG_SIM_RULES] = {
             .what = "a register of the front end does not hold what was written",
             .cure = "check those pins' wires and polarity",
         },
+    [CCDTG_PICTURE_MISPLACED] =
+        {
+            .name = "picture.misplaced",
+            .unit = CCDTG_UNIT_NONE,
+            .limit = "each sample comes from its own element, row and colour",
+            .what = "a sample of the picture comes from another place on the sensor",
+            .cure = "check timing.latency, and declare the delays in [board]",
+        },
 };
 
 void ccdtg_judge_registers(const struct ccdtg_plan *plan, const struct ccdtg_afe *chip,

@@ -26,6 +26,23 @@ static void judge_clipping(struct ccdtg_tally *tally, ccdtg_ps now_ps,
     tally->checks += comparison->samples - 1;
 }
 
+/* What a picture that matches its prediction still cannot vouch for. */
+static void name_doubts(const struct ccdtg_comparison *comparison, bool places_known,
+                        struct ccdtg_report *report) {
+    if (!places_known && !comparison->has_contrast) {
+        ccdtg_report_leave_out(report, "the pixels' places, since the picture is flat, clipped or "
+                                       "lost in noise; scene.pattern = random shows most");
+    } else if (!comparison->has_signal) {
+        ccdtg_report_leave_out(report,
+                               "the gain and the exposure, since the picture is dark, "
+                               "clipped or lost in noise; scene.pattern = random shows most");
+    } else if (comparison->gain_in_doubt) {
+        ccdtg_report_leave_out(report, "the gain, which is over 3 % off: the sensor's noise, dark "
+                                       "signal, lag or transfer loss can explain that, but would "
+                                       "also hide a fault; run.ideal = yes tells them apart");
+    }
+}
+
 struct ccdtg_figures ccdtg_judge_picture(const struct ccdtg_scenario *scenario,
                                          const struct ccdtg_prediction *prediction,
                                          const struct ccdtg_frame *frame, ccdtg_ps now_ps,
@@ -39,9 +56,8 @@ struct ccdtg_figures ccdtg_judge_picture(const struct ccdtg_scenario *scenario,
                                "the picture, since the test input is not wired to the sensor");
         return CCDTG_NO_FIGURES;
     }
-    if (comparison.matches && !comparison.has_contrast) {
-        ccdtg_report_leave_out(report, "the pixels' places, since the picture is flat, clipped or "
-                                       "lost in noise; scene.pattern = random shows most");
+    if (comparison.matches) {
+        name_doubts(&comparison, tallies[CCDTG_PICTURE_MISPLACED].checks > 0, report);
     }
     struct ccdtg_tally *const tally = &tallies[CCDTG_PICTURE_MISMATCH];
     if (!ccdtg_tally_that(tally, now_ps, comparison.matches) && tally->violations == 1) {

@@ -17,7 +17,11 @@ uint64_t ccdtg_session_patience(const struct ccdtg_session *session) {
 }
 
 static void note_serial(void *context, const struct ccdtg_serial_word *word) {
-    ccdtg_report_add_serial(context, word);
+    ccdtg_report_add_serial(&((struct ccdtg_session *)context)->found, word);
+}
+
+static void note_origin(void *context, ccdtg_ps at_ps, const struct ccdtg_origin *origin) {
+    ccdtg_places_judge(&((struct ccdtg_session *)context)->places, at_ps, origin);
 }
 
 static bool build_circuit(struct ccdtg_session *session, struct ccdtg_error *error) {
@@ -41,10 +45,13 @@ static bool build_circuit(struct ccdtg_session *session, struct ccdtg_error *err
     if (session->circuit == NULL) {
         return false;
     }
-    (void)ccdtg_circuit_observe(session->circuit, &(struct ccdtg_circuit_observer){
-                                                      .context = &session->found,
-                                                      .serial = note_serial,
-                                                  });
+    ccdtg_places_init(&session->places, &sim->scenario->sensor, sim->plan,
+                      &session->tallies[CCDTG_PICTURE_MISPLACED]);
+    const struct ccdtg_circuit_observer observer = {
+        .context = session,
+        .serial = note_serial,
+        .origin = sim->scenario->afe.input != CCDTG_INPUT_TEST ? note_origin : NULL};
+    (void)ccdtg_circuit_observe(session->circuit, &observer);
     return sim->on_board == NULL || sim->on_board(sim->context, session->circuit, error);
 }
 

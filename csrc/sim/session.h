@@ -6,6 +6,7 @@
 #include "sim/assemble.h"
 #include "sim/host.h"
 #include "sim/host_rules.h"
+#include "sim/places.h"
 #include "sim/sim.h"
 
 struct ccdtg_session {
@@ -21,6 +22,7 @@ struct ccdtg_session {
     struct ccdtg_plan frame_plan; /* in force when the frame under way began */
     struct ccdtg_prediction prediction;
     struct ccdtg_assembler assembler;
+    struct ccdtg_places places;
 
     /* In frames since the session was opened. found.frames counts those that have ended. */
     uint32_t wanted;

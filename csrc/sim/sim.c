@@ -75,7 +75,8 @@ static bool run_until_clock(struct ccdtg_session *session, uint64_t clock,
 
 /* The first pause begins when the front end has settled. */
 static bool trigger(struct ccdtg_session *session, struct ccdtg_error *error) {
-    const uint64_t settled = session->plan.prelude_pixels * session->plan.pixel_clocks;
+    const struct ccdtg_plan *const plan = &session->plan;
+    const uint64_t settled = (plan->prelude_pixels - plan->lead_in_pixels) * plan->pixel_clocks;
     if (!run_until_clock(session, settled, error) ||
         !run_until_clock(session, session->engine->clocks + pause_clocks(session), error)) {
         return false;

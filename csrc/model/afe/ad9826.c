@@ -168,9 +168,9 @@ static void drive(struct ad9826 *chip, ccdtg_ps hold_ps, ccdtg_ps valid_ps) {
                      (struct ccdtg_bus_change){hold_ps, valid_ps, chip->byte, driven});
 }
 
-static void launch(struct ad9826 *chip, ccdtg_ps now_ps, unsigned byte) {
+static void launch(struct ad9826 *chip, ccdtg_ps now_ps, bool low_byte) {
     const ccdtg_ps valid_ps = now_ps + chip->output_valid_ps;
-    chip->byte = (uint8_t)byte;
+    chip->byte = ccdtg_word_half(chip->codes[AD9826_LATENCY_RISES], 8, low_byte);
     if (!ad9826_is_high(chip, AD9826_OEB)) {
         drive(chip, now_ps + chip->output_hold_ps,
               valid_ps > chip->enabled_ps ? valid_ps : chip->enabled_ps);
@@ -185,8 +185,8 @@ static void select_next(struct ad9826 *chip, ccdtg_ps now_ps) {
     }
     chip->restarts = false;
     memmove(&chip->codes[1], chip->codes, AD9826_LATENCY_RISES * sizeof chip->codes[0]);
-    chip->codes[0] = 0;
-    launch(chip, now_ps, chip->codes[AD9826_LATENCY_RISES] >> 8U);
+    chip->codes[0] = (struct ccdtg_word){0};
+    launch(chip, now_ps, false);
 }
 
 static void convert(struct ad9826 *chip, ccdtg_ps now_ps) {
@@ -198,9 +198,10 @@ static void convert(struct ad9826 *chip, ccdtg_ps now_ps) {
         const double gone = (double)settled_ps / (double)SETTLING_PS;
         level += (channel->old_level - level) * pow(2.0 * AD9826_CODES, -gone);
     }
-    chip->codes[0] = ccdtg_adc_convert_wide(&chip->adc, level, channel->noise_codes);
+    const uint16_t code = ccdtg_adc_convert_wide(&chip->adc, level, channel->noise_codes);
+    chip->codes[0] = (struct ccdtg_word){code, (uint16_t)input, .held_ps = chip->held_ps};
     if (chip->afe.hooks.code != NULL && chip->held_ps != CCDTG_LONG_AGO) {
-        chip->afe.hooks.code(chip->afe.hooks.context, input, chip->codes[0], chip->held_ps);
+        chip->afe.hooks.code(chip->afe.hooks.context, input, code, chip->held_ps);
     }
 }
 
@@ -252,7 +253,7 @@ static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) 
     if ((changed & afe->pins & AD9826_PIN(ADCCLK)) != 0) {
         select_next(chip, now_ps);
     } else if ((changed & AD9826_PIN(ADCCLK)) != 0 && !ad9826_has(chip, AD9826_ONE_BYTE)) {
-        launch(chip, now_ps, chip->codes[AD9826_LATENCY_RISES] & 0xffU);
+        launch(chip, now_ps, true);
     }
 }
 

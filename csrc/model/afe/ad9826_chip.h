@@ -67,8 +67,8 @@ struct ad9826 {
     ccdtg_ps held_ps;
     bool restarts; /* the multiplexer, at the next rise of ADCCLK */
     unsigned selected;
-    uint16_t codes[AD9826_LATENCY_RISES + 1]; /* by rises since each was selected */
-    uint8_t byte;
+    struct ccdtg_word codes[AD9826_LATENCY_RISES + 1]; /* by rises since each was selected */
+    struct ccdtg_word byte;
     ccdtg_ps output_hold_ps;
     ccdtg_ps output_valid_ps;
     ccdtg_ps enabled_ps; /* when the bus can first be valid after OEB's fall */

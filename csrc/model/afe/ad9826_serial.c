@@ -49,8 +49,9 @@ static void answer(struct ad9826 *chip, ccdtg_ps now_ps) {
         port->answering = true;
         port->answer = chip->afe.registers[head_of(port) & 7U];
         const uint16_t level = (port->answer >> (FRAME_BITS - 1 - port->bits)) & 1;
-        ccdtg_bus_launch(&chip->afe.sdo,
-                         (struct ccdtg_bus_change){now_ps, now_ps + ANSWER_VALID_PS, level, true});
+        ccdtg_bus_launch(
+            &chip->afe.sdo,
+            (struct ccdtg_bus_change){now_ps, now_ps + ANSWER_VALID_PS, {.value = level}, true});
     }
 }
 
@@ -62,7 +63,7 @@ static int end_frame(struct ad9826 *chip, ccdtg_ps now_ps) {
     }
     if (port->answering) {
         ccdtg_bus_launch(&chip->afe.sdo,
-                         (struct ccdtg_bus_change){now_ps, now_ps + ANSWER_VALID_PS, 0, false});
+                         (struct ccdtg_bus_change){now_ps, now_ps + ANSWER_VALID_PS, {0}, false});
         port->answering = false;
     }
     if (port->bits != FRAME_BITS) {

@@ -313,10 +313,10 @@ static void end_phase(struct chip *chip, ccdtg_ps now_ps, bool video, uint32_t e
     }
 }
 
-static void launch(struct chip *chip, ccdtg_ps now_ps, uint16_t value) {
+static void launch(struct chip *chip, ccdtg_ps now_ps, struct ccdtg_word word) {
     ccdtg_bus_launch(
         &chip->afe.bus,
-        (struct ccdtg_bus_change){now_ps + chip->hold_ps, now_ps + chip->valid_ps, value, true});
+        (struct ccdtg_bus_change){now_ps + chip->hold_ps, now_ps + chip->valid_ps, word, true});
 }
 
 static void clock_edge(struct chip *chip, ccdtg_ps now_ps) {
@@ -331,7 +331,7 @@ static void clock_edge(struct chip *chip, ccdtg_ps now_ps) {
         chip->pipeline.falls++;
         launch(chip, now_ps,
                control(chip, LM98503_OFFSET_OUTPUT)
-                   ? chip->offset_word
+                   ? (struct ccdtg_word){.value = chip->offset_word}
                    : ccdtg_pipeline_code(&chip->pipeline, LM98503_LATENCY_CLOCKS, 0));
     }
 }
@@ -366,7 +366,7 @@ static CCDTG_APART void reset(struct chip *chip, ccdtg_ps now_ps) {
     chip->afe.registers[LM98503_BLACK_LEVEL] =
         (uint8_t)chip->afe.config.assume[LM98503_BLACK_RESET];
     restart(chip, now_ps);
-    launch(chip, now_ps, 0);
+    launch(chip, now_ps, (struct ccdtg_word){0});
 }
 
 static CCDTG_APART void step_slow_pins(struct chip *chip, ccdtg_ps now_ps, uint32_t changed) {

@@ -68,7 +68,7 @@ struct chip {
     ccdtg_ps released_ps; /* the end of the last reset, if it was seen */
     uint32_t auto_wait;   /* MCLK falls until the automatic BLKCLP begins */
     uint32_t auto_pixels; /* that it has still to cover */
-    uint16_t output;
+    struct ccdtg_word output;
     uint8_t address;
 
     struct ccdtg_input_load load;
@@ -333,7 +333,7 @@ static void restart(struct chip *chip, ccdtg_ps now_ps, ccdtg_ps reset_ps) {
     chip->blkclp_start.at_ps = CCDTG_LONG_AGO;
     chip->auto_wait = 0;
     chip->auto_pixels = 0;
-    chip->output = 0;
+    chip->output = (struct ccdtg_word){0};
     chip->address = address_on(afe->pins);
     chip->released_ps = (afe->pins & PIN(RESET_N)) != 0 ? reset_ps : CCDTG_LONG_AGO;
     chip->loop = (struct ccdtg_black_loop){.channel_count = CHANNELS};

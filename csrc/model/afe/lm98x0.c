@@ -145,6 +145,7 @@ static CCDTG_APART void act(struct lm98x0 *chip, ccdtg_ps now_ps, unsigned slot)
     chip->actions[slot] = 0;
     if ((actions & LAUNCH) != 0) {
         chip->word = chip->words[slot];
+        chip->words[slot] = (struct ccdtg_word){0};
     }
     if (is_high(chip, LM98X0_NEWLINE)) {
         return;
@@ -166,21 +167,21 @@ static CCDTG_APART void act(struct lm98x0 *chip, ccdtg_ps now_ps, unsigned slot)
     }
 }
 
-static void schedule_word(struct lm98x0 *chip, uint32_t half_clocks, unsigned word) {
+static void schedule_word(struct lm98x0 *chip, uint32_t half_clocks, struct ccdtg_word word) {
     const unsigned slot = (chip->half_clock + half_clocks) % LM98X0_RING;
     chip->actions[slot] |= LAUNCH;
-    chip->words[slot] = word & 0x3f;
+    chip->words[slot] = word;
 }
 
 static void mclk_sees_sampclk_low(struct lm98x0 *chip, ccdtg_ps now_ps) {
     ccdtg_tally_since(&chip->afe.tallies[LM98X0_T_SAMPSU], now_ps, chip->samp_fall_ps);
     chip->fall_unseen = false;
     chip->pixel++;
-    const unsigned code = (unsigned)chip->codes[(chip->pixel - LM98X0_LATENCY_PIXELS) % LM98X0_RING]
-                          << (12U - chip->afe.config.part->adc_bits);
-    chip->codes[chip->pixel % LM98X0_RING] = 0;
-    schedule_word(chip, chip->output_half_clocks, code >> 6);
-    schedule_word(chip, chip->output_half_clocks + TWO_MCLK, code);
+    struct ccdtg_word code = chip->codes[(chip->pixel - LM98X0_LATENCY_PIXELS) % LM98X0_RING];
+    code.value <<= 12U - chip->afe.config.part->adc_bits;
+    chip->codes[chip->pixel % LM98X0_RING] = (struct ccdtg_word){0};
+    schedule_word(chip, chip->output_half_clocks, ccdtg_word_half(code, 6, false));
+    schedule_word(chip, chip->output_half_clocks + TWO_MCLK, ccdtg_word_half(code, 6, true));
     chip->actions[chip->half_clock % LM98X0_RING] |= ADC_EDGE;
     chip->actions[(chip->half_clock + TWO_MCLK) % LM98X0_RING] |= ADC_EDGE;
 }
@@ -286,7 +287,8 @@ static void convert(struct lm98x0 *chip, ccdtg_ps now_ps) {
         level /= risen_references(chip, now_ps);
     }
     const uint16_t code = ccdtg_adc_convert(&chip->adc, level, chip->noise_codes);
-    chip->codes[chip->pixel % LM98X0_RING] = code;
+    chip->codes[chip->pixel % LM98X0_RING] =
+        (struct ccdtg_word){code, (uint16_t)chip->input, .held_ps = now_ps};
     /* With CDS the clamp only sets the bias. Without, its level is black. */
     if (chip->load.kind == CCDTG_LOAD_CLAMPED && mode_has(chip, LM98X0_NO_CDS) &&
         hooks->black != NULL) {
@@ -339,7 +341,7 @@ static CCDTG_APART void newline_edge(struct lm98x0 *chip, ccdtg_ps now_ps, uint3
     if (chip->afe.config.assume[LM98X0_NEWLINE_FLUSHES] != 0.0) {
         memset(chip->codes, 0, sizeof chip->codes);
         memset(chip->words, 0, sizeof chip->words);
-        chip->word = 0;
+        chip->word = (struct ccdtg_word){0};
     }
 }
 

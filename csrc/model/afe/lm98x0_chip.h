@@ -63,11 +63,11 @@ struct lm98x0 {
     double reference_v;
     bool fall_unseen; /* by MCLK */
     uint32_t pixel;
-    uint16_t codes[LM98X0_RING];
+    struct ccdtg_word codes[LM98X0_RING];
     uint32_t half_clock;
     uint8_t actions[LM98X0_RING]; /* by half clock */
-    uint8_t words[LM98X0_RING];
-    uint8_t word;
+    struct ccdtg_word words[LM98X0_RING];
+    struct ccdtg_word word;
     uint32_t output_half_clocks;
 
     ccdtg_ps mclk_rise_ps;

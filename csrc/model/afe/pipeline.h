@@ -2,7 +2,7 @@
 #ifndef CCDTG_MODEL_AFE_PIPELINE_H
 #define CCDTG_MODEL_AFE_PIPELINE_H
 
-#include "base/time.h"
+#include "model/bus.h"
 #include "model/state.h"
 
 #include <stdbool.h>
@@ -62,9 +62,12 @@ static inline bool ccdtg_pipeline_control(struct ccdtg_pipeline *pipeline,
 }
 
 /* The code of the pixel numbered `clocks` falls before the last one. */
-static inline uint16_t ccdtg_pipeline_code(const struct ccdtg_pipeline *pipeline, uint32_t clocks,
-                                           unsigned channel) {
-    return pipeline->pixels[(pipeline->falls - clocks) % CCDTG_PIPELINE_DEPTH].codes[channel];
+static inline struct ccdtg_word ccdtg_pipeline_code(const struct ccdtg_pipeline *pipeline,
+                                                    uint32_t clocks, unsigned channel) {
+    const struct ccdtg_pipeline_pixel *const pixel =
+        &pipeline->pixels[(pipeline->falls - clocks) % CCDTG_PIPELINE_DEPTH];
+    return (struct ccdtg_word){pixel->codes[channel], pixel->inputs[channel],
+                               .held_ps = pixel->held_ps[channel]};
 }
 
 static inline void ccdtg_pipeline_describe(struct ccdtg_pipeline *pipeline,

@@ -21,12 +21,12 @@ struct plain_adc {
     double gain; /* 1 but for this chip's error */
     double codes_per_v;
     double noise_codes;
-    uint16_t codes[PLAIN_ADC_MOST_LATENCY + 1]; /* by rises since each was held */
+    struct ccdtg_word codes[PLAIN_ADC_MOST_LATENCY + 1]; /* by rises since each was held */
     struct ccdtg_adc adc;
 };
 
 static void launch(struct plain_adc *chip) {
-    const uint16_t code = chip->codes[chip->afe.config.converter.latency];
+    const struct ccdtg_word code = chip->codes[chip->afe.config.converter.latency];
     ccdtg_bus_launch(&chip->afe.bus,
                      (struct ccdtg_bus_change){chip->rise_ps + chip->hold_ps,
                                                chip->rise_ps + chip->valid_ps, code, true});
@@ -36,13 +36,14 @@ static void convert(struct plain_adc *chip, ccdtg_ps now_ps) {
     const struct ccdtg_afe_hooks *const hooks = &chip->afe.hooks;
     const double volts = hooks->hold(hooks->context, PLAIN_ADC_VIN, CCDTG_HOLD_VIDEO, now_ps);
     chip->afe.due_ps = CCDTG_NEVER;
-    chip->codes[0] =
+    const uint16_t code =
         ccdtg_adc_convert_wide(&chip->adc, volts * chip->codes_per_v, chip->noise_codes);
+    chip->codes[0] = (struct ccdtg_word){code, PLAIN_ADC_VIN, .held_ps = now_ps};
     if (chip->afe.config.converter.latency == 0) {
         launch(chip);
     }
     if (hooks->code != NULL) {
-        hooks->code(hooks->context, 0, chip->codes[0], now_ps);
+        hooks->code(hooks->context, 0, code, now_ps);
     }
 }
 

@@ -12,7 +12,8 @@ static void launch_sdo(struct ccdtg_read_back_port *port, struct ccdtg_afe *afe,
                        bool driven, uint16_t level) {
     if (driven || port->driving) {
         const ccdtg_ps valid_ps = now_ps + port->setup.sdo_valid_ps;
-        ccdtg_bus_launch(&afe->sdo, (struct ccdtg_bus_change){now_ps, valid_ps, level, driven});
+        ccdtg_bus_launch(&afe->sdo,
+                         (struct ccdtg_bus_change){now_ps, valid_ps, {.value = level}, driven});
     }
     port->driving = driven;
 }

@@ -129,7 +129,8 @@ static void hold_video(struct xrd9853 *chip, ccdtg_ps now_ps) {
             ? ccdtg_xrd9853_convert_testvin(
                   chip, hooks->hold(hooks->context, XRD9853_TESTVIN, CCDTG_HOLD_VIDEO, now_ps))
             : convert_cds(chip, now_ps);
-    chip->words[chip->video_pixel % XRD9853_RING] = word;
+    chip->words[chip->video_pixel % XRD9853_RING] = (struct ccdtg_word){
+        word, chip->on_testvin ? XRD9853_TESTVIN : XRD9853_IN_NEG, .held_ps = now_ps};
     if (hooks->code != NULL) {
         hooks->code(hooks->context, 0, word & CODE_MASK, now_ps);
     }
@@ -266,7 +267,7 @@ static void reset(struct xrd9853 *chip) {
     chip->port = (struct xrd9853_port){.sclk_ps = CCDTG_LONG_AGO, .sdi_ps = CCDTG_LONG_AGO};
     chip->afe.dac_v[0] = 0.0;
     memset(chip->words, 0, sizeof chip->words);
-    chip->word = 0;
+    chip->word = (struct ccdtg_word){0};
 }
 
 /* Pulses that span a change of mode are neither finished nor judged. */
@@ -300,7 +301,7 @@ static void report_testvin(struct xrd9853 *chip, ccdtg_ps now_ps) {
 }
 
 static CCDTG_APART void other_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint32_t changed) {
-    const uint16_t word = chip->word;
+    const uint32_t value = chip->word.value;
     if ((changed & MODE_PINS) != 0) {
         enter_mode(chip);
     } else if ((changed & LINE_PINS) != 0 && chip->converting) {
@@ -310,7 +311,7 @@ static CCDTG_APART void other_edges(struct xrd9853 *chip, ccdtg_ps now_ps, uint3
         ccdtg_xrd9853_port_step(chip, now_ps, changed);
     }
     report_testvin(chip, now_ps);
-    if (should_drive(chip) != chip->driving || (chip->driving && word != chip->word)) {
+    if (should_drive(chip) != chip->driving || (chip->driving && value != chip->word.value)) {
         chip->driving = should_drive(chip);
         drive(chip, now_ps);
     }

@@ -78,8 +78,8 @@ struct xrd9853 {
     uint32_t pixel;
     uint32_t video_pixel;
     uint32_t latency;
-    uint16_t words[XRD9853_RING];
-    uint16_t word;
+    struct ccdtg_word words[XRD9853_RING];
+    struct ccdtg_word word;
     bool driving;
     ccdtg_ps hold_ps;
     ccdtg_ps valid_ps;

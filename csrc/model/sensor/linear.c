@@ -178,7 +178,7 @@ static CCDTG_INLINE void shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, boo
     }
     line->stripe_v = 0.0;
     if (shown) {
-        const struct ccdtg_segment segment = {now_ps, element, CCDTG_LEVEL_VIDEO,
+        const struct ccdtg_segment segment = {now_ps, element, line->row, CCDTG_LEVEL_VIDEO,
                                               (uint8_t)sensor->summed};
         ccdtg_output_move(&sensor->output, segment, to_v, outputs);
     }

@@ -24,6 +24,7 @@ enum ccdtg_content {
 struct ccdtg_segment {
     ccdtg_ps start_ps; /* the last instant of the level before it */
     uint32_t element;  /* on the first tap */
+    uint16_t row;      /* of the scene, whose light it holds, modulo 2^16 */
     uint8_t level;     /* enum ccdtg_level */
     uint8_t content;   /* enum ccdtg_content */
 };

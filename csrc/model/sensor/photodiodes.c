@@ -91,6 +91,9 @@ static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_
         photodiodes->shone |= photodiodes->shining;
         photodiodes->ever_shone |= photodiodes->shining;
     }
+    if (spec->leds == 0 || photodiodes->shining != 0) {
+        photodiodes->lit_ps += now_ps - field->gathered_ps;
+    }
     field->drained = false;
     field->gathered_ps = now_ps;
 }
@@ -139,6 +142,7 @@ void ccdtg_photodiodes_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
         field->drained = true;
     }
     sensor->photodiodes.shone = 0;
+    sensor->photodiodes.lit_ps = sensor->photodiodes.lit_earlier_ps = 0;
 }
 
 void ccdtg_photodiodes_clear(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
@@ -166,7 +170,21 @@ static void judge_lamps(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t l
 void ccdtg_photodiodes_step_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
     gather(sensor, now_ps, 0);
+    photodiodes->lit_earlier_ps = photodiodes->lit_ps;
     photodiodes->scene_row = (photodiodes->scene_row + 1) % ccdtg_sensor_scan_rows(&sensor->spec);
+}
+
+/* The line takes its number from the row of the scene that gave it the most light. */
+static float name_row(struct ccdtg_sensor *sensor) {
+    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    const uint32_t loop = ccdtg_sensor_scan_rows(&sensor->spec);
+    const double earlier =
+        (double)photodiodes->lit_earlier_ps / fmax((double)photodiodes->lit_ps, 1.0);
+    photodiodes->lit_ps = photodiodes->lit_earlier_ps = 0;
+    if (!ccdtg_sensor_is_area(&sensor->spec)) {
+        sensor->line.row = (uint16_t)((photodiodes->scene_row + loop - (earlier > 0.5)) % loop);
+    }
+    return (float)fmin(earlier, 1.0 - earlier);
 }
 
 void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field) {
@@ -180,6 +198,7 @@ void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps
                                                 .length_ps = now_ps - began_ps,
                                                 .field = field,
                                                 .lamps = photodiodes->shone,
+                                                .mixed = name_row(sensor),
                                                 .since_power_up = began_ps == 0};
     photodiodes->shone = 0;
     if (sensor->spec.leds == CCDTG_LAMPS) {

@@ -97,6 +97,9 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
     RULE(CLOCK_STOPPED, "clock_stopped", ERROR, NONE, "the clock runs, and finishes the last line",
          "the sensor's clock is dead or has stopped",
          "check that pin's driver and wire, and shift each line out"),
+    RULE(ROW_MIX, "row_mix", ADVISORY, PERMILLE, "at most 2 %",
+         "the share of a line's light that comes from the next row, as step rises in the exposure",
+         "let step rise as the exposure ends, or declare its delay in [board]"),
 };
 
 static void at_least(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, int64_t min) {
@@ -129,6 +132,7 @@ void ccdtg_sensor_init_tallies(struct ccdtg_sensor *sensor) {
     at_least(sensor, CCDTG_SENSOR_EXPOSURE, spec->min_exposure_ps);
     at_least(sensor, CCDTG_SENSOR_V_OVERLAP, spec->v_overlap_ps);
     ccdtg_tally_limits(&tallies[CCDTG_SENSOR_TRANSFER_LOSS], CCDTG_NO_MIN, 50);
+    ccdtg_tally_limits(&tallies[CCDTG_SENSOR_ROW_MIX], CCDTG_NO_MIN, 20);
     ccdtg_tally_limits(&tallies[CCDTG_SENSOR_CLOCK_SKEW], CCDTG_NO_MIN, spec->clock_skew_ps);
     ccdtg_tally_limits(&tallies[CCDTG_SENSOR_GATE_SETUP], spec->gate_setup_ps,
                        spec->gate_setup_max_ps != 0 ? spec->gate_setup_max_ps : CCDTG_NO_MAX);
@@ -196,6 +200,10 @@ static CCDTG_RARE void judge_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_
     if (sensor->spec.lag > 0.0) {
         (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_GHOST], now_ps,
                                 llround((double)shown->ghost_v * 1e6));
+    }
+    if ((sensor->lanes & PIN_STEP) != 0) {
+        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_ROW_MIX], now_ps,
+                                llround((double)shown->mixed * 1e3));
     }
     judge_stale_charge(sensor, now_ps);
 }

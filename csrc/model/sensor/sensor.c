@@ -35,7 +35,7 @@ size_t ccdtg_sensor_size(const struct ccdtg_sensor_spec *spec) {
     const struct layout layout = layout_of(spec);
     return sizeof(struct ccdtg_sensor) + layout.times * sizeof(ccdtg_ps) +
            (layout.photodiodes + layout.ghost + layout.line + layout.vertical) * sizeof(float) +
-           layout.vertical_rows;
+           layout.vertical_rows * (sizeof(uint16_t) + 1);
 }
 
 static void share_memory(struct ccdtg_sensor *sensor) {
@@ -48,7 +48,8 @@ static void share_memory(struct ccdtg_sensor *sensor) {
     sensor->line.charge = sensor->photodiodes.charge + layout.photodiodes + layout.ghost;
     sensor->line.shifts = layout.shifts;
     sensor->vertical.charge = sensor->line.charge + layout.line;
-    sensor->vertical.contents = (uint8_t *)(sensor->vertical.charge + layout.vertical);
+    sensor->vertical.scene_rows = (void *)(sensor->vertical.charge + layout.vertical);
+    sensor->vertical.contents = (uint8_t *)(sensor->vertical.scene_rows + layout.vertical_rows);
     sensor->vertical.rows = layout.vertical_rows;
 }
 

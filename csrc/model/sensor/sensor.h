@@ -50,6 +50,7 @@ enum ccdtg_sensor_rule {
     CCDTG_SENSOR_LAMP_MIX,
     CCDTG_SENSOR_GHOST,
     CCDTG_SENSOR_CLOCK_STOPPED,
+    CCDTG_SENSOR_ROW_MIX,
     CCDTG_SENSOR_RULES,
 };
 
@@ -72,6 +73,7 @@ struct ccdtg_exposure {
     uint32_t field;
     uint32_t lamps; /* the lanes of those that shone in it */
     float ghost_v;  /* the most that lag added to a pixel */
+    float mixed;    /* the share of its light that came from another row of the scene */
     bool since_power_up;
 };
 
@@ -88,6 +90,8 @@ struct ccdtg_photodiodes {
     const struct ccdtg_picture *scene;
     double v_per_count_ps;
     uint32_t scene_row;
+    ccdtg_ps lit_ps;         /* in this exposure, under a line sensor */
+    ccdtg_ps lit_earlier_ps; /* of that, before the scene last moved */
     uint64_t pattern_seed;
     struct ccdtg_field {
         ccdtg_ps began_ps;
@@ -101,6 +105,7 @@ struct ccdtg_photodiodes {
 struct ccdtg_vertical_register {
     float *charge;        /* a ring of rows */
     uint8_t *contents;    /* enum ccdtg_content, by row */
+    uint16_t *scene_rows; /* by row: the last whose light it took */
     ccdtg_ps *entered_ps; /* by row, on a full-frame sensor: when its dark signal began */
     uint32_t rows;
     uint32_t front;
@@ -120,6 +125,7 @@ struct ccdtg_vertical_register {
 struct ccdtg_line_register {
     float *charge; /* shifts * taps for each colour row */
     uint32_t shifts;
+    uint16_t row;     /* of the scene, that it was last loaded from */
     uint64_t shifted; /* since the register was last loaded */
     enum ccdtg_content content;
     enum ccdtg_content zone; /* of the elements that come out before zone_end */

@@ -7,7 +7,6 @@ void ccdtg_segments_describe(struct ccdtg_segment *segments, size_t count, const
                              struct ccdtg_state *state) {
     for (size_t i = 0; i < count; i++) {
         CCDTG_STATE_IGNORE(state, segments[i].element);
-        CCDTG_STATE_PADDING(state, segments[i], content);
     }
     ccdtg_state_ring(state, segments, sizeof *segments, count, position);
 }

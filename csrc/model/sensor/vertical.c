@@ -32,6 +32,12 @@ float *ccdtg_vertical_fill_row(struct ccdtg_sensor *sensor, uint32_t distance,
     if (content > vertical->contents[row]) {
         vertical->contents[row] = (uint8_t)content;
     }
+    if (content == CCDTG_CONTENT_LIT) {
+        const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+        vertical->scene_rows[row] =
+            (uint16_t)((distance - spec->dummy_rows - spec->lead_black_rows) * spec->fields +
+                       sensor->photodiodes.last.field);
+    }
     return vertical->charge + (size_t)row * sensor->line.shifts;
 }
 
@@ -73,6 +79,9 @@ static void end_cycle(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pin
     }
     ccdtg_line_judge_end(sensor, now_ps);
     ccdtg_line_load(sensor, content);
+    if (content == CCDTG_CONTENT_LIT) {
+        sensor->line.row = vertical->scene_rows[vertical->front];
+    }
     if (content != CCDTG_CONTENT_EMPTY || full_frame) {
         const float left = vertical->half_moved ? 0.5F : 0.0F;
         const float taken = (pins & PIN_H1) != 0 ? 1.0F - left : 0.0F;

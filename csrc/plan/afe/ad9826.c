@@ -320,16 +320,11 @@ static void gate_line(const struct ccdtg_line_basis *basis, struct ccdtg_line *l
     }
 }
 
-static double swing_v(const struct ccdtg_pairing *pairing, const struct ccdtg_analog *analog) {
-    return analog->white_v * pairing->frame.bin_x * pairing->frame.bin_y;
-}
-
 /* A gain that the user gives goes with the power-on range. */
-static double range_v(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                      const struct ccdtg_analog *analog) {
+static double range_v(const struct ccdtg_request *request, const struct ccdtg_analog *analog) {
     const struct ccdtg_scenario *const scenario = request->scenario;
     const bool gain_given = scenario->afe.gain.count != 0 || scenario->change.gain.count != 0;
-    const bool faint = swing_v(pairing, analog) * ad9826_gain(AD9826_MOST_GAIN_CODE) < 4.0;
+    const bool faint = analog->swing_v * ad9826_gain(AD9826_MOST_GAIN_CODE) < 4.0;
     return scenario->afe.converter.span_v != 0.0 ? scenario->afe.converter.span_v
            : faint && !gain_given                ? 2.0
                                                  : 4.0;
@@ -361,7 +356,7 @@ static bool limit_input(const struct ccdtg_request *request, const struct ccdtg_
     const bool cds = pairing->reset_noise_removed;
     const double dark_v =
         cds ? clamp_v(request) : buffer->gain * request->sensor->dc_v + buffer->offset_v;
-    const double swing = fmin(swing_v(pairing, analog), request->sensor->saturation_v);
+    const double swing = analog->swing_v;
     const double white_v = dark_v + (cds ? -swing : swing);
     return (fmin(dark_v, white_v) >= 0.0 && fmax(dark_v, white_v) <= LINEAR_INPUT_V) ||
            CCDTG_FAIL(request->error,
@@ -410,11 +405,11 @@ static bool set_channel(const struct ccdtg_request *request, const struct ccdtg_
                         const struct ccdtg_analog *analog, struct ccdtg_levels *levels,
                         uint32_t index, double rest_v) {
     struct ccdtg_planned_channel *const channel = &levels->channels[index];
-    const double codes_per_volt = AD9826_CODES / range_v(request, pairing, analog);
+    const double codes_per_volt = AD9826_CODES / range_v(request, analog);
     const double farads = request->scenario->run.ideal ? 0.0 : analog->coupling.farads;
     double gain = 0.0;
-    if (!ccdtg_wanted_gain(request, pairing, analog, index, codes_per_volt, levels->black_level,
-                           1.0, ad9826_gain(AD9826_MOST_GAIN_CODE), &gain)) {
+    if (!ccdtg_wanted_gain(request, analog, index, codes_per_volt, levels->black_level, 1.0,
+                           ad9826_gain(AD9826_MOST_GAIN_CODE), &gain)) {
         return false;
     }
     channel->gain = ad9826_gain(nearest_gain_code(gain));
@@ -437,8 +432,7 @@ static bool set_channel(const struct ccdtg_request *request, const struct ccdtg_
 static unsigned configuration(const struct ccdtg_request *request,
                               const struct ccdtg_pairing *pairing,
                               const struct ccdtg_analog *analog) {
-    return (range_v(request, pairing, analog) == 4.0 ? AD9826_RANGE_4V : 0U) |
-           AD9826_INTERNAL_VREF |
+    return (range_v(request, analog) == 4.0 ? AD9826_RANGE_4V : 0U) | AD9826_INTERNAL_VREF |
            (pairing->channel_count == AD9826_COLOURS ? AD9826_THREE_CHANNELS : 0U) |
            (pairing->reset_noise_removed ? AD9826_CDS : 0U) |
            (clamp_v(request) == 4.0 ? AD9826_CLAMP_4V : 0U) |

@@ -303,7 +303,7 @@ static bool write_gains(const struct ccdtg_request *request, const struct ccdtg_
     for (uint32_t i = 0; i < pairing->channel_count; i++) {
         struct ccdtg_planned_channel *const channel = &levels->channels[i];
         uint8_t code = 0;
-        if (!ccdtg_choose_db_gain(request, pairing, analog, levels, i,
+        if (!ccdtg_choose_db_gain(request, analog, levels, i,
                                   scenario->assume[LM98503_CODES_PER_VOLT] * ladder_scale,
                                   (double)black_level, 0.0, LM98503_DB_PER_STEP, &code)) {
             return false;

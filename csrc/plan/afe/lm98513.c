@@ -299,7 +299,7 @@ static bool write_gains(const struct ccdtg_request *request, const struct ccdtg_
     for (uint32_t i = 0; i < 2; i++) {
         struct ccdtg_planned_channel *const channel = &levels->channels[i];
         if (i < pairing->channel_count) {
-            if (!ccdtg_choose_db_gain(request, pairing, analog, levels, i, codes_per_volt,
+            if (!ccdtg_choose_db_gain(request, analog, levels, i, codes_per_volt,
                                       (double)black_level, 0.0, LM98513_DB_PER_STEP, &code)) {
                 return false;
             }

@@ -362,7 +362,7 @@ static bool set_channel(const struct ccdtg_request *request, const struct ccdtg_
         (double)CCDTG_BIT(request->scenario->afe.part->adc_bits) / LM98X0_FULL_SCALE_V;
     const double most_pga = LM98X0_PGA_BASE + MOST_CODE * LM98X0_PGA_STEP;
     double gain = 0.0;
-    if (!ccdtg_wanted_gain(request, pairing, analog, index, codes_per_volt, (double)black_level,
+    if (!ccdtg_wanted_gain(request, analog, index, codes_per_volt, (double)black_level,
                            LM98X0_PGA_BASE, 3.0 * most_pga, &gain)) {
         return false;
     }

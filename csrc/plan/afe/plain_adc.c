@@ -92,18 +92,18 @@ static void gate_line(const struct ccdtg_line_basis *basis, struct ccdtg_line *l
 
 /* With the zero level given, black too moves with the gain. The higher end then goes near the top.
  */
-static bool choose_gain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                        const struct ccdtg_analog *analog, double black_code, double *gain) {
+static bool choose_gain(const struct ccdtg_request *request, const struct ccdtg_analog *analog,
+                        double black_code, double *gain) {
     const struct ccdtg_scenario *const scenario = request->scenario;
     const double span_v = scenario->afe.converter.span_v;
     const double codes_per_volt = CCDTG_BIT(scenario->afe.part->adc_bits) / span_v;
     if (scenario->board.zero_v.count == 0 || scenario->afe.gain.count != 0) {
-        return ccdtg_wanted_gain(request, pairing, analog, 0, codes_per_volt, black_code,
-                                 LEAST_GAIN, MOST_GAIN, gain);
+        return ccdtg_wanted_gain(request, analog, 0, codes_per_volt, black_code, LEAST_GAIN,
+                                 MOST_GAIN, gain);
     }
     const double dark_v =
         (request->sensor->dc_v - scenario->board.zero_v.values[0]) * (inverts(request) ? -1 : 1);
-    const double swing_v = analog->white_v * pairing->frame.bin_x * pairing->frame.bin_y;
+    const double swing_v = analog->swing_v;
     const double highest_v = dark_v + (rises(request) ? swing_v : 0.0);
     *gain = fmin(fmax(USED_SHARE * span_v / highest_v, LEAST_GAIN), MOST_GAIN);
     return highest_v > 0.0 ||
@@ -123,7 +123,7 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     const int64_t codes = CCDTG_BIT(scenario->afe.part->adc_bits);
     int64_t black_level = 0;
     if (!ccdtg_black_level(request, levels, codes / 16, codes / 2, &black_level) ||
-        !choose_gain(request, pairing, analog, (double)black_level, &channel->gain)) {
+        !choose_gain(request, analog, (double)black_level, &channel->gain)) {
         return false;
     }
     channel->codes_per_volt = channel->gain * (double)codes / scenario->afe.converter.span_v;

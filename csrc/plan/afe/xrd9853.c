@@ -50,10 +50,6 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
     return ccdtg_name_channels(request, pairing, names, 1);
 }
 
-static double swing_v(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing) {
-    return ccdtg_nominal_white_v(request) * pairing->frame.bin_x * pairing->frame.bin_y;
-}
-
 static void constrain(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                       struct ccdtg_pixel *pixel) {
     const struct ccdtg_part *const part = request->scenario->afe.part;
@@ -93,7 +89,8 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
     ccdtg_before_video_ends(request, pixel, ccdtg_end(shd), latest_video_ps,
                             "the video is held before it ends");
     const ccdtg_ps slew_ps =
-        llround(fmin(swing_v(request, pairing), XRD9853_MAX_INPUT_V) / XRD9853_SLEW_V_PER_S * 1e12);
+        llround(fmin(ccdtg_swing_v(request, ccdtg_nominal_white_v(request)), XRD9853_MAX_INPUT_V) /
+                XRD9853_SLEW_V_PER_S * 1e12);
     ccdtg_after_video_begins(request, pairing, pixel, ccdtg_end(shd),
                              slew_ps - part->video_aperture_ps, "the CDS has slewed to white");
     if (ccdtg_hedges(pixel, XRD9853_POL_HIGH_SHD_FALLS)) {
@@ -169,10 +166,10 @@ static void gate_line(const struct ccdtg_line_basis *basis, struct ccdtg_line *l
 }
 
 /* The sensor's black offset takes its share of the input's range. An ideal chip has no limit. */
-static void limit_input(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                        const struct ccdtg_analog *analog, struct ccdtg_levels *levels) {
+static void limit_input(const struct ccdtg_request *request, const struct ccdtg_analog *analog,
+                        struct ccdtg_levels *levels) {
     const double limit_v = XRD9853_MAX_INPUT_V - request->sensor->black_offset_v;
-    const double white_v = analog->white_v * pairing->frame.bin_x * pairing->frame.bin_y;
+    const double white_v = analog->swing_v;
     levels->input_limit_v = request->scenario->run.ideal ? 0.0 : fmax(limit_v, 0.0);
     if (white_v > limit_v) {
         ccdtg_plan_note(request,
@@ -194,11 +191,11 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     int64_t black_level = 0;
     uint8_t code = 0;
     if (!ccdtg_black_level(request, levels, USUAL_BLACK_LEVEL, UINT8_MAX, &black_level) ||
-        !ccdtg_choose_db_gain(request, pairing, analog, levels, 0, 1024.0 / ladder_v,
-                              (double)black_level, XRD9853_BASE_DB, XRD9853_DB_PER_STEP, &code)) {
+        !ccdtg_choose_db_gain(request, analog, levels, 0, 1024.0 / ladder_v, (double)black_level,
+                              XRD9853_BASE_DB, XRD9853_DB_PER_STEP, &code)) {
         return false;
     }
-    limit_input(request, pairing, analog, levels);
+    limit_input(request, analog, levels);
     const double sensor_v = request->sensor->black_offset_v;
     if (pairing->black_loop &&
         !ccdtg_black_in_reach(

@@ -49,7 +49,7 @@ Test(agreement, sweep_and_regress_say_when_a_run_is_only_partial) {
 #define DARK " small.ini --set afe.part=lm9820 --set scene.pattern=dark"
     for (unsigned run = 0; run < 2; run++) { /* the second comes from the journal */
         shell_expect(0, "At 3 of those the verdict is only PARTIAL",
-                     "ccdtg sweep" DARK " --vary timing.latency=-1:1:1");
+                     "ccdtg sweep" DARK " --vary afe.black_level=100:120:10");
     }
     shell_expect(0, "It may rest on more", "ccdtg sweep" DARK " --assumptions");
     shell_expect(

@@ -231,10 +231,9 @@ Test(verdict, a_reset_gate_that_dies_within_the_last_line_is_no_plain_pass) {
 
 Test(verdict, a_picture_that_can_hide_a_fault_is_no_plain_pass) {
 #define SIM "ccdtg sim small.ini --set afe.part=lm9820 --set "
-    shell_expect(0, "left out: the pixels' places",
-                 SIM "scene.pattern=dark --set timing.latency=1");
-    shell_expect(0, "left out: the pixels' places",
-                 SIM "scene.pattern=flat --set fault.step_stuck=0");
+    shell_expect(0, "left out: the gain and the exposure", SIM "scene.pattern=dark");
+    shell_expect(1, "picture.misplaced", SIM "scene.pattern=dark --set timing.latency=1");
+    shell_expect(1, "picture.misplaced", SIM "scene.pattern=flat --set fault.step_stuck=0");
     shell_expect(0, "PASS  lm9820", SIM "scene.pattern=impulse");
     shell_expect(0, "left out: the picture, since the test input",
                  SIM "afe.part=xrd9853 --set afe.input=test --set fault.db_stuck=0");

@@ -89,6 +89,14 @@ Test(false_failure, jitter_passes_at_a_rated_frequency) {
     expect_kept("lm98503", "fault.jitter=100ps", "lm98503.cds_rate");
 }
 
+Test(false_failure, a_run_may_end_within_its_only_line) {
+    expect_kept("lm9820",
+                "sensor.preset=icx098; sensor.width=38; sensor.min_line_clocks=0; run.ideal=yes; "
+                "sensor.lead_dummy=4; readout.window=5, 7, 9, 1; readout.trigger=single; "
+                "readout.strobe=yes",
+                "afe.line_pulse");
+}
+
 Test(false_failure, one_kept_line_is_no_outputs_off) {
     expect_kept("lm9810",
                 "sensor.preset=full_frame; readout.window=0, 6, 11, 1; readout.exposure=175us",

@@ -1,0 +1,146 @@
+/* A picture that is out of place fails in scenes that look the same when they are shifted. */
+#include "fixtures/bench.h"
+
+#include <criterion/criterion.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static void draw_peak(const struct ccdtg_picture *scene) {
+    for (size_t i = 0; i < (size_t)scene->width * scene->height * scene->channels; i++) {
+        const double x = (double)(i / scene->channels % scene->width) / scene->width - 0.5;
+        scene->samples[i] = (uint16_t)(scene->full_scale * exp(-8.0 * x * x));
+    }
+}
+
+/* With no pattern the scene is one broad peak. */
+static struct bench *run(const char *part, const char *pattern, int latency) {
+    char keys[160];
+    (void)snprintf(keys, sizeof keys,
+                   "sensor.width=400; sensor.height=2; scene.pattern=%s; timing.latency=%d",
+                   pattern != NULL ? pattern : "flat", latency);
+    struct bench *const bench = bench_create();
+    cr_assert(bench_read_small(bench, part, keys), "%s", bench->error.text);
+    cr_assert(bench_plan(bench), "%s", bench->error.text);
+    if (pattern == NULL) {
+        draw_peak(&bench->scene);
+    }
+    cr_assert(bench_simulate(bench), "%s", bench->error.text);
+    return bench;
+}
+
+Test(places, a_latency_of_one_pixel_fails_for_every_part_in_smooth_scenes) {
+    static const char *const patterns[] = {"ramp", NULL, "flat"};
+    for (size_t i = 0; ccdtg_part_at(i / 3) != NULL; i++) {
+        const char *const part = ccdtg_part_at(i / 3)->name;
+        for (int latency = -1; latency <= 1; latency++) {
+            struct bench *const bench = run(part, patterns[i % 3], latency);
+            if (latency == 0) {
+                cr_expect_str_eq(ccdtg_report_verdict(&bench->report), "PASS", "%s %zu: %s", part,
+                                 i % 3, bench_message(bench, NULL));
+            } else {
+                bench_expect_broken(bench, "picture.misplaced", latency < 0 ? " too early" : "");
+            }
+            bench_free(bench);
+        }
+    }
+}
+
+Test(places, the_message_says_where_the_sample_came_from) {
+    static const char *const cases[][3] = {
+        {"lm98503", "scene.pattern=ramp; sensor.width=640; timing.latency=-4",
+         "pixel 0 of line 0 holds no lit element"},
+        {"lm98503", "scene.pattern=flat; readout.window=8,2,16,4; timing.latency=2",
+         "of row 2, 2 elements too late"},
+        {"adc", "scene.pattern=ramp; sensor.preset=full_frame; fault.d_delay=125ns", "pixel 0"},
+        {"lm9820", "scene.pattern=ramp; sensor.preset=linear; fault.step_stuck=0",
+         "of row 0, 1 row too early, as from a wrong step"},
+        {"ad9826",
+         "scene.pattern=flat; sensor.preset=trilinear; afe.pixel_rate=4MHz; fault.d_delay=83ns; "
+         "readout.window=4,0,16,8",
+         "blue for red"},
+        {"ad9826",
+         "scene.pattern=flat; afe.pixel_rate=10MHz; fault.d_delay=50ns; readout.window=4,0,16,8",
+         "the wrong half of its code"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
+        struct bench *const bench = bench_run_small(cases[i][0], "%s", cases[i][1]);
+        bench_expect_broken(bench, "picture.misplaced", cases[i][2]);
+        bench_free(bench);
+    }
+}
+
+Test(figures, a_late_step_is_named_with_the_gain_that_it_costs) {
+    struct bench *const bench = bench_run_small(
+        "adc",
+        "sensor.preset=tcd1254; sensor.height=4; scene.pattern=random; fault.step_delay=3us");
+    bench_expect_broken(bench, "picture.mismatch", "gain low");
+    bench_expect_broken(bench, "sensor.row_mix", "step");
+    bench_free(bench);
+}
+
+/* 15 mV of dark signal on 200 mV hides a gain error of that size in a flat scene. */
+Test(figures, a_gain_that_the_sensor_excuses_is_no_plain_pass) {
+    struct bench *const bench =
+        bench_run_small("adc", "sensor.preset=full_frame; scene.pattern=flat; scene.white=200mV; "
+                               "readout.exposure=1ms; sensor.dark=15V/s");
+    cr_expect(bench->report.figures.gain_error > 0.05);
+    cr_expect_str_eq(ccdtg_report_verdict(&bench->report), "PARTIAL");
+    cr_expect(strstr(bench->report.left_out[0], "the gain") != NULL);
+    bench_free(bench);
+}
+
+/* The light has a fine pattern that the prediction lacks, well inside the allowance for black. */
+static void roughen(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+    const struct ccdtg_picture *const scene = context;
+    (void)lanes;
+    for (size_t i = 0; now_ps == 0 && i < (size_t)scene->width * scene->height * 3; i++) {
+        scene->samples[i] = i / 6 % 2 == 0 ? 65535 : 63500;
+    }
+}
+
+Test(figures, noise_far_over_the_prediction_fails) {
+    struct bench *const bench = bench_create();
+    cr_assert(bench_read_small(bench, "adc",
+                               "sensor.preset=linear; sensor.width=256; scene.pattern=flat; "
+                               "sensor.prnu=0; sensor.electron=0; sensor.black_offset=30mV") &&
+              bench_plan(bench));
+    bench->observer = (struct ccdtg_circuit_observer){.context = &bench->scene, .pins = roughen};
+    cr_assert(bench_simulate(bench));
+    bench_expect_broken(bench, "picture.mismatch", "over twice what was predicted");
+    bench_free(bench);
+}
+
+Test(promises, white_stops_at_the_sensors_saturation) {
+    static const char *const light[] = {
+        "scene.white=400mV; readout.bin_x=2; readout.bin_y=2",
+        "scene.white=400mV; scene.white_exposure=1us; readout.exposure=1ms"};
+    for (size_t i = 0; ccdtg_part_at(i / 2) != NULL; i++) {
+        const struct ccdtg_part *const part = ccdtg_part_at(i / 2);
+        struct bench *const bench = bench_run_small(
+            part->name, "sensor.preset=full_frame; sensor.saturation=586mV; scene.pattern=flat; %s",
+            light[i % 2]);
+        const struct ccdtg_planned_channel *const channel = &bench->plan.channels[0];
+        const double promised = channel->black_code + channel->codes_per_volt * bench->plan.swing_v;
+        cr_expect_float_eq(bench_mean(bench, 0), promised, 0.08 * promised, "%s", part->name);
+        cr_expect(promised > 0.75 * (1 << part->adc_bits), "%s: %f", part->name, promised);
+        cr_expect(bench_noted(bench, "saturates"));
+        bench_free(bench);
+    }
+}
+
+Test(promises, a_first_single_shot_takes_one_exposure) {
+    static const char *const sensors[] = {"area", "full_frame", "linear",
+                                          "area; sensor.has_shutter=no"};
+    for (size_t i = 0; i < 2 * CCDTG_COUNT(sensors); i++) {
+        struct bench *const bench =
+            bench_run_small("lm9820",
+                            "sensor.preset=%s; sensor.height=1; sensor.cfa=none; sensor.dark=0; "
+                            "readout.exposure=10s; readout.trigger=%s",
+                            sensors[i / 2], i % 2 == 0 ? "single" : "external");
+        bench_expect_passed(bench);
+        const double seconds = (double)bench->report.pixel_periods / bench->plan.pixel_rate_hz;
+        cr_expect(seconds > 10.0 && seconds < 10.1, "%s: %f s", sensors[i / 2], seconds);
+        bench_free(bench);
+    }
+}
