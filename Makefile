@@ -1,6 +1,6 @@
 # The targets users call. Each job lives in one file under .make/; `make help` lists them.
 
-VERSION := 0.2.0
+VERSION := 0.3.0
 BUILD   ?= build
 PREFIX  ?= /usr/local
 

@@ -101,6 +101,7 @@ bool ccdtg_baseline_measure(const struct ccdtg_scenario *scenario, char text[CCD
     measurement->scenario.fault.jitter_ps = 0;
     const struct ccdtg_sim sim = {.scenario = &measurement->scenario,
                                   .plan = &measurement->plan,
+                                  .late_first_shot = true,
                                   .context = measurement,
                                   .on_board = on_board,
                                   .on_frame = on_frame};

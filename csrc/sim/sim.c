@@ -76,7 +76,8 @@ static bool run_until_clock(struct ccdtg_session *session, uint64_t clock,
 /* The first pause begins when the front end has settled. */
 static bool trigger(struct ccdtg_session *session, struct ccdtg_error *error) {
     const struct ccdtg_plan *const plan = &session->plan;
-    const uint64_t settled = (plan->prelude_pixels - plan->lead_in_pixels) * plan->pixel_clocks;
+    const uint64_t still_to_come = session->sim.late_first_shot ? 0 : plan->lead_in_pixels;
+    const uint64_t settled = (plan->prelude_pixels - still_to_come) * plan->pixel_clocks;
     if (!run_until_clock(session, settled, error) ||
         !run_until_clock(session, session->engine->clocks + pause_clocks(session), error)) {
         return false;

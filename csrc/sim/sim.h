@@ -25,6 +25,8 @@ struct ccdtg_sim {
     const struct ccdtg_engine_type *engine; /* by default Verilator's */
     const struct ccdtg_picture *scene;      /* by default the scenario's */
     bool no_skip;                           /* simulate every clock of a wait */
+    /* Asks for the first shot one flush and exposure after settling. Baselines are measured so. */
+    bool late_first_shot;
     uint64_t least_skip_clocks;             /* of a wait that is skipped; 0 for the usual length */
 
     /* A callback that returns false, having set the error, ends the run with that error. */
