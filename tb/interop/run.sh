@@ -89,7 +89,7 @@ agree() {
 fst() {
     for format in vcd fst; do
         expect 0 sim "$root/tb/scenarios/lm9820.ini" --set sensor.width=16 --set sensor.height=2 \
-            --out fst --wave "fst/ours.$format"
+            --out fst/simulated --wave "fst/ours.$format"
     done
     expect 0 check fst/ours.vcd --part lm9820 --out fst/wanted
     agree fst/ours.fst
