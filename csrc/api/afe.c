@@ -63,7 +63,7 @@ static void power_up(struct ccdtg_model *model) {
     }
     const struct ccdtg_afe_hooks hooks = {.context = front, .hold = on_hold, .load = on_load};
     ccdtg_afe_init(front->afe, ccdtg_afe_model_of(front->config.part), &front->config, &hooks,
-                   model->lanes >> CCDTG_LANE_AFE);
+                   ccdtg_afe_pins_in(model->lanes));
 }
 
 /* A pin behind a capacitor is judged as it stands just after this instant. */
@@ -94,7 +94,7 @@ static void step(struct ccdtg_model *model) {
     ccdtg_output_move(&front->source,
                       (struct ccdtg_segment){.start_ps = model->now_ps, .level = CCDTG_LEVEL_VIDEO},
                       model->volts, CCDTG_MAX_INPUTS);
-    ccdtg_afe_step(front->afe, model->now_ps, model->lanes >> CCDTG_LANE_AFE);
+    ccdtg_afe_step(front->afe, model->now_ps, ccdtg_afe_pins_in(model->lanes));
     judge_inputs(front, model->now_ps);
 }
 
@@ -169,7 +169,7 @@ bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *pa
     model->family = part->family;
     model->registers = afe->registers;
     model->tallies = afe->tallies;
-    model->lanes = part->family->idle_pins << CCDTG_LANE_AFE;
+    model->lanes = CCDTG_AFE_LANES(part->family->idle_pins);
     power_up(model);
     model->tally_count = (uint32_t)afe->tally_count;
     return true;

@@ -35,7 +35,7 @@ struct ccdtg_model {
 
     ccdtg_ps now_ps;
     bool pending; /* something was set at now_ps */
-    uint32_t lanes;
+    ccdtg_lane_mask lanes;
     double volts[CCDTG_MAX_INPUTS];
 
     struct ccdtg_error error;

@@ -48,7 +48,7 @@ static int find_sensor_lane(struct ccdtg_model *model, const char *pin) {
     for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
         const char *const own = ccdtg_sensor_pin_name(model->sensor, (enum ccdtg_lane)lane);
         names[CCDTG_LANE_AFE + lane] =
-            own != NULL && strcasecmp(own, names[lane]) != 0 ? own : NULL;
+            own != NULL && (names[lane] == NULL || strcasecmp(own, names[lane]) != 0) ? own : NULL;
     }
     return find_pin(model, pin, (struct pin_list){"digital input", names, CCDTG_COUNT(names)}) %
            CCDTG_LANE_AFE;
@@ -66,8 +66,8 @@ bool ccdtg_model_set_pin(ccdtg_model *model, const char *pin, bool high) {
     }
     const int lane =
         model->family != NULL ? find_afe_lane(model, pin) : find_sensor_lane(model, pin);
-    if (lane >= 0 && high != ((model->lanes & CCDTG_BIT(lane)) != 0)) {
-        model->lanes ^= CCDTG_BIT(lane);
+    if (lane >= 0 && high != ((model->lanes & CCDTG_LANE_BIT(lane)) != 0)) {
+        model->lanes ^= CCDTG_LANE_BIT(lane);
         model->pending = true;
     }
     return lane >= 0;

@@ -24,9 +24,9 @@ struct imager {
 static void step(struct ccdtg_model *model) {
     const struct imager *const imager = model->state;
     if (model->now_ps == 0) {
-        ccdtg_sensor_power_up(imager->sensor, model->lanes);
+        ccdtg_sensor_power_up(imager->sensor, ccdtg_sensor_lanes_in(model->lanes));
     } else {
-        ccdtg_sensor_step(imager->sensor, model->now_ps, model->lanes);
+        ccdtg_sensor_step(imager->sensor, model->now_ps, ccdtg_sensor_lanes_in(model->lanes));
     }
 }
 

@@ -15,8 +15,7 @@ void ccdtg_camera_adapt(struct ccdtg_scenario *scenario) {
 }
 
 uint32_t ccdtg_camera_output_of(unsigned lane) {
-    return lane < CCDTG_LANE_V1 ? CCDTG_BIT(CCDTG_STEP_GATES_SHIFT + lane)
-                                : CCDTG_BIT(CCDTG_STEP_LEVELS_SHIFT + lane - CCDTG_LANE_V1);
+    return ccdtg_step_output_of(lane);
 }
 
 static uint32_t line_end(const struct ccdtg_camera_program *program, uint32_t step) {

@@ -17,7 +17,7 @@ static void describe_ports(const struct ccdtg_port ports[CCDTG_PORTS],
         struct ccdtg_port_finding *const finding = &findings->ports[port];
         ccdtg_port_describe(&ports[port], finding->source, sizeof finding->source);
         finding->never_known =
-            ports[port].signal != NULL && (findings->absent_ports & CCDTG_BIT(port)) != 0;
+            ports[port].signal != NULL && (findings->absent_ports & CCDTG_PORT_BIT(port)) != 0;
         finding->in_volts = ports[port].in_volts;
         finding->threshold_v = ports[port].threshold_v;
     }

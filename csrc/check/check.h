@@ -55,13 +55,14 @@ struct ccdtg_line_counts {
 /* The pinout points into the request. */
 struct ccdtg_trace_findings {
     struct ccdtg_report report;
-    uint32_t lacking[CCDTG_REPORT_TALLIES]; /* the absent ports that each tally's rule needs */
+    ccdtg_port_mask
+        lacking[CCDTG_REPORT_TALLIES]; /* the absent ports that each tally's rule needs */
     struct ccdtg_pinout pinout;
     struct ccdtg_port_finding ports[CCDTG_PORTS];
-    uint32_t absent_ports;
-    uint32_t derived_ports; /* of those, h1 or h2 if it is taken as the other's inverse */
-    uint32_t moved_ports;
-    uint32_t high_ports; /* at the end */
+    ccdtg_port_mask absent_ports;
+    ccdtg_port_mask derived_ports; /* of those, h1 or h2 if it is taken as the other's inverse */
+    ccdtg_port_mask moved_ports;
+    ccdtg_port_mask high_ports; /* at the end */
     ccdtg_ps start_ps;
     ccdtg_ps end_ps;
     ccdtg_ps clock_period_ps;

@@ -2,11 +2,6 @@
 
 #include <stdlib.h>
 
-static uint32_t lanes_of(uint32_t ports) {
-    return (ports & CCDTG_AFE_PORTS) << CCDTG_LANE_AFE |
-           (ports & CCDTG_SENSOR_PORTS) >> CCDTG_SENSOR_PORT;
-}
-
 static bool follow(struct ccdtg_playback *playback, struct ccdtg_excerpts *excerpts,
                    struct ccdtg_error *error) {
     struct ccdtg_batch *const batch = &playback->batch;
@@ -14,7 +9,7 @@ static bool follow(struct ccdtg_playback *playback, struct ccdtg_excerpts *excer
         return false;
     }
     ccdtg_batch_init(batch, playback->trace, playback->ports);
-    uint32_t high = 0;
+    ccdtg_port_mask high = 0;
     ccdtg_ps now_ps = CCDTG_LONG_AGO;
     while (batch->end != CCDTG_BATCH_LAST && now_ps < excerpts->end_ps) {
         if (!ccdtg_batch_read(batch, playback->trace, playback->ports, error)) {
@@ -23,11 +18,11 @@ static bool follow(struct ccdtg_playback *playback, struct ccdtg_excerpts *excer
         for (size_t i = 0; i < batch->count; i++) {
             high = (high | batch->instants[i].high) & ~batch->instants[i].low;
             now_ps = batch->instants[i].time_ps;
-            ccdtg_excerpts_pins(excerpts, now_ps, lanes_of(high));
+            ccdtg_excerpts_pins(excerpts, now_ps, ccdtg_lanes_of_ports(high));
         }
     }
     if (batch->end == CCDTG_BATCH_LAST) {
-        ccdtg_excerpts_pins(excerpts, batch->end_ps, lanes_of(high));
+        ccdtg_excerpts_pins(excerpts, batch->end_ps, ccdtg_lanes_of_ports(high));
     }
     return true;
 }
@@ -40,8 +35,8 @@ struct ccdtg_excerpts *ccdtg_trace_excerpts(struct ccdtg_playback *playback,
         return excerpts;
     }
     for (unsigned port = 0; port < CCDTG_ANALOG_PORT; port++) {
-        if ((findings->absent_ports & CCDTG_BIT(port)) == 0) {
-            excerpts->names[__builtin_ctz(lanes_of(CCDTG_BIT(port)))] =
+        if ((findings->absent_ports & CCDTG_PORT_BIT(port)) == 0) {
+            excerpts->names[__builtin_ctzll(ccdtg_lanes_of_ports(CCDTG_PORT_BIT(port)))] =
                 ccdtg_port_name(&findings->pinout, port);
         }
     }

@@ -14,21 +14,21 @@ enum {
 struct rewiring {
     unsigned first;
     unsigned second;
-    uint32_t inverted;
+    ccdtg_port_mask inverted;
 };
 
 struct search {
     struct ccdtg_playback *playback;
     struct ccdtg_player_setup setup;
-    uint32_t ports;       /* that may be changed */
-    size_t least_checked; /* rules; a change that silences them mends nothing */
+    ccdtg_port_mask ports; /* that may be changed */
+    size_t least_checked;  /* rules; a change that silences them mends nothing */
     struct rewiring best;
     size_t best_checked;
     struct ccdtg_trace_findings trial;
 };
 
-static uint32_t swapped(uint32_t word, struct rewiring rewiring) {
-    const uint32_t differ = (word >> rewiring.first ^ word >> rewiring.second) & 1;
+static ccdtg_port_mask swapped(ccdtg_port_mask word, struct rewiring rewiring) {
+    const ccdtg_port_mask differ = (word >> rewiring.first ^ word >> rewiring.second) & 1;
     return word ^ (differ << rewiring.first | differ << rewiring.second);
 }
 
@@ -39,11 +39,11 @@ static void fill_batch(struct search *search, size_t first, struct rewiring rewi
     batch->count = left < CCDTG_BATCH_INSTANTS ? left : CCDTG_BATCH_INSTANTS;
     batch->end = batch->count == left ? CCDTG_BATCH_LAST : CCDTG_BATCH_FULL;
     batch->end_ps = opening->end_ps;
-    const uint32_t kept = search->setup.afe != NULL ? UINT32_MAX : CCDTG_SENSOR_PORTS;
+    const ccdtg_port_mask kept = search->setup.afe != NULL ? UINT64_MAX : CCDTG_SENSOR_PORTS;
     for (size_t i = 0; i < batch->count; i++) {
-        const uint32_t high = swapped(opening->changes[first + i].high, rewiring) & kept;
-        const uint32_t low = swapped(opening->changes[first + i].low, rewiring) & kept;
-        const uint32_t flipped = (high | low) & rewiring.inverted;
+        const ccdtg_port_mask high = swapped(opening->changes[first + i].high, rewiring) & kept;
+        const ccdtg_port_mask low = swapped(opening->changes[first + i].low, rewiring) & kept;
+        const ccdtg_port_mask flipped = (high | low) & rewiring.inverted;
         batch->instants[i] = (struct ccdtg_instant){.time_ps = opening->changes[first + i].time_ps,
                                                     .high = high ^ flipped,
                                                     .low = low ^ flipped,
@@ -86,18 +86,19 @@ static void try_rewiring(struct search *search, struct rewiring rewiring) {
 }
 
 static void try_inversions(struct search *search, int count) {
-    for (uint32_t some = search->ports; some != 0; some = (some - 1) & search->ports) {
-        if (__builtin_popcount(some) == count) {
+    for (ccdtg_port_mask some = search->ports; some != 0; some = (some - 1) & search->ports) {
+        if (__builtin_popcountll(some) == count) {
             try_rewiring(search, (struct rewiring){.inverted = some});
         }
     }
 }
 
-static void try_swaps(struct search *search, uint32_t inverted) {
-    for (uint32_t firsts = search->ports; firsts != 0; firsts &= firsts - 1) {
-        for (uint32_t seconds = firsts & (firsts - 1); seconds != 0; seconds &= seconds - 1) {
-            try_rewiring(search, (struct rewiring){(unsigned)__builtin_ctz(firsts),
-                                                   (unsigned)__builtin_ctz(seconds), inverted});
+static void try_swaps(struct search *search, ccdtg_port_mask inverted) {
+    for (ccdtg_port_mask firsts = search->ports; firsts != 0; firsts &= firsts - 1) {
+        for (ccdtg_port_mask seconds = firsts & (firsts - 1); seconds != 0;
+             seconds &= seconds - 1) {
+            try_rewiring(search, (struct rewiring){(unsigned)__builtin_ctzll(firsts),
+                                                   (unsigned)__builtin_ctzll(seconds), inverted});
         }
     }
 }
@@ -127,19 +128,19 @@ static bool find_rewiring(struct search *search) {
 }
 
 /* For a sensor that has another fault too: its short pulses, if they fill most of the time. */
-static uint32_t mostly_active(const struct search *search) {
+static ccdtg_port_mask mostly_active(const struct search *search) {
     const struct ccdtg_sensor_spec *const sensor = search->setup.sensor;
     const struct ccdtg_opening *const opening = &search->playback->opening;
-    const uint32_t rest = ccdtg_sensor_rest_lanes(sensor) << CCDTG_SENSOR_PORT;
+    const ccdtg_port_mask rest = CCDTG_SENSOR_PORTS_OF(ccdtg_sensor_rest_lanes(sensor));
     const unsigned last =
         ccdtg_sensor_starts(sensor, CCDTG_START_EXPOSURE) ? CCDTG_LANE_CP : CCDTG_LANE_GATE;
-    uint32_t ports = 0;
+    ccdtg_port_mask ports = 0;
     for (unsigned lane = CCDTG_LANE_RG; lane <= last; lane++) {
-        const uint32_t port = CCDTG_BIT(CCDTG_SENSOR_PORT + lane) & search->ports;
+        const ccdtg_port_mask port = CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + lane) & search->ports;
         ccdtg_ps active_ps = 0;
         for (size_t i = 1; i < opening->count; i++) {
             const struct ccdtg_change_of_levels *const change = &opening->changes[i - 1];
-            const uint32_t active = (change->high & ~rest) | (change->low & rest);
+            const ccdtg_port_mask active = (change->high & ~rest) | (change->low & rest);
             active_ps += (active & port) != 0 ? change[1].time_ps - change->time_ps : 0;
         }
         ports |= active_ps > (opening->end_ps - opening->changes[0].time_ps) / 4 * 3 ? port : 0;
@@ -158,7 +159,7 @@ static void describe(const struct ccdtg_pinout *pinout, struct rewiring rewiring
     if (rewiring.inverted != 0) {
         ccdtg_append_port_names(hint, pinout, rewiring.inverted);
         ccdtg_error_append(hint, " look%s inverted",
-                           __builtin_popcount(rewiring.inverted) == 1 ? "s" : "");
+                           __builtin_popcountll(rewiring.inverted) == 1 ? "s" : "");
     }
     ccdtg_error_append(hint, mends ? ": the other way round, the trace's start breaks no rule."
                                    : ": a short pulse is active most of the time.");
@@ -169,7 +170,7 @@ static void rewire(struct ccdtg_port ports[CCDTG_PORTS], struct rewiring rewirin
     ports[rewiring.first] = ports[rewiring.second];
     ports[rewiring.second] = first;
     for (unsigned port = 0; port < CCDTG_ANALOG_PORT; port++) {
-        const bool inverted = (rewiring.inverted & CCDTG_BIT(port)) != 0;
+        const bool inverted = (rewiring.inverted & CCDTG_PORT_BIT(port)) != 0;
         ports[port].inverted ^= inverted;
         ports[port].mapped |= inverted || (rewiring.first != rewiring.second &&
                                            (port == rewiring.first || port == rewiring.second));

@@ -74,7 +74,7 @@ static bool preset_registers(struct job *job) {
 static bool step_scene(struct job *job) {
     const struct ccdtg_scenario *const scenario = job->request->scenario;
     if (ccdtg_sensor_is_area(&scenario->sensor) ||
-        (job->findings->absent_ports & CCDTG_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_STEP)) == 0) {
+        (job->findings->absent_ports & CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_STEP)) == 0) {
         return false;
     }
     job->setup.lines_a_step = job->request->plan->frame.layout == CCDTG_LAYOUT_LINE_COLOUR ? 3 : 1;
@@ -99,10 +99,10 @@ static bool has_own_exposure(const struct job *job) {
  * that never moves is no choice of exposure. */
 static bool rescale_light(struct job *job) {
     const struct ccdtg_scenario *const scenario = job->request->scenario;
-    const uint32_t still = ~job->findings->absent_ports & ~job->findings->moved_ports;
+    const ccdtg_port_mask still = ~job->findings->absent_ports & ~job->findings->moved_ports;
     if (!has_own_exposure(job) || scenario->readout.exposure_ps != 0 ||
         scenario->scene.white_exposure_ps != 0 ||
-        (still & CCDTG_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_SUB)) != 0) {
+        (still & CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_SUB)) != 0) {
         return false;
     }
     job->circuit.white_v_per_s *=
@@ -242,7 +242,7 @@ static bool explain_no_circuit(const struct job *job, struct ccdtg_error *why) {
     const uint32_t lanes =
         ccdtg_vital_lanes(sensor) | ccdtg_lanes_of_rule(sensor, CCDTG_SENSOR_LAMP_DARK) |
         (job->request->scenario->readout.exposure_ps != 0 ? CCDTG_BIT(CCDTG_LANE_SUB) : 0);
-    uint32_t needed = lanes << CCDTG_SENSOR_PORT;
+    ccdtg_port_mask needed = CCDTG_SENSOR_PORTS_OF(lanes);
     for (unsigned pin = 0; pin < CCDTG_AFE_PIN_SELECT; pin++) {
         needed |= job->request->plan->pins[CCDTG_LANE_AFE + pin].used ? CCDTG_BIT(pin) : 0;
     }

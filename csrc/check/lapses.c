@@ -3,9 +3,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define SELECT CCDTG_BIT(CCDTG_AFE_PIN_SELECT)
-#define SCLK CCDTG_BIT(CCDTG_AFE_PIN_SCLK)
-#define SDI CCDTG_BIT(CCDTG_AFE_PIN_SDI)
+#define SELECT CCDTG_PORT_BIT(CCDTG_AFE_PIN_SELECT)
+#define SCLK CCDTG_PORT_BIT(CCDTG_AFE_PIN_SCLK)
+#define SDI CCDTG_PORT_BIT(CCDTG_AFE_PIN_SDI)
 #define MEANT "whether it is meant that "
 
 enum {
@@ -120,10 +120,10 @@ static void follow_clock(struct ccdtg_rest *rest, const struct ccdtg_needs *need
 
 /* A port that shares the data bus has rules of its own for this. */
 static void follow_serial(struct ccdtg_lapses *lapses, const struct ccdtg_instant *instant,
-                          uint32_t before, const struct ccdtg_levels *levels) {
+                          ccdtg_port_mask before, const struct ccdtg_levels *levels) {
     const struct ccdtg_family *const family = levels->pinout.family;
     const bool takes_bit = (levels->pins & ~before & SCLK) != 0 && (levels->pins & SELECT) == 0;
-    const uint32_t answering = family->sdi_turn_pin != 0 ? instant->undriven : 0;
+    const ccdtg_port_mask answering = family->sdi_turn_pin != 0 ? instant->undriven : 0;
     const bool unsure = ((instant->high | instant->low | answering) & SDI) == 0 ||
                         ((levels->pins ^ before) & SDI) != 0;
     if (takes_bit && unsure && family->bus_turn_pin == 0 && lapses->unsure_bit_ps == 0) {
@@ -131,12 +131,12 @@ static void follow_serial(struct ccdtg_lapses *lapses, const struct ccdtg_instan
     }
 }
 
-static void follow_resets(struct ccdtg_lapses *lapses, uint32_t pins,
+static void follow_resets(struct ccdtg_lapses *lapses, ccdtg_port_mask pins,
                           const struct ccdtg_sensor *sensor) {
     static const enum ccdtg_lane lanes[] = {CCDTG_LANE_RG, CCDTG_LANE_CP};
     const struct ccdtg_line_register *const line = &sensor->line;
     for (size_t i = 0; i < CCDTG_COUNT(lanes); i++) {
-        const uint32_t port = (sensor->lanes & CCDTG_BIT(lanes[i])) << CCDTG_SENSOR_PORT;
+        const ccdtg_port_mask port = CCDTG_SENSOR_PORTS_OF(sensor->lanes & CCDTG_BIT(lanes[i]));
         if ((pins & port) != 0 || line->shifted < lapses->reset_at[i]) {
             lapses->reset_at[i] = line->shifted;
         } else if (line->content == CCDTG_CONTENT_LIT && line->shifted <= line->shifts &&
@@ -146,10 +146,10 @@ static void follow_resets(struct ccdtg_lapses *lapses, uint32_t pins,
     }
 }
 
-static void follow_gate(struct ccdtg_lapses *lapses, ccdtg_ps now_ps, uint32_t changed,
+static void follow_gate(struct ccdtg_lapses *lapses, ccdtg_ps now_ps, ccdtg_port_mask changed,
                         const struct ccdtg_sensor *sensor) {
     lapses->sensor_clock_edges += changed >> (CCDTG_SENSOR_PORT + CCDTG_LANE_H1) & 1;
-    if ((changed & CCDTG_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_GATE)) != 0) {
+    if ((changed & CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_GATE)) != 0) {
         begin_stretch(&lapses->gate, now_ps, lapses->sensor_clock_edges);
         lapses->frame_lines = ccdtg_sensor_is_area(&sensor->spec) ? sensor->vertical.rows : 1;
     }
@@ -164,7 +164,7 @@ static void follow_pixel_pin(struct ccdtg_lapses *lapses, const struct ccdtg_nee
 }
 
 void ccdtg_lapses_follow(struct ccdtg_lapses *lapses, const struct ccdtg_instant *instant,
-                         uint32_t before, const struct ccdtg_levels *levels,
+                         ccdtg_port_mask before, const struct ccdtg_levels *levels,
                          const struct ccdtg_afe *afe, const struct ccdtg_sensor *sensor) {
     if (afe != NULL) {
         follow_needs(lapses, instant->time_ps, &afe->needs);
@@ -264,7 +264,7 @@ static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_n
 
 static void leave_out_needs(const struct ccdtg_lapses *lapses, const struct ccdtg_needs *needs,
                             struct ccdtg_trace_findings *findings) {
-    uint32_t named = findings->absent_ports & CCDTG_AFE_PORTS;
+    ccdtg_port_mask named = findings->absent_ports & CCDTG_AFE_PORTS;
     for (size_t i = 0; i < needs->setup.count; i++) {
         const struct ccdtg_need *const need = &needs->setup.needs[i];
         struct ccdtg_error why;
@@ -303,7 +303,7 @@ static void leave_out_registers(const struct ccdtg_lapses *lapses, const struct 
     }
 }
 
-static void leave_out_ports(struct ccdtg_trace_findings *findings, uint32_t ports,
+static void leave_out_ports(struct ccdtg_trace_findings *findings, ccdtg_port_mask ports,
                             const char *clause) {
     struct ccdtg_error names = {""};
     ccdtg_append_port_names(&names, &findings->pinout, ports & ~findings->absent_ports);
@@ -339,9 +339,9 @@ void ccdtg_lapses_leave_out(const struct ccdtg_lapses *lapses, const struct ccdt
         return;
     }
     /* SCLK and SDI may float between frames. */
-    uint32_t unknown = 0;
+    ccdtg_port_mask unknown = 0;
     for (unsigned port = 0; port < CCDTG_ANALOG_PORT; port++) {
-        unknown |= findings->ports[port].unknowns > 0 ? CCDTG_BIT(port) & ~(SCLK | SDI) : 0;
+        unknown |= findings->ports[port].unknowns > 0 ? CCDTG_PORT_BIT(port) & ~(SCLK | SDI) : 0;
     }
     leave_out_ports(findings, unknown, "the times at which these are x or z: ");
     leave_out_ports(findings, lapses->unreset_ports,

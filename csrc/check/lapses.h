@@ -43,7 +43,7 @@ struct ccdtg_lapses {
     ccdtg_ps cleared_ps;
     ccdtg_ps unsure_bit_ps;
     uint64_t reset_at[2]; /* the line's shifts at the last pulse of RG, and of CP */
-    uint32_t unreset_ports;
+    ccdtg_port_mask unreset_ports;
     struct ccdtg_stretch gate; /* the sensor's, in edges of its clock */
     uint64_t sensor_clock_edges;
     uint64_t frame_lines;
@@ -56,7 +56,7 @@ void ccdtg_lapses_note_write(struct ccdtg_lapses *lapses, unsigned address);
 /* Call after the models have taken the instant. `before` are the levels' pins ahead of it. Either
  * model may be NULL. */
 void ccdtg_lapses_follow(struct ccdtg_lapses *lapses, const struct ccdtg_instant *instant,
-                         uint32_t before, const struct ccdtg_levels *levels,
+                         ccdtg_port_mask before, const struct ccdtg_levels *levels,
                          const struct ccdtg_afe *afe, const struct ccdtg_sensor *sensor);
 
 /* Adds them to what the report leaves out. `presets` are the registers that the user gave. */

@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-#define SELECT CCDTG_BIT(CCDTG_AFE_PIN_SELECT)
-#define SCLK CCDTG_BIT(CCDTG_AFE_PIN_SCLK)
+#define SELECT CCDTG_PORT_BIT(CCDTG_AFE_PIN_SELECT)
+#define SCLK CCDTG_PORT_BIT(CCDTG_AFE_PIN_SCLK)
 
-#define PORT(lane) CCDTG_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_##lane)
+#define PORT(lane) CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_##lane)
 #define H_PHASES (PORT(H1) | PORT(H2))
 #define V_PHASES (PORT(V1) | PORT(V2) | PORT(V3) | PORT(V4))
 
@@ -20,23 +20,23 @@ void ccdtg_batch_init(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
         batch->open.volts[input] = NAN;
     }
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
-        batch->open.high |= ports[port].source == CCDTG_PORT_HIGH ? CCDTG_BIT(port) : 0;
-        batch->open.low |= ports[port].source == CCDTG_PORT_LOW ? CCDTG_BIT(port) : 0;
+        batch->open.high |= ports[port].source == CCDTG_PORT_HIGH ? CCDTG_PORT_BIT(port) : 0;
+        batch->open.low |= ports[port].source == CCDTG_PORT_LOW ? CCDTG_PORT_BIT(port) : 0;
         if (ports[port].signal != NULL) {
-            batch->traced |= CCDTG_BIT(port);
+            batch->traced |= CCDTG_PORT_BIT(port);
             ccdtg_trace_watch(trace, ports[port].signal->net);
         }
     }
 }
 
-static uint32_t with_bit(uint32_t word, unsigned index, bool set) {
-    return set ? word | CCDTG_BIT(index) : word & ~CCDTG_BIT(index);
+static ccdtg_port_mask with_bit(ccdtg_port_mask word, unsigned index, bool set) {
+    return set ? word | CCDTG_PORT_BIT(index) : word & ~CCDTG_PORT_BIT(index);
 }
 
 /* Returns whether the level is another than it was. */
 static bool take_level(struct ccdtg_instant *instant, unsigned index, const struct ccdtg_port *port,
                        const struct ccdtg_trace_event *event) {
-    const uint32_t bit = CCDTG_BIT(index);
+    const ccdtg_port_mask bit = CCDTG_PORT_BIT(index);
     char level = 'x';
     if (event->kind == CCDTG_TRACE_BITS) {
         level = ccdtg_trace_bit(event, port->position);
@@ -59,8 +59,8 @@ static bool take_level(struct ccdtg_instant *instant, unsigned index, const stru
 static bool take_change(struct ccdtg_batch *batch, const struct ccdtg_port ports[CCDTG_PORTS],
                         const struct ccdtg_trace_event *event) {
     bool news = false;
-    for (uint32_t traced = batch->traced; traced != 0; traced &= traced - 1) {
-        const unsigned port = (unsigned)__builtin_ctz(traced);
+    for (ccdtg_port_mask traced = batch->traced; traced != 0; traced &= traced - 1) {
+        const unsigned port = (unsigned)__builtin_ctzll(traced);
         if (ports[port].signal->net != event->net) {
             continue;
         }
@@ -106,7 +106,7 @@ bool ccdtg_batch_read(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
  * nothing marks a frame's start, so its clock must be running already. */
 static bool begins_within_frame(const struct ccdtg_levels *levels,
                                 const struct ccdtg_batch *batch) {
-    const uint32_t turn = levels->pinout.family->bus_turn_pin;
+    const ccdtg_port_mask turn = levels->pinout.family->bus_turn_pin;
     if (turn != 0 ? (levels->held & turn) == 0 : (levels->held & SELECT) != 0) {
         return false;
     }
@@ -114,10 +114,10 @@ static bool begins_within_frame(const struct ccdtg_levels *levels,
     unsigned rises = 0;
     unsigned bits = 0;
     bool ended = (levels->held & SELECT) != 0;
-    uint32_t held = levels->held;
+    ccdtg_port_mask held = levels->held;
     for (size_t i = 0; i < batch->count && !(ended && rises >= 2); i++) {
         const struct ccdtg_instant *const instant = &batch->instants[i];
-        const uint32_t rose = instant->high & ~held;
+        const ccdtg_port_mask rose = instant->high & ~held;
         held = (held | instant->high) & ~instant->low;
         ended |= (rose & SELECT) != 0;
         if ((rose & SCLK) != 0) {
@@ -137,14 +137,14 @@ static bool begins_within_frame(const struct ccdtg_levels *levels,
 static bool begins_in_motion(const struct ccdtg_levels *levels, const struct ccdtg_batch *batch) {
     ccdtg_ps edges_ps[3];
     size_t edges = 0;
-    uint32_t held = levels->held;
-    uint32_t clock = H_PHASES | PORT(RG); /* and then the first of them to move */
+    ccdtg_port_mask held = levels->held;
+    ccdtg_port_mask clock = H_PHASES | PORT(RG); /* and then the first of them to move */
     for (size_t i = 0; i < batch->count && edges < CCDTG_COUNT(edges_ps); i++) {
-        const uint32_t before = held;
+        const ccdtg_port_mask before = held;
         held = (held | batch->instants[i].high) & ~batch->instants[i].low;
-        const uint32_t moved = (held ^ before) & clock;
+        const ccdtg_port_mask moved = (held ^ before) & clock;
         if (moved != 0) {
-            clock = CCDTG_BIT(__builtin_ctz(moved));
+            clock = CCDTG_PORT_BIT(__builtin_ctzll(moved));
             edges_ps[edges++] = batch->instants[i].time_ps;
         }
     }
@@ -154,23 +154,23 @@ static bool begins_in_motion(const struct ccdtg_levels *levels, const struct ccd
 
 /* The slow pins that are in a pulse as the trace begins. One that stays active is stuck, which the
  * sensor must see, unless it may be active for a whole exposure. */
-static uint32_t find_cut_pulses(const struct ccdtg_levels *levels,
-                                const struct ccdtg_batch *batch) {
+static ccdtg_port_mask find_cut_pulses(const struct ccdtg_levels *levels,
+                                       const struct ccdtg_batch *batch) {
     const struct ccdtg_sensor_spec *const sensor = levels->pinout.sensor;
     const bool ccd = ccdtg_sensor_has_reference(sensor);
-    const uint32_t slow = CCDTG_SENSOR_PORTS & ~H_PHASES & ~(ccd ? PORT(RG) | PORT(CP) : 0);
-    uint32_t ending = PORT(STROBE) | PORT(STEP) |
-                      (ccdtg_sensor_starts(sensor, CCDTG_START_EXPOSURE) ? PORT(GATE) : 0);
+    const ccdtg_port_mask slow = CCDTG_SENSOR_PORTS & ~H_PHASES & ~(ccd ? PORT(RG) | PORT(CP) : 0);
+    ccdtg_port_mask ending = PORT(STROBE) | PORT(STEP) |
+                             (ccdtg_sensor_starts(sensor, CCDTG_START_EXPOSURE) ? PORT(GATE) : 0);
     for (size_t i = 0; i < batch->count; i++) {
         ending |= (batch->instants[i].high & levels->resting) |
                   (batch->instants[i].low & ~levels->resting);
     }
-    const uint32_t cut = (levels->held ^ levels->resting) & slow & ending;
+    const ccdtg_port_mask cut = (levels->held ^ levels->resting) & slow & ending;
     return ccd && (cut & V_PHASES) != 0 ? cut | V_PHASES : cut;
 }
 
-static uint32_t show(struct ccdtg_levels *levels) {
-    const uint32_t hidden = levels->cut | (levels->in_cut_frame ? SELECT : 0);
+static ccdtg_port_mask show(struct ccdtg_levels *levels) {
+    const ccdtg_port_mask hidden = levels->cut | (levels->in_cut_frame ? SELECT : 0);
     levels->pins = (levels->held & ~hidden) | (levels->resting & hidden);
     if (levels->derived != 0) {
         levels->pins &= ~levels->derived;
@@ -180,14 +180,14 @@ static uint32_t show(struct ccdtg_levels *levels) {
 }
 
 void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_pinout *pinout,
-                        uint32_t absent, const struct ccdtg_batch *batch) {
-    const uint32_t resting = ccdtg_resting_ports(pinout);
+                        ccdtg_port_mask absent, const struct ccdtg_batch *batch) {
+    const ccdtg_port_mask resting = ccdtg_resting_ports(pinout);
     *levels = (struct ccdtg_levels){.pinout = *pinout, .resting = resting, .held = resting};
     for (unsigned pin = 0; pin < CCDTG_AFE_PINS; pin++) {
-        levels->shared |= ccdtg_port_bus_bit(pinout, pin) >= 0 ? CCDTG_BIT(pin) : 0;
+        levels->shared |= ccdtg_port_bus_bit(pinout, pin) >= 0 ? CCDTG_PORT_BIT(pin) : 0;
     }
     for (size_t i = batch->count; i-- > 0;) {
-        const uint32_t counted = i == 0 ? UINT32_MAX : ~levels->shared;
+        const ccdtg_port_mask counted = i == 0 ? UINT64_MAX : ~levels->shared;
         levels->held |= batch->instants[i].high & counted;
         levels->held &= ~(batch->instants[i].low & counted);
     }
@@ -202,12 +202,13 @@ void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_pinout *
     (void)show(levels);
 }
 
-uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant) {
-    const uint32_t before = levels->held;
-    const uint32_t pulled_down = instant->undriven & levels->shared;
+ccdtg_port_mask ccdtg_levels_next(struct ccdtg_levels *levels,
+                                  const struct ccdtg_instant *instant) {
+    const ccdtg_port_mask before = levels->held;
+    const ccdtg_port_mask pulled_down = instant->undriven & levels->shared;
     levels->held = (levels->held | instant->high) & ~(instant->low | pulled_down);
     (void)show(levels);
-    const uint32_t active = levels->held ^ levels->resting;
+    const ccdtg_port_mask active = levels->held ^ levels->resting;
     levels->in_cut_frame &= ((before ^ levels->resting) & ~active & SELECT) == 0;
     /* No gate and no vertical cycle lasts into a CCD's readout, so such a pin is stuck or inverted.
      */

@@ -9,9 +9,9 @@
 
 struct ccdtg_instant {
     ccdtg_ps time_ps;
-    uint32_t high; /* ports that are 1 */
-    uint32_t low;
-    uint32_t undriven;
+    ccdtg_port_mask high; /* ports that are 1 */
+    ccdtg_port_mask low;
+    ccdtg_port_mask undriven;
     double volts[CCDTG_MAX_INPUTS]; /* NAN until the trace gives a value */
 };
 
@@ -26,7 +26,7 @@ struct ccdtg_batch {
     struct ccdtg_instant open; /* still gathering changes */
     bool open_has_news;
     bool resumes; /* the next change is the first, or the first after a pause */
-    uint32_t traced;
+    ccdtg_port_mask traced;
 };
 
 void ccdtg_batch_init(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
@@ -36,20 +36,21 @@ bool ccdtg_batch_read(struct ccdtg_batch *batch, struct ccdtg_trace *trace,
 
 struct ccdtg_levels {
     struct ccdtg_pinout pinout;
-    uint32_t resting;
-    uint32_t pins;     /* as the chips see them */
-    uint32_t held;     /* each pin's last known level */
-    uint32_t shared;   /* pins on the data bus */
-    uint32_t derived;  /* h1 or h2, if it is absent and taken as the other's inverse */
-    uint32_t cut;      /* the sensor's pins in a pulse that began before the trace, kept from it */
+    ccdtg_port_mask resting;
+    ccdtg_port_mask pins;    /* as the chips see them */
+    ccdtg_port_mask held;    /* each pin's last known level */
+    ccdtg_port_mask shared;  /* pins on the data bus */
+    ccdtg_port_mask derived; /* h1 or h2, if it is absent and taken as the other's inverse */
+    ccdtg_port_mask
+        cut;           /* the sensor's pins in a pulse that began before the trace, kept from it */
     bool in_cut_frame; /* likewise a serial frame */
 };
 
 /* From the first batch of a trace, or the first after a pause. */
 void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_pinout *pinout,
-                        uint32_t absent, const struct ccdtg_batch *batch);
+                        ccdtg_port_mask absent, const struct ccdtg_batch *batch);
 
 /* Returns levels->pins. */
-uint32_t ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant);
+ccdtg_port_mask ccdtg_levels_next(struct ccdtg_levels *levels, const struct ccdtg_instant *instant);
 
 #endif

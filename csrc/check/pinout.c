@@ -88,19 +88,19 @@ bool ccdtg_port_alias(const struct ccdtg_pinout *pinout, unsigned port, size_t i
 }
 
 void ccdtg_append_port_names(struct ccdtg_error *words, const struct ccdtg_pinout *pinout,
-                             uint32_t ports) {
+                             ccdtg_port_mask ports) {
     const char *before = "";
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
-        if ((ports & CCDTG_BIT(port)) != 0 && ccdtg_port_name(pinout, port) != NULL) {
+        if ((ports & CCDTG_PORT_BIT(port)) != 0 && ccdtg_port_name(pinout, port) != NULL) {
             ccdtg_error_append(words, "%s%s", before, ccdtg_port_name(pinout, port));
             before = ", ";
         }
     }
 }
 
-uint32_t ccdtg_resting_ports(const struct ccdtg_pinout *pinout) {
+ccdtg_port_mask ccdtg_resting_ports(const struct ccdtg_pinout *pinout) {
     return (pinout->family != NULL ? pinout->family->idle_pins : 0) |
-           (pinout->sensor != NULL ? ccdtg_sensor_rest_lanes(pinout->sensor) << CCDTG_SENSOR_PORT
+           (pinout->sensor != NULL ? CCDTG_SENSOR_PORTS_OF(ccdtg_sensor_rest_lanes(pinout->sensor))
                                    : 0);
 }
 

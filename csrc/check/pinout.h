@@ -13,8 +13,18 @@ enum {
     CCDTG_PORT_NAME_SIZE = 32,
 };
 
-#define CCDTG_AFE_PORTS (CCDTG_BIT(CCDTG_SENSOR_PORT) - 1)
-#define CCDTG_SENSOR_PORTS (CCDTG_BIT(CCDTG_ANALOG_PORT) - CCDTG_BIT(CCDTG_SENSOR_PORT))
+/* A bit for each port. */
+typedef uint64_t ccdtg_port_mask;
+
+#define CCDTG_PORT_BIT(port) (UINT64_C(1) << (port))
+#define CCDTG_SENSOR_PORTS_OF(lanes) ((ccdtg_port_mask)(lanes) << CCDTG_SENSOR_PORT)
+#define CCDTG_AFE_PORTS (CCDTG_PORT_BIT(CCDTG_SENSOR_PORT) - 1)
+#define CCDTG_SENSOR_PORTS CCDTG_SENSOR_PORTS_OF(CCDTG_SENSOR_LANES)
+
+static inline ccdtg_lane_mask ccdtg_lanes_of_ports(ccdtg_port_mask ports) {
+    return CCDTG_AFE_LANES(ports & CCDTG_AFE_PORTS) |
+           (ports & CCDTG_SENSOR_PORTS) >> CCDTG_SENSOR_PORT;
+}
 
 /* Either may be NULL. */
 struct ccdtg_pinout {
@@ -32,10 +42,10 @@ bool ccdtg_port_alias(const struct ccdtg_pinout *pinout, unsigned port, size_t i
 
 /* Such as "h1, h2, rg". */
 void ccdtg_append_port_names(struct ccdtg_error *words, const struct ccdtg_pinout *pinout,
-                             uint32_t ports);
+                             ccdtg_port_mask ports);
 
 /* The digital ports that are high while they do nothing. */
-uint32_t ccdtg_resting_ports(const struct ccdtg_pinout *pinout);
+ccdtg_port_mask ccdtg_resting_ports(const struct ccdtg_pinout *pinout);
 
 /* The sensor's lanes without which no line comes out. */
 uint32_t ccdtg_vital_lanes(const struct ccdtg_sensor_spec *sensor);

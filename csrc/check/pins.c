@@ -156,11 +156,11 @@ static int64_t rank_scope(const struct candidate *candidates, size_t count) {
     const size_t end = signal->name_at;
     const bool pins = end >= 5 && strncasecmp(signal->path + end - 5, "pins.", 5) == 0 &&
                       (end == 5 || signal->path[end - 6] == '.');
-    uint32_t ports = 0;
+    ccdtg_port_mask ports = 0;
     for (size_t i = 0; i < count; i++) {
-        ports |= candidates[i].named ? CCDTG_BIT(candidates[i].number) : 0;
+        ports |= candidates[i].named ? CCDTG_PORT_BIT(candidates[i].number) : 0;
     }
-    return ((pins ? INT64_C(64) : 0) + __builtin_popcount(ports)) * INT32_MAX -
+    return ((pins ? INT64_C(64) : 0) + __builtin_popcountll(ports)) * INT32_MAX -
            (int64_t)depth_of(signal);
 }
 
@@ -315,8 +315,8 @@ static void append_chips(const struct ccdtg_pinout *pinout, struct ccdtg_error *
 }
 
 static bool apply_map(const struct ccdtg_trace_facts *trace, const struct ccdtg_pinout *pinout,
-                      const char *map, struct ccdtg_port ports[CCDTG_PORTS], uint32_t *mapped,
-                      struct ccdtg_error *error) {
+                      const char *map, struct ccdtg_port ports[CCDTG_PORTS],
+                      ccdtg_port_mask *mapped, struct ccdtg_error *error) {
     const char *const equals = strchr(map, '=');
     if (equals == NULL || equals == map || equals[1] == '\0' || strlen(map) >= NAME_SIZE) {
         return CCDTG_FAIL(error, "expected PIN=SIGNAL");
@@ -339,10 +339,10 @@ static bool apply_map(const struct ccdtg_trace_facts *trace, const struct ccdtg_
                          : !bus && bit != bus_bit_named(pinout, pin)) {
             continue;
         }
-        if ((*mapped & CCDTG_BIT(port)) != 0) {
+        if ((*mapped & CCDTG_PORT_BIT(port)) != 0) {
             return CCDTG_FAIL(error, "%s is mapped twice", name);
         }
-        *mapped |= CCDTG_BIT(port);
+        *mapped |= CCDTG_PORT_BIT(port);
         known = true;
         wanted.analog = port >= CCDTG_ANALOG_PORT;
         wanted.bit = bus ? bit : WHOLE;
@@ -368,7 +368,7 @@ bool ccdtg_ports_find(const struct ccdtg_trace_facts *trace, const struct ccdtg_
     if (!find_by_name(trace, pinout, ports, error)) {
         return false;
     }
-    uint32_t mapped = 0;
+    ccdtg_port_mask mapped = 0;
     for (size_t i = 0; i < map_count; i++) {
         if (!apply_map(trace, pinout, maps[i], ports, &mapped, error)) {
             ccdtg_error_prefix(error, "--map %.60s: ", maps[i]);

@@ -3,10 +3,10 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-uint32_t ccdtg_playback_absent(const struct ccdtg_playback *playback) {
-    uint32_t absent = 0;
+ccdtg_port_mask ccdtg_playback_absent(const struct ccdtg_playback *playback) {
+    ccdtg_port_mask absent = 0;
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
-        absent |= playback->ports[port].source == CCDTG_PORT_ABSENT ? CCDTG_BIT(port) : 0;
+        absent |= playback->ports[port].source == CCDTG_PORT_ABSENT ? CCDTG_PORT_BIT(port) : 0;
     }
     return absent;
 }

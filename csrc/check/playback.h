@@ -13,8 +13,8 @@ struct ccdtg_opening {
     ccdtg_ps end_ps;
     struct ccdtg_change_of_levels {
         ccdtg_ps time_ps;
-        uint32_t high;
-        uint32_t low;
+        ccdtg_port_mask high;
+        ccdtg_port_mask low;
     } changes[CCDTG_OPENING_INSTANTS];
 };
 
@@ -27,7 +27,7 @@ struct ccdtg_playback {
 };
 
 /* The ports that have no source. */
-uint32_t ccdtg_playback_absent(const struct ccdtg_playback *playback);
+ccdtg_port_mask ccdtg_playback_absent(const struct ccdtg_playback *playback);
 
 /* Fills the findings afresh. A second call rewinds the trace. */
 bool ccdtg_playback_run(struct ccdtg_playback *playback, const struct ccdtg_player_setup *setup,

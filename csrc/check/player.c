@@ -13,7 +13,7 @@ enum {
     INSTANTS_BETWEEN_LOOKS = 256,
 };
 
-#define SENSOR_PORT(lane) CCDTG_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_##lane)
+#define SENSOR_PORT(lane) CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_##lane)
 
 /* The commonest period of the pixel clock, by a majority vote, and the mean of those near it. */
 struct period_vote {
@@ -37,9 +37,9 @@ struct ccdtg_player {
 
     bool powered;
     bool was_powered;
-    ccdtg_ps paused_ps; /* when the recording last stopped, or 0 */
-    uint32_t known;     /* ports with a level at the last instant */
-    uint32_t ever_known;
+    ccdtg_ps paused_ps;    /* when the recording last stopped, or 0 */
+    ccdtg_port_mask known; /* ports with a level at the last instant */
+    ccdtg_port_mask ever_known;
     double volts[CCDTG_MAX_INPUTS];
     double rest_v[CCDTG_MAX_INPUTS];
     ccdtg_ps first_hold_ps; /* of an input that the trace gives */
@@ -182,11 +182,6 @@ void ccdtg_player_destroy(struct ccdtg_player *player) {
     free(player);
 }
 
-static uint32_t lanes_of(uint32_t ports) {
-    return (ports & CCDTG_AFE_PORTS) << CCDTG_LANE_AFE |
-           (ports & CCDTG_SENSOR_PORTS) >> CCDTG_SENSOR_PORT;
-}
-
 /* After a pause the chip keeps its registers and the rules their findings, but no edge is known. */
 static void power_up_afe(struct ccdtg_player *player, ccdtg_ps now_ps) {
     struct ccdtg_afe *const afe = player->afe;
@@ -214,7 +209,7 @@ static void power_up_sensor(struct ccdtg_player *player) {
     memcpy(tallies, sensor->tallies, sizeof tallies);
     ccdtg_sensor_init(sensor,
                       &(struct ccdtg_sensor_config){.spec = *player->setup.sensor, .ideal = true});
-    ccdtg_sensor_power_up(sensor, lanes_of(player->levels.pins));
+    ccdtg_sensor_power_up(sensor, ccdtg_sensor_lanes_in(ccdtg_lanes_of_ports(player->levels.pins)));
     if (player->was_powered) {
         memcpy(sensor->tallies, tallies, sizeof tallies);
     }
@@ -222,7 +217,7 @@ static void power_up_sensor(struct ccdtg_player *player) {
 
 /* The player stands between the chip and the circuit, and passes every call on. */
 static void power_up_circuit(struct ccdtg_player *player, ccdtg_ps now_ps) {
-    ccdtg_circuit_drive(player->circuit, 0, lanes_of(player->levels.pins));
+    ccdtg_circuit_drive(player->circuit, 0, ccdtg_lanes_of_ports(player->levels.pins));
     player->circuit_hooks = player->afe->hooks;
     player->afe->hooks = hooks_of(player);
     if (player->setup.prediction != NULL) {
@@ -293,22 +288,22 @@ static void doubt_duty(struct ccdtg_player *player, unsigned port, ccdtg_ps peri
     if (port == CCDTG_SENSOR_PORT + CCDTG_LANE_H1 && player->sensor != NULL) {
         player->sensor->tallies[CCDTG_SENSOR_DUTY].doubt = doubt;
     }
-    for (size_t i = 0; (clocks & CCDTG_BIT(port)) != 0 && i < player->afe->tally_count; i++) {
+    for (size_t i = 0; (clocks & CCDTG_PORT_BIT(port)) != 0 && i < player->afe->tally_count; i++) {
         struct ccdtg_tally *const tally = &player->afe->tallies[i];
         if (tally->rule->unit == CCDTG_UNIT_PERMILLE &&
-            (tally->rule->pins & CCDTG_BIT(port)) != 0) {
+            (tally->rule->pins & CCDTG_PORT_BIT(port)) != 0) {
             tally->doubt = doubt;
         }
     }
 }
 
-static void note_rises(struct ccdtg_player *player, ccdtg_ps now_ps, uint32_t rose) {
+static void note_rises(struct ccdtg_player *player, ccdtg_ps now_ps, ccdtg_port_mask rose) {
     if ((rose & (SENSOR_PORT(GATE) | SENSOR_PORT(V1))) != 0) {
         player->marks += player->pixels_since_mark >= LEAST_PIXELS_IN_A_LINE;
         player->pixels_since_mark = 0;
     }
     for (; rose != 0; rose &= rose - 1) {
-        const unsigned port = (unsigned)__builtin_ctz(rose);
+        const unsigned port = (unsigned)__builtin_ctzll(rose);
         const ccdtg_ps period_ps = now_ps - player->rise_ps[port];
         const bool measured = player->rise_ps[port] != CCDTG_LONG_AGO;
         player->rise_ps[port] = now_ps;
@@ -323,17 +318,17 @@ static void note_rises(struct ccdtg_player *player, ccdtg_ps now_ps, uint32_t ro
 }
 
 static void note_unknowns(struct ccdtg_player *player, const struct ccdtg_instant *instant) {
-    const uint32_t known = instant->high | instant->low;
-    for (uint32_t lost = player->known & ~known & ~player->levels.shared; lost != 0;
+    const ccdtg_port_mask known = instant->high | instant->low;
+    for (ccdtg_port_mask lost = player->known & ~known & ~player->levels.shared; lost != 0;
          lost &= lost - 1) {
-        struct ccdtg_port_finding *const port = &player->findings->ports[__builtin_ctz(lost)];
+        struct ccdtg_port_finding *const port = &player->findings->ports[__builtin_ctzll(lost)];
         port->unknown_ps = port->unknowns++ == 0 ? instant->time_ps : port->unknown_ps;
     }
     player->known = known;
     player->ever_known |= known;
 }
 
-static void drive_circuit(struct ccdtg_player *player, ccdtg_ps now_ps, uint32_t lanes) {
+static void drive_circuit(struct ccdtg_player *player, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     const struct ccdtg_player_setup *const setup = &player->setup;
     ccdtg_circuit_drive(player->circuit, now_ps, lanes);
     ccdtg_lines_follow(&player->lines, now_ps);
@@ -355,20 +350,21 @@ static void drive_circuit(struct ccdtg_player *player, ccdtg_ps now_ps, uint32_t
 
 /* What is held at an instant is the voltage from before it, as with a flip-flop. */
 static void play(struct ccdtg_player *player, const struct ccdtg_instant *instant) {
-    const uint32_t before = player->levels.pins;
-    const uint32_t held = player->levels.held;
-    const uint32_t ports = ccdtg_levels_next(&player->levels, instant);
+    const ccdtg_port_mask before = player->levels.pins;
+    const ccdtg_port_mask held = player->levels.held;
+    const ccdtg_port_mask ports = ccdtg_levels_next(&player->levels, instant);
     player->findings->moved_ports |= held ^ player->levels.held;
     note_rises(player, instant->time_ps, ports & ~before);
     note_unknowns(player, instant);
     if (player->circuit != NULL) {
-        drive_circuit(player, instant->time_ps, lanes_of(ports));
+        drive_circuit(player, instant->time_ps, ccdtg_lanes_of_ports(ports));
     }
     if (player->circuit == NULL && player->afe != NULL) {
         ccdtg_afe_step(player->afe, instant->time_ps, ports & CCDTG_AFE_PORTS);
     }
     if (player->circuit == NULL && player->sensor != NULL) {
-        ccdtg_sensor_step(player->sensor, instant->time_ps, lanes_of(ports));
+        ccdtg_sensor_step(player->sensor, instant->time_ps,
+                          ccdtg_sensor_lanes_in(ccdtg_lanes_of_ports(ports)));
         ccdtg_lines_follow(&player->lines, instant->time_ps);
     }
     ccdtg_lapses_follow(&player->lapses, instant, before, &player->levels, player->afe,
@@ -382,14 +378,13 @@ static void play(struct ccdtg_player *player, const struct ccdtg_instant *instan
 }
 
 /* The ports that a rule needs, and that the trace lacks. */
-static uint32_t lacking(const struct ccdtg_player *player, const struct ccdtg_tally *tally,
-                        uint32_t absent) {
+static ccdtg_port_mask lacking(const struct ccdtg_player *player, const struct ccdtg_tally *tally,
+                               ccdtg_port_mask absent) {
     const struct ccdtg_rule *const rule = tally->rule;
     for (unsigned i = 0; player->sensor != NULL && i < CCDTG_SENSOR_RULES; i++) {
         if (rule == &ccdtg_sensor_rules[i]) {
-            const uint32_t needed =
-                ccdtg_lanes_of_rule(player->setup.sensor, (enum ccdtg_sensor_rule)i)
-                << CCDTG_SENSOR_PORT;
+            const ccdtg_port_mask needed = CCDTG_SENSOR_PORTS_OF(
+                ccdtg_lanes_of_rule(player->setup.sensor, (enum ccdtg_sensor_rule)i));
             const bool both_phases = (needed & SENSOR_PORT(H2)) != 0;
             return needed & absent & ~(both_phases ? 0 : player->levels.derived);
         }
@@ -446,7 +441,8 @@ static void conclude(struct ccdtg_player *player) {
     if (player->sensor != NULL) {
 
         ccdtg_lines_conclude(&player->lines, end_ps,
-                             lanes_of(~findings->absent_ports & ~findings->moved_ports),
+                             ccdtg_sensor_lanes_in(ccdtg_lanes_of_ports(~findings->absent_ports &
+                                                                        ~findings->moved_ports)),
                              player->circuit != NULL && findings->conversions > 0);
         findings->lines = player->lines.counts;
     }
@@ -492,7 +488,7 @@ void ccdtg_player_finish(struct ccdtg_player *player) {
     struct ccdtg_trace_findings *const findings = player->findings;
     for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
         player->ever_known |=
-            isnan(player->volts[input]) ? 0 : CCDTG_BIT(CCDTG_ANALOG_PORT + input);
+            isnan(player->volts[input]) ? 0 : CCDTG_PORT_BIT(CCDTG_ANALOG_PORT + input);
     }
     findings->absent_ports = ~player->ever_known;
     findings->high_ports = player->levels.held;
@@ -503,7 +499,7 @@ void ccdtg_player_finish(struct ccdtg_player *player) {
     const struct ccdtg_tally *found;
     for (size_t i = 0; (found = tally_at(player, i)) != NULL; i++) {
         struct ccdtg_tally tally = *found;
-        const uint32_t ports = lacking(player, &tally, findings->absent_ports);
+        const ccdtg_port_mask ports = lacking(player, &tally, findings->absent_ports);
         if (ports != 0 || lacks_volts(player, tally.rule)) {
             ccdtg_tally_init(&tally, tally.rule);
         }

@@ -19,7 +19,7 @@ struct ccdtg_player_setup {
     uint64_t first_stepped_line;
     uint32_t lines_a_step; /* or 0 */
 
-    uint32_t absent; /* ports */
+    ccdtg_port_mask absent; /* ports */
     ccdtg_ps resolution_ps;
     const struct ccdtg_trace_sinks *sinks;
 };

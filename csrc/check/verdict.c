@@ -6,7 +6,7 @@
 #include <inttypes.h>
 
 static void leave_out_pins(struct ccdtg_trace_findings *findings, const char *clause,
-                           uint32_t ports) {
+                           ccdtg_port_mask ports) {
     struct ccdtg_error names = {""};
     ccdtg_append_port_names(&names, &findings->pinout, ports);
     if (names.text[0] != '\0') {
@@ -18,10 +18,10 @@ static void leave_out_pins(struct ccdtg_trace_findings *findings, const char *cl
 static void leave_out_of_sensor(struct ccdtg_trace_findings *findings) {
     const struct ccdtg_sensor_spec *const sensor = findings->pinout.sensor;
     const uint32_t lamps = ccdtg_lanes_of_rule(sensor, CCDTG_SENSOR_LAMP_DARK);
-    const uint32_t lit =
+    const ccdtg_port_mask lit =
         sensor->leds == CCDTG_LAMPS ? lamps : lamps & ~(findings->high_ports >> CCDTG_SENSOR_PORT);
     leave_out_pins(findings, "no edge is seen on ",
-                   (ccdtg_vital_lanes(sensor) | lit) << CCDTG_SENSOR_PORT &
+                   CCDTG_SENSOR_PORTS_OF(ccdtg_vital_lanes(sensor) | lit) &
                        ~findings->absent_ports & ~findings->moved_ports);
     if (findings->lines.whole == 0) {
         ccdtg_report_leave_out(&findings->report, "no whole line comes out of the sensor");
@@ -31,16 +31,16 @@ static void leave_out_of_sensor(struct ccdtg_trace_findings *findings) {
 }
 
 /* `step` and `strobe` are no pins of a sensor, though a full-frame one needs its shutter. */
-static uint32_t expected_ports(const struct ccdtg_sensor_spec *sensor) {
+static ccdtg_port_mask expected_ports(const struct ccdtg_sensor_spec *sensor) {
     const uint32_t lanes =
         sensor == NULL ? 0 : ccdtg_vital_lanes(sensor) | (CCDTG_BIT(CCDTG_LANE_STEP) - 1);
-    return CCDTG_AFE_PORTS | lanes << CCDTG_SENSOR_PORT;
+    return CCDTG_AFE_PORTS | CCDTG_SENSOR_PORTS_OF(lanes);
 }
 
 void ccdtg_verdict_leave_out(const struct ccdtg_trace_request *request,
                              struct ccdtg_trace_findings *findings) {
     struct ccdtg_report *const report = &findings->report;
-    const uint32_t optional = report->part != NULL ? report->part->family->optional_pins : 0;
+    const ccdtg_port_mask optional = report->part != NULL ? report->part->family->optional_pins : 0;
     leave_out_pins(findings, "the trace lacks ",
                    findings->absent_ports & ~optional & expected_ports(findings->pinout.sensor));
     if (findings->pinout.sensor != NULL) {
@@ -75,7 +75,7 @@ void ccdtg_verdict_leave_out(const struct ccdtg_trace_request *request,
 static bool refuse_unmeasured(const struct ccdtg_trace_findings *findings,
                               struct ccdtg_error *error) {
     const struct ccdtg_report *const report = &findings->report;
-    uint32_t lacking = 0;
+    ccdtg_port_mask lacking = 0;
     for (size_t i = 0; i < report->tally_count; i++) {
         lacking |= findings->lacking[i];
     }

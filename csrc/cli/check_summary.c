@@ -41,10 +41,10 @@ static void print_ports(ccdtg_ps resolution_ps, const struct ccdtg_trace_finding
     struct ccdtg_error absent = {""};
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
         const char *const name = ccdtg_port_name(pinout, port);
-        const bool high = (ccdtg_resting_ports(pinout) & CCDTG_BIT(port)) != 0;
+        const bool high = (ccdtg_resting_ports(pinout) & CCDTG_PORT_BIT(port)) != 0;
         if (name != NULL && findings->ports[port].source[0] != '\0') {
             print_port(name, &findings->ports[port]);
-        } else if (name != NULL && (findings->derived_ports & CCDTG_BIT(port)) != 0) {
+        } else if (name != NULL && (findings->derived_ports & CCDTG_PORT_BIT(port)) != 0) {
             (void)printf("  %-10s absent, and taken as the other phase inverted\n", name);
         } else if (name != NULL && (port < CCDTG_ANALOG_PORT || !findings->joined)) {
             ccdtg_error_append(&absent, "%s%s%s", absent.text[0] != '\0' ? ", " : "", name,
@@ -104,7 +104,7 @@ static void print_unchecked(const struct ccdtg_trace_findings *findings) {
                      findings->lacking[i] != 0 ? "needs" : "nothing to measure");
         for (unsigned port = 0; port < CCDTG_ANALOG_PORT; port++) {
             const char *const name = ccdtg_port_name(&findings->pinout, port);
-            if ((findings->lacking[i] & CCDTG_BIT(port)) != 0 && name != NULL) {
+            if ((findings->lacking[i] & CCDTG_PORT_BIT(port)) != 0 && name != NULL) {
                 (void)printf(" %s", name);
             }
         }

@@ -115,6 +115,7 @@
 #define CCDTG_STEP_SERIAL 0x00200000U   /* a serial frame may begin */
 #define CCDTG_STEP_ONCE 0x00400000U     /* cells 0 and 1 are gated once in each pixel */
 #define CCDTG_STEP_LINE_END 0x00800000U /* the line's last step */
+#define CCDTG_STEP_AUX_SHIFT 24U /* 8 bits: sensor lanes 12-19, changing as the pixel begins */
 
 /* A register image is a list of 32-bit words: the header, then operations up to END. The driver
  * and the core's own boot loader run the same image. */

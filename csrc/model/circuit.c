@@ -165,7 +165,7 @@ static void wire_inputs(struct ccdtg_circuit *circuit) {
     }
 }
 
-static void power_up(struct ccdtg_circuit *circuit, uint32_t lanes) {
+static void power_up(struct ccdtg_circuit *circuit, ccdtg_lane_mask lanes) {
     const struct ccdtg_afe_hooks hooks = {.context = circuit,
                                           .hold = on_hold,
                                           .load = on_load,
@@ -173,12 +173,12 @@ static void power_up(struct ccdtg_circuit *circuit, uint32_t lanes) {
                                           .loop = on_loop,
                                           .serial = on_serial};
     circuit->lanes = circuit->wires.sent = lanes;
-    ccdtg_sensor_power_up(circuit->sensor, lanes);
+    ccdtg_sensor_power_up(circuit->sensor, ccdtg_sensor_lanes_in(lanes));
     ccdtg_joint_init(&circuit->joint, circuit->sensor, &circuit->config.sensor,
                      &circuit->config.afe.part->family->roles);
     wire_inputs(circuit);
     ccdtg_afe_init(circuit->afe, ccdtg_afe_model_of(circuit->config.afe.part), &circuit->config.afe,
-                   &hooks, lanes >> CCDTG_LANE_AFE);
+                   &hooks, ccdtg_afe_pins_in(lanes));
 }
 
 struct ccdtg_circuit *ccdtg_circuit_create(const struct ccdtg_circuit_config *config,
@@ -204,7 +204,7 @@ struct ccdtg_circuit *ccdtg_circuit_create(const struct ccdtg_circuit_config *co
                                                config->video_delay_ps};
     ccdtg_sensor_init(circuit->sensor, &sensor);
     ccdtg_sensor_set_scene(circuit->sensor, 0, config->scene, config->white_v_per_s);
-    power_up(circuit, config->afe.part->family->idle_pins << CCDTG_LANE_AFE);
+    power_up(circuit, CCDTG_AFE_LANES(config->afe.part->family->idle_pins));
     return circuit;
 }
 
@@ -241,14 +241,15 @@ void ccdtg_circuit_catch_up(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
 }
 
 static CCDTG_APART void toggle_watched(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
-                                       uint32_t changed) {
+                                       ccdtg_lane_mask changed) {
     ccdtg_afe_advance(circuit->afe, now_ps);
     NOTIFY(circuit, before, now_ps)
     ccdtg_circuit_step_chips(circuit, now_ps, circuit->lanes ^ changed);
     NOTIFY(circuit, pins, now_ps, circuit->lanes)
 }
 
-static CCDTG_INLINE void toggle(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t changed) {
+static CCDTG_INLINE void toggle(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                                ccdtg_lane_mask changed) {
     if (circuit->watched) {
         toggle_watched(circuit, now_ps, changed);
     } else {
@@ -269,7 +270,7 @@ static CCDTG_APART void deliver_apart(struct ccdtg_circuit *circuit, ccdtg_ps no
 }
 
 static CCDTG_RARE void first_drive(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
-                                   uint32_t levels) {
+                                   ccdtg_lane_mask levels) {
     power_up(circuit, levels);
     circuit->powered = true;
     circuit->unwatched = !circuit->watched;
@@ -278,18 +279,19 @@ static CCDTG_RARE void first_drive(struct ccdtg_circuit *circuit, ccdtg_ps now_p
     NOTIFY(circuit, pins, now_ps, levels)
 }
 
-void ccdtg_circuit_drive_wires(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t levels) {
+void ccdtg_circuit_drive_wires(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                               ccdtg_lane_mask levels) {
     struct ccdtg_wires *const wires = &circuit->wires;
     if (!circuit->powered) {
         first_drive(circuit, now_ps, levels);
         return;
     }
     deliver_before(circuit, now_ps);
-    uint32_t changed = (levels ^ circuit->lanes) & ~wires->delayed;
+    ccdtg_lane_mask changed = (levels ^ circuit->lanes) & ~wires->delayed;
     if (wires->next_ps == now_ps) {
         changed |= ccdtg_wires_receive(wires);
     }
-    const uint32_t sent = (levels ^ wires->sent) & wires->delayed;
+    const ccdtg_lane_mask sent = (levels ^ wires->sent) & wires->delayed;
     if (sent != 0) {
         ccdtg_wires_send(wires, now_ps, sent);
     }
@@ -298,7 +300,7 @@ void ccdtg_circuit_drive_wires(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, u
     }
 }
 
-void ccdtg_circuit_drive(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t lanes) {
+void ccdtg_circuit_drive(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     ccdtg_circuit_drive_indirect(circuit, now_ps, ccdtg_wires_levels(&circuit->wires, lanes));
 }
 

@@ -21,8 +21,8 @@ struct ccdtg_wire {
 
 static inline ccdtg_ps ccdtg_lane_max_delay_ps(unsigned lane) {
     const uint32_t fast_afe_pins = 0x7U | 0x7U << CCDTG_AFE_PIN_SELECT;
-    const uint32_t fast = 0xfU | fast_afe_pins << CCDTG_LANE_AFE;
-    return (fast & CCDTG_BIT(lane)) != 0 ? CCDTG_MAX_FAST_DELAY_PS : CCDTG_MAX_SLOW_DELAY_PS;
+    const ccdtg_lane_mask fast = 0xfU | CCDTG_AFE_LANES(fast_afe_pins);
+    return (fast & CCDTG_LANE_BIT(lane)) != 0 ? CCDTG_MAX_FAST_DELAY_PS : CCDTG_MAX_SLOW_DELAY_PS;
 }
 
 enum { CCDTG_UNWIRED = -1 }; /* such an input sees a capacitor to ground */
@@ -68,7 +68,7 @@ struct ccdtg_circuit_observer {
      * and ahead of every other event that moves a voltage, while ccdtg_circuit_volts() can still
      * give any instant since its previous call. */
     void (*before)(void *context, ccdtg_ps now_ps);
-    void (*pins)(void *context, ccdtg_ps now_ps, uint32_t lanes);
+    void (*pins)(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes);
     void (*serial)(void *context, const struct ccdtg_serial_word *word);
     /* The FPGA kept a sample of the bus, at this time as seen from the chip's pins. */
     void (*capture)(void *context, ccdtg_ps at_ps);
@@ -94,7 +94,7 @@ bool ccdtg_circuit_observe(struct ccdtg_circuit *circuit,
 
 /* The FPGA's lanes from now on. The first call, at time 0, sets the power-up levels. Times rise
  * from call to call, here and in the functions below. */
-void ccdtg_circuit_drive(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t lanes);
+void ccdtg_circuit_drive(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, ccdtg_lane_mask lanes);
 
 /* The data bus at the FPGA's pins. If `kept`, the sample is part of the picture, and
  * capture.window and clamp.missing are judged. Reading never changes what the models do. */

@@ -18,7 +18,7 @@ struct ccdtg_circuit_input {
 struct ccdtg_circuit {
     struct ccdtg_afe *afe;
     struct ccdtg_sensor *sensor;
-    uint32_t lanes;         /* at the chips */
+    ccdtg_lane_mask lanes;  /* at the chips */
     uint32_t caught_up;     /* the sensor's newest segment when its followers last caught up */
     uint32_t captured_hold; /* the number of the hold that the last captured word was made from */
     bool powered;
@@ -40,29 +40,30 @@ struct ccdtg_circuit {
 void ccdtg_circuit_catch_up(struct ccdtg_circuit *circuit, ccdtg_ps now_ps);
 
 /* Drives any circuit, with lanes that have been through ccdtg_wires_levels(). */
-void ccdtg_circuit_drive_wires(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, uint32_t levels);
+void ccdtg_circuit_drive_wires(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
+                               ccdtg_lane_mask levels);
 
 /* These levels have reached the chips. */
 static CCDTG_INLINE void ccdtg_circuit_step_chips(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
-                                                  uint32_t levels) {
-    const uint32_t changed = levels ^ circuit->lanes;
+                                                  ccdtg_lane_mask levels) {
+    const ccdtg_lane_mask changed = levels ^ circuit->lanes;
     circuit->lanes = levels;
-    if ((changed & (CCDTG_BIT(CCDTG_LANE_AFE) - 1)) != 0) {
-        ccdtg_sensor_step(circuit->sensor, now_ps, levels);
+    if (ccdtg_sensor_lanes_in(changed) != 0) {
+        ccdtg_sensor_step(circuit->sensor, now_ps, (uint32_t)levels);
         if (circuit->sensor->output.newest - circuit->caught_up >= CCDTG_SEGMENT_BACKLOG) {
             ccdtg_circuit_catch_up(circuit, now_ps);
         }
     }
     if (changed >> CCDTG_LANE_AFE != 0) {
         struct ccdtg_afe *const afe = circuit->afe;
-        afe->pins = levels >> CCDTG_LANE_AFE;
-        afe->model->step(afe, now_ps, changed >> CCDTG_LANE_AFE);
+        afe->pins = ccdtg_afe_pins_in(levels);
+        afe->model->step(afe, now_ps, ccdtg_afe_pins_in(changed));
     }
 }
 
 /* ccdtg_circuit_drive_wires() for a circuit that is `direct`. */
 static CCDTG_INLINE void ccdtg_circuit_drive_direct(struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
-                                                    uint32_t levels) {
+                                                    ccdtg_lane_mask levels) {
     ccdtg_afe_advance(circuit->afe, now_ps);
     ccdtg_circuit_step_chips(circuit, now_ps, levels);
 }
@@ -70,7 +71,7 @@ static CCDTG_INLINE void ccdtg_circuit_drive_direct(struct ccdtg_circuit *circui
 /* ccdtg_circuit_drive_wires(), with a short cut for the edges that have no delay and find none due.
  */
 static CCDTG_INLINE void ccdtg_circuit_drive_indirect(struct ccdtg_circuit *circuit,
-                                                      ccdtg_ps now_ps, uint32_t levels) {
+                                                      ccdtg_ps now_ps, ccdtg_lane_mask levels) {
     const struct ccdtg_wires *const wires = &circuit->wires;
     if (circuit->unwatched && wires->next_ps > now_ps &&
         ((levels ^ wires->sent) & wires->delayed) == 0) {

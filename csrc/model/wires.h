@@ -19,12 +19,12 @@ struct ccdtg_wire_queue {
 };
 
 struct ccdtg_wires {
-    uint32_t sound;   /* the lanes that are not stuck */
-    uint32_t flipped; /* inverted, or stuck high */
-    uint32_t delayed;
-    uint32_t busy;    /* with edges on their way */
-    uint32_t sent;    /* the levels that the delayed lanes will have in the end */
-    ccdtg_ps next_ps; /* the first arrival, or CCDTG_NEVER */
+    ccdtg_lane_mask sound;   /* the lanes that are not stuck */
+    ccdtg_lane_mask flipped; /* inverted, or stuck high */
+    ccdtg_lane_mask delayed;
+    ccdtg_lane_mask busy; /* with edges on their way */
+    ccdtg_lane_mask sent; /* the levels that the delayed lanes will have in the end */
+    ccdtg_ps next_ps;     /* the first arrival, or CCDTG_NEVER */
     /* Jitter makes edges early as well as late, so it delays every wire by this much. */
     ccdtg_ps lead_ps;
     double jitter_ps;
@@ -35,15 +35,16 @@ struct ccdtg_wires {
 bool ccdtg_wires_init(struct ccdtg_wires *wires, const struct ccdtg_circuit_config *config);
 void ccdtg_wires_free(struct ccdtg_wires *wires);
 
-static inline uint32_t ccdtg_wires_levels(const struct ccdtg_wires *wires, uint32_t lanes) {
+static inline ccdtg_lane_mask ccdtg_wires_levels(const struct ccdtg_wires *wires,
+                                                 ccdtg_lane_mask lanes) {
     return (lanes & wires->sound) ^ wires->flipped;
 }
 
 /* Starts an edge on each of these lanes, which must be delayed ones. */
-void ccdtg_wires_send(struct ccdtg_wires *wires, ccdtg_ps now_ps, uint32_t lanes);
+void ccdtg_wires_send(struct ccdtg_wires *wires, ccdtg_ps now_ps, ccdtg_lane_mask lanes);
 
 /* Takes the edges that arrive at next_ps, and returns their lanes. */
-uint32_t ccdtg_wires_receive(struct ccdtg_wires *wires);
+ccdtg_lane_mask ccdtg_wires_receive(struct ccdtg_wires *wires);
 
 /* Moves the edges on their way to the front of each queue. */
 void ccdtg_wires_tidy(struct ccdtg_wires *wires);

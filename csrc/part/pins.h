@@ -4,6 +4,8 @@
 
 #include <stdint.h>
 
+enum { CCDTG_AUX_LANES = 8 };
+
 enum ccdtg_lane {
     CCDTG_LANE_H1, /* ck on a self-clocked or contact sensor */
     CCDTG_LANE_H2,
@@ -17,7 +19,8 @@ enum ccdtg_lane {
     CCDTG_LANE_SUB,
     CCDTG_LANE_STEP,
     CCDTG_LANE_STROBE,
-    CCDTG_LANE_AFE, /* AFE pin n is lane CCDTG_LANE_AFE + n */
+    CCDTG_LANE_AUX, /* aux_o[n] is lane CCDTG_LANE_AUX + n: a slow pin with no fixed use */
+    CCDTG_LANE_AFE = CCDTG_LANE_AUX + CCDTG_AUX_LANES, /* AFE pin n is lane CCDTG_LANE_AFE + n */
     CCDTG_LANES = CCDTG_LANE_AFE + 16,
 };
 
@@ -31,5 +34,20 @@ enum ccdtg_afe_pin {
 };
 
 #define CCDTG_BIT(index) (UINT32_C(1) << (index))
+
+/* A bit for each lane. The sensor's lanes alone, or the AFE's pins alone, fit a uint32_t. */
+typedef uint64_t ccdtg_lane_mask;
+
+#define CCDTG_LANE_BIT(lane) (UINT64_C(1) << (lane))
+#define CCDTG_SENSOR_LANES (CCDTG_LANE_BIT(CCDTG_LANE_AFE) - 1)
+#define CCDTG_AFE_LANES(pins) ((ccdtg_lane_mask)(pins) << CCDTG_LANE_AFE)
+
+static inline uint32_t ccdtg_sensor_lanes_in(ccdtg_lane_mask lanes) {
+    return (uint32_t)(lanes & CCDTG_SENSOR_LANES);
+}
+
+static inline uint32_t ccdtg_afe_pins_in(ccdtg_lane_mask lanes) {
+    return (uint32_t)(lanes >> CCDTG_LANE_AFE);
+}
 
 #endif

@@ -15,15 +15,16 @@ static unsigned cell_of(unsigned lane) {
                                      : NO_CELL;
 }
 
-static uint32_t output_of(unsigned lane) {
-    return cell_of(lane) != NO_CELL ? CCDTG_BIT(CCDTG_STEP_GATES_SHIFT + cell_of(lane))
-                                    : CCDTG_BIT(CCDTG_STEP_LEVELS_SHIFT + lane - CCDTG_LANE_V1);
+uint32_t ccdtg_step_output_of(unsigned lane) {
+    return CCDTG_BIT(cell_of(lane) != NO_CELL ? CCDTG_STEP_GATES_SHIFT + cell_of(lane)
+                     : lane < CCDTG_LANE_AUX  ? CCDTG_STEP_LEVELS_SHIFT + lane - CCDTG_LANE_V1
+                                              : CCDTG_STEP_AUX_SHIFT + lane - CCDTG_LANE_AUX);
 }
 
 bool ccdtg_step_drives(const struct ccdtg_scenario *scenario, struct ccdtg_step step,
                        unsigned lane) {
     const bool inverted = cell_of(lane) == NO_CELL && scenario->board.wiring.lanes[lane].inverted;
-    return ((step.outputs & output_of(lane)) != 0) != inverted;
+    return ((step.outputs & ccdtg_step_output_of(lane)) != 0) != inverted;
 }
 
 /* How many pixels later than its own the core must make an edge. */
@@ -62,7 +63,7 @@ void ccdtg_line_drive(const struct ccdtg_line_basis *basis, struct ccdtg_line *l
     const bool resting =
         cell_of(lane) != NO_CELL && basis->pixel->pins[cell_of(lane)].mode == CCDTG_PIN_RESTING;
     if (end > first && !resting) {
-        ccdtg_line_set(line, output_of(lane),
+        ccdtg_line_set(line, ccdtg_step_output_of(lane),
                        first + shift_pixels(basis->request, basis->pixel, lane, false),
                        end + shift_pixels(basis->request, basis->pixel, lane, true));
     }
@@ -130,7 +131,7 @@ static uint32_t resting_outputs(const struct ccdtg_line_basis *basis) {
                                 phase < basis->request->sensor->v_phases &&
                                 (basis->request->sensor->v_idle >> phase & 1) != 0;
         if (idles_high != basis->request->scenario->board.wiring.lanes[lane].inverted) {
-            outputs |= output_of(lane);
+            outputs |= ccdtg_step_output_of(lane);
         }
     }
     return outputs;

@@ -208,6 +208,9 @@ static inline ccdtg_ps ccdtg_light_ps(ccdtg_ps exposure_ps,
 bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
                 struct ccdtg_error *error);
 
+/* The bit of a step's outputs that belongs to a sensor's lane, or to a timed one of the AFE. */
+uint32_t ccdtg_step_output_of(unsigned lane);
+
 /* Whether a step drives a lane's pin: a clock runs, or another pin is away from its rest. For V1 to
  * STROBE, which rest low here, it is the level at the sensor. */
 bool ccdtg_step_drives(const struct ccdtg_scenario *scenario, struct ccdtg_step step,

@@ -226,13 +226,13 @@ void ccdtg_search_say_of(struct ccdtg_search *search, const char *point,
 }
 
 bool ccdtg_search_fail(struct ccdtg_search *search, const char *step, const char *what,
-                       uint32_t lanes, const char *other_wires) {
+                       ccdtg_lane_mask lanes, const char *other_wires) {
     struct ccdtg_error *const failure = &search->result->failure;
     search->result->outcome = CCDTG_PROBE_FAILED;
     ccdtg_error_set(failure, "the step \"%s\" failed: %s. Look at ", step, what);
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
         const char *const name = ccdtg_scenario_pin_name(search->request->scenario, lane);
-        if (name != NULL && (lanes & CCDTG_BIT(lane)) != 0) {
+        if (name != NULL && (lanes & CCDTG_LANE_BIT(lane)) != 0) {
             ccdtg_error_append(failure, "%s, ", name);
         }
     }

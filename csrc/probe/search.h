@@ -104,13 +104,13 @@ void ccdtg_search_say_of(struct ccdtg_search *search, const char *point,
 
 /* Ends the probe, naming the step and the lanes to look at. Yields false. */
 bool ccdtg_search_fail(struct ccdtg_search *search, const char *step, const char *what,
-                       uint32_t lanes, const char *other_wires);
+                       ccdtg_lane_mask lanes, const char *other_wires);
 
 /* The AFE's pins as lanes. */
-#define CCDTG_CLOCK_LANE CCDTG_BIT(CCDTG_LANE_AFE)
-#define CCDTG_TIMED_LANES (0x3fU << CCDTG_LANE_AFE)
-#define CCDTG_SERIAL_LANES (0x7U << (CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT))
-#define CCDTG_STATIC_LANES (0x7fU << (CCDTG_LANE_AFE + CCDTG_AFE_PIN_STATIC))
+#define CCDTG_CLOCK_LANE CCDTG_LANE_BIT(CCDTG_LANE_AFE)
+#define CCDTG_TIMED_LANES CCDTG_AFE_LANES(0x3fU)
+#define CCDTG_SERIAL_LANES CCDTG_AFE_LANES(0x7U << CCDTG_AFE_PIN_SELECT)
+#define CCDTG_STATIC_LANES CCDTG_AFE_LANES(0x7fU << CCDTG_AFE_PIN_STATIC)
 
 /* The steps, in their order. Those that return false have ended the probe. */
 bool ccdtg_probe_serial(struct ccdtg_search *search);

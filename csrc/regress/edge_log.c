@@ -36,15 +36,15 @@ static void add(struct ccdtg_edge_log *log, struct ccdtg_edge_series *series, cc
     series->runs[series->count++] = (struct ccdtg_edge_run){slot, 0, 1};
 }
 
-static void on_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void on_pins(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct ccdtg_edge_log *const log = context;
     if (!log->started) {
         log->started = true;
         log->first_lanes = log->lanes = lanes;
     }
-    for (uint32_t changed = lanes ^ log->lanes; changed != 0; changed &= changed - 1) {
-        const int lane = __builtin_ctz(changed);
-        const bool high = (lanes & CCDTG_BIT(lane)) != 0;
+    for (ccdtg_lane_mask changed = lanes ^ log->lanes; changed != 0; changed &= changed - 1) {
+        const int lane = __builtin_ctzll(changed);
+        const bool high = (lanes & CCDTG_LANE_BIT(lane)) != 0;
         add(log, &log->edges[lane][high ? CCDTG_RISES : CCDTG_FALLS], now_ps);
     }
     log->lanes = lanes;

@@ -27,8 +27,8 @@ struct ccdtg_edge_log {
     struct ccdtg_slot_clock clock;
     bool started;
     bool out_of_memory;
-    uint32_t first_lanes;
-    uint32_t lanes;
+    ccdtg_lane_mask first_lanes;
+    ccdtg_lane_mask lanes;
     struct ccdtg_edge_series edges[CCDTG_LANES][CCDTG_DIRECTIONS];
     struct ccdtg_edge_series captures;
 };

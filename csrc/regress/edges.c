@@ -227,7 +227,8 @@ void ccdtg_baseline_put_edges(FILE *stream, const struct ccdtg_edge_log *log,
                                         CCDTG_DIRECTIONS,
                                         log->edges[lane],
                                         {"rises", "falls"},
-                                        (log->first_lanes & CCDTG_BIT(lane)) != 0 ? "high" : "low"};
+                                        (log->first_lanes & CCDTG_LANE_BIT(lane)) != 0 ? "high"
+                                                                                       : "low"};
             if (pin.name != NULL) {
                 put_subject(stream, &grid, section, &pin);
             }

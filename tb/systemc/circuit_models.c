@@ -43,7 +43,7 @@ bool ccdtg_circuit_models_open(struct ccdtg_circuit_models *models,
     *models->afe = (struct ccdtg_model){.kind = &afe, .state = models, .family = family};
     /* The module uses the lanes' own names, which every sensor takes. */
     *models->sensor = (struct ccdtg_model){.kind = &sensor, .sensor = ccdtg_sensor_preset_at(0)};
-    models->lanes = UINT32_MAX; /* no lanes are so: the first instant sets the power-up levels */
+    models->lanes = UINT64_MAX; /* no lanes are so: the first instant sets the power-up levels */
     return true;
 }
 
@@ -51,7 +51,7 @@ void ccdtg_circuit_models_commit(struct ccdtg_circuit_models *models, int64_t no
     if (models->circuit == NULL || now_ps < models->origin_ps) {
         return;
     }
-    const uint32_t lanes = models->afe->lanes | models->sensor->lanes;
+    const ccdtg_lane_mask lanes = models->afe->lanes | models->sensor->lanes;
     if (lanes != models->lanes) {
         models->lanes = lanes;
         ccdtg_circuit_drive(models->circuit, now_ps - models->origin_ps, lanes);

@@ -18,7 +18,7 @@ struct ccdtg_circuit_models {
     int64_t origin_ps;             /* the models' time at the circuit's time 0 */
     ccdtg_model *afe;              /* the caller closes both */
     ccdtg_model *sensor;
-    uint32_t lanes; /* as last driven */
+    uint64_t lanes; /* as last driven */
 };
 
 /* Needs `circuit` and `origin_ps`. False if memory ran out. */

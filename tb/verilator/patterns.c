@@ -14,7 +14,7 @@ static void insert_moment(struct ccdtg_patterns *patterns, struct ccdtg_pattern_
     patterns->moments[at] = moment;
 }
 
-static void add_moments(struct ccdtg_patterns *patterns, uint32_t lanes, ccdtg_ps delay_ps) {
+static void add_moments(struct ccdtg_patterns *patterns, ccdtg_lane_mask lanes, ccdtg_ps delay_ps) {
     const struct ccdtg_exact_time clock = patterns->offsets[CCDTG_SLOTS];
     for (uint32_t slot = 0; slot < CCDTG_SLOTS; slot++) {
         struct ccdtg_pattern_moment moment = {patterns->offsets[slot], lanes, CCDTG_SLOTS + slot};
@@ -42,15 +42,15 @@ static bool lie_apart(const struct ccdtg_patterns *patterns) {
 }
 
 static bool take_delays(struct ccdtg_patterns *patterns, const struct ccdtg_wires *wires) {
-    if (wires->lead_ps != 0 || __builtin_popcount(wires->delayed) > CCDTG_PATTERN_WIRES) {
+    if (wires->lead_ps != 0 || __builtin_popcountll(wires->delayed) > CCDTG_PATTERN_WIRES) {
         return false;
     }
     add_moments(patterns, ~wires->delayed, 0);
-    for (uint32_t left = wires->delayed; left != 0;) {
-        const ccdtg_ps delay_ps = wires->queues[__builtin_ctz(left)].delay_ps;
-        uint32_t alike = 0;
+    for (ccdtg_lane_mask left = wires->delayed; left != 0;) {
+        const ccdtg_ps delay_ps = wires->queues[__builtin_ctzll(left)].delay_ps;
+        ccdtg_lane_mask alike = 0;
         for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
-            alike |= wires->queues[lane].delay_ps == delay_ps ? left & CCDTG_BIT(lane) : 0;
+            alike |= wires->queues[lane].delay_ps == delay_ps ? left & CCDTG_LANE_BIT(lane) : 0;
         }
         if (delay_ps >= patterns->offsets[CCDTG_SLOTS - 1].whole) {
             return false;
@@ -61,26 +61,27 @@ static bool take_delays(struct ccdtg_patterns *patterns, const struct ccdtg_wire
     return lie_apart(patterns);
 }
 
-static void read_slots(const struct ccdtg_patterns *patterns, uint32_t slots[CCDTG_SLOTS]) {
+static void read_slots(const struct ccdtg_patterns *patterns, ccdtg_lane_mask slots[CCDTG_SLOTS]) {
     for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
         slots[slot] = ccdtg_wires_levels(patterns->wires, ccdtg_bench_lanes(patterns->bench, slot));
     }
 }
 
-static uint64_t pack_tail(uint32_t delayed, const uint32_t slots[CCDTG_SLOTS]) {
+static uint64_t pack_tail(ccdtg_lane_mask delayed, const ccdtg_lane_mask slots[CCDTG_SLOTS]) {
     uint64_t tail = 0;
     for (unsigned bit = 0; delayed != 0; delayed &= delayed - 1) {
         for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++) {
-            tail |= (uint64_t)(slots[slot] >> __builtin_ctz(delayed) & 1) << bit++;
+            tail |= (slots[slot] >> __builtin_ctzll(delayed) & 1) << bit++;
         }
     }
     return tail;
 }
 
-static void unpack_tail(uint32_t delayed, uint64_t tail, uint32_t slots[CCDTG_SLOTS]) {
+static void unpack_tail(ccdtg_lane_mask delayed, uint64_t tail,
+                        ccdtg_lane_mask slots[CCDTG_SLOTS]) {
     for (; delayed != 0; delayed &= delayed - 1) {
         for (unsigned slot = 0; slot < CCDTG_SLOTS; slot++, tail >>= 1) {
-            slots[slot] |= (uint32_t)(tail & 1) << __builtin_ctz(delayed);
+            slots[slot] |= (tail & 1) << __builtin_ctzll(delayed);
         }
     }
 }
@@ -100,20 +101,21 @@ uint64_t ccdtg_patterns_init(struct ccdtg_patterns *patterns, const struct ccdtg
         wires->delayed = 0;
     } else {
         patterns->moment_count = 0;
-        add_moments(patterns, UINT32_MAX, 0);
+        add_moments(patterns, UINT64_MAX, 0);
     }
-    uint32_t slots[CCDTG_SLOTS];
+    ccdtg_lane_mask slots[CCDTG_SLOTS];
     read_slots(patterns, slots);
     return pack_tail(patterns->delayed, slots);
 }
 
-static uint32_t with_lanes(uint32_t levels, uint32_t lanes, uint32_t source) {
+static ccdtg_lane_mask with_lanes(ccdtg_lane_mask levels, ccdtg_lane_mask lanes,
+                                  ccdtg_lane_mask source) {
     return (levels & ~lanes) | (source & lanes);
 }
 
-static void list_changes(const struct ccdtg_patterns *patterns, const uint32_t slots[BOTH_CLOCKS],
-                         struct ccdtg_pattern *pattern) {
-    uint32_t levels = 0;
+static void list_changes(const struct ccdtg_patterns *patterns,
+                         const ccdtg_lane_mask slots[BOTH_CLOCKS], struct ccdtg_pattern *pattern) {
+    ccdtg_lane_mask levels = 0;
     for (size_t i = patterns->moment_count; i-- > 0;) {
         levels =
             with_lanes(levels, patterns->moments[i].lanes, slots[patterns->moments[i].slot - 1]);
@@ -146,7 +148,7 @@ const struct ccdtg_pattern *ccdtg_pattern_decode(struct ccdtg_patterns *patterns
         *next_door = *pattern;
         patterns->moved = true;
     }
-    uint32_t slots[BOTH_CLOCKS] = {0};
+    ccdtg_lane_mask slots[BOTH_CLOCKS] = {0};
     unpack_tail(patterns->delayed, tail, slots);
     read_slots(patterns, slots + CCDTG_SLOTS);
     list_changes(patterns, slots, pattern);

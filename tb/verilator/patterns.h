@@ -21,10 +21,10 @@ struct ccdtg_exact_time {
 };
 
 struct ccdtg_pattern_change {
-    uint32_t slot;       /* the first that begins at it or after it */
-    uint32_t levels;     /* the lanes, after the wires' faults */
-    ccdtg_ps late_ps;    /* after the clock's start, */
-    uint64_t carry_part; /* or 1 ps less if the start's part is under this */
+    uint32_t slot;          /* the first that begins at it or after it */
+    ccdtg_lane_mask levels; /* the lanes, after the wires' faults */
+    ccdtg_ps late_ps;       /* after the clock's start, */
+    uint64_t carry_part;    /* or 1 ps less if the start's part is under this */
 };
 
 struct ccdtg_pattern {
@@ -32,7 +32,7 @@ struct ccdtg_pattern {
     uint64_t rest;
     uint64_t tail;      /* and the slots of the clock before that are still on the wires */
     uint64_t next_tail; /* those that it leaves there */
-    uint32_t last_levels;
+    ccdtg_lane_mask last_levels;
     /* The clock's start, each change, and one in slot CCDTG_PATTERN_END. */
     struct ccdtg_pattern_change changes[CCDTG_PATTERN_MOMENTS + 1];
 };
@@ -42,12 +42,12 @@ struct ccdtg_patterns {
     const struct ccdtg_wires *wires;
     int64_t parts;                                    /* in a picosecond */
     struct ccdtg_exact_time offsets[CCDTG_SLOTS + 1]; /* of each slot, and of the next clock */
-    uint32_t delayed;                                 /* the lanes whose delays are in here */
+    ccdtg_lane_mask delayed;                          /* the lanes whose delays are in here */
     /* When some lanes can change within a clock, in order. */
     size_t moment_count;
     struct ccdtg_pattern_moment {
         struct ccdtg_exact_time offset;
-        uint32_t lanes;
+        ccdtg_lane_mask lanes;
         uint32_t slot; /* whose levels arrive, counted from the start of the clock before */
     } moments[CCDTG_PATTERN_MOMENTS];
     bool moved; /* set when a pattern leaves its place */

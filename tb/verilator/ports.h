@@ -43,7 +43,7 @@ static inline struct ccdtg_host_outputs ccdtg_bench_outputs(const struct ccdtg_b
 }
 
 /* The lanes in one slot of this clock. */
-static inline uint32_t ccdtg_bench_lanes(const struct ccdtg_bench *bench, unsigned slot) {
+static inline ccdtg_lane_mask ccdtg_bench_lanes(const struct ccdtg_bench *bench, unsigned slot) {
     /* The product gathers the lowest bit of each byte into the top byte. */
     const uint64_t each_byte = UINT64_C(0x0101010101010101);
     const uint64_t gather = UINT64_C(0x0102040810204080);
@@ -51,8 +51,8 @@ static inline uint32_t ccdtg_bench_lanes(const struct ccdtg_bench *bench, unsign
     const uint64_t high = (*bench->high_words_o >> slot & each_byte) * gather >> 56;
     const uint32_t cells = (uint32_t)(low | high << 8) & *bench->used_o;
     const uint32_t levels = *bench->levels_o;
-    return (cells & 0x1fU) | (levels & 0x7fU) << CCDTG_LANE_V1 | cells >> 5 << CCDTG_LANE_AFE |
-           levels >> 7 << (CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT);
+    return (cells & 0x1fU) | (levels & 0x7fU) << CCDTG_LANE_V1 |
+           CCDTG_AFE_LANES(cells >> 5 | levels >> 7 << CCDTG_AFE_PIN_SELECT);
 }
 
 #endif

@@ -16,7 +16,7 @@ struct fast_engine {
     struct ccdtg_bench bench;
     struct ccdtg_circuit *circuit;
     struct ccdtg_exact_time now; /* of this clock's slot 0, plus the rounding */
-    uint32_t levels;             /* as last driven */
+    ccdtg_lane_mask levels;      /* as last driven */
     uint64_t tail;               /* as in the last pattern */
     struct ccdtg_patterns patterns;
     const struct ccdtg_pattern *run[RUN_PIXELS * CCDTG_MAX_PIXEL_CLOCKS]; /* one for each clock */
@@ -258,7 +258,7 @@ static struct ccdtg_engine *create(const struct ccdtg_family *family, struct ccd
     if (circuit != NULL) {
         fast->tail = ccdtg_patterns_init(&fast->patterns, &fast->bench, clock, &circuit->wires);
     }
-    fast->levels = UINT32_MAX; /* no lanes are so: the first clock sets the power-up levels */
+    fast->levels = UINT64_MAX; /* no lanes are so: the first clock sets the power-up levels */
     return &fast->engine;
 }
 

@@ -47,9 +47,9 @@ static size_t columns_begun(const struct ccdtg_excerpt *item, ccdtg_ps now_ps) {
     return (size_t)(column < CCDTG_EXCERPT_COLUMNS ? column : CCDTG_EXCERPT_COLUMNS) + 1;
 }
 
-void ccdtg_excerpts_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+void ccdtg_excerpts_pins(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct ccdtg_excerpts *const excerpts = context;
-    const uint32_t before = excerpts->begun ? excerpts->lanes : lanes;
+    const ccdtg_lane_mask before = excerpts->begun ? excerpts->lanes : lanes;
     for (size_t i = 0; i < excerpts->count; i++) {
         struct ccdtg_excerpt *const item = &excerpts->items[i];
         const size_t begun = columns_begun(item, now_ps);

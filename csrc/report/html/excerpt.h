@@ -15,8 +15,8 @@ struct ccdtg_excerpt {
     ccdtg_ps from_ps;
     ccdtg_ps column_ps;
     struct ccdtg_excerpt_column {
-        uint32_t lanes; /* at its end */
-        uint32_t moved;
+        ccdtg_lane_mask lanes; /* at its end */
+        ccdtg_lane_mask moved;
         float volts; /* at its start */
     } columns[CCDTG_EXCERPT_COLUMNS];
     size_t first; /* the columns that the run reached */
@@ -30,7 +30,7 @@ struct ccdtg_excerpts {
     const struct ccdtg_circuit *circuit;
     unsigned input;
     bool begun;
-    uint32_t lanes;
+    ccdtg_lane_mask lanes;
     ccdtg_ps end_ps; /* of the last excerpt */
     size_t count;
     struct ccdtg_excerpt items[];
@@ -41,7 +41,7 @@ struct ccdtg_excerpts *ccdtg_excerpts_create(const struct ccdtg_report *report,
                                              struct ccdtg_error *error);
 
 /* The levels from now on. Call it at the end too. */
-void ccdtg_excerpts_pins(void *context, ccdtg_ps now_ps, uint32_t lanes);
+void ccdtg_excerpts_pins(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes);
 
 /* Follows a circuit's pins, and the voltage on the input whose name has been set. */
 struct ccdtg_circuit_observer ccdtg_excerpts_observer(struct ccdtg_excerpts *excerpts,

@@ -5,7 +5,7 @@
 enum { TOP = 30, VOLTS_HEIGHT = 90, MOST_TICKS = 10, RIGHT = SHEET_LEFT + CCDTG_EXCERPT_COLUMNS };
 
 static void draw_pin(FILE *stream, const struct ccdtg_excerpt *item, unsigned lane, int y) {
-    const uint32_t bit = CCDTG_BIT(lane);
+    const ccdtg_lane_mask bit = CCDTG_LANE_BIT(lane);
     bool high = (item->columns[item->first].lanes & bit) != 0;
     (void)fprintf(stream, "<path " SHEET_TRACE " d=\"M%zu %d", SHEET_LEFT + item->first,
                   high ? y : y + SHEET_SWING);
@@ -75,7 +75,7 @@ void ccdtg_excerpt_draw(FILE *stream, const struct ccdtg_excerpts *excerpts,
     if (item == NULL || item->end <= item->first) {
         return;
     }
-    uint32_t drawn = tally->rule->pins << CCDTG_LANE_AFE;
+    ccdtg_lane_mask drawn = CCDTG_AFE_LANES(tally->rule->pins);
     for (size_t i = item->first; i < item->end; i++) {
         drawn |= item->columns[i].moved;
     }
@@ -84,8 +84,8 @@ void ccdtg_excerpt_draw(FILE *stream, const struct ccdtg_excerpts *excerpts,
     int bottom = TOP + (volts ? VOLTS_HEIGHT : 0);
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
         if (excerpts->names[lane] == NULL) {
-            drawn &= ~CCDTG_BIT(lane);
-        } else if ((drawn & CCDTG_BIT(lane)) != 0) {
+            drawn &= ~CCDTG_LANE_BIT(lane);
+        } else if ((drawn & CCDTG_LANE_BIT(lane)) != 0) {
             bottom += SHEET_ROW;
         } else {
             ccdtg_error_append(&steady[item->columns[item->first].lanes >> lane & 1U], " %s",
@@ -96,7 +96,7 @@ void ccdtg_excerpt_draw(FILE *stream, const struct ccdtg_excerpts *excerpts,
     draw_times(stream, item, bottom);
     int y = TOP;
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
-        if ((drawn & CCDTG_BIT(lane)) != 0) {
+        if ((drawn & CCDTG_LANE_BIT(lane)) != 0) {
             ccdtg_svg_text(stream, SHEET_LEFT - 12, y + 13, "text-anchor=\"end\"",
                            excerpts->names[lane]);
             draw_pin(stream, item, lane, y);

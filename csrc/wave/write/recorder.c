@@ -11,8 +11,8 @@
 enum { BATCH = 4096, PIXELS_SHOWN = 5 };
 
 /* The front end's pins that can make it hold a level. */
-#define SAMPLING_LANES (UINT32_C(7) << CCDTG_LANE_AFE)
-#define SCLK_LANE CCDTG_BIT(CCDTG_LANE_AFE + CCDTG_AFE_PIN_SCLK)
+#define SAMPLING_LANES CCDTG_AFE_LANES(7)
+#define SCLK_LANE CCDTG_LANE_BIT(CCDTG_LANE_AFE + CCDTG_AFE_PIN_SCLK)
 /* A serial frame's name stands from its first clock, if that is no longer ago than this. */
 #define LONGEST_FRAME_PS CCDTG_US(200)
 
@@ -31,7 +31,7 @@ struct ccdtg_wave {
 
     bool powered;
     bool recording;
-    uint32_t lanes;
+    ccdtg_lane_mask lanes;
     ccdtg_ps seen_ps;   /* the circuit's latest event */
     ccdtg_ps extras_ps; /* their latest values */
     ccdtg_ps first_capture_ps;
@@ -61,9 +61,9 @@ static CCDTG_INLINE void put(struct ccdtg_wave *wave, int signal, ccdtg_ps time_
     ccdtg_wave_queue_add(&wave->queue, signal, time_ps, value);
 }
 
-static void put_lanes(struct ccdtg_wave *wave, ccdtg_ps now_ps, uint32_t which) {
-    for (which &= CCDTG_BIT(CCDTG_LANES) - 1; which != 0; which &= which - 1) {
-        const int lane = __builtin_ctz(which);
+static void put_lanes(struct ccdtg_wave *wave, ccdtg_ps now_ps, ccdtg_lane_mask which) {
+    for (which &= CCDTG_LANE_BIT(CCDTG_LANES) - 1; which != 0; which &= which - 1) {
+        const int lane = __builtin_ctzll(which);
         put(wave, wave->signals.lanes[lane], now_ps, (wave->lanes >> lane) & 1);
     }
 }
@@ -83,7 +83,7 @@ static ccdtg_wave_value with_host_bits(const struct ccdtg_wave *wave, ccdtg_wave
         return value;
     }
     for (unsigned bit = 0; bit < wave->bus_bits; bit++) {
-        const uint32_t lane = wave->signals.bus_lanes[bit];
+        const ccdtg_lane_mask lane = wave->signals.bus_lanes[bit];
         const ccdtg_wave_value one = INT64_C(1) << bit;
         if (lane != 0 && (value & one << CCDTG_WAVE_Z_SHIFT)) {
             value = (value & ~(one << CCDTG_WAVE_Z_SHIFT)) | (wave->lanes & lane ? one : 0);
@@ -128,7 +128,7 @@ static void follow_elements(struct ccdtg_wave *wave) {
 
 static CCDTG_RARE void begin_recording(struct ccdtg_wave *wave, ccdtg_ps now_ps) {
     wave->recording = true;
-    put_lanes(wave, now_ps, UINT32_MAX);
+    put_lanes(wave, now_ps, UINT64_MAX);
     put(wave, wave->signals.element, now_ps, wave->elements.code);
     put(wave, wave->signals.serial, now_ps, wave->serial);
     ccdtg_curves_begin(&wave->curves, now_ps);
@@ -167,9 +167,9 @@ static void on_before(void *context, ccdtg_ps now_ps) {
     }
 }
 
-static void on_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void on_pins(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct ccdtg_wave *const wave = context;
-    const uint32_t changed = lanes ^ wave->lanes;
+    const ccdtg_lane_mask changed = lanes ^ wave->lanes;
     wave->lanes = lanes;
     wave->powered = true;
     if (changed & SAMPLING_LANES) {

@@ -24,10 +24,10 @@ static void add_lanes(struct ccdtg_wave_signals *signals, const struct ccdtg_sce
         const char *const suffix =
             name != NULL && strncmp(name, bus, strlen(bus)) == 0 ? name + strlen(bus) : "";
         if (isdigit((unsigned char)suffix[0])) {
-            signals->bus_lanes[suffix[0] - '0'] = CCDTG_BIT(lane);
+            signals->bus_lanes[suffix[0] - '0'] = CCDTG_LANE_BIT(lane);
             name = NULL;
         } else if (strcmp(suffix, "_dir") == 0) {
-            signals->turn_lane = CCDTG_BIT(lane);
+            signals->turn_lane = CCDTG_LANE_BIT(lane);
         }
         signals->lanes[lane] = add(signals, "pins", name, group, 1);
     }

@@ -59,8 +59,8 @@ struct ccdtg_wave_signals {
     int element;
     int serial;
     /* The lane with which the host drives each bus bit while `turn_lane` is high, as masks. */
-    uint32_t bus_lanes[16];
-    uint32_t turn_lane;
+    ccdtg_lane_mask bus_lanes[16];
+    ccdtg_lane_mask turn_lane;
 };
 
 void ccdtg_wave_signals_list(const struct ccdtg_scenario *scenario,

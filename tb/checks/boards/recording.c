@@ -8,10 +8,10 @@
 /* From the pins to the video port, the two runs may differ by this much. */
 enum { MAX_OFFSET_SLOTS = 16 * CCDTG_SLOTS };
 
-#define UNTIMED_AFE_LANES (UINT32_MAX << (CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT))
-#define SCLK_LANE CCDTG_BIT(CCDTG_LANE_AFE + CCDTG_AFE_PIN_SCLK)
+#define UNTIMED_AFE_LANES (UINT64_MAX << (CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT))
+#define SCLK_LANE CCDTG_LANE_BIT(CCDTG_LANE_AFE + CCDTG_AFE_PIN_SCLK)
 
-static void on_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void on_pins(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct ccdtg_recording *const recording = context;
     if (recording->change_count < CCDTG_MAX_CHANGES) {
         recording->changes[recording->change_count++] =
@@ -47,8 +47,9 @@ void ccdtg_recording_beat(struct ccdtg_recording *recording, int64_t slot, struc
 }
 
 /* The next change after `at` on these lanes, or change_count. */
-static size_t next_change(const struct ccdtg_recording *recording, size_t at, uint32_t lanes) {
-    const uint32_t before = recording->changes[at].lanes;
+static size_t next_change(const struct ccdtg_recording *recording, size_t at,
+                          ccdtg_lane_mask lanes) {
+    const ccdtg_lane_mask before = recording->changes[at].lanes;
     while (++at < recording->change_count &&
            ((recording->changes[at].lanes ^ before) & lanes) == 0) {
     }
@@ -58,9 +59,9 @@ static size_t next_change(const struct ccdtg_recording *recording, size_t at, ui
 bool ccdtg_same_start(const struct ccdtg_recording *fast, const struct ccdtg_recording *netlist,
                       struct ccdtg_error *error) {
     /* The fast engine is built for no board, so it cannot rest the sensor behind inverters. */
-    const uint32_t safe = fast->changes[0].lanes >> CCDTG_LANE_AFE << CCDTG_LANE_AFE;
+    const ccdtg_lane_mask safe = fast->changes[0].lanes & ~CCDTG_SENSOR_LANES;
     if (netlist->changes[0].lanes != safe) {
-        return CCDTG_FAIL(error, "the pins power up as 0x%07x, not 0x%07x",
+        return CCDTG_FAIL(error, "the pins power up as 0x%09" PRIx64 ", not 0x%09" PRIx64,
                           netlist->changes[0].lanes, safe);
     }
     size_t a = 0;

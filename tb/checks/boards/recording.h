@@ -9,7 +9,7 @@ enum { CCDTG_RECORDED_FRAMES = 2, CCDTG_MAX_CHANGES = 1 << 21, CCDTG_MAX_BEATS =
 
 struct ccdtg_change_of_pins {
     int64_t slot;
-    uint32_t lanes;
+    ccdtg_lane_mask lanes;
 };
 
 struct ccdtg_recording {

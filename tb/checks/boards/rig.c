@@ -6,13 +6,13 @@
 enum { UART_BITS = 10, VIDEO_PORT_BITS = 12, FIRST_WIDE_FAMILY = 5 };
 
 /* A family of 16 bits gives the video's high four on AFE lanes 5 and 11 to 13. */
-static uint32_t video_lanes(const struct ccdtg_rig *rig) {
+static ccdtg_lane_mask video_lanes(const struct ccdtg_rig *rig) {
     const bool wide = ccdtg_circuit_afe(rig->models)->model->family->id >= FIRST_WIDE_FAMILY;
-    return wide ? UINT32_C(0x3820) << CCDTG_LANE_AFE : 0;
+    return wide ? CCDTG_AFE_LANES(0x3820) : 0;
 }
 
 static uint16_t video_data(const struct ccdtg_rig *rig) {
-    const uint32_t lanes = (*rig->pads.lanes_o & video_lanes(rig)) >> CCDTG_LANE_AFE;
+    const uint32_t lanes = ccdtg_afe_pins_in(*rig->pads.lanes_o & video_lanes(rig));
     const uint32_t high = lanes >> 10 | (lanes >> 5 & 1);
     return (uint16_t)(high << VIDEO_PORT_BITS | *rig->pads.video_data_o);
 }

@@ -26,7 +26,7 @@ struct ccdtg_rig {
     struct ccdtg_slot_clock slot_clock;
     int64_t slot;
     int64_t clock_slot; /* at which the core's clock last rose */
-    uint32_t lanes;
+    ccdtg_lane_mask lanes;
     /* The one slot of each clock in which the FPGA sees the true bus, and not its inverse. */
     int bus_slot;
     void (*on_beat)(void *context, struct ccdtg_beat beat);

@@ -28,7 +28,7 @@ static struct ccdtg_circuit_config config;
 static struct {
     size_t count;
     ccdtg_ps times_ps[MAX_EVENTS];
-    uint32_t lanes[MAX_EVENTS];
+    ccdtg_lane_mask lanes[MAX_EVENTS];
     ccdtg_ps captured_ps;
 } seen;
 
@@ -49,7 +49,7 @@ static void finish(void) {
 
 TestSuite(circuit, .init = begin, .fini = finish);
 
-static void on_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void on_pins(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     (void)context;
     seen.times_ps[seen.count % MAX_EVENTS] = now_ps;
     seen.lanes[seen.count++ % MAX_EVENTS] = lanes;

@@ -130,14 +130,14 @@ void rig_stage_camera(struct rig *rig) {
     rig_entry(rig, 4, 1, BRANCH(5, 3, 2));
 }
 
-size_t rig_find(const struct rig *rig, size_t from, uint32_t mask, uint32_t levels) {
+size_t rig_find(const struct rig *rig, size_t from, ccdtg_lane_mask mask, ccdtg_lane_mask levels) {
     while (from < rig->slots && (rig->lanes[from] & mask) != levels) {
         from++;
     }
     return from;
 }
 
-size_t rig_count_rises(const struct rig *rig, size_t from, size_t to, uint32_t lane) {
+size_t rig_count_rises(const struct rig *rig, size_t from, size_t to, ccdtg_lane_mask lane) {
     size_t rises = 0;
     for (size_t slot = from > 0 ? from : 1; slot < to; slot++) {
         rises += (rig->lanes[slot] & ~rig->lanes[slot - 1] & lane) != 0;

@@ -5,8 +5,8 @@
 #include "../../verilator/bench.h"
 #include "sim/host.h"
 
-#define AFE(pin) CCDTG_BIT(CCDTG_LANE_AFE + (pin))
-#define LANE(name) CCDTG_BIT(CCDTG_LANE_##name)
+#define AFE(pin) CCDTG_LANE_BIT(CCDTG_LANE_AFE + (pin))
+#define LANE(name) CCDTG_LANE_BIT(CCDTG_LANE_##name)
 
 /* Word 1 of a step or an entry, and a cell's word. */
 #define GATE(cell) CCDTG_BIT(cell)
@@ -26,7 +26,7 @@ struct rig {
     uint32_t (*sample)(const struct rig *rig, size_t slot);
     size_t slots;
     size_t beat_count;
-    uint32_t lanes[RIG_SLOTS];
+    ccdtg_lane_mask lanes[RIG_SLOTS];
     struct ccdtg_beat beats[RIG_BEATS];
 };
 
@@ -52,7 +52,7 @@ enum { RIG_ROWS = 6, RIG_COLUMNS = 40, RIG_FRAME_CLOCKS = 2 * (RIG_ROWS * (RIG_C
 void rig_stage_camera(struct rig *rig);
 
 /* The first slot from `from` on in which the masked lanes have these levels, or rig->slots. */
-size_t rig_find(const struct rig *rig, size_t from, uint32_t mask, uint32_t levels);
-size_t rig_count_rises(const struct rig *rig, size_t from, size_t to, uint32_t lane);
+size_t rig_find(const struct rig *rig, size_t from, ccdtg_lane_mask mask, ccdtg_lane_mask levels);
+size_t rig_count_rises(const struct rig *rig, size_t from, size_t to, ccdtg_lane_mask lane);
 
 #endif

@@ -22,7 +22,7 @@ static struct run {
     uint64_t edges;  /* a digest of every change and its time */
     size_t captures; /* that the board was told are kept */
     size_t off_grid; /* edges that fell on no slot */
-    uint32_t lanes;
+    ccdtg_lane_mask lanes;
     ccdtg_ps rise_ps; /* of the AFE's clock */
     ccdtg_ps worst_period_error_ps;
 } run;
@@ -34,7 +34,7 @@ static void keep_beats(void *context, const struct ccdtg_beat *beats, size_t cou
     }
 }
 
-static void watch_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void watch_pins(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     (void)context;
     const int64_t slot = (int64_t)((double)now_ps / ccdtg_slot_ps(plan.slot_clock) + 0.5);
     run.off_grid += ccdtg_slot_time(plan.slot_clock, slot) != now_ps;

@@ -3,6 +3,7 @@
 #include "rtl/rig.h"
 
 #include <criterion/criterion.h>
+#include <inttypes.h>
 
 ccdtg_bench_opener ccdtg_bench_open_pins;
 
@@ -59,7 +60,7 @@ static uint32_t exercise(struct rig *rig) {
 
 static void expect_pins_as_words(unsigned family, ccdtg_bench_opener *open, uint32_t afe_pins) {
     static struct rig words;
-    const uint32_t wired = (AFE(0) - 1) | afe_pins << CCDTG_LANE_AFE;
+    const ccdtg_lane_mask wired = (LANE(AUX) - 1) | CCDTG_AFE_LANES(afe_pins);
     struct rig *rig = rig_open(open);
     choice = 0;
     const uint32_t answers = exercise(rig);
@@ -72,16 +73,16 @@ static void expect_pins_as_words(unsigned family, ccdtg_bench_opener *open, uint
     cr_assert_eq(rig->slots, words.slots);
     cr_assert_eq(rig->beat_count, words.beat_count);
     cr_expect_arr_eq(rig->beats, words.beats, words.beat_count * sizeof words.beats[0]);
-    uint32_t moved = 0;
+    ccdtg_lane_mask moved = 0;
     for (size_t slot = CCDTG_SLOTS; slot + LAG_SLOTS < rig->slots; slot++) {
-        const uint32_t expected = words.lanes[slot] & wired;
+        const ccdtg_lane_mask expected = words.lanes[slot] & wired;
         if (rig->lanes[slot + LAG_SLOTS] != expected) {
-            cr_assert_fail("slot %zu: pins %07x, not %07x", slot, rig->lanes[slot + LAG_SLOTS],
-                           expected);
+            cr_assert_fail("slot %zu: pins %09" PRIx64 ", not %09" PRIx64, slot,
+                           rig->lanes[slot + LAG_SLOTS], expected);
         }
         moved |= expected ^ (words.lanes[0] & wired);
     }
-    cr_expect_eq(moved, wired, "only %07x of %07x moved", moved, wired);
+    cr_expect_eq(moved, wired, "only %09" PRIx64 " of %09" PRIx64 " moved", moved, wired);
 }
 
 Test(rtl_pins, lm98503) {

@@ -3,6 +3,7 @@
 
 #include <assert.h>
 #include <criterion/criterion.h>
+#include <inttypes.h>
 
 enum { STEPS = 12, ENTRIES = 6 };
 
@@ -114,7 +115,7 @@ static bool next_state(bool state, uint32_t cell, uint32_t slot, bool gated) {
 
 static void expect_lanes(struct reference *ref, const struct program *program, uint32_t step) {
     for (uint32_t slot = 0; slot < program->pixel_clocks * CCDTG_SLOTS; slot++, ref->slot++) {
-        uint32_t lanes = (step >> CCDTG_STEP_LEVELS_SHIFT & 0x7fU) << CCDTG_LANE_V1;
+        ccdtg_lane_mask lanes = (step >> CCDTG_STEP_LEVELS_SHIFT & 0x7fU) << CCDTG_LANE_V1;
         for (unsigned cell = 0; cell < CCDTG_CELLS; cell++) {
             const uint32_t period = period_slots(program, cell);
             assert(period > 0);
@@ -125,9 +126,10 @@ static void expect_lanes(struct reference *ref, const struct program *program, u
                 lanes |= cell < 5 ? CCDTG_BIT(cell) : AFE(cell - 5);
             }
         }
-        const uint32_t found = ref->rig->lanes[ref->slot] & (AFE(6) - 1);
+        const ccdtg_lane_mask found = ref->rig->lanes[ref->slot] & (AFE(6) - 1);
         if (ref->slot >= ref->rig->slots || found != lanes) {
-            cr_assert_fail("slot %zu: lanes %05x, not %05x", ref->slot, found, lanes);
+            cr_assert_fail("slot %zu: lanes %07" PRIx64 ", not %07" PRIx64, ref->slot, found,
+                           lanes);
         }
     }
 }

@@ -27,8 +27,8 @@ static void send(struct rig *rig, uint32_t frame) {
 }
 
 /* Returns the slot after those that were checked. */
-static size_t expect_levels(const struct rig *rig, size_t from, size_t slots, uint32_t mask,
-                            uint32_t levels) {
+static size_t expect_levels(const struct rig *rig, size_t from, size_t slots, ccdtg_lane_mask mask,
+                            ccdtg_lane_mask levels) {
     for (size_t slot = from; slot < from + slots; slot++) {
         if (slot >= rig->slots || (rig->lanes[slot] & mask) != levels) {
             cr_assert_fail("slot %zu: not %07x", slot, levels);
@@ -38,10 +38,10 @@ static size_t expect_levels(const struct rig *rig, size_t from, size_t slots, ui
 }
 
 static size_t expect_bits(const struct rig *rig, size_t slot, size_t half, uint32_t frame,
-                          unsigned bits, uint32_t others) {
-    const uint32_t mask = SELECT | SCLK | SDI | others;
+                          unsigned bits, ccdtg_lane_mask others) {
+    const ccdtg_lane_mask mask = SELECT | SCLK | SDI | others;
     while (bits-- > 0) {
-        const uint32_t levels = (frame >> bits & 1 ? SDI : 0) | others;
+        const ccdtg_lane_mask levels = (frame >> bits & 1 ? SDI : 0) | others;
         slot = expect_levels(rig, slot, half, mask, levels);
         slot = expect_levels(rig, slot, half, mask, levels | SCLK);
     }
@@ -113,8 +113,8 @@ Test(rtl_serial, samples_sdo_late_in_the_high_phase) {
 }
 
 Test(rtl_serial, lm98x0_latches_nine_bits_and_turns_the_bus_only_under_newline) {
-    const uint32_t all = SELECT | SCLK | SDI | NEWLINE | D_DIR;
-    const uint32_t driven = NEWLINE | D_DIR;
+    const ccdtg_lane_mask all = SELECT | SCLK | SDI | NEWLINE | D_DIR;
+    const ccdtg_lane_mask driven = NEWLINE | D_DIR;
     for (uint32_t half_clocks = 1; half_clocks < 8; half_clocks += 3) {
         struct rig *const rig = start(ccdtg_bench_open_lm98x0, half_clocks, 8);
         const size_t half = (size_t)half_clocks * CCDTG_SLOTS;

@@ -2,11 +2,13 @@
 #include "rtl/rig.h"
 
 #include <criterion/criterion.h>
+#include <inttypes.h>
 
-static void expect_still(const struct rig *rig, size_t from, uint32_t lanes) {
+static void expect_still(const struct rig *rig, size_t from, ccdtg_lane_mask lanes) {
     for (size_t slot = from; slot < rig->slots; slot++) {
         if (rig->lanes[slot] != lanes) {
-            cr_assert_fail("slot %zu: lanes %07x, not %07x", slot, rig->lanes[slot], lanes);
+            cr_assert_fail("slot %zu: lanes %09" PRIx64 ", not %09" PRIx64, slot, rig->lanes[slot],
+                           lanes);
         }
     }
 }
@@ -25,7 +27,7 @@ static void stage_all_high(struct rig *rig) {
 Test(rtl_tops, rest_at_safe_levels_until_a_commit_and_after_one_clock_of_reset) {
     const struct {
         ccdtg_bench_opener *open;
-        uint32_t safe;
+        ccdtg_lane_mask safe;
     } tops[] = {
         {ccdtg_bench_open_lm98503, AFE(1) | AFE(2) | AFE(6) | AFE(9)}, /* SHP SHD /CE RESET */
         {ccdtg_bench_open_lm98513, AFE(1) | AFE(6)},                   /* /PULSE /SEN */
@@ -78,7 +80,7 @@ Test(rtl_tops, xrd9853_holds_enablecal_back_while_clamp_is_active) {
         rig_step(rig, 0, 4, GATE(8) | GATE(9) | LEVEL(V1) | CCDTG_STEP_LINE_END);
         rig_commit(rig);
         ccdtg_host_run(&rig->host, 4);
-        const uint32_t *const pixel = &rig->lanes[rig_find(rig, 0, LANE(V1), LANE(V1))];
+        const ccdtg_lane_mask *const pixel = &rig->lanes[rig_find(rig, 0, LANE(V1), LANE(V1))];
         for (unsigned slot = 0; slot < 16; slot++) {
             const bool calibrates = polarity ? slot >= 10 && slot < 14 : slot >= 6 && slot < 10;
             cr_expect_eq(pixel[slot] & (CLAMP | ENABLECAL),

@@ -91,9 +91,9 @@ static uint64_t digest_plan(const struct ccdtg_plan *plan) {
     return digest;
 }
 
-static void see_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void see_pins(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct digests *const digests = context;
-    digests->run = (digests->run ^ (uint64_t)now_ps ^ (uint64_t)lanes << 32) * 0x100000001b3U;
+    digests->run = (digests->run ^ (uint64_t)now_ps ^ lanes << 28) * 0x100000001b3U;
 }
 
 static bool watch(void *context, struct ccdtg_circuit *circuit, struct ccdtg_error *error) {

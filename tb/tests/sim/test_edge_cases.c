@@ -11,7 +11,7 @@ struct flashes {
     size_t count;
 };
 
-static void watch_strobe(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void watch_strobe(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct flashes *seen = context;
     const bool on = (lanes & CCDTG_BIT(CCDTG_LANE_STROBE)) != 0;
     if (on && !seen->on) {

@@ -91,7 +91,7 @@ Test(figures, a_gain_that_the_sensor_excuses_is_no_plain_pass) {
 }
 
 /* The light has a fine pattern that the prediction lacks, well inside the allowance for black. */
-static void roughen(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void roughen(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     const struct ccdtg_picture *const scene = context;
     (void)lanes;
     for (size_t i = 0; now_ps == 0 && i < (size_t)scene->width * scene->height * 3; i++) {

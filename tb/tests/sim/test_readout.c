@@ -133,13 +133,13 @@ Test(readout, two_fields_weave_into_the_progressive_picture) {
 }
 
 struct strobe {
-    uint32_t lanes;
+    ccdtg_lane_mask lanes;
     ccdtg_ps rise_ps, fall_ps, sub_fall_ps, gate_fall_ps;
 };
 
-static void watch_first_strobe(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void watch_first_strobe(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct strobe *seen = context;
-    const uint32_t fell = seen->lanes & ~lanes;
+    const ccdtg_lane_mask fell = seen->lanes & ~lanes;
     if (seen->fall_ps == 0) {
         seen->rise_ps =
             (lanes & ~seen->lanes & CCDTG_BIT(CCDTG_LANE_STROBE)) != 0 ? now_ps : seen->rise_ps;

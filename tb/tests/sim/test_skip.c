@@ -17,7 +17,7 @@ enum { LEAST_SKIP_CLOCKS = 8192, WAIT_CLOCKS = 120000 };
 struct edges {
     struct edge {
         ccdtg_ps at_ps;
-        uint32_t lanes;
+        ccdtg_lane_mask lanes;
     } * list;
     size_t count;
     size_t room;
@@ -26,7 +26,7 @@ struct edges {
     ccdtg_ps unseen_ps;
 };
 
-static void record_edge(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void record_edge(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct edges *const edges = context;
     if (edges->count == edges->room) {
         edges->room = 2 * edges->room + 1024;
@@ -37,7 +37,7 @@ static void record_edge(void *context, ccdtg_ps now_ps, uint32_t lanes) {
     edges->list[edges->count++] = (struct edge){now_ps, lanes};
 }
 
-static void match_edge(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void match_edge(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct edges *const edges = context;
     const size_t first = edges->matched;
     while (edges->matched + 1 < edges->count && edges->list[edges->matched].at_ps < now_ps) {

@@ -9,17 +9,17 @@
 enum { EDGES = 3000 };
 
 struct log {
-    uint32_t lanes;
+    ccdtg_lane_mask lanes;
     ccdtg_ps last_ps;
     bool disordered;
     size_t counts[CCDTG_LANES];
     ccdtg_ps edges_ps[CCDTG_LANES][EDGES];
 };
 
-static void note_pins(void *context, ccdtg_ps now_ps, uint32_t lanes) {
+static void note_pins(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     struct log *const log = context;
     for (unsigned lane = 0; lane < CCDTG_LANES && now_ps > 0; lane++) {
-        if (((lanes ^ log->lanes) & CCDTG_BIT(lane)) != 0 && log->counts[lane] < EDGES) {
+        if (((lanes ^ log->lanes) & CCDTG_LANE_BIT(lane)) != 0 && log->counts[lane] < EDGES) {
             log->edges_ps[lane][log->counts[lane]++] = now_ps;
         }
     }

@@ -107,7 +107,7 @@ static void play(struct sensor_bench *bench, uint32_t lanes, ccdtg_ps toggles[][
         uint32_t due = 0;
         for (unsigned edge = 0; edge < 2 * CCDTG_LANES; edge++) {
             const ccdtg_ps time = toggles[edge / 2][edge % 2];
-            if ((lanes & CCDTG_BIT(edge / 2)) != 0 && time > done && time <= next) {
+            if ((lanes & CCDTG_LANE_BIT(edge / 2)) != 0 && time > done && time <= next) {
                 due = (time == next ? due : 0) | CCDTG_BIT(edge / 2);
                 next = time;
             }
