@@ -140,16 +140,16 @@ static const struct ccdtg_model_kind kind = {.step = step,
 bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *part,
                           const char *settings) {
     static const char *const keys[] = {
-        "run.ideal",      "run.seed",           "run.corner",   "assume.",           "registers.",
-        "board.coupling", "board.dac_resistor", "board.ladder", "sensor.output_ohm", NULL};
+        "run.ideal",      "run.seed",           "run.corner",   "assume.",       "registers.",
+        "board.coupling", "board.dac_resistor", "board.ladder", "sensor.output", NULL};
     /* A converter with no registers has its figures from keys, and no capacitor. */
     static const char *const converter_keys[] = {
         "run.ideal",   "run.seed",         "assume.",        "afe.bits",      "afe.span",
         "afe.latency", "afe.output_delay", "afe.clock_high", "afe.clock_low", NULL};
     struct ccdtg_scenario scenario = ccdtg_model_defaults(part, ccdtg_sensor_preset_find("linear"));
-    if (!ccdtg_model_apply_settings(settings,
-                                    part->family->register_count > 0 ? keys : converter_keys,
-                                    &scenario, &model->error) ||
+    model->family = part->family;
+    if (!ccdtg_model_apply_settings(
+            model, settings, part->family->register_count > 0 ? keys : converter_keys, &scenario) ||
         !ccdtg_scenario_validate_chip(&scenario, &model->error)) {
         return false;
     }
@@ -166,7 +166,6 @@ bool ccdtg_model_open_afe(struct ccdtg_model *model, const struct ccdtg_part *pa
     front->source_ohm = scenario.sensor.output_ohm;
     model->kind = &kind;
     model->state = front;
-    model->family = part->family;
     model->registers = afe->registers;
     model->tallies = afe->tallies;
     model->lanes = CCDTG_AFE_LANES(part->family->idle_pins);

@@ -41,6 +41,10 @@ void ccdtg_model_close(ccdtg_model *model);
 /* Why the last call that failed did so, or "" if none has. Valid until the model is closed. */
 const char *ccdtg_model_error(const ccdtg_model *model);
 
+/* A line for each setting that was left out because it can do nothing in this model, or "". Valid
+ * until the model is closed. */
+const char *ccdtg_model_warnings(const ccdtg_model *model);
+
 /* Moves the model's time on, to at most 10^18 ps. All that was set at one instant counts as one
  * change, and takes effect when time leaves that instant; what is set at time 0 is the state at
  * power-up. So advance once more after the last edge. */

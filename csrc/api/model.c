@@ -54,6 +54,10 @@ const char *ccdtg_model_error(const ccdtg_model *model) {
     return model != NULL ? model->error.text : "the model is NULL: there was no memory to open it";
 }
 
+const char *ccdtg_model_warnings(const ccdtg_model *model) {
+    return model != NULL ? model->warnings : "";
+}
+
 bool ccdtg_model_advance(ccdtg_model *model, int64_t now_ps) {
     if (!ccdtg_model_usable(model)) {
         return false;

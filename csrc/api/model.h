@@ -40,6 +40,7 @@ struct ccdtg_model {
 
     struct ccdtg_error error;
     char message[512];
+    char warnings[8192];
 };
 
 static inline bool ccdtg_model_usable(const struct ccdtg_model *model) {
@@ -57,8 +58,9 @@ struct ccdtg_scenario ccdtg_model_defaults(const struct ccdtg_part *part,
                                            const struct ccdtg_sensor_spec *sensor);
 
 /* Applies settings to a scenario. `keys` lists those that it may set, up to a NULL; one that ends
- * in "." stands for its whole section. */
-bool ccdtg_model_apply_settings(const char *settings, const char *const *keys,
-                                struct ccdtg_scenario *scenario, struct ccdtg_error *error);
+ * in "." stands for its whole section. Any other key is left out, with a warning. A front end's
+ * `family` must be set. */
+bool ccdtg_model_apply_settings(struct ccdtg_model *model, const char *settings,
+                                const char *const *keys, struct ccdtg_scenario *scenario);
 
 #endif

@@ -143,7 +143,7 @@ bool ccdtg_model_open_sensor(struct ccdtg_model *model, const struct ccdtg_senso
         "run.ideal", "run.seed",      "board.video_delay", NULL};
     /* None of the keys depends on the part. */
     struct ccdtg_scenario scenario = ccdtg_model_defaults(ccdtg_part_at(0), preset);
-    if (!ccdtg_model_apply_settings(settings, keys, &scenario, &model->error)) {
+    if (!ccdtg_model_apply_settings(model, settings, keys, &scenario)) {
         return false;
     }
     if ((uint64_t)scenario.sensor.width * scenario.sensor.height > CCDTG_MAX_PICTURE_PIXELS) {

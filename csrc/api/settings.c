@@ -3,17 +3,16 @@
 #include "api/model.h"
 #include "base/nearest.h"
 #include "base/text.h"
+#include "scenario/effect.h"
 #include "scenario/keys.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define SPACES " \t\r"
 
-static bool check_taken(const char *name, const char *const *keys, struct ccdtg_error *error) {
-    if (strcmp(name, "sensor.preset") == 0) {
-        return CCDTG_FAIL(error, "sensor.preset is no setting; give it as the model's name");
-    }
+static bool is_taken(const char *name, const char *const *keys, struct ccdtg_error *error) {
     struct ccdtg_nearest nearest = {.typed = name};
     for (; *keys != NULL; keys++) {
         const size_t length = strlen(*keys);
@@ -22,9 +21,7 @@ static bool check_taken(const char *name, const char *const *keys, struct ccdtg_
         }
         ccdtg_nearest_offer(&nearest, *keys);
     }
-    char shown[CCDTG_EXCERPT_SIZE];
-    return CCDTG_FAIL(error, "'%s' is no setting of this model, which takes %s",
-                      ccdtg_text_excerpt(name, shown), nearest.all);
+    return CCDTG_NO_EFFECT(error, name, "this model takes only %s", nearest.all);
 }
 
 static char *trim(char *text) {
@@ -35,8 +32,36 @@ static char *trim(char *text) {
     return text;
 }
 
-static bool apply(char *setting, const char *const *keys, struct ccdtg_scenario *scenario,
-                  struct ccdtg_error *error) {
+/* A first pass sets every key in `whole`. A second sets those that have an effect there. */
+struct pass {
+    struct ccdtg_model *model;
+    const char *const *keys;
+    const struct ccdtg_sensor_spec *preset;
+    const struct ccdtg_scenario *whole; /* NULL in the first */
+    struct ccdtg_scenario *scenario;
+};
+
+static bool has_effect(const struct pass *pass, const char *name) {
+    const bool front_end = pass->model->family != NULL;
+    struct ccdtg_error why;
+    if (is_taken(name, pass->keys, &why) &&
+        ccdtg_key_has_effect(pass->whole, pass->preset, name, &why) &&
+        (!front_end || strcmp(name, "sensor.output") != 0 || pass->whole->board.coupling_f != 0.0 ||
+         CCDTG_NO_EFFECT(&why, name, "it charges no capacitor (board.coupling)"))) {
+        return true;
+    }
+    char *const warnings = pass->model->warnings;
+    const size_t used = strlen(warnings);
+    if (strstr(warnings, why.text) == NULL) {
+        (void)snprintf(warnings + used, sizeof pass->model->warnings - used, "%s%s",
+                       used > 0 ? "\n" : "", why.text);
+    }
+    return false;
+}
+
+static bool apply(const struct pass *pass, char *setting) {
+    struct ccdtg_scenario *const scenario = pass->scenario;
+    struct ccdtg_error *const error = &pass->model->error;
     char *const equals = strchr(setting, '=');
     if (equals == NULL || memchr(setting, '.', (size_t)(equals - setting)) == NULL ||
         equals[1] == '\0') {
@@ -47,9 +72,15 @@ static bool apply(char *setting, const char *const *keys, struct ccdtg_scenario 
     *equals = '\0';
     char name[CCDTG_KEY_NAME_SIZE];
     struct ccdtg_key key;
-    if (!ccdtg_settings_spell(setting, name, error) || !check_taken(name, keys, error) ||
+    if (!ccdtg_settings_spell(setting, name, error) ||
         !ccdtg_key_find(scenario, name, &key, error)) {
         return false;
+    }
+    if (ccdtg_text_has_word("afe.part sensor.preset", name)) {
+        return CCDTG_FAIL(error, "%s is no setting; give it as the model's name", name);
+    }
+    if (pass->whole != NULL && !has_effect(pass, name)) {
+        return true;
     }
     if (!ccdtg_key_set(&key, trim(equals + 1), scenario, error)) {
         ccdtg_error_prefix(error, "%s: ", name);
@@ -66,19 +97,26 @@ struct ccdtg_scenario ccdtg_model_defaults(const struct ccdtg_part *part,
     return scenario;
 }
 
-bool ccdtg_model_apply_settings(const char *settings, const char *const *keys,
-                                struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
+static bool apply_all(const struct pass *pass, const char *settings) {
     char *const text = strdup(settings != NULL ? settings : "");
     if (text == NULL) {
-        return CCDTG_FAIL(error, "no memory to read the settings");
+        return CCDTG_FAIL(&pass->model->error, "no memory to read the settings");
     }
     bool whole = true;
     char *rest = NULL;
     for (char *item = strtok_r(text, ";\n", &rest); whole && item != NULL;
          item = strtok_r(NULL, ";\n", &rest)) {
         item = trim(item);
-        whole = *item == '\0' || apply(item, keys, scenario, error);
+        whole = *item == '\0' || apply(pass, item);
     }
     free(text);
     return whole;
+}
+
+bool ccdtg_model_apply_settings(struct ccdtg_model *model, const char *settings,
+                                const char *const *keys, struct ccdtg_scenario *scenario) {
+    const struct ccdtg_sensor_spec preset = scenario->sensor;
+    struct ccdtg_scenario whole = *scenario;
+    return apply_all(&(struct pass){model, keys, &preset, NULL, &whole}, settings) &&
+           apply_all(&(struct pass){model, keys, &preset, &whole, scenario}, settings);
 }

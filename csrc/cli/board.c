@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "cli/commands.h"
+#include "cli/load.h"
 #include "cli/summary.h"
 #include "plan/verdict.h"
 #include "scenario/reader.h"
@@ -50,6 +51,12 @@ static bool show_status(struct ccdtg_board_call *call) {
     return true;
 }
 
+static bool fit_board(void *remote, struct ccdtg_scenario *scenario,
+                      const struct ccdtg_settings *settings, struct ccdtg_error *error) {
+    (void)settings;
+    return ccdtg_remote_fit(remote, scenario, error);
+}
+
 /* The board's name goes in as a key, because the reader takes other defaults from it. */
 bool ccdtg_board_plan(struct ccdtg_board_call *call) {
     static char fpga[64];
@@ -59,12 +66,12 @@ bool ccdtg_board_plan(struct ccdtg_board_call *call) {
     if (sets.count < CCDTG_MAX_STRINGS) {
         sets.items[sets.count++] = fpga;
     }
-    if (!ccdtg_scenario_read(path, sets.items, sets.count, &call->scenario, &call->error)) {
-        return false;
-    }
-    ccdtg_guard_input(call->scenario.scene.image);
-    if (!ccdtg_remote_plan(&call->remote, &call->scenario, &call->plan, &call->error)) {
-        ccdtg_scenario_locate(path, call->sets.items, call->sets.count, &call->error);
+    const struct ccdtg_source source = {.path = path,
+                                        .overrides = sets.items,
+                                        .override_count = sets.count,
+                                        .accept = fit_board,
+                                        .context = &call->remote};
+    if (!ccdtg_load_source(&source, &call->scenario, &call->plan, &call->error)) {
         return false;
     }
     call->sound = ccdtg_plan_sound(&call->scenario, &call->plan, &call->flaw);

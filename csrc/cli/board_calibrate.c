@@ -1,7 +1,6 @@
 /* run.calibrate on a board: the driver's calibration, with a person or a command for the light. */
 #include "cli/board.h"
 #include "cli/commands.h"
-#include "sim/calibrate.h"
 #include "sim/calibration_job.h"
 
 #include <spawn.h>
@@ -106,9 +105,6 @@ bool ccdtg_board_calibrate(struct ccdtg_board_call *call, struct ccdtg_frames *f
     if (!call->scenario.run.calibrate) {
         return call->lamp == NULL ||
                CCDTG_FAIL(&call->error, "--lamp serves calibration; add --set run.calibrate=yes");
-    }
-    if (!ccdtg_can_calibrate(&call->scenario, &call->error)) {
-        return false;
     }
     ccdtg_calibration_job_init(
         &calibrator.job, &frames->scenario, &frames->plan,

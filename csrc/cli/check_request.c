@@ -1,6 +1,7 @@
 #include "cli/check_request.h"
 
 #include "base/nearest.h"
+#include "base/text.h"
 #include "cli/load.h"
 #include "scenario/keys.h"
 #include "scenario/reader.h"
@@ -40,7 +41,7 @@ static bool find_sensor(const char *name, const struct ccdtg_sensor_spec **senso
 }
 
 static bool begins(const char *set, const char *key) {
-    return strncasecmp(set + strspn(set, " "), key, strlen(key)) == 0;
+    return strncmp(set, key, strlen(key)) == 0;
 }
 
 static bool describes_chip(const struct ccdtg_part *part, const char *set) {
@@ -55,25 +56,33 @@ static bool describes_chip(const struct ccdtg_part *part, const char *set) {
     return ccdtg_key_describes_converter(part->family, set);
 }
 
-static bool check_sets(const struct ccdtg_strings *sets, const struct ccdtg_part *part, bool sensor,
-                       struct ccdtg_error *error) {
-    for (size_t i = 0; i < sets->count; i++) {
-        const char *const set = sets->items[i];
-        if ((part != NULL && describes_chip(part, set)) ||
-            (sensor && begins(set, "sensor.") && !begins(set, "sensor.preset"))) {
+/* The part and the sensor that a check has without a scenario; either may be NULL. */
+struct apart {
+    const struct ccdtg_part *part;
+    const struct ccdtg_sensor_spec *sensor;
+};
+
+static bool check_sets(void *context, struct ccdtg_scenario *scenario,
+                       const struct ccdtg_settings *settings, struct ccdtg_error *error) {
+    const struct apart *const apart = context;
+    for (size_t i = 0; i < settings->count; i++) {
+        const char *const key = settings->items[i].name;
+        if (settings->items[i].override == NULL) {
             continue;
         }
-        return CCDTG_FAIL(error,
-                          "--set %s: this check has only the %s. With --part it takes assume.*, "
-                          "registers.*, run.ideal, run.seed, run.corner, board.dac_resistor and "
-                          "board.ladder; with --sensor, the keys that change the preset; and with "
-                          "--scenario, any key",
-                          set,
-                          part == NULL ? "sensor"
-                          : sensor     ? "two chips"
-                                       : "chip");
+        if (ccdtg_text_has_word("afe.part sensor.preset", key)) {
+            return CCDTG_FAIL(error, "%s needs --scenario; without one, use --part or --sensor",
+                              key);
+        }
+        if (!(apart->part != NULL && describes_chip(apart->part, key)) &&
+            !(apart->sensor != NULL && begins(key, "sensor."))) {
+            return CCDTG_NO_EFFECT(error, key, "without --scenario this check has only the %s",
+                                   apart->part == NULL     ? "sensor"
+                                   : apart->sensor != NULL ? "two chips"
+                                                           : "chip");
+        }
     }
-    return true;
+    return ccdtg_scenario_validate_chip(scenario, error);
 }
 
 /* A scenario must name a part, so a sensor alone is read beside one that is then left out. */
@@ -82,24 +91,29 @@ static bool describe_apart(const struct ccdtg_check_arguments *arguments,
     const struct ccdtg_part *part = NULL;
     const struct ccdtg_sensor_spec *sensor = NULL;
     if (!find_part(arguments->part, &part, error) ||
-        !find_sensor(arguments->sensor, &sensor, error) ||
-        !check_sets(&arguments->sets, part, sensor != NULL, error)) {
+        !find_sensor(arguments->sensor, &sensor, error)) {
         return false;
     }
     char text[192];
     (void)snprintf(text, sizeof text, "[afe]\npart = %s\n[run]\nideal = yes\n%s%s\n",
                    (part != NULL ? part : ccdtg_part_at(0))->name,
                    sensor != NULL ? "[sensor]\npreset = " : "", sensor != NULL ? sensor->name : "");
-    if (!ccdtg_scenario_parse(text, part != NULL ? "--part" : "--sensor", arguments->sets.items,
-                              arguments->sets.count, &subject->scenario, error)) {
+    struct apart apart = {part, sensor};
+    const struct ccdtg_source source = {.path = part != NULL ? "--part" : "--sensor",
+                                        .text = text,
+                                        .overrides = arguments->sets.items,
+                                        .override_count = arguments->sets.count,
+                                        .accept = check_sets,
+                                        .warn = ccdtg_warn_once,
+                                        .context = &apart};
+    if (!ccdtg_scenario_load(&source, &subject->scenario, error)) {
         return false;
     }
     if (part != NULL) {
         subject->request.afe = ccdtg_scenario_lone_chip(&subject->scenario);
     }
     subject->request.sensor = sensor != NULL ? &subject->scenario.sensor : NULL;
-    return ccdtg_scenario_validate_chip(&subject->scenario, error) &&
-           (sensor == NULL || ccdtg_sensor_validate(&subject->scenario.sensor, error));
+    return true;
 }
 
 static bool describe_circuit(const struct ccdtg_check_arguments *arguments,

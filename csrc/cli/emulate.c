@@ -44,6 +44,14 @@ static void catch_signals(void) {
     (void)signal(SIGPIPE, SIG_IGN);
 }
 
+static bool never_stalls(void *context, struct ccdtg_scenario *scenario,
+                         const struct ccdtg_settings *settings, struct ccdtg_error *error) {
+    (void)context;
+    (void)settings;
+    return scenario->fault.stall_percent == 0 ||
+           CCDTG_NO_EFFECT(error, "fault.stall", "nothing stalls the video on a board");
+}
+
 /* A scenario that names no board gets the first. */
 static bool read_hardware(struct job *job, struct ccdtg_error *error) {
     struct ccdtg_strings *const sets = &job->sets;
@@ -53,12 +61,15 @@ static bool read_hardware(struct job *job, struct ccdtg_error *error) {
     if (job->scenario.board.fpga == NULL && sets->count < CCDTG_MAX_STRINGS) {
         sets->items[sets->count++] = "board.fpga=hx8k";
     }
-    if (!ccdtg_load_plan(job->file, sets, &job->scenario, &job->plan, error)) {
+    const struct ccdtg_source source = {.path = job->file,
+                                        .overrides = sets->items,
+                                        .override_count = sets->count,
+                                        .other_images = true,
+                                        .accept = never_stalls};
+    if (!ccdtg_load_source(&source, &job->scenario, &job->plan, error)) {
         return false;
     }
-    if (job->scenario.fault.stall_percent != 0) {
-        ccdtg_error_set(error, "fault.stall: nothing stalls the video on a board; remove the key");
-    } else if (job->scenario.board.fpga == NULL) {
+    if (job->scenario.board.fpga == NULL) {
         ccdtg_error_set(error, "board.fpga: name the board to emulate");
     } else if (ccdtg_scene_create(&job->scenario, &job->scene, error)) {
         return true;

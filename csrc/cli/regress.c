@@ -75,8 +75,11 @@ int ccdtg_command_regress(int argc, char **argv) {
     for (size_t i = 0; ok && i < paths.count; i++) {
         ok = ccdtg_regress_add(&regression, paths.items[i], &error);
     }
-    for (size_t i = 0; junit != NULL && i < regression.count; i++) {
-        ccdtg_guard_scenario(regression.cases[i].scenario, &sets);
+    /* The jobs read the scenarios again, and print nothing. They report a refusal. */
+    for (size_t i = 0; ok && i < regression.count; i++) {
+        struct ccdtg_scenario scenario;
+        struct ccdtg_plan plan;
+        (void)ccdtg_load_plan(regression.cases[i].scenario, &sets, &scenario, &plan, &error);
     }
     ok = ok && ccdtg_regress_run(&regression, &error) &&
          (junit == NULL || ccdtg_regress_write_junit(&regression, strict, junit, &error));

@@ -66,17 +66,32 @@ static void print_window(const struct ccdtg_grid *grid, const struct ccdtg_windo
     }
 }
 
+/* Whether the scenario is accepted as it stands, with nothing varied. */
+static bool accepts_base(const struct ccdtg_grid *grid, struct ccdtg_error *error) {
+    const struct ccdtg_source source = {.path = grid->scenario,
+                                        .overrides = grid->overrides,
+                                        .override_count = grid->override_count};
+    struct ccdtg_scenario scenario;
+    struct ccdtg_plan plan;
+    return ccdtg_plan_load(&source, &scenario, &plan, error);
+}
+
 static int conclude(const struct ccdtg_sweep *sweep, bool strict) {
     size_t known = 0;
     size_t passed = 0;
     size_t partial = 0;
+    size_t refused = 0;
     for (size_t point = 0; point < sweep->grid.points; point++) {
         known += sweep->points[point].known;
         passed += sweep->points[point].passed;
         partial += sweep->points[point].partial;
+        refused += strncmp(sweep->points[point].failure, CCDTG_REFUSED, strlen(CCDTG_REFUSED)) == 0;
+    }
+    struct ccdtg_error error;
+    if (refused == sweep->grid.points && !accepts_base(&sweep->grid, &error)) {
+        return ccdtg_refuse("%s", error.text);
     }
     const bool whole = known == sweep->grid.points;
-    struct ccdtg_error error;
     struct ccdtg_window window;
     struct ccdtg_results results;
     const bool ok =
@@ -182,6 +197,7 @@ int ccdtg_command_sweep(int argc, char **argv) {
                    : ccdtg_sweep_assumptions(&sweep, &sets, strict);
     }
     ccdtg_guard_scenario(files.items[0], &sets);
+    sweep.grid.warn = ccdtg_warn_once;
     const bool ok = read_shard(shard != NULL ? shard : "1/1", &sweep, &error) &&
                     ccdtg_sweep_run(&sweep, &error);
     status = ok ? conclude(&sweep, strict) : ccdtg_refuse("%s", error.text);

@@ -159,8 +159,8 @@ void ccdtg_remote_close(struct ccdtg_remote *remote) {
     ccdtg_link_close(&remote->link);
 }
 
-bool ccdtg_remote_plan(const struct ccdtg_remote *remote, struct ccdtg_scenario *scenario,
-                       struct ccdtg_plan *plan, struct ccdtg_error *error) {
+bool ccdtg_remote_fit(const struct ccdtg_remote *remote, struct ccdtg_scenario *scenario,
+                      struct ccdtg_error *error) {
     if (scenario->afe.part->family != remote->family) {
         return CCDTG_FAIL(error,
                           "afe.part is %s, but the board was built for the %s family; make a new "
@@ -179,7 +179,7 @@ bool ccdtg_remote_plan(const struct ccdtg_remote *remote, struct ccdtg_scenario 
     }
     scenario->board.fpga = remote->fpga;
     scenario->board.core_clock_hz = remote->core_hz;
-    return ccdtg_plan(scenario, plan, error);
+    return true;
 }
 
 bool ccdtg_remote_load(struct ccdtg_remote *remote, const struct ccdtg_plan *plan,

@@ -42,10 +42,10 @@ void ccdtg_remote_close(struct ccdtg_remote *remote);
 bool ccdtg_remote_check(const struct ccdtg_remote *remote, enum ccdtg_driver_result result,
                         struct ccdtg_error *error);
 
-/* Plans for this board and the core clock that it was built with, which it sets in the scenario.
+/* Sets this board and its core clock in the scenario, or refuses one that needs another bitstream.
  * It does not touch the board. Errors name the scenario's keys. */
-bool ccdtg_remote_plan(const struct ccdtg_remote *remote, struct ccdtg_scenario *scenario,
-                       struct ccdtg_plan *plan, struct ccdtg_error *error);
+bool ccdtg_remote_fit(const struct ccdtg_remote *remote, struct ccdtg_scenario *scenario,
+                      struct ccdtg_error *error);
 
 /* Resets the core, and runs the plan's image in place of the bitstream's. */
 bool ccdtg_remote_load(struct ccdtg_remote *remote, const struct ccdtg_plan *plan,

@@ -1,20 +1,21 @@
 /* Checks what is asked against the part and the sensor, settles the picture's size, and has
  * the family wire the two together. */
 #include "plan/pixel.h"
+#include "scenario/settings.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static bool validate_options(const struct ccdtg_request *request) {
     const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
     const struct {
-        enum ccdtg_option option;
+        uint32_t options; /* enum ccdtg_option: the key needs one of them */
         bool given;
         const char *key;
     } options[] = {
         {CCDTG_OPTION_OFFSET, afe->offset.count != 0, "afe.offset"},
         {CCDTG_OPTION_OFFSET, request->scenario->change.offset.count != 0, "change.offset"},
-        {CCDTG_OPTION_AUX, afe->input == CCDTG_INPUT_AUX, "afe.input"},
-        {CCDTG_OPTION_TEST_INPUT, afe->input == CCDTG_INPUT_TEST, "afe.input"},
+        {CCDTG_OPTION_AUX | CCDTG_OPTION_TEST_INPUT, afe->input != CCDTG_INPUT_NORMAL, "afe.input"},
         {CCDTG_OPTION_SAMPLE_EDGE, afe->sample_edge != CCDTG_EDGE_AUTO, "afe.sample_edge"},
         {CCDTG_OPTION_CLAMP_MODE, afe->clamp_mode != CCDTG_CLAMP_AUTO, "afe.clamp_mode"},
         {CCDTG_OPTION_BLKCLP, afe->blkclp != CCDTG_BLKCLP_AUTO, "afe.blkclp"},
@@ -24,12 +25,25 @@ static bool validate_options(const struct ccdtg_request *request) {
         {CCDTG_OPTION_MASTER_CLOCK, afe->master_clock_hz != 0, "afe.master_clock"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(options); i++) {
-        if (options[i].given && (request->family->options & (uint32_t)options[i].option) == 0) {
-            return CCDTG_FAIL(request->error, "%s: the %s has no such option; remove the key",
-                              options[i].key, afe->part->name);
+        if (options[i].given && (request->family->options & options[i].options) == 0) {
+            return CCDTG_NO_EFFECT(request->error, options[i].key, "the %s has no such option",
+                                   afe->part->name);
         }
     }
+    const uint32_t input =
+        afe->input == CCDTG_INPUT_AUX ? CCDTG_OPTION_AUX : CCDTG_OPTION_TEST_INPUT;
+    if (afe->input != CCDTG_INPUT_NORMAL && (request->family->options & input) == 0) {
+        return CCDTG_FAIL(request->error, "afe.input: the %s has no such input; use normal or %s",
+                          afe->part->name, afe->input == CCDTG_INPUT_AUX ? "test" : "aux");
+    }
     return ccdtg_scenario_validate_chip(request->scenario, request->error);
+}
+
+bool ccdtg_timing_has_no_effect(const struct ccdtg_request *request, const char *name,
+                                const char *why) {
+    char key[CCDTG_KEY_NAME_SIZE];
+    (void)snprintf(key, sizeof key, "timing.%s", name);
+    return CCDTG_NO_EFFECT(request->error, key, "%s", why);
 }
 
 static bool is_timed(unsigned lane) {
@@ -59,9 +73,8 @@ static bool validate_wiring(const struct ccdtg_request *request) {
             return false;
         }
         if (scenario->timing.pulses[lane].given && !is_timed(lane)) {
-            return CCDTG_FAIL(request->error,
-                              "timing.%s: this pin has no place within the pixel; remove the key",
-                              name);
+            return ccdtg_timing_has_no_effect(request, name,
+                                              "this pin has no place within the pixel");
         }
         if (board->lanes[lane].inverted && lane >= CCDTG_LANE_AFE) {
             return CCDTG_FAIL(
@@ -116,14 +129,12 @@ static bool validate_exposure(const struct ccdtg_request *request) {
     const struct ccdtg_sensor_spec *const sensor = request->sensor;
     const struct ccdtg_readout *const readout = &request->scenario->readout;
     if (readout->clear_pulses != 0 && !sensor->has_shutter) {
-        return CCDTG_FAIL(
-            request->error,
-            "readout.clear_pulses: this sensor has no SUB or shutter pin; remove the key");
+        return CCDTG_NO_EFFECT(request->error, "readout.clear_pulses",
+                               "this sensor has no SUB or shutter pin (sensor.has_shutter)");
     }
     if (readout->led_time.count != 0 && sensor->leds == 0) {
-        return CCDTG_FAIL(
-            request->error,
-            "readout.led_time: this sensor has no lamps; set sensor.leds, or remove the key");
+        return CCDTG_NO_EFFECT(request->error, "readout.led_time",
+                               "this sensor has no LEDs (sensor.leds)");
     }
     return true;
 }
@@ -193,8 +204,8 @@ bool ccdtg_plan_pairing(const struct ccdtg_request *request, struct ccdtg_pairin
     pairing->sensor_periods = ccdtg_sensor_has_reference(sensor) ? request->scenario->readout.bin_x
                                                                  : sensor->clocks_per_pixel;
     if (request->scenario->board.colour.given && sensor->colour_rows == 1) {
-        return CCDTG_FAIL(request->error,
-                          "board.colour: this sensor has only one row to wire; remove the key");
+        return CCDTG_NO_EFFECT(request->error, "board.colour",
+                               "this sensor has only one row to wire");
     }
     return ccdtg_sensor_validate(sensor, request->error) && validate_options(request) &&
            validate_wiring(request) && validate_binning(request) && validate_exposure(request) &&

@@ -128,9 +128,8 @@ static bool fix_by_hand(const struct ccdtg_request *request, struct ccdtg_pixel 
     const unsigned start = ccdtg_start(cell).edge;
     const unsigned end = ccdtg_end(cell).edge;
     if (use->mode == CCDTG_PIN_RESTING) {
-        return CCDTG_FAIL(request->error,
-                          "timing.%s: this plan leaves the pin at rest; remove the key",
-                          cell_name(request, cell));
+        return ccdtg_timing_has_no_effect(request, cell_name(request, cell),
+                                          "this plan leaves the pin idle");
     }
     if (!near_pixel(request, pixel, cell_name(request, cell), hand->start_ps) ||
         !near_pixel(request, pixel, cell_name(request, cell), hand->end_ps)) {

@@ -87,6 +87,10 @@ struct ccdtg_request {
     struct ccdtg_error *error;
 };
 
+/* CCDTG_NO_EFFECT() for the key timing.NAME. */
+bool ccdtg_timing_has_no_effect(const struct ccdtg_request *request, const char *name,
+                                const char *why);
+
 /* Stage 1: how the sensor and the AFE go together, whatever the clock. */
 struct ccdtg_pairing {
     struct ccdtg_planned_frame frame;

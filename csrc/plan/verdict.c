@@ -1,7 +1,104 @@
 #include "plan/verdict.h"
 #include "base/units.h"
 
+#include <math.h>
+#include <stdio.h>
 #include <string.h>
+
+struct load {
+    const struct ccdtg_source *source;
+    struct ccdtg_plan *plan;
+};
+
+bool ccdtg_plan_change(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
+                       struct ccdtg_error *error) {
+    struct ccdtg_scenario changed = *scenario;
+    ccdtg_scenario_apply_change(&changed);
+    if (!ccdtg_plan(&changed, plan, error)) {
+        ccdtg_error_prefix(error, "with the settings under [change]: ");
+        return false;
+    }
+    return true;
+}
+
+bool ccdtg_run_fits(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                    double so_far_s, struct ccdtg_error *error) {
+    const double frame_s = (double)plan->frame_pixels / plan->pixel_rate_hz +
+                           (double)scenario->run.pause_ps / (double)CCDTG_PS_PER_S;
+    const double run_s = fmax(so_far_s, (double)plan->prelude_pixels / plan->pixel_rate_hz +
+                                            frame_s * scenario->run.frames);
+    return run_s <= CCDTG_MAX_SECONDS ||
+           CCDTG_FAIL(error,
+                      "the run would last %.0f s or more, past the limit of %.0f s; lower "
+                      "run.frames, readout.exposure or sensor.height",
+                      run_s, CCDTG_MAX_SECONDS);
+}
+
+static bool calibration_has_effect(const struct ccdtg_scenario *scenario,
+                                   struct ccdtg_error *error) {
+    const char *const why =
+        scenario->afe.offset.count != 0           ? "afe.offset sets the DAC by hand"
+        : scenario->afe.input == CCDTG_INPUT_TEST ? "afe.input = test does not see the light"
+        : scenario->change.after_frames != 0      ? "[change] writes uncalibrated settings"
+                                                  : NULL;
+    return !scenario->run.calibrate || why == NULL ||
+           CCDTG_NO_EFFECT(error, "run.calibrate", "%s", why);
+}
+
+static bool resistance_has_effect(const struct ccdtg_settings *settings,
+                                  const struct ccdtg_plan *plan, struct ccdtg_error *error) {
+    return plan->coupling.farads != 0.0 || ccdtg_settings_find(settings, "sensor.output") == NULL ||
+           CCDTG_NO_EFFECT(error, "sensor.output", "the input is DC-coupled, and draws no current");
+}
+
+static bool delays_have_effect(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                               struct ccdtg_error *error) {
+    for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
+        const bool idle = lane == CCDTG_LANE_STROBE
+                              ? !scenario->readout.strobe
+                              : lane >= CCDTG_LANE_AFE &&
+                                    lane < CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT &&
+                                    !plan->pins[lane].used;
+        if (idle && scenario->fault.wiring.lanes[lane].delay_ps > 0) {
+            char key[CCDTG_KEY_NAME_SIZE];
+            (void)snprintf(key, sizeof key, "fault.%s_delay",
+                           ccdtg_scenario_pin_name(scenario, lane));
+            return CCDTG_NO_EFFECT(error, key, "this plan leaves the pin idle");
+        }
+    }
+    return true;
+}
+
+static bool accept_plan(void *context, struct ccdtg_scenario *scenario,
+                        const struct ccdtg_settings *settings, struct ccdtg_error *error) {
+    const struct load *const load = context;
+    const struct ccdtg_source *const source = load->source;
+    struct ccdtg_plan changed;
+    return (source->accept == NULL || source->accept(source->context, scenario, settings, error)) &&
+           ccdtg_plan(scenario, load->plan, error) &&
+           (scenario->change.after_frames == 0 || ccdtg_plan_change(scenario, &changed, error)) &&
+           ccdtg_run_fits(scenario, load->plan, 0.0, error) &&
+           calibration_has_effect(scenario, error) &&
+           resistance_has_effect(settings, load->plan, error) &&
+           (source->other_images || delays_have_effect(scenario, load->plan, error));
+}
+
+static void pass_warning_on(void *context, const struct ccdtg_setting *setting, const char *text) {
+    const struct ccdtg_source *const source = ((const struct load *)context)->source;
+    if (source->warn != NULL) {
+        source->warn(source->context, setting, text);
+    }
+}
+
+bool ccdtg_plan_load(const struct ccdtg_source *source, struct ccdtg_scenario *scenario,
+                     struct ccdtg_plan *plan, struct ccdtg_error *error) {
+    struct load load = {source, plan};
+    struct ccdtg_source planned = *source;
+    planned.accept = accept_plan;
+    planned.warn = pass_warning_on;
+    planned.context = &load;
+    return ccdtg_scenario_load(&planned, scenario, error);
+}
 
 bool ccdtg_margin_is_advisory(const struct ccdtg_family *family,
                               const struct ccdtg_planned_margin *margin) {

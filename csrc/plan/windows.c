@@ -171,8 +171,7 @@ static bool keep_hand_window(const struct ccdtg_request *request,
         return true;
     }
     if (ccdtg_span_pixels(*window) == 0) {
-        return CCDTG_FAIL(request->error, "timing.%s: this plan has no pin for it; remove the key",
-                          key);
+        return ccdtg_timing_has_no_effect(request, key, "this plan has no pin for it");
     }
     window->first = pixel_of(request, pairing, hand.first);
     window->end = ccdtg_most(pixel_from(request, pairing, (int64_t)hand.first + hand.count),

@@ -1,6 +1,7 @@
 #include "regress/baseline.h"
 
 #include "base/digest.h"
+#include "plan/verdict.h"
 #include "sim/sim.h"
 
 #include <inttypes.h>
@@ -106,6 +107,9 @@ bool ccdtg_baseline_measure(const struct ccdtg_scenario *scenario, char text[CCD
                                   .on_board = on_board,
                                   .on_frame = on_frame};
     bool ok = ccdtg_plan(&measurement->scenario, &measurement->plan, error);
+    if (ok && !ccdtg_run_fits(&measurement->scenario, &measurement->plan, 0.0, error)) {
+        measurement->scenario.run.frames = scenario->run.frames; /* no time for a second */
+    }
     measurement->log.clock = measurement->plan.slot_clock;
     ok = ok && ccdtg_sim_run(&sim, report, error) &&
          (!measurement->log.out_of_memory || CCDTG_FAIL(error, "out of memory")) &&

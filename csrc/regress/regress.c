@@ -4,9 +4,9 @@
 #include "base/output_file.h"
 #include "base/path.h"
 #include "base/text_file.h"
+#include "plan/verdict.h"
 #include "regress/baseline.h"
 #include "report/junit.h"
-#include "scenario/reader.h"
 #include "sim/sim.h"
 
 #include <dirent.h>
@@ -92,14 +92,6 @@ static double now_s(void) {
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-/* The baseline's run has ideal parts, which hide some of what `sim` finds. */
-static bool run_as_given(const struct ccdtg_scenario *scenario, struct ccdtg_report *report,
-                         struct ccdtg_error *error) {
-    struct ccdtg_plan plan;
-    const struct ccdtg_sim sim = {.scenario = scenario, .plan = &plan};
-    return ccdtg_plan(scenario, &plan, error) && ccdtg_sim_run(&sim, report, error);
-}
-
 static void measure(void *context, size_t job, void *memory) {
     const struct ccdtg_regression *const regression = context;
     const char *const path = regression->cases[job].scenario;
@@ -107,13 +99,18 @@ static void measure(void *context, size_t job, void *memory) {
     const double start_s = now_s();
     struct ccdtg_scenario scenario;
     struct ccdtg_report report;
-    if (!ccdtg_scenario_read(path, regression->overrides, regression->override_count, &scenario,
-                             &result->error)) {
+    struct ccdtg_plan plan;
+    const struct ccdtg_source source = {.path = path,
+                                        .overrides = regression->overrides,
+                                        .override_count = regression->override_count};
+    if (!ccdtg_plan_load(&source, &scenario, &plan, &result->error)) {
         return;
     }
+    /* The baseline's run has ideal parts, which hide some of what `sim` finds. */
+    const struct ccdtg_sim as_given = {.scenario = &scenario, .plan = &plan};
     result->measured =
         ccdtg_baseline_measure(&scenario, result->text, &report, &result->error) &&
-        (!ccdtg_report_passed(&report) || run_as_given(&scenario, &report, &result->error));
+        (!ccdtg_report_passed(&report) || ccdtg_sim_run(&as_given, &report, &result->error));
     result->seconds = now_s() - start_s;
     if (!result->measured) {
         ccdtg_scenario_locate(path, regression->overrides, regression->override_count,

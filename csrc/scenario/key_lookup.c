@@ -207,12 +207,8 @@ bool ccdtg_key_find(const struct ccdtg_scenario *scenario, const char *name, str
     }
     for (struct walk walk = {.wanted = name}; next_key(scenario, &walk);) {
         if (strcmp(walk.name, name) == 0) {
-            const struct ccdtg_part *const part = scenario->afe.part;
             *key = walk.key;
-            return !key->listed ||
-                   (part->family->keys != NULL && ccdtg_text_has_word(part->family->keys, name)) ||
-                   CCDTG_FAIL(error, "%s: the %s has no such option; remove the key", name,
-                              part->name);
+            return true;
         }
     }
     ccdtg_error_set(error, "unknown key %s", name);

@@ -6,9 +6,8 @@
 #include "base/text_file.h"
 #include "part/fpga.h"
 #include "picture/file.h"
+#include "scenario/effect.h"
 #include "scenario/keys.h"
-#include "scenario/sensor_keys.h"
-#include "scenario/settings.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -158,33 +157,27 @@ static bool choose_sensor(const struct job *job) {
 }
 
 /* The sensor decides which pins there are, and [assume] gives the defaults of fault.assume_NAME. */
+static bool is_early(const char *name) {
+    return starts_with(name, "sensor.") || starts_with(name, "assume.");
+}
+
 static bool apply_all(const struct job *job, bool early) {
     for (size_t i = 0; i < job->settings->count; i++) {
         const struct ccdtg_setting *const setting = &job->settings->items[i];
-        if ((starts_with(setting->name, "sensor.") || starts_with(setting->name, "assume.")) ==
-                early &&
-            !apply(job, setting)) {
+        if (is_early(setting->name) == early && !apply(job, setting)) {
             return false;
         }
     }
     return true;
 }
 
-/* A key that repeats the preset's value asks for nothing, and so may stand on any sensor. */
-static bool check_sensor_keys(const struct job *job, const struct ccdtg_sensor_spec *preset) {
+static bool check_effects(const struct job *job, const struct ccdtg_sensor_spec *preset,
+                          bool early) {
     for (size_t i = 0; i < job->settings->count; i++) {
-        const struct ccdtg_setting *const setting = &job->settings->items[i];
-        struct ccdtg_key key;
-        if (starts_with(setting->name, "sensor.") &&
-            ccdtg_key_find(job->scenario, setting->name, &key, job->error) &&
-            !ccdtg_sensor_takes_key(&job->scenario->sensor, setting->name, job->error)) {
-            char given[CCDTG_KEY_VALUES_SIZE];
-            char usual[CCDTG_KEY_VALUES_SIZE];
-            (void)ccdtg_key_sensor_value(&key, &job->scenario->sensor, given);
-            (void)ccdtg_key_sensor_value(&key, preset, usual);
-            if (strcmp(given, usual) != 0) {
-                return blame(job, setting);
-            }
+        const char *const name = job->settings->items[i].name;
+        if (is_early(name) == early &&
+            !ccdtg_key_has_effect(job->scenario, preset, name, job->error)) {
+            return false;
         }
     }
     return true;
@@ -243,62 +236,80 @@ static void allow_for_pads(const struct job *job) {
     }
 }
 
-static bool check_run(const struct job *job) {
-    const struct ccdtg_scenario *const scenario = job->scenario;
-    const struct ccdtg_change *const change = &scenario->change;
-    const char *const changed = change->gain.count > 0      ? "change.gain"
-                                : change->offset.count > 0  ? "change.offset"
-                                : change->black_level.given ? "change.black_level"
-                                                            : NULL;
-    if (changed != NULL && find(job, "change.after_frames") == NULL) {
-        ccdtg_error_set(job->error, "%s would never be written; set change.after_frames", changed);
-        return blame_named(job);
+static bool interpret(const struct job *job) {
+    struct ccdtg_scenario *const scenario = job->scenario;
+    if (!check_format(job) || !check_sections(job) || !choose_part(job) || !choose_sensor(job)) {
+        return false;
     }
-    if (scenario->run.pause_ps != 0 && scenario->readout.trigger == CCDTG_FREE_RUNNING) {
-        ccdtg_error_set(job->error, "run.pause would do nothing: free-running frames follow each "
-                                    "other; set readout.trigger, or remove the key");
-        return blame_named(job);
+    const struct ccdtg_sensor_spec preset = scenario->sensor;
+    if (!apply_all(job, true) || !check_effects(job, &preset, true) || !check_sensor(job)) {
+        return false;
     }
-    const double wait_s =
-        (double)(scenario->readout.exposure_ps + scenario->run.pause_ps) / (double)CCDTG_PS_PER_S;
-    if (wait_s * scenario->run.frames > CCDTG_MAX_SECONDS) {
-        ccdtg_error_set(job->error,
-                        "run.frames of %s each pass the limit of %.0f s; take fewer frames",
-                        CCDTG_SHOW(TIME, wait_s, 6), CCDTG_MAX_SECONDS);
-        return blame_named(job);
+    scenario->readout.strobe = scenario->sensor.kind == CCDTG_SENSOR_FULL_FRAME;
+    memcpy(scenario->fault.assume, scenario->assume, sizeof scenario->assume);
+    if (!apply_all(job, false) || !check_effects(job, &preset, false) || !choose_image(job)) {
+        return false;
     }
+    allow_for_pads(job);
     return true;
+}
+
+/* The setting that the error finds to have no effect, or NULL. */
+static const struct ccdtg_setting *needless(const struct job *job) {
+    const char *const text = job->error->text;
+    const size_t length = strcspn(text, " ");
+    char name[CCDTG_KEY_NAME_SIZE];
+    (void)snprintf(name, sizeof name, "%.*s", (int)length, text);
+    return starts_with(text + length, CCDTG_HAS_NO_EFFECT) ? find(job, name) : NULL;
+}
+
+/* Starting again is what makes the result the same as without the key. */
+static bool settle(const struct ccdtg_source *source, struct ccdtg_settings *settings,
+                   struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
+    const struct job job = {settings, scenario, error};
+    for (;;) {
+        const bool read = interpret(&job);
+        if (read && (source->accept == NULL ||
+                     source->accept(source->context, scenario, settings, error))) {
+            return true;
+        }
+        const struct ccdtg_setting *const setting = needless(&job);
+        if (setting == NULL) {
+            return read && blame_named(&job);
+        }
+        (void)blame(&job, setting);
+        if (source->warn != NULL) {
+            source->warn(source->context, setting, error->text);
+        }
+        ccdtg_settings_remove(settings, setting);
+    }
+}
+
+bool ccdtg_scenario_load(const struct ccdtg_source *source, struct ccdtg_scenario *scenario,
+                         struct ccdtg_error *error) {
+    char *const file = source->text == NULL ? ccdtg_text_read(source->path, error) : NULL;
+    const char *const text = source->text != NULL ? source->text : file;
+    struct ccdtg_settings *const settings =
+        text != NULL ? ccdtg_settings_parse(text, source->path, source->overrides,
+                                            source->override_count, error)
+                     : NULL;
+    const bool whole = settings != NULL && settle(source, settings, scenario, error);
+    ccdtg_settings_free(settings);
+    free(file);
+    return whole;
 }
 
 bool ccdtg_scenario_parse(const char *text, const char *name, const char *const *overrides,
                           size_t override_count, struct ccdtg_scenario *scenario,
                           struct ccdtg_error *error) {
-    struct ccdtg_settings *const settings =
-        ccdtg_settings_parse(text, name, overrides, override_count, error);
-    const struct job job = {settings, scenario, error};
-    bool whole = settings != NULL && check_format(&job) && check_sections(&job) &&
-                 choose_part(&job) && choose_sensor(&job);
-    if (whole) {
-        const struct ccdtg_sensor_spec preset = scenario->sensor;
-        whole = apply_all(&job, true) && check_sensor(&job) && check_sensor_keys(&job, &preset);
-    }
-    if (whole) {
-        scenario->readout.strobe = scenario->sensor.kind == CCDTG_SENSOR_FULL_FRAME;
-        memcpy(scenario->fault.assume, scenario->assume, sizeof scenario->assume);
-        whole = apply_all(&job, false) && choose_image(&job) && check_run(&job);
-        allow_for_pads(&job);
-    }
-    ccdtg_settings_free(settings);
-    return whole;
+    const struct ccdtg_source source = {
+        .path = name, .text = text, .overrides = overrides, .override_count = override_count};
+    return ccdtg_scenario_load(&source, scenario, error);
 }
 
 bool ccdtg_scenario_read(const char *path, const char *const *overrides, size_t override_count,
                          struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
-    char *const text = ccdtg_text_read(path, error);
-    const bool whole = text != NULL &&
-                       ccdtg_scenario_parse(text, path, overrides, override_count, scenario, error);
-    free(text);
-    return whole;
+    return ccdtg_scenario_parse(NULL, path, overrides, override_count, scenario, error);
 }
 
 void ccdtg_scenario_locate(const char *path, const char *const *overrides, size_t override_count,

@@ -4,10 +4,33 @@
 
 #include "base/units.h"
 #include "scenario/scenario.h"
+#include "scenario/settings.h"
 
-/* Each override is "SECTION.KEY=VALUE". It replaces the file's value, and a later override replaces
- * an earlier one. An image is relative to the file, or in an override to the working directory.
- * Errors begin with "FILE:LINE: " or "--set SECTION.KEY=VALUE: ". Safe to call from threads. */
+/* `text` has the place, the key and the reason. */
+typedef void ccdtg_warn(void *context, const struct ccdtg_setting *setting, const char *text);
+
+struct ccdtg_source {
+    const char *path;
+    const char *text; /* UTF-8 that stands for the file's, or NULL */
+    /* Each is "SECTION.KEY=VALUE". It replaces the file's value, and a later one replaces an
+     * earlier one. An image is relative to the file, or here to the working directory. */
+    const char *const *overrides;
+    size_t override_count;
+    bool other_images; /* register images other than its own will drive this circuit */
+
+    /* Both may be NULL. `accept` is the caller's own test, and may fail with CCDTG_NO_EFFECT(). */
+    bool (*accept)(void *context, struct ccdtg_scenario *scenario,
+                   const struct ccdtg_settings *settings, struct ccdtg_error *error);
+    ccdtg_warn *warn;
+    void *context;
+};
+
+/* A key that can do nothing is left out, with a warning. Errors and warnings begin with
+ * "FILE:LINE: " or "--set SECTION.KEY=VALUE: ". Safe to call from threads. */
+bool ccdtg_scenario_load(const struct ccdtg_source *source, struct ccdtg_scenario *scenario,
+                         struct ccdtg_error *error);
+
+/* The same with no test and no warnings. A command calls ccdtg_plan_load() instead. */
 bool ccdtg_scenario_read(const char *path, const char *const *overrides, size_t override_count,
                          struct ccdtg_scenario *scenario, struct ccdtg_error *error);
 

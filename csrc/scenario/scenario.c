@@ -18,11 +18,6 @@ bool ccdtg_scenario_validate_chip(const struct ccdtg_scenario *scenario,
                                   struct ccdtg_error *error) {
     const struct ccdtg_part *const part = scenario->afe.part;
     const double ladder_v = scenario->board.ladder_v;
-    const bool no_resistor = scenario->board.dac_resistor && !part->has_dac_resistor;
-    if (no_resistor || (ladder_v != 0.0 && part->ladder_max_v == 0.0)) {
-        return CCDTG_FAIL(error, "board.%s: the %s has no such option; remove the key",
-                          no_resistor ? "dac_resistor" : "ladder", part->name);
-    }
     return ladder_v == 0.0 ||
            (ladder_v >= part->ladder_min_v - 1e-9 && ladder_v <= part->ladder_max_v + 1e-9) ||
            CCDTG_FAIL(error,

@@ -7,6 +7,13 @@
 
 enum { CCDTG_PATH_SIZE = 4096, CCDTG_MAX_CLEAR_PULSES = 32 };
 
+/* Fails for a key that can do nothing. ccdtg_scenario_load() makes a warning of an error that
+ * begins in this way, and starts again without the key. */
+#define CCDTG_HAS_NO_EFFECT " has no effect: "
+#define CCDTG_NO_EFFECT(error, key, ...)                                                           \
+    (ccdtg_error_set((error), "%s" CCDTG_HAS_NO_EFFECT, (key)),                                    \
+     ccdtg_error_append((error), __VA_ARGS__), false)
+
 struct ccdtg_optional {
     bool given;
     int64_t value;
@@ -21,7 +28,7 @@ struct ccdtg_per_channel {
 
 enum ccdtg_choice { CCDTG_AUTO, CCDTG_NO, CCDTG_YES };
 
-/* [afe]. The planner refuses an option that the part does not have. */
+/* [afe]. The planner warns of an option that the part does not have. */
 struct ccdtg_afe_settings {
     const struct ccdtg_part *part;
     int64_t pixel_rate_hz;
@@ -168,7 +175,7 @@ struct ccdtg_scenario {
 /* The scenario that names only the part: its default sensor, one frame, seed 1. */
 void ccdtg_scenario_init(struct ccdtg_scenario *scenario, const struct ccdtg_part *part);
 
-/* Refuses what [board] fits to the chip, if the chip does not take it. */
+/* Refuses a board.ladder outside the chip's range. */
 bool ccdtg_scenario_validate_chip(const struct ccdtg_scenario *scenario, struct ccdtg_error *error);
 /* The chip that the scenario describes, as its [assume] has it. */
 struct ccdtg_afe_config ccdtg_scenario_chip(const struct ccdtg_scenario *scenario);

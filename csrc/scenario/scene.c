@@ -6,6 +6,7 @@
 #include "picture/resample.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 enum { CHANNELS = 3, NOISE_STREAM = 0x5ce9e };
 
@@ -77,4 +78,19 @@ bool ccdtg_scene_create(const struct ccdtg_scenario *scenario, struct ccdtg_pict
         ccdtg_error_prefix(error, "scene.image: ");
     }
     return made;
+}
+
+bool ccdtg_scene_check(const struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
+    const char *const path = scenario->scene.image;
+    struct stat status;
+    if (path[0] == '\0' || (stat(path, &status) == 0 && S_ISFIFO(status.st_mode))) {
+        return true;
+    }
+    struct ccdtg_picture image;
+    const bool read = ccdtg_picture_read(path, &image, error);
+    ccdtg_picture_free(&image);
+    if (!read) {
+        ccdtg_error_prefix(error, "scene.image: ");
+    }
+    return read;
 }

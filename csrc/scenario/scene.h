@@ -10,6 +10,9 @@
 bool ccdtg_scene_create(const struct ccdtg_scenario *scenario, struct ccdtg_picture *scene,
                         struct ccdtg_error *error);
 
+/* Whether its image can be read. A pipe passes untried, since it can be read only once. */
+bool ccdtg_scene_check(const struct ccdtg_scenario *scenario, struct ccdtg_error *error);
+
 /* Draws scene.pattern on a black picture of that form. */
 void ccdtg_scene_draw_pattern(const struct ccdtg_scenario *scenario,
                               const struct ccdtg_picture *scene);

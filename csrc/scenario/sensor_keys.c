@@ -17,10 +17,11 @@ bool ccdtg_sensor_takes_key(const struct ccdtg_sensor_spec *sensor, const char *
         {"dummy_rows lead_black_rows trail_black_rows v_phases v_idle v_toggles v_again v_clocks "
          "v_overlap v_hold",
          ccdtg_sensor_is_area(sensor), "only an area sensor has rows and vertical phases"},
-        {"clock_skew reset_width output_phase", ccd,
+        {"clock_skew reset_width output_phase half_rate_clock", ccd,
          "this sensor has one clock, ck, and no h1, h2 or rg"},
-        {"feedthrough", ccd, "this sensor's output has no reset spike"},
-        {"start clock_edge", !ccd, "only a self-clocked or contact sensor has ck and start"},
+        {"feedthrough", ccd, "this sensor's output has no reset feedthrough"},
+        {"start clock_edge clocks_per_pixel", !ccd,
+         "only a self-clocked or contact sensor has ck and start"},
         {"gate_width gate_width_max", !clocked,
          "with sensor.start = clocked the pulse must cover just one edge of ck, so "
          "sensor.gate_setup and sensor.gate_hold describe it"},
@@ -35,12 +36,11 @@ bool ccdtg_sensor_takes_key(const struct ccdtg_sensor_spec *sensor, const char *
         {"tap_gain_error tap_offset", sensor->taps > 1,
          "this sensor has no second tap (sensor.taps)"},
         {"led_r led_g led_b", sensor->leds == CCDTG_LAMPS,
-         "this sensor has no three lamps (sensor.leds)"},
+         "this sensor has no red, green and blue LEDs (sensor.leds)"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(groups); i++) {
         if (!groups[i].apply && ccdtg_text_has_word(groups[i].keys, name + strlen("sensor."))) {
-            return CCDTG_FAIL(error, "%s would do nothing: %s; remove the key", name,
-                              groups[i].otherwise);
+            return CCDTG_NO_EFFECT(error, name, "%s", groups[i].otherwise);
         }
     }
     return true;

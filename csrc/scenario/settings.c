@@ -163,6 +163,12 @@ const struct ccdtg_setting *ccdtg_settings_find(const struct ccdtg_settings *set
     return NULL;
 }
 
+void ccdtg_settings_remove(struct ccdtg_settings *settings, const struct ccdtg_setting *setting) {
+    const size_t index = (size_t)(setting - settings->items);
+    free(setting->value);
+    memmove(&settings->items[index], setting + 1, (--settings->count - index) * sizeof *setting);
+}
+
 /* The newest setting is always the last. */
 static bool add(struct ccdtg_settings *settings, struct ccdtg_setting setting, const char *typed,
                 struct span value, struct ccdtg_error *error) {
@@ -175,9 +181,7 @@ static bool add(struct ccdtg_settings *settings, struct ccdtg_setting setting, c
                           setting.name, earlier->line);
     }
     if (earlier != NULL) {
-        const size_t index = (size_t)(earlier - settings->items);
-        free(earlier->value);
-        memmove(&settings->items[index], earlier + 1, (--settings->count - index) * sizeof setting);
+        ccdtg_settings_remove(settings, earlier);
     }
     if (settings->count == CCDTG_MAX_SETTINGS) {
         return CCDTG_FAIL(error, "more than %d keys are set; is it the right file?",

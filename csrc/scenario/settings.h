@@ -32,6 +32,9 @@ void ccdtg_settings_free(struct ccdtg_settings *settings);
 const struct ccdtg_setting *ccdtg_settings_find(const struct ccdtg_settings *settings,
                                                 const char *name);
 
+/* Takes out one of its items. */
+void ccdtg_settings_remove(struct ccdtg_settings *settings, const struct ccdtg_setting *setting);
+
 /* Prefixes the setting's place, or the file if it is NULL, and yields false. */
 bool ccdtg_settings_blame(const struct ccdtg_settings *settings,
                           const struct ccdtg_setting *setting, struct ccdtg_error *error);

@@ -21,16 +21,6 @@ struct calibrator {
     struct ccdtg_calibration_report *report;
 };
 
-bool ccdtg_can_calibrate(const struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
-    const char *const conflict =
-        scenario->afe.offset.count != 0           ? "afe.offset sets the DAC by hand"
-        : scenario->afe.input == CCDTG_INPUT_TEST ? "afe.input = test does not see the light"
-        : scenario->change.after_frames != 0      ? "[change] would write uncalibrated settings"
-                                                  : NULL;
-    return conflict == NULL ||
-           CCDTG_FAIL(error, "run.calibrate: %s; remove one of the two", conflict);
-}
-
 static uint32_t set_of(const struct calibrator *calibrator, uint32_t channel) {
     return ccdtg_calibration_set_of(&calibrator->job, &calibrator->session->plan, channel);
 }

@@ -4,9 +4,6 @@
 
 #include "sim/sim.h"
 
-/* False, with the cause, if the scenario's other keys leave nothing to calibrate. */
-bool ccdtg_can_calibrate(const struct ccdtg_scenario *scenario, struct ccdtg_error *error);
-
 /* Call before the session's first frame. Its own frames are neither judged nor delivered. Later
  * ones are judged against the calibrated response. A target out of reach is in the report. */
 bool ccdtg_session_calibrate(struct ccdtg_session *session, struct ccdtg_error *error);

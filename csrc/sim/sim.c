@@ -1,5 +1,5 @@
 /* Lets a session's clock run until its frames have come. */
-#include "base/units.h"
+#include "plan/verdict.h"
 #include "sim/calibrate.h"
 #include "sim/session.h"
 
@@ -41,22 +41,15 @@ static double share_done(const struct ccdtg_session *session) {
     return simulated / (simulated + fmax(to_come * simulated / clocks, fmin(to_come, readout)));
 }
 
-static bool fits_in_time(const struct ccdtg_plan *plan, double clocks, struct ccdtg_error *error) {
-    const double seconds = clocks / plan->pixel_clocks / plan->pixel_rate_hz;
-    return seconds <= CCDTG_MAX_SECONDS ||
-           CCDTG_FAIL(error,
-                      "readout.exposure: the run would last %.0f s or more, past the limit of %.0f "
-                      "s; shorten the exposure, or take fewer lines or frames",
-                      seconds, CCDTG_MAX_SECONDS);
-}
-
 static bool may_go_on(const struct ccdtg_session *session, struct ccdtg_error *error) {
     if (session->stopped) {
         *error = session->stop;
         return false;
     }
-    return fits_in_time(&session->plan,
-                        fmax((double)session->engine->clocks, expected_clocks(session)), error) &&
+    const struct ccdtg_plan *const plan = &session->plan;
+    const double so_far_s =
+        (double)session->engine->clocks / plan->pixel_clocks / plan->pixel_rate_hz;
+    return ccdtg_run_fits(session->sim.scenario, plan, so_far_s, error) &&
            (session->sim.on_progress == NULL ||
             session->sim.on_progress(session->sim.context, share_done(session), error));
 }
@@ -157,24 +150,6 @@ bool ccdtg_session_capture(struct ccdtg_session *session, uint32_t frames,
     return await(session, &session->found.frames, session->wanted, error);
 }
 
-bool ccdtg_sim_plan_change(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
-                           struct ccdtg_error *error) {
-    const struct ccdtg_change *const change = &scenario->change;
-    if (change->after_frames >= scenario->run.frames) {
-        return CCDTG_FAIL(error,
-                          "change.after_frames is %" PRIu32 ", so no frame would show the change; "
-                          "set run.frames to at least %" PRIu32,
-                          change->after_frames, change->after_frames + 1);
-    }
-    struct ccdtg_scenario changed = *scenario;
-    ccdtg_scenario_apply_change(&changed);
-    if (!ccdtg_plan(&changed, plan, error)) {
-        ccdtg_error_prefix(error, "with the settings under [change]: ");
-        return false;
-    }
-    return true;
-}
-
 /* The host writes while the last frame with the old settings is under way. */
 static bool run_frames(struct ccdtg_session *session, const struct ccdtg_plan *changed,
                        struct ccdtg_error *error) {
@@ -194,12 +169,9 @@ static bool run_frames(struct ccdtg_session *session, const struct ccdtg_plan *c
 
 bool ccdtg_sim_run(const struct ccdtg_sim *sim, struct ccdtg_report *report,
                    struct ccdtg_error *error) {
-    if (sim->scenario->run.calibrate && !ccdtg_can_calibrate(sim->scenario, error)) {
-        return false;
-    }
     const bool changes = sim->scenario->change.after_frames > 0;
     struct ccdtg_plan changed;
-    if (changes && !ccdtg_sim_plan_change(sim->scenario, &changed, error)) {
+    if (changes && !ccdtg_plan_change(sim->scenario, &changed, error)) {
         return false;
     }
     struct ccdtg_session *const session = ccdtg_session_open(sim, error);

@@ -47,10 +47,6 @@ struct ccdtg_sim {
 bool ccdtg_sim_run(const struct ccdtg_sim *sim, struct ccdtg_report *report,
                    struct ccdtg_error *error);
 
-/* The plan that holds after [change]. */
-bool ccdtg_sim_plan_change(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
-                           struct ccdtg_error *error);
-
 /* A run in steps. */
 struct ccdtg_session;
 

@@ -1,8 +1,5 @@
 #include "sweep/grid.h"
 
-#include "plan/plan.h"
-#include "scenario/reader.h"
-
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -102,8 +99,42 @@ static bool setting_of(const struct ccdtg_grid *grid, size_t point, size_t numbe
     return true;
 }
 
-bool ccdtg_grid_scenario(const struct ccdtg_grid *grid, size_t point,
-                         struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
+struct visit {
+    const struct ccdtg_grid *grid;
+    bool warns;
+};
+
+static bool hold_pulses(void *context, struct ccdtg_scenario *scenario,
+                        const struct ccdtg_settings *settings, struct ccdtg_error *error) {
+    const struct visit *const visit = context;
+    (void)settings;
+    (void)error;
+    for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
+        if (!scenario->timing.pulses[lane].given) {
+            scenario->timing.pulses[lane] = visit->grid->held[lane];
+        }
+    }
+    return true;
+}
+
+static void warn(void *context, const struct ccdtg_setting *setting, const char *text) {
+    const struct visit *const visit = context;
+    bool varied = false;
+    for (size_t i = 0; i < visit->grid->axis_count; i++) {
+        varied |= strcasecmp(visit->grid->axes[i].key, setting->name) == 0;
+    }
+    struct ccdtg_error warning;
+    ccdtg_error_set(&warning, "%s%s", varied ? "--vary" : "",
+                    text + (varied ? strlen("--set") : 0));
+    if (visit->warns && visit->grid->warn != NULL) {
+        visit->grid->warn(NULL, setting, warning.text);
+    }
+}
+
+/* With no `plan` it only reads. */
+static bool load_point(struct visit visit, size_t point, struct ccdtg_scenario *scenario,
+                       struct ccdtg_plan *plan, struct ccdtg_error *error) {
+    const struct ccdtg_grid *const grid = visit.grid;
     char settings[CCDTG_MAX_AXES][SETTING_SIZE];
     const size_t count = grid->override_count + grid->axis_count;
     const char **const overrides = calloc(count, sizeof *overrides);
@@ -113,14 +144,22 @@ bool ccdtg_grid_scenario(const struct ccdtg_grid *grid, size_t point,
         overrides[i] = i < grid->override_count ? grid->overrides[i] : settings[axis];
         ok = i < grid->override_count || setting_of(grid, point, axis, settings[axis], error);
     }
-    ok = ok && ccdtg_scenario_read(grid->scenario, overrides, count, scenario, error);
+    const struct ccdtg_source source = {.path = grid->scenario,
+                                        .overrides = overrides,
+                                        .override_count = count,
+                                        .accept = hold_pulses,
+                                        .warn = warn,
+                                        .context = &visit};
+    ok = ok && (plan != NULL ? ccdtg_plan_load(&source, scenario, plan, error)
+                             : ccdtg_scenario_load(&source, scenario, error));
     free(overrides);
-    for (unsigned lane = 0; ok && lane < CCDTG_LANES; lane++) {
-        if (!scenario->timing.pulses[lane].given) {
-            scenario->timing.pulses[lane] = grid->held[lane];
-        }
-    }
     return ok;
+}
+
+bool ccdtg_grid_scenario(const struct ccdtg_grid *grid, size_t point,
+                         struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
+                         struct ccdtg_error *error) {
+    return load_point((struct visit){grid, false}, point, scenario, plan, error);
 }
 
 /* The whole axis is written in the unit that suits its larger end. */
@@ -210,7 +249,7 @@ static bool find_pulse(struct ccdtg_axis *axis, const struct ccdtg_scenario *bas
 }
 
 /* Takes the pulses as they stand without the sweep, if an axis moves one. */
-static bool find_pulses(struct ccdtg_grid *grid, const struct ccdtg_scenario *base,
+static bool find_pulses(struct ccdtg_grid *grid, struct ccdtg_scenario *base,
                         struct ccdtg_error *error) {
     bool moves = false;
     bool holds = true;
@@ -222,8 +261,10 @@ static bool find_pulses(struct ccdtg_grid *grid, const struct ccdtg_scenario *ba
         return true;
     }
     struct ccdtg_plan plan;
-    if (!ccdtg_plan(base, &plan, error)) {
-        ccdtg_scenario_locate(grid->scenario, grid->overrides, grid->override_count, error);
+    const struct ccdtg_source source = {.path = grid->scenario,
+                                        .overrides = grid->overrides,
+                                        .override_count = grid->override_count};
+    if (!ccdtg_plan_load(&source, base, &plan, error)) {
         return false;
     }
     for (unsigned lane = 0; holds && lane < CCDTG_LANES; lane++) {
@@ -305,13 +346,15 @@ static bool is_new(const struct ccdtg_grid *grid, size_t number, struct ccdtg_er
     return true;
 }
 
-/* Each value of a short axis, and both ends of a long one, so that a slip shows before the run. */
+/* Each value of a short axis, and both ends of a long one, so that a slip or a key with
+ * no effect shows before the run. */
 static bool try_values(const struct ccdtg_grid *grid, struct ccdtg_scenario *scenario,
                        struct ccdtg_error *error) {
     for (size_t axis = 0; axis < grid->axis_count; axis++) {
         const size_t count = grid->axes[axis].count;
         for (size_t i = 0; i < count; i = i == VALUES_TRIED && i + 1 < count ? count - 1 : i + 1) {
-            if (!ccdtg_grid_scenario(grid, i * ccdtg_grid_stride(grid, axis), scenario, error)) {
+            const size_t point = i * ccdtg_grid_stride(grid, axis);
+            if (!ccdtg_grid_scenario(grid, point, scenario, NULL, error)) {
                 if (strncmp(error->text, "--set ", strlen("--set ")) == 0) {
                     memmove(error->text, error->text + strlen("--set"),
                             sizeof error->text - strlen("--set"));
@@ -319,6 +362,9 @@ static bool try_values(const struct ccdtg_grid *grid, struct ccdtg_scenario *sce
                 }
                 return false;
             }
+            /* A point that the planner refuses only fails. */
+            struct ccdtg_plan plan;
+            (void)load_point((struct visit){grid, true}, point, scenario, &plan, error);
         }
     }
     return true;

@@ -3,7 +3,7 @@
 #ifndef CCDTG_SWEEP_GRID_H
 #define CCDTG_SWEEP_GRID_H
 
-#include "scenario/scenario.h"
+#include "plan/verdict.h"
 
 enum { CCDTG_MAX_AXES = 8, CCDTG_MAX_POINTS = 1000000, CCDTG_AXIS_TEXT = 256 };
 
@@ -26,13 +26,14 @@ struct ccdtg_axis {
     ccdtg_ps period_ps;
 };
 
-/* Set the first five members; the strings must outlive the grid. */
+/* Set the first six members; the strings must outlive the grid. */
 struct ccdtg_grid {
     const char *scenario; /* its path */
     const char *const *overrides;
     size_t override_count;
     const char *const *varies; /* each "SECTION.KEY=FROM:TO:STEP" or "SECTION.KEY=A,B,C" */
     size_t axis_count;
+    ccdtg_warn *warn; /* may be NULL; it may hear of a key many times */
 
     struct ccdtg_axis axes[CCDTG_MAX_AXES];
     size_t points;
@@ -57,7 +58,9 @@ const char *ccdtg_axis_value(const struct ccdtg_axis *axis, size_t index,
 /* Where a pulse's edge stands without the sweep, in the axis's unit; NAN for other axes. */
 double ccdtg_axis_planned(const struct ccdtg_axis *axis);
 
+/* Reads the scenario of a point, and plans it unless `plan` is NULL. */
 bool ccdtg_grid_scenario(const struct ccdtg_grid *grid, size_t point,
-                         struct ccdtg_scenario *scenario, struct ccdtg_error *error);
+                         struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
+                         struct ccdtg_error *error);
 
 #endif

@@ -7,6 +7,8 @@
 
 #include <stdio.h>
 
+#define CCDTG_REFUSED "refused: " /* begins the failure of a point that could not be planned */
+
 struct ccdtg_point {
     bool known;
     bool passed;

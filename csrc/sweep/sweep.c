@@ -26,7 +26,7 @@ static uint64_t identify(const struct ccdtg_grid *grid) {
     digest = digest_strings(digest, grid->varies, grid->axis_count);
     struct ccdtg_scenario scenario;
     struct ccdtg_error ignored;
-    if (ccdtg_grid_scenario(grid, 0, &scenario, &ignored)) {
+    if (ccdtg_grid_scenario(grid, 0, &scenario, NULL, &ignored)) {
         digest = ccdtg_digest_file(digest, scenario.scene.image);
     }
     for (size_t axis = 0; axis < grid->axis_count; axis++) {
@@ -49,7 +49,7 @@ struct work {
 
 static void refuse(struct ccdtg_point *point, const char *why) {
     *point = (struct ccdtg_point){.known = true, .figures = {NAN, NAN, NAN, NAN}};
-    (void)snprintf(point->failure, sizeof point->failure, "refused: %.*s",
+    (void)snprintf(point->failure, sizeof point->failure, CCDTG_REFUSED "%.*s",
                    (int)strcspn(why, ";\r\n"), why);
 }
 
@@ -58,8 +58,8 @@ static void simulate(void *context, size_t job, void *memory) {
     struct ccdtg_point_result *const result = memory;
     struct ccdtg_scenario scenario;
     struct ccdtg_plan plan;
-    if (!ccdtg_grid_scenario(&work->sweep->grid, work->missing[job], &scenario, &result->error) ||
-        !ccdtg_plan(&scenario, &plan, &result->error)) {
+    if (!ccdtg_grid_scenario(&work->sweep->grid, work->missing[job], &scenario, &plan,
+                             &result->error)) {
         refuse(&result->point, result->error.text);
     } else {
         ccdtg_point_simulate(&scenario, &plan, result);

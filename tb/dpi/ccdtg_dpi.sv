@@ -6,6 +6,7 @@ package ccdtg_dpi;
 
     import "DPI-C" function chandle ccdtg_model_open(string name, string settings);
     import "DPI-C" function string  ccdtg_model_error(chandle model);
+    import "DPI-C" function string  ccdtg_model_warnings(chandle model);
     import "DPI-C" function bit     ccdtg_model_advance(chandle model, longint now_ps);
     import "DPI-C" function longint ccdtg_model_next_ps(chandle model);
     import "DPI-C" function bit     ccdtg_model_set_pin(chandle model, string pin, bit high);

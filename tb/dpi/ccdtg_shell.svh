@@ -20,6 +20,7 @@ endtask
 initial begin
     model = ccdtg_model_open(NAME, SETTINGS);
     require(model, ccdtg_model_error(model) == "");
+    if (ccdtg_model_warnings(model) != "") $warning("ccdtg: %s: %s", place, ccdtg_model_warnings(model));
     forever begin
         require(model, ccdtg_model_advance(model, longint'($time)));
         exchange();

@@ -44,6 +44,11 @@ class module : public sc_core::sc_module {
     module(const sc_core::sc_module_name &name, ccdtg_model *opened) :sc_module(name),
         model_(opened, ccdtg_model_close) {
         require(*ccdtg_model_error(opened) == '\0');
+        if (*ccdtg_model_warnings(opened) != '\0') {
+            SC_REPORT_WARNING(
+                "/ccdtg/settings",
+                (this->name() + (": " + std::string(ccdtg_model_warnings(opened)))).c_str());
+        }
     }
 
   protected:

@@ -29,19 +29,22 @@ static bool validate_keys(const struct ccdtg_request *request, bool cds) {
             ? "afe.span: the ad9826 has two ranges; use 2 V or 4 V"
         : clamp_v(request) != 3.0 && clamp_v(request) != 4.0
             ? "afe.clamp_level: the ad9826 has two levels; use 3 V or 4 V"
-        : !cds && afe->clamp_v != 0.0
-            ? "afe.clamp_level: without CDS the clamp is off; remove the key"
-        : !cds && board->coupling_f != 0.0
-            ? "board.coupling: without CDS the inputs have no capacitor; remove the key"
-        : board->coupling_f != 0.0 && board->coupling_f < 9.99 * AD9826_INPUT_F
+        : cds && board->coupling_f != 0.0 && board->coupling_f < 9.99 * AD9826_INPUT_F
             ? "board.coupling: the input's own 10 pF would take much of the signal; use 100 pF or "
               "more"
-        : cds && board->zero_v.count != 0
-            ? "board.zero_level: with CDS the clamp sets the level; remove the key"
-        : cds && board->buffer_inverts != CCDTG_AUTO
-            ? "board.buffer_inverts: with CDS the sensor is coupled by a capacitor; remove the key"
             : NULL;
-    return text == NULL || CCDTG_FAIL(request->error, "%s", text);
+    if (text != NULL) {
+        return CCDTG_FAIL(request->error, "%s", text);
+    }
+    if (cds && (board->zero_v.count != 0 || board->buffer_inverts != CCDTG_AUTO)) {
+        return CCDTG_NO_EFFECT(
+            request->error, board->zero_v.count != 0 ? "board.zero_level" : "board.buffer_inverts",
+            "with CDS a capacitor couples the sensor, and the clamp sets the level");
+    }
+    return cds || (afe->clamp_v == 0.0 && board->coupling_f == 0.0) ||
+           CCDTG_NO_EFFECT(request->error,
+                           afe->clamp_v != 0.0 ? "afe.clamp_level" : "board.coupling",
+                           "without CDS the inputs have no capacitor and no clamp");
 }
 
 static bool validate_polarity(const struct ccdtg_request *request, bool cds) {

@@ -25,8 +25,7 @@ static bool pair(const struct ccdtg_request *request, struct ccdtg_pairing *pair
     const struct ccdtg_afe_settings *const afe = &request->scenario->afe;
     const uint32_t taps = request->sensor->taps;
     if (afe->blkclp != CCDTG_BLKCLP_AUTO && afe->offset.count != 0) {
-        return CCDTG_FAIL(request->error,
-                          "afe.blkclp: afe.offset turns the black loop off; remove one of the two");
+        return CCDTG_NO_EFFECT(request->error, "afe.blkclp", "afe.offset turns the OB clamp off");
     }
     if (afe->cds == CCDTG_YES) {
         return CCDTG_FAIL(request->error, "afe.cds: the lm98513 has no CDS; remove the key");
@@ -242,8 +241,8 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
             (long long)averaged + 2 + CCDTG_GUARD_PIXELS);
     }
     if (internal && request->scenario->timing.black_window.count != 0) {
-        return CCDTG_FAIL(request->error, "timing.black_window: with afe.blkclp = internal the "
-                                          "chip places that window itself; remove one of the two");
+        return CCDTG_NO_EFFECT(request->error, "timing.black_window",
+                               "with afe.blkclp = internal the chip places that window itself");
     }
     if (pairing->black_loop) {
         ccdtg_place_black(request, map,

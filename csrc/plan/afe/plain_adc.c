@@ -24,12 +24,16 @@ static bool rises(const struct ccdtg_request *request) {
 
 static bool refuse_what_needs_a_chip(const struct ccdtg_request *request) {
     const struct ccdtg_scenario *const scenario = request->scenario;
+    if (scenario->board.coupling_f != 0.0) {
+        return CCDTG_NO_EFFECT(request->error, "board.coupling", "the adc is DC-coupled");
+    }
+    if (scenario->run.calibrate || scenario->change.after_frames != 0) {
+        return CCDTG_NO_EFFECT(request->error,
+                               scenario->run.calibrate ? "run.calibrate" : "change.after_frames",
+                               "the adc has no registers to write");
+    }
     const char *const text =
-        scenario->afe.cds == CCDTG_YES      ? "afe.cds: the adc holds once a pixel"
-        : scenario->board.coupling_f != 0.0 ? "board.coupling: the adc is DC-coupled"
-        : scenario->run.calibrate           ? "run.calibrate: the adc has no registers to set"
-        : scenario->change.after_frames != 0
-            ? "change.after_frames: the adc has no registers to write"
+        scenario->afe.cds == CCDTG_YES ? "afe.cds: the adc holds once a pixel"
         : scenario->afe.black_level.given && scenario->board.zero_v.count != 0
             ? "afe.black_level: board.zero_level and the gain decide where black lies"
             : NULL;

@@ -109,11 +109,11 @@ Test(api, bad_names_and_settings_are_refused_with_the_cause) {
         {"lm9810", "ideal", "SECTION.KEY=VALUE"},
         {"lm9810", "run.seed=", "SECTION.KEY=VALUE"},
         {"lm9810", "run.ideal=perhaps", "run.ideal: "},
-        {"lm9810", "afe.gain=6dB", "no setting of this model"},
         {"lm9810", "assume.nothing=1", "nothing"},
         {"lm98503", "board.ladder=4V", "1.2 to 1.8 V"},
         {"area", "sensor.preset=cis", "the model's name"},
-        {"area", "scene.image=a.png", "no setting of this model"},
+        {"lm9810", "afe.gain=loud", "afe.gain: "},
+        {"area", "sensor.row_spacing=999", "out of range"},
         {"area", "sensor.width=0", "sensor.width"},
         {"area", "sensor.taps=2", "taps"},
     };
@@ -124,6 +124,32 @@ Test(api, bad_names_and_settings_are_refused_with_the_cause) {
         expect_error(model, cases[i][2]);
         ccdtg_model_close(model);
     }
+}
+
+Test(api, a_setting_that_can_do_nothing_is_named_once_and_left_out) {
+    static const char *const cases[][3] = {
+        {"lm9810", "afe.gain=6dB; afe.gain=2x", "afe.gain has no effect"},
+        {"lm9810", "board.ladder=2V", "board.ladder has no effect"},
+        {"lm9810", "sensor.output=1kohm", "sensor.output has no effect"},
+        {"adc", "run.corner=max", "run.corner has no effect"},
+        {"area", "scene.image=a.png", "scene.image has no effect"},
+        {"linear", "sensor.clocks_per_pixel=2", "sensor.clocks_per_pixel has no effect"},
+    };
+    for (size_t i = 0; i < sizeof cases / sizeof cases[0]; i++) {
+        ccdtg_model *const model = open_sound(cases[i][0], cases[i][1]);
+        const char *const warnings = ccdtg_model_warnings(model);
+        cr_expect(strstr(warnings, cases[i][2]) == warnings && strchr(warnings, '\n') == NULL,
+                  "%s: '%s'", cases[i][1], warnings);
+        cr_expect(ccdtg_model_advance(model, 1));
+        ccdtg_model_close(model);
+    }
+    ccdtg_model *const two = open_sound("cis", "sensor.v_phases=2; run.pause=1ms");
+    cr_expect_not_null(strstr(ccdtg_model_warnings(two), "\nrun.pause has no effect"));
+    ccdtg_model_close(two);
+    ccdtg_model *const none = open_sound("lm9810", "sensor.output=1kohm; board.coupling=1nF");
+    cr_expect_str_empty(ccdtg_model_warnings(none));
+    ccdtg_model_close(none);
+    cr_expect_str_empty(ccdtg_model_warnings(NULL));
 }
 
 Test(api, bad_calls_fail_on_every_kind_of_model) {

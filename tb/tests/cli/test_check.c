@@ -54,7 +54,6 @@ Test(check_command, unusable_calls_are_refused) {
     shell_expect(2, "did you mean lm98503", "ccdtg check " TRACE " --part lm98504");
     shell_expect(2, "--resolution 2:", "ccdtg check " TRACE " --part lm98503 --resolution 2");
     shell_expect(2, "sample period", "ccdtg check " TRACE " --part lm98503 --resolution -2ns");
-    shell_expect(2, "only the chip", "ccdtg check " TRACE " --part lm98503 --set sensor.width=8");
     shell_expect(2, "it holds tb.clk", "ccdtg check " TRACE " --part lm9810");
 }
 

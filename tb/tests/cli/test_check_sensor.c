@@ -192,7 +192,6 @@ Test(check_sensor, pins_that_are_dead_or_missing_or_give_no_line_are_no_pass) {
 Test(check_sensor, unusable_calls_are_refused) {
     write_changes("t.vcd", true);
     shell_expect(2, "did you mean tcd1304", "ccdtg check t.vcd --sensor tcd1340");
-    shell_expect(2, "only the sensor", CHECK "t.vcd --set afe.gain=2x");
     shell_expect(2, "the tcd1304 has no pin 'h1'", CHECK "t.vcd --map h1=fM");
     shell_expect(2, "--threshold 3A:", CHECK "t.vcd --threshold 3A");
     shell_expect(2, "(h1, h2, rg, ",

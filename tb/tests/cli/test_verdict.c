@@ -260,13 +260,14 @@ Test(verdict, a_calibration_keeps_its_white_within_the_inputs_range) {
                  "--set run.calibrate=yes");
 }
 
-Test(verdict, a_chip_alone_refuses_what_a_plan_refuses_it) {
+Test(verdict, a_chip_alone_takes_the_keys_that_a_plan_takes) {
     TRACE(9000, CLK);
     shell_expect(2, "1.2 to 1.8 V", CHECK "lm98503 --set board.ladder=4V");
     shell_expect(0, "PARTIAL",
                  CHECK "lm98503 --set board.ladder=1.8V --set board.dac_resistor=yes");
-    shell_expect(2, "no such option", CHECK "lm9820 --map mclk=clk --set board.ladder=1V");
-    shell_expect(2, "no such option", CHECK "lm9820 --map mclk=clk --set board.dac_resistor=yes");
+    shell_expect(0, "no such option", CHECK "lm9820 --map mclk=clk --set board.ladder=1V 2>&1");
+    shell_expect(0, "no such option",
+                 CHECK "lm9820 --map mclk=clk --set board.dac_resistor=yes 2>&1");
 }
 
 Test(verdict, a_plan_names_a_clamp_on_dummies_that_are_far_from_black) {

@@ -22,6 +22,11 @@ Test(emulate, boots_the_scenario_and_ends_cleanly) {
     shell_expect(0, "32\nstopped after", WHILE_EMULATING("small.ini", BOARD "line 7 | wc -l"));
 }
 
+Test(emulate, warns_of_a_fault_that_no_board_has) {
+    shell_expect(0, "fault.stall has no effect",
+                 WHILE_EMULATING("small.ini --set fault.stall=5%% 2>&1", "true"));
+}
+
 Test(emulate, has_the_faults_that_the_host_does_not_know) {
     shell_expect(
         1, "the boot failed",
@@ -72,5 +77,4 @@ Test(emulate, refuses_what_it_cannot_do) {
                  "echo mine >kept; ccdtg emulate small.ini --port kept");
     shell_expect(0, "mine", "cat kept");
     shell_expect(2, "cannot make the link", "ccdtg emulate small.ini --port none/port");
-    shell_expect(2, "fault.stall", "ccdtg emulate small.ini --port port --set fault.stall=5%%");
 }

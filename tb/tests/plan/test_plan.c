@@ -38,8 +38,6 @@ Test(plan, refusals_name_the_key_and_the_reason) {
         {"lm98503", "afe.offset=128", "afe.offset", "127"},
         {"lm98503", "afe.offset=1; afe.black_level=9", "afe.black_level", "afe.offset"},
         {"lm9810", "afe.black_level=500", "afe.black_level", "reaches"},
-        {"xrd9853", "afe.offset=3", "afe.offset", "no such option"},
-        {"lm98503", "afe.colour_mode=bayer", "afe.colour_mode", "no such option"},
         {"lm9810", "sensor.preset=area; afe.colour_mode=line_rate", "afe.colour_mode",
          "line sensor"},
         {"lm98513", "sensor.lead_black=4; afe.blkclp=internal", "afe.blkclp", "external"},

@@ -32,6 +32,7 @@ Test(scenario_keys, the_chips_settings_reach_their_members) {
                       "sample_edge = clock\nclamp_mode = sample\nblkclp = external\n"
                       "dac_format = Sign-Magnitude\ncolour_mode = green stripe\nchip_address = 3\n"
                       "master_clock = 24 MHz\n[registers]\n0x0c = 0b11\n"
+                      "[run]\nframes = 3\n"
                       "[change]\nafter_frames = 2\ngain = 3x\nblack_level = 20\noffset = 1");
     const struct ccdtg_afe_settings *const afe = &scenario.afe;
     cr_expect(afe->gain.count == 2 && afe->gain.values[0] == 10 && afe->gain.values[1] == 2);
@@ -172,8 +173,6 @@ Test(scenario_keys, a_refusal_gives_line_cause_and_cure) {
         {"[timing]\nshp = 1 ns", "is 1 value; give 2"},
         {"gain = 1x, 1x, 1x, 1x, 1x", "give 1 to 4"},
         {"[readout]\nwindow = 0, 0, 0, 4", "value 3 is a size of 0"},
-        {"[change]\ngain = 2x", ":4: change.gain would never be written"},
-        {"[run]\nframes = 20000\n[readout]\nexposure = 60 s", ":4: run.frames"},
         {"[future]\nx = 1\n[scenario]\nformat = 2", ":6: scenario.format is 2"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {

@@ -1,5 +1,6 @@
 /* Walks the key table, for each part with each kind of sensor. Some other value of each key must
- * change the plan or the run, or every other value be refused, or the key be listed below.
+ * change the plan or the run, or every other value be refused or warned of, or the key be listed
+ * below.
  *
  * A key under [sensor] is tried until it works with some part, once for each kind. So is a key that
  * stands for many, or that only the simulation reads, once for each family and, if it names a pin
@@ -9,6 +10,7 @@
 #include "base/digest.h"
 #include "base/text.h"
 #include "fixtures/bench.h"
+#include "plan/verdict.h"
 #include "scenario/keys.h"
 
 #include <criterion/criterion.h>
@@ -143,20 +145,33 @@ static bool run(struct bench *bench, struct digests *digests) {
     return true;
 }
 
-static bool read_pair(struct bench *bench, const struct pair *pair, const char *beside,
+static void note_warning(void *warned, const struct ccdtg_setting *setting, const char *text) {
+    (void)setting;
+    (void)text;
+    *(bool *)warned = true;
+}
+
+/* False if it is refused or warned of. `beside` has settings with "; " between them. */
+static bool load_pair(struct bench *bench, const struct pair *pair, const char *beside,
                       const char *setting) {
     char text[TEXT];
-    char overrides[TEXT];
+    char list[TEXT];
+    const char *overrides[8];
+    bool warned = false;
+    struct ccdtg_source source = {.path = "pair.ini",
+                                  .text = text,
+                                  .overrides = overrides,
+                                  .warn = note_warning,
+                                  .context = &warned};
     (void)snprintf(
         text, sizeof text,
         "[afe]\npart = %s\n[sensor]\npreset = %s\nwidth = 12\nheight = 4\nmin_line_clocks = 0\n",
         pair->part->name, pair->sensor->name);
-    (void)snprintf(overrides, sizeof overrides, "%s;%s", beside, setting);
-    return bench_read(bench, text, overrides);
-}
-
-static bool plan(struct bench *bench) {
-    return ccdtg_plan(&bench->scenario, &bench->plan, &bench->error);
+    (void)snprintf(list, sizeof list, "%s;%s", beside, setting);
+    for (char *item = strtok(list, ";"); item != NULL; item = strtok(NULL, ";")) {
+        overrides[source.override_count++] = item;
+    }
+    return ccdtg_plan_load(&source, &bench->scenario, &bench->plan, &bench->error) && !warned;
 }
 
 /* Sensors are of a kind if they start a line alike, and have two taps or the same rows and pins. */
@@ -198,7 +213,7 @@ static size_t list_pairs(struct bench *bench, struct pair pairs[MOST_PAIRS]) {
                 pair.part == pair.part->family->parts || getenv("EVERY_PAIR") != NULL
                     ? first_of_its_kind(s)
                     : strcmp(pair.sensor->name, pair.part->family->default_sensor) == 0;
-            if (wanted && read_pair(bench, &pair, "", "") && plan(bench)) {
+            if (wanted && load_pair(bench, &pair, "", "")) {
                 pair.cost = (bench->plan.prelude_pixels + bench->plan.frame_pixels) *
                             bench->plan.pixel_clocks;
                 cr_assert_lt(count, MOST_PAIRS);
@@ -288,7 +303,7 @@ struct base {
 
 static bool open_base(struct base *base, const struct pair *pair, const char *beside) {
     *base = (struct base){.pair = pair, .beside = beside, .bench = bench_create()};
-    const bool ok = read_pair(base->bench, pair, beside, "") && plan(base->bench);
+    const bool ok = load_pair(base->bench, pair, beside, "");
     base->digests.plan = digest_plan(&base->bench->plan);
     return ok;
 }
@@ -297,16 +312,13 @@ enum outcome { UNTRIED, REFUSED, IGNORED, WORKS };
 
 static enum outcome try_value(struct base *base, struct bench *bench, const char *setting,
                               bool runs) {
-    if (!read_pair(bench, base->pair, base->beside, setting)) {
+    if (!load_pair(bench, base->pair, base->beside, setting)) {
         return REFUSED;
     }
     /* The reader clears a scenario first, padding and all. */
     const unsigned char *const bytes = (const unsigned char *)&bench->scenario;
     if (memcmp(bytes, (const unsigned char *)&base->bench->scenario, sizeof bench->scenario) == 0) {
         return UNTRIED;
-    }
-    if (!plan(bench)) {
-        return REFUSED;
     }
     if (digest_plan(&bench->plan) != base->digests.plan) {
         return WORKS;

@@ -71,16 +71,3 @@ Test(run_calibrate, a_dead_picture_is_not_calibrated_into_passing) {
     cr_expect(bench_violated(bench, "picture.mismatch"));
     bench_free(bench);
 }
-
-Test(run_calibrate, keys_that_would_undo_it_are_refused) {
-    static const char *const keys[] = {
-        "run.calibrate=yes; afe.offset=3",
-        "run.calibrate=yes; run.frames=2; change.after_frames=1; change.gain=2x"};
-    for (size_t i = 0; i < CCDTG_COUNT(keys); i++) {
-        struct bench *const bench = bench_create();
-        cr_expect_not(bench_read_small(bench, "lm9810", keys[i]) && bench_plan(bench) &&
-                      bench_simulate(bench));
-        cr_expect_not_null(strstr(bench->error.text, "run.calibrate: "), "%s", bench->error.text);
-        bench_free(bench);
-    }
-}

@@ -69,14 +69,6 @@ Test(session, the_spread_of_a_large_dac_setting_is_no_mismatch) {
     bench_free(bench);
 }
 
-Test(session, a_change_that_no_frame_would_show_is_refused) {
-    struct bench *const bench = bench_create();
-    cr_expect_not(bench_read_small(bench, "lm98503", "change.after_frames=1; change.gain=2x") &&
-                  bench_plan(bench) && bench_simulate(bench));
-    cr_expect(strstr(bench->error.text, "run.frames"), "%s", bench->error.text);
-    bench_free(bench);
-}
-
 Test(session, back_pressure_that_the_port_absorbs_changes_no_sample) {
     struct bench *const free_flow = bench_run_small("lm98503", "run.seed=1");
     struct bench *const stalled = bench_run_small("lm98503", "fault.stall=15%%");

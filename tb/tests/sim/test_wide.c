@@ -208,7 +208,6 @@ Test(wide, what_cannot_work_is_refused_with_its_key) {
         {"ad9826", "afe.bits=12", "afe.bits: the ad9826 gives two bytes or one"},
         {"ad9826", "afe.span=3 V", "afe.span: the ad9826 has two ranges"},
         {"ad9826", "afe.clamp_level=3.5 V", "afe.clamp_level: the ad9826 has two levels"},
-        {"ad9826", "afe.latency=2", "afe.latency: the ad9826 has no such option"},
         {"ad9826", "afe.pixel_rate=12.6 MHz", "ad9826.t_pr"},
         {"ad9826", "sensor.preset=trilinear; afe.pixel_rate=5.1 MHz", "ad9826.t_pr"},
         {"ad9826", "sensor.preset=tcd1304", "set board.buffer_inverts = yes"},
@@ -216,20 +215,16 @@ Test(wide, what_cannot_work_is_refused_with_its_key) {
         {"ad9826", "sensor.rising=yes", "afe.cds: the ad9826's CDS needs"},
         {"ad9826", "sensor.preset=cis; board.zero_level=0 V", "nearer to sensor.dc"},
         {"ad9826", "sensor.preset=cis; sensor.dc=3.8 V", "takes 0 to 4 V"},
-        {"ad9826", "sensor.preset=cis; board.coupling=1 nF", "board.coupling: without CDS"},
         {"ad9826", "board.coupling=10 pF", "use 100 pF or more"},
-        {"ad9826", "board.zero_level=1 V", "board.zero_level: with CDS"},
         {"ad9826", "afe.colour_mode=bayer", "afe.colour_mode"},
         {"ad9826", "afe.colour_mode=blue; sensor.preset=odd_even", "afe.colour_mode"},
         {"ad9826", "afe.offset=256", "-255 to 255"},
         {"adc", "sensor.preset=odd_even", "one output at a time"},
-        {"adc", "run.calibrate=yes", "no registers"},
         {"adc", "registers.0=1", "the adc has no registers"},
         {"adc", "afe.output_delay=2 us; afe.pixel_rate=1 MHz", "capture.window"},
         {"adc", "afe.clock_high=200 ns; afe.pixel_rate=5 MHz", "adc.t_high"},
         {"adc", "board.buffer_inverts=no; board.zero_level=5 V", "stay below 0 V"},
         {"adc", "afe.bits=14; board.fpga=ulx3s", "afe.bits"},
-        {"lm98503", "afe.bits=10", "afe.bits: the lm98503 has no such option"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
         struct bench *const bench = bench_create();

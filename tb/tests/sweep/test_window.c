@@ -38,7 +38,7 @@ Test(sweep_window, its_edges_are_the_settling_time_and_the_sheets_limits) {
     struct ccdtg_sweep sweep = {
         .grid = grid_of((const char *[]){"run.seed=1"}, 1), .shard = 1, .shards = 1};
     cr_assert(ccdtg_grid_prepare(&sweep.grid, &error) &&
-                  ccdtg_grid_scenario(&sweep.grid, 0, &scenario, &error) &&
+                  ccdtg_grid_scenario(&sweep.grid, 0, &scenario, NULL, &error) &&
                   ccdtg_plan(&scenario, &plan, &error),
               "%s", error.text);
     const ccdtg_ps shp_ps = edge_of(&plan, CCDTG_LANE_AFE + LM98503_SHP, false);
@@ -72,7 +72,7 @@ Test(sweep_window, its_edges_are_the_settling_time_and_the_sheets_limits) {
 static struct ccdtg_hand_pulse shp_at(const char *const *varies, size_t count, size_t point) {
     struct ccdtg_grid grid = grid_of(varies, count);
     cr_assert(ccdtg_grid_prepare(&grid, &error) &&
-                  ccdtg_grid_scenario(&grid, point, &scenario, &error),
+                  ccdtg_grid_scenario(&grid, point, &scenario, NULL, &error),
               "%s", error.text);
     return scenario.timing.pulses[CCDTG_LANE_AFE + LM98503_SHP];
 }
