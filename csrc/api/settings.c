@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "scenario/effect.h"
 #include "scenario/keys.h"
+#include "scenario/sensor_keys.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -41,6 +42,14 @@ struct pass {
     struct ccdtg_scenario *scenario;
 };
 
+static void warn(struct ccdtg_model *model, const char *text) {
+    const size_t used = strlen(model->warnings);
+    if (strstr(model->warnings, text) == NULL) {
+        (void)snprintf(model->warnings + used, sizeof model->warnings - used, "%s%s",
+                       used > 0 ? "\n" : "", text);
+    }
+}
+
 static bool has_effect(const struct pass *pass, const char *name) {
     const bool front_end = pass->model->family != NULL;
     struct ccdtg_error why;
@@ -50,12 +59,7 @@ static bool has_effect(const struct pass *pass, const char *name) {
          CCDTG_NO_EFFECT(&why, name, "it charges no capacitor (board.coupling)"))) {
         return true;
     }
-    char *const warnings = pass->model->warnings;
-    const size_t used = strlen(warnings);
-    if (strstr(warnings, why.text) == NULL) {
-        (void)snprintf(warnings + used, sizeof pass->model->warnings - used, "%s%s",
-                       used > 0 ? "\n" : "", why.text);
-    }
+    warn(pass->model, why.text);
     return false;
 }
 
@@ -117,6 +121,13 @@ bool ccdtg_model_apply_settings(struct ccdtg_model *model, const char *settings,
                                 const char *const *keys, struct ccdtg_scenario *scenario) {
     const struct ccdtg_sensor_spec preset = scenario->sensor;
     struct ccdtg_scenario whole = *scenario;
-    return apply_all(&(struct pass){model, keys, &preset, NULL, &whole}, settings) &&
-           apply_all(&(struct pass){model, keys, &preset, &whole, scenario}, settings);
+    if (!apply_all(&(struct pass){model, keys, &preset, NULL, &whole}, settings) ||
+        !apply_all(&(struct pass){model, keys, &preset, &whole, scenario}, settings)) {
+        return false;
+    }
+    struct ccdtg_error why;
+    if (ccdtg_sensor_trim_toggles(&scenario->sensor, &why)) {
+        warn(model, why.text);
+    }
+    return true;
 }

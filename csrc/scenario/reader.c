@@ -8,6 +8,7 @@
 #include "picture/file.h"
 #include "scenario/effect.h"
 #include "scenario/keys.h"
+#include "scenario/sensor_keys.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -19,6 +20,7 @@ struct job {
     const struct ccdtg_settings *settings;
     struct ccdtg_scenario *scenario;
     struct ccdtg_error *error;
+    const struct ccdtg_source *source;
 };
 
 static const struct ccdtg_setting *find(const struct job *job, const char *name) {
@@ -27,6 +29,14 @@ static const struct ccdtg_setting *find(const struct job *job, const char *name)
 
 static bool blame(const struct job *job, const struct ccdtg_setting *setting) {
     return ccdtg_settings_blame(job->settings, setting, job->error);
+}
+
+/* Makes a warning of the error. */
+static void warn(const struct job *job, const struct ccdtg_setting *setting) {
+    (void)blame(job, setting);
+    if (job->source->warn != NULL) {
+        job->source->warn(job->source->context, setting, job->error->text);
+    }
 }
 
 /* Blames the first key in the text that was set. */
@@ -148,7 +158,10 @@ static bool choose_sensor(const struct job *job) {
     for (size_t i = 0; ccdtg_sensor_preset_at(i) != NULL; i++) {
         const struct ccdtg_sensor_spec *const spec = ccdtg_sensor_preset_at(i);
         if (strcasecmp(spec->name, nearest.typed) == 0) {
+            /* Only a linear CCD has CP, so another sensor.kind does not take the preset's. */
+            const bool linear = kind == NULL || job->scenario->sensor.kind == CCDTG_SENSOR_LINEAR;
             job->scenario->sensor = *spec;
+            job->scenario->sensor.has_cp = spec->has_cp && linear;
             return true;
         }
         ccdtg_nearest_offer(&nearest, spec->name);
@@ -191,6 +204,10 @@ static bool check_sensor(const struct job *job) {
                         " pixels, and the limit is %d; use a smaller sensor",
                         (uint64_t)sensor->width * sensor->height, CCDTG_MAX_PICTURE_PIXELS);
         return blame_named(job);
+    }
+    const struct ccdtg_setting *const toggles = find(job, "sensor.v_toggles");
+    if (toggles != NULL && ccdtg_sensor_trim_toggles(&job->scenario->sensor, job->error)) {
+        warn(job, toggles);
     }
     return ccdtg_sensor_validate(sensor, job->error) || blame_named(job);
 }
@@ -266,7 +283,7 @@ static const struct ccdtg_setting *needless(const struct job *job) {
 /* Starting again is what makes the result the same as without the key. */
 static bool settle(const struct ccdtg_source *source, struct ccdtg_settings *settings,
                    struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
-    const struct job job = {settings, scenario, error};
+    const struct job job = {settings, scenario, error, source};
     for (;;) {
         const bool read = interpret(&job);
         if (read && (source->accept == NULL ||
@@ -277,10 +294,7 @@ static bool settle(const struct ccdtg_source *source, struct ccdtg_settings *set
         if (setting == NULL) {
             return read && blame_named(&job);
         }
-        (void)blame(&job, setting);
-        if (source->warn != NULL) {
-            source->warn(source->context, setting, error->text);
-        }
+        warn(&job, setting);
         ccdtg_settings_remove(settings, setting);
     }
 }
@@ -321,7 +335,7 @@ void ccdtg_scenario_locate(const char *path, const char *const *overrides, size_
     char *const text = is_file ? ccdtg_text_read(path, &unused) : NULL;
     struct ccdtg_settings *const settings =
         ccdtg_settings_parse(text != NULL ? text : "", path, overrides, override_count, &unused);
-    const struct job job = {settings, NULL, error};
+    const struct job job = {settings, NULL, error, NULL};
     (void)(settings != NULL ? blame_named(&job) : ccdtg_error_in_file(error, path, 0));
     ccdtg_settings_free(settings);
     free(text);

@@ -45,3 +45,18 @@ bool ccdtg_sensor_takes_key(const struct ccdtg_sensor_spec *sensor, const char *
     }
     return true;
 }
+
+bool ccdtg_sensor_trim_toggles(struct ccdtg_sensor_spec *sensor, struct ccdtg_error *warning) {
+    struct ccdtg_sensor_spec trimmed = *sensor;
+    trimmed.v_values = 2 * sensor->v_phases;
+    if (sensor->kind != CCDTG_SENSOR_AREA || sensor->v_values <= trimmed.v_values ||
+        ccdtg_sensor_validate(sensor, warning) || !ccdtg_sensor_validate(&trimmed, warning)) {
+        return false;
+    }
+    *sensor = trimmed;
+    ccdtg_error_set(warning,
+                    "sensor.v_toggles has no effect after its first %u values: the rest are no "
+                    "further pulses of the last phase (sensor.v_phases, sensor.v_again)",
+                    trimmed.v_values);
+    return true;
+}

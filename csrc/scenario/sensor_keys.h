@@ -8,4 +8,8 @@
 bool ccdtg_sensor_takes_key(const struct ccdtg_sensor_spec *sensor, const char *name,
                             struct ccdtg_error *error);
 
+/* Version 0.1.0 ignored the values of an interline sensor's v_toggles beyond its phases. Where
+ * they make no further pulses, this leaves them out, fills in the warning and yields true. */
+bool ccdtg_sensor_trim_toggles(struct ccdtg_sensor_spec *sensor, struct ccdtg_error *warning);
+
 #endif

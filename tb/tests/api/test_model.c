@@ -132,6 +132,8 @@ Test(api, a_setting_that_can_do_nothing_is_named_once_and_left_out) {
         {"lm9810", "board.ladder=2V", "board.ladder has no effect"},
         {"lm9810", "sensor.output=1kohm", "sensor.output has no effect"},
         {"adc", "run.corner=max", "run.corner has no effect"},
+        {"area", "sensor.v_phases=2; sensor.v_toggles=1,3,2,4,0,0",
+         "sensor.v_toggles has no effect after its first 4"},
         {"area", "scene.image=a.png", "scene.image has no effect"},
         {"linear", "sensor.clocks_per_pixel=2", "sensor.clocks_per_pixel has no effect"},
     };

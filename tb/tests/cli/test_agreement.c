@@ -39,6 +39,8 @@ static void expect_one_warning(const struct shell_result *result, const char *wo
 Test(agreement, every_command_warns_once_and_goes_on) {
     static const char *const cases[][2] = {
         {"row_spacing = 4", "ccdtg: warning: a.ini:6: sensor.row_spacing has no effect"},
+        {"v_phases = 2\nv_toggles = 5, 20, 10, 25, 0, 0, 0, 0",
+         "a.ini:7: sensor.v_toggles has no effect after its first 4"},
         {"[afe]\nchip_address = 1", "a.ini:7: afe.chip_address has no effect"},
         {"[run]\ncalibrate = yes\n[afe]\noffset = 0", "a.ini:7: run.calibrate has no effect"},
         {"[run]\ncalibrate = yes\nframes = 2\n[change]\nafter_frames = 1\ngain = 2x",
