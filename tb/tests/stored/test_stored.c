@@ -1,8 +1,9 @@
 /* Files as users stored them with earlier releases. Never write these afresh: a new format gets a
  * folder of its own. */
+#include "base/text.h"
 #include "fixtures/bench.h"
 #include "fixtures/shell.h"
-#include "scenario/reader.h"
+#include "plan/verdict.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>
@@ -23,8 +24,10 @@ static void load_image(const char *path, struct ccdtg_plan *plan) {
 }
 
 Test(stored, a_register_image_still_takes_the_picture_of_its_scenario) {
-    static const char *const parts[] = {"lm98503", "lm98513",      "lm9820",
-                                        "xrd9853", "0.2.0/ad9826", "0.2.0/adc"};
+    static const char *const parts[] = {
+        "lm98503",          "lm98513",       "lm9820",        "xrd9853",      "0.2.0/ad9826",
+        "0.2.0/adc",        "0.2.0/lm98503", "0.2.0/lm98513", "0.2.0/lm9820", "0.2.0/xrd9853",
+        "0.2.0/full_frame", "0.2.0/tcd1304", "0.2.0/cis"};
     for (size_t i = 0; i < CCDTG_COUNT(parts); i++) {
         char path[64];
         struct bench *const bench = bench_create();
@@ -48,4 +51,82 @@ Test(stored, a_baseline_still_opens, .init = shell_open, .fini = shell_close) {
                   strstr(result->out, "no baseline") == NULL &&
                   strstr(result->out, "restore the file") == NULL,
               "%s%s", result->out, result->err);
+}
+
+enum { MOST_PAIRS = 64, MOST_SETTINGS = 16, LINE_SIZE = 512 };
+
+struct table {
+    struct bench *bench;
+    struct pair {
+        char part[32];
+        char preset[32];
+    } pairs[MOST_PAIRS];
+    size_t pair_count;
+    size_t rows;
+    size_t opened;
+};
+
+static void open_pair(struct table *table, const struct pair *pair, struct ccdtg_source source) {
+    struct bench *const bench = table->bench;
+    char text[LINE_SIZE];
+    (void)snprintf(text, sizeof text,
+                   "[afe]\npart = %s\n[sensor]\npreset = %s\nwidth = 12\nheight = 4\n", pair->part,
+                   pair->preset);
+    source.text = text;
+    if (ccdtg_plan_load(&source, &bench->scenario, &bench->plan, &bench->error)) {
+        table->opened++;
+    } else {
+        cr_expect_fail("%s%s", text, bench->error.text);
+    }
+}
+
+/* With each sensor once, and the parts in turn. EVERY_PAIR=1 in the environment takes all. */
+static void open_row(struct table *table, char *line) {
+    const char *settings[MOST_SETTINGS];
+    struct ccdtg_source source = {.path = "stored.ini", .overrides = settings};
+    const size_t count = table->pair_count;
+    cr_assert(count > 0 && strspn(line, "+.") == count, "%s", line);
+    for (char *item = strtok(line + count, ";\n"); item != NULL; item = strtok(NULL, ";\n")) {
+        cr_assert_lt(source.override_count, MOST_SETTINGS);
+        settings[source.override_count++] = item;
+    }
+    struct ccdtg_error done = {""};
+    for (size_t i = 0; i < count; i++) {
+        const size_t at = (i + 7 * table->rows) % count;
+        const struct pair *const pair = &table->pairs[at];
+        if (line[at] == '+' &&
+            (getenv("EVERY_PAIR") != NULL || !ccdtg_text_has_word(done.text, pair->preset))) {
+            open_pair(table, pair, source);
+            ccdtg_error_append(&done, "%s ", pair->preset);
+        }
+    }
+    table->rows++;
+}
+
+/* The file's heading gives its form. */
+static void open_each_key(const char *path, size_t rows) {
+    struct table table = {.bench = bench_create()};
+    FILE *const file = fopen(path, "r");
+    cr_assert_not_null(file, "%s", path);
+    for (char line[LINE_SIZE]; fgets(line, sizeof line, file) != NULL;) {
+        cr_assert_lt(table.pair_count, MOST_PAIRS);
+        struct pair *const pair = &table.pairs[table.pair_count];
+        if (sscanf(line, "= %31s %31s", pair->part, pair->preset) == 2) {
+            table.pair_count++;
+        } else if (line[0] != '#') {
+            open_row(&table, line);
+        }
+    }
+    (void)fclose(file);
+    bench_free(table.bench);
+    cr_expect(table.rows == rows && table.opened > rows, "%zu rows, %zu opened", table.rows,
+              table.opened);
+}
+
+Test(stored, each_key_of_0_1_0_still_opens) {
+    open_each_key(FORMAT_1 "/0.1.0/keys.txt", 497);
+}
+
+Test(stored, each_key_of_0_2_0_still_opens) {
+    open_each_key(FORMAT_1 "/0.2.0/keys.txt", 581);
 }
