@@ -291,3 +291,8 @@ struct ccdtg_quantity_text ccdtg_quantity_rounded(double value, enum ccdtg_quant
                    ascii + head + micro);
     return shown;
 }
+
+double ccdtg_round_up(double value, int digits) {
+    const double step = pow(10.0, floor(log10(value)) - (digits - 1));
+    return ceil(value / step) * step;
+}

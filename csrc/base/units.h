@@ -47,9 +47,14 @@ struct ccdtg_quantity_text {
 struct ccdtg_quantity_text ccdtg_quantity_rounded(double value, enum ccdtg_quantity quantity,
                                                   int digits);
 
-/* The same as an argument for "%s". The text lasts until the end of the statement. */
+/* The smallest number of so many digits that is no less than this positive one. */
+double ccdtg_round_up(double value, int digits);
+
+/* A rounded quantity as an argument for "%s". The text lasts until the end of the statement. */
 #define CCDTG_SHOW(kind, value, digits)                                                            \
     (ccdtg_quantity_rounded((double)(value), CCDTG_QUANTITY_##kind, (digits)).text)
+#define CCDTG_SHOW_MINIMUM(kind, value, digits)                                                    \
+    CCDTG_SHOW(kind, ccdtg_round_up((value), (digits)), digits)
 #define CCDTG_SHOW_PS(time_ps, digits) CCDTG_SHOW(TIME, (double)(time_ps) / 1e12, digits)
 
 #endif

@@ -66,7 +66,7 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
                         "board.coupling is too small: the input droops %s over a line. Use "
                         "%s or more.",
                         CCDTG_SHOW(VOLTAGE, charge_c / coupling->farads, 3),
-                        CCDTG_SHOW(CAPACITANCE, 1.005 * coupling->min_farads, 3));
+                        CCDTG_SHOW_MINIMUM(CAPACITANCE, coupling->min_farads, 3));
     } else if (coupling->farads < 0.99 * input->usual_f) {
         ccdtg_plan_design_note(
             request, "The sheet specifies a capacitor of %s. %s",
@@ -100,7 +100,7 @@ static void size_high_pass(const struct ccdtg_request *request, const struct ccd
                         "board.coupling is too small: with the input's %s the level sags "
                         "between the two holds. Use %s or more.",
                         CCDTG_SHOW(RESISTANCE, input->self_bias_ohm, 3),
-                        CCDTG_SHOW(CAPACITANCE, 1.005 * coupling->min_farads, 3));
+                        CCDTG_SHOW_MINIMUM(CAPACITANCE, coupling->min_farads, 3));
     }
 }
 

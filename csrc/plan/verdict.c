@@ -126,5 +126,5 @@ bool ccdtg_plan_sound(const struct ccdtg_scenario *scenario, const struct ccdtg_
     const struct ccdtg_planned_coupling *const coupling = &plan->coupling;
     return coupling->farads >= coupling->min_farads ||
            CCDTG_FAIL(why, "board.coupling is too small; use at least %s",
-                      CCDTG_SHOW(CAPACITANCE, 1.005 * coupling->min_farads, 3));
+                      CCDTG_SHOW_MINIMUM(CAPACITANCE, coupling->min_farads, 3));
 }

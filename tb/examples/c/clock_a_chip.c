@@ -40,6 +40,9 @@ int main(void) {
         printf("%s: %s\n", ccdtg_model_rule_name(chip, (uint32_t)rule),
                ccdtg_model_rule_message(chip, (uint32_t)rule));
     }
+    if (*ccdtg_model_warnings(chip) != '\0') {
+        printf("warning: %s\n", ccdtg_model_warnings(chip));
+    }
     /* The last failure is kept, so one look at the end is enough. */
     if (*ccdtg_model_error(chip) != '\0') {
         printf("%s\n", ccdtg_model_error(chip));

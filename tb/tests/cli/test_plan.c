@@ -42,3 +42,12 @@ Test(cli_plan, judges_the_coupling_capacitor) {
     shell_expect(1, "too small", "%s --set board.coupling=20pF", scanner);
     shell_expect(0, "more than the clamp charges", "%s --set board.coupling=100nF", scanner);
 }
+
+Test(cli_plan, the_capacitor_that_it_asks_for_is_the_smallest_that_works) {
+#define COUPLED                                                                                    \
+    "ccdtg plan small.ini --set afe.part=lm9820 --set sensor.preset=tcd1304 "                      \
+    "--set sensor.width=3648 --set board.coupling="
+    shell_expect(1, "Use 1.8 µF or more", COUPLED "100nF");
+    shell_expect(1, "use at least 1.8 µF", COUPLED "1.79µF");
+    shell_expect(0, "", COUPLED "1.8µF");
+}
