@@ -35,39 +35,55 @@ static double signal_at(struct ccdtg_search *search, unsigned pin, int64_t point
                : 0.0;
 }
 
+/* The longest span of one steady signal. A reference that is held in the reset feedthrough gives
+ * the signal too, but over a shorter span, and a bad edge may give more than the signal. */
+static struct span plateau(const struct ccdtg_search *search, const double *signals, double peak) {
+    /* The dark level rests on few samples. */
+    const double noise_codes = 2.0 * search->noise_codes / sqrt((double)search->looks[0].rows);
+    struct span longest = {0, 0};
+    for (int64_t first = -REACH; first <= REACH; first++) {
+        double low = INFINITY;
+        double high = 0.0;
+        for (int64_t last = first; last <= REACH; last++) {
+            low = fmin(low, signals[last]);
+            high = fmax(high, signals[last]);
+            if (low > 0.4 * peak && low >= 0.99 * high - noise_codes &&
+                last - first >= longest.last - longest.first) {
+                longest = (struct span){first, last};
+            }
+        }
+    }
+    return longest;
+}
+
 /* Walks outwards until the signal has fallen. `signals` is centred on the present setting. */
 static struct span sweep(struct ccdtg_search *search, unsigned pin, double *signals) {
-    const struct ccdtg_look *const look = &search->looks[0];
-    int64_t best = 0;
-    search->charged = search->charged && pin != ALL_EDGES;
-    signals[0] = signal_at(search, pin, 0);
+    /* A bad edge throws the black loop off, and a short trial would blame the next edge for it. */
+    const bool has_loop = search->plan.black_loop;
+    search->charged &= pin != ALL_EDGES && !has_loop;
+    double peak = signals[0] = signal_at(search, pin, 0);
     for (int64_t way = -1; way <= 1; way += 2) {
         for (int64_t point = way; point * way <= REACH; point += way) {
+            search->charged &= !has_loop || (point != 1 && signals[point - way] > 0.9 * peak);
             signals[point] = signal_at(search, pin, point);
-            best = signals[point] > signals[best] ? point : best;
-            if (signals[point] < 0.9 * signals[best] && best * way >= 0 && signals[0] > 0.0) {
+            peak = fmax(peak, signals[point]);
+            if (signals[point] < 0.5 * signals[0]) {
                 break;
             }
         }
     }
-    /* The dark level rests on few samples. */
-    const double enough =
-        0.99 * signals[best] - 2.0 * search->noise_codes / sqrt((double)look->rows);
-    best = signals[0] >= enough ? 0 : best;
-    struct span span = {best, best};
-    while (span.first > -REACH && signals[span.first - 1] >= enough) {
-        span.first--;
-    }
-    while (span.last < REACH && signals[span.last + 1] >= enough) {
-        span.last++;
-    }
-    return span;
+    return plateau(search, signals, peak);
 }
 
-/* The early end lies in the last per cent of the settling, so a tie goes to the later point. A side
- * with no end, as where the clock takes the sample instead, gives no middle. */
-static int64_t middle_of(struct span span) {
-    const int64_t sum = span.first + span.last;
+/* The first point lies in the last per cent of the settling, so all edges together do without it if
+ * the span is wide, and take the later of two middles. One pin leaves its planned place less
+ * readily. Its side with no end, as where the clock takes the sample instead, gives no middle. */
+static int64_t middle_of(struct span span, unsigned pin) {
+    int64_t sum = span.first + span.last;
+    if (pin == ALL_EDGES) {
+        sum += span.last - span.first >= 3;
+        return sum > 1 ? (sum + 1) / 2 : sum / 2;
+    }
     if (span.first > -REACH && span.last < REACH) {
         return sum < 0 ? (sum + 1) / 2 : sum / 2;
     }
@@ -81,17 +97,23 @@ static int64_t middle_of(struct span span) {
 static struct span centre(struct ccdtg_search *search, unsigned pin, bool *moved) {
     double signals[POINTS] = {0};
     const struct span span = sweep(search, pin, signals + REACH);
-    const int64_t middle = middle_of(span);
+    const int64_t middle = middle_of(span, pin);
     move(search, &search->best, pin, middle);
     search->signal = signals[REACH + middle];
     *moved |= middle != 0;
     return (struct span){span.first - middle, span.last - middle};
 }
 
-void ccdtg_probe_centre(struct ccdtg_search *search) {
+bool ccdtg_probe_centre_roughly(struct ccdtg_search *search) {
+    bool moved = false;
+    (void)centre(search, ALL_EDGES, &moved);
+    return moved;
+}
+
+bool ccdtg_probe_centre(struct ccdtg_search *search) {
     bool moved = false;
     struct span span = centre(search, ALL_EDGES, &moved);
-    moved = false;
+    moved &= span.last - span.first < 2;
     for (unsigned pin = CCDTG_AFE_PIN_SELECT; pin-- > 1;) {
         const struct ccdtg_planned_pin *const planned = &search->plan.pins[CCDTG_LANE_AFE + pin];
         if (search->family->pin_names[pin] != NULL && ccdtg_search_plan(search, &search->best) &&
@@ -103,8 +125,18 @@ void ccdtg_probe_centre(struct ccdtg_search *search) {
     const double step_ns = (double)step_slots(search) * search->slot_ps / 1e3;
     const ccdtg_ps moved_ps = search->best.board.wiring.video_delay_ps -
                               search->request->scenario->board.wiring.video_delay_ps;
+    if (search->signal <= 0.0 || span.first == span.last) {
+        return ccdtg_search_fail(search, "sampling edges",
+                                 "they have no margin: one step either way loses a part of the "
+                                 "signal; lower afe.pixel_rate, and probe again",
+                                 CCDTG_TIMED_LANES, "and how fast the video settles");
+    }
     ccdtg_search_say_of(
-        search, "sampling edges", search->signal > 0.0 ? CCDTG_MEASURED : CCDTG_COULD_NOT_TELL,
-        "moved by %+.1f ns; the signal is whole from %+.1f to %+.1f ns round there",
-        (double)moved_ps / 1e3, (double)span.first * step_ns, (double)span.last * step_ns);
+        search, "sampling edges", CCDTG_MEASURED,
+        "moved by %+.1f ns; the signal is whole from %+.1f to %+.1f ns round there%s",
+        (double)moved_ps / 1e3, (double)span.first * step_ns, (double)span.last * step_ns,
+        span.first == 0 || span.last == 0
+            ? ", which shows no margin on one side; a lower afe.pixel_rate gives more"
+            : "");
+    return true;
 }

@@ -19,13 +19,15 @@ static int64_t word_from(const struct ccdtg_look *look, int64_t x, int64_t word)
     return x + ((word - x) % look->words + look->words) % look->words;
 }
 
-/* The median of three pixels, and in *most their greatest. */
-static double dark_from(const struct ccdtg_look *look, int64_t x, double *most) {
+/* The median of three pixels from x on, outwards. *most rises to that, or to the first pixel's
+ * code. A lone bright pixel further out is no leak: a clamp leaves one where it lets go. */
+static double dark_from(const struct ccdtg_look *look, int64_t x, int64_t step, double *most) {
     const double a = ccdtg_look_column(look, x);
-    const double b = ccdtg_look_column(look, x + look->words);
-    const double c = ccdtg_look_column(look, x + 2 * look->words);
-    *most = fmax(*most, fmax(a, fmax(b, c)));
-    return fmax(fmin(a, b), fmin(fmax(a, b), c));
+    const double b = ccdtg_look_column(look, x + step);
+    const double c = ccdtg_look_column(look, x + 2 * step);
+    const double median = fmax(fmin(a, b), fmin(fmax(a, b), c));
+    *most = fmax(*most, fmax(a, median));
+    return median;
 }
 
 static double mean_between(const struct ccdtg_look *look, int64_t first, int64_t end,
@@ -44,8 +46,8 @@ static struct ccdtg_light_seen light_in(const struct ccdtg_look *look, int64_t l
     const int64_t first = word_from(look, look->lit_first + late * look->words, word);
     const int64_t end = word_from(look, look->lit_end + late * look->words, word);
     double most = 0.0;
-    const double before = dark_from(look, first - DARK_PIXELS * look->words, &most);
-    const double after = dark_from(look, end, &most);
+    const double before = dark_from(look, first - look->words, -look->words, &most);
+    const double after = dark_from(look, end, look->words, &most);
     const double dark = fmax(before, after);
     return (struct ccdtg_light_seen){
         .dark = dark,

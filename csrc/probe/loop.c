@@ -43,7 +43,10 @@ static double slide(struct ccdtg_search *search, int assumption) {
     for (int64_t i = 0; i <= (int64_t)(range->max - range->min) && dark > least; i++) {
         const double fall = fall_at(search, count, clear - 1 - i, dark);
         if (!(fall < least)) {
-            return fall > (window.first > 0 ? 1.5 : 3.0) * before ? range->min + (double)i : NAN;
+            /* A loop that lags, or a clamp that drifts, does not come back from the fall. */
+            const double after = fabs(fall_at(search, count, clear - i, dark));
+            const double ratio = window.first > 0 ? 1.5 : 3.0;
+            return fall > ratio * before && fall > ratio * after ? range->min + (double)i : NAN;
         }
         before = fall;
     }
@@ -76,6 +79,7 @@ void ccdtg_probe_loop(struct ccdtg_search *search) {
                          "the loop reads dark pixels under every value");
     } else {
         ccdtg_search_say(search, assumption, CCDTG_COULD_NOT_TELL,
-                         "the end of the line has too little light");
+                         shows ? "black shows no clear border between dark and lit pixels"
+                               : "the end of the line has too little light");
     }
 }

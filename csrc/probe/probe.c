@@ -55,6 +55,8 @@ static bool prepare(struct ccdtg_search *search) {
     search->slot_ps = ccdtg_slot_ps(search->plan.slot_clock);
     search->pixel_clocks = search->plan.pixel_clocks;
     search->pixel_slots = (int64_t)search->pixel_clocks * CCDTG_SLOTS;
+    search->divisor = 1;
+    search->master_periods = ccdtg_master_periods(search->family, &search->plan);
     search->exposure_ps = search->plan.exposure_ps;
     const size_t pixels =
         (size_t)ccdtg_sensor_elements(sensor) + (size_t)2 * CCDTG_LOOK_MARGIN_PIXELS;
@@ -141,8 +143,7 @@ static void run(struct ccdtg_search *search) {
         search->request->no_sensor ? CCDTG_BUS_NO_LIGHT : ccdtg_probe_first_light(search);
     if (bus == CCDTG_BUS_NO_LIGHT) {
         run_unlit(search);
-    } else if (bus == CCDTG_BUS_FOUND) {
-        ccdtg_probe_sampling(search);
+    } else if (bus == CCDTG_BUS_FOUND && ccdtg_probe_sampling(search)) {
         ccdtg_probe_dac(search);
         ccdtg_probe_colours(search);
         ccdtg_probe_loop(search);

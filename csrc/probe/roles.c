@@ -1,6 +1,7 @@
 /* All that the probe knows of particular chips. An assumption that is not here is left untold. */
 #include "probe/search.h"
 
+#include <math.h>
 #include <string.h>
 
 static const struct {
@@ -61,4 +62,10 @@ struct ccdtg_planned_span ccdtg_loop_window(const struct ccdtg_family *family,
                                             const struct ccdtg_plan *plan) {
     return family == &ccdtg_xrd9853_family ? (struct ccdtg_planned_span){2, 9}
                                            : (struct ccdtg_planned_span){0, plan->line.black.count};
+}
+
+int64_t ccdtg_master_periods(const struct ccdtg_family *family, const struct ccdtg_plan *plan) {
+    return family == &ccdtg_lm98x0_family
+               ? llround(1e12 / plan->pixel_rate_hz / (double)plan->pins[CCDTG_LANE_AFE].period_ps)
+               : 0;
 }

@@ -13,17 +13,19 @@ static void flip(struct ccdtg_scenario *scenario, int assumption) {
 
 /* Makes `best` the brightest of the ways in which the chip may sample. It is only a guess as yet.
  */
-static double guess(struct ccdtg_search *search) {
+static double guess(struct ccdtg_search *search, bool keeps_phase) {
     static const enum ccdtg_role roles[MOST_GUESSES] = {CCDTG_ROLE_PHASE, CCDTG_ROLE_CLAMP,
                                                         CCDTG_ROLE_EDGE, CCDTG_ROLE_LAG};
     const struct ccdtg_scenario given = search->best;
     double brightest = 0.0;
-    for (unsigned flips = 0; flips < CCDTG_BIT(MOST_GUESSES); flips++) {
+    for (unsigned flips = 0; flips < CCDTG_BIT(MOST_GUESSES); flips += keeps_phase ? 2 : 1) {
         struct ccdtg_scenario trial = given;
         bool exists = true;
         for (unsigned i = 0; i < MOST_GUESSES && exists; i++) {
             const int assumption = ccdtg_role_find(search->family, roles[i], 0);
-            exists = (flips & CCDTG_BIT(i)) == 0 || assumption >= 0;
+            exists = (flips & CCDTG_BIT(i)) == 0 ||
+                     (assumption >= 0 &&
+                      (roles[i] != CCDTG_ROLE_EDGE || given.afe.sample_edge != CCDTG_EDGE_CLOCK));
             if (exists && (flips & CCDTG_BIT(i)) != 0) {
                 flip(&trial, assumption);
             }
@@ -38,28 +40,81 @@ static double guess(struct ccdtg_search *search) {
     return brightest;
 }
 
-/* Looks for light with the edges as planned, then sooner and later, then in other rows. */
-enum ccdtg_bus_outcome ccdtg_probe_first_light(struct ccdtg_search *search) {
+/* Looks for more than so much light with the edges as planned, then sooner and later, then in other
+ * rows. A picture that slower rates lose is the last resort. */
+static enum ccdtg_bus_outcome find_light(struct ccdtg_search *search, double minimum_codes) {
     static const struct {
         int64_t eighths; /* of a pixel */
         uint32_t halves; /* of the way to the middle rows */
-    } attempts[] = {{0, 2}, {-1, 2}, {1, 2}, {-2, 2}, {2, 2}, {0, 1}, {0, 3}};
+    } attempts[] = {{0, 2}, {1, 2}, {-1, 2}, {2, 2}, {-2, 2}, {3, 2}, {4, 2},
+                    {5, 2}, {6, 2}, {7, 2},  {8, 2}, {0, 1},  {0, 3}};
     const struct ccdtg_scenario given = search->best;
+    struct ccdtg_scenario last_resort = given;
+    enum ccdtg_bus_outcome nearest = CCDTG_BUS_NO_LIGHT;
     for (size_t i = 0; i < CCDTG_COUNT(attempts); i++) {
         const int64_t slots = attempts[i].eighths * search->pixel_slots / 8;
         search->best.board.wiring.video_delay_ps += llround((double)slots * search->slot_ps);
         search->best.readout.window_y = given.readout.window_y * attempts[i].halves / 4 * 2;
         if ((attempts[i].halves == 2 || given.readout.window_y > 0) &&
-            (guess(search) > 0.0 || i == 0)) {
+            (guess(search, minimum_codes > 0.0) > minimum_codes ||
+             (i == 0 && minimum_codes == 0.0))) {
             const enum ccdtg_bus_outcome outcome = ccdtg_probe_bus(search);
-            if (outcome != CCDTG_BUS_NO_LIGHT) {
+            if (outcome >= CCDTG_BUS_SATURATED) {
                 return outcome;
+            }
+            if (outcome > nearest) {
+                nearest = outcome;
+                last_resort = search->best;
             }
         }
         search->best = given;
         search->charged = false;
     }
-    return CCDTG_BUS_NO_LIGHT;
+    if (nearest != CCDTG_BUS_ONE_RATE || minimum_codes > 0.0) {
+        return nearest;
+    }
+    search->best = last_resort;
+    search->one_rate = true;
+    return ccdtg_probe_bus(search);
+}
+
+/* The wrong edge of SHD can make up for the wrong phase at any rate, so the clock samples alone. */
+static struct ccdtg_scenario by_clock_alone(const struct ccdtg_search *search) {
+    struct ccdtg_scenario trial = search->best;
+    if (ccdtg_role_find(search->family, CCDTG_ROLE_PHASE, 0) >= 0) {
+        trial.afe.sample_edge = CCDTG_EDGE_CLOCK;
+    }
+    return trial;
+}
+
+/* A slow pixel forgives late wires, and so shows the phase and how much light to look for. */
+enum ccdtg_bus_outcome ccdtg_probe_first_light(struct ccdtg_search *search) {
+    const struct ccdtg_scenario given = search->best;
+    uint32_t divisor = CCDTG_MAX_DIVISOR + 1;
+    double slow_codes = 0.0;
+    search->best = by_clock_alone(search);
+    while (slow_codes == 0.0 && --divisor > 1) {
+        ccdtg_search_divide_rate(search, divisor);
+        slow_codes = guess(search, false);
+    }
+    const struct ccdtg_scenario slow = search->best;
+    const int phase = ccdtg_role_find(search->family, CCDTG_ROLE_PHASE, 0);
+    search->best = given;
+    if (phase >= 0) {
+        search->best.assume[phase] = slow.assume[phase];
+    }
+    ccdtg_search_divide_rate(search, 1);
+    enum ccdtg_bus_outcome outcome = find_light(search, 0.5 * slow_codes);
+    if (outcome < CCDTG_BUS_SATURATED && slow_codes > 0.0) {
+        outcome = find_light(search, 0.0);
+    }
+    if (outcome == CCDTG_BUS_FOUND) {
+        search->result->outcome = CCDTG_PROBE_WORKS;
+    } else if (outcome != CCDTG_BUS_SATURATED && slow_codes > 0.0 &&
+               ccdtg_probe_too_fast(search, &slow, divisor)) {
+        outcome = CCDTG_BUS_FAILED;
+    }
+    return outcome;
 }
 
 static uint32_t cell_of(const struct ccdtg_family *family, const char *name) {
@@ -107,11 +162,7 @@ static enum edge holding_edge(struct ccdtg_search *search) {
     return UNTOLD;
 }
 
-static void probe_edge(struct ccdtg_search *search) {
-    const int assumption = ccdtg_role_find(search->family, CCDTG_ROLE_EDGE, 0);
-    if (assumption < 0) {
-        return;
-    }
+static enum edge find_edge(struct ccdtg_search *search) {
     struct ccdtg_scenario trial = search->best;
     trial.afe.sample_edge = CCDTG_EDGE_FALLING;
     enum edge edge = UNTOLD;
@@ -122,6 +173,18 @@ static void probe_edge(struct ccdtg_search *search) {
             llround((double)search->pixel_slots / SWEEP_POINTS * search->slot_ps);
         trial.board.wiring.bus.delay_ps -=
             llround((double)search->pixel_slots / SWEEP_POINTS * search->slot_ps);
+    }
+    return edge;
+}
+
+static void probe_edge(struct ccdtg_search *search) {
+    const int assumption = ccdtg_role_find(search->family, CCDTG_ROLE_EDGE, 0);
+    if (assumption < 0) {
+        return;
+    }
+    enum edge edge = find_edge(search);
+    if (edge == UNTOLD && ccdtg_probe_centre_roughly(search)) {
+        edge = find_edge(search);
     }
     if (edge == BY_START) {
         flip(&search->best, assumption);
@@ -171,34 +234,37 @@ static void probe_lag(struct ccdtg_search *search) {
                      agreement < 0.0 ? "half a pixel apart" : "at the same time");
 }
 
-/* The other value must lose the picture. */
-static void probe_by_loss(struct ccdtg_search *search, enum ccdtg_role role) {
-    const int assumption = ccdtg_role_find(search->family, role, 0);
-    if (assumption < 0) {
-        return;
-    }
-    struct ccdtg_scenario trial = search->best;
-    flip(&trial, assumption);
-    struct ccdtg_look *const look = &search->looks[0];
-    if (!ccdtg_search_try(search, &trial, look)) {
-        ccdtg_search_say(search, assumption, CCDTG_COULD_NOT_TELL, "the other value has no plan");
-        return;
-    }
+static double signal_nearby(const struct ccdtg_look *look) {
     double signal = 0.0;
     for (int64_t late = -1; late <= 1; late++) {
         signal = fmax(signal, ccdtg_look_light(look, late, CCDTG_EVERY_WORD).signal);
     }
-    /* Edges that have been moved far could have been found in the other phase. */
-    const double moved_ps = (double)(search->best.board.wiring.video_delay_ps -
-                                     search->request->scenario->board.wiring.video_delay_ps);
-    const bool near = fabs(moved_ps) < 0.3 * (double)search->pixel_slots * search->slot_ps;
-    const double share = signal / search->signal;
+    return signal;
+}
+
+/* The other value must lose the picture. */
+static void probe_by_loss(struct ccdtg_search *search, enum ccdtg_role role,
+                          struct ccdtg_scenario trial) {
+    const int assumption = ccdtg_role_find(search->family, role, 0);
+    struct ccdtg_look *const look = &search->looks[0];
+    if (assumption < 0) {
+        return;
+    }
+    const double own = ccdtg_search_try(search, &trial, look) ? signal_nearby(look) : 0.0;
+    flip(&trial, assumption);
+    if (own < 0.25 * search->signal || !ccdtg_search_try(search, &trial, look)) {
+        ccdtg_search_say(search, assumption, CCDTG_COULD_NOT_TELL,
+                         "the two values could not be compared");
+        return;
+    }
+    const double share = signal_nearby(look) / own;
     ccdtg_search_say(search, assumption,
-                     share < 0.6 && (near || role != CCDTG_ROLE_PHASE) ? CCDTG_MEASURED
+                     share < 0.6 ? CCDTG_MEASURED
                      : fabs(share - 1.0) < 0.01 && ccdtg_search_aligned(search, look, 0)
                          ? CCDTG_DOES_NOT_MATTER
                          : CCDTG_COULD_NOT_TELL,
-                     "the other value keeps %.0f %% of the signal", 100.0 * share);
+                     "the other value keeps %.0f %% of the signal at %.4g MHz", 100.0 * share,
+                     ccdtg_search_rate_hz(search) / 1e6);
 }
 
 static void probe_sign(struct ccdtg_search *search) {
@@ -215,11 +281,17 @@ static void probe_sign(struct ccdtg_search *search) {
     }
 }
 
-void ccdtg_probe_sampling(struct ccdtg_search *search) {
+bool ccdtg_probe_sampling(struct ccdtg_search *search) {
     probe_sign(search);
     probe_edge(search);
     probe_lag(search);
-    ccdtg_probe_centre(search);
-    probe_by_loss(search, CCDTG_ROLE_PHASE);
-    probe_by_loss(search, CCDTG_ROLE_CLAMP);
+    if (!ccdtg_probe_centre(search)) {
+        return false;
+    }
+    ccdtg_probe_latency(search);
+    ccdtg_search_divide_rate(search, search->one_rate ? 1 : 2);
+    probe_by_loss(search, CCDTG_ROLE_PHASE, by_clock_alone(search));
+    ccdtg_search_divide_rate(search, 1);
+    probe_by_loss(search, CCDTG_ROLE_CLAMP, search->best);
+    return true;
 }

@@ -29,11 +29,36 @@ void ccdtg_search_legalise(struct ccdtg_wiring *wiring, const struct ccdtg_famil
     wiring->bus.delay_ps -= moved_ps;
 }
 
+void ccdtg_search_divide_rate(struct ccdtg_search *search, uint32_t divisor) {
+    search->pixel_clocks = search->pixel_clocks / search->divisor * divisor;
+    search->pixel_slots = (int64_t)search->pixel_clocks * CCDTG_SLOTS;
+    search->divisor = divisor;
+}
+
+double ccdtg_search_rate_hz(const struct ccdtg_search *search) {
+    return 1e12 / (search->slot_ps * (double)search->pixel_slots);
+}
+
+/* Slows the whole pixel, with the chip's master clock. A line may then outlast the exposure. */
+static bool plan_slower(struct ccdtg_search *search, struct ccdtg_error *refusal) {
+    struct ccdtg_scenario *const trial = &search->trial;
+    trial->afe.pixel_rate_hz = (int64_t)ccdtg_search_rate_hz(search) + 1;
+    trial->afe.master_clock_hz = trial->afe.pixel_rate_hz * search->master_periods;
+    trial->board.slots *= search->divisor;
+    if (ccdtg_plan(trial, &search->plan, refusal)) {
+        return true;
+    }
+    trial->readout.exposure_ps *= search->divisor;
+    return ccdtg_plan(trial, &search->plan, refusal);
+}
+
 bool ccdtg_search_plan(struct ccdtg_search *search, const struct ccdtg_scenario *trial) {
     struct ccdtg_error refusal;
     search->trial = *trial;
     ccdtg_search_legalise(&search->trial.board.wiring, search->family);
-    if (search->lost || !ccdtg_plan(&search->trial, &search->plan, &refusal) ||
+    if (search->lost ||
+        !(search->divisor > 1 ? plan_slower(search, &refusal)
+                              : ccdtg_plan(&search->trial, &search->plan, &refusal)) ||
         search->plan.pixel_clocks != search->pixel_clocks ||
         !ccdtg_camera_program_of(&search->trial, &search->plan,
                                  search->request->scenario->readout.strobe, &search->program,
@@ -208,7 +233,16 @@ void ccdtg_search_say(struct ccdtg_search *search, int assumption, enum ccdtg_ce
     }
     struct ccdtg_finding finding = {search->family->assumptions[assumption].name, certainty,
                                     .assumption = assumption};
+    const enum ccdtg_role role = ccdtg_role_of(search->family, (size_t)assumption);
     search->said |= CCDTG_BIT(assumption);
+    if (certainty == CCDTG_MEASURED && search->one_rate &&
+        (role == CCDTG_ROLE_LATENCY || role == CCDTG_ROLE_PHASE ||
+         role == CCDTG_ROLE_COLOUR_DELAY || role == CCDTG_ROLE_LOOP_DELAY)) {
+        ccdtg_search_say_of(search, finding.point, CCDTG_COULD_NOT_TELL,
+                            "%g works at this rate, but no slower rate rules out a late signal",
+                            search->best.assume[assumption]);
+        return;
+    }
     search->measured |= certainty == CCDTG_MEASURED ? CCDTG_BIT(assumption) : 0;
     va_list arguments;
     va_start(arguments, format);

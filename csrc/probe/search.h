@@ -32,8 +32,10 @@ int ccdtg_role_find(const struct ccdtg_family *family, enum ccdtg_role role, int
  */
 struct ccdtg_planned_span ccdtg_loop_window(const struct ccdtg_family *family,
                                             const struct ccdtg_plan *plan);
+/* The periods of the chip's master clock in a pixel; 0 if it has none. */
+int64_t ccdtg_master_periods(const struct ccdtg_family *family, const struct ccdtg_plan *plan);
 
-enum { CCDTG_LOOKS = 2, CCDTG_FIRST_AFE_CELL = 5 };
+enum { CCDTG_LOOKS = 2, CCDTG_FIRST_AFE_CELL = 5, CCDTG_MAX_DIVISOR = 3 };
 
 struct ccdtg_search {
     struct ccdtg_camera *camera;
@@ -50,6 +52,11 @@ struct ccdtg_search {
     double slot_ps;
     int64_t pixel_slots;
     uint32_t pixel_clocks;
+    int64_t master_periods;
+    uint32_t divisor; /* of the scenario's pixel rate; pixel_slots and pixel_clocks follow it */
+    /* No slower rate has confirmed `best`, so a wire's delay may pass for a part of a pixel. */
+    bool one_rate;
+    uint32_t latencies; /* a bit for each value that fits */
     ccdtg_ps exposure_ps;
     double noise_codes;     /* rms, of a sample */
     double tolerance_codes; /* the most by which two looks differ through noise alone */
@@ -76,6 +83,10 @@ struct ccdtg_tweak {
 
 /* Makes negative delays into equal positive ones on the other wires. */
 void ccdtg_search_legalise(struct ccdtg_wiring *wiring, const struct ccdtg_family *family);
+
+/* The trials that follow run at the scenario's pixel rate divided by this. */
+void ccdtg_search_divide_rate(struct ccdtg_search *search, uint32_t divisor);
+double ccdtg_search_rate_hz(const struct ccdtg_search *search);
 
 /* False if the planner refuses the trial, or gives it another pixel. */
 bool ccdtg_search_plan(struct ccdtg_search *search, const struct ccdtg_scenario *trial);
@@ -114,12 +125,26 @@ bool ccdtg_search_fail(struct ccdtg_search *search, const char *step, const char
 
 /* The steps, in their order. Those that return false have ended the probe. */
 bool ccdtg_probe_serial(struct ccdtg_search *search);
-enum ccdtg_bus_outcome { CCDTG_BUS_FOUND, CCDTG_BUS_NO_LIGHT, CCDTG_BUS_FAILED };
+enum ccdtg_bus_outcome { /* each says more than the one before */
+                         CCDTG_BUS_NO_LIGHT,
+                         CCDTG_BUS_FAILED,
+                         CCDTG_BUS_ONE_RATE,  /* there is a picture, but a slower rate loses it */
+                         CCDTG_BUS_SATURATED, /* a failure that other edges could only hide */
+                         CCDTG_BUS_FOUND,
+};
 enum ccdtg_bus_outcome ccdtg_probe_bus(struct ccdtg_search *search);
+/* For a board with no picture at the scenario's rate. True if `slow` gives one at that rate
+ * divided, and the probe has therefore failed in its timing. */
+bool ccdtg_probe_too_fast(struct ccdtg_search *search, const struct ccdtg_scenario *slow,
+                          uint32_t divisor);
 bool ccdtg_probe_bus_unlit(struct ccdtg_search *search);
 enum ccdtg_bus_outcome ccdtg_probe_first_light(struct ccdtg_search *search);
-void ccdtg_probe_sampling(struct ccdtg_search *search);
-void ccdtg_probe_centre(struct ccdtg_search *search);
+bool ccdtg_probe_sampling(struct ccdtg_search *search);
+/* Moves the sampling edges only together. False if they stay, which does not end the probe. */
+bool ccdtg_probe_centre_roughly(struct ccdtg_search *search);
+bool ccdtg_probe_centre(struct ccdtg_search *search);
+/* Tries the centred edges at the slower rates too, and then says what the latency is. */
+void ccdtg_probe_latency(struct ccdtg_search *search);
 void ccdtg_probe_dac(struct ccdtg_search *search);
 void ccdtg_probe_colours(struct ccdtg_search *search);
 void ccdtg_probe_loop(struct ccdtg_search *search);

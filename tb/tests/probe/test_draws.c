@@ -1,5 +1,6 @@
 /* Draws a hidden truth, probes, captures, and holds the picture against a sound circuit's.
- * DRAWS=200 draws that many and not one for each family; FIRST_DRAW says where to begin. */
+ * DRAWS=144 draws that many, which reach every end, and not one for each family; FIRST_DRAW says
+ * where to begin. */
 #include "base/noise.h"
 #include "fixtures/emulated.h"
 #include "picture/file.h"
@@ -50,11 +51,17 @@ static const struct family_case {
     {"adc", "readout.exposure = 20 us", "d", {"clk"}, {NULL}},
 };
 
+/* At these ends the scenario's rate and coupling give no picture, or none at first. */
+static const char *const hopeless[] = {"lm98513 input_falls = 0", "lm98513 clamp_ohm = 10000",
+                                       "ad9826 output_max_ns = 28", "adc aperture_ns = 10000"};
+
 struct draw {
     const struct family_case *family;
     const struct ccdtg_family *facts;
     double truth[CCDTG_MAX_ASSUMPTIONS];
     char faults[1024];
+    char end[64]; /* the fault that puts an assumption at an end of its range, if any */
+    bool hopeless;
 };
 
 static unsigned below(struct ccdtg_noise *noise, unsigned count) {
@@ -65,25 +72,53 @@ static unsigned below(struct ccdtg_noise *noise, unsigned count) {
     (void)snprintf((draw)->faults + strlen((draw)->faults),                                        \
                    sizeof(draw)->faults - strlen((draw)->faults), __VA_ARGS__)
 
-/* Every listed assumption at once, up to 20 ns more on the bus, 6 ns on the video and 5 on a pin.
- */
+static bool is_listed(const struct family_case *family, const char *name) {
+    const char *const *listed = family->assumptions;
+    while (*listed != NULL && strcmp(*listed, name) != 0) {
+        listed++;
+    }
+    return *listed != NULL;
+}
+
+/* Gives the listed assumptions any value, and each end of the others a turn. */
+static void draw_assumptions(struct draw *draw, struct ccdtg_noise *noise, unsigned turn) {
+    size_t others[CCDTG_MAX_ASSUMPTIONS];
+    size_t count = 0;
+    for (size_t i = 0; i < draw->facts->assumption_count; i++) {
+        const struct ccdtg_assumption *const range = &draw->facts->assumptions[i];
+        if (is_listed(draw->family, range->name)) {
+            draw->truth[i] = range->min + below(noise, (unsigned)(range->max - range->min) + 1);
+            ADD(draw, "fault.assume_%s = %g\n", range->name, draw->truth[i]);
+        } else {
+            others[count++] = i;
+        }
+    }
+    if (count > 0) {
+        const size_t i = others[turn / 2 % count];
+        const struct ccdtg_assumption *const range = &draw->facts->assumptions[i];
+        draw->truth[i] = turn % 2 == 0 ? range->min : range->max;
+        (void)snprintf(draw->end, sizeof draw->end, "fault.assume_%s = %g\n", range->name,
+                       draw->truth[i]);
+        ADD(draw, "%s", draw->end);
+        char name[64];
+        (void)snprintf(name, sizeof name, "%s %s = %g", draw->family->part, range->name,
+                       draw->truth[i]);
+        for (size_t j = 0; j < CCDTG_COUNT(hopeless); j++) {
+            draw->hopeless |= strcmp(name, hopeless[j]) == 0;
+        }
+    }
+}
+
+/* Up to 20 ns more on the bus, 30 ns on the video and 5 on a pin. */
 static struct draw draw_truth(unsigned seed) {
     static const char *const patterns[] = {"chart", "random", "flat", "ramp"};
     struct ccdtg_noise noise = ccdtg_noise_stream(seed, 14);
     struct draw draw = {.family = &cases[seed % CCDTG_COUNT(cases)]};
     draw.facts = ccdtg_part_find(draw.family->part)->family;
     ccdtg_default_assumptions(draw.facts, draw.truth);
-    for (size_t i = 0; i < draw.facts->assumption_count; i++) {
-        const struct ccdtg_assumption *const range = &draw.facts->assumptions[i];
-        for (const char *const *name = draw.family->assumptions; *name != NULL; name++) {
-            if (strcmp(*name, range->name) == 0) {
-                draw.truth[i] = range->min + below(&noise, (unsigned)(range->max - range->min) + 1);
-                ADD(&draw, "fault.assume_%s = %g\n", *name, draw.truth[i]);
-            }
-        }
-    }
+    draw_assumptions(&draw, &noise, 2 + seed / CCDTG_COUNT(cases));
     ADD(&draw, "fault.%s_delay = %u ps\n", draw.family->bus, below(&noise, 20000));
-    ADD(&draw, "fault.video_delay = %u ps\n", below(&noise, 6000));
+    ADD(&draw, "fault.video_delay = %u ps\n", below(&noise, 30001));
     for (size_t i = 0; i < CCDTG_COUNT(draw.family->pins) && draw.family->pins[i] != NULL; i++) {
         ADD(&draw, "fault.%s_delay = %u ps\n", draw.family->pins[i], below(&noise, 5000));
     }
@@ -91,25 +126,49 @@ static struct draw draw_truth(unsigned seed) {
                                "scene.pattern = %s\nrun.seed = %u\n%s";
     const char *const pattern = patterns[below(&noise, CCDTG_COUNT(patterns))];
     emulated_write("known.ini", common, draw.family->part, draw.family->keys, "dark", 1, "");
-    emulated_write("sound.ini", common, draw.family->part, draw.family->keys, pattern, seed, "");
+    /* The probe must make up for a time, but not for a chip's own gain or noise. */
+    emulated_write("sound.ini", common, draw.family->part, draw.family->keys, pattern, seed,
+                   strstr(draw.end, "_ns ") == NULL ? draw.end : "");
     emulated_write("hidden.ini", common, draw.family->part, draw.family->keys, pattern, seed,
                    draw.faults);
     ADD(&draw, "%s, %s, seed %u\n", draw.family->part, pattern, seed);
     return draw;
 }
 
-/* Returns how many assumptions the probe says that it measured. */
-static unsigned check_claims(const struct draw *draw, const char *said) {
-    unsigned measured = 0;
+struct counts {
+    unsigned worked;
+    unsigned failed; /* and said so */
+    unsigned hopeless;
+    unsigned measured;
+    unsigned wrong;
+};
+
+static void check_claims(const struct draw *draw, const char *said, struct counts *counts) {
     for (size_t i = 0; i < draw->facts->assumption_count; i++) {
         char start[64];
         (void)snprintf(start, sizeof start, "\n%s = ", draw->facts->assumptions[i].name);
         const char *const claim = strstr(said, start);
-        measured += claim != NULL;
-        cr_expect(claim == NULL || strtod(claim + strlen(start), NULL) == draw->truth[i],
-                  "a wrong claim:%s\n%s%s", start, draw->faults, said);
+        const bool wrong = claim != NULL && strtod(claim + strlen(start), NULL) != draw->truth[i];
+        counts->measured += claim != NULL;
+        counts->wrong += wrong;
+        cr_expect(!wrong, "a wrong claim:%s\n%s%s", start, draw->faults, said);
     }
-    return measured;
+}
+
+/* A trial at a slower rate lengthens the exposure, so the probe may break the two advisories on
+ * that. The capture may not. */
+static void check_rules(const struct draw *draw, bool probing) {
+    const struct ccdtg_emulator *const emulator = emulated_stop();
+    const struct ccdtg_tally *tally = NULL;
+    for (size_t i = 0; (tally = ccdtg_emulator_tally_at(emulator, i)) != NULL; i++) {
+        const char *const name = tally->rule->name;
+        const bool excused = strcmp(name, "sensor.no_readout") == 0 ||
+                             (probing && (strcmp(name, "sensor.saturation") == 0 ||
+                                          strcmp(name, "sensor.stale_charge") == 0));
+        cr_expect(tally->violations == 0 || excused || strstr(name, "sensor.") == NULL, "%s\n%s",
+                  name, draw->faults);
+    }
+    cr_expect_null(emulated_broken("reserved"), "a test register was written\n%s", draw->faults);
 }
 
 /* The greatest difference, as a share of the range. */
@@ -133,27 +192,29 @@ static double picture_error(void) {
     return most;
 }
 
-/* False if the probe said that it had failed. */
-static bool try_draw(unsigned seed, unsigned *measured) {
+static void try_draw(unsigned seed, struct counts *counts) {
     static struct shell_result probed;
     const struct draw draw = draw_truth(seed);
     emulated_start("hidden.ini", (struct emulated_options){0});
     probed = *shell("rm -rf found.ini taken sound; echo; " BOARD "probe known.ini --out found.ini");
-    *measured += check_claims(&draw, probed.out);
+    check_claims(&draw, probed.out, counts);
+    check_rules(&draw, true);
+    counts->hopeless += draw.hopeless;
     if (probed.status == 0) {
+        emulated_start("hidden.ini", (struct emulated_options){0});
         shell_expect(0, "captured 24 x 4", BOARD "capture found.ini --out taken");
-        (void)shell("ccdtg sim sound.ini --set board.fpga=hx8k --out sound");
+        check_rules(&draw, false);
+        const int sound = shell("ccdtg sim sound.ini --set board.fpga=hx8k --out sound")->status;
         const double error = picture_error();
-        cr_expect(error < 0.03, "%.3f of the range off:\n%s%s", error, draw.faults, probed.out);
+        cr_expect(error < 0.03 || (draw.hopeless && sound != 0), "%.3f of the range off:\n%s%s",
+                  error, draw.faults, probed.out);
+        counts->worked += error < 0.03;
     } else {
-        cr_expect(probed.status == 1 && strstr(probed.out, "No working setting") != NULL, "%s",
-                  probed.err);
-        cr_log_warn("%s%s", draw.faults, strstr(probed.out, "No working setting"));
+        const char *const failure = strstr(probed.out, "No working setting");
+        cr_assert(probed.status == 1 && failure != NULL, "%s%s", draw.faults, probed.err);
+        cr_log_warn("%s%s", draw.faults, failure);
+        counts->failed++;
     }
-    (void)emulated_stop();
-    cr_expect_null(emulated_broken("sensor."), "%s\n%s", emulated_broken("sensor."), draw.faults);
-    cr_expect_null(emulated_broken("reserved"), "a test register was written\n%s", draw.faults);
-    return probed.status == 0;
 }
 
 static unsigned from_environment(const char *name, unsigned usual) {
@@ -164,17 +225,19 @@ static unsigned from_environment(const char *name, unsigned usual) {
 Test(draws, give_the_scene_and_no_wrong_claim) {
     const unsigned count = from_environment("DRAWS", CCDTG_COUNT(cases));
     const unsigned first = from_environment("FIRST_DRAW", 0);
-    unsigned worked = 0;
-    unsigned measured = 0;
+    struct counts counts = {0};
     for (unsigned seed = first; seed < first + count; seed++) {
-        worked += try_draw(seed, &measured);
+        try_draw(seed, &counts);
         if (getenv("DRAWS") != NULL) {
-            cr_log_warn("%u of %u draws worked, with %u assumptions measured", worked,
-                        seed - first + 1, measured);
+            cr_log_warn("%u of %u draws worked and %u said that they failed (%u hopeless); %u "
+                        "measured, %u wrong",
+                        counts.worked, seed - first + 1, counts.failed, counts.hopeless,
+                        counts.measured, counts.wrong);
         }
     }
-    cr_expect(worked >= count - count / 10 && measured >= worked, "%u worked, %u measured", worked,
-              measured);
+    cr_expect(counts.worked + counts.hopeless >= count - count / 10 &&
+                  counts.measured >= counts.worked,
+              "%u worked, %u measured", counts.worked, counts.measured);
 }
 
 Test(draws, cover_every_family) {

@@ -34,6 +34,7 @@ Test(probe, names_the_step_and_the_wires_of_a_dead_board) {
         {"afe.part = lm9820", "fault.sh_stuck = 0", "\"light\" failed.*sh, "},
         {"afe.part = xrd9853\nreadout.exposure = 30 us", "fault.load_stuck = 1",
          "\"gain\" failed.*load"},
+        {"afe.part = lm9820\nafe.gain = 8x", "scene.pattern = flat", "\"light\" failed.*top of"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(rows); i++) {
         start(rows[i][0], rows[i][1]);
@@ -41,6 +42,44 @@ Test(probe, names_the_step_and_the_wires_of_a_dead_board) {
                      "echo good >found.ini; " PROBE " >said; s=$?; cat said; exit $s");
         shell_expect(0, "good", "grep -q '%s' said && cat found.ini || cat said", rows[i][2]);
     }
+}
+
+#define SHORT "\nreadout.exposure = 30 us"
+
+/* Simulates found.ini on the true wires: the video is so late, and the front end's pins are not. */
+static void expect_sound(int video_ns, const char *options) {
+    shell_expect(
+        0, "PASS",
+        "ccdtg sim found.ini --out simulated %s $(awk '/_delay =.*ns/ && !/^db?_/ { printf "
+        "\"--set fault.%%s=%%.3fns \", $1, (/^video/ ? %d : 0) - $3 }' found.ini)",
+        options, video_ns);
+}
+
+/* At 18 MHz the other phase gives a picture too. */
+Test(probe, does_not_take_a_late_video_for_the_other_phase) {
+    start("afe.part = lm98503" SHORT, "fault.video_delay = 18 ns");
+    shell_expect(0, "2", PROBE " | grep -cE '^(sample_clk_high = 1|control_delay_clocks = 0) '");
+    expect_sound(18, "");
+    expect_sound(18, "--set afe.pixel_rate=9MHz");
+}
+
+/* The bus is late by about a pixel, as it would be with one more rise of latency. */
+Test(probe, centres_a_late_video_and_does_not_take_a_late_bus_for_latency) {
+    start("afe.part = xrd9853" SHORT, "fault.video_delay = 25 ns\nfault.db_delay = 55 ns");
+    shell_expect(0, "latency_rises = 4          measured", PROBE);
+    expect_sound(25, "");
+}
+
+Test(probe, names_the_timing_if_only_a_slower_rate_gives_a_picture) {
+    start("afe.part = ad9826\nboard.coupling = 1 nF", "fault.assume_output_max_ns = 28");
+    shell_expect(1, "\"data window\" failed: there is a picture at", PROBE);
+    shell_expect(0, "Wrote found.ini", PROBE " --set afe.pixel_rate=6.25MHz");
+}
+
+Test(probe, says_that_a_video_which_never_settles_leaves_no_margin) {
+    start("afe.part = xrd9853\nboard.core_clock = 36 MHz" SHORT,
+          "afe.pixel_rate = 6 MHz\nsensor.settle = 45 ns");
+    shell_expect(1, "no margin", PROBE);
 }
 
 Test(probe, does_without_a_sensor_the_steps_that_need_none) {
