@@ -14,6 +14,7 @@ lint-rtl: | need-build ## Lint each top with the generic PHY, with and without a
 	    verilator --lint-only -Wall --top-module ccdtg_axi -GFAMILY=$$id \
 	        -f rtl/files.f rtl/phy/generic/ccdtg_phy.v || exit 1; \
 	done
+	@sh tb/checks/older_designs.sh $(BUILD)/older
 
 # The boot loader's tests need a top that has an INIT_FILE.
 $(ENGINE)/bench_boot.o: BENCH_TOP := ccdtg_lm98503

@@ -62,6 +62,16 @@ set_property PACKAGE_PIN F4  [get_ports {afe_o[12]}] ;# JD3
 set_property PACKAGE_PIN F3  [get_ports {afe_o[13]}] ;# JD4
 set_property PACKAGE_PIN E2  [get_ports {trigger_i}] ;# JD7
 
+# The auxiliary sensor pins
+set_property PACKAGE_PIN D2  [get_ports {aux_o[0]}] ;# JD8
+set_property PACKAGE_PIN H2  [get_ports {aux_o[1]}] ;# JD9
+set_property PACKAGE_PIN G2  [get_ports {aux_o[2]}] ;# JD10
+set_property PACKAGE_PIN U13 [get_ports {aux_o[3]}] ;# JC10
+set_property PACKAGE_PIN R17 [get_ports {aux_o[4]}] ;# IO12
+set_property PACKAGE_PIN P17 [get_ports {aux_o[5]}] ;# IO13
+set_property PACKAGE_PIN F5  [get_ports {aux_o[6]}] ;# A0
+set_property PACKAGE_PIN D8  [get_ports {aux_o[7]}] ;# A1
+
 # Video
 set_property PACKAGE_PIN U11 [get_ports {video_data_o[0]}] ;# IO26
 set_property PACKAGE_PIN V16 [get_ports {video_data_o[1]}] ;# IO27
@@ -96,7 +106,7 @@ set_output_delay -clock video -min -5 $video
 
 # The planner places the edges of the sensor's and the AFE's pins against each other, so no clock
 # edge is their reference. What is left to hold here is that all leave the FPGA alike.
-set pins [get_ports {sensor_o[*] afe_o[*]}]
+set pins [get_ports {sensor_o[*] aux_o[*] afe_o[*]}]
 set_property SLEW FAST $pins
 set_property IOB TRUE $pins
 set_output_delay -clock slot 0 $pins

@@ -31,6 +31,9 @@ static const char *const patterns[] = {
                                   "was written",
     [CCDTG_DRIVER_OUT_OF_RANGE] = "%f does not fit the AFE's serial frame; the largest value that "
                                   "does is %e",
+    [CCDTG_DRIVER_NO_AUX_PINS] =
+        "the register image drives sensor pins on aux_o (mask %e), which this core lacks; build "
+        "the bitstream again from release 0.3.0 or later",
 };
 
 struct writer {

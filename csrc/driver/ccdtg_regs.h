@@ -24,10 +24,14 @@
 #define CCDTG_CONTROL_RUN 0x1U      /* take frames one after another */
 #define CCDTG_CONTROL_EXTERNAL 0x2U /* a rising edge on trigger_i asks for one frame */
 
-#define CCDTG_REG_COMMAND 0x0008U /* write only */
+#define CCDTG_REG_COMMAND 0x0008U
 #define CCDTG_COMMAND_COMMIT 0x1U /* make the staged settings live at the next frame boundary */
 #define CCDTG_COMMAND_SHOT 0x2U   /* ask for one frame */
 #define CCDTG_COMMAND_CLEAR 0x4U  /* clear OVERFLOW, OVER, UNDER and DROPPED */
+
+/* A read of COMMAND gives what the core has beyond the first of its version, which gives 0. */
+#define CCDTG_REG_FEATURES CCDTG_REG_COMMAND
+#define CCDTG_FEATURE_AUX 0x1U /* a step drives aux_o */
 
 #define CCDTG_REG_STATUS 0x000cU
 #define CCDTG_STATUS_CLOCKING 0x01U /* settings have been committed since reset */

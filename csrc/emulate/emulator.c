@@ -250,7 +250,7 @@ static void power_up(struct ccdtg_emulator *emulator) {
     const struct ccdtg_link_bench *const link = &emulator->link;
     *link->board_i = scenario->board.fpga->id;
     *link->core_hz_i = (uint32_t)(clock->numerator_hz / clock->denominator);
-    *link->sensor_safe_i = (uint16_t)ccdtg_sensor_safe_levels(scenario);
+    *link->sensor_safe_i = ccdtg_sensor_safe_levels(scenario);
     *link->rx_i = 1;
     emulator->bit_clocks = 1;
     for (unsigned i = 0; i < RESET_CLOCKS; i++) {

@@ -14,7 +14,7 @@ enum { CCDTG_LINK_BENCH_HZ = 24000000 };
 /* PORT(bits of its C type, name) */
 /* clang-format off */
 #define CCDTG_LINK_BENCH_PORTS(PORT)                                                               \
-    PORT(8, board_i) PORT(32, core_hz_i) PORT(16, sensor_safe_i)                                   \
+    PORT(8, board_i) PORT(32, core_hz_i) PORT(32, sensor_safe_i)                                   \
     PORT(8, rx_i) PORT(8, tx_o) PORT(8, receiving_o) PORT(8, answering_o)                          \
     PORT(8, restart_o) PORT(8, boot_o) PORT(8, begins_o) PORT(8, writes_o) PORT(8, waits_o)        \
     PORT(16, address_o) PORT(32, wdata_o) PORT(8, answer_i) PORT(8, refused_i) PORT(32, rdata_i)   \

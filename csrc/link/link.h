@@ -12,7 +12,7 @@
 #define CCDTG_LINK_MAGIC 0xccd8U /* bits 31:16; then 8 bits of version and 8 of board */
 #define CCDTG_LINK_VERSION 1U
 #define CCDTG_LINK_CORE_HZ 0x8004U
-#define CCDTG_LINK_RESTART 0x8008U /* reads as SENSOR_SAFE; a write resets the core */
+#define CCDTG_LINK_RESTART 0x8008U /* reads as {AUX_SAFE, SENSOR_SAFE}; a write resets the core */
 #define CCDTG_RESTART_BOOT 0x1U    /* and it then runs the image in the bitstream */
 #define CCDTG_LINK_LINE 0x800cU    /* write a row (15:0) and a piece to catch it */
 #define CCDTG_LINE_PIECE_SHIFT 16U /* 8 bits */

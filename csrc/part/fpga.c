@@ -1,6 +1,6 @@
 #include "part/fpga.h"
 
-#include "base/error.h"
+#include "part/pins.h"
 
 #include <strings.h>
 
@@ -60,10 +60,11 @@ static bool arty_clock_at(size_t index, struct ccdtg_core_clock *clock) {
 
 static const struct ccdtg_fpga fpgas[] = {
     {"hx8k", "Lattice iCE40-HX8K breakout, core clock 24 to 48 MHz", hx8k_clock_at, 1, HX8K_HZ,
-     PADS_PS, 16},
+     PADS_PS, 16, 8},
     {"ulx3s", "Radiona ULX3S (ECP5), core clock 36.7 to 71.9 MHz", ulx3s_clock_at, 2, ULX3S_HZ,
-     PADS_PS, 12},
-    {"arty", "Digilent Arty A7, core clock 24 to 37.5 MHz", arty_clock_at, 3, ARTY_HZ, PADS_PS, 12},
+     PADS_PS, 12, 5},
+    {"arty", "Digilent Arty A7, core clock 24 to 37.5 MHz", arty_clock_at, 3, ARTY_HZ, PADS_PS, 12,
+     8},
 };
 
 const struct ccdtg_fpga *ccdtg_fpga_at(size_t index) {
@@ -77,4 +78,14 @@ const struct ccdtg_fpga *ccdtg_fpga_find(const char *name) {
         }
     }
     return NULL;
+}
+
+bool ccdtg_fpga_validate_pin(const struct ccdtg_fpga *fpga, unsigned lane, const char *name,
+                             struct ccdtg_error *error) {
+    return fpga == NULL || name == NULL || lane >= CCDTG_LANE_AFE ||
+           lane < (unsigned)CCDTG_LANE_AUX + fpga->aux_pins ||
+           CCDTG_FAIL(error,
+                      "board.fpga: the sensor's pin %s needs aux_o[%u], and the %s has pads for "
+                      "only the first %u of those; use board.fpga = %s",
+                      name, lane - CCDTG_LANE_AUX, fpga->name, fpga->aux_pins, fpgas[0].name);
 }

@@ -2,6 +2,8 @@
 #ifndef CCDTG_PART_FPGA_H
 #define CCDTG_PART_FPGA_H
 
+#include "base/error.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -24,10 +26,15 @@ struct ccdtg_fpga {
     int64_t oscillator_hz;
     int64_t pads_ps; /* from a clock edge out through a pad, and the data back in through another */
     uint8_t bus_bits; /* for which it has pins */
+    uint8_t aux_pins; /* likewise, from aux_o[0] on */
 };
 
 /* NULL past the last, or if there is none of that name. */
 const struct ccdtg_fpga *ccdtg_fpga_at(size_t index);
 const struct ccdtg_fpga *ccdtg_fpga_find(const char *name);
+
+/* Refuses the pin of this name if the board has no pad for its lane. Either may be NULL. */
+bool ccdtg_fpga_validate_pin(const struct ccdtg_fpga *fpga, unsigned lane, const char *name,
+                             struct ccdtg_error *error);
 
 #endif

@@ -68,7 +68,8 @@ static bool validate_wiring(const struct ccdtg_request *request) {
     const char *const bus = request->family->family->bus_name;
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
         const char *const name = ccdtg_scenario_pin_name(scenario, lane);
-        if (!validate_delay(request, name, board->lanes[lane].delay_ps,
+        if (!ccdtg_fpga_validate_pin(scenario->board.fpga, lane, name, request->error) ||
+            !validate_delay(request, name, board->lanes[lane].delay_ps,
                             fault->lanes[lane].delay_ps)) {
             return false;
         }

@@ -69,7 +69,7 @@ static const struct probe {
     [CORE_CLOCK] = {"core_clock", CCDTG_WAVE_SEQUENCER, .bits = 1},
     [STATE] = {"state", CCDTG_WAVE_SEQUENCER, CCDTG_WAVE_WORDS, .words = name_state},
     [PINS] = {"driven_pins", CCDTG_WAVE_SEQUENCER, CCDTG_WAVE_WORDS, .words = name_pins},
-    [STEP_WORD] = {"step_word", CCDTG_WAVE_CORE, 24, true, .path = "sequencer.step_q"},
+    [STEP_WORD] = {"step_word", CCDTG_WAVE_CORE, 32, true, .path = "sequencer.step_q"},
     [CLOCKING] = {"clocking", CCDTG_WAVE_CORE, 1, .path = "started"},
     {"repeats_left", CCDTG_WAVE_SEQUENCER, 24, .path = "sequencer.repeats_q"},
     {"step_index", CCDTG_WAVE_SEQUENCER, 8, .path = "sequencer.step_index_q"},

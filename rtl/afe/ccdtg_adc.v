@@ -9,7 +9,8 @@
 module ccdtg_adc #(
     parameter INIT_FILE       = "",  // a register image to boot from, or none
     parameter FIFO_DEPTH_LOG2 = 9,   // of the samples in the video FIFO
-    parameter [11:0] SENSOR_SAFE = 12'd0  // {strobe_o, ..., h1_o} in reset and until loaded
+    parameter [11:0] SENSOR_SAFE = 12'd0, // {strobe_o, ..., h1_o} in reset and until loaded
+    parameter [7:0]  AUX_SAFE    = 8'd0   // aux_o, likewise
 ) (
     input  wire        clk_i,
     input  wire        clk_fast_i,
@@ -48,22 +49,28 @@ module ccdtg_adc #(
     output wire        v1_o, v2_o, v3_o, v4_o, sub_o, step_o, strobe_o,
 
     output wire        afe_clk_o,
-    input  wire [15:0] d_i
+    input  wire [15:0] d_i,
+
+    output wire [7:0]  aux_o  // more sensor pins, which change as v1_o does
 );
 
-    localparam [10:0] TIMED_SAFE    = {6'b000000, SENSOR_SAFE[4:0]};
-    localparam [6:0]  AFE_PINS_SAFE = 7'd0;
+    localparam CELLS = 11, SLOTS = 8, LEVELS = 17;  // as in the PHY; aux_o lies above the levels
+
+    localparam [CELLS-1:0] TIMED_SAFE    = {6'b000000, SENSOR_SAFE[4:0]};
+    localparam [6:0]       AFE_PINS_SAFE = 7'd0;
 
     // verilator lint_off UNUSEDSIGNAL
     // The core and the PHY offer more than any one chip needs.
-    wire [87:0] words;
+    wire [CELLS*SLOTS-1:0] words;
+    wire [CELLS-1:0]       timed;
+    wire [LEVELS-1:0]      levels;
+
+    wire [7:0]  aux;
     wire [6:0]  sensor_levels, afe_pins;
     wire        shaped, serial_active, serial_drive, select, sclk, sdi, sdo;
     wire [2:0]  bus_slot;
     wire [4:0]  tag, tag_back;
     wire [15:0] bus;
-    wire [10:0] timed;
-    wire [16:0] levels;
     // verilator lint_on UNUSEDSIGNAL
 
     assign {gate_o, cp_o, rg_o, h2_o, h1_o} = timed[4:0];
@@ -75,7 +82,7 @@ module ccdtg_adc #(
     ccdtg_core #(
         .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2),
         .TIMED_SAFE(TIMED_SAFE), .SENSOR_SAFE(SENSOR_SAFE[11:5]), .AFE_PINS_SAFE(AFE_PINS_SAFE),
-        .FAMILY(8'd6), .SERIAL_BITS(2), .BUS_BITS(16), .SAMPLE_BITS(16)
+        .AUX_SAFE(AUX_SAFE), .FAMILY(8'd6), .SERIAL_BITS(2), .BUS_BITS(16), .SAMPLE_BITS(16)
     ) core (
         .clk_i(clk_i), .rst_i(rst_i), .boot_i(boot_i), .trigger_i(trigger_i),
         .running_o(running_o), .fault_o(fault_o),
@@ -94,17 +101,17 @@ module ccdtg_adc #(
         .words_o(words), .sensor_levels_o(sensor_levels), .afe_pins_o(afe_pins), .shaped_o(shaped),
         .serial_active_o(serial_active), .serial_drive_o(serial_drive), .serial_select_o(select),
         .sclk_o(sclk), .sdi_o(sdi), .bus_slot_o(bus_slot), .tag_o(tag), .tag_i(tag_back),
-        .bus_i({2'd0, code}), .sdo_i(1'b0)
+        .bus_i({2'd0, code}), .sdo_i(1'b0), .aux_o(aux)
     );
 
     ccdtg_phy #(
         .TIMED_USED({6'b000001, 5'h1f}), .TIMED_SAFE(TIMED_SAFE),
-        .LEVELS_SAFE({10'd0, SENSOR_SAFE[11:5]}), .BUS_BITS(16)
+        .LEVELS_SAFE({AUX_SAFE, 10'd0, SENSOR_SAFE[11:5]}), .BUS_BITS(16)
     ) phy (
         .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(rst_i),
         .bus_slot_i(bus_slot), .tag_i(tag), .tag_o(tag_back), .bus_o(bus), .sdo_o(sdo),
-        .timed_o(timed), .levels_o(levels),
-        .words_i(words), .levels_i({10'd0, sensor_levels}), .bus_i(d_i), .sdo_i(1'b0)
+        .timed_o(timed), .levels_o({aux_o, levels}),
+        .words_i(words), .levels_i({aux, 10'd0, sensor_levels}), .bus_i(d_i), .sdo_i(1'b0)
     );
 
 endmodule

@@ -1,5 +1,5 @@
 // The top of any family, with its AXI ports named as AXI tools and block designs expect them.
-// It adds no register. sensor_o and afe_o are numbered as the lanes of csrc/part/pins.h, and spare
+// It adds no register. sensor_o, aux_o and afe_o are in the order of csrc/part/pins.h, and spare
 // outputs are low. docs/rtl.md explains the ports, and docs/boards.md has the table of pins.
 `default_nettype none
 
@@ -7,7 +7,8 @@ module ccdtg_axi #(
     parameter integer FAMILY          = 1,     // as in the core's ID register
     parameter         INIT_FILE       = "",    // a register image to boot from, or none
     parameter         FIFO_DEPTH_LOG2 = 9,     // of the samples in the video FIFO
-    parameter [11:0]  SENSOR_SAFE     = 12'd0  // sensor_o in reset and until loaded
+    parameter [11:0]  SENSOR_SAFE     = 12'd0, // sensor_o in reset and until loaded
+    parameter [7:0]   AUX_SAFE        = 8'd0   // aux_o, likewise
 ) (
     input  wire        aclk,
     input  wire        aresetn,  // synchronous
@@ -50,7 +51,8 @@ module ccdtg_axi #(
     output wire [11:0] sensor_o,
     output wire [13:0] afe_o,
     input  wire [15:0] bus_i,
-    input  wire        sdo_i
+    input  wire        sdo_i,
+    output wire [7:0]  aux_o
 );
 
     // Every access is treated alike, and no chip has all of these pins.
@@ -60,7 +62,8 @@ module ccdtg_axi #(
     assign m_axis_tstrb = 2'b11;
 
 `define CCDTG_PARAMETERS \
-    .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2), .SENSOR_SAFE(SENSOR_SAFE)
+    .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2), .SENSOR_SAFE(SENSOR_SAFE), \
+    .AUX_SAFE(AUX_SAFE)
 `define CCDTG_PORTS \
     .clk_i(aclk), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(!aresetn), \
     .boot_i(boot_i), .trigger_i(trigger_i), .running_o(running_o), .fault_o(fault_o), \
@@ -78,7 +81,8 @@ module ccdtg_axi #(
     .m_axis_tready_i(m_axis_tready), \
     .h1_o(sensor_o[0]), .h2_o(sensor_o[1]), .rg_o(sensor_o[2]), .cp_o(sensor_o[3]), \
     .gate_o(sensor_o[4]), .v1_o(sensor_o[5]), .v2_o(sensor_o[6]), .v3_o(sensor_o[7]), \
-    .v4_o(sensor_o[8]), .sub_o(sensor_o[9]), .step_o(sensor_o[10]), .strobe_o(sensor_o[11])
+    .v4_o(sensor_o[8]), .sub_o(sensor_o[9]), .step_o(sensor_o[10]), .strobe_o(sensor_o[11]), \
+    .aux_o(aux_o)
 
     generate
         if (FAMILY == 1) begin : g_chip

@@ -11,7 +11,8 @@
 module ccdtg_lm98x0 #(
     parameter INIT_FILE       = "",  // a register image to boot from, or none
     parameter FIFO_DEPTH_LOG2 = 9,   // of the samples in the video FIFO
-    parameter [11:0] SENSOR_SAFE = 12'd0  // {strobe_o, ..., h1_o} in reset and until loaded
+    parameter [11:0] SENSOR_SAFE = 12'd0, // {strobe_o, ..., h1_o} in reset and until loaded
+    parameter [7:0]  AUX_SAFE    = 8'd0   // aux_o, likewise
 ) (
     input  wire        clk_i,
     input  wire        clk_fast_i,
@@ -52,35 +53,43 @@ module ccdtg_lm98x0 #(
     output wire        mclk_o, sampclk_o, newline_o,
     output wire        d_dir_o,
     output wire [2:0]  d_o,  // {SCLK, Latch, SDI}; low while d_dir_o is low
-    input  wire [5:0]  d_i
+    input  wire [5:0]  d_i,
+
+    output wire [7:0]  aux_o  // more sensor pins, which change as v1_o does
 );
 
-    localparam [10:0] TIMED_SAFE    = {6'b001010, SENSOR_SAFE[4:0]};  // SampCLK and NewLine high
-    localparam [6:0]  AFE_PINS_SAFE = 7'd0;  // the chip has no static pins
+    localparam CELLS = 11, SLOTS = 8, LEVELS = 17;  // as in the PHY; aux_o lies above the levels
+
+    localparam [CELLS-1:0] TIMED_SAFE    = {6'b001010, SENSOR_SAFE[4:0]};  // SampCLK, NewLine high
+    localparam [6:0]       AFE_PINS_SAFE = 7'd0;  // the chip has no static pins
 
     // verilator lint_off UNUSEDSIGNAL
     // The core and the PHY offer more than any one chip needs.
-    wire [87:0] words;
+    wire [CELLS*SLOTS-1:0] words;
+    wire [CELLS-1:0]       timed;
+    wire [LEVELS-1:0]      levels;
+
+    wire [7:0]  aux;
     wire [6:0]  sensor_levels, afe_pins;
     wire        shaped, serial_active, serial_drive, select, sclk, sdi, sdo;
     wire [2:0]  bus_slot;
     wire [4:0]  tag, tag_back;
     wire [5:0]  bus;
-    wire [10:0] timed;
-    wire [16:0] levels;
     // verilator lint_on UNUSEDSIGNAL
 
-    wire [7:0] newline = words[71:64] | {8{serial_active}};
+    localparam NEWLINE = 8;  // its cell
+
+    wire [SLOTS-1:0] newline = words[SLOTS*NEWLINE +: SLOTS] | {SLOTS{serial_active}};
 
     assign {gate_o, cp_o, rg_o, h2_o, h1_o} = timed[4:0];
     assign {strobe_o, step_o, sub_o, v4_o, v3_o, v2_o, v1_o} = levels[6:0];
-    assign {newline_o, sampclk_o, mclk_o} = {timed[8], timed[6:5]};
+    assign {newline_o, sampclk_o, mclk_o} = {timed[NEWLINE], timed[6:5]};
     assign {d_dir_o, d_o[0], d_o[2], d_o[1]} = levels[10:7];
 
     ccdtg_core #(
         .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(FIFO_DEPTH_LOG2),
         .TIMED_SAFE(TIMED_SAFE), .SENSOR_SAFE(SENSOR_SAFE[11:5]), .AFE_PINS_SAFE(AFE_PINS_SAFE),
-        .FAMILY(8'd3), .SERIAL_BITS(9), .SERIAL_LATCHED(1'b1), .SPLIT_BUS(1'b1)
+        .AUX_SAFE(AUX_SAFE), .FAMILY(8'd3), .SERIAL_BITS(9), .SERIAL_LATCHED(1'b1), .SPLIT_BUS(1'b1)
     ) core (
         .clk_i(clk_i), .rst_i(rst_i), .boot_i(boot_i), .trigger_i(trigger_i),
         .running_o(running_o), .fault_o(fault_o),
@@ -99,18 +108,18 @@ module ccdtg_lm98x0 #(
         .words_o(words), .sensor_levels_o(sensor_levels), .afe_pins_o(afe_pins), .shaped_o(shaped),
         .serial_active_o(serial_active), .serial_drive_o(serial_drive), .serial_select_o(select),
         .sclk_o(sclk), .sdi_o(sdi), .bus_slot_o(bus_slot), .tag_o(tag), .tag_i(tag_back),
-        .bus_i({6'd0, bus}), .sdo_i(1'b0)
+        .bus_i({6'd0, bus}), .sdo_i(1'b0), .aux_o(aux)
     );
 
     ccdtg_phy #(
         .TIMED_USED({6'b001011, 5'h1f}), .TIMED_SAFE(TIMED_SAFE),
-        .LEVELS_SAFE({10'd0, SENSOR_SAFE[11:5]}), .BUS_BITS(6)
+        .LEVELS_SAFE({AUX_SAFE, 10'd0, SENSOR_SAFE[11:5]}), .BUS_BITS(6)
     ) phy (
         .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(rst_i),
         .bus_slot_i(bus_slot), .tag_i(tag), .tag_o(tag_back), .bus_o(bus), .sdo_o(sdo),
-        .timed_o(timed), .levels_o(levels),
-        .words_i({words[87:72], newline, words[63:0]}),
-        .levels_i({6'd0, serial_drive, sdi, sclk, select, sensor_levels}),
+        .timed_o(timed), .levels_o({aux_o, levels}),
+        .words_i({words[SLOTS*CELLS-1:SLOTS*(NEWLINE+1)], newline, words[SLOTS*NEWLINE-1:0]}),
+        .levels_i({aux, 6'd0, serial_drive, sdi, sclk, select, sensor_levels}),
         .bus_i(d_i), .sdo_i(1'b0)
     );
 

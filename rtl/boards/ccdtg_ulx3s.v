@@ -14,11 +14,13 @@ module ccdtg_ulx3s #(
     output wire [11:0] video_data_o, sensor_o,
     output wire [13:0] afe_o,
     input  wire [11:0] bus_i,
-    input  wire        sdo_i
+    input  wire        sdo_i,
+    output wire [4:0]  aux_o  // the board has no free pins for the other three
 );
     `include "parameters.vh"  // from `ccdtg plan --verilog`
 
     wire clk, clk_fast, feedback, locked;
+    wire [2:0] unused_aux;
 
     assign {wifi_en_o, wifi_en_v31_o} = 2'b00;
 
@@ -44,13 +46,14 @@ module ccdtg_ulx3s #(
     // The header has pins for 12 bits of video.
     ccdtg_system #(
         .BOARD(2), .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .CORE_HZ(CORE_HZ), .BAUD(BAUD),
-        .SENSOR_SAFE(SENSOR_SAFE[11:0]), .RESET_CLOCKS_LOG2(8)
+        .SENSOR_SAFE(SENSOR_SAFE[11:0]), .AUX_SAFE(SENSOR_SAFE[19:12]), .RESET_CLOCKS_LOG2(8)
     ) system (
         .clk_i(clk), .clk_fast_i(clk_fast), .clk_gear_i(locked), .locked_i(locked),
         .reset_n_i(reset_n_i), .trigger_i(trigger_i), .uart_rx_i(uart_rx_i), .uart_tx_o(uart_tx_o),
         .led_o(led_o), .video_valid_o(video_valid_o), .video_frame_o(video_frame_o),
         .video_last_o(video_last_o), .video_data_o(video_data_o), .video_high_o(),
-        .sensor_o(sensor_o), .afe_o(afe_o), .bus_i(bus_i), .sdo_i(sdo_i)
+        .sensor_o(sensor_o), .aux_o({unused_aux, aux_o}),
+        .afe_o(afe_o), .bus_i(bus_i), .sdo_i(sdo_i)
     );
     // verilator lint_on PINCONNECTEMPTY
 endmodule

@@ -11,6 +11,10 @@
 `ifdef VERILATOR
 `verilator_config
 lint_off -file "*ccdtg_*.v" -match "Procedural assignment to declaration with initial value*"
+// An instance may leave aux_o out, and a PHY may carry only the 17 levels that come before it.
+lint_off -rule PINMISSING -file "*" -match "*missing pin: 'aux_o'*"
+lint_off -rule WIDTH -file "*" -match "*'levels_?' expects 17 bits*25 bits*"
+lint_off -rule WIDTH -file "*" -match "*'LEVELS_SAFE' expects 17 bits*25 bits*"
 `verilog
 `endif
 
@@ -27,7 +31,12 @@ module ccdtg_core #(
     parameter        BUS_BITS        = 10,
     parameter        SAMPLE_BITS     = 12,
     parameter        BUS_WORDS       = 2,
-    parameter        SERIAL_TURN     = 0      // see ccdtg_serial
+    parameter        SERIAL_TURN     = 0,     // see ccdtg_serial
+    parameter [7:0]  AUX_SAFE        = 8'd0,
+
+    // The register map fixes these two: leave them as they are.
+    parameter        CELLS           = 11,
+    parameter        SLOTS           = 8      // in a clock
 ) (
     input  wire        clk_i,
     input  wire        rst_i,
@@ -60,7 +69,7 @@ module ccdtg_core #(
     output wire        m_axis_tvalid_o,
     input  wire        m_axis_tready_i,
 
-    output wire [87:0] words_o,
+    output wire [CELLS*SLOTS-1:0] words_o,
     output reg  [6:0]  sensor_levels_o = SENSOR_SAFE,
     output wire [6:0]  afe_pins_o,
     output wire        shaped_o,  // words_o follows the CELL registers, and no longer TIMED_SAFE
@@ -73,15 +82,22 @@ module ccdtg_core #(
     output wire [4:0]  tag_o,  // {SDO, and the tag of ccdtg_capture}
     input  wire [4:0]  tag_i,
     input  wire [BUS_BITS+1:0] bus_i,  // {UNDER, OVER, data}
-    input  wire        sdo_i
+    input  wire        sdo_i,
+    output reg  [7:0]  aux_o = AUX_SAFE
 );
+
+    // Where the fields of a step's second word begin. Its lowest bits are the cells' gates.
+    localparam LEVELS = CELLS, KEEP_A = 18, KEEP_B = 19, ROW_END = 20, SERIAL = 21, ONCE = 22,
+               LINE_END = 23, AUX = 24;
+    // The first cells count the sensor's clock, and one counts the AFE's.
+    localparam SENSOR_CLOCK_CELLS = 2, AFE_CLOCK_CELL = 5;
 
     wire        write, write_taken, read, read_taken, answer, read_mapped;
     wire [9:0]  write_address, read_address;
     wire [31:0] write_data, read_data, entry_data, step_data;
     wire [4:0]  write_setting;
-    wire [10:0] write_cell;
     wire        write_entry, write_step, write_serial, clear;
+    wire [CELLS-1:0] write_cell;
 
     wire        booting, boot_write;
     wire [9:0]  boot_address;
@@ -97,7 +113,7 @@ module ccdtg_core #(
 
     wire        fetch, choose, load, first, sensor_first, last_pixel, frame_start;
     wire [8:0]  pixel_count, sensor_count, afe_count;
-    wire [22:0] step;
+    wire [31:0] step;
 
     wire        serial_waiting, serial_begins, serial_busy;
     wire [15:0] serial_reply;
@@ -110,17 +126,21 @@ module ccdtg_core #(
     // Tags that were inside the PHY at a reset are stale.
     wire [4:0] tag = shaped_q ? tag_i : 5'd0;
 
-    wire sensor_spent = step[22] & !sensor_first;  // ONCE
+    wire sensor_spent    = step[ONCE] & !sensor_first;
+    wire holds_safe      = !shaped_q & !apply_late;
+    wire unused_line_end = step[LINE_END];
 
     assign shaped_o  = shaped_q;
     assign running_o = shaped_q & !booting & !fault_o;
 
     always @(posedge clk_i) begin
-        sensor_levels_o <= step[17:11] | (shaped_q | apply_late ? 7'd0 : SENSOR_SAFE);
+        sensor_levels_o <= step[LEVELS +: 7] | (holds_safe ? SENSOR_SAFE : 7'd0);
+        aux_o           <= step[AUX +: 8] | (holds_safe ? AUX_SAFE : 8'd0);
         if (apply_late) shaped_q <= 1'b1;
 
         if (rst_i) begin
             sensor_levels_o <= SENSOR_SAFE;
+            aux_o           <= AUX_SAFE;
             shaped_q        <= 1'b0;
         end
     end
@@ -159,7 +179,7 @@ module ccdtg_core #(
         end
     endgenerate
 
-    ccdtg_registers #(.FAMILY(FAMILY), .AFE_PINS_SAFE(AFE_PINS_SAFE)) registers (
+    ccdtg_registers #(.CELLS(CELLS), .FAMILY(FAMILY), .AFE_PINS_SAFE(AFE_PINS_SAFE)) registers (
         .clk_i(clk_i), .rst_i(rst_i), .trigger_i(trigger_i),
         .write_i(write), .write_address_i(write_address), .write_data_i(write_data[29:0]),
         .write_taken_o(write_taken),
@@ -213,19 +233,23 @@ module ccdtg_core #(
 
     genvar i;
     generate
-        for (i = 0; i < 11; i = i + 1) begin : g_cell
-            ccdtg_cell #(.SAFE(TIMED_SAFE[i]), .CAN_TOGGLE(i < 2)) timer (
+        for (i = 0; i < CELLS; i = i + 1) begin : g_cell
+            localparam [0:0] CLOCKS_SENSOR = i < SENSOR_CLOCK_CELLS;
+
+            ccdtg_cell #(.SAFE(TIMED_SAFE[i]), .CAN_TOGGLE(CLOCKS_SENSOR)) timer (
                 .clk_i(clk_i), .rst_i(rst_i),
                 .write_i(write_cell[i]), .data_i(write_data[26:0]), .apply_i(apply),
-                .count_i(i < 2 ? sensor_count : i == 5 ? afe_count : pixel_count),
-                .gate_i(step[i] & !(i < 2 && sensor_spent)), .word_o(words_o[8*i +: 8])
+                .count_i(CLOCKS_SENSOR ? sensor_count
+                         : i == AFE_CLOCK_CELL ? afe_count : pixel_count),
+                .gate_i(step[i] & !(CLOCKS_SENSOR && sensor_spent)),
+                .word_o(words_o[SLOTS*i +: SLOTS])
             );
         end
     endgenerate
 
     ccdtg_serial #(.BITS(SERIAL_BITS), .LATCHED(SERIAL_LATCHED), .TURN(SERIAL_TURN)) serial (
         .clk_i(clk_i), .rst_i(rst_i), .half_clocks_i(serial_clocks), .pixel_i(first),
-        .allowed_i(step[21]), .send_i(write_serial), .frame_i(write_data[SERIAL_BITS-1:0]),
+        .allowed_i(step[SERIAL]), .send_i(write_serial), .frame_i(write_data[SERIAL_BITS-1:0]),
         .busy_o(serial_busy), .waiting_o(serial_waiting), .begins_o(serial_begins),
         .active_o(serial_active_o), .drive_o(serial_drive_o), .select_o(serial_select_o),
         .sclk_o(sclk_o), .sdi_o(sdi_o),
@@ -246,7 +270,7 @@ module ccdtg_core #(
         .clock_i(capture_clock), .latency_i(capture_latency), .gap_i(capture_gap),
         .narrow_i(capture_narrow), .a_words_i(capture_words[0]), .b_words_i(capture_words[2:1]),
         .high_only_i(capture_words[3] & SPLIT_BUS), .pixel_count_i(pixel_count), .first_i(first),
-        .keep_a_i(step[18]), .keep_b_i(step[19]), .row_end_i(step[20] & last_pixel),
+        .keep_a_i(step[KEEP_A]), .keep_b_i(step[KEEP_B]), .row_end_i(step[ROW_END] & last_pixel),
         .frame_start_i(frame_start),
         .tag_o(tag_o[3:0]), .tag_i(tag[3:0]), .bus_i(bus_i[BUS_BITS-1:0]),
         .valid_o(sample_valid), .sample_o(sample), .frame_start_o(sample_starts),

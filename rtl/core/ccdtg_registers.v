@@ -5,6 +5,7 @@
 `default_nettype none
 
 module ccdtg_registers #(
+    parameter       CELLS         = 11,
     parameter [7:0] FAMILY        = 8'd0,
     parameter [6:0] AFE_PINS_SAFE = 7'd0
 ) (
@@ -26,7 +27,7 @@ module ccdtg_registers #(
 
     // What other modules keep.
     output wire [4:0]  write_setting_o,  // from PIXEL_CLOCKS on
-    output wire [10:0] write_cell_o,
+    output wire [CELLS-1:0] write_cell_o,
     output wire        write_entry_o,
     output wire        write_step_o,
     output wire        write_serial_o,
@@ -60,7 +61,8 @@ module ccdtg_registers #(
     output reg  [6:0]  afe_pins_o       = AFE_PINS_SAFE
 );
 
-    localparam [7:0] VERSION = 8'd1;
+    localparam [7:0]  VERSION  = 8'd1;
+    localparam [31:0] FEATURES = 32'd1;  // AUX
 
     // Word addresses.
     localparam [9:0] ID            = 10'h000;
@@ -78,8 +80,10 @@ module ccdtg_registers #(
     // A bit for each of the first 64 words.
     localparam [63:0] IMMEDIATE = 64'd1 << CONTROL | 64'd1 << COMMAND | 64'd1 << AFE_PINS
                                 | 64'd1 << SERIAL | 64'd1 << SERIAL_FORMAT;
-    localparam [63:0] STAGED    = 64'h1f << PIXEL_CLOCKS | 64'h7ff << CELL;
+    localparam [63:0] STAGED    = 64'h1f << PIXEL_CLOCKS | ~(~64'd0 << CELLS) << CELL;
     localparam [63:0] READABLE  = 64'h1ff << ID | STAGED;
+
+    localparam WORDS = {22'd0, CELL} + CELLS;  // up to the last cell
 
     reg [1:0]  control_q     = 2'd0;  // {EXTERNAL, RUN}
     reg        shot_q        = 1'b0;
@@ -92,28 +96,29 @@ module ccdtg_registers #(
     wire        triggered;
 
     // What this clock's write reaches: {steps, entries, one of the first words}.
-    reg [44:0] written;
+    reg [WORDS+1:0] written;
 
     always @* begin
-        written = 45'd0;
+        written = 0;
         if (write_i) begin
             if (write_address_i[9:6] == 4'd0) begin
-                written[42:0] = 43'd1 << write_address_i[5:0] & (IMMEDIATE[42:0] | STAGED[42:0]);
+                written[WORDS-1:0] = 1 << write_address_i[5:0]
+                                   & (IMMEDIATE[WORDS-1:0] | STAGED[WORDS-1:0]);
             end
-            written[44:43] = {write_address_i[9], write_address_i[9:7] == 3'b010};
+            written[WORDS +: 2] = {write_address_i[9], write_address_i[9:7] == 3'b010};
             if (serial_busy_i) written[SERIAL[5:0]] = 1'b0;
             if (commit_pending_o) begin
-                written = written & IMMEDIATE[44:0];
+                written = written & IMMEDIATE[WORDS+1:0];
                 if (write_data_i[0]) written[COMMAND[5:0]] = 1'b0;
             end
         end
     end
 
-    assign {write_step_o, write_entry_o} = written[44:43];
+    assign {write_step_o, write_entry_o} = written[WORDS +: 2];
     assign write_setting_o = written[PIXEL_CLOCKS[5:0] +: 5];
-    assign write_cell_o    = written[CELL[5:0] +: 11];
+    assign write_cell_o    = written[CELL[5:0] +: CELLS];
     assign write_serial_o  = written[SERIAL[5:0]];
-    assign write_taken_o   = written != 45'd0;
+    assign write_taken_o   = written != 0;
     assign clear_o         = written[COMMAND[5:0]] & write_data_i[2];
     assign want_service_o  = serial_waiting_i | serial_sent_q;
     assign want_frame_o    = control_q[0] | shot_q;
@@ -176,12 +181,12 @@ module ccdtg_registers #(
                 case (read_address_i[2:0])
                     ID[2:0]:       read_data_o <= {16'hccd7, VERSION, FAMILY};
                     CONTROL[2:0]:  read_data_o <= {30'd0, control_q};
+                    COMMAND[2:0]:  read_data_o <= FEATURES;
                     STATUS[2:0]:   read_data_o <= {23'd0, status};
                     FRAMES[2:0]:   read_data_o <= {16'd0, frames_q};
                     DROPPED[2:0]:  read_data_o <= {16'd0, dropped_i};
                     AFE_PINS[2:0]: read_data_o <= {25'd0, afe_pins_o};
-                    SERIAL[2:0]:   read_data_o <= {16'd0, serial_reply_i};
-                    default:       read_data_o <= 32'd0;
+                    default:       read_data_o <= {16'd0, serial_reply_i};
                 endcase
             end
         end
@@ -189,7 +194,7 @@ module ccdtg_registers #(
 
     ccdtg_ram #(.WIDTH(30), .ADDRESS_BITS(6)) copy_ram (
         .clk_i(clk_i),
-        .write_i(written[42:8] != 35'd0), .write_address_i(write_address_i[5:0]),
+        .write_i(written[WORDS-1:8] != 0), .write_address_i(write_address_i[5:0]),
         .data_i(write_data_i),
         .read_i(read_i), .read_address_i(read_address_i[5:0]), .data_o(copy)
     );

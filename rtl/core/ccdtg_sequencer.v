@@ -32,7 +32,7 @@ module ccdtg_sequencer (
     output wire        frame_o,  // beside branch_o: it went to NEXT
 
     output reg         clocking_o    = 1'b0,
-    output wire [22:0] step_o,               // as word 1 of a step; zero until the first commit
+    output wire [31:0] step_o,               // word 1 of a step; only LINE_END before any commit
     output wire        last_pixel_o,         // of the step
     output reg         frame_start_o = 1'b0  // during `load`, as such an entry begins
 );
@@ -40,7 +40,7 @@ module ccdtg_sequencer (
     wire [23:0] entry_repeats;
     wire [21:0] entry_word;
     wire [31:0] step_pixels;
-    wire [23:0] step_word;
+    wire [31:0] step_word;
 
     reg        bank_q = 1'b0;
     reg        fetched_commit_q = 1'b0;  // what the fetched entry was chosen for
@@ -55,7 +55,7 @@ module ccdtg_sequencer (
     reg        branches_q    = 1'b1;
     reg [7:0]  step_index_q  = 8'd0;
     reg [31:0] pixels_q      = 32'd0;
-    reg [23:0] step_q        = 24'h800000;
+    reg [31:0] step_q        = 32'h00800000;
     reg        step_ends_q   = 1'b0;
 
     wire       commits   = branches_q & want_commit_i;
@@ -70,13 +70,13 @@ module ccdtg_sequencer (
                           : last_repeat_q ? entry_word[7:0] : first_step_q;
     wire       next_bank  = bank_q ^ (line_end & last_repeat_q & fetched_commit_q);
 
-    assign step_o       = step_q[22:0];
+    assign step_o       = step_q;
     assign last_pixel_o = pixels_q == 32'd0;
     assign commit_o     = entry_ends & fetched_commit_q;
     assign branch_o     = entry_ends & branches_q;
     assign frame_o      = fetched_frame_q;
     assign entry_data_o = read_address_i[0] ? {10'd0, entry_word} : {8'd0, entry_repeats};
-    assign step_data_o  = read_address_i[0] ? {8'd0, step_word} : step_pixels;
+    assign step_data_o  = read_address_i[0] ? step_word : step_pixels;
 
     always @(posedge clk_i) begin
         last_repeat_q <= repeats_q == 24'd0;
@@ -113,7 +113,7 @@ module ccdtg_sequencer (
             last_repeat_q    <= 1'b1;
             branches_q       <= 1'b1;
             pixels_q         <= 32'd0;
-            step_q           <= 24'h800000;
+            step_q           <= 32'h00800000;
             step_ends_q      <= 1'b0;
         end
     end
@@ -127,7 +127,7 @@ module ccdtg_sequencer (
         .first_o(entry_repeats), .second_o(entry_word)
     );
 
-    ccdtg_pair_ram #(.FIRST_BITS(32), .SECOND_BITS(24), .INDEX_BITS(9)) steps (
+    ccdtg_pair_ram #(.FIRST_BITS(32), .SECOND_BITS(32), .INDEX_BITS(9)) steps (
         .clk_i(clk_i),
         .write_i(write_step_i), .write_address_i({!bank_q, write_address_i}),
         .data_i(write_data_i),

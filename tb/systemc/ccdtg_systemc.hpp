@@ -322,6 +322,8 @@ struct adc : module {
 struct sensor : module {
     optional_in<bool> h1{"h1"}, h2{"h2"}, rg{"rg"}, cp{"cp"}, gate{"gate"}, v1{"v1"}, v2{"v2"},
         v3{"v3"}, v4{"v4"}, sub{"sub"}, step{"step"}, strobe{"strobe"};
+    optional_in<bool> aux0{"aux0"}, aux1{"aux1"}, aux2{"aux2"}, aux3{"aux3"}, aux4{"aux4"},
+        aux5{"aux5"}, aux6{"aux6"}, aux7{"aux7"};
     optional_out<double> out0{"out0"}, out1{"out1"}, out2{"out2"}, out3{"out3"}, out4{"out4"},
         out5{"out5"};
 

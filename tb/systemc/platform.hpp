@@ -34,6 +34,7 @@ class platform : public sc_core::sc_module {
             wire_top_port<sc_core::sc_in<uint32_t>>(port, words_);
             wire_top_port<sc_core::sc_out<uint32_t>>(port, words_);
         }
+        split("aux", 8);
     }
 
     void wire_chip(module &chip) {
@@ -87,6 +88,17 @@ class platform : public sc_core::sc_module {
             options.set_sensitivity(signal);
         }
         sc_core::sc_spawn(action, nullptr, &options);
+    }
+
+    // Bit n of the port NAME_o becomes NAMEn_o.
+    void split(const std::string &name, unsigned width) {
+        auto &whole = word(name + "_o");
+        for (unsigned index = 0; index < width; index++) {
+            const std::string port = name + std::to_string(index) + "_o";
+            auto *const one = new sc_core::sc_signal<bool>(port.c_str());
+            bits_[port].reset(one);
+            whenever({&whole}, [&whole, one, index] { one->write(whole.read() >> index & 1U); });
+        }
     }
 
     template <class Net, class T>

@@ -18,7 +18,7 @@ module ccdtg_bench #(
     output wire [63:0] low_words_o,
     output wire [23:0] high_words_o,
     output wire [10:0] used_o,
-    output wire [16:0] levels_o,
+    output wire [24:0] levels_o,
     output wire [2:0]  bus_slot_o,
     output wire [4:0]  tag_o,
     input  wire [16:0] sampled_i

@@ -6,7 +6,7 @@ module ccdtg_link_bench (
     input  wire        phase_i,  // each change is one clock
     input  wire [7:0]  board_i,
     input  wire [31:0] core_hz_i,
-    input  wire [11:0] sensor_safe_i,
+    input  wire [19:0] sensor_safe_i,
 
     input  wire        rx_i,
     output wire        tx_o,

@@ -50,9 +50,10 @@ static inline ccdtg_lane_mask ccdtg_bench_lanes(const struct ccdtg_bench *bench,
     const uint64_t low = (*bench->low_words_o >> slot & each_byte) * gather >> 56;
     const uint64_t high = (*bench->high_words_o >> slot & each_byte) * gather >> 56;
     const uint32_t cells = (uint32_t)(low | high << 8) & *bench->used_o;
+    /* The sensor's first slow lanes, the AFE's serial and static pins, and the auxiliary lanes. */
     const uint32_t levels = *bench->levels_o;
-    return (cells & 0x1fU) | (levels & 0x7fU) << CCDTG_LANE_V1 |
-           CCDTG_AFE_LANES(cells >> 5 | levels >> 7 << CCDTG_AFE_PIN_SELECT);
+    return (cells & 0x1fU) | (levels & 0x7fU) << CCDTG_LANE_V1 | levels >> 17 << CCDTG_LANE_AUX |
+           CCDTG_AFE_LANES(cells >> 5 | (levels >> 7 & 0x3ffU) << CCDTG_AFE_PIN_SELECT);
 }
 
 #endif

@@ -5,7 +5,8 @@ module ccdtg_family #(
     parameter integer FAMILY      = 1,  // as in the core's ID register
     parameter         INIT_FILE   = "",
     parameter [11:0]  SENSOR_SAFE = 12'd0,
-    parameter integer BUS_BITS    = 12  // of bus_i, up to 16
+    parameter integer BUS_BITS    = 12, // of bus_i, up to 16
+    parameter [7:0]   AUX_SAFE    = 8'd0
 ) (
     input  wire        clk_i,
     input  wire        clk_fast_i,
@@ -40,7 +41,8 @@ module ccdtg_family #(
     output wire [11:0] sensor_o,
     output wire [13:0] afe_o,
     input  wire [BUS_BITS-1:0] bus_i,
-    input  wire        sdo_i
+    input  wire        sdo_i,
+    output wire [7:0]  aux_o
 );
 
     wire [16:0] bus = {{17 - BUS_BITS{1'b0}}, bus_i};
@@ -49,7 +51,8 @@ module ccdtg_family #(
 
     // The FIFO can be as short as it may be.
     ccdtg_axi #(
-        .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(1), .SENSOR_SAFE(SENSOR_SAFE)
+        .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .FIFO_DEPTH_LOG2(1), .SENSOR_SAFE(SENSOR_SAFE),
+        .AUX_SAFE(AUX_SAFE)
     ) axi (
         .aclk(clk_i), .aresetn(!rst_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i),
         .boot_i(boot_i), .trigger_i(trigger_i), .running_o(running_o), .fault_o(fault_o),
@@ -63,7 +66,7 @@ module ccdtg_family #(
         .m_axis_tdata(tdata_o), .m_axis_tkeep(tkeep), .m_axis_tstrb(tstrb),
         .m_axis_tuser(tuser_o[0]), .m_axis_tlast(tlast_o), .m_axis_tvalid(tvalid_o),
         .m_axis_tready(1'b1), .after_break_o(tuser_o[1]),
-        .sensor_o(sensor_o), .afe_o(afe_o), .bus_i(bus[15:0]), .sdo_i(sdo_i)
+        .sensor_o(sensor_o), .aux_o(aux_o), .afe_o(afe_o), .bus_i(bus[15:0]), .sdo_i(sdo_i)
     );
 
 endmodule

@@ -11,7 +11,8 @@ module ccdtg_system #(
     parameter integer BAUD              = 460800,
     parameter integer RESET_CLOCKS_LOG2 = 4,
     parameter integer FAST_BAUD         = 3000000, // used if 4 x BAUD or more, and 8 clocks a bit
-    parameter integer BUS_BITS          = 12
+    parameter integer BUS_BITS          = 12,
+    parameter [7:0]   AUX_SAFE          = 8'd0
 ) (
     input  wire        clk_i,
     input  wire        clk_fast_i,
@@ -32,7 +33,8 @@ module ccdtg_system #(
     output wire [13:0] afe_o,
     input  wire [BUS_BITS-1:0] bus_i,
     input  wire        sdo_i,
-    output wire [3:0]  video_high_o  // above video_data_o
+    output wire [3:0]  video_high_o,  // above video_data_o
+    output wire [7:0]  aux_o
 );
     localparam [31:0] LINK_ID = {16'hccd8, 8'd1, BOARD[7:0]};
     localparam [2:0]  ID = 3'd0, CLOCK = 3'd1, RESTART = 3'd2, LINE = 3'd3, EXTRAS = 3'd4;
@@ -43,7 +45,7 @@ module ccdtg_system #(
     // Constants, which `ccdtg emulate` overwrites.
     reg [31:0] link_id     = LINK_ID;
     reg [31:0] core_hz     = CORE_HZ;
-    reg [11:0] sensor_safe = SENSOR_SAFE;
+    reg [19:0] sensor_safe = {AUX_SAFE, SENSOR_SAFE};
 
     wire        rst, start, write;
     wire [15:0] address;
@@ -80,7 +82,7 @@ module ccdtg_system #(
         case (address[4:2])
             ID:      own_data = link_id;
             CLOCK:   own_data = core_hz;
-            RESTART: own_data = {20'd0, sensor_safe};
+            RESTART: own_data = {12'd0, sensor_safe};
             LINE:    own_data = {12'd0, fresh_q, line_missing, line_last, line_busy, 5'd0, line_index};
             EXTRAS:  own_data = {8'd1, FAST[23:0]};
             default: own_data = {8'd0, ms_q};
@@ -145,15 +147,17 @@ module ccdtg_system #(
                          : {video_high_o[3:1], afe[10:6], video_high_o[0], afe[4:0]};
 
             ccdtg_family #(
-                .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .SENSOR_SAFE(SENSOR_SAFE), .BUS_BITS(BUS_BITS)
+                .FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .SENSOR_SAFE(SENSOR_SAFE),
+                .AUX_SAFE(AUX_SAFE), .BUS_BITS(BUS_BITS)
             ) family (
                 .clk_i(clk_i), .clk_fast_i(clk_fast_i), .clk_gear_i(clk_gear_i), .rst_i(core_rst_q),
                 .boot_i(boot_q), .trigger_i(trigger_i), .running_o(led_o[0]), .fault_o(led_o[1]),
                 .address_i(address), .wdata_i(wdata), .awvalid_i(awvalid_q), .awready_o(awready),
                 .wvalid_i(wvalid_q), .wready_o(wready), .bvalid_o(bvalid), .bresp_o(bresp),
                 .arvalid_i(arvalid_q), .arready_o(arready), .rvalid_o(rvalid), .rresp_o(rresp),
-                .rdata_o(rdata), .tvalid_o(tvalid), .tdata_o(tdata), .tuser_o(tuser), .tlast_o(tlast),
-                .sensor_o(sensor_o), .afe_o(afe), .bus_i(bus_i), .sdo_i(sdo_i)
+                .rdata_o(rdata), .tvalid_o(tvalid), .tdata_o(tdata), .tuser_o(tuser),
+                .tlast_o(tlast), .sensor_o(sensor_o), .aux_o(aux_o),
+                .afe_o(afe), .bus_i(bus_i), .sdo_i(sdo_i)
             );
         end
     endgenerate

@@ -12,29 +12,34 @@
 module ccdtg_phy #(
     parameter [10:0] TIMED_USED  = 11'h7ff,
     parameter [10:0] TIMED_SAFE  = 11'h000,
-    parameter [16:0] LEVELS_SAFE = 17'h00000,
-    parameter        BUS_BITS    = 10
+    parameter        LEVELS_SAFE = 17'h00000,
+    parameter        BUS_BITS    = 10,
+
+    // Leave these as they are.
+    parameter        CELLS       = 11,
+    parameter        SLOTS       = 8,
+    parameter        LEVELS      = $clog2({1'b1, LEVELS_SAFE ^ LEVELS_SAFE})  // bits in LEVELS_SAFE
 ) (
-    input  wire                clk_i,
-    input  wire                clk_fast_i,
-    input  wire                clk_gear_i,  // not a clock here: high once the PLL has locked
+    input  wire                   clk_i,
+    input  wire                   clk_fast_i,
+    input  wire                   clk_gear_i,  // not a clock here: high once the PLL has locked
     // verilator lint_off UNUSEDSIGNAL
     // A reset of the core must not stop the gearboxes, which keep the pins at their safe levels.
-    input  wire                rst_i,
+    input  wire                   rst_i,
     // verilator lint_on UNUSEDSIGNAL
 
-    input  wire [87:0]         words_i,
-    input  wire [16:0]         levels_i,
-    input  wire [2:0]          bus_slot_i,
-    input  wire [4:0]          tag_i,
-    output wire [4:0]          tag_o,
-    output wire [BUS_BITS-1:0] bus_o,
-    output wire                sdo_o,
+    input  wire [CELLS*SLOTS-1:0] words_i,
+    input  wire [LEVELS-1:0]      levels_i,
+    input  wire [2:0]             bus_slot_i,
+    input  wire [4:0]             tag_i,
+    output wire [4:0]             tag_o,
+    output wire [BUS_BITS-1:0]    bus_o,
+    output wire                   sdo_o,
 
-    output wire [10:0]         timed_o,
-    output wire [16:0]         levels_o,
-    input  wire [BUS_BITS-1:0] bus_i,
-    input  wire                sdo_i
+    output wire [CELLS-1:0]       timed_o,
+    output wire [LEVELS-1:0]      levels_o,
+    input  wire [BUS_BITS-1:0]    bus_i,
+    input  wire                   sdo_i
 );
     // Gear clocks from the edge at which an output gearbox takes 4 slots to the edge at which an
     // input gearbox shows its samples of them, and to the falling edge at which the pins move.
@@ -43,18 +48,19 @@ module ccdtg_phy #(
     localparam BACK = ROUND_TRIP + 1;  // the stage that lies beside the first 4 samples
 
     wire                clk_edge, clk_gear, gear_rst, ready, fresh, flowing;
-    wire [87:0]         words, safe_words;
-    wire [16:0]         levels;
+    wire [LEVELS-1:0]   levels;
     wire [7:0]          mark;  // {slot, tag}
     wire [BUS_BITS-1:0] sample;
+    wire [CELLS*SLOTS-1:0] words, safe_words;
 
     reg [BACK+2:0]           fresh_q      = {BACK + 3{1'b0}};
     reg [8*BACK+7:0]         marks_q      = {BACK + 1{8'd0}};
-    reg [17*TO_PINS+16:0]    levels_q     = {TO_PINS + 1{LEVELS_SAFE}};
-    reg [33:0]               level_pins_q = {2{LEVELS_SAFE}};
     reg [TO_PINS+2:0]        driving_q    = {TO_PINS + 3{1'b0}};
     reg                      sdo_q        = 1'b0;
     reg [BUS_BITS+5:0]       result_q     = {BUS_BITS + 6{1'b0}};
+
+    reg [LEVELS*(TO_PINS+1)-1:0] levels_q     = {TO_PINS + 1{LEVELS_SAFE}};
+    reg [2*LEVELS-1:0]           level_pins_q = {2{LEVELS_SAFE}};
 
     wire [2:0] slot = marks_q[8*BACK+5 +: 3];
 
@@ -63,7 +69,7 @@ module ccdtg_phy #(
         .clk_edge_o(clk_edge), .clk_gear_o(clk_gear), .gear_rst_o(gear_rst), .ready_o(ready)
     );
 
-    ccdtg_ecp5_crossing #(.WIDTH(113), .READ_CLOCKS(2)) outwards (
+    ccdtg_ecp5_crossing #(.WIDTH(CELLS * SLOTS + LEVELS + 8), .READ_CLOCKS(2)) outwards (
         .write_clk_i(clk_i), .running_i(ready), .write_i(1'b1),
         .data_i({words_i ^ safe_words, levels_i ^ LEVELS_SAFE, bus_slot_i, tag_i}),
         .read_clk_i(clk_gear), .flowing_o(flowing), .fresh_o(fresh), .data_o({words, levels, mark})
@@ -80,7 +86,7 @@ module ccdtg_phy #(
     always @(posedge clk_gear) begin
         fresh_q   <= {fresh_q[BACK+1:0], fresh};
         marks_q   <= {marks_q[8*BACK-1:0], mark};
-        levels_q  <= {levels_q[17*TO_PINS-1:0], levels ^ LEVELS_SAFE};
+        levels_q  <= {levels_q[LEVELS*TO_PINS-1:0], levels ^ LEVELS_SAFE};
         driving_q <= {driving_q[TO_PINS+1:0], flowing};
         sdo_q     <= sdo_i;
         if (fresh_q[BACK] != slot[2]) result_q[BUS_BITS-1:0] <= sample;
@@ -88,20 +94,23 @@ module ccdtg_phy #(
     end
 
     // Two stages, so that the step of half a clock need not also reach out to the pads.
-    always @(negedge clk_gear) level_pins_q <= {level_pins_q[16:0], levels_q[17*TO_PINS +: 17]};
+    always @(negedge clk_gear) begin
+        level_pins_q <= {level_pins_q[LEVELS-1:0], levels_q[LEVELS*TO_PINS +: LEVELS]};
+    end
 
-    assign levels_o = level_pins_q[33:17];
+    assign levels_o = level_pins_q[LEVELS +: LEVELS];
 
     genvar i;
     generate
-        for (i = 0; i < 11; i = i + 1) begin : g_lane
+        for (i = 0; i < CELLS; i = i + 1) begin : g_lane
             reg [3:0] slots_q = 4'd0;
 
             always @(posedge clk_gear) begin
-                slots_q <= (fresh ? words[8*i +: 4] : words[8*i+4 +: 4]) ^ {4{TIMED_SAFE[i]}};
+                slots_q <= (fresh ? words[SLOTS*i +: 4] : words[SLOTS*i+4 +: 4])
+                         ^ {4{TIMED_SAFE[i]}};
             end
 
-            assign safe_words[8*i +: 8] = {8{TIMED_SAFE[i]}};
+            assign safe_words[SLOTS*i +: SLOTS] = {SLOTS{TIMED_SAFE[i]}};
 
             if (TIMED_USED[i]) begin : g_used
                 wire level;

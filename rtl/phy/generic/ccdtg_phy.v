@@ -7,6 +7,7 @@
 //   and sdo_i at any instant while those words go out.
 // - Both samples come back beside that clock's tag, 1 to 16 clocks later. The core never counts
 //   the clocks, so one register image suits every PHY.
+// - There are as many levels as LEVELS_SAFE has bits. The tops have 25.
 // - The pins stand at their SAFE levels from power-up, with no clock. Nothing follows the PHY but
 //   the pads.
 //
@@ -17,35 +18,40 @@
 module ccdtg_phy #(
     parameter [10:0] TIMED_USED  = 11'h7ff,  // the cells that have a pin; the rest stay SAFE
     parameter [10:0] TIMED_SAFE  = 11'h000,
-    parameter [16:0] LEVELS_SAFE = 17'h00000,
-    parameter        BUS_BITS    = 10
+    parameter        LEVELS_SAFE = 17'h00000,
+    parameter        BUS_BITS    = 10,
+
+    // Leave these as they are.
+    parameter        CELLS       = 11,
+    parameter        SLOTS       = 8,
+    parameter        LEVELS      = $clog2({1'b1, LEVELS_SAFE ^ LEVELS_SAFE})  // bits in LEVELS_SAFE
 ) (
-    input  wire                clk_i,
-    input  wire                clk_fast_i,
+    input  wire                   clk_i,
+    input  wire                   clk_fast_i,
     // verilator lint_off UNUSEDSIGNAL
     // Only a PHY with a gearbox needs a clock between the other two, and a reset to align it.
-    input  wire                clk_gear_i,
-    input  wire                rst_i,
+    input  wire                   clk_gear_i,
+    input  wire                   rst_i,
     // verilator lint_on UNUSEDSIGNAL
 
     // The core's side
-    input  wire [87:0]         words_i,     // 8 slots for each cell: sensor lanes 0-4, AFE pins 0-5
-    input  wire [16:0]         levels_i,    // sensor lanes 5-11, then AFE pins 6-15
-    input  wire [2:0]          bus_slot_i,  // changes only at a commit
-    input  wire [4:0]          tag_i,
-    output wire [4:0]          tag_o,
-    output wire [BUS_BITS-1:0] bus_o,
-    output wire                sdo_o,
+    input  wire [CELLS*SLOTS-1:0] words_i,     // for each cell: sensor lanes 0-4, AFE pins 0-5
+    input  wire [LEVELS-1:0]      levels_i,    // sensor lanes 5-11, AFE pins 6-15, lanes 12-19
+    input  wire [2:0]             bus_slot_i,  // changes only at a commit
+    input  wire [4:0]             tag_i,
+    output wire [4:0]             tag_o,
+    output wire [BUS_BITS-1:0]    bus_o,
+    output wire                   sdo_o,
 
     // The pins' side
-    output wire [10:0]         timed_o,
-    output wire [16:0]         levels_o,
-    input  wire [BUS_BITS-1:0] bus_i,
-    input  wire                sdo_i
+    output wire [CELLS-1:0]       timed_o,
+    output wire [LEVELS-1:0]      levels_o,
+    input  wire [BUS_BITS-1:0]    bus_i,
+    input  wire                   sdo_i
 );
 
     reg              toggle_q   = 1'b0;
-    reg [16:0]       levels_q   = LEVELS_SAFE;
+    reg [LEVELS-1:0] levels_q   = LEVELS_SAFE;
     reg [7:0]        bus_slot_q = 8'd0;  // one-hot
     reg [14:0]       tags_q     = 15'd0;
     reg [BUS_BITS:0] sample_q   = {BUS_BITS + 1{1'b0}};
@@ -53,7 +59,7 @@ module ccdtg_phy #(
     reg [1:0]        fast_toggle_q = 2'b00;
     reg              fast_load_q   = 1'b0;
     reg              fast_loaded_q = 1'b0;
-    reg [16:0]       fast_levels_q = LEVELS_SAFE;
+    reg [LEVELS-1:0] fast_levels_q = LEVELS_SAFE;
     reg [7:0]        fast_pick_q   = 8'd0;
     reg [BUS_BITS:0] fast_pins_q   = {BUS_BITS + 1{1'b0}};
     reg [BUS_BITS:0] fast_picked_q = {BUS_BITS + 1{1'b0}};
@@ -82,14 +88,15 @@ module ccdtg_phy #(
 
     genvar i;
     generate
-        for (i = 0; i < 11; i = i + 1) begin : g_lane
-            reg [7:0] word_q       = {8{TIMED_SAFE[i]}};
-            reg [7:0] fast_shift_q = {8{TIMED_SAFE[i]}};
+        for (i = 0; i < CELLS; i = i + 1) begin : g_lane
+            reg [SLOTS-1:0] word_q       = {SLOTS{TIMED_SAFE[i]}};
+            reg [SLOTS-1:0] fast_shift_q = {SLOTS{TIMED_SAFE[i]}};
 
-            always @(posedge clk_i) word_q <= words_i[8*i +: 8];
+            always @(posedge clk_i) word_q <= words_i[SLOTS*i +: SLOTS];
 
             always @(posedge clk_fast_i) begin
-                fast_shift_q <= fast_load_q ? word_q : {fast_shift_q[7], fast_shift_q[7:1]};
+                fast_shift_q <= fast_load_q ? word_q
+                              : {fast_shift_q[SLOTS-1], fast_shift_q[SLOTS-1:1]};
             end
 
             assign timed_o[i] = TIMED_USED[i] ? fast_shift_q[0] : TIMED_SAFE[i];

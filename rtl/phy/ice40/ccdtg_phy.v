@@ -13,37 +13,43 @@
 module ccdtg_phy #(
     parameter [10:0] TIMED_USED  = 11'h7ff,
     parameter [10:0] TIMED_SAFE  = 11'h000,
-    parameter [16:0] LEVELS_SAFE = 17'h00000,
-    parameter        BUS_BITS    = 10
+    parameter        LEVELS_SAFE = 17'h00000,
+    parameter        BUS_BITS    = 10,
+
+    // Leave these as they are.
+    parameter        CELLS       = 11,
+    parameter        SLOTS       = 8,
+    parameter        LEVELS      = $clog2({1'b1, LEVELS_SAFE ^ LEVELS_SAFE})  // bits in LEVELS_SAFE
 ) (
-    input  wire                clk_i,
-    input  wire                clk_fast_i,
-    input  wire                clk_gear_i,  // a strobe: high in the second fast clock of each clk_i
+    input  wire                   clk_i,
+    input  wire                   clk_fast_i,
+    input  wire                   clk_gear_i,  // a strobe: high in the second fast clock of four
     // verilator lint_off UNUSEDSIGNAL
     // The strobe aligns this PHY, so it needs no reset.
-    input  wire                rst_i,
+    input  wire                   rst_i,
     // verilator lint_on UNUSEDSIGNAL
 
-    input  wire [87:0]         words_i,
-    input  wire [16:0]         levels_i,
-    input  wire [2:0]          bus_slot_i,
-    input  wire [4:0]          tag_i,
-    output wire [4:0]          tag_o,
-    output reg  [BUS_BITS-1:0] bus_o,
-    output wire                sdo_o,
+    input  wire [CELLS*SLOTS-1:0] words_i,
+    input  wire [LEVELS-1:0]      levels_i,
+    input  wire [2:0]             bus_slot_i,
+    input  wire [4:0]             tag_i,
+    output wire [4:0]             tag_o,
+    output reg  [BUS_BITS-1:0]    bus_o,
+    output wire                   sdo_o,
 
-    output wire [10:0]         timed_o,
-    output wire [16:0]         levels_o,
+    output wire [CELLS-1:0]       timed_o,
+    output wire [LEVELS-1:0]      levels_o,
     // verilator lint_off UNUSEDSIGNAL
     // Only the I/O cells' inout reads it, which the linter does not count.
-    input  wire [BUS_BITS-1:0] bus_i,
+    input  wire [BUS_BITS-1:0]    bus_i,
     // verilator lint_on UNUSEDSIGNAL
-    input  wire                sdo_i
+    input  wire                   sdo_i
 );
     localparam [5:0] DDR_OUTPUT = 6'b010001, DDR_TRISTATE = 6'b100001, DDR_INPUT = 6'b000000;
 
-    reg [16:0] levels_q      = LEVELS_SAFE;
-    reg [16:0] fast_levels_q = LEVELS_SAFE;
+    reg [LEVELS-1:0] levels_q      = LEVELS_SAFE;
+    reg [LEVELS-1:0] fast_levels_q = LEVELS_SAFE;
+
     reg [1:0]  pair_q        = 2'd0;
     reg [2:0]  odd_slot_q    = 3'd0;
     reg [19:0] tags_q        = 20'd0;
@@ -52,8 +58,8 @@ module ccdtg_phy #(
     reg        sdo_pin_q     = 1'b0;
     reg        odd_strobe_q  = 1'b0;
 
-    wire [43:0]         even_words, odd_words;
-    wire [10:0]         even_out, odd_out;
+    wire [4*CELLS-1:0]  even_words, odd_words;
+    wire [CELLS-1:0]    even_out, odd_out;
     wire [BUS_BITS-1:0] even_in, odd_in, even_sample, odd_sample;
     wire                first_slot;
 
@@ -74,24 +80,24 @@ module ccdtg_phy #(
 
     always @(negedge clk_fast_i) odd_strobe_q <= clk_gear_i;
 
-    ccdtg_ice40_half #(.FALLING(0), .SAFE(TIMED_SAFE), .BUS_BITS(BUS_BITS)) even (
+    ccdtg_ice40_half #(.CELLS(CELLS), .FALLING(0), .SAFE(TIMED_SAFE), .BUS_BITS(BUS_BITS)) even (
         .clk_fast_i(clk_fast_i), .strobe_i(clk_gear_i), .words_i(even_words), .pair_i(pair_q),
         .first_slot_o(first_slot), .timed_o(even_out), .bus_i(even_in), .bus_o(even_sample)
     );
 
     // verilator lint_off PINCONNECTEMPTY
     // Levels change with slot 0, which is even, and each I/O cell is used in one direction.
-    ccdtg_ice40_half #(.FALLING(1), .SAFE(TIMED_SAFE), .BUS_BITS(BUS_BITS)) odd (
+    ccdtg_ice40_half #(.CELLS(CELLS), .FALLING(1), .SAFE(TIMED_SAFE), .BUS_BITS(BUS_BITS)) odd (
         .clk_fast_i(clk_fast_i), .strobe_i(odd_strobe_q), .words_i(odd_words), .pair_i(pair_q),
         .first_slot_o(), .timed_o(odd_out), .bus_i(odd_in), .bus_o(odd_sample)
     );
 
     genvar i;
     generate
-        for (i = 0; i < 11; i = i + 1) begin : g_lane
-            reg [7:0] word_q = {8{TIMED_SAFE[i]}};
+        for (i = 0; i < CELLS; i = i + 1) begin : g_lane
+            reg [SLOTS-1:0] word_q = {SLOTS{TIMED_SAFE[i]}};
 
-            always @(posedge clk_i) word_q <= words_i[8*i +: 8];
+            always @(posedge clk_i) word_q <= words_i[SLOTS*i +: SLOTS];
 
             assign even_words[4*i +: 4] = {word_q[6], word_q[4], word_q[2], word_q[0]};
             assign odd_words[4*i +: 4]  = {word_q[7], word_q[5], word_q[3], word_q[1]};

@@ -11,14 +11,14 @@ module ccdtg_pads (
     output wire        uart_tx_o, video_clk_o, video_valid_o, video_frame_o, video_last_o,
     output wire [11:0] video_data_o
 );
-    assign {lanes_o[35:34], lanes_o[19:12]} = 10'd0;
+    assign lanes_o[35:34] = 2'd0;
 
     ccdtg_hx8k `CCDTG_OVERRIDES board (
         .oscillator_i(1'b0), .reset_n_i(reset_n_i), .trigger_i(1'b0), .uart_rx_i(uart_rx_i),
         .uart_tx_o(uart_tx_o), .led_o(led_o), .video_clk_o(video_clk_o),
         .video_valid_o(video_valid_o), .video_frame_o(video_frame_o), .video_last_o(video_last_o),
         .video_data_o(video_data_o), .sensor_o(lanes_o[11:0]), .afe_o(lanes_o[33:20]),
-        .bus_i(bus_i), .sdo_i(sdo_i)
+        .aux_o(lanes_o[19:12]), .bus_i(bus_i), .sdo_i(sdo_i)
     );
 endmodule
 

@@ -9,7 +9,7 @@ module ccdtg_phy_test #(
 );
     localparam integer SLOT_PS = 1000, FIRST = 225, LAST = 600;  // FIRST has the tag 1
     localparam [10:0]  TIMED_SAFE = 11'h2d4;
-    localparam [16:0]  LEVELS_SAFE = 17'h0a5c3;
+    localparam [24:0]  LEVELS_SAFE = 25'h164a5c3;
 
     reg         pll_clock_i, pll_lock_i = 1'b0;
     wire [1:0]  swap_i = SWAP;
@@ -36,8 +36,8 @@ module ccdtg_phy_test #(
 `endif
 `endif
 
-    reg [107:0] history [0:LAST+32];  // {slot, levels, words} of each clock
-    reg [107:0] now;
+    reg [115:0] history [0:LAST+32];  // {slot, levels, words} of each clock
+    reg [115:0] now;
     reg [4:0]   tag = 5'd0;
     reg [11:0]  bus = 12'd0;
     reg         sdo = 1'b0;
@@ -46,12 +46,12 @@ module ccdtg_phy_test #(
     wire [11:0] bus_pins = bus;
     wire        sdo_back;
     wire [10:0] timed;
-    wire [16:0] levels;
+    wire [24:0] levels;
     integer     clock = 0, slot = 0, offset = -1, back = FIRST, i;
 
     ccdtg_phy #(.TIMED_SAFE(TIMED_SAFE), .LEVELS_SAFE(LEVELS_SAFE), .BUS_BITS(12)) phy (
         .clk_i(clk), .clk_fast_i(clk_fast), .clk_gear_i(clk_gear), .rst_i(clock < 200),
-        .words_i(now[87:0]), .levels_i(now[104:88]), .bus_slot_i(now[107:105]), .tag_i(tag),
+        .words_i(now[87:0]), .levels_i(now[112:88]), .bus_slot_i(now[115:113]), .tag_i(tag),
         .tag_o(tag_back), .bus_o(bus_back), .sdo_o(sdo_back),
         .timed_o(timed), .levels_o(levels), .bus_i(bus_pins), .sdo_i(sdo)
     );
@@ -65,10 +65,10 @@ module ccdtg_phy_test #(
         noise = (key * 32'h9e3779b1) >> 20;
     endfunction
 
-    function [27:0] pins_at(input integer at);
+    function [35:0] pins_at(input integer at);
         integer lane;
         begin
-            pins_at[27:11] = history[at/8][104:88];
+            pins_at[35:11] = history[at/8][112:88];
             for (lane = 0; lane < 11; lane = lane + 1) pins_at[lane] = history[at/8][8*lane+at%8];
         end
     endfunction
@@ -97,7 +97,7 @@ module ccdtg_phy_test #(
     always @(posedge clk) begin
         if (back > FIRST || tag_back !== 5'd0) begin
             if ({tag_back, sdo_back, bus_back} !==
-                {back[4:0], ^noise(back), noise(offset + 8 * back + history[back][107:105])}) begin
+                {back[4:0], ^noise(back), noise(offset + 8 * back + history[back][115:113])}) begin
                 $fatal(1, "clock %0d came back with the wrong tag or samples", back);
             end
             back = back + 1;

@@ -12,7 +12,7 @@ module ccdtg_unknowns_test #(parameter INIT_FILE = "");
     initial #7 forever #1 clk_fast = !clk_fast;
     initial forever #8 clk = !clk;
 
-    wire [44:0] pins;
+    wire [52:0] pins;
     wire        running = pins[1], frame = pins[5];
 
     ccdtg_system #(.FAMILY(FAMILY), .INIT_FILE(INIT_FILE), .CORE_HZ(CORE_HZ)) system (
@@ -20,7 +20,7 @@ module ccdtg_unknowns_test #(parameter INIT_FILE = "");
         .reset_n_i(reset_n), .trigger_i(1'b0), .uart_rx_i(1'b1), .uart_tx_o(pins[0]),
         .led_o(pins[3:1]), .video_valid_o(pins[4]), .video_frame_o(pins[5]), .video_last_o(pins[6]),
         .video_data_o(pins[18:7]), .sensor_o(pins[30:19]), .afe_o(pins[44:31]),
-        .bus_i(clocks[11:0]), .sdo_i(1'b0)
+        .aux_o(pins[52:45]), .bus_i(clocks[11:0]), .sdo_i(1'b0)
     );
 
     wire [60:0] host = {

@@ -146,6 +146,37 @@ Test(driver, knows_its_core) {
     cr_expect_eq(core.logged, 0);
 }
 
+/* The cores of 0.1.0 and 0.2.0 read COMMAND as 0. */
+Test(driver, gives_a_core_without_aux_pins_only_the_images_that_need_none) {
+    const struct {
+        uint32_t address;
+        uint32_t words[2];
+        bool needs_aux;
+    } cases[] = {
+        {0x800, {0xffffffff, 0x00ffffff}, false}, /* a long step */
+        {0x400, {0xffffffff, 0xffffffff}, false}, /* an entry */
+        {0x800, {0, 0x01000000}, true},           {0x804, {0x04000000, 0}, true},
+        {0xff8, {0, 0x80000000}, true},
+    };
+    for (size_t i = 0; i < 2 * COUNT(cases); i++) {
+        const uint32_t steps[] = {CCDTG_IMAGE_HEADER,
+                                  WRITE(CCDTG_REG_CONTROL, 1),
+                                  0,
+                                  WRITE(cases[i / 2].address, 2),
+                                  cases[i / 2].words[0],
+                                  cases[i / 2].words[1],
+                                  OP(END, 0)};
+        const bool has_aux = i % 2 == 0;
+        const bool refused = cases[i / 2].needs_aux && !has_aux;
+        start();
+        core.registers[CCDTG_REG_COMMAND / 4] = has_aux;
+        cr_expect_eq(ccdtg_driver_load(&driver, steps, COUNT(steps)),
+                     refused ? CCDTG_DRIVER_NO_AUX_PINS : CCDTG_DRIVER_OK, "case %zu", i);
+        cr_expect_eq(core.logged, refused ? 0 : 6, "case %zu", i);
+    }
+    cr_expect_not_null(strstr(described(), "aux_o (mask 0x80), which this core lacks"));
+}
+
 Test(driver, names_a_register_that_reads_back_wrong_and_goes_no_further) {
     cr_expect_eq(load_with(9, 0x7f802d80), CCDTG_DRIVER_AFE_MISMATCH);
     cr_expect_eq(driver.fault.word, 8);
@@ -232,7 +263,7 @@ Test(driver, starts_stops_and_reports) {
 
 Test(driver, words_every_fault_within_the_promised_size) {
     driver.fault = (struct ccdtg_driver_fault){0, ~0U, ~0U, ~0U, ~0U};
-    while (++driver.fault.result <= CCDTG_DRIVER_OUT_OF_RANGE) {
+    while (++driver.fault.result <= CCDTG_DRIVER_NO_AUX_PINS) {
         cr_expect_lt(strlen(described()), CCDTG_DRIVER_TEXT_SIZE - 1);
         cr_expect_not_null(strchr(described(), ';'), "a cause and a cure: %s", described());
     }

@@ -1,6 +1,9 @@
 #include "part/fpga.h"
+#include "part/pins.h"
 
 #include <criterion/criterion.h>
+#include <stdio.h>
+#include <string.h>
 
 /* The limits are from the iCE40, ECP5 and Artix-7 datasheets, but for the core clock's. */
 static void expect_legal(const char *name, int64_t oscillator_hz, double vco_min_hz,
@@ -28,4 +31,32 @@ Test(fpga, every_clock_is_within_its_pll) {
     expect_legal("arty", 100000000, 600e6, 1200e6, 8, 37500000);
     cr_expect_null(ccdtg_fpga_find("hx1k"));
     cr_expect_null(ccdtg_fpga_at(3));
+}
+
+static bool is_constrained(const char *path, const char *port) {
+    FILE *const file = fopen(path, "r");
+    cr_assert_not_null(file);
+    bool found = false;
+    for (char line[256]; fgets(line, sizeof line, file) != NULL;) {
+        found |= line[0] != '#' && strstr(line, port) != NULL;
+    }
+    (void)fclose(file);
+    return found;
+}
+
+Test(fpga, takes_just_the_auxiliary_pins_that_its_constraints_give_a_pad) {
+    const char *const boards[][2] = {{"hx8k", "constraints/hx8k.pcf"},
+                                     {"arty", "constraints/arty.xdc"},
+                                     {"ulx3s", "constraints/ulx3s.lpf"}};
+    struct ccdtg_error error = {""};
+    for (size_t i = 0; i < CCDTG_COUNT(boards); i++) {
+        const struct ccdtg_fpga *const fpga = ccdtg_fpga_find(boards[i][0]);
+        for (unsigned pin = 0; pin < CCDTG_AUX_LANES; pin++) {
+            char port[16];
+            (void)snprintf(port, sizeof port, "aux_o[%u]", pin);
+            cr_expect_eq(ccdtg_fpga_validate_pin(fpga, CCDTG_LANE_AUX + pin, "tg", &error),
+                         is_constrained(boards[i][1], port), "%s on the %s", port, fpga->name);
+        }
+    }
+    cr_expect_not_null(strstr(error.text, "tg needs aux_o[7], and the ulx3s has pads for only"));
 }

@@ -17,7 +17,7 @@ module ccdtg_bench (
     output wire [63:0] low_words_o,
     output wire [23:0] high_words_o,
     output wire [10:0] used_o,
-    output wire [16:0] levels_o,
+    output wire [24:0] levels_o,
     output wire [2:0]  bus_slot_o,
     output wire [4:0]  tag_o,
     input  wire [18:0] sampled_i
@@ -26,12 +26,12 @@ module ccdtg_bench (
     reg         phase_q   = 1'b0;
     reg [2:0]   slot_q    = 3'd0;
     reg [16:0]  sampled_q = 17'd0;
-    reg [311:0] history_q = 312'd0;  // 12 slots of 26 lanes; the lowest is the oldest
+    reg [407:0] history_q = 408'd0;  // 12 slots of 34 pins; the lowest is the oldest
 
     wire        clk_fast = phase_i ^ phase_q;
     wire        clk      = clk_fast & (slot_q == 3'd0);
     wire [1:0]  chosen   = sampled_i[18:17];
-    wire [25:0] lanes [0:3];
+    wire [33:0] lanes [0:3];
     wire [60:0] host [0:3];
     wire [87:0] words;
 
@@ -39,7 +39,7 @@ module ccdtg_bench (
     always @(posedge clk) sampled_q <= sampled_i[16:0];
     always @(posedge clk_fast) begin
         phase_q   <= phase_i;
-        history_q <= {lanes[chosen], history_q[311:26]};
+        history_q <= {lanes[chosen], history_q[407:34]};
     end
 
     genvar i;
@@ -54,19 +54,19 @@ module ccdtg_bench (
                 .arready_o(host[i][57]), .rvalid_o(host[i][56]), .tvalid_o(host[i][55]),
                 .tlast_o(host[i][54]), .bresp_o(host[i][53:52]), .rresp_o(host[i][51:50]),
                 .tuser_o(host[i][49:48]), .rdata_o(host[i][47:16]), .tdata_o(host[i][15:0]),
-                .sensor_o(lanes[i][11:0]), .afe_o(lanes[i][25:12]),
+                .sensor_o(lanes[i][11:0]), .afe_o(lanes[i][25:12]), .aux_o(lanes[i][33:26]),
                 .bus_i(sampled_q[11:0]), .sdo_i(sampled_q[16])
             );
         end
         for (i = 0; i < 88; i = i + 1) begin : g_slot
-            assign words[i] = history_q[26*(i%8) + (i < 40 ? i/8 : i/8 + 7)];
+            assign words[i] = history_q[34*(i%8) + (i < 40 ? i/8 : i/8 + 7)];
         end
     endgenerate
 
     assign {awready_o, wready_o, bvalid_o, arready_o, rvalid_o, tvalid_o, tlast_o, bresp_o, rresp_o,
             tuser_o, rdata_o, tdata_o} = host[chosen];
     assign {high_words_o, low_words_o} = words;
-    assign levels_o                    = {2'd0, history_q[25:18], history_q[11:5]};
+    assign levels_o = {history_q[33:26], 2'd0, history_q[25:18], history_q[11:5]};
     assign {used_o, bus_slot_o, tag_o} = {11'h7ff, 8'd0};
 
 endmodule

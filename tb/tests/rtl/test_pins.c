@@ -1,5 +1,6 @@
 /* The fast engine stops short of the PHY, and so never sees a top's named pins. Here each top runs
  * with the generic PHY, and its pins must do what the fast engine takes them to do. */
+#include "plan/plan.h"
 #include "rtl/rig.h"
 
 #include <criterion/criterion.h>
@@ -7,7 +8,8 @@
 
 ccdtg_bench_opener ccdtg_bench_open_pins;
 
-enum { LAG_SLOTS = 2 * CCDTG_SLOTS, CHOICE_SHIFT = 17, STEP_BITS = 18, STATIC_PINS = 5 };
+enum { LAG_SLOTS = 2 * CCDTG_SLOTS, CHOICE_SHIFT = 17, STATIC_PINS = 5 };
+enum { TIMED_AND_SLOW_LANES = CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT };
 
 static void (*one_slot)(void *model);
 static unsigned choice;
@@ -41,10 +43,10 @@ static uint32_t exercise(struct rig *rig) {
     for (unsigned cell = 0; cell < CCDTG_CELLS; cell++) {
         rig_write(rig, CCDTG_REG_CELL(cell), CELL(cell, cell + 3));
     }
-    for (unsigned bit = 0; bit < STEP_BITS; bit++) {
-        rig_step(rig, bit, 1, CCDTG_BIT(bit) | CCDTG_STEP_KEEP_A | CCDTG_STEP_KEEP_B);
+    for (unsigned lane = 0; lane < TIMED_AND_SLOW_LANES; lane++) {
+        rig_step(rig, lane, 1, ccdtg_step_output_of(lane) | CCDTG_STEP_KEEP_A | CCDTG_STEP_KEEP_B);
     }
-    rig_step(rig, STEP_BITS, 1, CCDTG_STEP_SERIAL | CCDTG_STEP_LINE_END);
+    rig_step(rig, TIMED_AND_SLOW_LANES, 1, CCDTG_STEP_SERIAL | CCDTG_STEP_LINE_END);
     rig_entry(rig, 0, 1, BRANCH(0, 0, 0));
     rig_entry(rig, 1, 1, BRANCH(0, 0, 0));
     rig_commit(rig);
@@ -54,13 +56,13 @@ static uint32_t exercise(struct rig *rig) {
     rig_write(rig, CCDTG_REG_AFE_PINS, 0x02); /* CLK_POL high, or CLAMP would hold EnableCal low */
     rig_write(rig, CCDTG_REG_SERIAL, 0x1a6d);
     rig_await(rig, CCDTG_STATUS_SERIAL_BUSY);
-    ccdtg_host_run(&rig->host, 40);
+    ccdtg_host_run(&rig->host, 60);
     return rig_read(rig, CCDTG_REG_SERIAL) << 16 | rig_read(rig, CCDTG_REG_STATUS);
 }
 
 static void expect_pins_as_words(unsigned family, ccdtg_bench_opener *open, uint32_t afe_pins) {
     static struct rig words;
-    const ccdtg_lane_mask wired = (LANE(AUX) - 1) | CCDTG_AFE_LANES(afe_pins);
+    const ccdtg_lane_mask wired = CCDTG_SENSOR_LANES | CCDTG_AFE_LANES(afe_pins);
     struct rig *rig = rig_open(open);
     choice = 0;
     const uint32_t answers = exercise(rig);

@@ -67,6 +67,7 @@ static struct program random_program(uint32_t pixel_clocks, uint32_t marker) {
     for (unsigned step = 0; step < STEPS; step++) {
         program.pixels[step] = below(3) == 0 ? 1 + below(3) : 1;
         program.steps[step] = below(CCDTG_STEP_LINE_END) & ~(LEVEL(STROBE) | LEVEL(STEP));
+        program.steps[step] |= below(256) << 24;
         program.steps[step] |= (step < 4 ? marker : 0) | (step % 4 == 3 ? CCDTG_STEP_LINE_END : 0);
         program.steps[step] &= step < 8 ? ~0U : ~(CCDTG_STEP_KEEP_A | CCDTG_STEP_KEEP_B);
     }
@@ -116,6 +117,7 @@ static bool next_state(bool state, uint32_t cell, uint32_t slot, bool gated) {
 static void expect_lanes(struct reference *ref, const struct program *program, uint32_t step) {
     for (uint32_t slot = 0; slot < program->pixel_clocks * CCDTG_SLOTS; slot++, ref->slot++) {
         ccdtg_lane_mask lanes = (step >> CCDTG_STEP_LEVELS_SHIFT & 0x7fU) << CCDTG_LANE_V1;
+        lanes |= step >> CCDTG_STEP_AUX_SHIFT << CCDTG_LANE_AUX;
         for (unsigned cell = 0; cell < CCDTG_CELLS; cell++) {
             const uint32_t period = period_slots(program, cell);
             assert(period > 0);

@@ -17,7 +17,7 @@ static const struct row {
 } map[] = {
     {"ID", "read", CCDTG_REG_ID, 1, {0}},
     {"CONTROL", "read, write", CCDTG_REG_CONTROL, 1, {0x3}},
-    {"COMMAND", "write", CCDTG_REG_COMMAND, 1, {0}},
+    {"COMMAND", "read, write", CCDTG_REG_COMMAND, 1, {0}},
     {"STATUS", "read", CCDTG_REG_STATUS, 1, {0}},
     {"FRAMES", "read", CCDTG_REG_FRAMES, 1, {0}},
     {"DROPPED", "read", CCDTG_REG_DROPPED, 1, {0}},
@@ -31,7 +31,7 @@ static const struct row {
     {"CAPTURE", "staged", CCDTG_REG_CAPTURE, 1, {0x3fffffff}},
     {"CELL", "staged", CCDTG_REG_CELL(0), CCDTG_CELLS, {0x7ffffff, 0x7ffffff}},
     {"ENTRY", "staged", CCDTG_REG_ENTRY(0), 2 * CCDTG_ENTRIES, {0xffffff, 0x3fffff}},
-    {"STEP", "staged", CCDTG_REG_STEP(0), 2 * CCDTG_STEPS, {0xffffffff, 0xffffff}},
+    {"STEP", "staged", CCDTG_REG_STEP(0), 2 * CCDTG_STEPS, {0xffffffff, 0xffffffff}},
 };
 
 static const struct row *row_at(uint32_t address) {
@@ -104,6 +104,10 @@ Test(rtl_registers, name_the_family) {
     cr_expect_eq(rig_read(rig_open(ccdtg_bench_open_lm98513), CCDTG_REG_ID), 0xccd70102);
     cr_expect_eq(rig_read(rig_open(ccdtg_bench_open_lm98x0), CCDTG_REG_ID), 0xccd70103);
     cr_expect_eq(rig_read(rig_open(ccdtg_bench_open_xrd9853), CCDTG_REG_ID), 0xccd70104);
+}
+
+Test(rtl_registers, tell_of_the_auxiliary_pins) {
+    cr_expect_eq(rig_read(rig_open(ccdtg_bench_open_adc), CCDTG_REG_FEATURES), CCDTG_FEATURE_AUX);
 }
 
 Test(rtl_registers, refuse_staged_writes_while_a_commit_is_pending) {

@@ -18,7 +18,7 @@ static void stage_all_high(struct rig *rig) {
     for (unsigned cell = 0; cell < CCDTG_CELLS; cell++) {
         rig_write(rig, CCDTG_REG_CELL(cell), CELL(1, 6) | (cell % 2 ? CCDTG_CELL_INVERT : 0));
     }
-    rig_step(rig, 0, 4, 0xffffff);
+    rig_step(rig, 0, 4, UINT32_MAX);
     rig_entry(rig, 0, 1, ENTRY(0, 0));
     rig_write(rig, CCDTG_REG_CONTROL, CCDTG_CONTROL_RUN);
     rig_write(rig, CCDTG_REG_SERIAL, 0xffff);
@@ -44,7 +44,7 @@ Test(rtl_tops, rest_at_safe_levels_until_a_commit_and_after_one_clock_of_reset) 
         rig_commit(rig);
         rig_write(rig, CCDTG_REG_AFE_PINS, 0x62);
         ccdtg_host_run(&rig->host, 30 + i % 4);
-        cr_expect(rig->lanes[rig->slots - 1] & LANE(STROBE));
+        cr_expect_eq(rig->lanes[rig->slots - 1] >> CCDTG_LANE_STROBE & 0x1ffU, 0x1ffU);
         struct ccdtg_host_outputs outputs;
         rig->engine.type->tick(&rig->engine, &(struct ccdtg_host_inputs){.reset = true}, &outputs);
         const size_t reset = rig->slots;
