@@ -1,6 +1,6 @@
 #include "patterns.h"
 
-enum { BOTH_CLOCKS = 2 * CCDTG_SLOTS };
+enum { BOTH_CLOCKS = 2 * CCDTG_SLOTS, NEIGHBOURS = 3 };
 
 static bool earlier(struct ccdtg_exact_time a, struct ccdtg_exact_time b) {
     return a.whole < b.whole || (a.whole == b.whole && a.part < b.part);
@@ -136,16 +136,20 @@ static void list_changes(const struct ccdtg_patterns *patterns,
     pattern->last_levels = levels;
 }
 
-/* Two patterns may have the same place. The older then moves next door, where it is found again. */
+/* Patterns may have the same place. The older then moves to a neighbour, where it is found again.
+ */
 const struct ccdtg_pattern *ccdtg_pattern_decode(struct ccdtg_patterns *patterns,
                                                  struct ccdtg_pattern *pattern, uint64_t low,
                                                  uint64_t rest, uint64_t tail) {
-    struct ccdtg_pattern *const next_door = &patterns->kept[(pattern - patterns->kept) ^ 1];
-    if (next_door->low == low && next_door->rest == rest && next_door->tail == tail) {
-        return next_door;
+    struct ccdtg_pattern *neighbour = NULL;
+    for (ptrdiff_t i = 1; i <= NEIGHBOURS && (neighbour == NULL || neighbour->rest != 0); i++) {
+        neighbour = &patterns->kept[(pattern - patterns->kept) ^ i];
+        if (neighbour->low == low && neighbour->rest == rest && neighbour->tail == tail) {
+            return neighbour;
+        }
     }
     if (pattern->rest != 0) {
-        *next_door = *pattern;
+        *neighbour = *pattern;
         patterns->moved = true;
     }
     ccdtg_lane_mask slots[BOTH_CLOCKS] = {0};
