@@ -16,9 +16,10 @@ static unsigned cell_of(unsigned lane) {
 }
 
 uint32_t ccdtg_step_output_of(unsigned lane) {
-    return CCDTG_BIT(cell_of(lane) != NO_CELL ? CCDTG_STEP_GATES_SHIFT + cell_of(lane)
-                     : lane < CCDTG_LANE_AUX  ? CCDTG_STEP_LEVELS_SHIFT + lane - CCDTG_LANE_V1
-                                              : CCDTG_STEP_AUX_SHIFT + lane - CCDTG_LANE_AUX);
+    const bool timed = lane < CCDTG_SENSOR_CELLS || lane >= CCDTG_LANE_AFE;
+    return CCDTG_BIT(timed                   ? CCDTG_STEP_GATES_SHIFT + cell_of(lane)
+                     : lane < CCDTG_LANE_AUX ? CCDTG_STEP_LEVELS_SHIFT + lane - CCDTG_LANE_V1
+                                             : CCDTG_STEP_AUX_SHIFT + lane - CCDTG_LANE_AUX);
 }
 
 bool ccdtg_step_drives(const struct ccdtg_scenario *scenario, struct ccdtg_step step,

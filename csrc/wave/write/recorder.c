@@ -64,7 +64,7 @@ static CCDTG_INLINE void put(struct ccdtg_wave *wave, int signal, ccdtg_ps time_
 static void put_lanes(struct ccdtg_wave *wave, ccdtg_ps now_ps, ccdtg_lane_mask which) {
     for (which &= CCDTG_LANE_BIT(CCDTG_LANES) - 1; which != 0; which &= which - 1) {
         const int lane = __builtin_ctzll(which);
-        put(wave, wave->signals.lanes[lane], now_ps, (wave->lanes >> lane) & 1);
+        put(wave, wave->signals.lanes[lane], now_ps, (wave->lanes & CCDTG_LANE_BIT(lane)) != 0);
     }
 }
 
