@@ -27,7 +27,7 @@ struct ccdtg_sim {
     bool no_skip;                           /* simulate every clock of a wait */
     /* Asks for the first shot one flush and exposure after settling. Baselines are measured so. */
     bool late_first_shot;
-    uint64_t least_skip_clocks;             /* of a wait that is skipped; 0 for the usual length */
+    uint64_t least_skip_clocks; /* of a wait that is skipped; 0 for the usual length */
 
     /* A callback that returns false, having set the error, ends the run with that error. */
     void *context;
