@@ -199,7 +199,7 @@ static bool take_rows(struct readout *readout, struct ccdtg_camera_call call, ui
                       uint32_t *row, struct ccdtg_error *error) {
     struct ccdtg_camera_program *const program = &readout->program;
     const uint32_t early = program->scans ? readout->pieces - 1 : 0;
-    const struct ccdtg_camera_edit stay = {0, UINT64_MAX, ccdtg_camera_output_of(CCDTG_LANE_STEP),
+    const struct ccdtg_camera_edit stay = {0, UINT64_MAX, ccdtg_step_output_of(CCDTG_LANE_STEP),
                                            program->rest_outputs};
     uint32_t staying = call.step;
     bool ok = early == 0 || ccdtg_camera_copy_line(program, &staying, &stay, 1, error);

@@ -14,10 +14,6 @@ void ccdtg_camera_adapt(struct ccdtg_scenario *scenario) {
     memset(&scenario->change, 0, sizeof scenario->change);
 }
 
-uint32_t ccdtg_camera_output_of(unsigned lane) {
-    return ccdtg_step_output_of(lane);
-}
-
 static uint32_t line_end(const struct ccdtg_camera_program *program, uint32_t step) {
     while ((program->steps[step++].outputs & CCDTG_STEP_LINE_END) == 0) {
     }
@@ -87,7 +83,7 @@ bool ccdtg_camera_copy_line(struct ccdtg_camera_program *program, uint32_t *step
 }
 
 void ccdtg_camera_still(struct ccdtg_camera_program *program, unsigned lane) {
-    const uint32_t output = ccdtg_camera_output_of(lane);
+    const uint32_t output = ccdtg_step_output_of(lane);
     for (uint32_t i = 0; i < program->step_count; i++) {
         program->steps[i].outputs =
             (program->steps[i].outputs & ~output) | (program->rest_outputs & output);
@@ -131,13 +127,13 @@ static uint32_t follow_entries(const uint32_t *entries, struct ccdtg_camera_prog
 static bool find_hold(struct ccdtg_camera_program *program, uint32_t frame_call) {
     uint32_t slow = 0;
     for (unsigned lane = CCDTG_LANE_GATE; lane < CCDTG_LANE_AFE; lane++) {
-        slow |= ccdtg_camera_output_of(lane);
+        slow |= ccdtg_step_output_of(lane);
     }
     for (uint32_t call = frame_call; call-- > 1;) {
         program->hold_step = program->calls[call].step;
         const uint32_t moved = moved_outputs(program, program->hold_step, program->rest_outputs);
         if (program->scans ||
-            ((moved & slow) == 0 && (moved & ccdtg_camera_output_of(CCDTG_LANE_H1)) != 0)) {
+            ((moved & slow) == 0 && (moved & ccdtg_step_output_of(CCDTG_LANE_H1)) != 0)) {
             return true;
         }
     }

@@ -36,9 +36,6 @@ bool ccdtg_camera_program_of(const struct ccdtg_scenario *scenario, const struct
                              bool strobe, struct ccdtg_camera_program *program,
                              struct ccdtg_error *error);
 
-/* The bit of a step's outputs that belongs to a sensor's lane. */
-uint32_t ccdtg_camera_output_of(unsigned lane);
-
 /* The outputs that are set in any step of a line, and its length in pixels. */
 uint32_t ccdtg_camera_line_outputs(const struct ccdtg_camera_program *program, uint32_t step);
 uint64_t ccdtg_camera_line_pixels(const struct ccdtg_camera_program *program, uint32_t step);

@@ -135,7 +135,7 @@ static void lay_out(const struct ccdtg_search *search, struct ccdtg_look *look) 
 static uint64_t first_shift(const struct ccdtg_search *search) {
     uint64_t pixel = 0;
     for (const struct ccdtg_step *step = &search->program.steps[search->plan.line.first_step];
-         (step->outputs & (ccdtg_camera_output_of(CCDTG_LANE_H1) | CCDTG_STEP_LINE_END)) == 0;
+         (step->outputs & (ccdtg_step_output_of(CCDTG_LANE_H1) | CCDTG_STEP_LINE_END)) == 0;
          step++) {
         pixel += step->pixels;
     }
@@ -163,7 +163,7 @@ static bool widen(const struct ccdtg_search *search, struct ccdtg_tweak tweak,
         {first, end, KEEPS, ccdtg_camera_line_outputs(program, step)},
         {end - 1, end, CCDTG_STEP_ROW_END, CCDTG_STEP_ROW_END},
         {pause, pause + 2,
-         ccdtg_camera_output_of(CCDTG_LANE_H1) | ccdtg_camera_output_of(CCDTG_LANE_H2), 0},
+         ccdtg_step_output_of(CCDTG_LANE_H1) | ccdtg_step_output_of(CCDTG_LANE_H2), 0},
     };
     if (!ccdtg_camera_copy_line(program, &step, edits,
                                 CCDTG_COUNT(edits) - (tweak.pause_pixel == 0), search->error)) {

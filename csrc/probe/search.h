@@ -125,12 +125,13 @@ bool ccdtg_search_fail(struct ccdtg_search *search, const char *step, const char
 
 /* The steps, in their order. Those that return false have ended the probe. */
 bool ccdtg_probe_serial(struct ccdtg_search *search);
-enum ccdtg_bus_outcome { /* each says more than the one before */
-                         CCDTG_BUS_NO_LIGHT,
-                         CCDTG_BUS_FAILED,
-                         CCDTG_BUS_ONE_RATE,  /* there is a picture, but a slower rate loses it */
-                         CCDTG_BUS_SATURATED, /* a failure that other edges could only hide */
-                         CCDTG_BUS_FOUND,
+/* Each says more than the one before. */
+enum ccdtg_bus_outcome {
+    CCDTG_BUS_NO_LIGHT,
+    CCDTG_BUS_FAILED,
+    CCDTG_BUS_ONE_RATE,  /* there is a picture, but a slower rate loses it */
+    CCDTG_BUS_SATURATED, /* a failure that other edges could only hide */
+    CCDTG_BUS_FOUND,
 };
 enum ccdtg_bus_outcome ccdtg_probe_bus(struct ccdtg_search *search);
 /* For a board with no picture at the scenario's rate. True if `slow` gives one at that rate

@@ -48,7 +48,7 @@ struct work {
 };
 
 static void refuse(struct ccdtg_point *point, const char *why) {
-    *point = (struct ccdtg_point){.known = true, .figures = {NAN, NAN, NAN, NAN}};
+    *point = (struct ccdtg_point){.known = true, .figures = CCDTG_NO_FIGURES};
     (void)snprintf(point->failure, sizeof point->failure, CCDTG_REFUSED "%.*s",
                    (int)strcspn(why, ";\r\n"), why);
 }
