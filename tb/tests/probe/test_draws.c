@@ -51,9 +51,11 @@ static const struct family_case {
     {"adc", "readout.exposure = 20 us", "d", {"clk"}, {NULL}},
 };
 
-/* At these ends the scenario's rate and coupling give no picture, or none at first. */
-static const char *const hopeless[] = {"lm98513 input_falls = 0", "lm98513 clamp_ohm = 10000",
-                                       "ad9826 output_max_ns = 28", "adc aperture_ns = 10000"};
+/* At these ends the scenario may give no picture. The probe must then say so. */
+static const char *const hopeless[] = {"lm98513 input_falls = 0", "ad9826 output_max_ns = 28",
+                                       "adc aperture_ns = 10000"};
+/* This clamp needs more lines after power-up than the plan gives it, which the probe cannot see. */
+static const char slow_clamp[] = "lm98513 clamp_ohm = 10000";
 
 struct draw {
     const struct family_case *family;
@@ -62,6 +64,7 @@ struct draw {
     char faults[1024];
     char end[64]; /* the fault that puts an assumption at an end of its range, if any */
     bool hopeless;
+    bool slow_clamp;
 };
 
 static unsigned below(struct ccdtg_noise *noise, unsigned count) {
@@ -106,6 +109,7 @@ static void draw_assumptions(struct draw *draw, struct ccdtg_noise *noise, unsig
         for (size_t j = 0; j < CCDTG_COUNT(hopeless); j++) {
             draw->hopeless |= strcmp(name, hopeless[j]) == 0;
         }
+        draw->slow_clamp = strcmp(name, slow_clamp) == 0;
     }
 }
 
@@ -127,8 +131,9 @@ static struct draw draw_truth(unsigned seed) {
     const char *const pattern = patterns[below(&noise, CCDTG_COUNT(patterns))];
     emulated_write("known.ini", common, draw.family->part, draw.family->keys, "dark", 1, "");
     /* The probe must make up for a time, but not for a chip's own gain or noise. */
+    const bool own = strstr(draw.end, "_ns ") == NULL && !draw.hopeless && !draw.slow_clamp;
     emulated_write("sound.ini", common, draw.family->part, draw.family->keys, pattern, seed,
-                   strstr(draw.end, "_ns ") == NULL ? draw.end : "");
+                   own ? draw.end : "");
     emulated_write("hidden.ini", common, draw.family->part, draw.family->keys, pattern, seed,
                    draw.faults);
     ADD(&draw, "%s, %s, seed %u\n", draw.family->part, pattern, seed);
@@ -137,8 +142,8 @@ static struct draw draw_truth(unsigned seed) {
 
 struct counts {
     unsigned worked;
-    unsigned failed; /* and said so */
-    unsigned hopeless;
+    unsigned failed;   /* and said so */
+    unsigned hopeless; /* of those */
     unsigned measured;
     unsigned wrong;
 };
@@ -198,22 +203,24 @@ static void try_draw(unsigned seed, struct counts *counts) {
     emulated_start("hidden.ini", (struct emulated_options){0});
     probed = *shell("rm -rf found.ini taken sound; echo; " BOARD "probe known.ini --out found.ini");
     check_claims(&draw, probed.out, counts);
-    check_rules(&draw, true);
-    counts->hopeless += draw.hopeless;
     if (probed.status == 0) {
-        emulated_start("hidden.ini", (struct emulated_options){0});
+        if (!draw.slow_clamp) {
+            check_rules(&draw, true);
+            emulated_start("hidden.ini", (struct emulated_options){0});
+        }
         shell_expect(0, "captured 24 x 4", BOARD "capture found.ini --out taken");
-        check_rules(&draw, false);
-        const int sound = shell("ccdtg sim sound.ini --set board.fpga=hx8k --out sound")->status;
+        check_rules(&draw, draw.slow_clamp);
+        (void)shell("ccdtg sim sound.ini --set board.fpga=hx8k --out sound");
         const double error = picture_error();
-        cr_expect(error < 0.03 || (draw.hopeless && sound != 0), "%.3f of the range off:\n%s%s",
-                  error, draw.faults, probed.out);
+        cr_expect(error < 0.03, "%.3f of the range off:\n%s%s", error, draw.faults, probed.out);
         counts->worked += error < 0.03;
     } else {
+        check_rules(&draw, true);
         const char *const failure = strstr(probed.out, "No working setting");
         cr_assert(probed.status == 1 && failure != NULL, "%s%s", draw.faults, probed.err);
         cr_log_warn("%s%s", draw.faults, failure);
         counts->failed++;
+        counts->hopeless += draw.hopeless;
     }
 }
 
