@@ -4,7 +4,7 @@ CFLAGS   ?= -O2 -g
 CXXFLAGS ?= -O2 -g
 # Fused multiply-add would make the same seed give other bytes on another processor.
 C_STANDARD := -std=c11 -D_XOPEN_SOURCE=700 -ffp-contract=off -fno-math-errno
-C_INCLUDES := -Icsrc -Icsrc/driver -DCCDTG_VERSION='"$(VERSION)"'
+C_INCLUDES := -Icsrc -Icsrc/driver -I$(BUILD)/embedded -DCCDTG_VERSION='"$(VERSION)"'
 C_WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 LIBS       := -linih -lpng -ljpeg -lcfitsio -ljansson -lzip -lz -llz4 -lm -pthread
 
@@ -27,8 +27,16 @@ $(BUILD)/obj/csrc/%.o: csrc/%.c | need-build
 	@echo "CC   $<"
 	@$(CC) $(C_STANDARD) $(C_INCLUDES) $(C_WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
+# The sensor presets are files, which go into the program as text.
+PRESETS := $(BUILD)/embedded/presets.inc
+$(PRESETS): .make/embed.sh tb/sensors $(wildcard tb/sensors/*.sensor)
+	@mkdir -p $(@D)
+	@sh .make/embed.sh $(sort $(filter %.sensor,$^)) >$@
+$(foreach folder,obj pic,$(BUILD)/$(folder)/csrc/scenario/sensor_file.o) lint-types \
+    $(BUILD)/tidy/csrc/scenario/sensor_file.c.ok: $(PRESETS)
+
 # Vectors speed up the loops over a row, but slow down those over a sensor's few outputs.
-ROW_LOOPS := picture/png picture/pnm frame/predict model/sensor/photodiodes model/sensor/vertical
+ROW_LOOPS := picture/png picture/pnm frame/predict model/sensor/photodiodes model/sensor/rows
 $(ROW_LOOPS:%=$(BUILD)/obj/csrc/%.o): C_STANDARD += -ftree-vectorize
 
 # Other files under .make/ add their objects as prerequisites of the archive.

@@ -14,6 +14,8 @@ $(FUZZ_DIR)/obj/%.o: %.c | need-fuzz
 	@echo "CC   $< (fuzz)"
 	@clang $(C_STANDARD) $(C_INCLUDES) $(CPPFLAGS) $(FUZZ_FLAGS) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
 
+$(FUZZ_DIR)/obj/csrc/scenario/sensor_file.o: $(PRESETS)
+
 $(FUZZ_DIR)/instrumented.a: $(FUZZ_OBJECTS)
 	@rm -f $@
 	@$(AR) rcs $@ $^

@@ -98,6 +98,7 @@ generate "$home/rtl/files.f" sed 's|^rtl/||' rtl/files.f
 [ ! -d constraints ] || put_tree constraints "$home/constraints"
 put 644 "$home/dpi" tb/dpi/*
 put_tree tb/examples "$home/examples"
+put_tree tb/sensors "$home/sensors"
 put 644 "$home/scenarios" tb/scenarios/*.ini
 put 644 "$home/waves" waves/*
 put 644 "$home/driver" csrc/driver/*

@@ -1,6 +1,7 @@
 /* A front end behind a handle, with a coupling capacitor on each input if the settings ask. */
 #include "api/model.h"
 #include "model/coupling.h"
+#include "scenario/sensor_file.h"
 
 #include <stdlib.h>
 #include <string.h>

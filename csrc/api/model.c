@@ -3,6 +3,7 @@
 
 #include "base/nearest.h"
 #include "base/text.h"
+#include "scenario/sensor_file.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -22,14 +23,21 @@ static bool open_named(struct ccdtg_model *model, const char *name, const char *
         }
         ccdtg_nearest_offer(&nearest, ccdtg_part_at(i)->name);
     }
-    for (size_t i = 0; ccdtg_sensor_preset_at(i) != NULL; i++) {
-        if (strcasecmp(ccdtg_sensor_preset_at(i)->name, name) == 0) {
-            return ccdtg_model_open_sensor(model, ccdtg_sensor_preset_at(i), settings);
-        }
-        ccdtg_nearest_offer(&nearest, ccdtg_sensor_preset_at(i)->name);
+    if (ccdtg_sensor_preset_find(name) != NULL) {
+        return ccdtg_model_open_sensor(model, ccdtg_sensor_preset_find(name), settings);
+    }
+    if (ccdtg_names_sensor_file(name)) {
+        struct ccdtg_sensor_spec spec;
+        struct ccdtg_error warnings = {""};
+        const bool read = ccdtg_sensor_read(name, &spec, &warnings, &model->error);
+        (void)ccdtg_text_utf8(warnings.text, model->warnings, sizeof model->warnings);
+        return read && ccdtg_model_open_sensor(model, &spec, settings);
+    }
+    for (size_t i = 0; ccdtg_preset_file_at(i) != NULL; i++) {
+        ccdtg_nearest_offer(&nearest, ccdtg_preset_file_at(i)->name);
     }
     char shown[CCDTG_EXCERPT_SIZE];
-    ccdtg_error_set(&model->error, "'%s' is neither a part nor a sensor preset",
+    ccdtg_error_set(&model->error, "'%s' is no part, sensor preset or file",
                     ccdtg_text_excerpt(name, shown));
     (void)ccdtg_nearest_append(&nearest, &model->error);
     return false;

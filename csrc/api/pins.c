@@ -41,15 +41,14 @@ static int find_pin(struct ccdtg_model *model, const char *pin, struct pin_list 
     return -1;
 }
 
-/* Every sensor takes the timing core's names for the lanes, and its own. */
+/* Every sensor takes its own names for the lanes, and then the timing core's. */
 static int find_sensor_lane(struct ccdtg_model *model, const char *pin) {
-    const char *names[2 * CCDTG_LANE_AFE] = {
-        "h1",   "h2",     "rg",   "cp",   "gate", "v1",   "v2",   "v3",   "v4",   "sub",
-        "step", "strobe", "aux0", "aux1", "aux2", "aux3", "aux4", "aux5", "aux6", "aux7"};
+    const char *names[2 * CCDTG_LANE_AFE];
     for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
-        const char *const own = ccdtg_sensor_pin_name(model->sensor, (enum ccdtg_lane)lane);
+        const char *const core = ccdtg_core_pin_name(lane);
+        names[lane] = ccdtg_sensor_pin_name(model->sensor, (enum ccdtg_lane)lane);
         names[CCDTG_LANE_AFE + lane] =
-            own != NULL && strcasecmp(own, names[lane]) != 0 ? own : NULL;
+            names[lane] == NULL || strcasecmp(core, names[lane]) != 0 ? core : NULL;
     }
     return find_pin(model, pin, (struct pin_list){"digital input", names, CCDTG_COUNT(names)}) %
            CCDTG_LANE_AFE;

@@ -128,9 +128,9 @@ static struct imager *create(const struct ccdtg_scenario *scenario, struct ccdtg
                             (double)CCDTG_PS_PER_S / (double)exposure_ps;
     imager->noise_seed = ccdtg_noise_stream(scenario->run.seed, NOISE_STREAM).state;
     ccdtg_scene_draw_pattern(scenario, &imager->scene);
-    const struct ccdtg_sensor_config config = {scenario->sensor, scenario->run.ideal,
-                                               scenario->run.seed,
-                                               scenario->board.wiring.video_delay_ps};
+    const struct ccdtg_sensor_config config = {
+        scenario->sensor, scenario->run.ideal, scenario->run.seed,
+        scenario->board.wiring.video_delay_ps, .sampled = false};
     ccdtg_sensor_init(imager->sensor, &config);
     ccdtg_sensor_set_scene(imager->sensor, 0, &imager->scene, imager->white_v_per_s);
     return imager;
@@ -152,7 +152,7 @@ bool ccdtg_model_open_sensor(struct ccdtg_model *model, const struct ccdtg_senso
             "sensor.width and sensor.height make over %d pixels; use a smaller sensor",
             CCDTG_MAX_PICTURE_PIXELS);
     }
-    struct imager *const imager = ccdtg_sensor_validate(&scenario.sensor, &model->error)
+    struct imager *const imager = ccdtg_sensor_describe(&scenario.sensor, &model->error)
                                       ? create(&scenario, &model->error)
                                       : NULL;
     if (imager == NULL) {
@@ -162,7 +162,7 @@ bool ccdtg_model_open_sensor(struct ccdtg_model *model, const struct ccdtg_senso
     model->state = imager;
     model->sensor = &imager->sensor->spec;
     model->tallies = imager->sensor->tallies;
-    model->tally_count = CCDTG_SENSOR_RULES;
+    model->tally_count = imager->sensor->tally_count;
     model->lanes = ccdtg_sensor_rest_lanes(model->sensor);
     return true;
 }

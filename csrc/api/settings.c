@@ -5,7 +5,6 @@
 #include "base/text.h"
 #include "scenario/effect.h"
 #include "scenario/keys.h"
-#include "scenario/sensor_keys.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -80,7 +79,7 @@ static bool apply(const struct pass *pass, char *setting) {
         !ccdtg_key_find(scenario, name, &key, error)) {
         return false;
     }
-    if (ccdtg_text_has_word("afe.part sensor.preset", name)) {
+    if (ccdtg_text_has_word("afe.part sensor.preset sensor.file", name)) {
         return CCDTG_FAIL(error, "%s is no setting; give it as the model's name", name);
     }
     if (pass->whole != NULL && !has_effect(pass, name)) {

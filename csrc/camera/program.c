@@ -83,7 +83,9 @@ bool ccdtg_camera_copy_line(struct ccdtg_camera_program *program, uint32_t *step
 }
 
 void ccdtg_camera_still(struct ccdtg_camera_program *program, unsigned lane) {
-    const uint32_t output = ccdtg_step_output_of(lane);
+    /* An area sensor has no page to move, and may have one of its own pins on that lane. */
+    const uint32_t output =
+        lane != CCDTG_LANE_STEP || program->scans ? ccdtg_step_output_of(lane) : 0;
     for (uint32_t i = 0; i < program->step_count; i++) {
         program->steps[i].outputs =
             (program->steps[i].outputs & ~output) | (program->rest_outputs & output);
@@ -124,10 +126,11 @@ static uint32_t follow_entries(const uint32_t *entries, struct ccdtg_camera_prog
 
 /* A line sensor's frame comes after a line that exposes its first row, and so can any row. An area
  * sensor's flush ends with a line that empties the horizontal register and moves no row. */
-static bool find_hold(struct ccdtg_camera_program *program, uint32_t frame_call) {
+static bool find_hold(struct ccdtg_camera_program *program, uint32_t frame_call,
+                      uint32_t serial_pins) {
     uint32_t slow = 0;
     for (unsigned lane = CCDTG_LANE_GATE; lane < CCDTG_LANE_AFE; lane++) {
-        slow |= ccdtg_step_output_of(lane);
+        slow |= (serial_pins & CCDTG_BIT(lane)) == 0 ? ccdtg_step_output_of(lane) : 0;
     }
     for (uint32_t call = frame_call; call-- > 1;) {
         program->hold_step = program->calls[call].step;
@@ -159,7 +162,7 @@ bool ccdtg_camera_program_of(const struct ccdtg_scenario *scenario, const struct
     *program = (struct ccdtg_camera_program){
         .step_count = (uint32_t)plan->step_count,
         .rest_outputs = plan->steps[entries[1] & (CCDTG_STEPS - 1U)].outputs,
-        .scans = !ccdtg_sensor_is_area(&scenario->sensor),
+        .scans = !ccdtg_sensor_has_rows(&scenario->sensor),
         .pixel_clocks = plan->pixel_clocks,
         .capture = map[CCDTG_REG_CAPTURE / WORD_BYTES],
     };
@@ -175,7 +178,7 @@ bool ccdtg_camera_program_of(const struct ccdtg_scenario *scenario, const struct
             program->rows += program->calls[i].repeats;
         }
     }
-    if (program->rows == 0 || !find_hold(program, frame_call)) {
+    if (program->rows == 0 || !find_hold(program, frame_call, scenario->sensor.pins.serial)) {
         return CCDTG_FAIL(error, "readout: this program has no line in which to wait for the link");
     }
     program->row_samples =

@@ -132,11 +132,12 @@ static ccdtg_port_mask mostly_active(const struct search *search) {
     const struct ccdtg_sensor_spec *const sensor = search->setup.sensor;
     const struct ccdtg_opening *const opening = &search->playback->opening;
     const ccdtg_port_mask rest = CCDTG_SENSOR_PORTS_OF(ccdtg_sensor_rest_lanes(sensor));
-    const unsigned last =
-        ccdtg_sensor_starts(sensor, CCDTG_START_EXPOSURE) ? CCDTG_LANE_CP : CCDTG_LANE_GATE;
+    const uint32_t pulses = ccdtg_vital_lanes(sensor) &
+                            ~(sensor->pins.serial | sensor->pins.columns | sensor->pins.shutter);
     ccdtg_port_mask ports = 0;
-    for (unsigned lane = CCDTG_LANE_RG; lane <= last; lane++) {
-        const ccdtg_port_mask port = CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + lane) & search->ports;
+    for (uint32_t left = ccdtg_sensor_starts(sensor, CCDTG_START_EXPOSURE) ? 0 : pulses; left != 0;
+         left &= left - 1) {
+        const ccdtg_port_mask port = CCDTG_SENSOR_PORTS_OF(left & -left) & search->ports;
         ccdtg_ps active_ps = 0;
         for (size_t i = 1; i < opening->count; i++) {
             const struct ccdtg_change_of_levels *const change = &opening->changes[i - 1];

@@ -73,7 +73,7 @@ static bool preset_registers(struct job *job) {
 /* With no `step`, the scene moves so that the trace's last whole line ends a frame. */
 static bool step_scene(struct job *job) {
     const struct ccdtg_scenario *const scenario = job->request->scenario;
-    if (ccdtg_sensor_is_area(&scenario->sensor) ||
+    if (ccdtg_sensor_has_rows(&scenario->sensor) ||
         (job->findings->absent_ports & CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_STEP)) == 0) {
         return false;
     }

@@ -136,8 +136,10 @@ static void follow_resets(struct ccdtg_lapses *lapses, ccdtg_port_mask pins,
     static const enum ccdtg_lane lanes[] = {CCDTG_LANE_RG, CCDTG_LANE_CP};
     const struct ccdtg_line_register *const line = &sensor->line;
     for (size_t i = 0; i < CCDTG_COUNT(lanes); i++) {
-        const ccdtg_port_mask port = CCDTG_SENSOR_PORTS_OF(sensor->lanes & CCDTG_BIT(lanes[i]));
-        if ((pins & port) != 0 || line->shifted < lapses->reset_at[i]) {
+        const ccdtg_port_mask port = CCDTG_SENSOR_PORTS_OF(
+            (sensor->spec.pins.reset | sensor->spec.pins.clamp) & CCDTG_BIT(lanes[i]));
+        if (((pins ^ CCDTG_SENSOR_PORTS_OF(sensor->spec.pins.on_low)) & port) != 0 ||
+            line->shifted < lapses->reset_at[i]) {
             lapses->reset_at[i] = line->shifted;
         } else if (line->content == CCDTG_CONTENT_LIT && line->shifted <= line->shifts &&
                    line->shifted - lapses->reset_at[i] > MOST_BINNED + 1) {
@@ -149,9 +151,10 @@ static void follow_resets(struct ccdtg_lapses *lapses, ccdtg_port_mask pins,
 static void follow_gate(struct ccdtg_lapses *lapses, ccdtg_ps now_ps, ccdtg_port_mask changed,
                         const struct ccdtg_sensor *sensor) {
     lapses->sensor_clock_edges += changed >> (CCDTG_SENSOR_PORT + CCDTG_LANE_H1) & 1;
-    if ((changed & CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_GATE)) != 0) {
+    if ((changed & CCDTG_SENSOR_PORTS_OF(sensor->spec.pins.transfer)) != 0) {
         begin_stretch(&lapses->gate, now_ps, lapses->sensor_clock_edges);
-        lapses->frame_lines = ccdtg_sensor_is_area(&sensor->spec) ? sensor->vertical.rows : 1;
+        lapses->frame_lines =
+            ccdtg_sensor_has_rows(&sensor->spec) ? ccdtg_sensor_image_rows(&sensor->spec) : 1;
     }
 }
 
@@ -320,9 +323,12 @@ static void leave_out_of_sensor(const struct ccdtg_lapses *lapses,
     if (gate->longest != 0 && findings->lines.whole > lapses->frame_lines &&
         lapses->sensor_clock_edges - gate->first_edge > 2 * gate->longest + LEAST_LINE_EDGES) {
         struct ccdtg_error why;
-        ccdtg_error_set(&why, MEANT "%s rests from %.3f us to the end, while the clock runs on",
-                        ccdtg_port_name(&findings->pinout, CCDTG_SENSOR_PORT + CCDTG_LANE_GATE),
-                        (double)gate->since_ps / 1e6);
+        ccdtg_error_set(
+            &why, MEANT "%s rests from %.3f us to the end, while the clock runs on",
+            ccdtg_port_name(&findings->pinout,
+                            CCDTG_SENSOR_PORT +
+                                ccdtg_lowest_lane(findings->pinout.sensor->pins.transfer)),
+            (double)gate->since_ps / 1e6);
         ccdtg_report_leave_out(&findings->report, why.text);
     }
     const struct ccdtg_tally *const mix =

@@ -195,7 +195,7 @@ void ccdtg_levels_start(struct ccdtg_levels *levels, const struct ccdtg_pinout *
         ccdtg_port_name(pinout, CCDTG_AFE_PIN_SELECT) != NULL && begins_within_frame(levels, batch);
     if (pinout->sensor != NULL) {
         const bool one_phase =
-            ccdtg_sensor_has_reference(pinout->sensor) && (absent & H_PHASES) != H_PHASES;
+            ccdtg_has_phase_pair(pinout->sensor) && (absent & H_PHASES) != H_PHASES;
         levels->derived = one_phase ? absent & H_PHASES : 0;
         levels->cut = begins_in_motion(levels, batch) ? find_cut_pulses(levels, batch) : 0;
     }

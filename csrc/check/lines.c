@@ -2,9 +2,6 @@
 
 #include "check/pinout.h"
 
-#define LANE(name) CCDTG_BIT(CCDTG_LANE_##name)
-#define PHASES (LANE(V1) | LANE(V2) | LANE(V3) | LANE(V4))
-
 void ccdtg_lines_start(struct ccdtg_lines *lines, struct ccdtg_sensor *sensor) {
     const struct ccdtg_line_counts counts = lines->counts;
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
@@ -37,10 +34,15 @@ static void place_line(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
     origin->number++;
     origin->lamps = exposure->lamps;
     origin->exposure_ps = exposure->length_ps;
-    if (ccdtg_sensor_is_area(spec)) {
+    if (ccdtg_sensor_has_rows(spec)) {
         const int64_t row = (int64_t)lines->rows_moved++ - spec->dummy_rows - spec->lead_black_rows;
+        const bool lit = lines->sensor->line.content == CCDTG_CONTENT_LIT;
         origin->frame = lines->frame;
-        origin->row = row * spec->fields + exposure->field;
+        /* Only the model can tell how far a row has to go through a store, or a last cell. */
+        const bool direct = ccdtg_sensor_store_rows(spec) + spec->row_cycle.latency == 0;
+        origin->row = direct ? row * spec->fields + exposure->field
+                      : lit  ? lines->sensor->line.row
+                             : -1;
         lines->counts.last_row_seen |= exposure->number > 0 && origin->row + 1 >= spec->height;
     } else {
         const uint64_t steps = lines->steps - (now_ps - lines->step_ps < exposure->length_ps / 2);
@@ -60,21 +62,20 @@ static bool follow_charge(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
     const struct ccdtg_sensor *const sensor = lines->sensor;
     const struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
     const bool gated = photodiodes->last.number != lines->exposure;
-    const bool moved =
-        sensor->vertical.front != lines->front || sensor->line.shifted < lines->shifted;
+    const bool moved = sensor->line.loads != lines->loads;
     lines->exposure = photodiodes->last.number;
-    lines->front = sensor->vertical.front;
+    lines->loads = sensor->line.loads;
     if (gated) {
         lines->frame += photodiodes->last.field == 0;
         lines->rows_moved = 0;
     }
-    const uint32_t step = sensor->pins & LANE(STEP);
+    const uint32_t step = sensor->pins & sensor->spec.pins.step;
     if (step > lines->step_level) {
         lines->steps++;
         lines->step_ps = now_ps;
     }
     lines->step_level = step;
-    return ccdtg_sensor_is_area(&sensor->spec) ? moved : gated;
+    return ccdtg_sensor_has_rows(&sensor->spec) ? moved : gated;
 }
 
 void ccdtg_lines_follow(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
@@ -98,8 +99,8 @@ void ccdtg_lines_follow(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
     tag_segments(lines);
     if (lines->lit && lines->shifted < line->shifts && line->shifted >= line->shifts) {
         lines->counts.whole++;
-        const bool early_colour =
-            lines->sensor->spec.leds == CCDTG_LAMPS && (lines->origin.lamps & LANE(V3)) == 0;
+        const bool early_colour = lines->sensor->spec.leds == CCDTG_LAMPS &&
+                                  (lines->origin.lamps & CCDTG_BIT(CCDTG_LANE_V3)) == 0;
         lines->counts.last_whole = early_colour ? lines->counts.last_whole : lines->origin.number;
     }
     lines->shifts += line->shifted - lines->shifted;
@@ -126,7 +127,7 @@ static void blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, ccdt
 }
 
 static bool has_error(const struct ccdtg_sensor *sensor) {
-    for (size_t i = 0; i < CCDTG_SENSOR_RULES; i++) {
+    for (size_t i = 0; i < sensor->tally_count; i++) {
         if (sensor->tallies[i].violations > 0 && sensor->tallies[i].rule->severity == CCDTG_ERROR) {
             return true;
         }
@@ -138,31 +139,38 @@ void ccdtg_lines_conclude(const struct ccdtg_lines *lines, ccdtg_ps now_ps, uint
                           bool converted) {
     struct ccdtg_sensor *const sensor = lines->sensor;
     const struct ccdtg_line_register *const line = &sensor->line;
+    const struct ccdtg_sensor_pins *const pins = &sensor->spec.pins;
     ccdtg_sensor_conclude(sensor, now_ps);
     if (!has_error(sensor)) {
-        blame(sensor, CCDTG_SENSOR_CLOCK_STOPPED, now_ps, still & (LANE(H1) | LANE(H2)), "");
+        blame(sensor, CCDTG_SENSOR_CLOCK_STOPPED, now_ps,
+              still & ccdtg_cycle_pins(&sensor->spec.pixel_cycle), "");
     }
     if (ccdtg_sensor_has_reference(&sensor->spec) && lines->shifts >= line->shifts) {
-        blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, still & (LANE(RG) | LANE(CP)), "");
+        blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, still & (pins->reset | pins->clamp), "");
     }
     if (sensor->shown.number != 0) {
         return;
     }
     /* A capture may fall between two gates, so only the clocks of two frames show a dead one. */
-    const uint64_t rows = ccdtg_sensor_is_area(&sensor->spec) ? sensor->vertical.rows : 1;
+    const uint64_t rows =
+        ccdtg_sensor_has_rows(&sensor->spec) ? ccdtg_sensor_image_rows(&sensor->spec) : 1;
     if (converted && has_error(sensor)) {
-        ccdtg_sensor_keep(sensor, now_ps);
+        ccdtg_sensor_keep(sensor, now_ps, CCDTG_SOME_ELEMENT);
     } else if (lines->shifts >= 2 * rows * line->shifts) {
         blame(sensor, CCDTG_SENSOR_NO_READOUT, now_ps,
-              still & ccdtg_vital_lanes(&sensor->spec) & (LANE(GATE) | LANE(STROBE) | PHASES),
+              still & (pins->transfer | pins->shutter | pins->columns),
               "; if the capture only missed its pulse, trigger on it");
     }
 }
 
 uint32_t ccdtg_lanes_of_rule(const struct ccdtg_sensor_spec *sensor, enum ccdtg_sensor_rule rule) {
-    const uint32_t vital = ccdtg_vital_lanes(sensor);
+    const struct ccdtg_sensor_pins *const pins = &sensor->pins;
     const bool ccd = ccdtg_sensor_has_reference(sensor);
-    const uint32_t gate = vital & (LANE(GATE) | LANE(STROBE) | (ccd ? 0 : LANE(CP)));
+    const uint32_t resets = pins->reset | pins->clamp;
+    const uint32_t gate = pins->transfer | pins->shutter | (ccd ? 0 : pins->drain);
+    /* One of two phases can be derived from the other. */
+    const uint32_t clocks =
+        pins->serial & ~(ccdtg_has_phase_pair(sensor) ? CCDTG_BIT(CCDTG_LANE_H2) : 0);
     switch (rule) {
     case CCDTG_SENSOR_POLARITY:
     case CCDTG_SENSOR_CLOCK_WIDTH:
@@ -171,29 +179,27 @@ uint32_t ccdtg_lanes_of_rule(const struct ccdtg_sensor_spec *sensor, enum ccdtg_
     case CCDTG_SENSOR_DUTY:
         return 0;
     case CCDTG_SENSOR_CLOCK_STOPPED:
-        return LANE(H1);
+        return clocks;
     case CCDTG_SENSOR_CLOCK_STUCK:
     case CCDTG_SENSOR_CLOCK_SKEW:
-        return vital & (LANE(H1) | LANE(H2));
+        return pins->serial;
     case CCDTG_SENSOR_RESET_ORDER:
-        return ccd ? vital & (LANE(H1) | LANE(RG) | LANE(CP)) : 0;
+        return ccd ? clocks | resets : 0;
     case CCDTG_SENSOR_CP_ORDER:
     case CCDTG_SENSOR_CP_START:
-        return ccd && sensor->has_cp ? LANE(RG) | LANE(CP) : 0;
+        return pins->clamp != 0 ? resets : 0;
     case CCDTG_SENSOR_SHUTTER_WIDTH:
-        return ccd ? 0 : gate & LANE(CP);
+        return gate & pins->drain;
     case CCDTG_SENSOR_GATE_WIDTH:
     case CCDTG_SENSOR_EXPOSURE:
         return gate;
     case CCDTG_SENSOR_V_ORDER:
     case CCDTG_SENSOR_V_OVERLAP:
-        return vital & PHASES;
+        return pins->columns;
     case CCDTG_SENSOR_LAMP_DARK:
     case CCDTG_SENSOR_LAMP_MIX:
-        return sensor->leds == CCDTG_LAMPS ? LANE(V1) | LANE(V2) | LANE(V3)
-               : sensor->leds != 0         ? LANE(V2)
-                                           : 0;
+        return pins->leds;
     default:
-        return LANE(H1) | gate | (vital & PHASES);
+        return clocks | gate | pins->columns;
     }
 }

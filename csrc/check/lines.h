@@ -23,7 +23,7 @@ struct ccdtg_lines {
     struct ccdtg_line_origin origins[CCDTG_SEGMENTS]; /* of each segment of the output */
     /* The sensor as it was last seen. */
     uint32_t segment;
-    uint32_t front;
+    uint64_t loads;
     uint32_t step_level;
     uint64_t exposure;
     uint64_t shifted;

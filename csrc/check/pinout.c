@@ -41,7 +41,18 @@ const char *ccdtg_port_name(const struct ccdtg_pinout *pinout, unsigned port) {
                                       : pinout->family->input_names[port - CCDTG_ANALOG_PORT];
 }
 
-static bool sheet_name(const char *ours, size_t index, char name[CCDTG_PORT_NAME_SIZE]) {
+/* Those in the sensor's file come first. */
+static bool sheet_name(const char *ours, const char *given, size_t index,
+                       char name[CCDTG_PORT_NAME_SIZE]) {
+    for (const char *at = given != NULL ? given : ""; *(at += strspn(at, " \t,")) != '\0';
+         index--) {
+        const size_t length = strcspn(at, " \t,");
+        if (index == 0) {
+            (void)snprintf(name, CCDTG_PORT_NAME_SIZE, "%.*s", (int)length, at);
+            return true;
+        }
+        at += length;
+    }
     for (size_t i = 0; i < CCDTG_COUNT(aliases); i++) {
         for (const char *const *theirs = aliases[i].theirs;
              *theirs != NULL && strcmp(aliases[i].ours, ours) == 0; theirs++) {
@@ -75,10 +86,12 @@ bool ccdtg_port_alias(const struct ccdtg_pinout *pinout, unsigned port, size_t i
         (void)snprintf(name, CCDTG_PORT_NAME_SIZE, "%s", text != NULL ? text : "");
         return text != NULL;
     }
-    if (port < CCDTG_SENSOR_PORT || !sheet_name(ours, index - 1, name)) {
+    if (port < CCDTG_SENSOR_PORT || port >= CCDTG_ANALOG_PORT ||
+        !sheet_name(ours, pinout->sensor->pins.aliases[port - CCDTG_SENSOR_PORT], index - 1,
+                    name)) {
         return false;
     }
-    for (unsigned pin = 0; pin < CCDTG_SENSOR_PORT; pin++) {
+    for (unsigned pin = 0; pin < CCDTG_ANALOG_PORT; pin++) {
         const char *const taken = ccdtg_port_name(pinout, pin);
         if (taken != NULL && strcasecmp(taken, name) == 0) {
             name[0] = '\0';
@@ -105,10 +118,13 @@ ccdtg_port_mask ccdtg_resting_ports(const struct ccdtg_pinout *pinout) {
 }
 
 uint32_t ccdtg_vital_lanes(const struct ccdtg_sensor_spec *sensor) {
-    const unsigned last = ccdtg_sensor_is_area(sensor) ? CCDTG_LANE_V4 : CCDTG_LANE_GATE;
-    uint32_t lanes = sensor->kind == CCDTG_SENSOR_FULL_FRAME ? CCDTG_BIT(CCDTG_LANE_STROBE) : 0;
-    for (unsigned lane = 0; lane <= last; lane++) {
-        lanes |= ccdtg_sensor_pin_name(sensor, (enum ccdtg_lane)lane) != NULL ? CCDTG_BIT(lane) : 0;
-    }
-    return lanes;
+    const struct ccdtg_sensor_pins *const pins = &sensor->pins;
+    return ccdtg_pixel_pins(pins) | pins->columns | pins->transfer | pins->shutter |
+           (ccdtg_sensor_has_reference(sensor) ? 0 : pins->drain);
+}
+
+bool ccdtg_has_phase_pair(const struct ccdtg_sensor_spec *sensor) {
+    return sensor->cells.serial.count == 2 &&
+           ccdtg_cell_pins(&sensor->cells.serial) ==
+               (CCDTG_BIT(CCDTG_LANE_H1) | CCDTG_BIT(CCDTG_LANE_H2));
 }

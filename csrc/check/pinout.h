@@ -50,4 +50,7 @@ ccdtg_port_mask ccdtg_resting_ports(const struct ccdtg_pinout *pinout);
 /* The sensor's lanes without which no line comes out. */
 uint32_t ccdtg_vital_lanes(const struct ccdtg_sensor_spec *sensor);
 
+/* Whether h1 and h2 are the two phases of its register, so that either follows from the other. */
+bool ccdtg_has_phase_pair(const struct ccdtg_sensor_spec *sensor);
+
 #endif

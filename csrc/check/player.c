@@ -205,7 +205,7 @@ static void power_up_afe(struct ccdtg_player *player, ccdtg_ps now_ps) {
 
 static void power_up_sensor(struct ccdtg_player *player) {
     struct ccdtg_sensor *const sensor = player->sensor;
-    struct ccdtg_tally tallies[CCDTG_SENSOR_RULES];
+    struct ccdtg_tally tallies[CCDTG_SENSOR_TALLIES];
     memcpy(tallies, sensor->tallies, sizeof tallies);
     ccdtg_sensor_init(sensor,
                       &(struct ccdtg_sensor_config){.spec = *player->setup.sensor, .ideal = true});
@@ -229,7 +229,7 @@ static void power_up_circuit(struct ccdtg_player *player, ccdtg_ps now_ps) {
 /* Counts through the tallies of all its models; NULL past the last. */
 static struct ccdtg_tally *tally_at(const struct ccdtg_player *player, size_t index) {
     const size_t afe_rules = player->afe != NULL ? player->afe->tally_count : 0;
-    const size_t sensor_rules = player->sensor != NULL ? CCDTG_SENSOR_RULES : 0;
+    const size_t sensor_rules = player->sensor != NULL ? player->sensor->tally_count : 0;
     if (index < afe_rules + sensor_rules) {
         return index < afe_rules ? &player->afe->tallies[index]
                                  : &player->sensor->tallies[index - afe_rules];
@@ -381,11 +381,13 @@ static void play(struct ccdtg_player *player, const struct ccdtg_instant *instan
 static ccdtg_port_mask lacking(const struct ccdtg_player *player, const struct ccdtg_tally *tally,
                                ccdtg_port_mask absent) {
     const struct ccdtg_rule *const rule = tally->rule;
-    for (unsigned i = 0; player->sensor != NULL && i < CCDTG_SENSOR_RULES; i++) {
-        if (rule == &ccdtg_sensor_rules[i]) {
+    for (unsigned i = 0; player->sensor != NULL && i < player->sensor->tally_count; i++) {
+        if (rule == player->sensor->tallies[i].rule) {
             const ccdtg_port_mask needed = CCDTG_SENSOR_PORTS_OF(
-                ccdtg_lanes_of_rule(player->setup.sensor, (enum ccdtg_sensor_rule)i));
-            const bool both_phases = (needed & SENSOR_PORT(H2)) != 0;
+                i < CCDTG_SENSOR_RULES
+                    ? ccdtg_lanes_of_rule(player->setup.sensor, (enum ccdtg_sensor_rule)i)
+                    : rule->pins);
+            const bool both_phases = (needed & SENSOR_PORT(H2)) != 0 || i >= CCDTG_SENSOR_RULES;
             return needed & absent & ~(both_phases ? 0 : player->levels.derived);
         }
     }

@@ -25,7 +25,7 @@ static void leave_out_of_sensor(struct ccdtg_trace_findings *findings) {
                        ~findings->absent_ports & ~findings->moved_ports);
     if (findings->lines.whole == 0) {
         ccdtg_report_leave_out(&findings->report, "no whole line comes out of the sensor");
-    } else if (ccdtg_sensor_is_area(sensor) && !findings->lines.last_row_seen) {
+    } else if (ccdtg_sensor_has_rows(sensor) && !findings->lines.last_row_seen) {
         ccdtg_report_leave_out(&findings->report, "no whole frame comes out of the sensor");
     }
 }
@@ -33,7 +33,9 @@ static void leave_out_of_sensor(struct ccdtg_trace_findings *findings) {
 /* `step` and `strobe` are no pins of a sensor, though a full-frame one needs its shutter. */
 static ccdtg_port_mask expected_ports(const struct ccdtg_sensor_spec *sensor) {
     const uint32_t lanes =
-        sensor == NULL ? 0 : ccdtg_vital_lanes(sensor) | (CCDTG_BIT(CCDTG_LANE_STEP) - 1);
+        sensor == NULL
+            ? 0
+            : ccdtg_vital_lanes(sensor) | (ccdtg_chip_pins(&sensor->pins) & ~sensor->pins.held);
     return CCDTG_AFE_PORTS | CCDTG_SENSOR_PORTS_OF(lanes);
 }
 

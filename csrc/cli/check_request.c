@@ -5,6 +5,7 @@
 #include "cli/load.h"
 #include "scenario/keys.h"
 #include "scenario/reader.h"
+#include "scenario/sensor_file.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -25,17 +26,15 @@ static bool find_part(const char *name, const struct ccdtg_part **part, struct c
     return false;
 }
 
-static bool find_sensor(const char *name, const struct ccdtg_sensor_spec **sensor,
-                        struct ccdtg_error *error) {
-    *sensor = name == NULL ? NULL : ccdtg_sensor_preset_find(name);
-    if (name == NULL || *sensor != NULL) {
+static bool check_sensor(const char *name, struct ccdtg_error *error) {
+    if (name == NULL || ccdtg_sensor_preset_find(name) != NULL || ccdtg_names_sensor_file(name)) {
         return true;
     }
     struct ccdtg_nearest nearest = {.typed = name};
-    for (size_t i = 0; ccdtg_sensor_preset_at(i) != NULL; i++) {
-        ccdtg_nearest_offer(&nearest, ccdtg_sensor_preset_at(i)->name);
+    for (size_t i = 0; ccdtg_preset_file_at(i) != NULL; i++) {
+        ccdtg_nearest_offer(&nearest, ccdtg_preset_file_at(i)->name);
     }
-    ccdtg_error_set(error, "--sensor %s: no such preset", name);
+    ccdtg_error_set(error, "--sensor %s: no such preset or file", name);
     (void)ccdtg_nearest_append(&nearest, error);
     return false;
 }
@@ -59,7 +58,7 @@ static bool describes_chip(const struct ccdtg_part *part, const char *set) {
 /* The part and the sensor that a check has without a scenario; either may be NULL. */
 struct apart {
     const struct ccdtg_part *part;
-    const struct ccdtg_sensor_spec *sensor;
+    const char *sensor;
 };
 
 static bool check_sets(void *context, struct ccdtg_scenario *scenario,
@@ -70,7 +69,7 @@ static bool check_sets(void *context, struct ccdtg_scenario *scenario,
         if (settings->items[i].override == NULL) {
             continue;
         }
-        if (ccdtg_text_has_word("afe.part sensor.preset", key)) {
+        if (ccdtg_text_has_word("afe.part sensor.preset sensor.file", key)) {
             return CCDTG_FAIL(error, "%s needs --scenario; without one, use --part or --sensor",
                               key);
         }
@@ -89,15 +88,16 @@ static bool check_sets(void *context, struct ccdtg_scenario *scenario,
 static bool describe_apart(const struct ccdtg_check_arguments *arguments,
                            struct ccdtg_check_subject *subject, struct ccdtg_error *error) {
     const struct ccdtg_part *part = NULL;
-    const struct ccdtg_sensor_spec *sensor = NULL;
-    if (!find_part(arguments->part, &part, error) ||
-        !find_sensor(arguments->sensor, &sensor, error)) {
+    const char *const sensor = arguments->sensor;
+    if (!find_part(arguments->part, &part, error) || !check_sensor(sensor, error)) {
         return false;
     }
-    char text[192];
-    (void)snprintf(text, sizeof text, "[afe]\npart = %s\n[run]\nideal = yes\n%s%s\n",
-                   (part != NULL ? part : ccdtg_part_at(0))->name,
-                   sensor != NULL ? "[sensor]\npreset = " : "", sensor != NULL ? sensor->name : "");
+    char text[CCDTG_PATH_SIZE + 128];
+    (void)snprintf(text, sizeof text,
+                   "[afe]\npart = %s\n[run]\nideal = yes\n[sensor]\n%s = \"%s\"\n",
+                   (part != NULL ? part : ccdtg_part_find("lm98503"))->name,
+                   sensor != NULL && ccdtg_names_sensor_file(sensor) ? "file" : "preset",
+                   sensor != NULL ? sensor : part->family->default_sensor);
     struct apart apart = {part, sensor};
     const struct ccdtg_source source = {.path = part != NULL ? "--part" : "--sensor",
                                         .text = text,

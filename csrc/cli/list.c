@@ -4,6 +4,7 @@
 #include "cli/commands.h"
 #include "cli/options.h"
 #include "scenario/keys.h"
+#include "scenario/sensor_file.h"
 #include "sim/sim.h"
 
 #include <string.h>
@@ -80,6 +81,22 @@ static void list_sensors(void) {
         }
         put_figures(spec, false);
     }
+}
+
+static int print_preset(const char *name) {
+    struct ccdtg_nearest nearest = {.typed = name};
+    for (size_t i = 0; ccdtg_preset_file_at(i) != NULL; i++) {
+        if (strcasecmp(ccdtg_preset_file_at(i)->name, name) == 0) {
+            (void)fputs(ccdtg_preset_file_at(i)->text, stdout);
+            return CCDTG_EXIT_OK;
+        }
+        ccdtg_nearest_offer(&nearest, ccdtg_preset_file_at(i)->name);
+    }
+    char shown[CCDTG_EXCERPT_SIZE];
+    struct ccdtg_error error;
+    ccdtg_error_set(&error, "there is no sensor preset '%s'", ccdtg_text_excerpt(name, shown));
+    (void)ccdtg_nearest_append(&nearest, &error);
+    return ccdtg_refuse("%s", error.text);
 }
 
 static void put_rule(const struct ccdtg_rule *rule) {
@@ -164,16 +181,22 @@ int ccdtg_command_list(int argc, char **argv) {
                   {"assumptions", list_assumptions},
                   {"keys", list_keys}};
     const struct ccdtg_usage usage = {
-        .operands = "parts | sensors | rules | assumptions | keys",
+        .operands = "parts | sensors [NAME] | rules | assumptions | keys",
         .min_operands = 1,
-        .max_operands = 1,
+        .max_operands = 2,
         .about = "Lists the front ends, the sensor presets, the rules that a run is judged by,\n"
-                 "what is assumed about each chip, or the keys of a scenario.",
+                 "what is assumed about each chip, or the keys of a scenario.\n"
+                 "`sensors NAME` prints that preset's file, to save and edit.",
     };
     struct ccdtg_strings operands;
     int status = CCDTG_EXIT_OK;
     if (!ccdtg_parse_arguments(&usage, argc, argv, &operands, &status)) {
         return status;
+    }
+    if (operands.count > 1) {
+        return strcasecmp(operands.items[0], "sensors") == 0
+                   ? print_preset(operands.items[1])
+                   : ccdtg_refuse("only `list sensors` takes a name; leave it out");
     }
     struct ccdtg_nearest nearest = {.typed = operands.items[0]};
     for (size_t i = 0; i < CCDTG_COUNT(topics); i++) {

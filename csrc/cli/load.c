@@ -29,6 +29,7 @@ static bool check_scene(void *context, struct ccdtg_scenario *scenario,
                         const struct ccdtg_settings *settings, struct ccdtg_error *error) {
     const struct ccdtg_source *const source = context;
     ccdtg_guard_input(scenario->scene.image);
+    ccdtg_guard_input(scenario->sensor.path);
     return (source->accept == NULL || source->accept(source->context, scenario, settings, error)) &&
            ccdtg_scene_check(scenario, error);
 }
@@ -58,5 +59,6 @@ void ccdtg_guard_scenario(const char *path, const struct ccdtg_strings *sets) {
     ccdtg_guard_input(path);
     if (ccdtg_scenario_read(path, sets->items, sets->count, &scenario, &told_later)) {
         ccdtg_guard_input(scenario.scene.image);
+        ccdtg_guard_input(scenario.sensor.path);
     }
 }

@@ -16,7 +16,7 @@ static double square(double value) {
 }
 
 /* The share of a bright pixel that can turn up in another. */
-static double smear(const struct ccdtg_sensor_spec *sensor) {
+static double stray_share(const struct ccdtg_sensor_spec *sensor) {
     const double transfers = (double)ccdtg_sensor_elements(sensor) / sensor->taps;
     return sensor->transfer_loss * transfers + sensor->lag + UNSETTLED;
 }
@@ -29,7 +29,7 @@ static double dark_v(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_
 /* The most that gathers while charge waits to be read. */
 static double readout_dark_v(const struct ccdtg_sensor_spec *sensor,
                              const struct ccdtg_plan *plan) {
-    const uint64_t waiting = ccdtg_sensor_is_area(sensor) ? plan->frame_pixels : plan->line.pixels;
+    const uint64_t waiting = ccdtg_sensor_has_rows(sensor) ? plan->frame_pixels : plan->line.pixels;
     return dark_v(sensor, plan, (double)waiting / plan->pixel_rate_hz);
 }
 
@@ -85,29 +85,33 @@ struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
                                           uint32_t channel) {
     const struct ccdtg_planned_channel *const planned = &plan->channels[channel];
     const double step_codes = ROUNDING_CODES + planned->ideal_black_error_codes;
+    const double smear_codes = plan->smear * prediction->peak_v * planned->codes_per_volt;
     if (scenario->run.ideal) {
         return (struct ccdtg_tolerance){.black_codes = planned->black_code,
                                         .gain = 1.0,
-                                        .codes = step_codes,
-                                        .ripple_codes = step_codes};
+                                        .codes = step_codes + smear_codes,
+                                        .ripple_codes = step_codes + smear_codes};
     }
     const struct ccdtg_sensor_spec *const sensor = &scenario->sensor;
     const double dark = dark_v(sensor, plan, (double)plan->exposure_ps / (double)CCDTG_PS_PER_S) +
                         readout_dark_v(sensor, plan);
-    const double steady_v = dark + plan->coupling.droop_v + smear(sensor) * prediction->peak_v +
+    const double steady_v = dark + plan->coupling.droop_v +
+                            stray_share(sensor) * prediction->peak_v +
                             (plan->black_loop ? 0.0 : UNSETTLED * fabs(sensor->feedthrough_v));
     const double noise_v2 = 2.0 * square(sensor->read_noise_v) + sensor->electron_v * dark +
                             (plan->reset_noise_removed ? 0.0 : square(sensor->ktc_v));
     struct ccdtg_tolerance tolerance = {
         .black_codes = planned->black_code,
         .gain = 1.0,
-        .codes = ROUNDING_CODES + planned->black_error_codes + steady_v * planned->codes_per_volt,
+        .codes = ROUNDING_CODES + planned->black_error_codes + smear_codes +
+                 steady_v * planned->codes_per_volt,
         .fraction = UNSETTLED + fabs(sensor->tap_gain_error),
         .variance = {noise_v2 * square(planned->codes_per_volt),
                      sensor->electron_v * planned->codes_per_volt, square(sensor->prnu)},
-        .ripple_codes = step_codes + (plan->coupling.droop_v + readout_dark_v(sensor, plan)) *
-                                         planned->codes_per_volt,
-        .smear = smear(sensor),
+        .ripple_codes =
+            step_codes + smear_codes +
+            (plan->coupling.droop_v + readout_dark_v(sensor, plan)) * planned->codes_per_volt,
+        .smear = stray_share(sensor),
     };
     if (prediction->chip != NULL && prediction->chip->model->drawn != NULL &&
         !planned->calibrated) {

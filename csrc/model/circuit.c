@@ -201,7 +201,7 @@ struct ccdtg_circuit *ccdtg_circuit_create(const struct ccdtg_circuit_config *co
         return NULL;
     }
     const struct ccdtg_sensor_config sensor = {config->sensor, config->afe.ideal, config->afe.seed,
-                                               config->video_delay_ps};
+                                               config->video_delay_ps, .sampled = true};
     ccdtg_sensor_init(circuit->sensor, &sensor);
     ccdtg_sensor_set_scene(circuit->sensor, 0, config->scene, config->white_v_per_s);
     power_up(circuit, CCDTG_AFE_LANES(config->afe.part->family->idle_pins));
@@ -382,10 +382,13 @@ uint16_t ccdtg_circuit_read_bus(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, 
     const struct ccdtg_bus_reading reading = ccdtg_bus_read(&circuit->afe->bus, at_ps);
     if (kept) {
         ccdtg_joint_capture(&circuit->joint, at_ps, &circuit->afe->bus, &reading);
-        ccdtg_sensor_keep(circuit->sensor, now_ps);
+        const struct ccdtg_origin origin =
+            circuit->captures_watched || circuit->sensor->line.spoilt_end != 0
+                ? origin_of(circuit, &circuit->afe->bus.changes[reading.change].word)
+                : (struct ccdtg_origin){.lit = false};
+        ccdtg_sensor_keep(circuit->sensor, now_ps,
+                          origin.lit ? origin.element : CCDTG_SOME_ELEMENT);
         if (circuit->captures_watched) {
-            const struct ccdtg_origin origin =
-                origin_of(circuit, &circuit->afe->bus.changes[reading.change].word);
             NOTIFY(circuit, capture, at_ps)
             NOTIFY(circuit, origin, at_ps, reading.state == CCDTG_BUS_VALID ? &origin : NULL)
         }
@@ -451,10 +454,10 @@ const struct ccdtg_tally *ccdtg_circuit_tally_at(const struct ccdtg_circuit *cir
         return &circuit->afe->tallies[index];
     }
     index -= afe_rules;
-    if (index < CCDTG_SENSOR_RULES) {
+    if (index < circuit->sensor->tally_count) {
         return &circuit->sensor->tallies[index];
     }
-    index -= CCDTG_SENSOR_RULES;
+    index -= circuit->sensor->tally_count;
     return index < CCDTG_JOINT_RULES ? &circuit->joint.tallies[index] : NULL;
 }
 

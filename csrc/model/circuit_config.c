@@ -70,6 +70,5 @@ bool ccdtg_circuit_validate(const struct ccdtg_circuit_config *config, struct cc
     if (config->afe.part == NULL) {
         return CCDTG_FAIL(error, "the board has no front end: name one in afe.part");
     }
-    return ccdtg_sensor_validate(&config->sensor, error) && check_wires(config, error) &&
-           check_analog(config, error);
+    return check_wires(config, error) && check_analog(config, error);
 }

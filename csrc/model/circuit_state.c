@@ -71,8 +71,8 @@ void ccdtg_circuit_describe(struct ccdtg_circuit *circuit, struct ccdtg_state *s
     }
     describe_joint(&circuit->joint, state);
     describe_afe(circuit->afe, state);
-    ccdtg_sensor_describe(circuit->sensor, state);
-    describe_tallies(circuit->sensor->tallies, CCDTG_SENSOR_RULES, state);
+    ccdtg_sensor_describe_state(circuit->sensor, state);
+    describe_tallies(circuit->sensor->tallies, circuit->sensor->tally_count, state);
     ccdtg_wires_describe(&circuit->wires, state);
 }
 

@@ -17,7 +17,7 @@ void ccdtg_circuit_mute(struct ccdtg_circuit *circuit, bool muted);
 
 /* The tallies of the rules on time, to which a trial's rounding must add nothing but checks. */
 struct ccdtg_circuit_margins {
-    struct ccdtg_tally tallies[CCDTG_MAX_AFE_RULES + CCDTG_SENSOR_RULES + CCDTG_JOINT_RULES];
+    struct ccdtg_tally tallies[CCDTG_MAX_AFE_RULES + CCDTG_SENSOR_TALLIES + CCDTG_JOINT_RULES];
 };
 void ccdtg_circuit_save_margins(const struct ccdtg_circuit *circuit,
                                 struct ccdtg_circuit_margins *margins);

@@ -27,10 +27,11 @@ struct ccdtg_rule {
     enum ccdtg_rule_unit unit;
     int64_t min; /* a value exactly at a limit passes */
     int64_t max;
-    const char *limit; /* in words, where min and max do not say it: "at least 20 clocks" */
-    const char *what;  /* what is measured ("CLK high time"), or with no unit what went wrong */
-    const char *cure;  /* what to change, as a command: "end SHD later" */
-    uint32_t pins;     /* the AFE pins without which a trace cannot be judged */
+    const char *limit;     /* in words, where min and max do not say it: "at least 20 clocks" */
+    const char *what;      /* what is measured ("CLK high time"), or with no unit what went wrong */
+    const char *cure;      /* what to change, as a command: "end SHD later" */
+    uint32_t pins;         /* the chip's pins without which a trace cannot be judged */
+    const char *cure_over; /* for a value over the maximum, where that takes the opposite change */
 };
 
 #endif

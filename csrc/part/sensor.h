@@ -1,22 +1,14 @@
-/* A sensor as data. A preset is such a description with a name. docs/sensors.md has the clocking.
- *
- * Sensor pins are logic levels before any driver. At rest H1 is high; H2, RG, CP, SUB, STEP, the
- * shutter and the lamps are low; the gate is inactive; the vertical phases are at v_idle; and ck
- * stands before its working edge, which is the one that clock_edge names. */
+/* A sensor as data: its figures, and the description that follows from them and from its file.
+ * docs/sensors.md has the clocking. Pins are logic levels, before any driver. */
 #ifndef CCDTG_PART_SENSOR_H
 #define CCDTG_PART_SENSOR_H
 
 #include "base/error.h"
-#include "base/time.h"
-#include "part/pins.h"
+#include "part/sensor/description.h"
 
 #include <stddef.h>
 
-/* Area and linear CCDs: RG high resets the output and gives the spike. The reference level follows
- * RG's fall (CP's, if there is a CP and it falls later). One packet per tap reaches the output
- * when output_phase has fallen and the other phase risen, and packets add up until the next reset.
- * Self-clocked and contact sensors bring out their next element at a working edge of ck, and rest
- * at their dark level. */
+/* A short way to name a sensor's pins and gates. Only part/sensor/ and the keys' readers ask. */
 enum ccdtg_sensor_kind {
     CCDTG_SENSOR_AREA,
     CCDTG_SENSOR_LINEAR,
@@ -24,6 +16,7 @@ enum ccdtg_sensor_kind {
     CCDTG_SENSOR_CONTACT,
     /* An area CCD with no gate: its rows gather light while STROBE holds the shutter open. */
     CCDTG_SENSOR_FULL_FRAME,
+    CCDTG_SENSOR_BY_GATES, /* its file names them under [charge] */
 };
 
 /* How a self-clocked or contact sensor begins a line. With a rising clock_edge, ck is inverted. */
@@ -54,6 +47,9 @@ struct ccdtg_sensor_spec {
     const char *summary;
     const char *source; /* where its figures come from */
     const char *known;  /* the keys that the source gives, space-separated; the rest are assumed */
+    const char *path;   /* of its file, as messages name it */
+    const struct ccdtg_sensor_entry *entries;
+    size_t entry_count;
     enum ccdtg_sensor_kind kind;
 
     /* A line's elements in order of output, all taps together; element n is on tap n % taps.
@@ -74,6 +70,7 @@ struct ccdtg_sensor_spec {
     uint32_t lead_black_rows;
     uint32_t height; /* for other kinds, the lines scanned */
     uint32_t trail_black_rows;
+    uint32_t store_rows; /* of a frame store; 0 for as many as the image has */
     /* With 2, the gate reads rows 0, 2, ... if V1 is at its idle level, else rows 1, 3, ... */
     uint32_t fields;
 
@@ -118,14 +115,15 @@ struct ccdtg_sensor_spec {
     ccdtg_ps min_exposure_ps;
 
     /* One vertical cycle, in pixel periods from its start: each phase leaves its idle level and
-     * comes back. The model takes only the order of these edges, and v_overlap_ps between them. */
+     * comes back. */
     uint32_t v_phases;
     uint32_t v_idle; /* bit n is V(n+1) */
     uint32_t v_toggles[CCDTG_MAX_V_PULSES][2];
-    uint32_t v_values; /* how many of them are given; 0 for two a phase */
-    uint32_t v_again;  /* the phase, from 1, that takes any further pulses; 0 for the last */
-    uint32_t v_clocks; /* the cycle's length; H1 and H2 rest throughout */
-    uint32_t sub_toggles[2];
+    uint32_t v_values;       /* how many of them are given; 0 for two a phase */
+    uint32_t v_again;        /* the phase, from 1, that takes any further pulses; 0 for the last */
+    uint32_t v_clocks;       /* the cycle's length; H1 and H2 rest throughout */
+    uint32_t sub_toggles[2]; /* in a cycle; with none, SUB has a line of its own */
+    uint32_t sub_clocks;     /* the minimum width of SUB in that line */
     ccdtg_ps v_overlap_ps;
     ccdtg_ps v_hold_ps; /* from the cycle's last edge to the first of H1 or H2 */
 
@@ -149,20 +147,52 @@ struct ccdtg_sensor_spec {
     uint32_t lag_pulses;  /* shutter pulses that leave a hundredth of that; with 0, one clears it */
     double tap_gain_error; /* of the second tap against the first */
     double tap_offset_v;
+    double smear; /* the share of the light that reaches an interline CCD's columns */
+
+    /* ccdtg_sensor_describe() makes the rest. */
+    struct ccdtg_sensor_pins pins;
+    struct ccdtg_sensor_cells cells;
+    struct ccdtg_cycle row_cycle;
+    struct ccdtg_cycle pixel_cycle;
+    struct ccdtg_edge_limit limits[CCDTG_MAX_EDGE_LIMITS];
+    uint32_t limit_count;
+    const char *flaw; /* why sensor.v_toggles moves no charge, or NULL */
 };
 
-/* Counts through the presets; NULL past the last. The generic ones come first. */
-const struct ccdtg_sensor_spec *ccdtg_sensor_preset_at(size_t index);
-const struct ccdtg_sensor_spec *ccdtg_sensor_preset_find(const char *name);
+/* Makes the description anew, or refuses the sensor. Errors name the keys, and those about the
+ * sections of its file begin with "FILE:LINE: ". */
+bool ccdtg_sensor_describe(struct ccdtg_sensor_spec *spec, struct ccdtg_error *error);
 
-/* Refuses a description that contradicts itself, naming the keys. */
-bool ccdtg_sensor_validate(const struct ccdtg_sensor_spec *spec, struct ccdtg_error *error);
+/* These two need no description. The preset whose figures stand in for those that are left out,
+ * and why a key of [sensor] can do nothing on this sensor, or NULL if it can. */
+const char *ccdtg_sensor_generic_preset(const struct ccdtg_sensor_spec *spec);
+const char *ccdtg_sensor_key_unused(const struct ccdtg_sensor_spec *sensor, const char *name);
 
-/* The pin's name on this sensor, or NULL if it has none on that lane. All have `strobe`. */
-const char *ccdtg_sensor_pin_name(const struct ccdtg_sensor_spec *spec, enum ccdtg_lane lane);
+/* A preset, with the kind of another sensor and without a pin that this kind cannot have. */
+struct ccdtg_sensor_spec ccdtg_sensor_of_kind(const struct ccdtg_sensor_spec *preset,
+                                              const struct ccdtg_sensor_spec *other);
 
-/* The lanes that are high while the sensor rests. */
-uint32_t ccdtg_sensor_rest_lanes(const struct ccdtg_sensor_spec *spec);
+/* Version 0.1.0 ignored the values of an interline sensor's v_toggles beyond its phases. Where
+ * they make no further pulses, this leaves them out, fills in the warning and yields true. */
+bool ccdtg_sensor_trim_toggles(struct ccdtg_sensor_spec *spec, struct ccdtg_error *warning);
+
+/* The timing core's name for a lane, as in its ports. */
+const char *ccdtg_core_pin_name(unsigned lane);
+
+/* The pin's name on this sensor, or NULL if it has none on that lane. */
+static inline const char *ccdtg_sensor_pin_name(const struct ccdtg_sensor_spec *spec,
+                                                enum ccdtg_lane lane) {
+    return lane < CCDTG_LANE_AFE ? spec->pins.names[lane] : NULL;
+}
+
+/* The lanes that are high while the sensor idles. */
+static inline uint32_t ccdtg_sensor_rest_lanes(const struct ccdtg_sensor_spec *spec) {
+    return spec->pins.idle ^ spec->pins.on_low;
+}
+
+/* The longest minimum among the limits from one of these edges to one of those. */
+ccdtg_ps ccdtg_sensor_gap_ps(const struct ccdtg_sensor_spec *spec, ccdtg_edge_set from,
+                             ccdtg_edge_set to, double element_ps);
 
 /* The filter over an active pixel; CCDTG_GREY with no CFA. A grey pixel sees the mean of R, G, B.
  */
@@ -184,14 +214,36 @@ static inline uint32_t ccdtg_sensor_elements(const struct ccdtg_sensor_spec *spe
            spec->trail_dummy + spec->trail_test;
 }
 
-/* Whether it has rows, and vertical phases to move them. */
-static inline bool ccdtg_sensor_is_area(const struct ccdtg_sensor_spec *spec) {
-    return spec->kind == CCDTG_SENSOR_AREA || spec->kind == CCDTG_SENSOR_FULL_FRAME;
+static inline bool ccdtg_sensor_has_rows(const struct ccdtg_sensor_spec *spec) {
+    return spec->cells.image.count != 0;
+}
+
+/* Whether its rows gather the light themselves, with no photodiodes beside them. */
+static inline bool ccdtg_sensor_has_lit_rows(const struct ccdtg_sensor_spec *spec) {
+    return ccdtg_sensor_has_rows(spec) && spec->pins.transfer == 0;
+}
+
+/* Whether a pin can throw away what the photodiodes have gathered. */
+static inline bool ccdtg_sensor_has_electronic_shutter(const struct ccdtg_sensor_spec *spec) {
+    return spec->pins.drain != 0 && spec->pins.transfer != 0;
+}
+
+/* The rows of one field that a column holds, and those of its store. */
+static inline uint32_t ccdtg_sensor_image_rows(const struct ccdtg_sensor_spec *spec) {
+    return spec->dummy_rows + spec->lead_black_rows + spec->height / spec->fields +
+           spec->trail_black_rows;
+}
+
+static inline uint32_t ccdtg_sensor_store_rows(const struct ccdtg_sensor_spec *spec) {
+    const uint32_t rows = spec->store_rows != 0 ? spec->store_rows : ccdtg_sensor_image_rows(spec);
+    return spec->cells.store.count == 0  ? 0
+           : rows > CCDTG_MIN_STORE_ROWS ? rows
+                                         : CCDTG_MIN_STORE_ROWS;
 }
 
 /* Whether each pixel has a reset and a reference level, as CDS needs. */
 static inline bool ccdtg_sensor_has_reference(const struct ccdtg_sensor_spec *spec) {
-    return ccdtg_sensor_is_area(spec) || spec->kind == CCDTG_SENSOR_LINEAR;
+    return spec->pins.reset != 0;
 }
 
 /* Whether it has ck, and begins a line in this way. */
@@ -206,14 +258,9 @@ static inline uint32_t ccdtg_sensor_unclocked(const struct ccdtg_sensor_spec *sp
            spec->lead_dummy >= spec->taps;
 }
 
-/* The pairs in v_toggles, and the phase, from 0, that each moves. */
+/* The pairs in v_toggles. */
 static inline uint32_t ccdtg_sensor_v_pulses(const struct ccdtg_sensor_spec *spec) {
     return spec->v_values != 0 ? spec->v_values / 2 : spec->v_phases;
-}
-
-static inline uint32_t ccdtg_sensor_v_phase(const struct ccdtg_sensor_spec *spec, uint32_t pulse) {
-    return pulse < spec->v_phases ? pulse
-                                  : (spec->v_again != 0 ? spec->v_again : spec->v_phases) - 1;
 }
 
 static inline double ccdtg_sensor_led_power(const struct ccdtg_sensor_spec *spec, uint32_t lamp) {

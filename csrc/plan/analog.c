@@ -126,7 +126,7 @@ static void allow_for_clamp(const struct ccdtg_request *request,
         analog->coupling.droop_v += standing_v;
     } else if (!clamped_as_in_settling(pairing, program)) {
         analog->black_drift_v += standing_v + offsets_v;
-    } else if (ccdtg_sensor_is_area(request->sensor)) {
+    } else if (ccdtg_sensor_has_rows(request->sensor)) {
         analog->black_drift_v += offsets_v; /* its gate and shutter lines are all blanking */
     }
 }

@@ -8,6 +8,13 @@ int64_t ccdtg_pixels_for(const struct ccdtg_pixel *pixel, ccdtg_ps span_ps) {
     return (int64_t)ceil((double)span_ps / ccdtg_pixel_ps(pixel) - 1e-9);
 }
 
+int64_t ccdtg_gap_pixels(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
+                         uint32_t from, uint32_t to) {
+    return ccdtg_pixels_for(pixel,
+                            ccdtg_sensor_gap_ps(request->sensor, ccdtg_edges_of(from, from),
+                                                ccdtg_edges_of(to, to), ccdtg_pixel_ps(pixel)));
+}
+
 static const struct ccdtg_rule *rule_of(const struct ccdtg_request *request, unsigned rule) {
     return &request->family->family->rules[rule];
 }

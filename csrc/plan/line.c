@@ -2,7 +2,6 @@
 
 #include "plan/pixel.h"
 
-#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -55,8 +54,9 @@ int64_t ccdtg_line_pad_pixels(const struct ccdtg_request *request,
 }
 
 void ccdtg_line_set(struct ccdtg_line *line, uint32_t outputs, int64_t first, int64_t end) {
-    assert(line->span_count < CCDTG_MAX_SPANS);
-    line->spans[line->span_count++] = (struct ccdtg_line_span){outputs, {first, end}};
+    if (line->span_count++ < CCDTG_MAX_SPANS) {
+        line->spans[line->span_count - 1] = (struct ccdtg_line_span){outputs, {first, end}};
+    }
 }
 
 void ccdtg_line_drive(const struct ccdtg_line_basis *basis, struct ccdtg_line *line, unsigned lane,
@@ -68,6 +68,22 @@ void ccdtg_line_drive(const struct ccdtg_line_basis *basis, struct ccdtg_line *l
                        first + shift_pixels(basis->request, basis->pixel, lane, false),
                        end + shift_pixels(basis->request, basis->pixel, lane, true));
     }
+}
+
+void ccdtg_line_drive_pins(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
+                           uint32_t pins, int64_t first, int64_t end) {
+    for (; pins != 0; pins &= pins - 1) {
+        ccdtg_line_drive(basis, line, ccdtg_lowest_lane(pins), first, end);
+    }
+}
+
+/* The line before ends with quiet pixels, and this one begins with as many. A pixel's last edges
+ * may lie in the next. */
+int64_t ccdtg_line_lead_pixels(const struct ccdtg_line_basis *basis, uint32_t others,
+                               uint32_t pins) {
+    return ccdtg_most(ccdtg_gap_pixels(basis->request, basis->pixel, others, pins) + 2 -
+                          2 * basis->map->pad_pixels,
+                      0);
 }
 
 void ccdtg_line_drive_always(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
@@ -111,9 +127,9 @@ static void keep_pixels(const struct ccdtg_line_basis *basis, struct ccdtg_line 
 
 void ccdtg_line_read_out(const struct ccdtg_line_basis *basis, struct ccdtg_line *line) {
     const struct ccdtg_line_map *const map = basis->map;
-    const int64_t first = line->element_0 + ccdtg_sensor_unclocked(basis->request->sensor);
-    ccdtg_line_drive(basis, line, CCDTG_LANE_H1, first, line->element_0 + map->end);
-    ccdtg_line_drive(basis, line, CCDTG_LANE_H2, first, line->element_0 + map->end);
+    ccdtg_line_drive_pins(basis, line, basis->request->sensor->pins.serial,
+                          line->element_0 + ccdtg_first_shift(basis->request->sensor),
+                          line->element_0 + map->end);
     if (basis->pairing->frame.bin_x > 1) {
         ccdtg_line_set(line, CCDTG_STEP_ONCE, CCDTG_LINE_START, line->element_0 + map->kept.first);
         ccdtg_line_set(line, CCDTG_STEP_ONCE, line->element_0 + map->kept.end, CCDTG_LINE_END);
@@ -127,10 +143,8 @@ void ccdtg_line_read_out(const struct ccdtg_line_basis *basis, struct ccdtg_line
 static uint32_t resting_outputs(const struct ccdtg_line_basis *basis) {
     uint32_t outputs = 0;
     for (unsigned lane = CCDTG_LANE_V1; lane < CCDTG_LANE_AFE; lane++) {
-        const unsigned phase = lane - CCDTG_LANE_V1;
-        const bool idles_high = ccdtg_sensor_is_area(basis->request->sensor) &&
-                                phase < basis->request->sensor->v_phases &&
-                                (basis->request->sensor->v_idle >> phase & 1) != 0;
+        const bool idles_high =
+            (ccdtg_sensor_rest_lanes(basis->request->sensor) & CCDTG_BIT(lane)) != 0;
         if (idles_high != basis->request->scenario->board.wiring.lanes[lane].inverted) {
             outputs |= ccdtg_step_output_of(lane);
         }
@@ -141,6 +155,9 @@ static uint32_t resting_outputs(const struct ccdtg_line_basis *basis) {
 bool ccdtg_line_steps(const struct ccdtg_line_basis *basis, const struct ccdtg_line *line,
                       struct ccdtg_step steps[CCDTG_STEPS], size_t *count) {
     const uint32_t resting = resting_outputs(basis);
+    if (line->span_count > CCDTG_MAX_SPANS) {
+        return false;
+    }
     for (int64_t pixel = 0; pixel < line->pixels;) {
         uint32_t active = 0;
         int64_t next = ccdtg_least(line->pixels, pixel + MAX_STEP_PIXELS);

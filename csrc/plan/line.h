@@ -9,7 +9,7 @@
 #define CCDTG_LINE_START (INT64_MIN / 4)
 #define CCDTG_LINE_END (INT64_MAX / 4)
 
-enum { CCDTG_MAX_SPANS = 160 };
+enum { CCDTG_MAX_SPANS = CCDTG_STEPS };
 
 struct ccdtg_line {
     enum ccdtg_line_role role;
@@ -20,12 +20,15 @@ struct ccdtg_line {
         uint32_t outputs; /* CCDTG_STEP_* bits */
         struct ccdtg_span pixels;
     } spans[CCDTG_MAX_SPANS];
-    size_t span_count;
+    size_t span_count; /* counts on past the last */
 };
 
 /* The pin is active for these pixels of the line. */
 void ccdtg_line_drive(const struct ccdtg_line_basis *basis, struct ccdtg_line *line, unsigned lane,
                       int64_t first, int64_t end);
+/* The same for each of these pins of the sensor. */
+void ccdtg_line_drive_pins(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
+                           uint32_t pins, int64_t first, int64_t end);
 void ccdtg_line_drive_always(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                              unsigned afe_pin);
 /* The same for an AFE pin over a span of the line map, moved `early` pixels ahead. */
@@ -35,6 +38,15 @@ void ccdtg_line_drive_window(const struct ccdtg_line_basis *basis, struct ccdtg_
 void ccdtg_line_drive_restore(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                               unsigned afe_pin);
 void ccdtg_line_set(struct ccdtg_line *line, uint32_t outputs, int64_t first, int64_t end);
+
+/* The pixels by which these pins must wait at the start of a line for the limits from any other. */
+int64_t ccdtg_line_lead_pixels(const struct ccdtg_line_basis *basis, uint32_t others,
+                               uint32_t pins);
+
+/* The pixel in which the register begins to shift, counted from the one that holds element 0. */
+static inline int64_t ccdtg_first_shift(const struct ccdtg_sensor_spec *sensor) {
+    return (int64_t)ccdtg_sensor_unclocked(sensor) - sensor->pixel_cycle.latency;
+}
 
 /* Clocks out the elements from line->element_0 on, and keeps the window if the line is kept. */
 void ccdtg_line_read_out(const struct ccdtg_line_basis *basis, struct ccdtg_line *line);

@@ -105,7 +105,14 @@ static bool validate_binning(const struct ccdtg_request *request) {
                           "readout.bin_x: only a CCD with one output, a reset pin and one packet "
                           "a clock can add neighbouring pixels; remove the key");
     }
-    if (readout->bin_y > 1 && (!ccdtg_sensor_is_area(sensor) || sensor->fields > 1)) {
+    if (readout->bin_x > 1 &&
+        (sensor->pixel_cycle.count != 2 || sensor->pins.serial >> CCDTG_LANE_RG != 0)) {
+        return CCDTG_FAIL(
+            request->error,
+            "readout.bin_x: the core can run two pins several times a pixel, and this "
+            "register has more; remove the key");
+    }
+    if (readout->bin_y > 1 && (!ccdtg_sensor_has_rows(sensor) || sensor->fields > 1)) {
         return CCDTG_FAIL(request->error, "readout.bin_y: only a progressive area sensor can add "
                                           "neighbouring rows; remove the key");
     }
@@ -129,7 +136,7 @@ static void choose_lamps(const struct ccdtg_request *request, struct ccdtg_plann
 static bool validate_exposure(const struct ccdtg_request *request) {
     const struct ccdtg_sensor_spec *const sensor = request->sensor;
     const struct ccdtg_readout *const readout = &request->scenario->readout;
-    if (readout->clear_pulses != 0 && !sensor->has_shutter) {
+    if (readout->clear_pulses != 0 && !ccdtg_sensor_has_electronic_shutter(sensor)) {
         return CCDTG_NO_EFFECT(request->error, "readout.clear_pulses",
                                "this sensor has no SUB or shutter pin (sensor.has_shutter)");
     }
@@ -153,7 +160,7 @@ static bool set_frame(const struct ccdtg_request *request, struct ccdtg_pairing 
             "readout.window: it reaches past the sensor's %u x %u pixels; make it smaller",
             sensor->width, sensor->height);
     }
-    if (!ccdtg_sensor_is_area(sensor) && height != sensor->height) {
+    if (!ccdtg_sensor_has_rows(sensor) && height != sensor->height) {
         return CCDTG_FAIL(
             request->error,
             "readout.window: a line sensor scans all %u rows; set sensor.height instead",
@@ -208,7 +215,7 @@ bool ccdtg_plan_pairing(const struct ccdtg_request *request, struct ccdtg_pairin
         return CCDTG_NO_EFFECT(request->error, "board.colour",
                                "this sensor has only one row to wire");
     }
-    return ccdtg_sensor_validate(sensor, request->error) && validate_options(request) &&
-           validate_wiring(request) && validate_binning(request) && validate_exposure(request) &&
-           set_frame(request, pairing) && request->family->pair(request, pairing);
+    return validate_options(request) && validate_wiring(request) && validate_binning(request) &&
+           validate_exposure(request) && set_frame(request, pairing) &&
+           request->family->pair(request, pairing);
 }

@@ -61,8 +61,14 @@ static inline bool ccdtg_hedges(const struct ccdtg_pixel *pixel, unsigned assump
 /* Whether [timing] places any pin's pulse. */
 bool ccdtg_any_pulse_by_hand(const struct ccdtg_scenario *scenario);
 
-/* The edge of H1, H2 or ck that brings a pixel's first packet. */
-struct ccdtg_instant ccdtg_packet_edge(const struct ccdtg_request *request, unsigned cell);
+/* The edge after which the reference level comes. */
+static inline struct ccdtg_instant ccdtg_reset_end(const struct ccdtg_sensor_spec *sensor) {
+    return ccdtg_end(sensor->pins.clamp != 0 ? CCDTG_LANE_CP : CCDTG_LANE_RG);
+}
+
+/* Whole pixels for the sensor's limits from an edge of these pins to an edge of those others. */
+int64_t ccdtg_gap_pixels(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
+                         uint32_t from, uint32_t to);
 /* The pixels for which a line drives the gate, or the shutter where that ends the exposure. */
 int64_t ccdtg_gate_pixels(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel);
 /* The most by which start's fall may lead that shutter pulse. */

@@ -3,8 +3,6 @@
 #include "driver/ccdtg_driver.h"
 #include "plan/planner.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,41 +17,6 @@ const struct ccdtg_family_planner *ccdtg_family_planner_of(const struct ccdtg_pa
 #include "part/families.def"
 #undef CCDTG_FAMILY
     abort();
-}
-
-CCDTG_PRINTF(3, 0)
-static void add_note(struct ccdtg_notes *notes, bool on_design, const char *format,
-                     va_list arguments) {
-    if (notes->count < CCDTG_MAX_NOTES) {
-        notes->on_design[notes->count] = on_design;
-        (void)vsnprintf(notes->text[notes->count++], sizeof notes->text[0], format, arguments);
-    }
-}
-
-void ccdtg_plan_note(const struct ccdtg_request *request, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    add_note(request->notes, false, format, arguments);
-    va_end(arguments);
-}
-
-void ccdtg_plan_design_note(const struct ccdtg_request *request, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    add_note(request->notes, true, format, arguments);
-    va_end(arguments);
-}
-
-void ccdtg_plan_flaw(const struct ccdtg_request *request, const char *format, ...) {
-    char text[CCDTG_NOTE_SIZE];
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    ccdtg_plan_note(request, "%s.", text);
-    if (request->notes->flaw[0] == '\0') {
-        memcpy(request->notes->flaw, text, sizeof text);
-    }
 }
 
 static bool refuse_settling(const struct ccdtg_request *request,
@@ -86,8 +49,8 @@ static bool decide(const struct ccdtg_request *request, struct decisions *d) {
     if (!ccdtg_plan_pairing(request, &d->pairing) ||
         !ccdtg_plan_clock_and_pixel(request, &d->pairing, &d->pixel) ||
         !ccdtg_plan_line_map(request, &d->pairing, &d->pixel, &d->map) ||
-        !(ccdtg_sensor_is_area(request->sensor) ? ccdtg_plan_area_program(&basis, &d->program)
-                                                : ccdtg_plan_scan_program(&basis, &d->program))) {
+        !(ccdtg_sensor_has_rows(request->sensor) ? ccdtg_plan_area_program(&basis, &d->program)
+                                                 : ccdtg_plan_scan_program(&basis, &d->program))) {
         return false;
     }
     ccdtg_plan_analog(request, &d->pairing, &d->pixel, &d->map, &d->program, &d->analog);
@@ -158,7 +121,7 @@ static void note_choices(const struct ccdtg_request *request) {
         ccdtg_plan_note(request,
                         "With readout.flush = no, the first %s after %s holds whatever charge had "
                         "gathered, and not the planned exposure.",
-                        ccdtg_sensor_is_area(request->sensor) ? "frame" : "line",
+                        ccdtg_sensor_has_rows(request->sensor) ? "frame" : "line",
                         scenario->readout.trigger == CCDTG_FREE_RUNNING ? "start-up"
                                                                         : "each trigger");
     }
@@ -206,6 +169,7 @@ static void publish(const struct ccdtg_request *request, const struct decisions 
         .black_loop = d->pairing.black_loop,
         .reset_noise_removed = d->pairing.reset_noise_removed,
         .exposure_ps = d->program.exposure_ps,
+        .smear = d->program.smear,
         .lamps = d->program.lamps,
         .white_v = d->analog.white_v,
         .swing_v = d->analog.swing_v,
@@ -245,6 +209,7 @@ bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
         return false;
     }
     publish(&request, &d, plan);
+    ccdtg_note_sensor_limits(&request, &d.pixel);
     note_choices(&request);
     note_long_waits(&request, plan);
     memcpy(plan->image, image.words, sizeof plan->image);

@@ -170,6 +170,8 @@ struct ccdtg_plan {
     struct ccdtg_buffer buffers[CCDTG_MAX_INPUTS]; /* for inputs with no capacitor */
 
     ccdtg_ps exposure_ps;
+    /* The light that a row gathers on its way out, as a share of the brightest pixel's. */
+    double smear;
     struct ccdtg_planned_lamps lamps;
     double white_v; /* the light on one pixel in this exposure, even if the sensor cannot hold it */
     double swing_v; /* of the sensor's output for a white bin, which stops at saturation */

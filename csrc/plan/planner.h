@@ -135,9 +135,10 @@ struct ccdtg_pixel {
 
     struct ccdtg_pin_use pins[CCDTG_CELLS];
     struct ccdtg_edges edges;
-    bool comfortable;       /* every limit can have a useful margin */
-    uint32_t hedged;        /* those of the pairing's hedges that leave it so */
-    int64_t capture_pixels; /* from a pixel to the one that the capture edge is counted from */
+    uint32_t planned_limits; /* those of the sensor's that are among the edges', as a mask */
+    bool comfortable;        /* every limit can have a useful margin */
+    uint32_t hedged;         /* those of the pairing's hedges that leave it so */
+    int64_t capture_pixels;  /* from a pixel to the one that the capture edge is counted from */
     uint32_t capture_gap_clocks;
     uint32_t latency_pixels;
     struct ccdtg_signal_marks marks;
@@ -187,6 +188,7 @@ struct ccdtg_program {
 
     struct ccdtg_planned_line line;
     ccdtg_ps exposure_ps;
+    double smear; /* as in struct ccdtg_plan */
     struct ccdtg_planned_lamps lamps;
     int64_t settle_line_pixels;
     int64_t settle_clamp_pixels; /* of them, clamped */
@@ -288,6 +290,9 @@ bool ccdtg_plan_image(const struct ccdtg_request *request, const struct ccdtg_pa
                       const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
                       const struct ccdtg_program *program, const struct ccdtg_levels *levels,
                       struct ccdtg_image *image);
+
+/* Tells of the sensor's limits that no stage aims at, and of a cycle that cannot work. */
+void ccdtg_note_sensor_limits(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel);
 
 /* Fills in the pins, the capture, the margins and the signals. */
 void ccdtg_publish_pixel(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,

@@ -45,8 +45,8 @@ static struct ccdtg_routine store_as_it_is(const struct ccdtg_line_basis *basis,
 
         routine.pixels += lines[i].pixels;
     }
-    assert(step_count > 0 && routine.pixels >= CCDTG_MIN_LINE_PIXELS);
-    routine.step = store_steps(program, steps, step_count);
+    assert(routine.pixels >= CCDTG_MIN_LINE_PIXELS);
+    routine.step = step_count > 0 ? store_steps(program, steps, step_count) : 0;
     return routine;
 }
 
@@ -132,17 +132,17 @@ static struct ccdtg_routine store_service_line(const struct ccdtg_line_basis *ba
     const int64_t frame_clocks =
         (bits + 8) * 2 * ccdtg_half_sclk_clocks(basis->request, basis->pairing, basis->pixel) + 32;
     const int64_t frame_pixels = frame_clocks / basis->pixel->pixel_clocks + basis->map->pad_pixels;
-    struct ccdtg_line line = {.role = CCDTG_LINE_SERVICE, .pixels = 8 * frame_pixels};
+    const struct ccdtg_sensor_pins *const pins = &basis->request->sensor->pins;
+    const uint32_t clocks = ccdtg_pixel_pins(pins);
+    const int64_t lead = ccdtg_line_lead_pixels(basis, ~(clocks | pins->columns), clocks);
+    struct ccdtg_line line = {.role = CCDTG_LINE_SERVICE, .pixels = 8 * frame_pixels + lead};
     /* H1, H2 and RG start and stop together, which their delays allow only inside the line. */
     const struct ccdtg_span running =
         ccdtg_sensor_has_reference(basis->request->sensor)
-            ? (struct ccdtg_span){basis->map->pad_pixels, line.pixels - basis->map->pad_pixels}
+            ? (struct ccdtg_span){basis->map->pad_pixels + lead,
+                                  line.pixels - basis->map->pad_pixels}
             : (struct ccdtg_span){CCDTG_LINE_START, CCDTG_LINE_END};
-    for (unsigned lane = CCDTG_LANE_H1; lane <= CCDTG_LANE_CP; lane++) {
-        if (basis->pixel->pins[lane].mode != CCDTG_PIN_LEVEL) {
-            ccdtg_line_drive(basis, &line, lane, running.first, running.end);
-        }
-    }
+    ccdtg_line_drive_pins(basis, &line, clocks, running.first, running.end);
     ccdtg_line_set(&line, CCDTG_STEP_SERIAL, basis->map->pad_pixels, line.pixels - frame_pixels);
     return ccdtg_program_store(basis, program, &line, 1);
 }

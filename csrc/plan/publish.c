@@ -1,6 +1,6 @@
 /* Publishes the pixel: its edges with their margins, when the AFE's input moves and is held, and
  * when the bus can be read. */
-#include "plan/pixel.h"
+#include "plan/sensor/cycles.h"
 
 #include <math.h>
 #include <string.h>
@@ -91,16 +91,19 @@ static ccdtg_ps response_ps(const struct ccdtg_request *request, const struct cc
 
 static void publish_input(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,
                           struct ccdtg_planned_signals *signals) {
-    signals->video_ps = response_ps(request, pixel, ccdtg_packet_edge(request, CCDTG_LANE_H1));
+    signals->video_ps = INT64_MIN;
+    for (uint32_t left = ccdtg_packet_pins(request->sensor); left != 0; left &= left - 1) {
+        const struct ccdtg_instant packet =
+            ccdtg_packet_edge(request->sensor, ccdtg_lowest_lane(left));
+        signals->video_ps = ccdtg_most(signals->video_ps, response_ps(request, pixel, packet));
+    }
     if (!ccdtg_sensor_has_reference(request->sensor)) {
         return;
     }
-    const unsigned last_reset = request->sensor->has_cp ? CCDTG_LANE_CP : CCDTG_LANE_RG;
-    signals->video_ps = ccdtg_most(
-        signals->video_ps, response_ps(request, pixel, ccdtg_packet_edge(request, CCDTG_LANE_H2)));
     signals->reset_ps = response_ps(request, pixel, ccdtg_start(CCDTG_LANE_RG));
-    signals->reference_ps = ccdtg_most(response_ps(request, pixel, ccdtg_end(CCDTG_LANE_RG)),
-                                       response_ps(request, pixel, ccdtg_end(last_reset)));
+    signals->reference_ps =
+        ccdtg_most(response_ps(request, pixel, ccdtg_end(CCDTG_LANE_RG)),
+                   response_ps(request, pixel, ccdtg_reset_end(request->sensor)));
 }
 
 static void publish_signals(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel,

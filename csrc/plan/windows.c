@@ -234,7 +234,7 @@ bool ccdtg_plan_line_map(const struct ccdtg_request *request, const struct ccdtg
     map->end = ccdtg_most(map->end, map->elements_end + TRAIL_GUARD_PIXELS);
     map->end = ccdtg_most(map->end, map->kept.end + pixel->latency_pixels + 1);
     map->end = ccdtg_most(map->end, ccdtg_most(map->black.end, map->clamp.end) + 1);
-    if (!ccdtg_sensor_is_area(request->sensor)) {
+    if (!ccdtg_sensor_has_rows(request->sensor)) {
         map->end = ccdtg_most(map->end, request->sensor->min_line_clocks);
     }
     map->end += request->sensor->half_rate_clock

@@ -24,9 +24,10 @@ static void simplify(struct ccdtg_scenario *scenario, const struct ccdtg_plan *p
     struct ccdtg_readout *const readout = &scenario->readout;
     const uint32_t rows = CCDTG_LOOK_ROWS * readout->bin_y;
     const uint32_t height = scenario->sensor.height < rows ? scenario->sensor.height : rows;
-    if (ccdtg_sensor_is_area(&scenario->sensor)) {
-        readout->exposure_ps =
-            scenario->sensor.has_shutter ? readout->exposure_ps : plan->exposure_ps;
+    if (ccdtg_sensor_has_rows(&scenario->sensor)) {
+        readout->exposure_ps = ccdtg_sensor_has_electronic_shutter(&scenario->sensor)
+                                   ? readout->exposure_ps
+                                   : plan->exposure_ps;
     } else {
         scenario->sensor.height = height;
     }
@@ -129,7 +130,7 @@ static void run_unlit(struct ccdtg_search *search) {
     ccdtg_probe_dac(search);
     if (adopt(search) && !search->request->no_sensor) {
         (void)ccdtg_search_fail(search, "light", "no way of sampling showed any",
-                                (CCDTG_BIT(CCDTG_LANE_STEP) - 1) | CCDTG_TIMED_LANES,
+                                ccdtg_chip_pins(&search->trial.sensor.pins) | CCDTG_TIMED_LANES,
                                 "the data bus, the sensor's supplies and output, and the lamp");
         search->result->outcome = CCDTG_PROBE_NO_LIGHT;
     }

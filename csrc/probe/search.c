@@ -131,12 +131,11 @@ static void lay_out(const struct ccdtg_search *search, struct ccdtg_look *look) 
     };
 }
 
-/* The pixel of the line in which the core gates H1 for the first element. */
-static uint64_t first_shift(const struct ccdtg_search *search) {
+/* The pixel of the line in which the core first gates one of the register's pins. */
+static uint64_t first_shift(const struct ccdtg_search *search, unsigned lane) {
     uint64_t pixel = 0;
     for (const struct ccdtg_step *step = &search->program.steps[search->plan.line.first_step];
-         (step->outputs & (ccdtg_step_output_of(CCDTG_LANE_H1) | CCDTG_STEP_LINE_END)) == 0;
-         step++) {
+         (step->outputs & (ccdtg_step_output_of(lane) | CCDTG_STEP_LINE_END)) == 0; step++) {
         pixel += step->pixels;
     }
     return pixel;
@@ -148,25 +147,29 @@ static bool widen(const struct ccdtg_search *search, struct ccdtg_tweak tweak,
     uint32_t step = search->plan.line.first_step;
     const uint64_t first = (uint64_t)look->first_pixel;
     const uint64_t end = first + (uint64_t)(look->width / look->words);
-    const uint64_t pause =
-        (uint64_t)(tweak.pause_pixel - search->plan.line.shifting.first) + first_shift(search);
     /* A chip that lets go of the bus after the picture must drive it for some dark pixels more. */
     const struct ccdtg_planned_line *const line = &search->plan.line;
     const int64_t pixels = (int64_t)line->pixels;
     const int64_t driven = line->lit.first + line->lit.count + DRIVEN_PIXELS +
                            ccdtg_search_capture_slot(search) / search->pixel_slots;
-    const struct ccdtg_camera_edit edits[] = {
+    size_t count = 4;
+    struct ccdtg_camera_edit edits[4 + CCDTG_LANE_V1] = {
         {(uint64_t)line->kept.first, (uint64_t)(driven < pixels ? driven : pixels - 1),
          search->family->bus_turn_pin << (CCDTG_STEP_GATES_SHIFT + CCDTG_FIRST_AFE_CELL),
          UINT32_MAX},
         {0, UINT64_MAX, KEEPS | CCDTG_STEP_ROW_END, 0},
         {first, end, KEEPS, ccdtg_camera_line_outputs(program, step)},
         {end - 1, end, CCDTG_STEP_ROW_END, CCDTG_STEP_ROW_END},
-        {pause, pause + 2,
-         ccdtg_step_output_of(CCDTG_LANE_H1) | ccdtg_step_output_of(CCDTG_LANE_H2), 0},
     };
-    if (!ccdtg_camera_copy_line(program, &step, edits,
-                                CCDTG_COUNT(edits) - (tweak.pause_pixel == 0), search->error)) {
+    for (uint32_t left = search->trial.sensor.pins.serial; left != 0 && tweak.pause_pixel != 0;
+         left &= left - 1) {
+        const unsigned lane = ccdtg_lowest_lane(left);
+        const uint64_t pause = (uint64_t)(tweak.pause_pixel - line->shifting.first) +
+                               first_shift(search, lane) + search->trial.sensor.pixel_cycle.latency;
+        edits[count++] =
+            (struct ccdtg_camera_edit){pause, pause + 2, ccdtg_step_output_of(lane), 0};
+    }
+    if (!ccdtg_camera_copy_line(program, &step, edits, count, search->error)) {
         return false;
     }
     program->rows = 0;

@@ -245,7 +245,9 @@ void ccdtg_tally_message(const struct ccdtg_tally *tally, char *text, size_t siz
                        limit);
     }
     const bool detailed = tally->detail[0] != '\0';
-    (void)snprintf(text, size, "%s%s%s%s%s, first at %.3f us: %s", rule->what, measured,
-                   detailed ? " (" : "", tally->detail, detailed ? ")" : "",
-                   (double)tally->first_ps / 1e6, rule->cure);
+    (void)snprintf(
+        text, size, "%s%s%s%s%s, first at %.3f us: %s", rule->what, measured, detailed ? " (" : "",
+        tally->detail, detailed ? ")" : "", (double)tally->first_ps / 1e6,
+        rule->cure_over != NULL && tally->first_value > tally->first_limit ? rule->cure_over
+                                                                           : rule->cure);
 }

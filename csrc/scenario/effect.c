@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "scenario/keys.h"
-#include "scenario/sensor_keys.h"
 
 #include <string.h>
 
@@ -34,8 +33,10 @@ bool ccdtg_key_has_effect(const struct ccdtg_scenario *scenario,
         return false;
     }
     if (strncmp(name, "sensor.", strlen("sensor.")) == 0) {
-        return ccdtg_sensor_takes_key(&scenario->sensor, name, error) ||
-               repeats_preset(&key, &scenario->sensor, preset);
+        const char *const why =
+            ccdtg_sensor_key_unused(&scenario->sensor, name + strlen("sensor."));
+        return why == NULL || repeats_preset(&key, &scenario->sensor, preset) ||
+               CCDTG_NO_EFFECT(error, name, "%s", why);
     }
     if (part_lacks(scenario, &key)) {
         return CCDTG_NO_EFFECT(error, name, "the %s has no such option", scenario->afe.part->name);

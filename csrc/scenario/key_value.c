@@ -241,6 +241,19 @@ bool ccdtg_key_set(const struct ccdtg_key *key, const char *value, struct ccdtg_
     return true;
 }
 
+bool ccdtg_key_apply(const char *name, const char *value, struct ccdtg_scenario *scenario,
+                     struct ccdtg_error *error) {
+    struct ccdtg_key key;
+    if (!ccdtg_key_find(scenario, name, &key, error)) {
+        return false;
+    }
+    if (!ccdtg_key_set(&key, value, scenario, error)) {
+        ccdtg_error_prefix(error, "%s: ", name);
+        return false;
+    }
+    return true;
+}
+
 const char *ccdtg_key_values(const struct ccdtg_key *key, char text[CCDTG_KEY_VALUES_SIZE]) {
     char min[CCDTG_QUANTITY_SIZE];
     char max[CCDTG_QUANTITY_SIZE];
@@ -290,10 +303,11 @@ bool ccdtg_key_sensor_value(const struct ccdtg_key *key, const struct ccdtg_sens
     if (key->words != NULL) {
         const char *word = key->words;
         for (size_t place = (size_t)load(key, member, 0); place > 0; place--) {
-            word += strcspn(word, " ") + 1;
+            word += strcspn(word, " ");
+            word += *word != '\0' ? 1 : 0;
         }
         (void)snprintf(text, CCDTG_KEY_VALUES_SIZE, "%.*s", (int)strcspn(word, " ="), word);
-        return word != key->words;
+        return word != key->words && *word != '\0';
     }
     bool any = false;
     const size_t count = member == sensor->v_toggles ? 2 * (size_t)ccdtg_sensor_v_pulses(sensor)

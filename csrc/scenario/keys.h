@@ -71,6 +71,10 @@ bool ccdtg_key_check_section(const char *name, struct ccdtg_error *error);
 bool ccdtg_key_set(const struct ccdtg_key *key, const char *value, struct ccdtg_scenario *scenario,
                    struct ccdtg_error *error);
 
+/* Finds a key and sets it. Errors name the key. */
+bool ccdtg_key_apply(const char *name, const char *value, struct ccdtg_scenario *scenario,
+                     struct ccdtg_error *error);
+
 /* What the key takes, such as "1 kHz to 100 MHz" or "auto, no, yes". Returns `text`. */
 const char *ccdtg_key_values(const struct ccdtg_key *key, char text[CCDTG_KEY_VALUES_SIZE]);
 

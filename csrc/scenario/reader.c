@@ -2,13 +2,14 @@
 #include "scenario/reader.h"
 
 #include "base/nearest.h"
+#include "base/path.h"
 #include "base/text.h"
 #include "base/text_file.h"
 #include "part/fpga.h"
 #include "picture/file.h"
 #include "scenario/effect.h"
 #include "scenario/keys.h"
-#include "scenario/sensor_keys.h"
+#include "scenario/sensor_file.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -21,6 +22,7 @@ struct job {
     struct ccdtg_scenario *scenario;
     struct ccdtg_error *error;
     const struct ccdtg_source *source;
+    struct ccdtg_error *sensor_warnings;
 };
 
 static const struct ccdtg_setting *find(const struct job *job, const char *name) {
@@ -39,20 +41,8 @@ static void warn(const struct job *job, const struct ccdtg_setting *setting) {
     }
 }
 
-/* Blames the first key in the text that was set. */
 static bool blame_named(const struct job *job) {
-    static const char letters[] = "abcdefghijklmnopqrstuvwxyz0123456789_.";
-    for (const char *at = job->error->text; *at != '\0';) {
-        const size_t length = strspn(at, letters);
-        char name[CCDTG_KEY_NAME_SIZE];
-        (void)snprintf(name, sizeof name, "%.*s",
-                       (int)length - (length > 0 && at[length - 1] == '.'), at);
-        if (find(job, name) != NULL) {
-            return blame(job, find(job, name));
-        }
-        at += length > 0 ? length : 1;
-    }
-    return blame(job, NULL);
+    return ccdtg_settings_blame_named(job->settings, job->error);
 }
 
 static bool starts_with(const char *text, const char *start) {
@@ -125,46 +115,82 @@ static bool choose_part(const struct job *job) {
 }
 
 static bool apply(const struct job *job, const struct ccdtg_setting *setting) {
-    struct ccdtg_key key;
-    if (!ccdtg_key_find(job->scenario, setting->name, &key, job->error)) {
-        return blame(job, setting);
+    return ccdtg_key_apply(setting->name, setting->value, job->scenario, job->error) ||
+           blame(job, setting);
+}
+
+/* A path in the file is relative to the file, and one in an override to the working directory. */
+static bool resolve_path(const struct job *job, const struct ccdtg_setting *setting,
+                         char resolved[CCDTG_PATH_SIZE]) {
+    const char *path = setting->value;
+    const char *folder = job->settings->file;
+    const char *const slash = strrchr(folder, '/');
+    const char *const home = getenv("HOME");
+    const bool piped = strcmp(folder, "/dev/stdin") == 0 || starts_with(folder, "/dev/fd/");
+    const bool relative = setting->override == NULL && path[0] != '/' && slash != NULL && !piped;
+    size_t length = relative ? (size_t)(slash - folder) + 1 : 0;
+    if (starts_with(path, "~/") && home != NULL) {
+        folder = home;
+        length = strlen(home);
+        path++;
     }
-    if (!ccdtg_key_set(&key, setting->value, job->scenario, job->error)) {
-        ccdtg_error_prefix(job->error, "%s: ", setting->name);
+    if (snprintf(resolved, CCDTG_PATH_SIZE, "%.*s%s", (int)length, folder, path) >=
+        CCDTG_PATH_SIZE) {
+        ccdtg_error_set(job->error, "%s is longer than %d bytes; use a shorter path", setting->name,
+                        CCDTG_PATH_SIZE - 1);
         return blame(job, setting);
     }
     return true;
 }
 
-static bool choose_sensor(const struct job *job) {
-    static const char *const generic[] = {
-        [CCDTG_SENSOR_AREA] = "area",
-        [CCDTG_SENSOR_LINEAR] = "linear",
-        [CCDTG_SENSOR_SELF_CLOCKED] = "self_clocked",
-        [CCDTG_SENSOR_CONTACT] = "cis",
-        [CCDTG_SENSOR_FULL_FRAME] = "full_frame",
-    };
-    const struct ccdtg_setting *const preset = find(job, "sensor.preset");
-    const struct ccdtg_setting *const kind = find(job, "sensor.kind");
-    if (preset == NULL && kind == NULL) {
+/* Of two keys that exclude each other, an override replaces an earlier choice of the other. */
+static bool choose_one(const struct job *job, const struct ccdtg_setting **a,
+                       const struct ccdtg_setting **b) {
+    if (*a == NULL || *b == NULL) {
         return true;
     }
-    if (kind != NULL && !apply(job, kind)) {
+    if ((*a)->override == NULL && (*b)->override == NULL) {
+        ccdtg_error_set(job->error, "%s and %s are both set; remove one", (*a)->name, (*b)->name);
+        return blame(job, *a > *b ? *a : *b);
+    }
+    *(*a < *b ? a : b) = NULL;
+    return true;
+}
+
+static bool read_sensor(const struct job *job, const struct ccdtg_setting *file) {
+    char path[CCDTG_PATH_SIZE];
+    return resolve_path(job, file, path) &&
+           (ccdtg_sensor_read(path, &job->scenario->sensor, job->sensor_warnings, job->error) ||
+            (!ccdtg_is_file(path) && blame(job, file)));
+}
+
+static bool choose_sensor(const struct job *job) {
+    const struct ccdtg_setting *preset = find(job, "sensor.preset");
+    const struct ccdtg_setting *file = find(job, "sensor.file");
+    const struct ccdtg_setting *const kind = find(job, "sensor.kind");
+    if (!choose_one(job, &preset, &file) || (kind != NULL && !apply(job, kind))) {
         return false;
     }
+    if (file != NULL || (preset == NULL && kind == NULL)) {
+        return file == NULL || read_sensor(job, file);
+    }
     struct ccdtg_nearest nearest = {
-        .typed = preset != NULL ? preset->value : generic[job->scenario->sensor.kind],
+        .typed =
+            preset != NULL ? preset->value : ccdtg_sensor_generic_preset(&job->scenario->sensor),
     };
-    for (size_t i = 0; ccdtg_sensor_preset_at(i) != NULL; i++) {
-        const struct ccdtg_sensor_spec *const spec = ccdtg_sensor_preset_at(i);
-        if (strcasecmp(spec->name, nearest.typed) == 0) {
-            /* Only a linear CCD has CP, so another sensor.kind does not take the preset's. */
-            const bool linear = kind == NULL || job->scenario->sensor.kind == CCDTG_SENSOR_LINEAR;
-            job->scenario->sensor = *spec;
-            job->scenario->sensor.has_cp = spec->has_cp && linear;
-            return true;
-        }
-        ccdtg_nearest_offer(&nearest, spec->name);
+    const struct ccdtg_sensor_spec *const spec = ccdtg_sensor_preset_find(nearest.typed);
+    if (spec != NULL) {
+        job->scenario->sensor =
+            kind != NULL ? ccdtg_sensor_of_kind(spec, &job->scenario->sensor) : *spec;
+        return true;
+    }
+    if (ccdtg_names_sensor_file(nearest.typed)) {
+        ccdtg_error_set(job->error,
+                        "sensor.preset names one that is built in; for a file use sensor.file");
+        return blame(job, preset);
+    }
+    for (size_t i = 0; ccdtg_preset_file_at(i) != NULL; i++) {
+        ccdtg_nearest_offer(&nearest, ccdtg_preset_file_at(i)->name);
     }
     return refuse_name(job, preset != NULL ? preset : kind, &nearest, "sensors");
 }
@@ -197,7 +223,7 @@ static bool check_effects(const struct job *job, const struct ccdtg_sensor_spec 
 }
 
 static bool check_sensor(const struct job *job) {
-    const struct ccdtg_sensor_spec *const sensor = &job->scenario->sensor;
+    struct ccdtg_sensor_spec *const sensor = &job->scenario->sensor;
     if ((uint64_t)sensor->width * sensor->height > CCDTG_MAX_PICTURE_PIXELS) {
         ccdtg_error_set(job->error,
                         "sensor.height and sensor.width make %" PRIu64
@@ -209,39 +235,34 @@ static bool check_sensor(const struct job *job) {
     if (toggles != NULL && ccdtg_sensor_trim_toggles(&job->scenario->sensor, job->error)) {
         warn(job, toggles);
     }
-    return ccdtg_sensor_validate(sensor, job->error) || blame_named(job);
+    return ccdtg_sensor_describe(sensor, job->error) || blame_named(job);
 }
 
-/* An override of either the image or the pattern replaces an earlier choice of the other. */
-static bool choose_image(const struct job *job) {
-    const struct ccdtg_setting *const image = find(job, "scene.image");
-    const struct ccdtg_setting *const pattern = find(job, "scene.pattern");
-    if (image != NULL && pattern != NULL && image->override == NULL && pattern->override == NULL) {
-        ccdtg_error_set(job->error, "scene.image and scene.pattern are both set; remove one");
-        return blame(job, image > pattern ? image : pattern);
-    }
-    if (image == NULL || (pattern != NULL && pattern > image)) {
-        return true;
-    }
-    const char *path = image->value;
-    const char *folder = job->settings->file;
-    const char *const slash = strrchr(folder, '/');
-    const char *const home = getenv("HOME");
-    const bool piped = strcmp(folder, "/dev/stdin") == 0 || starts_with(folder, "/dev/fd/");
-    const bool relative = image->override == NULL && path[0] != '/' && slash != NULL && !piped;
-    size_t length = relative ? (size_t)(slash - folder) + 1 : 0;
-    if (starts_with(path, "~/") && home != NULL) {
-        folder = home;
-        length = strlen(home);
-        path++;
-    }
-    if (snprintf(job->scenario->scene.image, CCDTG_PATH_SIZE, "%.*s%s", (int)length, folder,
-                 path) >= CCDTG_PATH_SIZE) {
-        ccdtg_error_set(job->error, "scene.image is longer than %d bytes; use a shorter path",
-                        CCDTG_PATH_SIZE - 1);
-        return blame(job, image);
+/* Keys, waveforms and traces know a pin by its name alone. */
+static bool check_pin_names(const struct job *job) {
+    const struct ccdtg_family *const family = job->scenario->afe.part->family;
+    for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
+        const char *const name = ccdtg_scenario_pin_name(job->scenario, lane);
+        for (unsigned pin = 0; name != NULL && pin <= CCDTG_AFE_PINS; pin++) {
+            const char *const other =
+                pin < CCDTG_AFE_PINS ? family->pin_names[pin] : family->bus_name;
+            if (other != NULL && strcmp(name, other) == 0) {
+                ccdtg_error_set(job->error,
+                                "sensor.file: the sensor and the %s both have a pin %s; rename the "
+                                "sensor's, and keep that name for it under [pins]",
+                                job->scenario->afe.part->name, name);
+                return blame_named(job);
+            }
+        }
     }
     return true;
+}
+
+static bool choose_image(const struct job *job) {
+    const struct ccdtg_setting *image = find(job, "scene.image");
+    const struct ccdtg_setting *pattern = find(job, "scene.pattern");
+    return choose_one(job, &image, &pattern) &&
+           (image == NULL || resolve_path(job, image, job->scenario->scene.image));
 }
 
 static void allow_for_pads(const struct job *job) {
@@ -259,10 +280,11 @@ static bool interpret(const struct job *job) {
         return false;
     }
     const struct ccdtg_sensor_spec preset = scenario->sensor;
-    if (!apply_all(job, true) || !check_effects(job, &preset, true) || !check_sensor(job)) {
+    if (!apply_all(job, true) || !check_effects(job, &preset, true) || !check_sensor(job) ||
+        !check_pin_names(job)) {
         return false;
     }
-    scenario->readout.strobe = scenario->sensor.kind == CCDTG_SENSOR_FULL_FRAME;
+    scenario->readout.strobe = scenario->sensor.pins.shutter != 0;
     memcpy(scenario->fault.assume, scenario->assume, sizeof scenario->assume);
     if (!apply_all(job, false) || !check_effects(job, &preset, false) || !choose_image(job)) {
         return false;
@@ -283,11 +305,15 @@ static const struct ccdtg_setting *needless(const struct job *job) {
 /* Starting again is what makes the result the same as without the key. */
 static bool settle(const struct ccdtg_source *source, struct ccdtg_settings *settings,
                    struct ccdtg_scenario *scenario, struct ccdtg_error *error) {
-    const struct job job = {settings, scenario, error, source};
+    struct ccdtg_error sensor_warnings = {""};
+    const struct job job = {settings, scenario, error, source, &sensor_warnings};
     for (;;) {
         const bool read = interpret(&job);
         if (read && (source->accept == NULL ||
                      source->accept(source->context, scenario, settings, error))) {
+            if (source->warn != NULL && sensor_warnings.text[0] != '\0') {
+                source->warn(source->context, find(&job, "sensor.file"), sensor_warnings.text);
+            }
             return true;
         }
         const struct ccdtg_setting *const setting = needless(&job);
@@ -335,7 +361,7 @@ void ccdtg_scenario_locate(const char *path, const char *const *overrides, size_
     char *const text = is_file ? ccdtg_text_read(path, &unused) : NULL;
     struct ccdtg_settings *const settings =
         ccdtg_settings_parse(text != NULL ? text : "", path, overrides, override_count, &unused);
-    const struct job job = {settings, NULL, error, NULL};
+    const struct job job = {settings, .error = error};
     (void)(settings != NULL ? blame_named(&job) : ccdtg_error_in_file(error, path, 0));
     ccdtg_settings_free(settings);
     free(text);

@@ -1,6 +1,8 @@
 #include "scenario/scenario.h"
 #include "base/units.h"
 
+#include "scenario/sensor_file.h"
+
 #include <string.h>
 
 void ccdtg_scenario_init(struct ccdtg_scenario *scenario, const struct ccdtg_part *part) {

@@ -98,7 +98,7 @@ static bool cut_comment(struct span *value, bool is_path, struct ccdtg_error *er
 
 static bool take_value(struct ccdtg_setting *setting, struct span value,
                        struct ccdtg_error *error) {
-    const bool is_path = strcmp(setting->name, "scene.image") == 0;
+    const bool is_path = ccdtg_text_has_word("scene.image sensor.file", setting->name);
     value = trimmed(value.start, value.end);
     const char *first = value.start;
     const bool quoted = length_of(value) > 0 && quote_kind(ccdtg_text_next(&first)) != 0;
@@ -254,6 +254,20 @@ bool ccdtg_settings_blame(const struct ccdtg_settings *settings,
     char shown[CCDTG_EXCERPT_SIZE];
     ccdtg_error_prefix(error, "--set %s: ", ccdtg_text_excerpt(setting->override, shown));
     return false;
+}
+
+bool ccdtg_settings_blame_named(const struct ccdtg_settings *settings, struct ccdtg_error *error) {
+    static const char letters[] = "abcdefghijklmnopqrstuvwxyz0123456789_.";
+    const struct ccdtg_setting *named = NULL;
+    for (const char *at = error->text; *at != '\0' && named == NULL;) {
+        const size_t length = strspn(at, letters);
+        char name[CCDTG_KEY_NAME_SIZE];
+        (void)snprintf(name, sizeof name, "%.*s",
+                       (int)length - (length > 0 && at[length - 1] == '.'), at);
+        named = ccdtg_settings_find(settings, name);
+        at += length > 0 ? length : 1;
+    }
+    return ccdtg_settings_blame(settings, named, error);
 }
 
 static bool add_override(struct ccdtg_settings *settings, const char *override,

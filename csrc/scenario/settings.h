@@ -39,6 +39,9 @@ void ccdtg_settings_remove(struct ccdtg_settings *settings, const struct ccdtg_s
 bool ccdtg_settings_blame(const struct ccdtg_settings *settings,
                           const struct ccdtg_setting *setting, struct ccdtg_error *error);
 
+/* The same for the first "section.key" in the error's text that is set. */
+bool ccdtg_settings_blame_named(const struct ccdtg_settings *settings, struct ccdtg_error *error);
+
 /* The one spelling of a name: lower case, "_" for "-", no spaces at its dots and ends, and a
  * register's address in decimal. */
 bool ccdtg_settings_spell(const char *typed, char name[CCDTG_KEY_NAME_SIZE],

@@ -71,7 +71,7 @@ static CCDTG_RARE void explain(const struct ccdtg_places *places,
         ccdtg_error_append(&words, "element %" PRIu32 " of row %u", origin->element, origin->row);
         tell_distance(&words, "element", (int64_t)origin->element - due->element);
         tell_distance(&words, "row", rows);
-        if (rows != 0 && !ccdtg_sensor_is_area(places->sensor)) {
+        if (rows != 0 && !ccdtg_sensor_has_rows(places->sensor)) {
             ccdtg_error_append(&words, ", as from a wrong step");
         }
         if (origin->colour_row != due->colour_row) {

@@ -21,12 +21,13 @@ static void name_state(const struct ccdtg_scenario *scenario, ccdtg_wave_value s
         add_word(text, "stopped");
         return;
     }
+    const uint32_t transfer = scenario->sensor.pins.transfer;
     const struct {
         bool holds;
         const char *word;
     } states[] = {
         {(step & (CCDTG_STEP_KEEP_A | CCDTG_STEP_KEEP_B)) != 0, "keep"},
-        {drives(scenario, step, CCDTG_LANE_GATE), "gate"},
+        {transfer != 0 && drives(scenario, step, ccdtg_lowest_lane(transfer)), "gate"},
         {drives(scenario, step, CCDTG_LANE_H1), "shift"},
         {(step & CCDTG_STEP_SERIAL) != 0, "serial"},
     };

@@ -35,7 +35,7 @@ static bool build_circuit(struct ccdtg_session *session, struct ccdtg_error *err
     const struct ccdtg_circuit_config config =
         ccdtg_plan_circuit(sim->scenario, sim->plan, sim->scene);
     const struct ccdtg_wire *const strobe = &config.wires[CCDTG_LANE_STROBE];
-    if (sim->scenario->sensor.kind != CCDTG_SENSOR_FULL_FRAME &&
+    if (sim->scenario->sensor.pins.shutter == 0 &&
         (strobe->inverted || strobe->stuck != CCDTG_WIRE_SOUND)) {
         ccdtg_report_leave_out(
             &session->found,

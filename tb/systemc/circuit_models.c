@@ -1,6 +1,7 @@
 #include "circuit_models.h"
 
 #include "api/model.h"
+#include "scenario/sensor_file.h"
 
 #include <stdlib.h>
 
@@ -42,7 +43,8 @@ bool ccdtg_circuit_models_open(struct ccdtg_circuit_models *models,
     }
     *models->afe = (struct ccdtg_model){.kind = &afe, .state = models, .family = family};
     /* The module uses the lanes' own names, which every sensor takes. */
-    *models->sensor = (struct ccdtg_model){.kind = &sensor, .sensor = ccdtg_sensor_preset_at(0)};
+    *models->sensor =
+        (struct ccdtg_model){.kind = &sensor, .sensor = ccdtg_sensor_preset_find("area")};
     models->lanes = UINT64_MAX; /* no lanes are so: the first instant sets the power-up levels */
     return true;
 }

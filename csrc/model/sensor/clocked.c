@@ -20,8 +20,7 @@ static void bring_element(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
 }
 
 static void start_line(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
-    ccdtg_line_judge_end(sensor, now_ps);
-    ccdtg_photodiodes_read_line(sensor, now_ps);
+    ccdtg_line_read_photodiodes(sensor, now_ps, UINT32_MAX);
     sensor->divider = 0;
 }
 
@@ -207,7 +206,10 @@ static void step_shutter(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
 /* Edges at one instant are taken in the order that makes each span between them zero. */
 void ccdtg_clocked_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     const uint32_t pins = sensor->pins;
-    if ((changed & PINS_LAMPS) != 0) {
+    if ((changed & sensor->limits.lanes) != 0) {
+        ccdtg_limits_step(sensor, now_ps, changed);
+    }
+    if ((changed & sensor->spec.pins.leds) != 0) {
         ccdtg_photodiodes_switch_lamps(sensor, now_ps);
     }
     if ((changed & PIN_GATE) != 0 && sensor->spec.start == CCDTG_START_EXPOSURE) {

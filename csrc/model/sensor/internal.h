@@ -1,4 +1,4 @@
-/* What the files of the sensor model share. */
+/* What the files of the sensor model share. Each calls only those that are listed before it. */
 #ifndef CCDTG_MODEL_SENSOR_INTERNAL_H
 #define CCDTG_MODEL_SENSOR_INTERNAL_H
 
@@ -10,14 +10,9 @@ enum {
     PIN_RG = 1 << CCDTG_LANE_RG,
     PIN_CP = 1 << CCDTG_LANE_CP,
     PIN_GATE = 1 << CCDTG_LANE_GATE,
-    PIN_V1 = 1 << CCDTG_LANE_V1,
-    PIN_SUB = 1 << CCDTG_LANE_SUB,
     PIN_STEP = 1 << CCDTG_LANE_STEP,
     PIN_STROBE = 1 << CCDTG_LANE_STROBE,
-    PINS_LAMPS = 0x7 << CCDTG_LANE_V1,
     PINS_H = PIN_H1 | PIN_H2,
-    PINS_RESET = PIN_RG | PIN_CP,
-    PINS_V = 0xf << CCDTG_LANE_V1,
 };
 
 /* A photodiode or a register cell holds this much more than the output can show. */
@@ -26,6 +21,16 @@ enum {
 
 static inline const char *lowest_name(const struct ccdtg_sensor *sensor, uint32_t lanes) {
     return ccdtg_sensor_pin_name(&sensor->spec, (enum ccdtg_lane)__builtin_ctz(lanes));
+}
+
+static inline uint32_t reset_pins(const struct ccdtg_sensor *sensor) {
+    return sensor->spec.pins.reset | sensor->spec.pins.clamp;
+}
+
+/* Whether its clocks have levels to idle at, and may leave them only to move charge as its keys
+ * say. Other sensors may be clocked in any way that does no harm to a captured sample. */
+static inline bool is_strict(const struct ccdtg_sensor *sensor) {
+    return (sensor->spec.pins.must_idle & sensor->spec.pins.serial) != 0;
 }
 
 /* Notes an edge, and judges the time since the lane's last one. */
@@ -78,7 +83,15 @@ CCDTG_RARE void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_senso
 bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins,
                              uint32_t lanes, const char *when);
 
+/* Breaks a charge rule with what became of the line's charge. */
+CCDTG_RARE void ccdtg_sensor_blame_mishap(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+
+/* limits.c */
+void ccdtg_limits_init(struct ccdtg_sensor *sensor);
+void ccdtg_limits_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
+
 /* photodiodes.c */
+void ccdtg_photodiodes_gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 void ccdtg_photodiodes_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 /* The end of a shutter pulse, which also takes a share of what lag has left. */
 void ccdtg_photodiodes_clear(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
@@ -90,14 +103,20 @@ void ccdtg_photodiodes_step_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field);
 void ccdtg_photodiodes_read_row(struct ccdtg_sensor *sensor, uint32_t row, float *elements);
 void ccdtg_photodiodes_read_black_row(const struct ccdtg_sensor *sensor, float *elements);
-/* All of that for a line sensor, into its register. */
-void ccdtg_photodiodes_read_line(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 
 /* line.c */
+/* Ends the exposure of a line sensor's colour rows, given as a mask, and loads them. */
+void ccdtg_line_read_photodiodes(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t colours);
+/* These elements of the line have come to harm. */
+CCDTG_RARE void ccdtg_line_spoil(struct ccdtg_sensor *sensor, struct ccdtg_mishap mishap,
+                                 uint64_t first, uint64_t end);
+/* Leaves this share of some shifts' charge, the first time that the line comes to harm. */
+void ccdtg_line_scale(struct ccdtg_sensor *sensor, uint64_t first, uint64_t end, float share);
+void ccdtg_line_empty(struct ccdtg_sensor *sensor);
 /* Judges that the line before was shifted out. */
 void ccdtg_line_judge_end(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 /* Makes the register ready for the caller to add a line to what is left in it. */
-void ccdtg_line_load(struct ccdtg_sensor *sensor, enum ccdtg_content content);
+void ccdtg_line_load(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, enum ccdtg_content content);
 /* Brings one packet to each node, and shows it unless the output is being reset. */
 void ccdtg_line_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, bool shown);
 /* Slow lanes moved: inside readout that is an error, and leaves a stripe. */
@@ -111,19 +130,49 @@ static inline void reset_node(const struct ccdtg_sensor *sensor, struct ccdtg_no
         sensor->spec.dc_v + sensor->spec.ktc_v * ccdtg_noise_normal(&node->reset_noise);
 }
 
-/* vertical.c */
-void ccdtg_vertical_init(struct ccdtg_sensor *sensor);
-void ccdtg_vertical_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
-void ccdtg_vertical_read_field(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins);
-/* Marks the row that stands this far from the line as filled, and returns its elements. */
-float *ccdtg_vertical_fill_row(struct ccdtg_sensor *sensor, uint32_t distance,
-                               enum ccdtg_content content);
+/* serial.c */
+enum {
+    MOVE_DELIVERS = 1, /* the front packet reaches the output */
+    MOVE_POOLS = 2,    /* the packet behind it joins it in the last cell */
+    MOVE_HARMS_ALL = 4,
+    MOVE_MISHAP_SHIFT = 3, /* enum ccdtg_mishap_kind */
+};
+/* Puts a packet into each well that a row enters, or else into each that there is. */
+void ccdtg_serial_fill(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins);
+CCDTG_RARE struct ccdtg_serial_move ccdtg_serial_learn(struct ccdtg_sensor *sensor);
 
-/* full_frame.c */
-void ccdtg_full_frame_gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
-void ccdtg_full_frame_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
-/* Completes the charge of the front row, which is about to leave. */
-void ccdtg_full_frame_end_row(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+/* Moves the register's packets for the pins as they are now, and returns the MOVE_ events. */
+static inline uint32_t move_serial(struct ccdtg_sensor *sensor, uint32_t serial_pins) {
+    struct ccdtg_serial_register *const serial = &sensor->serial;
+    struct ccdtg_serial_move move = serial->moves[serial->state][sensor->pins & serial_pins];
+    if (move.next == 0) {
+        move = ccdtg_serial_learn(sensor);
+    }
+    serial->state = move.next;
+    return move.events;
+}
+
+/* rows.c */
+/* Adds the light up to now to rows that gather it themselves. */
+void ccdtg_rows_gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+/* Moves one field from the photodiodes into the columns. */
+void ccdtg_rows_read_field(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field);
+void ccdtg_rows_harm(struct ccdtg_column *column, uint64_t row, struct ccdtg_mishap mishap);
+/* These three use `row` up. The first returns the row that holds the sum. */
+uint64_t ccdtg_rows_mix(struct ccdtg_sensor *sensor, uint64_t into, uint64_t row,
+                        struct ccdtg_mishap mishap);
+void ccdtg_rows_drop(struct ccdtg_column *column, uint64_t row);
+void ccdtg_rows_deliver(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint64_t row);
+void ccdtg_rows_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+
+/* column.c */
+void ccdtg_column_begin(struct ccdtg_sensor *sensor);
+void ccdtg_column_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
+
+/* Whether the register's pins can move a row just now. */
+static inline bool row_at_exit(const struct ccdtg_column *column) {
+    return column->packet_count > 0 && (column->packets[0].gates & column->channel.exit >> 1) != 0;
+}
 
 /* ccd.c for area and linear CCDs, and clocked.c for the kinds that have ck. */
 void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);

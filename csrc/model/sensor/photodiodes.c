@@ -66,7 +66,7 @@ static void expose_row(const struct ccdtg_sensor *sensor, uint32_t row, uint32_t
 
 static uint32_t scene_row_of(const struct ccdtg_sensor *sensor, uint32_t row) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
-    if (spec->kind == CCDTG_SENSOR_AREA) {
+    if (ccdtg_sensor_has_rows(spec)) {
         return row;
     }
     const uint32_t loop = ccdtg_sensor_scan_rows(spec);
@@ -77,9 +77,9 @@ static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
     struct ccdtg_field *const field = &photodiodes->fields[field_index];
-    const uint32_t rows = spec->kind == CCDTG_SENSOR_AREA ? spec->height : spec->colour_rows;
+    const uint32_t rows = ccdtg_sensor_has_rows(spec) ? spec->height : spec->colour_rows;
     const double v_per_count = photodiodes->v_per_count_ps * (double)(now_ps - field->gathered_ps);
-    for (uint32_t row = field_index; row < rows; row += spec->fields) {
+    for (uint32_t row = field_index; row < rows; row += photodiodes->field_count) {
         if (field->drained) {
             memset(photodiodes->charge + (size_t)row * spec->width, 0, spec->width * sizeof(float));
         }
@@ -92,7 +92,7 @@ static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_
         photodiodes->ever_shone |= photodiodes->shining;
     }
     if (spec->leds == 0 || photodiodes->shining != 0) {
-        photodiodes->lit_ps += now_ps - field->gathered_ps;
+        field->lit_ps += now_ps - field->gathered_ps;
     }
     field->drained = false;
     field->gathered_ps = now_ps;
@@ -112,37 +112,20 @@ void ccdtg_photodiodes_map_light(struct ccdtg_sensor *sensor) {
     sensor->photodiodes.light_mapped = true;
 }
 
-void ccdtg_sensor_set_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
-                            const struct ccdtg_picture *scene, double white_v_per_s) {
-    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
-    if (sensor->spec.kind == CCDTG_SENSOR_FULL_FRAME) {
-        ccdtg_full_frame_gather(sensor, now_ps);
-        photodiodes->light_mapped = false;
-    } else {
-        for (uint32_t field = 0; field < sensor->spec.fields; field++) {
-            gather(sensor, now_ps, field);
-        }
+void ccdtg_photodiodes_gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    for (uint32_t field = 0; field < sensor->photodiodes.field_count; field++) {
+        gather(sensor, now_ps, field);
     }
-    const bool fits = ccdtg_sensor_scene_fits(&sensor->spec, scene);
-    photodiodes->scene = fits ? scene : NULL;
-    photodiodes->v_per_count_ps =
-        fits ? white_v_per_s / (double)CCDTG_PS_PER_S / scene->full_scale : 0.0;
-}
-
-bool ccdtg_sensor_scene_fits(const struct ccdtg_sensor_spec *spec,
-                             const struct ccdtg_picture *scene) {
-    return scene != NULL && scene->width == spec->width && scene->height == spec->height &&
-           (scene->channels == 1 || scene->channels == 3) && scene->full_scale != 0;
 }
 
 void ccdtg_photodiodes_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     for (size_t i = 0; i < CCDTG_COUNT(sensor->photodiodes.fields); i++) {
         struct ccdtg_field *const field = &sensor->photodiodes.fields[i];
         field->began_ps = field->gathered_ps = now_ps;
+        field->lit_ps = field->lit_earlier_ps = 0;
         field->drained = true;
     }
     sensor->photodiodes.shone = 0;
-    sensor->photodiodes.lit_ps = sensor->photodiodes.lit_earlier_ps = 0;
 }
 
 void ccdtg_photodiodes_clear(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
@@ -155,7 +138,7 @@ void ccdtg_photodiodes_clear(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
 
 void ccdtg_photodiodes_switch_lamps(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     gather(sensor, now_ps, 0);
-    sensor->photodiodes.shining = sensor->pins & PINS_LAMPS;
+    sensor->photodiodes.shining = sensor->pins & sensor->spec.pins.leds;
 }
 
 /* All three lamps together make white, for a grey scan. */
@@ -169,19 +152,19 @@ static void judge_lamps(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t l
 
 void ccdtg_photodiodes_step_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
-    gather(sensor, now_ps, 0);
-    photodiodes->lit_earlier_ps = photodiodes->lit_ps;
+    ccdtg_photodiodes_gather(sensor, now_ps);
+    for (uint32_t field = 0; field < photodiodes->field_count; field++) {
+        photodiodes->fields[field].lit_earlier_ps = photodiodes->fields[field].lit_ps;
+    }
     photodiodes->scene_row = (photodiodes->scene_row + 1) % ccdtg_sensor_scan_rows(&sensor->spec);
 }
 
 /* The line takes its number from the row of the scene that gave it the most light. */
-static float name_row(struct ccdtg_sensor *sensor) {
-    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+static float name_row(struct ccdtg_sensor *sensor, const struct ccdtg_field *field) {
+    const struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
     const uint32_t loop = ccdtg_sensor_scan_rows(&sensor->spec);
-    const double earlier =
-        (double)photodiodes->lit_earlier_ps / fmax((double)photodiodes->lit_ps, 1.0);
-    photodiodes->lit_ps = photodiodes->lit_earlier_ps = 0;
-    if (!ccdtg_sensor_is_area(&sensor->spec)) {
+    const double earlier = (double)field->lit_earlier_ps / fmax((double)field->lit_ps, 1.0);
+    if (!ccdtg_sensor_has_rows(&sensor->spec)) {
         sensor->line.row = (uint16_t)((photodiodes->scene_row + loop - (earlier > 0.5)) % loop);
     }
     return (float)fmin(earlier, 1.0 - earlier);
@@ -191,14 +174,15 @@ void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps
     struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
     const ccdtg_ps began_ps = photodiodes->fields[field].began_ps;
     gather(sensor, now_ps, field);
+    const float mixed = name_row(sensor, &photodiodes->fields[field]);
     photodiodes->ghost_share = photodiodes->fields[field].ghost_share;
     photodiodes->fields[field] = (struct ccdtg_field){
         .began_ps = now_ps, .gathered_ps = now_ps, .ghost_share = 1.0F, .drained = true};
     photodiodes->last = (struct ccdtg_exposure){.number = photodiodes->last.number + 1,
                                                 .length_ps = now_ps - began_ps,
-                                                .field = field,
+                                                .field = field % sensor->spec.fields,
                                                 .lamps = photodiodes->shone,
-                                                .mixed = name_row(sensor),
+                                                .mixed = mixed,
                                                 .since_power_up = began_ps == 0};
     photodiodes->shone = 0;
     if (sensor->spec.leds == CCDTG_LAMPS) {
@@ -259,14 +243,5 @@ void ccdtg_photodiodes_read_row(struct ccdtg_sensor *sensor, uint32_t row, float
     }
     for (uint32_t x = 0; x < width; x++) {
         active[x] += charge[x];
-    }
-}
-
-void ccdtg_photodiodes_read_line(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
-    const size_t stride = (size_t)sensor->line.shifts * sensor->spec.taps;
-    ccdtg_photodiodes_end_exposure(sensor, now_ps, 0);
-    ccdtg_line_load(sensor, CCDTG_CONTENT_LIT);
-    for (uint32_t row = 0; row < sensor->spec.colour_rows; row++) {
-        ccdtg_photodiodes_read_row(sensor, row, sensor->line.charge + row * stride);
     }
 }

@@ -14,6 +14,13 @@
                            .what = (what_text),                                                    \
                            .cure = (cure_text)}
 
+#define CHARGE_RULE(id, rule_name, in_words, what_text, cure_text)                                 \
+    [CCDTG_CHARGE_##id] = {.name = "charge." rule_name,                                            \
+                           .unit = CCDTG_UNIT_NONE,                                                \
+                           .limit = (in_words),                                                    \
+                           .what = (what_text),                                                    \
+                           .cure = (cure_text)}
+
 const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
     RULE(POLARITY, "polarity", ERROR, NONE, "each pin rests at its own level",
          "a sensor pin is inverted or stuck",
@@ -50,9 +57,10 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
          "the shutter pulse's width", "lengthen the pulse"),
     RULE(EXPOSURE, "exposure", ERROR, PS, "at least sensor.min_exposure", "the exposure",
          "lengthen readout.exposure"),
-    RULE(V_ORDER, "v_order", ERROR, NONE, "the order of sensor.v_toggles",
-         "the vertical phases toggle out of order, so rows slip",
-         "check their wiring and delays against sensor.v_toggles"),
+    RULE(V_ORDER, "v_order", ERROR, NONE,
+         "each vertical edge moves whole rows towards the register",
+         "the vertical phases toggle out of order",
+         "check their wiring and delays against the timing chart"),
     RULE(V_OVERLAP, "v_overlap", ERROR, PS, "at least sensor.v_overlap",
          "the time between vertical edges", "match the phases' delays, or spread sensor.v_toggles"),
     RULE(SHIFTS, "shifts", ERROR, COUNT, "every element, and sensor.min_line_clocks",
@@ -100,6 +108,24 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
     RULE(ROW_MIX, "row_mix", ADVISORY, PERMILLE, "at most 2 %",
          "the share of a line's light that comes from the next row, as step rises in the exposure",
          "let step rise as the exposure ends, or declare its delay in [board]"),
+    CHARGE_RULE(SPLIT, "split", "a captured packet moves as a whole", "a captured packet was split",
+                "let the gate ahead collect, and the one behind stop, before a packet's own stops"),
+    CHARGE_RULE(MIXED, "mixed", "a barrier stands between captured packets",
+                "a captured packet was mixed with another",
+                "keep one gate of each cell off, and empty the register before a row enters it"),
+    CHARGE_RULE(LOST, "lost", "a gate beside a captured packet collects when its own stops",
+                "a captured packet was lost",
+                "let the next gate collect first, and end the reset before the packet arrives"),
+    CHARGE_RULE(RESET, "reset", "a captured packet settles before the next reset",
+                "a captured packet was reset before it had settled", "begin the reset later"),
+    [CCDTG_CHARGE_SMEAR] = {.name = "charge.smear",
+                            .severity = CCDTG_ADVISORY,
+                            .unit = CCDTG_UNIT_MICROVOLTS,
+                            .min = CCDTG_NO_MIN,
+                            .max = CCDTG_NO_MAX,
+                            .limit = "at most 1 % of sensor.saturation",
+                            .what = "the light that leaks into a captured row on its way out",
+                            .cure = "read the frame faster, expose for longer, or close a shutter"},
 };
 
 static void at_least(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, int64_t min) {
@@ -112,23 +138,20 @@ void ccdtg_sensor_init_tallies(struct ccdtg_sensor *sensor) {
     for (size_t rule = 0; rule < CCDTG_SENSOR_RULES; rule++) {
         ccdtg_tally_init(&tallies[rule], &ccdtg_sensor_rules[rule]);
     }
+    sensor->tally_count = CCDTG_SENSOR_RULES;
     tallies[CCDTG_SENSOR_RATE].mean.used = true;
+    ccdtg_tally_limits(&tallies[CCDTG_CHARGE_SMEAR], CCDTG_NO_MIN,
+                       llround(spec->saturation_v * 1e4));
     const bool counts_clocks =
-        !ccdtg_sensor_is_area(spec) && spec->min_line_clocks > sensor->line.shifts;
+        !ccdtg_sensor_has_rows(spec) && spec->min_line_clocks > sensor->line.shifts;
     at_least(sensor, CCDTG_SENSOR_SHIFTS,
              counts_clocks ? spec->min_line_clocks : sensor->line.shifts);
-    at_least(sensor, CCDTG_SENSOR_CLOCK_WIDTH, spec->clock_width_ps);
     at_least(sensor, CCDTG_SENSOR_DUTY, 10 * (int64_t)spec->min_duty_percent);
-    at_least(sensor, CCDTG_SENSOR_RESET_WIDTH, spec->reset_width_ps);
-    at_least(sensor, CCDTG_SENSOR_CP_ORDER, spec->cp_hold_ps);
-    at_least(sensor, CCDTG_SENSOR_CP_START, 0);
-    at_least(sensor, CCDTG_SENSOR_V_HOLD, spec->v_hold_ps);
     ccdtg_tally_limits(&tallies[CCDTG_SENSOR_GATE_WIDTH], spec->gate_width_ps,
                        spec->gate_width_max_ps != 0 ? spec->gate_width_max_ps : CCDTG_NO_MAX);
     ccdtg_tally_limits(&tallies[CCDTG_SENSOR_GHOST], CCDTG_NO_MIN,
                        llround(spec->saturation_v * 1e4));
     at_least(sensor, CCDTG_SENSOR_GATE_HOLD, spec->gate_hold_ps);
-    at_least(sensor, CCDTG_SENSOR_SHUTTER_WIDTH, spec->shutter_width_ps);
     at_least(sensor, CCDTG_SENSOR_EXPOSURE, spec->min_exposure_ps);
     at_least(sensor, CCDTG_SENSOR_V_OVERLAP, spec->v_overlap_ps);
     ccdtg_tally_limits(&tallies[CCDTG_SENSOR_TRANSFER_LOSS], CCDTG_NO_MIN, 50);
@@ -154,7 +177,7 @@ void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule
 bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins,
                              uint32_t lanes, const char *when) {
     struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_POLARITY];
-    const uint32_t away = (pins ^ sensor->rest) & lanes;
+    const uint32_t away = (pins ^ sensor->rest) & lanes & sensor->spec.pins.must_idle;
     if (ccdtg_tally_that(tally, now_ps, away == 0)) {
         return true;
     }
@@ -162,14 +185,44 @@ bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint3
         struct ccdtg_error words = {""};
         for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
             if ((away & CCDTG_BIT(lane)) != 0) {
-                ccdtg_error_append(&words, "%s%s is %s", words.text[0] != '\0' ? " and " : "",
-                                   ccdtg_sensor_pin_name(&sensor->spec, (enum ccdtg_lane)lane),
-                                   (pins & CCDTG_BIT(lane)) != 0 ? "high" : "low");
+                ccdtg_error_append(
+                    &words, "%s%s is %s", words.text[0] != '\0' ? " and " : "",
+                    ccdtg_sensor_pin_name(&sensor->spec, (enum ccdtg_lane)lane),
+                    ((pins ^ sensor->spec.pins.on_low) & CCDTG_BIT(lane)) != 0 ? "high" : "low");
             }
         }
         ccdtg_tally_detail(tally, "%s %s", words.text, when);
     }
     return false;
+}
+
+void ccdtg_sensor_blame_mishap(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    static const char *const fates[] = {[CCDTG_SPLIT] = "split",
+                                        [CCDTG_MIXED] = "mixed with other charge",
+                                        [CCDTG_LOST] = "lost",
+                                        [CCDTG_RESET_EARLY] = "wiped"};
+    const struct ccdtg_line_register *const line = &sensor->line;
+    const struct ccdtg_mishap *const mishap = &line->mishap;
+    struct ccdtg_tally *const tally =
+        &sensor->tallies[CCDTG_CHARGE_SPLIT + mishap->kind - CCDTG_SPLIT];
+    (void)ccdtg_tally_that(tally, mishap->at_ps < now_ps ? mishap->at_ps : now_ps, false);
+    if (tally->violations > 1) {
+        return;
+    }
+    struct ccdtg_error words;
+    ccdtg_error_set(&words, "at %.3f us ", (double)mishap->at_ps / 1e6);
+    if (mishap->about != 0) {
+        ccdtg_tell_change(&sensor->spec, mishap->about, mishap->before, mishap->after, &words);
+    } else {
+        ccdtg_error_append(&words, "the register still held some of the line before");
+    }
+    ccdtg_error_append(&words, ", and ");
+    if (line->spoilt_first > 0) {
+        ccdtg_error_append(&words, "element %" PRIu32 " of ", line->spoilt_first);
+    }
+    ccdtg_tally_detail(tally, "%s%s %u was %s", words.text,
+                       ccdtg_sensor_has_rows(&sensor->spec) ? "row" : "line", line->row,
+                       fates[mishap->kind]);
 }
 
 static CCDTG_RARE void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
@@ -192,7 +245,7 @@ static CCDTG_RARE void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps 
 static CCDTG_RARE void judge_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_exposure *const shown = &sensor->shown;
     struct ccdtg_tally *const dark = &sensor->tallies[CCDTG_SENSOR_LAMP_DARK];
-    const uint32_t unlit = sensor->lanes & PINS_LAMPS & ~sensor->photodiodes.ever_shone;
+    const uint32_t unlit = sensor->spec.pins.leds & ~sensor->photodiodes.ever_shone;
     if (sensor->spec.leds != 0 && !ccdtg_tally_that(dark, now_ps, shown->lamps != 0) &&
         unlit != 0) {
         ccdtg_tally_detail(dark, "%s has never been high", lowest_name(sensor, unlit));
@@ -201,7 +254,7 @@ static CCDTG_RARE void judge_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_
         (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_GHOST], now_ps,
                                 llround((double)shown->ghost_v * 1e6));
     }
-    if ((sensor->lanes & PIN_STEP) != 0) {
+    if (sensor->spec.pins.step != 0) {
         (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_ROW_MIX], now_ps,
                                 llround((double)shown->mixed * 1e3));
     }
@@ -209,15 +262,27 @@ static CCDTG_RARE void judge_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_
 }
 
 static CCDTG_RARE void explain_no_readout(struct ccdtg_sensor *sensor) {
+    const struct ccdtg_sensor_pins *const pins = &sensor->spec.pins;
+    const uint32_t opener = pins->transfer | pins->shutter;
     const bool gated = sensor->photodiodes.last.number != 0;
     ccdtg_tally_detail(&sensor->tallies[CCDTG_SENSOR_NO_READOUT],
                        gated ? "%s has pulsed, but the charge was not shifted out"
                              : "no pulse on %s has moved any charge",
-                       lowest_name(sensor, sensor->lanes & (PIN_GATE | PIN_STROBE)));
+                       lowest_name(sensor, opener != 0 ? opener : pins->image));
 }
 
-void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t element) {
+    const struct ccdtg_line_register *const line = &sensor->line;
     const struct ccdtg_exposure *const shown = &sensor->shown;
+    if (line->spoilt_end != 0 && (element == CCDTG_SOME_ELEMENT ||
+                                  (element >= line->spoilt_first && element < line->spoilt_end))) {
+        ccdtg_sensor_blame_mishap(sensor, now_ps);
+    }
+    if (line->smear_v > 0.0F) {
+        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_CHARGE_SMEAR], now_ps,
+                                (int64_t)(line->smear_v * 1e6F));
+        sensor->line.smear_v = 0.0F;
+    }
     if (!ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_NO_READOUT], now_ps, shown->number != 0)) {
         explain_no_readout(sensor);
         return;
@@ -240,7 +305,9 @@ void ccdtg_sensor_conclude(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_tally *const rate = &sensor->tallies[CCDTG_SENSOR_RATE];
     struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_CLOCK_STOPPED];
     const char *const clock = ccdtg_sensor_pin_name(&sensor->spec, CCDTG_LANE_H1);
-    const ccdtg_ps gate_ps = sensor->edge_ps[CCDTG_LANE_GATE];
+    const uint32_t transfer = sensor->spec.pins.transfer;
+    const ccdtg_ps gate_ps =
+        transfer != 0 ? sensor->edge_ps[ccdtg_lowest_lane(transfer)] : CCDTG_LONG_AGO;
     ccdtg_tally_init(tally, tally->rule);
     if (sensor->edge_ps[CCDTG_LANE_H1] == CCDTG_LONG_AGO && gate_ps != CCDTG_LONG_AGO) {
         const bool overdue = sensor->photodiodes.last.number > 1 ||

@@ -5,59 +5,77 @@
 
 enum { NOISE_STREAMS = 0x5e00 };
 
-/* The arrays in sensor->memory: times, then floats, then the rows' contents. */
+/* The lengths of the arrays in sensor->memory, in the order in which they lie there. */
 struct layout {
-    uint32_t shifts;
-    uint32_t vertical_rows;
     size_t times;
+    size_t rows;
     size_t photodiodes;
     size_t ghost;
     size_t line;
-    size_t vertical;
+    size_t mean_light;
+    size_t charge;
+    uint32_t rings[CCDTG_MAX_RUNS];
+    uint32_t shifts;
 };
 
+/* The far end has spare cells, as a well may lie across two. */
 static struct layout layout_of(const struct ccdtg_sensor_spec *spec) {
-    const bool area = ccdtg_sensor_is_area(spec);
+    const bool rows = ccdtg_sensor_has_rows(spec);
     struct layout layout = {.shifts = (ccdtg_sensor_elements(spec) + spec->taps - 1) / spec->taps};
-    if (area) {
-        layout.vertical_rows = spec->dummy_rows + spec->lead_black_rows +
-                               spec->height / spec->fields + spec->trail_black_rows;
+    if (rows) {
+        const uint32_t image = ccdtg_sensor_image_rows(spec);
+        const uint32_t store = ccdtg_sensor_store_rows(spec);
+        layout.rings[0] = image;
+        layout.rings[1] = store != 0 ? store - CCDTG_RUN_CELLS - 1 : 0;
+        layout.rows = (size_t)layout.rings[0] + layout.rings[1] + CCDTG_CHANNEL_GATES;
+        layout.times = ccdtg_sensor_has_lit_rows(spec) ? image + store : 0;
+        layout.mean_light = spec->width;
     }
-    layout.photodiodes = (size_t)spec->width * (area ? spec->height : spec->colour_rows);
+    layout.photodiodes = (size_t)spec->width * (rows ? spec->height : spec->colour_rows);
     layout.ghost = spec->lag > 0.0 ? layout.photodiodes : 0;
-    layout.times = spec->kind == CCDTG_SENSOR_FULL_FRAME ? layout.vertical_rows : 0;
     layout.line = (size_t)layout.shifts * spec->taps * spec->colour_rows;
-    layout.vertical = (size_t)layout.shifts * layout.vertical_rows;
+    layout.charge = layout.shifts * layout.rows;
     return layout;
 }
 
 size_t ccdtg_sensor_size(const struct ccdtg_sensor_spec *spec) {
     const struct layout layout = layout_of(spec);
     return sizeof(struct ccdtg_sensor) + layout.times * sizeof(ccdtg_ps) +
-           (layout.photodiodes + layout.ghost + layout.line + layout.vertical) * sizeof(float) +
-           layout.vertical_rows * (sizeof(uint16_t) + 1);
+           layout.rows * sizeof(struct ccdtg_row) +
+           (layout.photodiodes + layout.ghost + layout.line + layout.mean_light + layout.charge) *
+               sizeof(float) +
+           (layout.rings[0] + layout.rings[1] + layout.rows) * sizeof(uint32_t);
 }
 
 static void share_memory(struct ccdtg_sensor *sensor) {
     const struct layout layout = layout_of(&sensor->spec);
-    void *const floats = sensor->memory + layout.times;
-    sensor->vertical.entered_ps = sensor->memory;
-    sensor->photodiodes.charge = floats;
+    struct ccdtg_column *const column = &sensor->column;
+    column->left_ps = sensor->memory;
+    column->depth = (uint32_t)layout.times;
+    column->rows = (void *)(sensor->memory + layout.times);
+    sensor->photodiodes.charge = (void *)(column->rows + layout.rows);
     sensor->photodiodes.ghost =
         layout.ghost != 0 ? sensor->photodiodes.charge + layout.photodiodes : NULL;
     sensor->line.charge = sensor->photodiodes.charge + layout.photodiodes + layout.ghost;
     sensor->line.shifts = layout.shifts;
-    sensor->vertical.charge = sensor->line.charge + layout.line;
-    sensor->vertical.scene_rows = (void *)(sensor->vertical.charge + layout.vertical);
-    sensor->vertical.contents = (uint8_t *)(sensor->vertical.scene_rows + layout.vertical_rows);
-    sensor->vertical.rows = layout.vertical_rows;
+    column->mean_light = sensor->line.charge + layout.line;
+    column->charge = column->mean_light + layout.mean_light;
+    column->free_rows = (void *)(column->charge + layout.charge);
+    for (size_t run = 0; run < CCDTG_MAX_RUNS; run++) {
+        column->runs[run].ring = column->free_rows + layout.rows + run * layout.rings[0];
+        column->runs[run].length = layout.rings[run];
+    }
+    column->capacity = column->free_count = (uint32_t)layout.rows;
+    for (uint32_t i = 0; i < column->capacity; i++) {
+        column->free_rows[i] = column->capacity - i;
+    }
 }
 
 static void make_ideal(struct ccdtg_sensor_spec *spec) {
     spec->black_offset_v = spec->dummy_offset_v = spec->tap_offset_v = 0.0;
     spec->ktc_v = spec->read_noise_v = spec->electron_v = 0.0;
     spec->dark_v_per_s = spec->prnu = spec->tap_gain_error = 0.0;
-    spec->transfer_loss = spec->lag = 0.0;
+    spec->transfer_loss = spec->lag = spec->smear = 0.0;
 }
 
 static void init_outputs(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_config *config) {
@@ -86,24 +104,22 @@ static void init_outputs(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_
 
 static void init_pins(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const struct ccdtg_sensor_pins *const pins = &spec->pins;
     for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
         sensor->edge_ps[lane] = CCDTG_LONG_AGO;
-        if (ccdtg_sensor_pin_name(spec, (enum ccdtg_lane)lane) != NULL) {
-            sensor->lanes |= CCDTG_BIT(lane);
-        }
     }
-    if (spec->kind != CCDTG_SENSOR_FULL_FRAME) {
-        sensor->lanes &= ~(uint32_t)PIN_STROBE;
-    }
-    sensor->reset_rose_ps[0] = sensor->reset_rose_ps[1] = sensor->gate.closed_ps = CCDTG_LONG_AGO;
-    sensor->packet_phases = spec->output_phase == CCDTG_OUTPUT_H2 ? PIN_H1 : PIN_H2;
-    sensor->rest = ccdtg_sensor_rest_lanes(spec);
-    sensor->phases = PIN_H1;
-    sensor->plain_reset = sensor->output.outputs == 1 && (sensor->lanes & PIN_CP) == 0 &&
-                          spec->output_phase == CCDTG_OUTPUT_H1;
+    sensor->lanes = pins->all & (pins->shutter | ~(uint32_t)PIN_STROBE);
+    sensor->gate.closed_ps = sensor->column.edge_ps = CCDTG_LONG_AGO;
+    sensor->rest = pins->idle;
+    sensor->phases = pins->fed;
+    sensor->eventful_lanes = UINT32_MAX;
+    sensor->plain_reset =
+        sensor->output.outputs == 1 && pins->clamp == 0 && spec->output_phase == CCDTG_OUTPUT_H1;
     if (ccdtg_sensor_has_reference(spec)) {
-        sensor->slow_lanes = sensor->lanes & (PIN_GATE | PINS_V | PIN_SUB);
+        sensor->slow_lanes =
+            (pins->transfer | pins->columns | pins->drain | pins->held) & pins->must_idle;
     }
+    sensor->photodiodes.field_count = pins->colour_transfers[0] != 0 ? 3 : spec->fields;
 }
 
 void ccdtg_sensor_init(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_config *config) {
@@ -118,22 +134,53 @@ void ccdtg_sensor_init(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_co
     init_outputs(sensor, config);
     init_pins(sensor);
     ccdtg_sensor_init_tallies(sensor);
-    if (ccdtg_sensor_is_area(&sensor->spec)) {
-        ccdtg_vertical_init(sensor);
-    }
+    ccdtg_limits_init(sensor);
+    /* With no sampling edge to judge, allow for a reset that acts at once. */
+    sensor->sampled = config->sampled;
+    sensor->brief_ps = config->spec.settle_ps + (config->sampled ? -1 : config->spec.delay_ps);
     ccdtg_sensor_power_up(sensor, 0);
 }
 
-static void begin_work(struct ccdtg_sensor *sensor) {
-    sensor->photodiodes.shining = sensor->pins & (sensor->spec.leds != 0 ? PINS_LAMPS : PIN_STROBE);
-    sensor->step = ccdtg_sensor_has_reference(&sensor->spec) ? ccdtg_ccd_step : ccdtg_clocked_step;
+bool ccdtg_sensor_scene_fits(const struct ccdtg_sensor_spec *spec,
+                             const struct ccdtg_picture *scene) {
+    return scene != NULL && scene->width == spec->width && scene->height == spec->height &&
+           (scene->channels == 1 || scene->channels == 3) && scene->full_scale != 0;
+}
+
+void ccdtg_sensor_set_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                            const struct ccdtg_picture *scene, double white_v_per_s) {
+    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    if (ccdtg_sensor_has_lit_rows(&sensor->spec)) {
+        ccdtg_rows_gather(sensor, now_ps);
+    } else {
+        ccdtg_photodiodes_gather(sensor, now_ps);
+    }
+    const bool fits = ccdtg_sensor_scene_fits(&sensor->spec, scene);
+    photodiodes->light_mapped = false;
+    photodiodes->scene = fits ? scene : NULL;
+    photodiodes->v_per_count_ps =
+        fits ? white_v_per_s / (double)CCDTG_PS_PER_S / scene->full_scale : 0.0;
+}
+
+static void begin_work(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const bool always_lit = ccdtg_sensor_has_lit_rows(spec) && spec->pins.shutter == 0;
+    sensor->photodiodes.shining =
+        always_lit ? PIN_STROBE : sensor->pins & (spec->pins.leds | spec->pins.shutter);
+    sensor->step = ccdtg_sensor_has_reference(spec) ? ccdtg_ccd_step : ccdtg_clocked_step;
+    if (ccdtg_sensor_has_reference(spec)) {
+        ccdtg_serial_fill(sensor, now_ps, sensor->pins);
+    }
+    if (ccdtg_sensor_has_rows(spec)) {
+        ccdtg_column_begin(sensor);
+    }
 }
 
 /* Clocks have begun with no rest before them. A pin that never moved is the surest culprit, and
  * next one that was away from rest in the longest pause. */
 static void blame_restless_pin(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_power_up *const power_up = &sensor->power_up;
-    const uint32_t away = power_up->longest ^ sensor->rest;
+    const uint32_t away = (power_up->longest ^ sensor->rest) & sensor->spec.pins.must_idle;
     const uint32_t still = away & ~power_up->moved[0];
     (void)ccdtg_sensor_judge_rest(sensor, now_ps, power_up->longest, still != 0 ? still : away,
                                   "before the clocks start");
@@ -146,20 +193,27 @@ static void await_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
         power_up->longest = sensor->pins ^ changed;
     }
     power_up->changed_ps = now_ps;
-    if (sensor->pins == sensor->rest) {
-        begin_work(sensor);
+    const uint32_t away = sensor->pins ^ sensor->rest;
+    if (away == 0) {
+        begin_work(sensor, now_ps);
+    } else if ((changed & away) != 0 && ((away ^ changed) & sensor->spec.pins.must_idle) == 0) {
+        /* The clocks begin from other levels than the planner's, which this sensor allows. */
+        sensor->pins ^= changed;
+        begin_work(sensor, now_ps);
+        sensor->pins ^= changed;
+        sensor->step(sensor, now_ps, changed);
     } else if ((changed & power_up->moved[1]) != 0) {
         blame_restless_pin(sensor, now_ps);
-        begin_work(sensor);
+        begin_work(sensor, now_ps);
     }
     power_up->moved[1] |= changed & power_up->moved[0];
     power_up->moved[0] |= changed;
 }
 
 void ccdtg_sensor_power_up(struct ccdtg_sensor *sensor, uint32_t lanes) {
-    sensor->pins = lanes & sensor->lanes;
+    sensor->pins = (lanes ^ sensor->spec.pins.on_low) & sensor->lanes;
     sensor->step = await_rest;
     if (sensor->pins == sensor->rest) {
-        begin_work(sensor);
+        begin_work(sensor, 0);
     }
 }

@@ -7,15 +7,14 @@
  *     ccdtg_sensor_step(sensor, now_ps, lanes);     whenever a pin changes
  *     ccdtg_sensor_volts(sensor, 0, now_ps);        whenever somebody looks
  *
- * Charge is counted in volts at the output. Not modelled: clock amplitudes and slopes, an interline
- * CCD's smear, blooming, vertical transfer loss, dark current in the registers, 1/f noise and
- * temperature. */
+ * Charge is counted in volts at the output. Not modelled: clock amplitudes and slopes, blooming,
+ * vertical transfer loss, dark current in the serial register, 1/f noise and temperature. */
 #ifndef CCDTG_MODEL_SENSOR_SENSOR_H
 #define CCDTG_MODEL_SENSOR_SENSOR_H
 
 #include "base/noise.h"
 #include "model/sensor/output.h"
-#include "part/sensor.h"
+#include "part/sensor/channel.h"
 #include "picture/picture.h"
 #include "rules/tally.h"
 
@@ -51,18 +50,28 @@ enum ccdtg_sensor_rule {
     CCDTG_SENSOR_GHOST,
     CCDTG_SENSOR_CLOCK_STOPPED,
     CCDTG_SENSOR_ROW_MIX,
+    CCDTG_CHARGE_SPLIT, /* these four in the order of enum ccdtg_mishap_kind */
+    CCDTG_CHARGE_MIXED,
+    CCDTG_CHARGE_LOST,
+    CCDTG_CHARGE_RESET,
+    CCDTG_CHARGE_SMEAR,
     CCDTG_SENSOR_RULES,
+    CCDTG_SENSOR_TALLIES = CCDTG_SENSOR_RULES + CCDTG_MAX_FILE_LIMITS,
 };
 
 extern const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES];
 
+const struct ccdtg_rule *ccdtg_limit_rule(const struct ccdtg_edge_limit *limit);
+
 struct ccdtg_sensor_config {
-    struct ccdtg_sensor_spec spec; /* one that ccdtg_sensor_validate() accepts */
+    struct ccdtg_sensor_spec spec; /* one that ccdtg_sensor_describe() accepts */
     /* No noise, offsets, dark current, non-uniformity, lag or loss, and levels settle at once.
      * The delay, the reset spike, saturation and the rules stay. */
     bool ideal;
     uint64_t seed;
     ccdtg_ps cable_delay_ps; /* added to the output's own delay */
+    /* The caller says which samples are captured. If not, every lit element counts as captured. */
+    bool sampled;
 };
 
 /* The structs from here to struct ccdtg_sensor are the model's own state. */
@@ -90,38 +99,97 @@ struct ccdtg_photodiodes {
     const struct ccdtg_picture *scene;
     double v_per_count_ps;
     uint32_t scene_row;
-    ccdtg_ps lit_ps;         /* in this exposure, under a line sensor */
-    ccdtg_ps lit_earlier_ps; /* of that, before the scene last moved */
     uint64_t pattern_seed;
+    /* Rows that one pulse reads: a field, or a colour that has its own transfer gate. */
+    uint32_t field_count;
     struct ccdtg_field {
+        ccdtg_ps lit_ps;         /* in this exposure, under a line sensor */
+        ccdtg_ps lit_earlier_ps; /* of that, before the scene last moved */
         ccdtg_ps began_ps;
         ccdtg_ps gathered_ps; /* `charge` holds the light up to this time */
         float ghost_share;
         bool drained; /* `charge` is to be taken as zero */
-    } fields[2];
+    } fields[3];
     struct ccdtg_exposure last;
 };
 
-struct ccdtg_vertical_register {
-    float *charge;        /* a ring of rows */
-    uint8_t *contents;    /* enum ccdtg_content, by row */
-    uint16_t *scene_rows; /* by row: the last whose light it took */
-    ccdtg_ps *entered_ps; /* by row, on a full-frame sensor: when its dark signal began */
-    uint32_t rows;
-    uint32_t front;
-    uint32_t groups[2 * CCDTG_MAX_V_PULSES]; /* the lanes that toggle together, in order */
-    uint32_t group_count;
-    uint32_t group;
-    uint32_t seen; /* the lanes of that group that have toggled */
-    ccdtg_ps edge_ps;
-    bool lost;   /* out of order, until the phases are idle again */
-    bool spoilt; /* this cycle cannot move a whole row */
-    bool half_moved;
-    bool v1_aside; /* V1 alone has left its idle level, perhaps to choose a field */
-    bool gated_aside;
-    ccdtg_ps aside_ps;
+/* A change of pins that did harm to charge. */
+struct ccdtg_mishap {
+    ccdtg_ps at_ps;
+    uint32_t before; /* the pins that were on */
+    uint32_t after;
+    uint32_t about; /* the pins to name */
+    enum ccdtg_mishap_kind kind;
 };
 
+/* One packet in each column. Rows are numbered from 1, and 0 stands for one with no charge. */
+struct ccdtg_row {
+    struct ccdtg_mishap mishap;
+    ccdtg_ps light_ps;    /* of a lit row, its longest stay at one place; else when it was filled */
+    uint32_t run_mishaps; /* that its run had had when it went into the ring */
+    uint16_t scene_row;
+    uint8_t content; /* enum ccdtg_content */
+};
+
+/* The cells of the image, or of the store, that the channel leaves out. */
+struct ccdtg_run {
+    uint32_t *ring; /* of rows */
+    uint32_t length;
+    uint32_t front;
+    uint32_t mishaps;
+    bool mishap_stands; /* no row has been filled since it */
+    struct ccdtg_mishap mishap;
+    struct ccdtg_mishap unsound; /* its cells have no wells of their own just now */
+};
+
+struct ccdtg_column {
+    struct ccdtg_channel channel;
+    uint64_t collecting;
+    uint32_t packet_count;
+    struct ccdtg_packet {
+        uint64_t gates;
+        uint64_t row;
+    } packets[CCDTG_CHANNEL_GATES]; /* the nearest to the register first */
+    uint32_t run_count;
+    struct ccdtg_run runs[CCDTG_MAX_RUNS];
+    ccdtg_ps edge_ps;
+    uint32_t edges[2];     /* the pins that last went off, and on */
+    uint32_t futile_edges; /* since charge last moved into another cell */
+    bool gated;            /* since the last edge */
+
+    struct ccdtg_row *rows;
+    float *charge;
+    uint32_t *free_rows;
+    uint32_t free_count;
+    uint32_t capacity;
+    /* Lit rows gather dark signal all their way: when each of the last `depth` rows left. */
+    ccdtg_ps *left_ps;
+    uint32_t depth;
+    uint32_t turn;
+    ccdtg_ps drained_ps;
+    ccdtg_ps stay_ps;  /* the last for which lit rows stood still */
+    float *mean_light; /* on each column, for smear */
+};
+
+enum { CCDTG_SERIAL_STATES = 64, CCDTG_TIMED_LEVELS = 1 << CCDTG_LANE_V1 };
+
+/* Where the register's packets lie, and what each change of pins has been seen to do from there. */
+struct ccdtg_serial_register {
+    struct ccdtg_channel channel;
+    uint32_t state; /* from 1 */
+    uint32_t state_count;
+    uint32_t pooled; /* packets that have joined the front one in the last cell */
+    struct ccdtg_serial_state {
+        uint64_t collecting;
+        uint64_t held;
+    } states[CCDTG_SERIAL_STATES];
+    struct ccdtg_serial_move {
+        uint8_t next; /* 0 if it is not known yet */
+        uint8_t events;
+    } moves[CCDTG_SERIAL_STATES][CCDTG_TIMED_LEVELS];
+};
+
+/* The charge in the register, by element. */
 struct ccdtg_line_register {
     float *charge; /* shifts * taps for each colour row */
     uint32_t shifts;
@@ -132,7 +200,16 @@ struct ccdtg_line_register {
     uint64_t zone_end;
     bool
         in_column; /* the zone has photodiodes, so stands at true black even if no gate filled it */
+    uint64_t loads;
+    uint32_t colours; /* the rows that this line has taken from the photodiodes, as a mask */
+    /* The elements whose charge has come to harm, and what became of the first of them. */
+    uint32_t spoilt_first;
+    uint32_t spoilt_end;
+    uint32_t scaled_end; /* in shifts: the charge before it has been made to show that */
+    struct ccdtg_mishap mishap;
+    float smear_v; /* the most that it added to an element */
     ccdtg_ps shift_ps;
+    ccdtg_ps period_ps; /* between the last two shifts */
     double transferred; /* the fraction of the next packet that arrives with it */
     double stripe_v;
     uint32_t restless_shifts; /* on end, with a slow pin away from rest */
@@ -157,9 +234,22 @@ struct ccdtg_gate {
     bool open;
     bool pulsed;       /* ck or the shutter has taken this start pulse; or STROBE has just fallen */
     bool awaits_clock; /* the hold time is still to be judged */
-    bool row_awaits_clock;   /* likewise v_hold */
+    uint32_t open_lanes;     /* of a CCD's transfer gates */
     ccdtg_ps closed_ps;      /* what that is measured from */
     ccdtg_ps first_clock_ps; /* clock edges while it was open, or CCDTG_NEVER */
+};
+
+/* The limits that are more than the width of a pulse, by their place in the description. */
+struct ccdtg_limit_watch {
+    uint32_t lanes; /* the pins whose edges begin one, or end one that has begun */
+    uint32_t count;
+    struct ccdtg_watched_limit {
+        uint32_t limit;
+        uint32_t tally;
+        ccdtg_ps from_ps;
+        ccdtg_ps to_ps;
+        bool begun;
+    } items[CCDTG_MAX_EDGE_LIMITS];
 };
 
 struct ccdtg_power_up {
@@ -172,17 +262,18 @@ struct ccdtg_power_up {
 struct ccdtg_sensor {
     void (*step)(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
     uint32_t lanes; /* those that it listens to */
-    uint32_t pins;
+    uint32_t pins;  /* those that are on */
     uint32_t rest;
-    uint32_t slow_lanes;       /* those that must rest while the line shifts */
-    bool plain_reset;          /* one output, and no CP */
-    uint32_t phases;           /* H1 and H2, when last they differed */
-    uint32_t divider;          /* falls of ck until the next element */
-    ccdtg_ps low_ps;           /* how long ck was last away from rest */
-    ccdtg_ps reset_rose_ps[2]; /* RG and CP, since the last packet */
+    uint32_t eventful_lanes; /* those whose next edge may do more than clock a pixel */
+    bool sampled;
+    ccdtg_ps brief_ps;   /* a packet that is reset as soon as this never showed its level */
+    uint32_t slow_lanes; /* those that must rest while the line shifts */
+    bool plain_reset;    /* one output, and no CP */
+    uint32_t phases;     /* H1 and H2, when last they differed */
+    uint32_t divider;    /* falls of ck until the next element */
+    ccdtg_ps low_ps;     /* how long ck was last away from rest */
     ccdtg_ps edge_ps[CCDTG_LANE_AFE];
-    uint32_t packet_phases; /* H1 and H2, once a packet has come */
-    double polarity;        /* 1 if the output rises with light, else -1 */
+    double polarity; /* 1 if the output rises with light, else -1 */
     /* Each output with no packet on it: the spike of a CCD, or the dark level of the others. */
     double idle_v[CCDTG_MAX_OUTPUTS];
     enum ccdtg_content summed; /* what the nodes hold */
@@ -193,12 +284,15 @@ struct ccdtg_sensor {
     struct ccdtg_power_up power_up;
     struct ccdtg_gate gate;
     struct ccdtg_photodiodes photodiodes;
-    struct ccdtg_vertical_register vertical;
+    struct ccdtg_column column;
+    struct ccdtg_serial_register serial;
+    struct ccdtg_limit_watch limits;
     struct ccdtg_line_register line;
     struct ccdtg_node nodes[CCDTG_MAX_OUTPUTS];
 
     /* For the caller to read. Output n is colour row n / taps, tap n % taps. */
-    struct ccdtg_tally tallies[CCDTG_SENSOR_RULES];
+    uint32_t tally_count; /* the rules that every sensor has, and then its file's limits */
+    struct ccdtg_tally tallies[CCDTG_SENSOR_TALLIES];
     struct ccdtg_output output;
 
     ccdtg_ps memory[];
@@ -225,7 +319,7 @@ void ccdtg_sensor_set_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
 
 /* Times never go back, and edges that happen at the same instant must come in one call. */
 static inline void ccdtg_sensor_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t lanes) {
-    const uint32_t changed = (lanes ^ sensor->pins) & sensor->lanes;
+    const uint32_t changed = (lanes ^ sensor->spec.pins.on_low ^ sensor->pins) & sensor->lanes;
     if (changed != 0) {
         sensor->pins ^= changed;
         sensor->step(sensor, now_ps, changed);
@@ -246,9 +340,11 @@ static inline double ccdtg_sensor_read_noise(struct ccdtg_sensor *sensor, unsign
 /* Judges sensor.clock_stopped as if the run ended now. It may be called again. */
 void ccdtg_sensor_conclude(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 
-/* Says that a sample of the line now coming out went into a picture. Only such lines are judged
- * for sensor.no_readout, sensor.saturation, sensor.stale_charge, sensor.lamp_dark and sensor.ghost.
- */
-void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
+#define CCDTG_SOME_ELEMENT UINT32_MAX
+
+/* Says that a sample of this element, in the line now coming out, went into a picture. Only such
+ * lines are judged for sensor.no_readout, sensor.saturation, sensor.stale_charge, sensor.lamp_dark
+ * and sensor.ghost. */
+void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t element);
 
 #endif

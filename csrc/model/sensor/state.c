@@ -20,6 +20,7 @@ static void describe_output(struct ccdtg_output *output, struct ccdtg_state *sta
 
 /* Each of these decides something until it has passed its last threshold. */
 static void describe_line(struct ccdtg_line_register *line, struct ccdtg_state *state) {
+    CCDTG_STATE_COUNT(state, line->loads);
     if (line->shifted > line->shifts && line->zone_end == UINT64_MAX) {
         CCDTG_STATE_COUNT(state, line->shifted);
     }
@@ -45,31 +46,25 @@ static void describe_exposures(struct ccdtg_sensor *sensor, struct ccdtg_state *
     }
 }
 
-static bool is_empty(const struct ccdtg_vertical_register *vertical) {
-    uint32_t row = 0;
-    while (row < vertical->rows && vertical->contents[row] == CCDTG_CONTENT_EMPTY) {
-        row++;
-    }
-    return row == vertical->rows;
-}
-
-/* The memory begins with a time for each row of a full-frame sensor. */
+/* The memory begins with the times at which lit rows left. Empty rings have no front. */
 static void describe_memory(struct ccdtg_sensor *sensor, struct ccdtg_state *state) {
-    struct ccdtg_vertical_register *const vertical = &sensor->vertical;
+    struct ccdtg_column *const column = &sensor->column;
     const size_t size = ccdtg_sensor_size(&sensor->spec) - offsetof(struct ccdtg_sensor, memory);
-    const size_t times = sensor->spec.kind == CCDTG_SENSOR_FULL_FRAME ? vertical->rows : 0;
+    const size_t times = column->depth;
     ccdtg_state_block(state, "the sensor's dark signal", sensor->memory, times * sizeof(ccdtg_ps));
     ccdtg_state_bulk(state, sensor->memory + times, size - times * sizeof(ccdtg_ps));
-    if (!is_empty(vertical)) {
+    if (column->free_count < column->capacity) {
         return;
     }
-    CCDTG_STATE_IGNORE(state, vertical->front);
+    for (size_t run = 0; run < CCDTG_MAX_RUNS; run++) {
+        CCDTG_STATE_IGNORE(state, column->runs[run].front);
+    }
     if (times > 0) {
-        ccdtg_state_ring(state, sensor->memory, sizeof(ccdtg_ps), times, &vertical->front);
+        ccdtg_state_ring(state, sensor->memory, sizeof(ccdtg_ps), times, &column->turn);
     }
 }
 
-void ccdtg_sensor_describe(struct ccdtg_sensor *sensor, struct ccdtg_state *state) {
+void ccdtg_sensor_describe_state(struct ccdtg_sensor *sensor, struct ccdtg_state *state) {
     ccdtg_state_block(state, "the sensor's model", sensor, sizeof *sensor);
     describe_output(&sensor->output, state);
     describe_line(&sensor->line, state);

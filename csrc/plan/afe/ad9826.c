@@ -231,7 +231,6 @@ static void constrain_reference(const struct ccdtg_request *request,
                                 const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel) {
     const unsigned c1 = ccdtg_afe_cell(AD9826_CDSCLK1);
     const unsigned c2 = ccdtg_afe_cell(AD9826_CDSCLK2);
-    const unsigned reset = request->sensor->has_cp ? CCDTG_LANE_CP : CCDTG_LANE_RG;
     pixel->pins[c1].mode = CCDTG_PIN_PULSE;
     ccdtg_obey(request, pixel, AD9826_T_C1, ccdtg_end(c1), ccdtg_start(c1));
     ccdtg_obey(request, pixel, AD9826_T_C1C2, ccdtg_start(c2), ccdtg_end(c1));
@@ -241,7 +240,7 @@ static void constrain_reference(const struct ccdtg_request *request,
     }
     ccdtg_needs_reference(request, pixel, ccdtg_end(c1),
                           request->scenario->afe.part->reference_aperture_ps);
-    ccdtg_edges_limit(&pixel->edges, ccdtg_start(c1), ccdtg_end(reset),
+    ccdtg_edges_limit(&pixel->edges, ccdtg_start(c1), ccdtg_reset_end(request->sensor),
                       ccdtg_output_delay_ps(request), "clamp.on_signal",
                       "the clamp closes after the reset")
         ->enough_ps = 2 * ADVICE_MARGIN_PS;

@@ -89,10 +89,6 @@ static struct ccdtg_instant constrain_hold(const struct ccdtg_request *request,
     return hold;
 }
 
-static struct ccdtg_instant reset_end(const struct ccdtg_request *request) {
-    return ccdtg_end(request->sensor->has_cp ? CCDTG_LANE_CP : CCDTG_LANE_RG);
-}
-
 /* From the reset's end. Half the settling time leaves 3 % of the spike. */
 static ccdtg_ps spike_ps(const struct ccdtg_request *request) {
     return ccdtg_output_delay_ps(request) + request->sensor->settle_ps / 2;
@@ -140,7 +136,7 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
     /* SAMPLE opens with MCLK, and only the black loop could take the spike out again. */
     if (request->scenario->afe.clamp_mode == CCDTG_CLAMP_SAMPLE && !pairing->black_loop &&
         ccdtg_sensor_has_reference(request->sensor)) {
-        ccdtg_edges_limit(&pixel->edges, rise, reset_end(request), spike_ps(request),
+        ccdtg_edges_limit(&pixel->edges, rise, ccdtg_reset_end(request->sensor), spike_ps(request),
                           "video.unsettled", "SAMPLE's clamp closes after the reset spike");
     }
     ccdtg_place_level(pixel, ccdtg_afe_cell(LM98513_BLKCLP), false,
@@ -172,7 +168,7 @@ static void trim(const struct ccdtg_request *request, struct ccdtg_pixel *pixel)
     struct ccdtg_edges *const edges = &pixel->edges;
     const unsigned start = ccdtg_start(pulse).edge;
     const double quiet_ps =
-        ccdtg_edges_time_ps(edges, reset_end(request)) + (double)spike_ps(request);
+        ccdtg_edges_time_ps(edges, ccdtg_reset_end(request->sensor)) + (double)spike_ps(request);
     while (ccdtg_edges_time_ps(edges, ccdtg_start(pulse)) < quiet_ps &&
            edges->slot[start] + 1 < edges->slot[ccdtg_end(pulse).edge]) {
         edges->slot[start]++;

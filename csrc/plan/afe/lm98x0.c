@@ -109,7 +109,7 @@ static bool wire_inputs(const struct ccdtg_request *request, struct ccdtg_pairin
             request->error,
             "board.colour: afe.colour_mode chooses another row; remove one of the two");
     }
-    if (mode == CCDTG_MODE_LINE_RATE && (ccdtg_sensor_is_area(sensor) || sensor->cfa[0] != '\0')) {
+    if (mode == CCDTG_MODE_LINE_RATE && (ccdtg_sensor_has_rows(sensor) || sensor->cfa[0] != '\0')) {
         return CCDTG_FAIL(
             request->error,
             "afe.colour_mode: line-rate colour reads each row three times, which needs a "

@@ -77,8 +77,9 @@ void ccdtg_wave_signals_list(const struct ccdtg_scenario *scenario,
     enum { FIRST_SLOW_PIN = 3 };
     const struct ccdtg_family *const family = scenario->afe.part->family;
     const unsigned afe = CCDTG_LANE_AFE;
+    const unsigned slow = CCDTG_LANE_GATE + (scenario->sensor.pins.serial >> CCDTG_LANE_GATE);
     *signals = (struct ccdtg_wave_signals){.scenario = scenario};
-    add_lanes(signals, scenario, 0, CCDTG_LANE_GATE, CCDTG_WAVE_CLOCKS);
+    add_lanes(signals, scenario, 0, slow, CCDTG_WAVE_CLOCKS);
     signals->element = add_words(signals, "element", CCDTG_WAVE_VIDEO, ccdtg_name_element);
     add_inputs(signals, family, input_source, false, CCDTG_WAVE_VIDEO);
     add_lanes(signals, scenario, afe, afe + FIRST_SLOW_PIN, CCDTG_WAVE_VIDEO);
@@ -92,7 +93,7 @@ void ccdtg_wave_signals_list(const struct ccdtg_scenario *scenario,
     }
     add_lanes(signals, scenario, afe + FIRST_SLOW_PIN, afe + CCDTG_AFE_PIN_SELECT,
               CCDTG_WAVE_CLAMPS);
-    add_lanes(signals, scenario, CCDTG_LANE_GATE, afe, CCDTG_WAVE_FRAME);
+    add_lanes(signals, scenario, slow, afe, CCDTG_WAVE_FRAME);
     signals->serial = family->register_count == 0
                           ? CCDTG_WAVE_ABSENT
                           : add_words(signals, "serial", CCDTG_WAVE_SERIAL, name_serial);

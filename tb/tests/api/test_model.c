@@ -104,7 +104,7 @@ Test(api, a_glitch_within_an_instant_and_a_level_at_power_up_are_no_edges) {
 
 Test(api, bad_names_and_settings_are_refused_with_the_cause) {
     static const char *const cases[][3] = {
-        {NULL, NULL, "neither a part nor a sensor"},
+        {NULL, NULL, "is no part, sensor preset or file"},
         {"lm98530", "", "did you mean lm985"},
         {"lm9810", "ideal", "SECTION.KEY=VALUE"},
         {"lm9810", "run.seed=", "SECTION.KEY=VALUE"},

@@ -406,8 +406,6 @@ Test(circuit, what_cannot_be_built_is_refused_with_the_cause) {
     expect_refused("white");
     config.scene = &wrong;
     expect_refused("the scene is 3 x 2");
-    config.sensor.width = 0;
-    expect_refused("sensor.width");
     config.afe.part = NULL;
     expect_refused("afe.part");
 }

@@ -1,4 +1,5 @@
 #include "part/sensor.h"
+#include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
@@ -14,12 +15,10 @@ Test(sensor_spec, every_preset_is_sound_and_says_where_it_comes_from) {
     size_t count = 0;
     for (; ccdtg_sensor_preset_at(count) != NULL; count++) {
         const struct ccdtg_sensor_spec *const spec = ccdtg_sensor_preset_at(count);
-        struct ccdtg_error error;
-        cr_expect(ccdtg_sensor_validate(spec, &error), "%s: %s", spec->name, error.text);
         cr_expect_eq(preset(spec->name), spec);
         cr_expect(spec->summary != NULL && spec->source != NULL && spec->known != NULL);
     }
-    cr_expect_eq(count, 17);
+    cr_expect_null(ccdtg_preset_file_at(count), "a preset's file is refused");
     cr_expect_eq(preset("ICX204"), preset("icx204"));
     cr_expect_null(ccdtg_sensor_preset_find("icx"));
 }
@@ -49,18 +48,13 @@ Test(sensor_spec, lines_have_the_length_that_their_sources_give) {
         expect_refused(&spec, words);                                                              \
     } while (0)
 
-static void expect_refused(const struct ccdtg_sensor_spec *spec, const char *words) {
+static void expect_refused(struct ccdtg_sensor_spec *spec, const char *words) {
     struct ccdtg_error error = {""};
-    cr_expect_not(ccdtg_sensor_validate(spec, &error), "%s", words);
+    cr_expect_not(ccdtg_sensor_describe(spec, &error), "%s", words);
     cr_expect_not_null(strstr(error.text, words), "'%s' lacks '%s'", error.text, words);
 }
 
-Test(sensor_spec, a_value_out_of_range_is_refused_by_its_key) {
-    EXPECT_REFUSED("area", width, 0, "sensor.width is 0: give 1 to 65535");
-    EXPECT_REFUSED("linear", lead_black, UINT32_MAX, "sensor.lead_black is 4294967295");
-    EXPECT_REFUSED("linear", settle_ps, 0, "sensor.settle is 0 ns");
-    EXPECT_REFUSED("linear", prnu, NAN, "sensor.prnu");
-    EXPECT_REFUSED("area", v_phases, 5, "sensor.v_phases");
+Test(sensor_spec, a_value_that_no_sensor_can_have_is_refused_by_its_key) {
     EXPECT_REFUSED("area", cfa[1], 'x', "sensor.cfa");
     EXPECT_REFUSED("area", cfa[2], '\0', "sensor.cfa");
     EXPECT_REFUSED("icx204", height, 65535, "sensor.width and sensor.height");

@@ -1,5 +1,6 @@
 /* A default plan leans on no guess that it can do without, and leaves room for a real board. */
 #include "fixtures/bench.h"
+#include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>

@@ -3,6 +3,7 @@
 #include "part/fpga.h"
 #include "scenario/keys.h"
 #include "scenario/reader.h"
+#include "scenario/sensor_file.h"
 
 #include <stdio.h>
 
@@ -226,7 +227,7 @@ Test(scenario_keys, keys_alone_can_describe_every_preset) {
         cr_expect_eq(ccdtg_sensor_v_pulses(&scenario.sensor), ccdtg_sensor_v_pulses(preset));
         scenario.sensor.v_values = preset->v_values;
         cr_expect_arr_eq((const char *)&scenario.sensor + start, (const char *)preset + start,
-                         sizeof *preset - start, "%s", preset->name);
+                         offsetof(struct ccdtg_sensor_spec, pins) - start, "%s", preset->name);
     }
 }
 

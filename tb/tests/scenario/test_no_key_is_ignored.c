@@ -12,6 +12,7 @@
 #include "fixtures/bench.h"
 #include "plan/verdict.h"
 #include "scenario/keys.h"
+#include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>
@@ -33,7 +34,7 @@ static const struct exception {
     const char *beside;
     const char *why;
 } exceptions[] = {
-    {"scenario.format afe.part sensor.preset scene.image", NULL,
+    {"scenario.format afe.part sensor.preset sensor.file scene.image", NULL,
      "they take names; test_keys.c and test_scene.c show their effects"},
     {"assume.dac_sign_magnitude", "afe.offset=-10", "the loop's offsets never leave the chip"},
     {"assume.first_cfa_line", "afe.gain=2x, 3x, 4x", "equal gains suit either"},
@@ -181,7 +182,7 @@ static bool same_kind(const struct ccdtg_sensor_spec *a, const struct ccdtg_sens
     }
     bool same = a->kind == b->kind && a->start == b->start && a->taps == b->taps &&
                 a->colour_rows == b->colour_rows;
-    for (enum ccdtg_lane lane = 0; lane < CCDTG_LANE_V1 + (ccdtg_sensor_is_area(a) ? 0 : 3);
+    for (enum ccdtg_lane lane = 0; lane < CCDTG_LANE_V1 + (ccdtg_sensor_has_rows(a) ? 0 : 3);
          lane++) {
         same = same &&
                (ccdtg_sensor_pin_name(a, lane) == NULL) == (ccdtg_sensor_pin_name(b, lane) == NULL);

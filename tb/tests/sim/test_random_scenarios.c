@@ -2,6 +2,7 @@
  * SCENARIOS=n and FIRST_SEED=n in the environment draw others than the usual ones. */
 #include "base/noise.h"
 #include "fixtures/bench.h"
+#include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
 #include <stdarg.h>
@@ -62,7 +63,7 @@ static void draw_afe(struct draw *draw, const struct ccdtg_part *part,
 }
 
 static void draw_readout(struct draw *draw, const struct ccdtg_sensor_spec *sensor) {
-    const bool area = ccdtg_sensor_is_area(sensor);
+    const bool area = ccdtg_sensor_has_rows(sensor);
     const unsigned width = 4 + below(draw, 45);
     const unsigned height = 2 + below(draw, 7);
     const unsigned x = below(draw, width);

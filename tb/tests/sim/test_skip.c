@@ -2,6 +2,7 @@
  * SCENARIOS=n and FIRST_SEED=n in the environment draw others than the usual ones. */
 #include "base/noise.h"
 #include "fixtures/bench.h"
+#include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
 #include <inttypes.h>

@@ -1,5 +1,7 @@
 #include "model/sensor/sensor_bench.h"
 
+#include "scenario/sensor_file.h"
+
 #include <criterion/criterion.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,13 +18,13 @@ struct ccdtg_sensor_spec small_sensor(const char *preset) {
     spec.cfa[0] = '\0';
     spec.black_offset_v = spec.dummy_offset_v = spec.tap_offset_v = spec.tap_gain_error = 0.0;
     spec.ktc_v = spec.read_noise_v = spec.electron_v = spec.dark_v_per_s = 0.0;
-    spec.prnu = spec.transfer_loss = spec.lag = 0.0;
+    spec.prnu = spec.transfer_loss = spec.lag = spec.smear = 0.0;
     return spec;
 }
 
-static void prepare(struct sensor_bench *bench, const struct ccdtg_sensor_spec *spec) {
+static void prepare(struct sensor_bench *bench, struct ccdtg_sensor_spec *spec) {
     struct ccdtg_error error;
-    cr_assert(ccdtg_sensor_validate(spec, &error), "%s", error.text);
+    cr_assert(ccdtg_sensor_describe(spec, &error), "%s", error.text);
     /* Sensors with ck are slower. */
     const ccdtg_ps ns = ccdtg_sensor_has_reference(spec) ? 1000 : 10000 / spec->clocks_per_pixel;
     *bench = (struct sensor_bench){
@@ -43,9 +45,9 @@ static void prepare(struct sensor_bench *bench, const struct ccdtg_sensor_spec *
 
 void sensor_bench_start(struct sensor_bench *bench, const struct ccdtg_sensor_spec *spec,
                         bool ideal, uint64_t seed) {
-    const struct ccdtg_sensor_config config = {.spec = *spec, .ideal = ideal, .seed = seed};
-    prepare(bench, spec);
-    bench->sensor = malloc(ccdtg_sensor_size(spec));
+    struct ccdtg_sensor_config config = {.spec = *spec, .ideal = ideal, .seed = seed};
+    prepare(bench, &config.spec);
+    bench->sensor = malloc(ccdtg_sensor_size(&config.spec));
     ccdtg_sensor_init(bench->sensor, &config);
     ccdtg_sensor_set_scene(bench->sensor, 0, &bench->scene, WHITE_V_PER_S);
     ccdtg_sensor_power_up(bench->sensor, bench->lanes);

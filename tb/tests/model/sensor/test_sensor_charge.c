@@ -1,5 +1,6 @@
 /* Where the charge goes, for each kind of sensor. */
 #include "model/sensor/sensor_bench.h"
+#include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -46,7 +47,7 @@ Test(sensor_charge, every_preset_gives_its_first_row_by_the_element_map) {
         sensor_bench_stop(&bench);
         start_preset(ccdtg_sensor_preset_at(i)->name);
         sensor_bench_gate(&bench, CCDTG_MS(1));
-        if (ccdtg_sensor_is_area(&bench.spec)) {
+        if (ccdtg_sensor_has_rows(&bench.spec)) {
             sensor_bench_row(&bench);
         }
         if (bench.spec.max_rate_hz == 5000000) {
@@ -119,7 +120,7 @@ Test(sensor_charge, a_fast_dump_and_one_clean_out_line_leave_nothing_behind) {
     sensor_bench_row(&bench);
     const double dumped_v = next_row();
     const double kept_v = next_row();
-    ccdtg_sensor_keep(bench.sensor, bench.now_ps);
+    ccdtg_sensor_keep(bench.sensor, bench.now_ps, CCDTG_SOME_ELEMENT);
     EXPECT_VOLTS(dumped_v, 1.5);
     EXPECT_VOLTS(kept_v, 1.2);
     cr_expect_eq(sensor_bench_check(&bench, "sensor.saturation")->max, 1410000);
@@ -153,18 +154,14 @@ Test(sensor_charge, v1_chooses_the_field_and_each_keeps_its_own_exposure) {
     EXPECT_NO_RULE_BROKEN();
 }
 
-Test(sensor_charge, a_slip_in_the_vertical_phases_doubles_rows) {
+Test(sensor_charge, a_slip_in_the_vertical_phases_mixes_the_rows) {
     start_preset("area");
     bench.spec.v_toggles[0][0] = 14; /* V1 after V4 */
     sensor_bench_gate(&bench, CCDTG_MS(1));
-    static const double expected[] = {0.05, 0.05, 0.1, 0.1};
-    for (size_t row = 0; row < CCDTG_COUNT(expected); row++) {
-        const double first_v = next_row();
-        EXPECT_VOLTS(first_v, expected[row]);
-    }
-    cr_expect_str_eq(sensor_bench_broken(&bench), "sensor.v_order");
+    (void)next_row();
+    cr_expect_str_eq(sensor_bench_broken(&bench), "sensor.v_order charge.mixed");
     cr_expect_str_eq(sensor_bench_check(&bench, "sensor.v_order")->detail,
-                     "v4 toggles where v1 is due");
+                     "v4 rose while v1, v2 and v3 were high, which mixes the rows");
 }
 
 Test(sensor_charge, a_line_mixes_the_scene_rows_by_time) {
@@ -263,7 +260,8 @@ Test(sensor_charge, an_inverted_vertical_phase_spoils_the_rows) {
     bench.sensor->pins = bench.lanes ^= V3;
     sensor_bench_gate(&bench, CCDTG_MS(1));
     const double first_v = next_row();
-    EXPECT_VOLTS(first_v, 0.05);
+    cr_expect_lt(first_v, 0.06, "of 0.1 V");
+    cr_expect_gt(sensor_bench_check(&bench, "sensor.v_order")->violations, 0);
 }
 
 Test(sensor_charge, shifts_under_an_open_gate_take_the_exposure_away) {

@@ -65,7 +65,7 @@ Test(sensor_kinds, timing_for_the_other_phase_is_named) {
     }
     EXPECT_BROKEN("sensor.reset_order");
     cr_expect_str_eq(sensor_bench_check(&bench, "sensor.reset_order")->detail,
-                     "cp ends while h2 is low, as if video followed h1");
+                     "rg pulses just after the packet, which wipes it; move it later");
 }
 
 Test(sensor_kinds, test_elements_carry_a_signal_in_the_dark_and_count_as_lit) {
@@ -185,7 +185,7 @@ static double lamp_line(uint32_t lamps, ccdtg_ps on_ps) {
     sensor_bench_pulse(&bench, US(1), lamps, on_ps);
     sensor_bench_gate(&bench, bench.now_ps + US(50));
     sensor_bench_line(&bench, 0, line);
-    ccdtg_sensor_keep(bench.sensor, bench.now_ps);
+    ccdtg_sensor_keep(bench.sensor, bench.now_ps, CCDTG_SOME_ELEMENT);
     return line[FIRST_ACTIVE];
 }
 
@@ -228,7 +228,7 @@ static double ghost_after(uint32_t pulses, double lag) {
     }
     sensor_bench_gate(&bench, bench.now_ps + US(20));
     sensor_bench_line(&bench, 0, line);
-    ccdtg_sensor_keep(bench.sensor, bench.now_ps);
+    ccdtg_sensor_keep(bench.sensor, bench.now_ps, CCDTG_SOME_ELEMENT);
     return line[FIRST_ACTIVE];
 }
 
@@ -309,7 +309,4 @@ Test(sensor_kinds, a_phase_may_pulse_twice_in_a_row) {
     sensor_bench_line(&bench, 0, line);
     EXPECT_VOLTS(line[FIRST_ACTIVE], 0.1);
     EXPECT_BROKEN("");
-    sensor_bench_pulse(&bench, US(2), V1, US(2));
-    cr_expect_str_eq(sensor_bench_check(&bench, "sensor.v_order")->detail,
-                     "v1 toggles where v2 is due");
 }

@@ -1,5 +1,6 @@
 /* The output's waveform, noise and other imperfections. */
 #include "model/sensor/sensor_bench.h"
+#include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
 #include <math.h>

@@ -1,5 +1,6 @@
 /* Each of the sensor's rules, just inside and just past its limit. */
 #include "model/sensor/sensor_bench.h"
+#include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -324,7 +325,7 @@ Test(sensor_rules, an_inverting_buffer_on_both_phases_is_named) {
 static void keep_line(ccdtg_ps gate_ps) {
     sensor_bench_gate(&bench, gate_ps);
     sensor_bench_line(&bench, 0, NULL);
-    ccdtg_sensor_keep(bench.sensor, bench.now_ps);
+    ccdtg_sensor_keep(bench.sensor, bench.now_ps, CCDTG_SOME_ELEMENT);
 }
 
 static void flush(ccdtg_ps gate_ps) {
@@ -360,7 +361,7 @@ Test(sensor_rules, a_kept_exposure_half_as_long_again_as_the_next_is_stale) {
 Test(sensor_rules, keeping_pixels_with_no_gate_is_named) {
     start("linear");
     sensor_bench_line(&bench, 0, NULL);
-    ccdtg_sensor_keep(bench.sensor, bench.now_ps);
+    ccdtg_sensor_keep(bench.sensor, bench.now_ps, CCDTG_SOME_ELEMENT);
     EXPECT_BROKEN("sensor.no_readout");
     EXPECT_DETAIL("sensor.no_readout", "no pulse on sh has moved any charge");
 }

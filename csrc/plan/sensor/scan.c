@@ -1,8 +1,8 @@
 /* The lines and the frame program of a linear CCD, a self-clocked CCD or a contact sensor. */
-#include "plan/lamps.h"
 #include "plan/levels.h"
 #include "plan/pixel.h"
 #include "plan/program.h"
+#include "plan/sensor/lamps.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -45,7 +45,16 @@ static int64_t pixels_for(const struct scan *scan, ccdtg_ps span_ps) {
 static struct scan lay_out(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
     const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
     struct scan scan = {.basis = basis, .program = program};
-    const int64_t setup = pixels_for(&scan, sensor->gate_setup_ps) + 2;
+    const uint32_t gates = sensor->pins.transfer;
+    const uint32_t clocks =
+        ccdtg_sensor_has_reference(sensor) ? ccdtg_pixel_pins(&sensor->pins) : 0;
+    const int64_t setup =
+        ccdtg_most(pixels_for(&scan, sensor->gate_setup_ps),
+                   ccdtg_gap_pixels(basis->request, basis->pixel, clocks, gates)) +
+        2;
+    const int64_t hold = ccdtg_most(pixels_for(&scan, sensor->gate_hold_ps),
+                                    ccdtg_gap_pixels(basis->request, basis->pixel, gates, clocks)) +
+                         2;
     scan.gate_first = basis->map->pad_pixels + ccdtg_most(setup, basis->map->least_blank_pixels);
     if (starts(&scan, CCDTG_START_CLOCKED)) {
         scan.exposure_end = scan.gate_first + (sensor->clocks_per_pixel > 1 ? 1 : 0);
@@ -54,7 +63,7 @@ static struct scan lay_out(const struct ccdtg_line_basis *basis, struct ccdtg_pr
         scan.element_0 = scan.exposure_end = scan.gate_first;
     } else {
         scan.exposure_end = scan.gate_first + ccdtg_gate_pixels(basis->request, basis->pixel);
-        scan.element_0 = scan.exposure_end + pixels_for(&scan, sensor->gate_hold_ps) + 2;
+        scan.element_0 = scan.exposure_end + hold + sensor->pixel_cycle.latency;
     }
     scan.pixels = scan.least_pixels = scan.element_0 + basis->map->end + basis->map->pad_pixels;
     return scan;
@@ -85,8 +94,9 @@ static void add_gate(const struct scan *scan, struct ccdtg_line *line) {
         ccdtg_line_drive(basis, line, CCDTG_LANE_GATE, scan->gate_first, scan->element_0);
         ccdtg_line_drive(basis, line, CCDTG_LANE_CP, scan->gate_first, scan->exposure_end);
     } else {
-        ccdtg_line_drive(basis, line, CCDTG_LANE_GATE, scan->gate_first,
-                         starts(scan, CCDTG_START_CLOCKED) ? scan->element_0 : scan->exposure_end);
+        ccdtg_line_drive_pins(basis, line, basis->request->sensor->pins.transfer, scan->gate_first,
+                              starts(scan, CCDTG_START_CLOCKED) ? scan->element_0
+                                                                : scan->exposure_end);
     }
 }
 
@@ -103,17 +113,16 @@ static void add_clearing(const struct scan *scan, struct ccdtg_line *line, int64
 static void add_clocks(const struct scan *scan, struct ccdtg_line *line) {
     const struct ccdtg_line_basis *const basis = scan->basis;
     const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
-    const int64_t first = line->element_0 + ccdtg_sensor_unclocked(sensor);
+    const int64_t first = line->element_0 + ccdtg_first_shift(sensor);
     const int64_t last = line->pixels - basis->map->pad_pixels;
     if (!ccdtg_sensor_has_reference(sensor) && sensor->start != CCDTG_START_GATE) {
         ccdtg_line_drive(basis, line, CCDTG_LANE_H1, CCDTG_LINE_START, CCDTG_LINE_END);
         return;
     }
     const int64_t odd = sensor->half_rate_clock ? (last - first) % 2 : 0;
-    for (unsigned lane = CCDTG_LANE_H1; lane <= CCDTG_LANE_CP; lane++) {
-        ccdtg_line_drive(basis, line, lane, lane <= CCDTG_LANE_H2 ? first : line->element_0,
-                         last - odd);
-    }
+    ccdtg_line_drive_pins(basis, line, sensor->pins.serial, first, last - odd);
+    ccdtg_line_drive_pins(basis, line, sensor->pins.reset | sensor->pins.clamp, line->element_0,
+                          last - odd);
 }
 
 /* A shutter's exposure runs on to the next line's gate. Without one the exposures adjoin, and the

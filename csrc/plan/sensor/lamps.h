@@ -1,6 +1,6 @@
 /* How long a contact sensor's lamps shine. Their times set the white balance. */
-#ifndef CCDTG_PLAN_LAMPS_H
-#define CCDTG_PLAN_LAMPS_H
+#ifndef CCDTG_PLAN_SENSOR_LAMPS_H
+#define CCDTG_PLAN_SENSOR_LAMPS_H
 
 #include "plan/planner.h"
 

@@ -1,4 +1,4 @@
-/* The horizontal register, and the packets that it brings to the output nodes. */
+/* The charge in the serial register, and the packets that it brings to the output nodes. */
 #include "model/sensor/internal.h"
 
 #include <math.h>
@@ -13,13 +13,16 @@ static double at_most(double value, double limit) {
 void ccdtg_line_judge_end(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_line_register *const line = &sensor->line;
     /* Rows that pile up in an area sensor's register are being binned or dumped. */
-    const bool piling = ccdtg_sensor_is_area(&sensor->spec) && line->shifted == 0;
+    const bool piling = ccdtg_sensor_has_rows(&sensor->spec) && line->shifted == 0;
     if (line->content == CCDTG_CONTENT_EMPTY || piling) {
         return;
     }
-    (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_SHIFTS], now_ps, (int64_t)line->shifted);
-    const uint32_t silent = sensor->lanes & PINS_RESET & ~line->resets_seen;
-    if (ccdtg_sensor_has_reference(&sensor->spec) && line->shifted >= line->shifts && silent != 0) {
+    if (is_strict(sensor)) {
+        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_SHIFTS], now_ps,
+                                (int64_t)line->shifted);
+    }
+    const uint32_t silent = reset_pins(sensor) & ~line->resets_seen;
+    if (line->shifted >= line->shifts && silent != 0) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_RESET_ORDER, now_ps, silent,
                            "did not pulse in a whole line");
     }
@@ -36,7 +39,55 @@ static void place_test_signal(struct ccdtg_sensor *sensor) {
     }
 }
 
-void ccdtg_line_load(struct ccdtg_sensor *sensor, enum ccdtg_content content) {
+void ccdtg_line_spoil(struct ccdtg_sensor *sensor, struct ccdtg_mishap mishap, uint64_t first,
+                      uint64_t end) {
+    struct ccdtg_line_register *const line = &sensor->line;
+    const uint32_t taps = sensor->spec.taps;
+    if (line->content != CCDTG_CONTENT_LIT || first >= line->shifts) {
+        return;
+    }
+    const uint32_t end_element = (uint32_t)(end < line->shifts ? end : line->shifts) * taps;
+    /* The harm to tell of is the first that is done to a lit element. */
+    if (line->spoilt_end <= ccdtg_sensor_first_active(&sensor->spec)) {
+        line->mishap = mishap;
+        line->spoilt_first = (uint32_t)first * taps;
+    }
+    line->spoilt_end = end_element > line->spoilt_end ? end_element : line->spoilt_end;
+}
+
+void ccdtg_line_scale(struct ccdtg_sensor *sensor, uint64_t first, uint64_t end, float share) {
+    struct ccdtg_line_register *const line = &sensor->line;
+    const size_t taps = sensor->spec.taps;
+    first = first > line->scaled_end ? first : line->scaled_end;
+    end = end < line->shifts ? end : line->shifts;
+    for (size_t row = 0; row < sensor->spec.colour_rows; row++) {
+        for (uint64_t i = first * taps; i < end * taps; i++) {
+            line->charge[row * line->shifts * taps + i] *= share;
+        }
+    }
+    line->scaled_end = end > line->scaled_end ? (uint32_t)end : line->scaled_end;
+}
+
+void ccdtg_line_empty(struct ccdtg_sensor *sensor) {
+    struct ccdtg_line_register *const line = &sensor->line;
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    memset(line->charge, 0, (size_t)line->shifts * spec->taps * spec->colour_rows * sizeof(float));
+    line->content = CCDTG_CONTENT_EMPTY;
+    line->zone_end = 0;
+    line->spoilt_end = 0;
+}
+
+/* The lit elements of the line before that are still to come out, in shifts. */
+static uint64_t lit_left(const struct ccdtg_sensor *sensor) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const struct ccdtg_line_register *const line = &sensor->line;
+    const uint64_t end = (ccdtg_sensor_first_active(spec) + spec->width) / spec->taps;
+    const bool begun = line->content == CCDTG_CONTENT_LIT && line->shifted > 0;
+    return begun && line->shifted < end ? end - line->shifted : 0;
+}
+
+void ccdtg_line_load(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, enum ccdtg_content content) {
+    const uint64_t mixed = is_strict(sensor) ? 0 : lit_left(sensor);
     struct ccdtg_line_register *const line = &sensor->line;
     const size_t stride = (size_t)line->shifts * sensor->spec.taps;
     const size_t gone = line->shifted < line->shifts ? line->shifted * sensor->spec.taps : stride;
@@ -51,10 +102,43 @@ void ccdtg_line_load(struct ccdtg_sensor *sensor, enum ccdtg_content content) {
     if (content != CCDTG_CONTENT_EMPTY) {
         place_test_signal(sensor);
     }
+    if (line->shifted > 0) {
+        line->spoilt_end = line->colours = 0;
+        line->smear_v = 0.0F;
+    }
+    if (mixed > 0) {
+        ccdtg_line_spoil(sensor, (struct ccdtg_mishap){now_ps, .kind = CCDTG_MIXED}, 0, mixed);
+    }
+    line->loads++;
+    line->scaled_end = 0;
     line->shifted = 0;
     line->zone_end = 0;
     line->transferred = 1.0;
     line->resets_seen = 0;
+}
+
+void ccdtg_line_read_photodiodes(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t colours) {
+    struct ccdtg_line_register *const line = &sensor->line;
+    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    const size_t stride = (size_t)line->shifts * sensor->spec.taps;
+    /* The transfer gates of the colours need not close at one instant to fill one line. */
+    const bool joins = line->shifted == 0 && line->colours != 0 && (line->colours & colours) == 0;
+    const uint64_t number = photodiodes->last.number + (joins ? 0 : 1);
+    if (!joins) {
+        ccdtg_line_judge_end(sensor, now_ps);
+        ccdtg_line_load(sensor, now_ps, CCDTG_CONTENT_LIT);
+        line->colours = 0;
+    }
+    line->colours |= colours;
+    for (uint32_t row = 0; row < sensor->spec.colour_rows; row++) {
+        if ((colours & CCDTG_BIT(row)) != 0) {
+            if (row < photodiodes->field_count) {
+                ccdtg_photodiodes_end_exposure(sensor, now_ps, row);
+            }
+            ccdtg_photodiodes_read_row(sensor, row, line->charge + row * stride);
+        }
+    }
+    photodiodes->last.number = number;
 }
 
 void ccdtg_line_slow_edge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t lanes) {
@@ -99,12 +183,15 @@ static CCDTG_APART CCDTG_RARE void enter_zone(struct ccdtg_sensor *sensor) {
     if (line->zone == CCDTG_CONTENT_LIT && line->shifted * taps < lit_end) {
         sensor->shown = sensor->photodiodes.last;
         sensor->peak_v = 0.0;
+        for (size_t rule = CCDTG_CHARGE_SPLIT; rule <= CCDTG_CHARGE_RESET; rule++) {
+            sensor->tallies[rule].checks += ccdtg_sensor_has_reference(spec) ? 1 : 0;
+        }
     }
 }
 
 static CCDTG_APART CCDTG_RARE void judge_restless(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
                                                   uint32_t away) {
-    if ((away & PIN_GATE) != 0) {
+    if ((away & sensor->spec.pins.transfer) != 0) {
         ccdtg_photodiodes_drain(sensor,
                                 now_ps); /* the shifts carry off what an open gate lets by */
     }
@@ -125,6 +212,7 @@ static CCDTG_INLINE void judge_shift(struct ccdtg_sensor *sensor, ccdtg_ps now_p
         (void)ccdtg_tally_value(rate, now_ps, period_ps);
     }
     line->shift_ps = now_ps;
+    line->period_ps = period_ps;
     const uint32_t away = (sensor->pins ^ sensor->rest) & sensor->slow_lanes;
     if (away != 0) {
         judge_restless(sensor, now_ps, away);

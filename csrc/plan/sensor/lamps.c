@@ -1,4 +1,4 @@
-#include "plan/lamps.h"
+#include "plan/sensor/lamps.h"
 
 #include "plan/pixel.h"
 
