@@ -49,11 +49,3 @@ struct ccdtg_afe_config ccdtg_scenario_lone_chip(const struct ccdtg_scenario *sc
     }
     return config;
 }
-
-const char *ccdtg_scenario_pin_name(const struct ccdtg_scenario *scenario, unsigned lane) {
-    if (lane >= CCDTG_LANES) {
-        return NULL;
-    }
-    return lane < CCDTG_LANE_AFE ? ccdtg_sensor_pin_name(&scenario->sensor, (enum ccdtg_lane)lane)
-                                 : scenario->afe.part->family->pin_names[lane - CCDTG_LANE_AFE];
-}

@@ -183,7 +183,14 @@ struct ccdtg_afe_config ccdtg_scenario_chip(const struct ccdtg_scenario *scenari
 struct ccdtg_afe_config ccdtg_scenario_lone_chip(const struct ccdtg_scenario *scenario);
 
 /* The name of a lane's pin in this scenario, or NULL if nothing is on it. */
-const char *ccdtg_scenario_pin_name(const struct ccdtg_scenario *scenario, unsigned lane);
+static inline const char *ccdtg_scenario_pin_name(const struct ccdtg_scenario *scenario,
+                                                  unsigned lane) {
+    if (lane >= CCDTG_LANES) {
+        return NULL;
+    }
+    return lane < CCDTG_LANE_AFE ? ccdtg_sensor_pin_name(&scenario->sensor, (enum ccdtg_lane)lane)
+                                 : scenario->afe.part->family->pin_names[lane - CCDTG_LANE_AFE];
+}
 
 /* Turns the scenario into the one that holds after its [change]. */
 void ccdtg_scenario_apply_change(struct ccdtg_scenario *scenario);

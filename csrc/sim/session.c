@@ -8,14 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-uint64_t ccdtg_session_patience(const struct ccdtg_session *session) {
-    const struct ccdtg_plan *const plan = session->sim.plan;
-    /* A triggered frame may have a flush as long as itself before it. */
-    const uint64_t pixels =
-        plan->prelude_pixels + 2 * plan->service_pixels + 3 * plan->frame_pixels;
-    return pixels * plan->pixel_clocks + 4096;
-}
-
 static void note_serial(void *context, const struct ccdtg_serial_word *word) {
     ccdtg_report_add_serial(&((struct ccdtg_session *)context)->found, word);
 }

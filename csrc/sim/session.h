@@ -49,7 +49,14 @@ uint64_t ccdtg_session_patience(const struct ccdtg_session *session);
 /* The host's beat sink; the context is the session. */
 ccdtg_beat_sink ccdtg_session_receive;
 
-/* Judges and delivers the frame under way, whole or not. */
-void ccdtg_session_end_frame(struct ccdtg_session *session);
+/* Wants this many frames more. */
+void ccdtg_session_ask_for(struct ccdtg_session *session, uint32_t frames);
+
+/* Runs until *count, which is the frames begun or the frames ended, reaches the goal. */
+bool ccdtg_session_await(struct ccdtg_session *session, const uint32_t *count, uint32_t goal,
+                         struct ccdtg_error *error);
+
+/* Tells the progress. Fails if the caller has stopped the run, or if it grows too long. */
+bool ccdtg_session_may_go_on(const struct ccdtg_session *session, struct ccdtg_error *error);
 
 #endif

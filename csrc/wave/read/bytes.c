@@ -2,6 +2,8 @@
  * UTF-8. */
 #include "wave/read/format.h"
 
+#include "base/text.h"
+
 #include <errno.h>
 #include <string.h>
 
@@ -64,4 +66,14 @@ bool ccdtg_trace_refill(struct ccdtg_trace_bytes *bytes, struct ccdtg_error *err
            CCDTG_FAIL(error, "cannot read on: %s",
                       status == Z_ERRNO ? strerror(errno)
                                         : "the gzip stream is damaged or cut short");
+}
+
+bool ccdtg_trace_place_error(const struct ccdtg_trace *trace, uint64_t line,
+                             struct ccdtg_error *error) {
+    for (char *at = error->text; *at != '\0'; at++) {
+        if (*at < ' ' || *at > '~') {
+            *at = '?';
+        }
+    }
+    return ccdtg_error_in_file(error, trace->facts.path, line);
 }

@@ -15,16 +15,6 @@ static const struct ccdtg_trace_format *const formats[] = {&ccdtg_trace_fst, &cc
                                                            &ccdtg_trace_vcd, &ccdtg_trace_foreign,
                                                            &ccdtg_trace_csv};
 
-bool ccdtg_trace_place_error(const struct ccdtg_trace *trace, uint64_t line,
-                             struct ccdtg_error *error) {
-    for (char *at = error->text; *at != '\0'; at++) {
-        if (*at < ' ' || *at > '~') {
-            *at = '?';
-        }
-    }
-    return ccdtg_error_in_file(error, trace->facts.path, line);
-}
-
 bool ccdtg_trace_can_rewind(const struct ccdtg_trace *trace) {
     return lseek(trace->descriptor, 0, SEEK_CUR) >= 0;
 }
