@@ -8,7 +8,7 @@
 
 #include <stddef.h>
 
-/* A short way to name a sensor's pins and gates. Only part/sensor/ and the keys' readers ask. */
+/* A short way to name a sensor's pins and gates. Only part/sensor/ may ask for it. */
 enum ccdtg_sensor_kind {
     CCDTG_SENSOR_AREA,
     CCDTG_SENSOR_LINEAR,
@@ -162,6 +162,9 @@ struct ccdtg_sensor_spec {
 /* Makes the description anew, or refuses the sensor. Errors name the keys, and those about the
  * sections of its file begin with "FILE:LINE: ". */
 bool ccdtg_sensor_describe(struct ccdtg_sensor_spec *spec, struct ccdtg_error *error);
+
+/* A sensor before its file is read: of no kind, and with one field, tap and row. */
+struct ccdtg_sensor_spec ccdtg_sensor_blank(void);
 
 /* These two need no description. The preset whose figures stand in for those that are left out,
  * and why a key of [sensor] can do nothing on this sensor, or NULL if it can. */

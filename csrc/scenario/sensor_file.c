@@ -153,8 +153,6 @@ static bool take_generic(const struct job *job, const char *preset, bool clockin
 static bool begin_sensor(const struct job *job) {
     struct ccdtg_sensor_spec *const spec = &job->scenario->sensor;
     const struct ccdtg_setting *const kind = find(job, "sensor.kind");
-    spec->fields = spec->taps = spec->colour_rows = spec->clocks_per_pixel = 1;
-    spec->kind = CCDTG_SENSOR_BY_GATES;
     if (kind == NULL && find(job, "charge.register") == NULL) {
         ccdtg_error_set(job->error,
                         "it does not say how charge moves; name the gates under [charge], "
@@ -257,7 +255,7 @@ static bool describe(const struct job *job) {
 
 static bool parse(const char *text, const char *path, struct ccdtg_sensor_spec *spec,
                   struct ccdtg_error *warnings, struct ccdtg_error *error) {
-    struct ccdtg_scenario scenario = {.afe.part = ccdtg_part_at(0)};
+    struct ccdtg_scenario scenario = {.afe.part = ccdtg_part_at(0), .sensor = ccdtg_sensor_blank()};
     struct ccdtg_settings *const settings = ccdtg_settings_parse(text, path, NULL, 0, error);
     const struct job job = {settings, &scenario, warnings, error};
     warnings->text[0] = '\0';

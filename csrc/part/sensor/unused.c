@@ -14,6 +14,14 @@ static bool file_gives(const struct ccdtg_sensor_spec *spec, const char *key) {
     return false;
 }
 
+struct ccdtg_sensor_spec ccdtg_sensor_blank(void) {
+    return (struct ccdtg_sensor_spec){.kind = CCDTG_SENSOR_BY_GATES,
+                                      .fields = 1,
+                                      .taps = 1,
+                                      .colour_rows = 1,
+                                      .clocks_per_pixel = 1};
+}
+
 const char *ccdtg_sensor_generic_preset(const struct ccdtg_sensor_spec *spec) {
     static const char *const presets[] = {
         [CCDTG_SENSOR_AREA] = "area",
