@@ -30,5 +30,5 @@ $(BUILD)/tidy/%.ok: % $(filter %.h,$(C_FILES)) $(wildcard .clang-tidy tb/tests/.
 lint-shell: | need-lint
 	@shellcheck $(SHELL_FILES)
 
-lint-layers:
-	@sh .ci/layers.sh
+lint-layers: $(LIB_OBJECTS) $(CLI_OBJECTS)
+	@COMPILE=$(call quote,$(CC) $(C_STANDARD) $(C_INCLUDES)) sh .ci/layers.sh $^
