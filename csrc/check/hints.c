@@ -199,8 +199,7 @@ static bool breaks(const struct ccdtg_report *report, bool sensor) {
     for (size_t i = 0; i < report->tally_count; i++) {
         const struct ccdtg_rule *const rule = report->tallies[i].rule;
         if (report->tallies[i].violations > 0 && rule->severity == CCDTG_ERROR &&
-            (strncmp(rule->name, "sensor.", strlen("sensor.")) == 0 ||
-             strncmp(rule->name, "charge.", strlen("charge.")) == 0) == sensor) {
+            ccdtg_is_sensor_rule(rule) == sensor) {
             return true;
         }
     }

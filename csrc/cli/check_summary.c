@@ -1,6 +1,7 @@
 #include "cli/check_summary.h"
 
 #include "cli/summary.h"
+#include "model/sensor/sensor.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -96,7 +97,7 @@ static void print_unchecked(const struct ccdtg_trace_findings *findings) {
     bool any = false;
     for (size_t i = 0; i < report->tally_count; i++) {
         const struct ccdtg_rule *const rule = report->tallies[i].rule;
-        const bool of_sensor = strncmp(rule->name, "sensor.", strlen("sensor.")) == 0;
+        const bool of_sensor = ccdtg_is_sensor_rule(rule);
         if (report->tallies[i].checks > 0 || (of_sensor && findings->lacking[i] == 0)) {
             continue;
         }

@@ -224,7 +224,7 @@ bool ccdtg_circuit_observe(struct ccdtg_circuit *circuit,
     }
     circuit->observers[circuit->observer_count++] = *observer;
     circuit->watched |= observer->before != NULL || observer->pins != NULL;
-    circuit->captures_watched |= observer->capture != NULL || observer->origin != NULL;
+    circuit->captures_watched |= observer->capture != NULL;
     circuit->unwatched &= !circuit->watched;
     circuit->direct &= !circuit->watched;
     return true;
@@ -367,7 +367,7 @@ static struct ccdtg_origin origin_of(struct ccdtg_circuit *circuit, const struct
         ccdtg_joint_held(&circuit->joint, word->held_ps, &circuit->captured_hold);
     const int8_t source = circuit->config.input_source[word->input];
     if (held == NULL || held->content != CCDTG_CONTENT_LIT || source == CCDTG_UNWIRED) {
-        return (struct ccdtg_origin){.lit = false};
+        return (struct ccdtg_origin){.element = CCDTG_SOME_ELEMENT};
     }
     const uint32_t output = (uint8_t)source;
     const uint32_t second_tap = circuit->config.sensor.taps - 1; /* a mask, and a shift count */
@@ -383,15 +383,12 @@ uint16_t ccdtg_circuit_read_bus(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, 
     if (kept) {
         ccdtg_joint_capture(&circuit->joint, at_ps, &circuit->afe->bus, &reading);
         const struct ccdtg_origin origin =
-            circuit->captures_watched || circuit->sensor->line.spoilt_end != 0
-                ? origin_of(circuit, &circuit->afe->bus.changes[reading.change].word)
-                : (struct ccdtg_origin){.lit = false};
-        ccdtg_sensor_keep(circuit->sensor, now_ps,
-                          origin.lit ? origin.element : CCDTG_SOME_ELEMENT);
+            origin_of(circuit, &circuit->afe->bus.changes[reading.change].word);
+        ccdtg_sensor_keep(circuit->sensor, now_ps, origin.element);
         if (circuit->captures_watched) {
             NOTIFY(circuit, capture, at_ps)
-            NOTIFY(circuit, origin, at_ps, reading.state == CCDTG_BUS_VALID ? &origin : NULL)
         }
+        NOTIFY(circuit, origin, at_ps, reading.state == CCDTG_BUS_VALID ? &origin : NULL)
     }
     return through_wire(wire, reading.value, circuit->afe->model->family->bus_bits);
 }

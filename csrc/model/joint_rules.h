@@ -79,6 +79,11 @@ void ccdtg_joint_high_pass(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enu
  * begins at the hold numbered *guess, and leaves the number that it found there. */
 static inline const struct ccdtg_segment *ccdtg_joint_held(const struct ccdtg_joint_rules *joint,
                                                            ccdtg_ps held_ps, uint32_t *guess) {
+    const struct ccdtg_segment *const next = &joint->holds[(*guess + 1) % CCDTG_HOLD_HISTORY];
+    if (next->start_ps == held_ps) {
+        ++*guess;
+        return next;
+    }
     for (uint32_t tried = 0; tried < CCDTG_HOLD_HISTORY; tried++, ++*guess) {
         const struct ccdtg_segment *const hold = &joint->holds[*guess % CCDTG_HOLD_HISTORY];
         if (hold->start_ps == held_ps) {

@@ -105,7 +105,8 @@ struct walk {
 static bool next_key(const struct ccdtg_scenario *scenario, struct walk *walk) {
     for (const struct ccdtg_key *row; (row = ccdtg_key_at(walk->row)) != NULL;) {
         if (walk->wanted != NULL &&
-            strncmp(row->name, walk->wanted, strcspn(row->name, capitals)) != 0) {
+            strncmp(row->name, walk->wanted,
+                    row->each == CCDTG_EACH_ONCE ? NAME_SIZE : strcspn(row->name, capitals)) != 0) {
             walk->row++;
             continue;
         }

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-static void begin_row(struct ccdtg_places *places) {
+static CCDTG_APART void begin_row(struct ccdtg_places *places) {
     const struct ccdtg_planned_frame *const frame = &places->frame;
     const uint32_t first_field_rows = (frame->height + 1) / 2;
     uint32_t y = places->stream_row;
@@ -57,8 +57,8 @@ static void tell_distance(struct ccdtg_error *words, const char *unit, int64_t d
     }
 }
 
-static CCDTG_RARE void explain(const struct ccdtg_places *places,
-                               const struct ccdtg_origin *origin) {
+static CCDTG_APART CCDTG_RARE void explain(const struct ccdtg_places *places,
+                                           const struct ccdtg_origin *origin) {
     static const char *const colours[] = {"red", "green", "blue"};
     const struct ccdtg_origin *const due = &places->due;
     struct ccdtg_error words;

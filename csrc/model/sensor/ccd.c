@@ -184,7 +184,7 @@ static CCDTG_INLINE void judge_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_
             (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_CLOCK_SKEW], now_ps,
                                     sensor->edge_ps[ccdtg_lowest_lane(first)]);
         }
-        sensor->tallies[CCDTG_SENSOR_CLOCK_STUCK].checks += phases != (sensor->rest & pair) ? 1 : 0;
+        sensor->tallies[CCDTG_SENSOR_CLOCK_STUCK].checks += phases / (pair & (pair - 1));
     } else if (is_strict(sensor) && (changed & pair) == pair) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_POLARITY, now_ps, PIN_H1, "and h2 move in phase");
     } else if (is_strict(sensor) && phases == sensor->phases) {
@@ -196,7 +196,12 @@ static CCDTG_INLINE void judge_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_
 /* `pair` are the pins of a register of two phases, or 0. */
 static CCDTG_INLINE void step_serial(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed,
                                      uint32_t serial_pins, uint32_t pair) {
-    for (uint32_t left = changed & serial_pins; left != 0; left &= left - 1) {
+    if ((changed & serial_pins) == PINS_H) {
+        judge_width(sensor, CCDTG_SENSOR_CLOCK_WIDTH, CCDTG_LANE_H1, now_ps);
+        judge_width(sensor, CCDTG_SENSOR_CLOCK_WIDTH, CCDTG_LANE_H2, now_ps);
+    }
+    for (uint32_t left = (changed & serial_pins) != PINS_H ? changed & serial_pins : 0; left != 0;
+         left &= left - 1) {
         judge_width(sensor, CCDTG_SENSOR_CLOCK_WIDTH, (enum ccdtg_lane)ccdtg_lowest_lane(left),
                     now_ps);
     }
@@ -363,7 +368,8 @@ static void step_slow(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t cha
 
 static uint32_t phase_pair(const struct ccdtg_sensor *sensor) {
     const uint32_t pins = ccdtg_cell_pins(&sensor->spec.cells.serial);
-    return __builtin_popcount(pins) == 2 ? pins : 0;
+    const uint32_t second = pins & (pins - 1);
+    return (second & (second - 1)) == 0 ? pins : 0;
 }
 
 static CCDTG_APART void step_all(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
@@ -423,6 +429,9 @@ void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t chang
         step_rg_and_phases(sensor, now_ps);
     } else if (plain && (changed & PINS_H) == 0) {
         step_reset(sensor, now_ps, changed);
+    } else if (plain && (changed & PINS_H) == PINS_H) {
+        step_reset(sensor, now_ps, changed);
+        step_both_phases(sensor, now_ps);
     } else {
         step_all(sensor, now_ps, changed);
     }

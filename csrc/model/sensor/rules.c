@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #define RULE(id, rule_name, rule_severity, rule_unit, in_words, what_text, cure_text)              \
     [CCDTG_SENSOR_##id] = {.name = "sensor." rule_name,                                            \
@@ -242,7 +243,7 @@ static CCDTG_RARE void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps 
     *before = *shown;
 }
 
-static CCDTG_RARE void judge_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+static CCDTG_APART CCDTG_RARE void judge_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_exposure *const shown = &sensor->shown;
     struct ccdtg_tally *const dark = &sensor->tallies[CCDTG_SENSOR_LAMP_DARK];
     const uint32_t unlit = sensor->spec.pins.leds & ~sensor->photodiodes.ever_shone;
@@ -261,7 +262,7 @@ static CCDTG_RARE void judge_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_
     judge_stale_charge(sensor, now_ps);
 }
 
-static CCDTG_RARE void explain_no_readout(struct ccdtg_sensor *sensor) {
+static CCDTG_APART CCDTG_RARE void explain_no_readout(struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_pins *const pins = &sensor->spec.pins;
     const uint32_t opener = pins->transfer | pins->shutter;
     const bool gated = sensor->photodiodes.last.number != 0;
@@ -328,4 +329,9 @@ void ccdtg_sensor_conclude(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
                                clock, (uint64_t)line->shifted, line->shifts, rest_ps / 1e6);
         }
     }
+}
+
+bool ccdtg_is_sensor_rule(const struct ccdtg_rule *rule) {
+    return strncmp(rule->name, "sensor.", strlen("sensor.")) == 0 ||
+           strncmp(rule->name, "charge.", strlen("charge.")) == 0;
 }

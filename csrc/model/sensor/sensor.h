@@ -61,6 +61,9 @@ enum ccdtg_sensor_rule {
 
 extern const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES];
 
+/* Whether it is one of those, or a limit of a sensor's file. */
+bool ccdtg_is_sensor_rule(const struct ccdtg_rule *rule);
+
 const struct ccdtg_rule *ccdtg_limit_rule(const struct ccdtg_edge_limit *limit);
 
 struct ccdtg_sensor_config {
