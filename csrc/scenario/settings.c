@@ -1,17 +1,13 @@
-/* inih finds the sections and keys. Left alone it would split long lines, join indented ones and
- * cut quoted values at a ";", and its options against that are global and only Debian has them. So
- * it is handed each line without the indent and the value, and the value is taken from here. */
+/* Reads the lines itself: the models read their files through here, and link only libc and libm. */
 #include "scenario/settings.h"
 
 #include "base/text.h"
 #include "base/units.h"
 
 #include <ctype.h>
-#include <ini.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* inih cuts a longer section name without a word. */
 enum { MAX_NAME = 48 };
 
 struct span {
@@ -22,11 +18,9 @@ struct span {
 struct reader {
     struct ccdtg_settings *settings;
     struct ccdtg_error *error;
-    bool failed;
-    const char *rest;
     size_t line;
     size_t section_line;
-    struct span value;
+    char section[MAX_NAME + 1]; /* with its dot, or empty */
 };
 
 static struct span trimmed(const char *start, const char *end) {
@@ -194,20 +188,7 @@ static bool add(struct ccdtg_settings *settings, struct ccdtg_setting setting, c
     return true;
 }
 
-static int on_key(void *user, const char *section, const char *key, const char *unused_value) {
-    (void)unused_value;
-    struct reader *const reader = user;
-    char typed[2 * MAX_NAME + 2];
-    (void)snprintf(typed, sizeof typed, "%s%s%s", section, section[0] != '\0' ? "." : "", key);
-    const struct ccdtg_setting setting = {
-        .line = reader->line,
-        .section_line = reader->section_line,
-    };
-    reader->failed = !add(reader->settings, setting, typed, reader->value, reader->error);
-    return !reader->failed;
-}
-
-/* What inih should see of a line: up to the "]" or the "=". Empty if it is not well formed. */
+/* A line up to the "]" or the "=". Empty if it is not well formed. */
 static struct span head_of(struct span line) {
     const bool is_section = *line.start == '[';
     const char *const mark = find_any(line, is_section ? "];#" : "=:;#");
@@ -216,34 +197,29 @@ static struct span head_of(struct span line) {
     return (struct span){line.start, formed ? mark + 1 : line.start};
 }
 
-static char *next_line(char *buffer, int size, void *user) {
-    struct reader *const reader = user;
-    if (reader->failed || *reader->rest == '\0') {
-        return NULL;
-    }
-    const char *const end = reader->rest + strcspn(reader->rest, "\n");
-    const struct span line = trimmed(reader->rest, end);
-    reader->rest = end + (*end == '\n');
-    reader->line++;
-    buffer[0] = '\0';
-    if (is_blank_or_comment(line.start, line.end)) {
-        return buffer;
-    }
+static bool add_line(struct reader *reader, struct span line) {
+    const bool is_section = *line.start == '[';
     const struct span head = head_of(line);
     const struct span name = trimmed(head.start, head.end - (length_of(head) > 0));
-    if (length_of(name) <= (*line.start == '[' ? 1 : 0) || length_of(name) > MAX_NAME) {
+    char typed[2 * CCDTG_KEY_NAME_SIZE];
+    if (length_of(name) <= (is_section ? 1 : 0) || length_of(name) > MAX_NAME) {
         char shown[CCDTG_EXCERPT_SIZE];
-        (void)snprintf(buffer, (size_t)size, "%.*s", (int)length_of(line), line.start);
-        ccdtg_error_set(reader->error,
-                        "'%s' is neither [section] nor key = value; begin a comment with ; or #",
-                        ccdtg_text_excerpt(buffer, shown));
-        reader->failed = true;
-        return NULL;
+        (void)snprintf(typed, sizeof typed, "%.*s", (int)length_of(line), line.start);
+        return CCDTG_FAIL(reader->error,
+                          "'%s' is neither [section] nor key = value; begin a comment with ; or #",
+                          ccdtg_text_excerpt(typed, shown));
     }
-    reader->section_line = *line.start == '[' ? reader->line : reader->section_line;
-    reader->value = (struct span){head.end, line.end};
-    (void)snprintf(buffer, (size_t)size, "%.*s%c", (int)length_of(name), name.start, head.end[-1]);
-    return buffer;
+    if (is_section) {
+        (void)snprintf(reader->section, sizeof reader->section, "%.*s.", (int)length_of(name) - 1,
+                       name.start + 1);
+        reader->section_line = reader->line;
+        return true;
+    }
+    (void)snprintf(typed, sizeof typed, "%s%.*s", reader->section, (int)length_of(name),
+                   name.start);
+    const struct ccdtg_setting setting = {.line = reader->line,
+                                          .section_line = reader->section_line};
+    return add(reader->settings, setting, typed, (struct span){head.end, line.end}, reader->error);
 }
 
 bool ccdtg_settings_blame(const struct ccdtg_settings *settings,
@@ -288,13 +264,16 @@ static bool add_override(struct ccdtg_settings *settings, const char *override,
 }
 
 static bool add_text(struct ccdtg_settings *settings, const char *text, struct ccdtg_error *error) {
-    struct reader reader = {.settings = settings, .error = error, .rest = text};
-    const int bad_line = ini_parse_stream(next_line, &reader, on_key, &reader);
-    if (!reader.failed && bad_line != 0) {
-        ccdtg_error_set(error, "this is neither [section] nor key = value");
-        return ccdtg_error_in_file(error, settings->file, bad_line > 0 ? (size_t)bad_line : 0);
+    struct reader reader = {.settings = settings, .error = error, .line = 1};
+    for (; *text != '\0'; reader.line++) {
+        const char *const end = text + strcspn(text, "\n");
+        const struct span line = trimmed(text, end);
+        if (!is_blank_or_comment(line.start, line.end) && !add_line(&reader, line)) {
+            return ccdtg_error_in_file(error, settings->file, reader.line);
+        }
+        text = end + (*end == '\n');
     }
-    return !reader.failed || ccdtg_error_in_file(error, settings->file, reader.line);
+    return true;
 }
 
 struct ccdtg_settings *ccdtg_settings_parse(const char *text, const char *file,
