@@ -42,7 +42,7 @@ LINT_INCLUDES += -Icsrc/api
 
 lint: lint-dpi
 lint-dpi: | need-build
-	@for module in $(FAMILIES) sensor; do \
+	@for module in $(FAMILIES) sensor sensor_file; do \
 	    verilator --lint-only -Wall --timing --top-module ccdtg_$${module}_model -F tb/dpi/files.f || exit 1; \
 	done
 	@verilator --lint-only -Wall --timing --top-module bench -F tb/dpi/files.f tb/examples/dpi/*v

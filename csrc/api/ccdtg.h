@@ -31,10 +31,10 @@ typedef struct ccdtg_model ccdtg_model;
 /* The library's version, such as "0.1.0". */
 const char *ccdtg_version(void);
 
-/* `name` is a part or a sensor preset. `settings` is NULL, or scenario keys as "SECTION.KEY=VALUE"
- * with ";" or a newline between them. The model starts at time 0 with its pins at rest and 0 V on
- * its inputs. If it is refused, ccdtg_model_error() says why and every other call fails; it must
- * still be closed. The result is NULL only if memory ran out. */
+/* `name` is a part, a sensor preset or the path of a sensor file. `settings` is NULL, or scenario
+ * keys as "SECTION.KEY=VALUE" with ";" or a newline between them. The model starts at time 0 with
+ * its pins at rest and 0 V on its inputs. If it is refused, ccdtg_model_error() says why and every
+ * other call fails; it must still be closed. The result is NULL only if memory ran out. */
 ccdtg_model *ccdtg_model_open(const char *name, const char *settings);
 void ccdtg_model_close(ccdtg_model *model);
 
@@ -57,6 +57,11 @@ int64_t ccdtg_model_next_ps(ccdtg_model *model);
 /* An input from now on. Volts stand still between calls, and must be within +-1000. */
 bool ccdtg_model_set_pin(ccdtg_model *model, const char *pin, bool high);
 bool ccdtg_model_set_volts(ccdtg_model *model, const char *pin, double volts);
+
+/* The name of the sensor's pin that a port of the timing core drives, or "" if none. The ports are
+ * h1 h2 rg cp gate v1 v2 v3 v4 sub step strobe and aux0 to aux7. ccdtg_model_set_pin() takes either
+ * name, but a file may call a pin on another port "v1"; "port.v1" always means the port. */
+const char *ccdtg_model_pin_on(ccdtg_model *model, const char *port);
 
 enum ccdtg_drive {
     CCDTG_DRIVE_FAILED = -1,

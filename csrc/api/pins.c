@@ -6,9 +6,11 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 #include <strings.h>
 
 #define MAX_VOLTS 1000.0
+#define PORT_PREFIX "port."
 
 enum { OUTPUT_BUS, OUTPUT_SDO, OUTPUT_SHARED_SDO, OUTPUT_FLAG };
 
@@ -41,8 +43,29 @@ static int find_pin(struct ccdtg_model *model, const char *pin, struct pin_list 
     return -1;
 }
 
+static int find_port(struct ccdtg_model *model, const char *port) {
+    const char *names[CCDTG_LANE_AFE];
+    for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
+        names[lane] = ccdtg_core_pin_name(lane);
+    }
+    const size_t count = model->sensor != NULL ? CCDTG_COUNT(names) : 0;
+    return find_pin(model, port, (struct pin_list){"port", names, count});
+}
+
+const char *ccdtg_model_pin_on(ccdtg_model *model, const char *port) {
+    const int lane = ccdtg_model_usable(model) ? find_port(model, port) : -1;
+    if (lane < 0 || (lane == CCDTG_LANE_STROBE && model->sensor->pins.shutter == 0)) {
+        return "";
+    }
+    const char *const name = ccdtg_sensor_pin_name(model->sensor, (enum ccdtg_lane)lane);
+    return name != NULL ? name : "";
+}
+
 /* Every sensor takes its own names for the lanes, and then the timing core's. */
 static int find_sensor_lane(struct ccdtg_model *model, const char *pin) {
+    if (pin != NULL && strncasecmp(pin, PORT_PREFIX, strlen(PORT_PREFIX)) == 0) {
+        return find_port(model, pin + strlen(PORT_PREFIX));
+    }
     const char *names[2 * CCDTG_LANE_AFE];
     for (unsigned lane = 0; lane < CCDTG_LANE_AFE; lane++) {
         const char *const core = ccdtg_core_pin_name(lane);

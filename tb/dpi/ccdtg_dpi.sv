@@ -10,6 +10,7 @@ package ccdtg_dpi;
     import "DPI-C" function bit     ccdtg_model_advance(chandle model, longint now_ps);
     import "DPI-C" function longint ccdtg_model_next_ps(chandle model);
     import "DPI-C" function bit     ccdtg_model_set_pin(chandle model, string pin, bit high);
+    import "DPI-C" function string  ccdtg_model_pin_on(chandle model, string port);
     import "DPI-C" function bit     ccdtg_model_set_volts(chandle model, string pin, real volts);
     import "DPI-C" function int     ccdtg_model_read(chandle model, string pin, output int value);
     import "DPI-C" function bit     ccdtg_model_read_volts(chandle model, string pin, output real volts);
@@ -36,6 +37,26 @@ package ccdtg_dpi;
 
     function automatic void set_pin(chandle model, string pin, bit high);
         require(model, ccdtg_model_set_pin(model, pin, high));
+    endfunction
+
+    // The timing core's ports for a sensor's pins, in the order of their lanes.
+    localparam int    SENSOR_PORTS = 20;
+    localparam string SENSOR_PORT[SENSOR_PORTS] = '{
+        "h1", "h2", "rg", "cp", "gate", "v1", "v2", "v3", "v4", "sub", "step", "strobe",
+        "aux0", "aux1", "aux2", "aux3", "aux4", "aux5", "aux6", "aux7"};
+
+    function automatic void set_sensor_ports(chandle model, bit [SENSOR_PORTS-1:0] lanes);
+        foreach (SENSOR_PORT[lane]) set_pin(model, {"port.", SENSOR_PORT[lane]}, lanes[lane]);
+    endfunction
+
+    // Which port carries which of a sensor's pins, as " .h1(s1) .h2(s2)".
+    function automatic string sensor_wiring(chandle model);
+        string text = "";
+        foreach (SENSOR_PORT[lane]) begin
+            string pin = ccdtg_model_pin_on(model, SENSOR_PORT[lane]);
+            if (pin != "") text = {text, " .", SENSOR_PORT[lane], "(", pin, ")"};
+        end
+        return text;
     endfunction
 
     function automatic void set_volts(chandle model, string pin, real volts);

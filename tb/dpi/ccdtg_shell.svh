@@ -1,5 +1,6 @@
 // The body that the models' modules share. The module defines NAME, SETTINGS, USE_ERROR, the task
-// `exchange`, which hands over its inputs and takes its outputs, and the macro CCDTG_INPUTS.
+// `exchange`, which hands over its inputs and takes its outputs, and the macro CCDTG_INPUTS. It may
+// define CCDTG_OPENED, a statement that runs once the model is open.
 
 // Inlined, the module's delays would take the time unit of its parent.
 /*verilator no_inline_module*/
@@ -21,6 +22,10 @@ initial begin
     model = ccdtg_model_open(NAME, SETTINGS);
     require(model, ccdtg_model_error(model) == "");
     if (ccdtg_model_warnings(model) != "") $warning("ccdtg: %s: %s", place, ccdtg_model_warnings(model));
+`ifdef CCDTG_OPENED
+    `CCDTG_OPENED
+    `undef CCDTG_OPENED
+`endif
     forever begin
         require(model, ccdtg_model_advance(model, longint'($time)));
         exchange();

@@ -3,6 +3,8 @@
 //
 //     ccdtg::lm98503 afe{"afe", "run.corner = max"};
 //     ccdtg::sensor ccd{"ccd", "icx204", "scene.pattern = ramp"};
+//     ccdtg::sensor mine{"mine", "my.sensor"};
+//     mine.pin("p1")(p1_signal);
 //
 // A broken rule is reported once, with the message type "/ccdtg/RULE": an error as SC_ERROR when it
 // happens, and an advisory as SC_WARNING at sc_stop(). Misuse is an SC_ERROR of type
@@ -13,8 +15,11 @@
 #include <ccdtg.h>
 #include <systemc>
 
+#include <algorithm>
+#include <cctype>
 #include <functional>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -75,13 +80,17 @@ class module : public sc_core::sc_module {
         return sc_dt::sc_lv<Bits>(drive == CCDTG_DRIVE_OFF ? sc_dt::SC_LOGIC_Z : sc_dt::SC_LOGIC_X);
     }
 
+    void tie_input(const sc_core::sc_signal_in_if<bool> *in, const std::string &pin) {
+        sensitive << in->default_event();
+        inputs_.push_back(
+            [this, pin, in] { require(ccdtg_model_set_pin(model(), pin.c_str(), in->read())); });
+    }
+
     // Makes the module sensitive to a port and adds its action, if it is of a sort known here.
     virtual void tie(sc_core::sc_object *port) {
         const char *const pin = port->basename();
         if (auto *const in = bound<sc_core::sc_signal_in_if<bool>>(port)) {
-            sensitive << in->default_event();
-            inputs_.push_back(
-                [this, pin, in] { require(ccdtg_model_set_pin(model(), pin, in->read())); });
+            tie_input(in, pin);
         } else if (auto *const in = bound<sc_core::sc_signal_in_if<double>>(port)) {
             sensitive << in->default_event();
             inputs_.push_back(
@@ -316,9 +325,9 @@ struct adc : module {
     }
 };
 
-// Any sensor; bind the pins that it has. h1 is also ck, cp the shutter, and gate is sg, sh or
-// start. Output n is colour row n / taps, tap n % taps, and settles in steps of 1/16 of its
-// settling time.
+// A preset or a sensor file; bind the pins that it has. The inputs are the timing core's ports, and
+// pin() finds one by the sensor's name for it. Output n is colour row n / taps, tap n % taps, and
+// settles in steps of 1/16 of its settling time.
 struct sensor : module {
     optional_in<bool> h1{"h1"}, h2{"h2"}, rg{"rg"}, cp{"cp"}, gate{"gate"}, v1{"v1"}, v2{"v2"},
         v3{"v3"}, v4{"v4"}, sub{"sub"}, step{"step"}, strobe{"strobe"};
@@ -328,9 +337,46 @@ struct sensor : module {
         out5{"out5"};
 
     using module::module;
-    sensor(const sc_core::sc_module_name &name, const char *preset, const char *settings = "")
-        : module(name, ccdtg_model_open(preset, settings)) {
+    sensor(const sc_core::sc_module_name &name, const char *preset_or_file,
+           const char *settings = "")
+        : module(name, ccdtg_model_open(preset_or_file, settings)) {
     }
+
+    // The port that carries this pin of the sensor. With none it reports that, and throws.
+    optional_in<bool> &pin(std::string wanted) {
+        for (char &letter : wanted) {
+            letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+        }
+        std::string text = "the sensor has no pin '" + wanted + "'; use one of";
+        for (optional_in<bool> *const port : ports_) {
+            const std::string carried = ccdtg_model_pin_on(model(), port->basename());
+            if (carried.empty()) {
+                continue;
+            }
+            if (carried == wanted) {
+                return *port;
+            }
+            text += " " + carried;
+        }
+        misuse(text);
+        throw std::invalid_argument(text);
+    }
+
+  protected:
+    // A file may give a port's name to a pin on another port.
+    void tie(sc_core::sc_object *port) override {
+        const auto own = std::find(ports_.begin(), ports_.end(), port);
+        if (own != ports_.end() && (*own)->size() > 0) {
+            tie_input((**own)[0], std::string("port.") + port->basename());
+        } else {
+            module::tie(port);
+        }
+    }
+
+  private:
+    const std::vector<optional_in<bool> *> ports_{&h1,   &h2,   &rg,   &cp,   &gate,   &v1,   &v2,
+                                                  &v3,   &v4,   &sub,  &step, &strobe, &aux0, &aux1,
+                                                  &aux2, &aux3, &aux4, &aux5, &aux6,   &aux7};
 };
 
 } // namespace ccdtg

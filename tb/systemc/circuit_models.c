@@ -42,7 +42,7 @@ bool ccdtg_circuit_models_open(struct ccdtg_circuit_models *models,
         return false;
     }
     *models->afe = (struct ccdtg_model){.kind = &afe, .state = models, .family = family};
-    /* The module uses the lanes' own names, which every sensor takes. */
+    /* The module names only ports, which are the same for every sensor. */
     *models->sensor =
         (struct ccdtg_model){.kind = &sensor, .sensor = ccdtg_sensor_preset_find("area")};
     models->lanes = UINT64_MAX; /* no lanes are so: the first instant sets the power-up levels */

@@ -19,7 +19,7 @@ compare() {
         out=$folder/$name/$engine
         mkdir -p "$out"
         wave=
-        [ "$name" != delays ] || wave=$out/pins.vcd
+        case $name in delays | aux-pins) wave=$out/pins.vcd ;; esac
         status=0
         "$CCDTG" sim "$folder/tiny.ini" --engine "$engine" --out "$out" ${wave:+--wave "$wave"} "$@" \
             >"$out.log" || status=$?
@@ -59,5 +59,6 @@ compare delays 0 board.h1_delay=3ns "board.${bus}_delay=2ns" fault.stall=20% run
 compare late-sample 1 "$late"
 compare late-bus 1 "fault.${bus}_delay=$slow" fault.jitter=50ps
 compare other-fault 1 "$other"
+[ "$part" != lm9820 ] || compare aux-pins 0 sensor.file=tb/checks/boards/every_aux.sensor readout.exposure=200us
 [ "$part" != lm9810 ] || compare calibration 0 run.calibrate=yes
 [ "$part" != ad9826 ] || compare colour 0 sensor.preset=trilinear

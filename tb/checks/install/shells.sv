@@ -6,7 +6,9 @@ module shells;
     logic      sclk = 1'b0, latch = 1'b0, sdi = 1'b0;
     tri1 [9:0] dout, db;
     wire [5:0] d;
-    real       video;
+    real       video, own_video, unused[6];
+    logic [12:0] gates = 13'h1001;
+    logic      shutter = 1'b0;
     logic      sload = 1'b1, wide_sclk = 1'b0, wide_sdi = 1'b0, wide_host = 1'b0;
     logic [15:0] answer;
     wire  [15:0] code;
@@ -22,6 +24,20 @@ module shells;
     ) ccd (
         .h1, .h2(!h1), .rg(1'b0), .cp(1'b0), .gate(sh), .v1(1'b0), .v2(1'b0), .v3(1'b0), .v4(1'b0),
         .sub(1'b0), .step(1'b0), .out0(video), .out1(), .out2(), .out3(), .out4(), .out5()
+    );
+    // By position, as release 0.2.0 had it. use.sh puts a file in this place.
+    ccdtg_sensor_model #("older.sensor", "", 1'b0) older (
+        1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+        unused[0], unused[1], unused[2], unused[3], unused[4], unused[5]
+    );
+    ccdtg_sensor_file_model #(
+        .SENSOR("shells.sensor"),
+        .SETTINGS("run.ideal=yes; scene.pattern=flat; scene.white=0.5V; scene.white_exposure=40us")
+    ) own (
+        .h1(gates[12]), .h2(!gates[12]), .rg(1'b0), .cp(1'b0), .gate(1'b0), .v1(gates[0]), .v2(gates[1]),
+        .v3(gates[2]), .v4(gates[3]), .sub(1'b0), .step(1'b0), .strobe(shutter), .aux0(gates[4]),
+        .aux1(gates[5]), .aux2(gates[6]), .aux3(gates[7]), .aux4(gates[8]), .aux5(gates[9]),
+        .aux6(gates[10]), .aux7(gates[11]), .out0(own_video), .out1(), .out2(), .out3(), .out4(), .out5()
     );
     ccdtg_lm98x0_model #(.PART("lm9810"), .USE_ERROR(1'b0)) scanner (
         .mclk(clk), .sampclk(1'b1), .newline, .os_r(video), .os_g(video), .os_b(video), .d
@@ -69,6 +85,22 @@ module shells;
         #500 host = 1'b0;
     endtask
 
+    // The store has four rows.
+    task automatic read_own;
+        int gate = 0;
+        shutter = 1'b1;
+        #20000 shutter = 1'b0;
+        #20000;
+        for (int step = 1; step <= 24; step++) begin
+            int next = step < 4 ? step : step < 20 ? 4 + step % 4 : step - 12;
+            #3000 gates = gates | 13'd1 << next;
+            #3000 gates = gates & ~(13'd1 << gate);
+            gate = next;
+        end
+        #3000 gates = 13'd0;
+        #1000 if (own_video < 1.74 || own_video > 1.76) $fatal(1, "the file gives %f V", own_video);
+    endtask
+
     initial begin
         #90000 sh = 1'b1;
         #10000 sh = 1'b0;
@@ -86,6 +118,7 @@ module shells;
         send_wide(16'hd000);
         if (answer[8:0] != 9'h135 || wide.errors != 0) $fatal(1, "the AD9826 answers %x", answer);
         if (code != 16'hc000) $fatal(1, "the plain converter gives %x", code);
+        read_own();
         $display("shells work");
         $finish;
     end

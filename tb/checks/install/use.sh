@@ -30,6 +30,7 @@ build_bench() {
 
 expect PASS ccdtg sim "$home/scenarios/lm98503.ini" --set sensor.width=32 --set sensor.height=8
 test -s build/sim/lm98503/preview.png
+expect 'with sensor icx204' ccdtg plan "$home/scenarios/lm98503.ini" --set "sensor.file=$home/sensors/icx204.sensor"
 verilator --lint-only --top-module ccdtg_lm98x0 -F "$home/rtl/files.f" "$home/rtl/phy/generic/ccdtg_phy.v"
 
 # The functions that the headers declare are all that either library exports.
@@ -57,9 +58,14 @@ c++ -c shells.cpp $(pkg-config --cflags ccdtg-systemc)
 c++ shells.o $(pkg-config --libs ccdtg-systemc) -o shells
 expect 'register 21, bus ZZZZZZ, then driven' ./shells
 expect 'Error: /ccdtg/lm98x0.contention' ./shells
+expect 'sensor gives 1750 mV' ./shells file
 
 build_bench bench bench.sv my_timing.v
 expect 'lm98503.t_shd' obj_dir/Vbench
 expect 'code 256, broken rules 0' obj_dir/Vbench +mended
 build_bench shells shells.sv
+cp "$home/sensors/full_frame.sensor" older.sensor
 expect 'shells work' obj_dir/Vshells
+expect ' .h1(v1) .h2(v2) .rg(rg) .v1(a1) ' obj_dir/Vshells
+cp shells.sensor older.sensor
+expect 'older.sensor needs more ports' sh -c '! obj_dir/Vshells'

@@ -1,5 +1,6 @@
 /* The C API, as a caller sees it. Limits and delays are typed from the datasheets. */
 #include "api/ccdtg.h"
+#include "fixtures/scratch.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
@@ -167,6 +168,8 @@ Test(api, bad_calls_fail_on_every_kind_of_model) {
         cr_expect_not(ccdtg_model_advance(model, INT64_MAX));
         cr_expect_not(ccdtg_model_set_pin(model, NULL, true));
         cr_expect_not(ccdtg_model_set_pin(model, "db", true));
+        cr_expect_str_empty(ccdtg_model_pin_on(model, NULL));
+        cr_expect_str_eq(ccdtg_model_pin_on(model, "h1"), i == 2 ? "ck" : "");
         cr_expect_not(ccdtg_model_set_volts(model, "in_pos", NAN));
         cr_expect_not(ccdtg_model_set_volts(model, "in_pos", -INFINITY));
         cr_expect_eq(ccdtg_model_read(model, "sdo", &code), CCDTG_DRIVE_FAILED);
@@ -274,6 +277,78 @@ Test(api, a_lamp_and_a_mechanical_shutter_let_the_light_in) {
     set_at(ccd, 96 * us, "h2", true);
     cr_expect_float_eq(volts_at(ccd, 97 * us), 1.75, 1e-4);
     ccdtg_model_close(ccd);
+}
+
+#define SENSOR_FILE "tb/checks/install/shells.sensor"
+
+/* The pins are the column's 12 gates, the register's two and the shutter. The store has 4 rows. */
+static double volts_from_file(const char *const pins[15]) {
+    const int64_t step_ps = 20000000;
+    ccdtg_model *const ccd = open_sound(
+        SENSOR_FILE,
+        "run.ideal=yes; scene.pattern=flat; scene.white=0.5V; scene.white_exposure=40us");
+    for (size_t i = 0; i < 15; i++) {
+        cr_assert(ccdtg_model_set_pin(ccd, pins[i], i == 0 || i == 12));
+    }
+    set_at(ccd, step_ps, pins[14], true);
+    int64_t now_ps = 2 * step_ps;
+    set_at(ccd, now_ps, pins[14], false);
+    for (size_t step = 1, gate = 0; step <= 24; step++) {
+        const size_t next = step < 4 ? step : step < 20 ? 4 + step % 4 : step - 12;
+        set_at(ccd, now_ps += step_ps, pins[next], true);
+        set_at(ccd, now_ps += step_ps, pins[gate], false);
+        gate = next;
+    }
+    set_at(ccd, now_ps += step_ps, pins[12], false);
+    set_at(ccd, now_ps, pins[13], true);
+    const double volts = volts_at(ccd, now_ps + step_ps);
+    ccdtg_model_close(ccd);
+    return volts;
+}
+
+Test(api, a_sensor_file_is_clocked_by_its_own_names_or_by_ports) {
+    const char *own[] = {"a1", "a2", "a3", "a4", "b1", "b2", "b3", "b4",
+                         "t1", "t2", "t3", "t4", "v1", "V2", "shu"};
+    const char *const ports[] = {"port.v1", "PORT.V2",   "v3",   "v4",   "aux0",
+                                 "aux1",    "aux2",      "aux3", "aux4", "aux5",
+                                 "aux6",    "port.aux7", "h1",   "h2",   "strobe"};
+    cr_expect_float_eq(volts_from_file(own), 1.75, 1e-4);
+    cr_expect_float_eq(volts_from_file(ports), 1.75, 1e-4);
+    own[9] = "step";
+    cr_expect_gt(volts_from_file(own), 1.85);
+}
+
+Test(api, a_sensor_says_which_pin_is_on_a_port) {
+    static const char *const cases[][3] = {
+        {SENSOR_FILE, "v1", "a1"},   {SENSOR_FILE, "h1", "v1"},
+        {SENSOR_FILE, "AUX7", "t4"}, {SENSOR_FILE, "strobe", "shu"},
+        {SENSOR_FILE, "gate", ""},   {"full_frame", "strobe", "strobe"},
+        {"area", "strobe", ""},      {"cis", "h1", "ck"}};
+    for (size_t i = 0; i < sizeof cases / sizeof cases[0]; i++) {
+        ccdtg_model *const model = open_sound(cases[i][0], NULL);
+        cr_expect_str_eq(ccdtg_model_pin_on(model, cases[i][1]), cases[i][2]);
+        cr_expect_str_empty(ccdtg_model_error(model));
+        cr_expect_not(ccdtg_model_set_pin(model, "port.aux8", true));
+        expect_error(model, "the sensor has no port 'aux8'");
+        ccdtg_model_close(model);
+    }
+}
+
+Test(api, a_sensor_files_faults_name_their_line, .init = scratch_create, .fini = scratch_remove) {
+#define HEAD                                                                                       \
+    "[sensor]\nformat = 1\nsmear = 1 %\n[charge]\nimage = p1 p2\nregister = s1 s2\nreset = r\n"
+    ccdtg_model *model = open_sound(scratch_text("a.sensor", HEAD "fed = s1\n"), "run.pause=1ms");
+    EXPECT_HOLDS(ccdtg_model_warnings(model), "a.sensor:3: sensor.smear has no effect");
+    EXPECT_HOLDS(ccdtg_model_warnings(model), "\nrun.pause has no effect");
+    ccdtg_model_close(model);
+    model = ccdtg_model_open(scratch_text("b.sensor", HEAD "fed = s9\n"), NULL);
+    expect_error(model, "b.sensor:8: ");
+    cr_expect_not(ccdtg_model_advance(model, 1));
+    cr_expect_str_empty(ccdtg_model_pin_on(model, "h1"));
+    ccdtg_model_close(model);
+    model = ccdtg_model_open(scratch_path("absent.sensor"), NULL);
+    expect_error(model, "absent.sensor");
+    ccdtg_model_close(model);
 }
 
 struct job {
