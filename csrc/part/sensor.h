@@ -241,7 +241,7 @@ static inline uint32_t ccdtg_sensor_store_rows(const struct ccdtg_sensor_spec *s
     const uint32_t rows = spec->store_rows != 0 ? spec->store_rows : ccdtg_sensor_image_rows(spec);
     return spec->cells.store.count == 0  ? 0
            : rows > CCDTG_MIN_STORE_ROWS ? rows
-                                         : CCDTG_MIN_STORE_ROWS;
+                                         : (uint32_t)CCDTG_MIN_STORE_ROWS;
 }
 
 /* Whether each pixel has a reset and a reference level, as CDS needs. */
