@@ -45,6 +45,21 @@ static void print_clock(const struct ccdtg_scenario *scenario, const struct ccdt
                  plan->pixel_clocks * CCDTG_SLOTS);
 }
 
+static void print_ports(const struct ccdtg_sensor_spec *sensor) {
+    (void)printf("\nThe sensor's pins\n  %-15s %-9s %s\n", "pin", "port", "idles");
+    for (uint32_t left = sensor->pins.all; left != 0; left &= left - 1) {
+        const unsigned lane = ccdtg_lowest_lane(left);
+        char port[16];
+        if (lane < CCDTG_LANE_AUX) {
+            (void)snprintf(port, sizeof port, "%s_o", ccdtg_core_pin_name(lane));
+        } else {
+            (void)snprintf(port, sizeof port, "aux_o[%u]", lane - CCDTG_LANE_AUX);
+        }
+        (void)printf("  %-15s %-9s %s\n", sensor->pins.names[lane], port,
+                     (ccdtg_sensor_rest_lanes(sensor) & CCDTG_BIT(lane)) != 0 ? "high" : "low");
+    }
+}
+
 static void print_edge(const char *pin, const char *does, const struct ccdtg_planned_edge *edge,
                        const char *remark) {
     const bool limited = edge->margin_ps != CCDTG_NEVER && edge->limit != NULL;
@@ -180,6 +195,7 @@ static void print_registers(const struct ccdtg_family *family, const struct ccdt
 void ccdtg_print_plan(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan) {
     const struct ccdtg_family *const family = scenario->afe.part->family;
     print_clock(scenario, plan);
+    print_ports(&scenario->sensor);
     print_edges(scenario, plan);
     print_margins(family, plan);
     print_readout(plan);

@@ -93,7 +93,9 @@ void ccdtg_wave_signals_list(const struct ccdtg_scenario *scenario,
     }
     add_lanes(signals, scenario, afe + FIRST_SLOW_PIN, afe + CCDTG_AFE_PIN_SELECT,
               CCDTG_WAVE_CLAMPS);
-    add_lanes(signals, scenario, slow, afe, CCDTG_WAVE_FRAME);
+    add_lanes(signals, scenario, slow, CCDTG_LANE_SUB, CCDTG_WAVE_FRAME);
+    add_lanes(signals, scenario, CCDTG_LANE_AUX, afe, CCDTG_WAVE_FRAME);
+    add_lanes(signals, scenario, CCDTG_LANE_SUB, CCDTG_LANE_AUX, CCDTG_WAVE_FRAME);
     signals->serial = family->register_count == 0
                           ? CCDTG_WAVE_ABSENT
                           : add_words(signals, "serial", CCDTG_WAVE_SERIAL, name_serial);
