@@ -32,7 +32,7 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
     RULE(CLOCK_WIDTH, "clock_width", ERROR, PS, "at least sensor.clock_width",
          "the sensor clock's high or low time", "even out its duty, or lower the pixel rate"),
     RULE(CLOCK_SKEW, "clock_skew", ERROR, PS, "at most sensor.clock_skew",
-         "the time between the edges of h1 and h2",
+         "the time between the edges of the register's two phases",
          "match their delays, or declare them in [board]"),
     RULE(RATE, "rate", ERROR, PS, "from sensor.min_rate to sensor.max_rate",
          "the sensor's element period", "clock the sensor within its rated speed"),
@@ -63,7 +63,7 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
          "the vertical phases toggle out of order",
          "check their wiring and delays against the timing chart"),
     RULE(V_OVERLAP, "v_overlap", ERROR, PS, "at least sensor.v_overlap",
-         "the time between vertical edges", "match the phases' delays, or spread sensor.v_toggles"),
+         "the time between vertical edges", "match the phases' delays, or spread the row's cycle"),
     RULE(SHIFTS, "shifts", ERROR, COUNT, "every element, and sensor.min_line_clocks",
          "the number of shifts in a line",
          "check the sensor's clock, and shift the whole line out"),
@@ -88,11 +88,11 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
          "begin cp later"),
     RULE(V_HOLD, "v_hold", ERROR, PS, "at least sensor.v_hold",
          "the time from the last vertical edge to the first horizontal one",
-         "start h1 and h2 later"),
-    RULE(SMEAR, "smear", ERROR, NONE, "strobe is low while the rows move",
-         "the rows move while strobe holds the shutter open, which smears the picture down its "
+         "start the register's clocks later"),
+    RULE(SMEAR, "smear", ERROR, NONE, "the shutter is closed while the rows move",
+         "the rows move while the shutter is open, which smears the picture down its "
          "columns",
-         "close the shutter before the readout, and check strobe's driver"),
+         "close the shutter before the readout, and check its driver"),
     RULE(
         LAMP_DARK, "lamp_dark", ERROR, NONE, "a lamp shines in each kept exposure",
         "a kept line was exposed with no lamp on",
@@ -197,11 +197,12 @@ bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint3
     return false;
 }
 
+static const char *const fates[] = {[CCDTG_SPLIT] = "split",
+                                    [CCDTG_MIXED] = "mixed with other charge",
+                                    [CCDTG_LOST] = "lost",
+                                    [CCDTG_RESET_EARLY] = "wiped"};
+
 void ccdtg_sensor_blame_mishap(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
-    static const char *const fates[] = {[CCDTG_SPLIT] = "split",
-                                        [CCDTG_MIXED] = "mixed with other charge",
-                                        [CCDTG_LOST] = "lost",
-                                        [CCDTG_RESET_EARLY] = "wiped"};
     const struct ccdtg_line_register *const line = &sensor->line;
     const struct ccdtg_mishap *const mishap = &line->mishap;
     struct ccdtg_tally *const tally =
@@ -266,6 +267,18 @@ static CCDTG_APART CCDTG_RARE void explain_no_readout(struct ccdtg_sensor *senso
     const struct ccdtg_sensor_pins *const pins = &sensor->spec.pins;
     const uint32_t opener = pins->transfer | pins->shutter;
     const bool gated = sensor->photodiodes.last.number != 0;
+    for (uint32_t run = 0; run < sensor->column.run_count; run++) {
+        const struct ccdtg_mishap *const mishap = &sensor->column.runs[run].mishap;
+        if (mishap->kind != CCDTG_NO_MISHAP &&
+            sensor->tallies[CCDTG_SENSOR_NO_READOUT].violations == 1) {
+            struct ccdtg_error words = {""};
+            ccdtg_tell_change(&sensor->spec, mishap->about, mishap->before, mishap->after, &words);
+            ccdtg_tally_detail(&sensor->tallies[CCDTG_SENSOR_NO_READOUT],
+                               "at %.3f us %s, and the rows were %s", (double)mishap->at_ps / 1e6,
+                               words.text, fates[mishap->kind]);
+            return;
+        }
+    }
     ccdtg_tally_detail(&sensor->tallies[CCDTG_SENSOR_NO_READOUT],
                        gated ? "%s has pulsed, but the charge was not shifted out"
                              : "no pulse on %s has moved any charge",
