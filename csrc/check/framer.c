@@ -131,7 +131,7 @@ static bool find_place(const struct ccdtg_framer *framer, const struct ccdtg_lin
                                                    : plane_of_line(framer, origin, input);
     const int64_t x = (int64_t)element + output % sensor->taps - ccdtg_sensor_first_active(sensor);
     const int64_t y = origin->row - (int64_t)colour_row * sensor->row_spacing;
-    return place->plane < framer->planes &&
+    return sensor->stagger == 0 && place->plane < framer->planes &&
            place_in(x, frame->x0, frame->bin_x, frame->width, &place->x) &&
            place_in(y, frame->y0, frame->bin_y, frame->height, &place->y);
 }

@@ -166,7 +166,10 @@ static void report_pictures(struct job *job) {
     ccdtg_report_add_tally(report, &job->tallies[CCDTG_ADC_CLIPPED]);
     report->frames = job->scouted.frames;
     report->figures = job->figures;
-    if (job->scouted.frames == 0) {
+    if (plan->frame.stagger != 0) {
+        ccdtg_error_set(
+            &why, "check makes no picture from staggered rows, so the clamp's level is not judged");
+    } else if (job->scouted.frames == 0) {
         ccdtg_error_set(&why,
                         "no whole frame is converted (%" PRIu32 " of %" PRIu32
                         " rows), so there is no picture, and the clamp's level is not judged",

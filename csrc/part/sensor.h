@@ -80,8 +80,9 @@ struct ccdtg_sensor_spec {
     uint32_t taps;        /* outputs per row: 1, or 2 for odd and even pixels, in phase */
     uint32_t colour_rows; /* 1, or 3 for red, green and blue */
     uint32_t row_spacing; /* colour c sees scene row (steps - c * row_spacing) */
-    bool rising;          /* the output rises with light */
-    uint32_t leds;        /* 0 for light from outside, 1 for a white lamp, or red, green and blue */
+    uint32_t stagger; /* and every second active element, from the second, this many rows less */
+    bool rising;      /* the output rises with light */
+    uint32_t leds;    /* 0 for light from outside, 1 for a white lamp, or red, green and blue */
     double led_power[CCDTG_LAMPS]; /* of three, against each other; 0 stands for 1 */
 
     int64_t min_rate_hz; /* elements a second on each tap; 0 for no limit */
@@ -205,7 +206,7 @@ enum ccdtg_colour ccdtg_sensor_colour_at(const struct ccdtg_sensor_spec *spec, u
 /* Under a line sensor the scene is a loop of this many rows, and each rise of STEP moves it on by
  * one. It starts at row 0. Rows past the picture's last are black. */
 static inline uint32_t ccdtg_sensor_scan_rows(const struct ccdtg_sensor_spec *spec) {
-    return spec->height + (spec->colour_rows - 1) * spec->row_spacing;
+    return spec->height + (spec->colour_rows - 1) * spec->row_spacing + spec->stagger;
 }
 
 static inline uint32_t ccdtg_sensor_first_active(const struct ccdtg_sensor_spec *spec) {

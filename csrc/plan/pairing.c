@@ -99,11 +99,12 @@ static bool validate_wiring(const struct ccdtg_request *request) {
 static bool validate_binning(const struct ccdtg_request *request) {
     const struct ccdtg_sensor_spec *const sensor = request->sensor;
     const struct ccdtg_readout *const readout = &request->scenario->readout;
-    if (readout->bin_x > 1 &&
-        (!ccdtg_sensor_has_reference(sensor) || sensor->taps > 1 || sensor->half_rate_clock)) {
-        return CCDTG_FAIL(request->error,
-                          "readout.bin_x: only a CCD with one output, a reset pin and one packet "
-                          "a clock can add neighbouring pixels; remove the key");
+    if (readout->bin_x > 1 && (!ccdtg_sensor_has_reference(sensor) || sensor->taps > 1 ||
+                               sensor->half_rate_clock || sensor->stagger != 0)) {
+        return CCDTG_FAIL(
+            request->error,
+            "readout.bin_x: only a CCD with one row, one output, a reset pin and one packet "
+            "a clock can add neighbouring pixels; remove the key");
     }
     if (readout->bin_x > 1 &&
         (sensor->pixel_cycle.count != 2 || sensor->pins.serial >> CCDTG_LANE_RG != 0)) {
@@ -190,7 +191,8 @@ static bool set_frame(const struct ccdtg_request *request, struct ccdtg_pairing 
         .layout = sensor->fields > 1 ? CCDTG_LAYOUT_INTERLACED : CCDTG_LAYOUT_PLAIN,
         .width = width / readout->bin_x,
         .height = height / readout->bin_y,
-        .stream_rows = height / readout->bin_y,
+        .stream_rows = height / readout->bin_y + sensor->stagger,
+        .stagger = sensor->stagger,
         .x0 = readout->window_x,
         .y0 = readout->window_y,
         .bin_x = readout->bin_x,

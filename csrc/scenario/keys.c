@@ -125,6 +125,7 @@ static const struct ccdtg_key keys[] = {
     {SENSOR(taps, , "Outputs per row; 2 for odd and even"), RANGE(WHOLE, 1, 2)},
     {SENSOR(colour_rows, , "3 for a tri-linear sensor"), RANGE(WHOLE, 1, 3)},
     {SENSOR(row_spacing, , "Lines between colour rows"), RANGE(WHOLE, 0, 256)},
+    {SENSOR(stagger, , "Lines between the rows of odd and of even elements"), RANGE(WHOLE, 0, 256)},
     {SENSOR(rising, , "The output rises with light"), FLAG},
     {SENSOR(leds, , "A contact sensor's lamps: 0, 1 white one, or 3 colours"), RANGE(WHOLE, 0, 3)},
     {"sensor.led_r", "Brightness of the red lamp of three", "100 %",

@@ -8,10 +8,12 @@ bool ccdtg_assembler_create(struct ccdtg_assembler *assembler,
                             struct ccdtg_error *error) {
     const uint32_t planes = ccdtg_frame_planes(frame);
     const uint32_t phases = ccdtg_frame_row_samples(frame) / frame->width;
+    const uint32_t period = phases * (frame->stagger != 0 ? 2 : 1);
     *assembler = (struct ccdtg_assembler){
         .frame = *frame,
         .phases = phases,
-        .rows = calloc(frame->stream_rows, phases * sizeof(uint16_t *)),
+        .period = period,
+        .rows = calloc(frame->stream_rows, period * sizeof(uint16_t *)),
     };
     if (assembler->rows == NULL) {
         return CCDTG_FAIL(error, "no memory for the picture; use a smaller sensor");
@@ -22,10 +24,13 @@ bool ccdtg_assembler_create(struct ccdtg_assembler *assembler,
         return false;
     }
     for (uint32_t y = 0; y < frame->height; y++) {
-        for (uint32_t plane = 0; plane < planes; plane++) {
-            const uint32_t row = ccdtg_frame_stream_row(frame, y, plane);
+        for (uint32_t i = 0; i < planes * period / phases; i++) {
+            const uint32_t plane = i % planes;
+            const uint32_t x = i / planes;
+            const uint32_t row =
+                ccdtg_frame_stream_row(frame, y + (frame->x0 + x) % 2 * frame->stagger, plane);
             if (row < frame->stream_rows) {
-                assembler->rows[(size_t)row * phases + plane % phases] =
+                assembler->rows[(size_t)row * period + (x * phases + plane % phases)] =
                     ccdtg_picture_at(&assembler->picture, 0, y) + plane;
             }
         }
@@ -53,7 +58,7 @@ void ccdtg_assembler_begin(struct ccdtg_assembler *assembler) {
 static size_t take_plain(struct ccdtg_assembler *assembler, const struct ccdtg_beat *beats,
                          size_t count) {
     uint16_t *const row = assembler->rows[assembler->row];
-    if (assembler->phases > 1 || row == NULL || assembler->x >= assembler->frame.width) {
+    if (assembler->period > 1 || row == NULL || assembler->x >= assembler->frame.width) {
         return 0;
     }
     const size_t room = assembler->frame.width - assembler->x;
@@ -83,8 +88,8 @@ size_t ccdtg_assembler_take(struct ccdtg_assembler *assembler, const struct ccdt
             }
             assembler->misshapen |= (beat.flags & CCDTG_BEAT_AFTER_BREAK) != 0;
         }
-        uint16_t *const row =
-            assembler->rows[(size_t)assembler->row * phases + assembler->x % phases];
+        uint16_t *const row = assembler->rows[(size_t)assembler->row * assembler->period +
+                                              assembler->x % assembler->period];
         if (row != NULL && assembler->x < width) {
             row[(size_t)(assembler->x / phases) * assembler->picture.channels] =
                 beat.data & assembler->picture.full_scale;

@@ -9,7 +9,9 @@ struct ccdtg_assembler {
     struct ccdtg_planned_frame frame;
     struct ccdtg_picture picture;
     uint32_t phases; /* samples in a pixel of the stream */
-    /* Where each phase of each stream row goes; NULL for those that only realign colours. */
+    uint32_t period; /* samples after which the same row of the picture comes again */
+    /* Where each sample of that period in each stream row goes; NULL for those that only realign
+     * colours or staggered elements. */
     uint16_t **rows;
     uint32_t x; /* in samples */
     uint32_t row;

@@ -73,6 +73,22 @@ static uint32_t scene_row_of(const struct ccdtg_sensor *sensor, uint32_t row) {
     return (sensor->photodiodes.scene_row + loop - row * spec->row_spacing) % loop;
 }
 
+/* Odd and even elements lie in two rows, and so see two rows of the scene. */
+static void expose_staggered(const struct ccdtg_sensor *sensor, uint32_t row, float v_per_count) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const uint32_t loop = ccdtg_sensor_scan_rows(spec);
+    float *const charge = sensor->photodiodes.charge + (size_t)row * spec->width;
+    float *const held = sensor->photodiodes.spare;
+    for (uint32_t parity = 0; parity < 2; parity++) {
+        memcpy(held, charge, spec->width * sizeof *held);
+        expose_row(sensor, row, (scene_row_of(sensor, row) + loop - parity * spec->stagger) % loop,
+                   v_per_count);
+        for (uint32_t x = 1 - parity; x < spec->width; x += 2) {
+            charge[x] = held[x];
+        }
+    }
+}
+
 static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_index) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
@@ -83,7 +99,9 @@ static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_
         if (field->drained) {
             memset(photodiodes->charge + (size_t)row * spec->width, 0, spec->width * sizeof(float));
         }
-        if (v_per_count > 0.0) {
+        if (v_per_count > 0.0 && spec->stagger != 0) {
+            expose_staggered(sensor, row, (float)v_per_count);
+        } else if (v_per_count > 0.0) {
             expose_row(sensor, row, scene_row_of(sensor, row), (float)v_per_count);
         }
     }

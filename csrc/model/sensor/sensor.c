@@ -29,8 +29,8 @@ static struct layout layout_of(const struct ccdtg_sensor_spec *spec) {
         layout.rings[1] = store != 0 ? store - CCDTG_RUN_CELLS - 1 : 0;
         layout.rows = (size_t)layout.rings[0] + layout.rings[1] + CCDTG_CHANNEL_GATES;
         layout.times = ccdtg_sensor_has_lit_rows(spec) ? image + store : 0;
-        layout.mean_light = spec->width;
     }
+    layout.mean_light = rows || spec->stagger != 0 ? spec->width : 0;
     layout.photodiodes = (size_t)spec->width * (rows ? spec->height : spec->colour_rows);
     layout.ghost = spec->lag > 0.0 ? layout.photodiodes : 0;
     layout.line = (size_t)layout.shifts * spec->taps * spec->colour_rows;
@@ -58,7 +58,7 @@ static void share_memory(struct ccdtg_sensor *sensor) {
         layout.ghost != 0 ? sensor->photodiodes.charge + layout.photodiodes : NULL;
     sensor->line.charge = sensor->photodiodes.charge + layout.photodiodes + layout.ghost;
     sensor->line.shifts = layout.shifts;
-    column->mean_light = sensor->line.charge + layout.line;
+    column->mean_light = sensor->photodiodes.spare = sensor->line.charge + layout.line;
     column->charge = column->mean_light + layout.mean_light;
     column->free_rows = (void *)(column->charge + layout.charge);
     for (size_t run = 0; run < CCDTG_MAX_RUNS; run++) {

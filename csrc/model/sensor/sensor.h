@@ -94,6 +94,7 @@ struct ccdtg_photodiodes {
      * keeps its charge in the vertical register, and here the light that falls on each pixel. */
     float *charge;
     float *ghost; /* what the last gate left behind; NULL with no lag */
+    float *spare; /* a row to work in, with staggered elements */
     bool light_mapped;
     uint32_t shining; /* the lanes of the lamps that are on, or STROBE for an open shutter */
     uint32_t shone;   /* those that have been, in this exposure */

@@ -50,6 +50,9 @@ static bool check_contradictions(const struct ccdtg_sensor_spec *spec, struct cc
          "sensor.half_rate_clock needs a register of two phases and no other pin: say no"},
         {spec->gate_width_max_ps != 0 && spec->gate_width_ps > spec->gate_width_max_ps,
          "sensor.gate_width is above sensor.gate_width_max: lower the one or raise the other"},
+        {spec->stagger != 0 && (rows || spec->leds == CCDTG_LAMPS || spec->cfa[0] != '\0'),
+         "sensor.stagger is not modelled on an area sensor, or with sensor.cfa or three LEDs: give "
+         "0"},
         {spec->leds == 2,
          "sensor.leds is none of 0, 1 and 3: give 1 for a white LED, or 3 for red, green and blue"},
         {spec->leds == CCDTG_LAMPS && (spec->colour_rows == 3 || spec->cfa[0] != '\0'),

@@ -299,7 +299,7 @@ static void add_frame(const struct scan *scan, struct ccdtg_calls *calls) {
     const struct ccdtg_line_basis *const basis = scan->basis;
     const struct ccdtg_planned_frame *const frame = &basis->pairing->frame;
     const int64_t rows = ccdtg_sensor_scan_rows(basis->request->sensor);
-    const int64_t kept = frame->layout >= CCDTG_LAYOUT_LINE_COLOUR ? rows : frame->height;
+    const int64_t kept = frame->layout >= CCDTG_LAYOUT_LINE_COLOUR ? rows : frame->stream_rows;
     const int64_t before = frame->colour == CCDTG_GREY || basis->request->sensor->colour_rows == 1
                                ? 0
                                : (int64_t)frame->colour * basis->request->sensor->row_spacing;
