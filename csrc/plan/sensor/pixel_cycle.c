@@ -11,9 +11,9 @@
 /* The order of a pixel's edges. The steps that bring no packet count up from the first. */
 enum {
     FIRST,
-    CLAMP_ON,
     SECOND_STEP,
     RESET_OFF = SECOND_STEP + CCDTG_MAX_CYCLE_STEPS,
+    CLAMP_ON,
     CLAMP_OFF,
     PACKET
 };
@@ -86,6 +86,16 @@ struct ccdtg_instant ccdtg_video_end_edge(const struct ccdtg_sensor_spec *sensor
                        pixel->edges.pixel_slots - late_slots);
 }
 
+/* Whether a limit begins the clamp after one of these edges of the reset. */
+static bool clamp_follows(const struct ccdtg_sensor_spec *sensor, ccdtg_edge_set edges) {
+    bool follows = false;
+    for (uint32_t i = 0; i < sensor->limit_count; i++) {
+        follows |= (sensor->limits[i].from & edges) != 0 &&
+                   (sensor->limits[i].to & ccdtg_edges_of(0, sensor->pins.clamp)) != 0;
+    }
+    return follows;
+}
+
 static struct place place_of_step(const struct job *job, uint32_t step, unsigned lane) {
     const uint32_t count = job->sensor->pixel_cycle.count;
     const uint32_t order = (step + count - first_step(job->sensor)) % count;
@@ -106,7 +116,12 @@ static struct place place_of(const struct job *job, unsigned lane, bool on) {
         }
     }
     const bool clamp = pin == sensor->pins.clamp;
-    return on ? (struct place){ccdtg_start(lane), clamp ? CLAMP_ON : FIRST, 0}
+    return on ? (struct place){ccdtg_start(lane),
+                               !clamp ? FIRST
+                               : clamp_follows(sensor, ccdtg_edges_of(sensor->pins.reset, 0))
+                                   ? CLAMP_ON
+                                   : SECOND_STEP,
+                               0}
               : (struct place){ccdtg_end(lane), clamp ? CLAMP_OFF : RESET_OFF, 0};
 }
 
@@ -188,13 +203,8 @@ static void state_limits(const struct job *job, uint32_t pins) {
 static void constrain_resets(const struct job *job) {
     const struct ccdtg_sensor_pins *const pins = &job->sensor->pins;
     struct ccdtg_edges *const edges = &job->pixel->edges;
-    bool clamp_follows = false;
-    for (uint32_t i = 0; i < job->sensor->limit_count; i++) {
-        clamp_follows |= job->sensor->limits[i].from == ccdtg_edges_of(0, pins->reset) &&
-                         job->sensor->limits[i].to == ccdtg_edges_of(0, pins->clamp);
-    }
     ccdtg_edges_tie(edges, ccdtg_start(CCDTG_LANE_RG).edge, ccdtg_at(CCDTG_EDGE_ORIGIN), 0.0);
-    if (pins->clamp != 0 && !clamp_follows) {
+    if (pins->clamp != 0 && !clamp_follows(job->sensor, ccdtg_edges_of(pins->reset, pins->reset))) {
         ccdtg_edges_tie(edges, ccdtg_start(CCDTG_LANE_CP).edge, ccdtg_start(CCDTG_LANE_RG), 0.0);
     }
     state_limits(job, pins->reset | pins->clamp);
