@@ -54,11 +54,14 @@ static bool resistance_has_effect(const struct ccdtg_settings *settings,
 static bool delays_have_effect(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
                                struct ccdtg_error *error) {
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
-        const bool idle = lane == CCDTG_LANE_STROBE
-                              ? !scenario->readout.strobe
-                              : lane >= CCDTG_LANE_AFE &&
-                                    lane < CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT &&
-                                    !plan->pins[lane].used;
+        const bool slow = lane >= CCDTG_LANE_V1 && lane < CCDTG_LANE_AFE;
+        bool idle =
+            slow || (lane >= CCDTG_LANE_AFE && lane < CCDTG_LANE_AFE + CCDTG_AFE_PIN_SELECT &&
+                     !plan->pins[lane].used);
+        for (size_t i = 1; slow && i < plan->step_count; i++) {
+            idle &= ((plan->steps[i].outputs ^ plan->steps[0].outputs) &
+                     ccdtg_step_output_of(lane)) == 0;
+        }
         if (idle && scenario->fault.wiring.lanes[lane].delay_ps > 0) {
             char key[CCDTG_KEY_NAME_SIZE];
             (void)snprintf(key, sizeof key, "fault.%s_delay",

@@ -90,7 +90,7 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
          "the time from the last vertical edge to the first horizontal one",
          "start the register's clocks later"),
     RULE(SMEAR, "smear", ERROR, NONE, "the shutter is closed while the rows move",
-         "the rows move while the shutter is open, which smears the picture down its "
+         "the rows move while strobe holds the shutter open, which smears the picture down its "
          "columns",
          "close the shutter before the readout, and check its driver"),
     RULE(

@@ -65,6 +65,9 @@ const char *ccdtg_sensor_key_unused(const struct ccdtg_sensor_spec *sensor, cons
          "with sensor.start = clocked the pulse must cover just one edge of ck, so "
          "sensor.gate_setup and sensor.gate_hold describe it"},
         {"gate_setup_max", !clocked && !full_frame, "this sensor has no longest set-up time"},
+        {"gate_width gate_width_max gate_setup gate_hold",
+         !file_gives(sensor, "charge.store") || file_gives(sensor, "charge.shutter"),
+         "this sensor has neither a transfer gate nor a shutter"},
         {"lag", !full_frame, "a full-frame CCD has no photodiodes to leave charge in"},
         {"cp_hold", sensor->has_cp || file_gives(sensor, "charge.clamp"),
          "this sensor has no cp (sensor.has_cp)"},

@@ -55,9 +55,11 @@ static bool validate_polarity(const struct ccdtg_request *request, bool cds) {
                           "afe.cds: this sensor gives no reference level for CDS; remove the key");
     }
     if (cds) {
-        return !rising || CCDTG_FAIL(request->error,
-                                     "afe.cds: the ad9826's CDS needs an output that falls with "
-                                     "light, and this sensor's rises; set it to no");
+        return !rising ||
+               CCDTG_FAIL(
+                   request->error,
+                   "afe.cds: the ad9826's CDS needs an output that falls with "
+                   "light, and this sensor's rises; set it to no, or choose another afe.part");
     }
     return rising != inverts ||
            CCDTG_FAIL(request->error,

@@ -356,8 +356,10 @@ static bool expose_between_transfers(struct frame *frame) {
         add_flush(frame, &outline->gap);
     }
     add_wait(frame, &outline->gap, exposure - (overlaps ? read : flushed));
-    add_flush(frame, &outline->lead_in);
-    add_wait(frame, &outline->lead_in, exposure - flushed);
+    if (frame->readout->flush) {
+        add_flush(frame, &outline->lead_in);
+        add_wait(frame, &outline->lead_in, exposure - flushed);
+    }
     frame->area.program->smear = (double)passing / (double)exposure;
     return true;
 }

@@ -216,6 +216,7 @@ Test(scenario_keys, keys_alone_can_describe_every_preset) {
     for (size_t i = 0; ccdtg_sensor_preset_at(i) != NULL; i++) {
         const struct ccdtg_sensor_spec *const preset = ccdtg_sensor_preset_at(i);
         memset(&scenario, 0, sizeof scenario);
+        scenario.sensor.kind = preset->kind == CCDTG_SENSOR_BY_GATES ? preset->kind : 0;
         for (size_t k = 0; ccdtg_key_at(k) != NULL; k++) {
             const struct ccdtg_key *const key = ccdtg_key_at(k);
             char value[CCDTG_KEY_VALUES_SIZE];

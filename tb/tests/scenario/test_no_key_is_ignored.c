@@ -191,7 +191,8 @@ static bool same_kind(const struct ccdtg_sensor_spec *a, const struct ccdtg_sens
 }
 
 static bool first_of_its_kind(size_t index) {
-    bool first = true;
+    bool first = ccdtg_sensor_preset_at(index)->kind != CCDTG_SENSOR_BY_GATES ||
+                 getenv("EVERY_PAIR") != NULL;
     for (size_t i = 0; i < index; i++) {
         first = first && !same_kind(ccdtg_sensor_preset_at(i), ccdtg_sensor_preset_at(index));
     }

@@ -44,6 +44,9 @@ Test(sensor_charge, every_preset_gives_its_first_row_by_the_element_map) {
     static const double expected[SMALL_LINE] = {
         0, 0, 0, 0, 0, 0.05, 0.10, 0.11, 0.12, 0.13, 0.14, 0.15, 0.16, 0.17, 0.085, 0, 0, 0};
     for (size_t i = 0; ccdtg_sensor_preset_at(i) != NULL; i++) {
+        if (ccdtg_sensor_preset_at(i)->kind == CCDTG_SENSOR_BY_GATES) {
+            continue; /* this bench knows only the pins of the kinds */
+        }
         sensor_bench_stop(&bench);
         start_preset(ccdtg_sensor_preset_at(i)->name);
         sensor_bench_gate(&bench, CCDTG_MS(1));
