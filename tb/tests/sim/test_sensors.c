@@ -72,6 +72,46 @@ Test(sensors, every_way_of_clocking_gives_the_scene_back) {
     }
 }
 
+Test(sensors, sensors_that_name_their_gates_give_the_scene_back) {
+    static const char *const cases[] = {
+        "sensor.preset=kaf50100",
+        "sensor.preset=lbnl; readout.exposure=20s",
+        "sensor.preset=linear; sensor.stagger=3",
+        "sensor.preset=linear; sensor.stagger=1; readout.window=0,0,31,8",
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
+        struct bench *bench = bench_run_small("adc", IDEAL "run.frames=2; %s", cases[i]);
+        cr_expect_str_empty(bench_message(bench, NULL), "%s: %s", cases[i],
+                            bench_message(bench, NULL));
+        cr_expect_leq(worst_codes(bench, 0, CCDTG_GREY, 1.0), 1.0, "%s", cases[i]);
+        bench_free(bench);
+    }
+}
+
+Test(sensors, a_tcd2905_gives_three_colours_with_sw_at_either_level) {
+    static const char *const cases[][2] = {
+        {"lm9820", "tcd2905"}, {"ad9826", "tcd2905"}, {"lm9820", "tcd2905_600"}};
+    for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
+        struct bench *bench = bench_run_small(cases[i][0], IDEAL "sensor.preset=%s", cases[i][1]);
+        bench_expect_passed(bench);
+        for (uint32_t colour = 0; colour < 3; colour++) {
+            cr_expect_leq(worst_codes(bench, colour, colour, 1.0), 1.5, "%s", cases[i][1]);
+        }
+        bench_free(bench);
+    }
+    struct bench *bench = bench_run_small("lm9820", "sensor.preset=tcd2905; fault.sw_stuck=0");
+    bench_expect_broken(bench, "sensor.polarity", "sw");
+    bench_free(bench);
+}
+
+Test(sensors, toggles_that_move_no_charge_are_no_pass) {
+    struct bench *bench =
+        bench_run_small("lm98503", "sensor.v_toggles=10,20,10,20,10,20,10,20; sensor.v_idle=0");
+    bench_expect_broken(bench, "charge.lost", "v1, v2, v3 and v4 fell");
+    bench_expect_broken(bench, "plan.broken", "move no row");
+    bench_free(bench);
+}
+
 Test(sensors, three_lamps_give_three_colours) {
     static const char *const cases[] = {"", "sensor.start=exposure",
                                         "sensor.clock_edge=rising; readout.trigger=single"};
