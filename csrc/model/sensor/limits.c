@@ -36,11 +36,12 @@ static void judge(struct ccdtg_sensor *sensor, struct ccdtg_watched_limit *item,
                   ccdtg_ps span_ps) {
     const struct ccdtg_edge_limit *const limit = &sensor->spec.limits[item->limit];
     struct ccdtg_tally *const tally = &sensor->tallies[item->tally];
+    const struct ccdtg_tally *const rate = &sensor->tallies[CCDTG_SENSOR_RATE];
     item->begun = false;
     if (!limit->in_clocks) {
         (void)ccdtg_tally_value(tally, now_ps, span_ps);
-    } else if (sensor->line.shifted > 1) {
-        (void)ccdtg_tally_clocks(tally, now_ps, span_ps, limit->min, sensor->line.period_ps);
+    } else if (rate->checks > 0) { /* the last period may have held a pause, so take the shortest */
+        (void)ccdtg_tally_clocks(tally, now_ps, span_ps, limit->min, rate->min);
     }
 }
 
@@ -49,8 +50,9 @@ static void judge(struct ccdtg_sensor *sensor, struct ccdtg_watched_limit *item,
 static bool came_early(const struct ccdtg_sensor *sensor, const struct ccdtg_watched_limit *item,
                        ccdtg_ps now_ps) {
     const struct ccdtg_edge_limit *const limit = &sensor->spec.limits[item->limit];
-    return ccdtg_pins_of_edges(limit->from) == sensor->spec.pins.reset &&
-           ccdtg_pins_of_edges(limit->to) == sensor->spec.pins.clamp &&
+    const unsigned on = limit->from >> CCDTG_EDGES_ON != 0 ? CCDTG_EDGES_ON : 0;
+    return limit->from == (ccdtg_edge_set)sensor->spec.pins.reset << on &&
+           limit->to == (ccdtg_edge_set)sensor->spec.pins.clamp << on &&
            item->to_ps > item->from_ps && now_ps - item->to_ps < (now_ps - item->from_ps) / 4;
 }
 

@@ -78,6 +78,7 @@ struct ccdtg_cycle {
     uint32_t length;   /* in pixel periods */
     uint32_t delivers; /* the step at which a packet leaves the last cell */
     uint32_t latency;  /* cycles that bring nothing before the first packet */
+    bool abrupt;       /* at some step a packet's only gate goes off just as the next goes on */
 };
 
 /* Bit n is the pin on lane n going off, and bit CCDTG_EDGES_ON + n is that pin going on. */

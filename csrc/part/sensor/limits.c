@@ -71,7 +71,10 @@ static bool read_edge(const struct ccdtg_sensor_text *text, const struct ccdtg_s
                    verb[0] == 'r'   ? "rise"
                    : verb[0] == 'f' ? "fall"
                                     : "edge");
-    return lane != 0;
+    return lane != 0 &&
+           ((lane & (ccdtg_chip_pins(&text->spec->pins) | text->spec->pins.shutter)) != 0 ||
+            CCDTG_REFUSE(text, entry, "%s does not go to the sensor; name one of its own pins",
+                         pin));
 }
 
 /* Reads such as "1 us" or "6 clocks". */

@@ -13,7 +13,7 @@ struct trial {
     struct ccdtg_error *why;
 };
 
-static bool take_step(struct trial *trial, const struct ccdtg_cycle *cycle, uint32_t number) {
+static bool take_step(struct trial *trial, struct ccdtg_cycle *cycle, uint32_t number) {
     const uint32_t before = trial->pins;
     const char *fault = NULL;
     trial->pins ^= cycle->steps[number % cycle->count].toggles;
@@ -25,6 +25,8 @@ static bool take_step(struct trial *trial, const struct ccdtg_cycle *cycle, uint
             fault = homes == 0                                             ? "a packet was lost"
                     : ccdtg_channel_front(&trial->channel, homes) != homes ? "a packet was split"
                                                                            : NULL;
+            cycle->abrupt |=
+                (homes & (trial->packets[i] | trial->channel.one_way | trial->channel.exit)) == 0;
             trial->packets[i] = homes != trial->channel.exit ? homes : 0;
             trial->out_at[i] = number;
         }
@@ -40,7 +42,7 @@ static bool take_step(struct trial *trial, const struct ccdtg_cycle *cycle, uint
     return fault == NULL;
 }
 
-static bool take_cycle(struct trial *trial, const struct ccdtg_cycle *cycle, uint32_t pass) {
+static bool take_cycle(struct trial *trial, struct ccdtg_cycle *cycle, uint32_t pass) {
     bool sound = true;
     for (uint32_t i = 0; sound && i < cycle->count; i++) {
         sound = take_step(trial, cycle, pass * cycle->count + i);

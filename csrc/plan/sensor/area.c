@@ -46,7 +46,8 @@ static struct ccdtg_routine store_transfer_line(struct frame *frame, uint32_t fi
 }
 
 /* Lets exactly this many pixels pass: none, or a line's least and more. Whole lines keep the
- * registers empty and the black loop running, though rows that gather light stand still. */
+ * registers empty and the black loop running, though rows that gather light stand still, and so
+ * does a register that a limit holds away from the shutter. */
 static void add_wait(const struct frame *frame, struct ccdtg_calls *calls, int64_t pixels) {
     const struct ccdtg_area *const area = &frame->area;
     struct ccdtg_line line = ccdtg_area_row_line(
@@ -57,7 +58,9 @@ static void add_wait(const struct frame *frame, struct ccdtg_calls *calls, int64
         line.pixels = pixels / CCDTG_ENTRY_MAX_REPEATS;
     }
     const int64_t line_pixels = line.pixels + area->basis->map->pad_pixels;
-    int64_t lines = pixels / line_pixels;
+    const uint32_t clocks = ccdtg_pixel_pins(&area->sensor->pins);
+    const bool quiet = ccdtg_area_limits_link(area, area->sensor->pins.shutter, clocks);
+    int64_t lines = quiet ? 0 : pixels / line_pixels;
     if (lines > 0 && pixels - lines * line_pixels < CCDTG_MIN_LINE_PIXELS) {
         lines--;
     }

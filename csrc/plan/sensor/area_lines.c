@@ -4,12 +4,16 @@ static int64_t gap(const struct ccdtg_area *area, uint32_t from, uint32_t to) {
     return ccdtg_gap_pixels(area->basis->request, area->basis->pixel, from, to);
 }
 
+bool ccdtg_area_limits_link(const struct ccdtg_area *area, uint32_t pins, uint32_t others) {
+    return gap(area, pins, others) != 0 || gap(area, others, pins) != 0;
+}
+
 /* The reset keeps the output at its reference in the blanking, unless a limit holds it away from
- * a slow pin. It then runs with the register. */
+ * a slow pin, or a clamp must start and stop with it. It then runs with the register. */
 static uint32_t free_resets(const struct ccdtg_area *area) {
-    const uint32_t resets = area->sensor->pins.reset | area->sensor->pins.clamp;
+    const uint32_t reset = area->sensor->pins.clamp == 0 ? area->sensor->pins.reset : 0;
     const uint32_t slow = ~ccdtg_pixel_pins(&area->sensor->pins);
-    return gap(area, slow, resets) == 0 && gap(area, resets, slow) == 0 ? resets : 0;
+    return ccdtg_area_limits_link(area, slow, reset) ? 0 : reset;
 }
 
 /* Its first edges will be those of these pins. */
@@ -67,8 +71,8 @@ struct ccdtg_line ccdtg_area_dump_line(const struct ccdtg_area *area, uint32_t p
         area->sensor->cells.dump_row == 0 && (pins & area->sensor->pins.drain) == 0
             ? area->sensor->pins.dump
             : 0;
-    struct ccdtg_line line =
-        begin_line(area, CCDTG_LINE_BLANK, ccdtg_cycle_pins(&area->sensor->row_cycle) | dump);
+    struct ccdtg_line line = begin_cycles(area, CCDTG_LINE_BLANK);
+    line.pixels += dump != 0 ? ccdtg_line_lead_pixels(area->basis, UINT32_MAX, dump) : 0;
     const int64_t first = line.pixels;
     line.pixels += dump != 0 ? gap(area, dump, pins) + 1 : 0;
     ccdtg_line_add_cycle(area->basis, &line, &area->times, pins);
@@ -89,8 +93,16 @@ static uint32_t field_step(const struct ccdtg_sensor_spec *sensor) {
     return step;
 }
 
+/* A packet leaves its cell as the cell's last gate goes off. */
 bool ccdtg_area_transfer_moves_row(const struct ccdtg_area *area, uint32_t field) {
-    return field > 0 && area->sensor->row_cycle.delivers > field_step(area->sensor);
+    const struct ccdtg_sensor_spec *const sensor = area->sensor;
+    ccdtg_edge_set before = 0;
+    for (uint32_t step = 0; step <= field_step(sensor); step++) {
+        before |= ccdtg_cycle_edges(&sensor->row_cycle, sensor->pins.idle, step);
+    }
+    return field > 0 &&
+           (before & ccdtg_edges_of(sensor->cells.image.gates[sensor->cells.image.count - 1], 0)) ==
+               0;
 }
 
 /* The second field's gate opens in the middle of a row's cycle, once the field's pin has moved. */

@@ -13,6 +13,9 @@ struct ccdtg_area {
     uint32_t read_pins; /* those of the columns that move while a frame is read */
 };
 
+/* Whether a limit keeps some of these pins' edges away from some of those, either way round. */
+bool ccdtg_area_limits_link(const struct ccdtg_area *area, uint32_t pins, uint32_t others);
+
 /* Moves rows with these pins of the row's cycle, and then shifts the register out. */
 struct ccdtg_line ccdtg_area_row_line(const struct ccdtg_area *area, enum ccdtg_line_role role,
                                       uint32_t rows, uint32_t pins);
@@ -23,7 +26,7 @@ struct ccdtg_line ccdtg_area_blank_line(const struct ccdtg_area *area);
 /* Reads a field from the photodiodes, whose exposure ends at the pixel `*end`. */
 struct ccdtg_line ccdtg_area_transfer_line(const struct ccdtg_area *area, uint32_t field,
                                            int64_t *end);
-/* Whether that line also brings a row to the register. */
+/* Whether that line also moves the field on by a row. */
 bool ccdtg_area_transfer_moves_row(const struct ccdtg_area *area, uint32_t field);
 /* Pulses the drain, which begins an exposure as the line ends. */
 struct ccdtg_line ccdtg_area_drain_line(const struct ccdtg_area *area, int64_t pulses);

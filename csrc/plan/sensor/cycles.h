@@ -14,6 +14,11 @@ static inline int64_t ccdtg_clock_slots(const struct ccdtg_pairing *pairing,
 void ccdtg_constrain_pixel_cycle(const struct ccdtg_request *request,
                                  const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel);
 
+/* Of a limit between those pins, whether the edges keep it as they were placed. */
+bool ccdtg_pixel_keeps_minimum(const struct ccdtg_sensor_spec *sensor,
+                               const struct ccdtg_pixel *pixel,
+                               const struct ccdtg_edge_limit *limit);
+
 /* The pins whose edges bring a pixel's first packet, and that edge of one of them. */
 uint32_t ccdtg_packet_pins(const struct ccdtg_sensor_spec *sensor);
 struct ccdtg_instant ccdtg_packet_edge(const struct ccdtg_sensor_spec *sensor, unsigned lane);

@@ -154,6 +154,10 @@ void ccdtg_constrain_sensor(const struct ccdtg_request *request,
     }
 }
 
+static bool are_among(const struct ccdtg_edge_limit *limit, ccdtg_edge_set edges) {
+    return (limit->from & edges) != 0 && (limit->to & edges & ~limit->from) != 0;
+}
+
 /* The lines keep every minimum between pins that they move apart, and aim at no maximum. */
 void ccdtg_note_sensor_limits(const struct ccdtg_request *request,
                               const struct ccdtg_pixel *pixel) {
@@ -162,21 +166,28 @@ void ccdtg_note_sensor_limits(const struct ccdtg_request *request,
     for (uint32_t i = 0; i < sensor->limit_count; i++) {
         const struct ccdtg_edge_limit *const limit = &sensor->limits[i];
         const uint32_t pins = ccdtg_limit_pins(limit);
-        bool together = false;
+        const uint32_t gates = sensor->pins.transfer;
+        bool together = are_among(limit, ccdtg_edges_of(gates, 0)) ||
+                        are_among(limit, ccdtg_edges_of(0, gates));
         for (uint32_t step = 0; step < sensor->row_cycle.count; step++) {
-            const ccdtg_edge_set edges =
-                ccdtg_cycle_edges(&sensor->row_cycle, sensor->pins.idle, step);
-            together |= (limit->from & edges) != 0 && (limit->to & edges & ~limit->from) != 0;
+            together |=
+                are_among(limit, ccdtg_cycle_edges(&sensor->row_cycle, sensor->pins.idle, step));
         }
         if (together && limit->min > 0) {
             ccdtg_plan_flaw(request,
-                            "%s lies between two edges that the row's cycle makes together; give "
-                            "them a step each under [row]",
-                            ccdtg_limit_rule(limit)->name);
+                            "%s lies between two edges that the planner makes together; %s",
+                            ccdtg_limit_rule(limit)->name,
+                            (pins & gates) != 0 ? "it cannot stagger transfer gates"
+                                                : "give them a step each under [row]");
+        } else if (limit->kind == CCDTG_LIMIT_OF_FILE &&
+                   (pins & ~ccdtg_pixel_pins(&sensor->pins)) == 0 &&
+                   !ccdtg_pixel_keeps_minimum(sensor, pixel, limit)) {
+            ccdtg_plan_flaw(request,
+                            "%s is broken by the planner's order of a pixel's edges; place its two "
+                            "edges under [timing]",
+                            limit->rule->name);
         } else if (limit->kind == CCDTG_LIMIT_OF_FILE && (pixel->planned_limits >> i & 1) == 0 &&
-                   (limit->max != CCDTG_NO_MAX || (pins & ~ccdtg_pixel_pins(&sensor->pins)) == 0 ||
-                    (pins & (pins - 1) && (pins & ~sensor->pins.transfer) == 0) ||
-                    !ccdtg_sensor_has_reference(sensor))) {
+                   (limit->max != CCDTG_NO_MAX || !ccdtg_sensor_has_reference(sensor))) {
             ccdtg_error_append(&names, "%s%s", names.text[0] != '\0' ? ", " : "",
                                limit->rule->name);
         }

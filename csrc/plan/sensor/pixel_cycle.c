@@ -106,12 +106,15 @@ static struct place place_of_step(const struct job *job, uint32_t step, unsigned
                           step > delivering_step(job->sensor) ? 1 : 0};
 }
 
-static struct place place_of(const struct job *job, unsigned lane, bool on) {
+/* Of the lowest of these edges. */
+static struct place place_of(const struct job *job, ccdtg_edge_set edges) {
     const struct ccdtg_sensor_spec *const sensor = job->sensor;
-    const uint32_t pin = CCDTG_BIT(lane);
+    const ccdtg_edge_set edge = edges & -edges;
+    const uint32_t pin = ccdtg_pins_of_edges(edge);
+    const unsigned lane = ccdtg_lowest_lane(pin);
+    const bool on = edge != pin;
     for (uint32_t step = 0; step < sensor->pixel_cycle.count; step++) {
-        if ((ccdtg_cycle_edges(&sensor->pixel_cycle, sensor->pins.idle, step) &
-             ccdtg_edges_of(on ? 0 : pin, on ? pin : 0)) != 0) {
+        if ((ccdtg_cycle_edges(&sensor->pixel_cycle, sensor->pins.idle, step) & edge) != 0) {
             return place_of_step(job, step, lane);
         }
     }
@@ -145,17 +148,15 @@ static const char *width_words(const struct job *job, unsigned lane, bool on) {
 }
 
 static void state_between(const struct job *job, const struct ccdtg_edge_limit *limit,
-                          unsigned from_edge, unsigned to_edge) {
-    const unsigned lane = from_edge % CCDTG_EDGES_ON;
-    const bool on = from_edge >= CCDTG_EDGES_ON;
-    const bool serial =
-        ((CCDTG_BIT(lane) | CCDTG_BIT(to_edge % CCDTG_EDGES_ON)) & job->sensor->pins.serial) != 0;
+                          ccdtg_edge_set from_edge, ccdtg_edge_set to_edge) {
+    const unsigned lane = ccdtg_lowest_lane(ccdtg_pins_of_edges(from_edge));
+    const bool on = from_edge != CCDTG_BIT(lane);
+    const bool serial = (ccdtg_limit_pins(limit) & job->sensor->pins.serial) != 0;
     const int64_t period_slots = serial ? job->clock_slots * (job->sensor->half_rate_clock ? 2 : 1)
                                         : job->pixel->edges.pixel_slots;
     const double slot_ps = job->pixel->edges.slot_ps;
-    const struct place from = place_of(job, lane, on);
-    const struct ccdtg_instant to = following(
-        from, place_of(job, to_edge % CCDTG_EDGES_ON, to_edge >= CCDTG_EDGES_ON), period_slots);
+    const struct place from = place_of(job, from_edge);
+    const struct ccdtg_instant to = following(from, place_of(job, to_edge), period_slots);
     const struct ccdtg_rule *const rule = ccdtg_limit_rule(limit);
     struct ccdtg_limit *const stated =
         ccdtg_edges_limit(&job->pixel->edges, to, from.instant,
@@ -179,6 +180,30 @@ static void state_between(const struct job *job, const struct ccdtg_edge_limit *
     }
 }
 
+/* By the edges' times, whatever order their ranks assume. */
+bool ccdtg_pixel_keeps_minimum(const struct ccdtg_sensor_spec *sensor,
+                               const struct ccdtg_pixel *pixel,
+                               const struct ccdtg_edge_limit *limit) {
+    const struct job job = {.sensor = sensor};
+    const struct ccdtg_edges *const edges = &pixel->edges;
+    const double clock_ps =
+        edges->slot_ps * (double)ccdtg_period_slots(pixel, ccdtg_lowest_lane(sensor->pins.serial));
+    const double period_ps =
+        (ccdtg_limit_pins(limit) & sensor->pins.serial) != 0 ? clock_ps : ccdtg_pixel_ps(pixel);
+    bool keeps = true;
+    for (ccdtg_edge_set from = limit->from; from != 0; from &= from - 1) {
+        for (ccdtg_edge_set to = limit->to; to != 0; to &= to - 1) {
+            const double apart_ps = ccdtg_edges_time_ps(edges, place_of(&job, to).instant) -
+                                    ccdtg_edges_time_ps(edges, place_of(&job, from).instant);
+            const double periods =
+                (from & -from) == (to & -to) ? 1.0 : ceil((-0.5 - apart_ps) / period_ps);
+            keeps &=
+                apart_ps + periods * period_ps + 0.5 >= (double)ccdtg_limit_min_ps(limit, clock_ps);
+        }
+    }
+    return keeps;
+}
+
 /* States those of the description's limits that are between these pins alone. */
 static void state_limits(const struct job *job, uint32_t pins) {
     for (uint32_t i = 0; i < job->sensor->limit_count; i++) {
@@ -193,8 +218,7 @@ static void state_limits(const struct job *job, uint32_t pins) {
         job->pixel->planned_limits |= CCDTG_BIT(i);
         for (ccdtg_edge_set from = limit->from; from != 0; from &= from - 1) {
             for (ccdtg_edge_set to = limit->to; to != 0; to &= to - 1) {
-                state_between(job, limit, (unsigned)__builtin_ctzll(from),
-                              (unsigned)__builtin_ctzll(to));
+                state_between(job, limit, from & -from, to & -to);
             }
         }
     }
@@ -243,6 +267,11 @@ static void tie_first_step(const struct job *job) {
     }
 }
 
+static int goes_off(const struct ccdtg_sensor_spec *sensor, unsigned edge) {
+    return (sensor->pins.idle >> edge / 2 & 1) != edge % 2;
+}
+
+/* In an abrupt cycle a gate goes off a slot after the next goes on, which covers unlike delays. */
 static void order_steps(const struct job *job) {
     const struct ccdtg_cycle *const cycle = &job->sensor->pixel_cycle;
     struct ccdtg_edges *const edges = &job->pixel->edges;
@@ -253,7 +282,10 @@ static void order_steps(const struct job *job) {
         for (uint32_t left = cycle->steps[step].toggles; left != 0; left &= left - 1) {
             const unsigned edge = step_edge(job->sensor, step, ccdtg_lowest_lane(left)).edge;
             if (edge != leader.instant.edge) {
-                ccdtg_edges_tie(edges, edge, leader.instant, 0.0);
+                const int later =
+                    goes_off(job->sensor, edge) - goes_off(job->sensor, leader.instant.edge);
+                ccdtg_edges_tie(edges, edge, leader.instant,
+                                cycle->abrupt ? later * edges->slot_ps : 0.0);
             }
         }
         if (cycle->count > 2 && leader.rank != PACKET) {
@@ -268,12 +300,16 @@ static void order_steps(const struct job *job) {
 }
 
 static void limit_skew(const struct job *job) {
-    const uint32_t pair =
-        ccdtg_cell_pins(&job->sensor->cells.serial) & ccdtg_packet_pins(job->sensor);
-    if (job->sensor->cells.serial.count == 2 && __builtin_popcount(pair) == 2) {
-        const struct ccdtg_instant a = ccdtg_packet_edge(job->sensor, ccdtg_lowest_lane(pair));
+    const struct ccdtg_cycle *const cycle = &job->sensor->pixel_cycle;
+    const uint32_t pair = ccdtg_cell_pins(&job->sensor->cells.serial);
+    uint32_t step = delivering_step(job->sensor);
+    while (step > 0 && (cycle->steps[step].toggles & pair) != pair) {
+        step--;
+    }
+    if (__builtin_popcount(pair) == 2 && (cycle->steps[step].toggles & pair) == pair) {
+        const struct ccdtg_instant a = step_edge(job->sensor, step, ccdtg_lowest_lane(pair));
         const struct ccdtg_instant b =
-            ccdtg_packet_edge(job->sensor, ccdtg_lowest_lane(pair & (pair - 1)));
+            step_edge(job->sensor, step, ccdtg_lowest_lane(pair & (pair - 1)));
         const ccdtg_ps skew_ps = job->sensor->clock_skew_ps;
         ccdtg_edges_limit(&job->pixel->edges, a, b, -skew_ps, "sensor.clock_skew",
                           "H2 not too late for H1");

@@ -1,6 +1,8 @@
 #include "plan/sensor/cycles.h"
 
-/* Delays are made up for in whole pixels only, so unlike ones can cost a pixel. */
+/* Delays are made up for in whole pixels only, so unlike ones can cost a pixel. In an abrupt cycle
+ * they cost another, by which each gate goes off late so that it never does before the next is on.
+ */
 static int64_t uneven_pixels(const struct ccdtg_request *request) {
     const struct ccdtg_wire *const wires = request->scenario->board.wiring.lanes;
     const uint32_t pins = request->sensor->pins.columns;
@@ -9,7 +11,7 @@ static int64_t uneven_pixels(const struct ccdtg_request *request) {
         uneven |=
             wires[ccdtg_lowest_lane(left)].delay_ps != wires[ccdtg_lowest_lane(pins)].delay_ps;
     }
-    return uneven;
+    return request->sensor->row_cycle.abrupt ? 2 * uneven : uneven;
 }
 
 /* The whole factor that slows the cycle until the gates' closest edges keep their overlap. */
@@ -69,13 +71,16 @@ struct ccdtg_row_times ccdtg_time_row_cycle(const struct ccdtg_line_basis *basis
 
 void ccdtg_line_add_cycle(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                           const struct ccdtg_row_times *times, uint32_t pins) {
-    const struct ccdtg_cycle *const cycle = &basis->request->sensor->row_cycle;
+    const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
+    const struct ccdtg_cycle *const cycle = &sensor->row_cycle;
+    const uint32_t late = uneven_pixels(basis->request) > 1 ? sensor->pins.columns : 0;
     int64_t left_at[CCDTG_LANE_AFE] = {0};
     uint32_t away = 0;
     for (uint32_t step = 0; step < cycle->count; step++) {
-        const int64_t at = line->pixels + times->at[step];
         for (uint32_t left = cycle->steps[step].toggles & pins; left != 0; left &= left - 1) {
             const unsigned lane = ccdtg_lowest_lane(left);
+            const int64_t at =
+                line->pixels + times->at[step] + ((late & (away ^ sensor->pins.idle)) >> lane & 1);
             if ((away & CCDTG_BIT(lane)) != 0) {
                 ccdtg_line_drive(basis, line, lane, left_at[lane], at);
             }

@@ -65,7 +65,10 @@ static struct scan lay_out(const struct ccdtg_line_basis *basis, struct ccdtg_pr
         scan.exposure_end = scan.gate_first + ccdtg_gate_pixels(basis->request, basis->pixel);
         scan.element_0 = scan.exposure_end + hold + sensor->pixel_cycle.latency;
     }
-    scan.pixels = scan.least_pixels = scan.element_0 + basis->map->end + basis->map->pad_pixels;
+    scan.pixels = scan.least_pixels =
+        ccdtg_most(scan.element_0 + basis->map->end + basis->map->pad_pixels,
+                   scan.exposure_end - scan.gate_first +
+                       ccdtg_gap_pixels(basis->request, basis->pixel, gates, gates) + 2);
     return scan;
 }
 

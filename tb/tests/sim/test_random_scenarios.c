@@ -1,43 +1,11 @@
 /* Any scenario is either refused with a reason, or simulates with no error.
  * SCENARIOS=n and FIRST_SEED=n in the environment draw others than the usual ones. */
-#include "base/noise.h"
 #include "fixtures/bench.h"
+#include "fixtures/draw.h"
 #include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-
-struct draw {
-    struct ccdtg_noise noise;
-    char keys[1024];
-};
-
-static unsigned below(struct draw *draw, unsigned count) {
-    return (unsigned)(ccdtg_noise_bits(&draw->noise) % count);
-}
-
-static bool one_in(struct draw *draw, unsigned count) {
-    return below(draw, count) == 0;
-}
-
-#define PICK(draw, ...)                                                                            \
-    ((const char *[]){__VA_ARGS__}[below(draw, CCDTG_COUNT(((const char *[]){__VA_ARGS__})))])
-
-static void add(struct draw *draw, const char *format, ...) CCDTG_PRINTF(2, 3);
-static void add(struct draw *draw, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    strncat(draw->keys, draw->keys[0] != '\0' ? "; " : "", 3);
-    const size_t used = strlen(draw->keys);
-    vsnprintf(draw->keys + used, sizeof draw->keys - used, format, arguments);
-    va_end(arguments);
-}
-
-/* One time in `odds`. */
-#define MAYBE(draw, odds, ...) (one_in(draw, odds) ? add(draw, __VA_ARGS__) : (void)0)
 
 static void draw_afe(struct draw *draw, const struct ccdtg_part *part,
                      const struct ccdtg_sensor_spec *sensor) {
@@ -69,7 +37,7 @@ static void draw_readout(struct draw *draw, const struct ccdtg_sensor_spec *sens
     const unsigned x = below(draw, width);
     const unsigned y = area ? below(draw, height) : 0;
     const unsigned rows = area ? 1 + below(draw, height - y) : height;
-    add(draw, "sensor.width=%u; sensor.height=%u; sensor.min_line_clocks=0", width, height);
+    draw_key(draw, "sensor.width=%u; sensor.height=%u; sensor.min_line_clocks=0", width, height);
     MAYBE(draw, 3, "readout.window=%u, %u, %u, %u", x, y, 1 + below(draw, width - x), rows);
     MAYBE(draw, 5, "sensor.lead_dummy=%u", below(draw, 20));
     MAYBE(draw, 5, "sensor.lead_black=%u", below(draw, 40));
@@ -125,9 +93,9 @@ static bool try_seed(unsigned seed) {
     const struct ccdtg_part *part = ccdtg_part_at(below(&draw, 6));
     const struct ccdtg_sensor_spec *sensor =
         ccdtg_sensor_preset_at(one_in(&draw, 4) ? 0 : below(&draw, 17));
-    add(&draw, "sensor.preset=%s; run.seed=%u; scene.pattern=%s", sensor->name, seed,
-        PICK(&draw, "random", "chart", "ramp", "flat"));
-    add(&draw, "run.ideal=%s; run.frames=%u", PICK(&draw, "yes", "no"), 1 + below(&draw, 2));
+    draw_key(&draw, "sensor.preset=%s; run.seed=%u; scene.pattern=%s", sensor->name, seed,
+             PICK(&draw, "random", "chart", "ramp", "flat"));
+    draw_key(&draw, "run.ideal=%s; run.frames=%u", PICK(&draw, "yes", "no"), 1 + below(&draw, 2));
     MAYBE(&draw, 4, "run.corner=%s", PICK(&draw, "min", "max", "random"));
     draw_afe(&draw, part, sensor);
     draw_readout(&draw, sensor);
@@ -156,14 +124,9 @@ Test(random_scenarios, with_h1_and_h2_a_pixel_apart_at_the_fpga) {
     }
 }
 
-static unsigned setting(const char *name, unsigned usual) {
-    const char *text = getenv(name);
-    return text != NULL ? (unsigned)strtoul(text, NULL, 10) : usual;
-}
-
 Test(random_scenarios, are_refused_or_run_clean) {
-    const unsigned first = setting("FIRST_SEED", 1);
-    const unsigned count = setting("SCENARIOS", 150);
+    const unsigned first = draw_setting("FIRST_SEED", 1);
+    const unsigned count = draw_setting("SCENARIOS", 150);
     unsigned simulated = 0;
     for (unsigned seed = first; seed < first + count; seed++) {
         simulated += try_seed(seed);
