@@ -142,8 +142,13 @@ static CCDTG_INLINE void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_
     }
     sensor->line.lost_packets = 0;
     (void)ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_RESET_ORDER], now_ps, true);
+    const bool binned = sensor->summed != CCDTG_CONTENT_EMPTY;
     ccdtg_line_shift(sensor, now_ps, true);
     if (sensor->line.spoilt_end != 0) {
+        /* A sum is spoilt with any of its parts. */
+        const uint32_t taps = sensor->spec.taps;
+        sensor->line.spoilt_end +=
+            binned && sensor->line.spoilt_end == (sensor->line.shifted - 1) * taps ? taps : 0;
         judge_unsampled(sensor, now_ps);
     }
 }
@@ -155,8 +160,13 @@ static CCDTG_APART CCDTG_RARE void take_events(struct ccdtg_sensor *sensor, ccdt
     sensor->serial.pooled +=
         (events & MOVE_POOLS) != 0 && sensor->serial.pooled < line->shifts ? 1 : 0;
     if (kind != CCDTG_NO_MISHAP) {
+        const bool escapes = (events & MOVE_SPARES_FIRST) != 0;
+        if ((ccdtg_cell_pins(&sensor->spec.cells.serial) & ~sensor->pins) == 0 &&
+            holds_light(sensor, 0)) {
+            line->spread_end = line->shifted + line->shifts + 1;
+        }
         const uint64_t next =
-            line->shifted > 0 ? line->shifted : ccdtg_sensor_unclocked(&sensor->spec);
+            (line->shifted > 0 ? line->shifted : ccdtg_sensor_unclocked(&sensor->spec)) + escapes;
         const uint64_t end =
             (events & MOVE_HARMS_ALL) != 0 ? line->shifts : next + sensor->serial.pooled + 1;
         ccdtg_line_spoil(

@@ -14,12 +14,36 @@ static uint32_t cell_of(const struct ccdtg_column *column, uint64_t gates) {
                                          : column->channel.cell_count;
 }
 
-static void insert(struct ccdtg_column *column, uint64_t gates) {
+/* The last gate, which forms one well with the register's unless a barrier is built in. */
+static uint64_t joining_gate(const struct ccdtg_column *column) {
+    return column->channel.exit >> 1 & ~column->channel.one_way;
+}
+
+static struct ccdtg_packet *insert(struct ccdtg_column *column, uint64_t gates) {
     uint32_t at = column->packet_count++;
     for (; at > 0 && column->packets[at - 1].gates < gates; at--) {
         column->packets[at] = column->packets[at - 1];
     }
     column->packets[at] = (struct ccdtg_packet){.gates = gates};
+    return &column->packets[at];
+}
+
+/* Leaves some spoilt charge in these wells, but for those in the spare cells at the far end. */
+static void leave_behind(struct ccdtg_sensor *sensor, uint64_t wells, struct ccdtg_mishap mishap) {
+    struct ccdtg_column *const column = &sensor->column;
+    while (wells > (column->channel.cells[0] | column->channel.cells[middle_cell(0)])) {
+        const uint64_t well = ccdtg_channel_front(&column->channel, wells);
+        uint32_t i = 0;
+        while (i < column->packet_count && (column->packets[i].gates & well) == 0) {
+            i++;
+        }
+        struct ccdtg_packet *const packet =
+            i < column->packet_count ? &column->packets[i] : insert(column, well);
+        packet->row =
+            packet->row != 0 ? packet->row : ccdtg_rows_new(sensor, CCDTG_CONTENT_LIT, mishap);
+        ccdtg_rows_harm(column, packet->row, mishap);
+        wells &= ~well;
+    }
 }
 
 /* A well that forms in a cell with no packet holds an empty one. */
@@ -37,7 +61,7 @@ static void add_empty_packets(struct ccdtg_column *column, bool first) {
                 first ? ccdtg_channel_first_well(channel, column->collecting, cell)
                       : ccdtg_channel_new_well(channel, column->collecting, taken, cell);
             if (well != 0) {
-                insert(column, well);
+                (void)insert(column, well);
             }
         }
     }
@@ -45,6 +69,23 @@ static void add_empty_packets(struct ccdtg_column *column, bool first) {
 
 static uint32_t pins_of_run(const struct ccdtg_sensor *sensor, uint32_t run) {
     return ccdtg_cell_pins(run == 0 ? &sensor->spec.cells.image : &sensor->spec.cells.store);
+}
+
+/* With all gates of a run on, whatever charge it holds spreads over all its cells. */
+static void flood(struct ccdtg_sensor *sensor, uint32_t index, struct ccdtg_mishap mishap) {
+    struct ccdtg_column *const column = &sensor->column;
+    struct ccdtg_run *const run = &column->runs[index];
+    const uint64_t cell = column->channel.cells[middle_cell(index) + 1];
+    bool holds = run->held > 0;
+    for (uint32_t i = 0; i < column->packet_count; i++) {
+        holds |= (column->packets[i].gates & cell) != 0 && column->packets[i].row != 0;
+    }
+    if (holds) {
+        const uint32_t spare = index == 0 ? CCDTG_RUN_CELLS - column->run_count : 0;
+        run->flooded = run->length > spare ? run->length - spare : 0;
+        run->mishap = mishap;
+        leave_behind(sensor, cell, mishap);
+    }
 }
 
 /* With all gates of a run on, or all off, its cells have no wells of their own. */
@@ -58,6 +99,10 @@ static void judge_wells(struct ccdtg_sensor *sensor, struct ccdtg_mishap change)
                       : on == 0    ? CCDTG_LOST
                       : on == cell ? CCDTG_MIXED
                                    : CCDTG_NO_MISHAP;
+        const struct ccdtg_mishap earlier = column->runs[run].unsound;
+        if (change.kind == CCDTG_MIXED && earlier.kind != CCDTG_MIXED) {
+            flood(sensor, run, earlier.kind == CCDTG_LOST ? earlier : change);
+        }
         if (change.kind != column->runs[run].unsound.kind) {
             column->runs[run].unsound =
                 change.kind != CCDTG_NO_MISHAP ? change : (struct ccdtg_mishap){0};
@@ -86,8 +131,9 @@ static void harm_run(struct ccdtg_column *column, struct ccdtg_run *run,
 }
 
 /* A row goes into one end of the ring, and another comes out of the other. */
-static uint64_t pass_through(struct ccdtg_column *column, struct ccdtg_run *run, uint64_t row,
+static uint64_t pass_through(struct ccdtg_sensor *sensor, struct ccdtg_run *run, uint64_t row,
                              bool forwards) {
+    struct ccdtg_column *const column = &sensor->column;
     if (run->length == 0) {
         return row;
     }
@@ -99,32 +145,49 @@ static uint64_t pass_through(struct ccdtg_column *column, struct ccdtg_run *run,
         column->rows[row - 1].run_mishaps = run->mishaps;
         run->mishap_stands = false;
     }
-    if (out != 0 && column->rows[out - 1].run_mishaps != run->mishaps) {
+    const bool flooded = forwards && run->flooded > 0;
+    run->flooded -= flooded;
+    run->held += (uint32_t)(row != 0) - (out != 0);
+    if (out != 0 && (flooded || column->rows[out - 1].run_mishaps != run->mishaps)) {
         ccdtg_rows_harm(column, out, run->mishap);
     }
-    return out;
+    return out == 0 && flooded ? ccdtg_rows_new(sensor, CCDTG_CONTENT_LIT, run->mishap) : out;
 }
 
-/* A packet that is split is followed by its front half. One that is lost keeps its place. */
+/* A packet that is lost keeps its place. */
 struct move {
     uint64_t gates;
     enum ccdtg_mishap_kind kind;
+    uint64_t behind; /* the other homes of one that is split */
 };
 
+/* `packet` includes the exit if its well reaches into the register. */
 static struct move find_move(const struct ccdtg_column *column, uint64_t packet, uint64_t ahead) {
-    const uint64_t homes = ccdtg_channel_homes(&column->channel, column->collecting, packet);
-    const uint64_t front = homes != 0 ? ccdtg_channel_front(&column->channel, homes) : packet;
-    return (struct move){front, homes == 0             ? CCDTG_LOST
-                                : front != homes       ? CCDTG_SPLIT
-                                : (front & ahead) != 0 ? CCDTG_MIXED
-                                                       : CCDTG_NO_MISHAP};
+    const struct ccdtg_channel *const channel = &column->channel;
+    uint64_t homes =
+        ccdtg_channel_homes(channel, column->collecting | (packet & channel->exit), packet);
+    if ((homes & channel->exit) != 0 && (column->collecting & joining_gate(column)) != 0) {
+        homes = ccdtg_channel_homes(channel, column->collecting,
+                                    (homes ^ channel->exit) | joining_gate(column));
+    }
+    const uint64_t front =
+        homes != 0 ? ccdtg_channel_front(channel, homes) : packet & ~channel->exit;
+    return (struct move){front,
+                         homes == 0             ? CCDTG_LOST
+                         : front != homes       ? CCDTG_SPLIT
+                         : (front & ahead) != 0 ? CCDTG_MIXED
+                                                : CCDTG_NO_MISHAP,
+                         homes & ~front};
 }
 
-/* The pins to name when a packet in this cell comes to harm. */
-static uint32_t pins_near(const struct ccdtg_sensor *sensor, uint32_t cell) {
-    return cell + 1 == sensor->column.channel.cell_count
-               ? ccdtg_cell_pins(&sensor->spec.cells.last_row) | sensor->spec.pins.fed
-               : pins_of_run(sensor, cell / CCDTG_RUN_CELLS);
+/* The pins to name when this packet comes to harm. */
+static uint32_t pins_near(const struct ccdtg_sensor *sensor, uint64_t packet) {
+    const struct ccdtg_channel *const channel = &sensor->column.channel;
+    const uint32_t cell = ccdtg_channel_cell(channel, packet);
+    return cell + 1 < channel->cell_count
+               ? pins_of_run(sensor, cell / CCDTG_RUN_CELLS)
+               : ccdtg_cell_pins(&sensor->spec.cells.last_row) |
+                     (packet >= channel->exit >> 1 ? sensor->spec.pins.fed : 0);
 }
 
 static void blame_order(struct ccdtg_sensor *sensor, struct ccdtg_mishap change,
@@ -174,26 +237,33 @@ static uint64_t carry(struct ccdtg_sensor *sensor, struct ccdtg_packet packet, s
         if (from == middle && move.kind != CCDTG_NO_MISHAP) {
             harm_run(column, &column->runs[run], change);
         }
-        if ((from <= middle) != (to <= middle)) {
-            packet.row = pass_through(column, &column->runs[run], packet.row, to > from);
+        const uint64_t cell = column->channel.cells[middle];
+        const bool spread = (cell & ~packet.gates) == 0 || (cell & ~move.gates) == 0;
+        if ((from <= middle) != (to <= middle) && !spread) {
+            packet.row = pass_through(sensor, &column->runs[run], packet.row, to > from);
         }
     }
     return packet.row;
 }
 
-static void move_packets(struct ccdtg_sensor *sensor, struct ccdtg_mishap change, bool clocked) {
+static void move_packets(struct ccdtg_sensor *sensor, struct ccdtg_mishap change, bool clocked,
+                         uint64_t joined) {
     struct ccdtg_column *const column = &sensor->column;
     const uint32_t count = column->packet_count;
+    struct ccdtg_mishap split = {0};
+    uint64_t behind = 0;
     const uint64_t last_gate = column->channel.exit >> 1;
     column->packet_count = 0;
     for (uint32_t i = 0; i < count; i++) {
         const struct ccdtg_packet packet = column->packets[i];
         struct ccdtg_packet *const ahead =
             column->packet_count > 0 ? &column->packets[column->packet_count - 1] : NULL;
-        const struct move move = find_move(column, packet.gates, ahead != NULL ? ahead->gates : 0);
+        const uint64_t exit = (packet.gates & last_gate) != 0 ? joined : 0;
+        const struct move move =
+            find_move(column, packet.gates | exit, ahead != NULL ? ahead->gates : 0);
         const uint32_t cell = cell_of(column, packet.gates);
         change.kind = move.kind;
-        change.about = pins_near(sensor, cell);
+        change.about = pins_near(sensor, packet.gates);
         if (clocked && is_strict(sensor) && cell == middle_cell(0)) {
             judge_order(sensor, change, packet.gates, move);
         }
@@ -202,6 +272,11 @@ static void move_packets(struct ccdtg_sensor *sensor, struct ccdtg_mishap change
             sensor->line.restless_shifts == 0) {
             (void)ccdtg_sensor_judge_rest(sensor, change.at_ps, change.before,
                                           sensor->spec.pins.serial, "as a row reaches the line");
+        }
+        if (move.behind != 0 && packet.row != 0 &&
+            column->rows[packet.row - 1].mishap.kind != CCDTG_LOST) {
+            behind |= move.behind;
+            split = change;
         }
         const uint64_t row = carry(sensor, packet, move, change);
         if (move.gates == column->channel.exit) {
@@ -216,6 +291,7 @@ static void move_packets(struct ccdtg_sensor *sensor, struct ccdtg_mishap change
     }
     memset(column->packets + column->packet_count, 0,
            (count - column->packet_count) * sizeof column->packets[0]);
+    leave_behind(sensor, behind, split);
     add_empty_packets(column, false);
 }
 
@@ -286,6 +362,52 @@ static void dump_row(struct ccdtg_sensor *sensor) {
     }
 }
 
+/* What becomes of a well that reaches from a column into the register. */
+struct junction {
+    uint64_t exit; /* the channel's, if the register keeps its part of that well */
+    uint64_t
+        back; /* the column's wells that draw charge out of the register, as the well comes apart */
+    enum ccdtg_mishap_kind kind; /* for a row that lies in it afterwards */
+};
+
+static struct junction follow_junction(const struct ccdtg_sensor *sensor,
+                                       const struct ccdtg_mishap *change, uint64_t collecting) {
+    const struct ccdtg_column *const column = &sensor->column;
+    const struct ccdtg_channel *const serial = &sensor->serial.channel;
+    const uint64_t last = joining_gate(column);
+    const uint64_t cell = serial->cells[middle_cell(0)];
+    const uint64_t now = ccdtg_channel_collecting(serial, change->after, 0);
+    const uint64_t fed =
+        cell & ccdtg_channel_fed_wells(serial, &sensor->spec,
+                                       ccdtg_channel_collecting(serial, change->before, 0));
+    const uint64_t homes = ccdtg_channel_homes(serial, now, fed);
+    const bool overlaps = (homes & (fed | serial->one_way)) != 0;
+    const bool strays = (homes & ~ccdtg_channel_fed_wells(serial, &sensor->spec, now)) != 0;
+    const uint64_t stays =
+        (column->collecting & last) != 0
+            ? collecting & ccdtg_channel_homes(&column->channel, column->collecting, last)
+            : 0;
+    const uint64_t joins =
+        (collecting & last) != 0 ? ccdtg_channel_homes(&column->channel, collecting, last) : 0;
+    const uint64_t back = stays != 0 ? ccdtg_channel_homes(&column->channel, collecting, stays)
+                          : overlaps ? 0
+                                     : joins;
+    /* The last gate bridges the middle one of three that it feeds. */
+    const struct ccdtg_sensor_cells *const cells = &sensor->spec.cells;
+    const uint32_t bridged = __builtin_popcount(sensor->spec.pins.fed) == 3
+                                 ? cells->serial.gates[(cells->first_fed + 1) % cells->serial.count]
+                                 : 0;
+    const bool spreads =
+        joins != 0 && (ccdtg_channel_collecting(serial, change->after | bridged, 0) & cell &
+                       ~serial->one_way) == cell;
+    return (struct junction){
+        overlaps && (column->collecting & last) != 0 ? column->channel.exit : 0,
+        back == joins && homes != 0 && !strays && !spreads ? 0 : back | (spreads ? joins : 0),
+        spreads                            ? CCDTG_MIXED
+        : stays != 0 && overlaps && strays ? CCDTG_SPLIT
+                                           : CCDTG_NO_MISHAP};
+}
+
 void ccdtg_column_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     struct ccdtg_column *const column = &sensor->column;
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
@@ -299,21 +421,28 @@ void ccdtg_column_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
         (column->runs[0].unsound.kind != CCDTG_NO_MISHAP || changes_places(column, collecting))) {
         ccdtg_rows_gather(sensor, now_ps);
     }
-    /* A row that lies in the register as well as in its column is torn if the register moves. */
-    if (row_at_exit(column) && (changed & ccdtg_cell_pins(&spec->cells.serial)) != 0 &&
-        (change.before & spec->pins.fed) != 0 &&
-        (column->collecting & ~column->channel.one_way & exit >> 1) != 0) {
-        ccdtg_rows_harm(column, column->packets[0].row,
-                        (struct ccdtg_mishap){now_ps, change.before, change.after,
-                                              spec->pins.serial |
-                                                  column->channel.gates[column->channel.count - 1],
-                                              CCDTG_SPLIT});
+    const uint64_t last = joining_gate(column);
+    const bool joins =
+        (change.before & spec->pins.fed) != 0 && ((column->collecting | collecting) & last) != 0;
+    const struct junction junction =
+        joins ? follow_junction(sensor, &change, collecting) : (struct junction){0};
+    struct ccdtg_mishap torn = change;
+    torn.about = spec->pins.serial | column->channel.gates[column->channel.count - 1];
+    torn.kind = junction.kind != CCDTG_NO_MISHAP ? junction.kind : CCDTG_SPLIT;
+    /* Elements that have reached the leading dummies are past the columns. */
+    const uint64_t back = holds_light(sensor, spec->lead_dummy) ? junction.back : 0;
+    if (back != 0) {
+        ccdtg_line_spoil(sensor, torn, sensor->line.shifted + spec->lead_dummy, UINT64_MAX);
     }
     if ((changed & spec->pins.columns) != 0) {
         judge_overlap(sensor, change, changed & spec->pins.columns);
     }
     column->collecting = collecting;
-    move_packets(sensor, change, clocked);
+    move_packets(sensor, change, clocked, junction.exit);
+    leave_behind(sensor, back, torn);
+    if (junction.kind != CCDTG_NO_MISHAP && (column->packets[0].gates & last) != 0) {
+        ccdtg_rows_harm(column, column->packets[0].row, torn);
+    }
     judge_wells(sensor, change);
     column->gated &= !clocked;
     if (spec->cells.dump_row != 0 && (sensor->pins & spec->pins.dump) != 0) {

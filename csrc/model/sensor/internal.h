@@ -57,6 +57,13 @@ static inline bool reading_out(const struct ccdtg_line_register *line) {
            line->shifted < line->shifts;
 }
 
+/* Whether a lit element of an area sensor lies this many cells from the output, or further. */
+static inline bool holds_light(const struct ccdtg_sensor *sensor, uint32_t cells) {
+    return sensor->line.content == CCDTG_CONTENT_LIT &&
+           sensor->line.shifted + cells <
+               ccdtg_sensor_first_active(&sensor->spec) + sensor->spec.width;
+}
+
 static inline void add_level(float *elements, uint32_t count, float level_v) {
     for (uint32_t i = 0; i < count; i++) {
         elements[i] += level_v;
@@ -135,7 +142,8 @@ enum {
     MOVE_DELIVERS = 1, /* the front packet reaches the output */
     MOVE_POOLS = 2,    /* the packet behind it joins it in the last cell */
     MOVE_HARMS_ALL = 4,
-    MOVE_MISHAP_SHIFT = 3, /* enum ccdtg_mishap_kind */
+    MOVE_SPARES_FIRST = 8, /* all but the one in the last cell */
+    MOVE_MISHAP_SHIFT = 4, /* enum ccdtg_mishap_kind */
 };
 /* Puts a packet into each well that a row enters, or else into each that there is. */
 void ccdtg_serial_fill(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins);
@@ -158,6 +166,8 @@ void ccdtg_rows_gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 /* Moves one field from the photodiodes into the columns. */
 void ccdtg_rows_read_field(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field);
 void ccdtg_rows_harm(struct ccdtg_column *column, uint64_t row, struct ccdtg_mishap mishap);
+/* A row with no charge yet. */
+uint64_t ccdtg_rows_new(struct ccdtg_sensor *sensor, uint8_t content, struct ccdtg_mishap mishap);
 /* These three use `row` up. The first returns the row that holds the sum. */
 uint64_t ccdtg_rows_mix(struct ccdtg_sensor *sensor, uint64_t into, uint64_t row,
                         struct ccdtg_mishap mishap);
@@ -169,9 +179,11 @@ void ccdtg_rows_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 void ccdtg_column_begin(struct ccdtg_sensor *sensor);
 void ccdtg_column_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
 
-/* Whether the register's pins can move a row just now. */
+/* Whether the register's pins can move charge into or out of the columns just now. */
 static inline bool row_at_exit(const struct ccdtg_column *column) {
-    return column->packet_count > 0 && (column->packets[0].gates & column->channel.exit >> 1) != 0;
+    const uint64_t gates =
+        column->packets[0].gates | (column->collecting & ~column->channel.one_way);
+    return (gates & column->channel.exit >> 1) != 0;
 }
 
 /* ccd.c for area and linear CCDs, and clocked.c for the kinds that have ck. */

@@ -81,7 +81,9 @@ void ccdtg_line_empty(struct ccdtg_sensor *sensor) {
 static uint64_t lit_left(const struct ccdtg_sensor *sensor) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const struct ccdtg_line_register *const line = &sensor->line;
-    const uint64_t end = (ccdtg_sensor_first_active(spec) + spec->width) / spec->taps;
+    const uint64_t end = line->spread_end != 0
+                             ? line->spread_end
+                             : (ccdtg_sensor_first_active(spec) + spec->width) / spec->taps;
     const bool begun = line->content == CCDTG_CONTENT_LIT && line->shifted > 0;
     return begun && line->shifted < end ? end - line->shifted : 0;
 }
@@ -106,11 +108,13 @@ void ccdtg_line_load(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, enum ccdtg_co
         line->spoilt_end = line->colours = 0;
         line->smear_v = 0.0F;
     }
-    if (mixed > 0) {
-        ccdtg_line_spoil(sensor, (struct ccdtg_mishap){now_ps, .kind = CCDTG_MIXED}, 0, mixed);
+    const uint32_t first_lit = ccdtg_sensor_first_active(&sensor->spec) / sensor->spec.taps;
+    if (mixed > first_lit) {
+        ccdtg_line_spoil(sensor, (struct ccdtg_mishap){now_ps, .kind = CCDTG_MIXED}, first_lit,
+                         mixed);
     }
     line->loads++;
-    line->scaled_end = 0;
+    line->spread_end = line->scaled_end = 0;
     line->shifted = 0;
     line->zone_end = 0;
     line->transferred = 1.0;

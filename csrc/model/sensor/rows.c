@@ -25,6 +25,15 @@ void ccdtg_rows_drop(struct ccdtg_column *column, uint64_t row) {
     }
 }
 
+uint64_t ccdtg_rows_new(struct ccdtg_sensor *sensor, uint8_t content, struct ccdtg_mishap mishap) {
+    struct ccdtg_column *const column = &sensor->column;
+    const uint64_t row = column->free_rows[--column->free_count];
+    *row_at(column, row) =
+        (struct ccdtg_row){mishap, .run_mishaps = column->runs[0].mishaps, .content = content};
+    memset(charge_of(sensor, row), 0, sensor->line.shifts * sizeof(float));
+    return row;
+}
+
 static void add_charge(float *into, const float *from, uint32_t count, float share) {
     for (uint32_t i = 0; i < count; i++) {
         into[i] += from[i] * share;
@@ -81,11 +90,10 @@ static uint64_t fill(struct ccdtg_sensor *sensor, uint32_t place, enum ccdtg_con
     }
     uint64_t row = in_ring ? *slot : packet->row;
     if (row == 0) {
-        row = column->free_rows[--column->free_count];
-        *row_at(column, row) = (struct ccdtg_row){.run_mishaps = run->mishaps};
-        memset(charge_of(sensor, row), 0, sensor->line.shifts * sizeof(float));
+        row = ccdtg_rows_new(sensor, CCDTG_CONTENT_EMPTY, (struct ccdtg_mishap){0});
         if (in_ring) {
             *slot = (uint32_t)row;
+            run->held++;
         } else {
             packet->row = row;
         }
@@ -186,6 +194,7 @@ void ccdtg_rows_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
         column->packets[i].row = 0;
     }
     for (size_t run = 0; run < CCDTG_MAX_RUNS; run++) {
+        column->runs[run].held = column->runs[run].flooded = 0;
         for (uint32_t i = 0; i < column->runs[run].length && column->free_count < column->capacity;
              i++) {
             ccdtg_rows_drop(column, column->runs[run].ring[i]);
@@ -246,6 +255,9 @@ void ccdtg_rows_deliver(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint64_t r
     struct ccdtg_column *const column = &sensor->column;
     struct ccdtg_line_register *const line = &sensor->line;
     const struct ccdtg_row about = row != 0 ? *row_at(column, row) : (struct ccdtg_row){0};
+    if (row == 0 && !is_strict(sensor) && holds_light(sensor, 0)) {
+        return; /* an empty well does nothing to a line that is on its way out */
+    }
     ccdtg_line_judge_end(sensor, now_ps);
     ccdtg_line_load(sensor, now_ps, (enum ccdtg_content)about.content);
     if (column->depth > 0) {

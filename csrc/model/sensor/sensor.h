@@ -142,6 +142,8 @@ struct ccdtg_run {
     uint32_t front;
     uint32_t mishaps;
     bool mishap_stands; /* no row has been filled since it */
+    uint32_t held;      /* the rows in the ring */
+    uint32_t flooded;   /* the places at its front over which charge has spread */
     struct ccdtg_mishap mishap;
     struct ccdtg_mishap unsound; /* its cells have no wells of their own just now */
 };
@@ -209,6 +211,7 @@ struct ccdtg_line_register {
     /* The elements whose charge has come to harm, and what became of the first of them. */
     uint32_t spoilt_first;
     uint32_t spoilt_end;
+    uint64_t spread_end; /* in shifts: with all gates on, lit charge has spread as far as this */
     uint32_t scaled_end; /* in shifts: the charge before it has been made to show that */
     struct ccdtg_mishap mishap;
     float smear_v; /* the most that it added to an element */

@@ -38,7 +38,13 @@ void ccdtg_serial_fill(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pi
                                             CCDTG_MIXED};
         ccdtg_line_spoil(sensor, mishap, 0, UINT64_MAX);
     }
-    held = held != 0 ? held : collecting & ~channel->exit;
+    if ((pins & sensor->spec.pins.fed) ==
+        0) { /* the line has just begun, or a row has stayed under a gate that went off */
+        held = serial->state == 0 ? collecting & ~channel->exit
+                                  : ccdtg_channel_fed_wells(channel, &sensor->spec,
+                                                            ccdtg_channel_collecting(
+                                                                channel, sensor->spec.pins.fed, 0));
+    }
     serial->state = state_of(serial, (struct ccdtg_serial_state){collecting, held});
     serial->pooled = 0;
 }
@@ -65,6 +71,9 @@ static uint32_t follow(const struct ccdtg_sensor *sensor, struct ccdtg_serial_st
             events &= CCDTG_BIT(MOVE_MISHAP_SHIFT) - 1;
             events |= (uint32_t)kind << MOVE_MISHAP_SHIFT | (cell < last_cell ? MOVE_HARMS_ALL : 0);
         }
+        events |= left == from.held && kind == CCDTG_NO_MISHAP && cell == last_cell
+                      ? MOVE_SPARES_FIRST
+                      : 0;
         /* At half rate two registers take turns, so each change of the phases brings a packet. */
         const bool delivers =
             homes == channel->exit || (sensor->spec.half_rate_clock && homes != packet);
@@ -75,7 +84,7 @@ static uint32_t follow(const struct ccdtg_sensor *sensor, struct ccdtg_serial_st
         left &= ~packet;
     }
     to->held |= far_cell_held ? 0 : ccdtg_channel_new_well(channel, to->collecting, to->held, 0);
-    return events;
+    return (events & MOVE_HARMS_ALL) != 0 ? events : events & ~(uint32_t)MOVE_SPARES_FIRST;
 }
 
 struct ccdtg_serial_move ccdtg_serial_learn(struct ccdtg_sensor *sensor) {

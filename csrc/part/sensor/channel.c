@@ -106,14 +106,12 @@ uint64_t ccdtg_channel_fed_wells(const struct ccdtg_channel *channel,
                                  const struct ccdtg_sensor_spec *spec, uint64_t collecting) {
     const uint32_t phases = spec->cells.serial.count;
     uint64_t fed = 0;
-    for (uint32_t cell = 0; cell < channel->cell_count; cell++) {
-        const uint32_t first = cell * phases + spec->cells.first_fed;
-        for (uint32_t i = first; i < channel->count && (channel->gates[i] & spec->pins.fed) != 0;
-             i++) {
-            fed |= UINT64_C(1) << i;
-        }
+    for (uint32_t i = spec->cells.first_fed; i < channel->cell_count * phases; i++) {
+        fed |= (uint64_t)((spec->cells.serial.gates[i % phases] & spec->pins.fed) != 0) << i;
     }
-    return wells_over(channel, collecting, fed);
+    const uint64_t wells = wells_over(channel, collecting, fed);
+    const uint64_t last = fed & (collecting << phases) & channel->cells[channel->cell_count - 1];
+    return (wells & last) == 0 ? wells | (last & -last) : wells;
 }
 
 /* Appends such as " and p1 and p3 were low", and returns whether there was anything to say. */

@@ -50,7 +50,8 @@ uint64_t ccdtg_channel_new_well(const struct ccdtg_channel *channel, uint64_t co
 uint64_t ccdtg_channel_first_well(const struct ccdtg_channel *channel, uint64_t collecting,
                                   uint32_t cell);
 
-/* The wells of the register that a row would enter. */
+/* The wells of the register that a row would enter. The last cell counts even if its own pin is
+ * off. */
 uint64_t ccdtg_channel_fed_wells(const struct ccdtg_channel *channel,
                                  const struct ccdtg_sensor_spec *spec, uint64_t collecting);
 

@@ -280,17 +280,10 @@ static bool find_fed(const struct ccdtg_sensor_text *text) {
             starts++;
         }
     }
-    if (phases > 0 && (starts != 1 || (fed & ~ccdtg_cell_pins(&cells->serial)) != 0)) {
-        return CCDTG_REFUSE(text, ccdtg_text_entry(text, "charge.fed"),
-                            "give neighbouring gates of charge.register, and leave at least one "
-                            "out as the barrier between two columns");
-    }
-    return phases == 0 || (cells->last_element.gates[cells->first_fed] & fed) != 0 || phases == 2 ||
-           CCDTG_REFUSE(
-               text, ccdtg_text_entry(text, "charge.last_element"),
-               "it lacks %s, which charge.fed names; begin it with the gates of "
-               "charge.register as far as that one",
-               text->spec->pins.names[ccdtg_lowest_lane(cells->serial.gates[cells->first_fed])]);
+    return phases == 0 || (starts == 1 && (fed & ~ccdtg_cell_pins(&cells->serial)) == 0) ||
+           CCDTG_REFUSE(text, ccdtg_text_entry(text, "charge.fed"),
+                        "give neighbouring gates of charge.register, and leave at least one "
+                        "out as the barrier between two columns");
 }
 
 static bool read_transfers(const struct ccdtg_sensor_text *text) {

@@ -190,8 +190,8 @@ static const struct ccdtg_tally *tally_at(const struct sensor_bench *bench, size
         const size_t afe_rules = ccdtg_circuit_afe(bench->circuit)->model->family->rule_count;
         return ccdtg_circuit_tally_at(bench->circuit, afe_rules + index);
     }
-    static struct ccdtg_tally concluded[CCDTG_SENSOR_RULES];
-    if (index >= CCDTG_SENSOR_RULES) {
+    static struct ccdtg_tally concluded[CCDTG_SENSOR_TALLIES];
+    if (index >= bench->sensor->tally_count) {
         return NULL;
     }
     concluded[index] = bench->sensor->tallies[index];
