@@ -130,3 +130,22 @@ Test(stored, each_key_of_0_1_0_still_opens) {
 Test(stored, each_key_of_0_2_0_still_opens) {
     open_each_key(FORMAT_1 "/0.2.0/keys.txt", 581);
 }
+
+Test(stored, a_sensor_file_of_format_1_opens_whole) {
+    struct bench *const bench =
+        bench_run("[afe]\npart = ad9826\npixel_rate = 1 MHz\n[sensor]\nfile = " FORMAT_1
+                  "/0.3.0/interline.sensor\n");
+    const struct ccdtg_sensor_spec *const spec = &bench->scenario.sensor;
+    bench_expect_passed(bench);
+    cr_expect(spec->width == 12 && spec->max_rate_hz == 4000000 && spec->saturation_v == 1.2);
+    cr_expect(__builtin_popcount(ccdtg_chip_pins(&spec->pins)) == 13 &&
+              spec->pins.on_low == spec->pins.transfer);
+    cr_expect_str_eq(spec->pins.aliases[CCDTG_LANE_RG], "RS");
+    cr_expect(spec->row_cycle.count == 7 && spec->row_cycle.steps[4].lasts_ps == CCDTG_US(3));
+    cr_expect(!bench_violated(bench, "sensor.t_hd") && !bench_violated(bench, "sensor.t_sg") &&
+              !bench_violated(bench, "sensor.t_rs"));
+    cr_expect(strcmp(spec->source, "invented") == 0 &&
+              ccdtg_text_has_word(spec->known, "max_rate") &&
+              !ccdtg_text_has_word(spec->known, "saturation"));
+    bench_free(bench);
+}
