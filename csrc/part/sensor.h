@@ -80,9 +80,9 @@ struct ccdtg_sensor_spec {
     uint32_t taps;        /* outputs per row: 1, or 2 for odd and even pixels, in phase */
     uint32_t colour_rows; /* 1, or 3 for red, green and blue */
     uint32_t row_spacing; /* colour c sees scene row (steps - c * row_spacing) */
-    uint32_t stagger; /* and every second active element, from the second, this many rows less */
-    bool rising;      /* the output rises with light */
-    uint32_t leds;    /* 0 for light from outside, 1 for a white lamp, or red, green and blue */
+    uint32_t stagger;     /* and the first, third, ... active elements this many rows less */
+    bool rising;          /* the output rises with light */
+    uint32_t leds;        /* 0 for light from outside, 1 for a white lamp, or red, green and blue */
     double led_power[CCDTG_LAMPS]; /* of three, against each other; 0 stands for 1 */
 
     int64_t min_rate_hz; /* elements a second on each tap; 0 for no limit */

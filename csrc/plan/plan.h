@@ -90,7 +90,7 @@ struct ccdtg_planned_frame {
         CCDTG_LAYOUT_PIXEL_COLOUR,
     } layout;
     uint32_t row_spacing;
-    uint32_t stagger; /* the odd columns of the sensor come this many rows of the scene later */
+    uint32_t stagger; /* the sensor's columns 0, 2, ... come this many rows of the scene later */
     uint32_t width;   /* of the picture, and the pixels of every stream row */
     uint32_t height;
     uint32_t stream_rows;

@@ -28,7 +28,7 @@ bool ccdtg_assembler_create(struct ccdtg_assembler *assembler,
             const uint32_t plane = i % planes;
             const uint32_t x = i / planes;
             const uint32_t row =
-                ccdtg_frame_stream_row(frame, y + (frame->x0 + x) % 2 * frame->stagger, plane);
+                ccdtg_frame_stream_row(frame, y + (frame->x0 + x + 1) % 2 * frame->stagger, plane);
             if (row < frame->stream_rows) {
                 assembler->rows[(size_t)row * period + (x * phases + plane % phases)] =
                     ccdtg_picture_at(&assembler->picture, 0, y) + plane;

@@ -229,7 +229,7 @@ static CCDTG_INLINE void step_serial(struct ccdtg_sensor *sensor, ccdtg_ps now_p
 /* The pins that must idle around a transfer. */
 static uint32_t quiet_lanes(const struct ccdtg_sensor *sensor) {
     return sensor->spec.pins.serial |
-           (ccdtg_sensor_has_rows(&sensor->spec) ? 0 : reset_pins(sensor));
+           (ccdtg_sensor_has_rows(&sensor->spec) || !is_strict(sensor) ? 0 : reset_pins(sensor));
 }
 
 static ccdtg_ps last_clock_edge(const struct ccdtg_sensor *sensor) {

@@ -79,11 +79,11 @@ static void expose_staggered(const struct ccdtg_sensor *sensor, uint32_t row, fl
     const uint32_t loop = ccdtg_sensor_scan_rows(spec);
     float *const charge = sensor->photodiodes.charge + (size_t)row * spec->width;
     float *const held = sensor->photodiodes.spare;
-    for (uint32_t parity = 0; parity < 2; parity++) {
+    for (uint32_t late = 0; late < 2; late++) {
         memcpy(held, charge, spec->width * sizeof *held);
-        expose_row(sensor, row, (scene_row_of(sensor, row) + loop - parity * spec->stagger) % loop,
+        expose_row(sensor, row, (scene_row_of(sensor, row) + loop - late * spec->stagger) % loop,
                    v_per_count);
-        for (uint32_t x = 1 - parity; x < spec->width; x += 2) {
+        for (uint32_t x = late; x < spec->width; x += 2) {
             charge[x] = held[x];
         }
     }
