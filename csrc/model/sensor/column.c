@@ -350,12 +350,22 @@ static bool changes_places(const struct ccdtg_column *column, uint64_t collectin
     return false;
 }
 
+/* The gate empties its row's last gate. The third row from the register is the next to leave the
+ * ring, and lies under the same gate as the packet of the middle cell. */
 static void dump_row(struct ccdtg_sensor *sensor) {
     struct ccdtg_column *const column = &sensor->column;
-    const uint64_t cell =
-        column->channel.cells[column->channel.cell_count - sensor->spec.cells.dump_row];
+    struct ccdtg_run *const run = &column->runs[column->run_count - 1];
+    const uint32_t number = column->channel.cell_count - sensor->spec.cells.dump_row;
+    const uint64_t cell = column->channel.cells[number];
     for (uint32_t i = 0; i < column->packet_count; i++) {
-        if ((column->packets[i].gates & cell & ~(cell >> 1)) != 0) {
+        if ((column->packets[i].gates & cell & ~(cell >> 1)) == 0) {
+            continue;
+        }
+        if (number == middle_cell(column->run_count - 1) && run->length > 0) {
+            run->held -= run->ring[run->front] != 0;
+            ccdtg_rows_drop(column, run->ring[run->front]);
+            run->ring[run->front] = 0;
+        } else {
             ccdtg_rows_drop(column, column->packets[i].row);
             column->packets[i].row = 0;
         }

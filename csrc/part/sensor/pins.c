@@ -326,9 +326,9 @@ static bool read_dump_row(const struct ccdtg_sensor_text *text) {
     double row = 0.0;
     if (entry != NULL &&
         (!ccdtg_quantity_parse(entry->value, CCDTG_QUANTITY_WHOLE, &row, text->error) ||
-         row < 0.0 || row > 2.0)) {
+         row < 0.0 || row > 3.0)) {
         return CCDTG_REFUSE(text, entry,
-                            "give 1 or 2, counted from the register, or 0 for the register");
+                            "give 1 to 3, counted from the register, or 0 for the register");
     }
     text->spec->cells.dump_row = (uint32_t)row;
     return true;

@@ -65,6 +65,26 @@ Test(sensor_charge, every_preset_gives_its_first_row_by_the_element_map) {
     }
 }
 
+/* The datasheet's figures 23 and 25: the pulse takes the row that comes out two cycles later. */
+Test(sensor_charge, a_kaf50100s_fast_dump_gate_takes_one_row) {
+    static const double expected[] = {0.1, 0.2, 0.0, 0.4};
+    start_preset("kaf50100");
+    memcpy(bench.toggles_ps[CCDTG_LANE_CP], bench.toggles_ps[CCDTG_LANE_H1],
+           sizeof bench.toggles_ps[0]);
+    sensor_bench_pulse(&bench, 0, STROBE, CCDTG_MS(1));
+    for (size_t row = 0; row < CCDTG_COUNT(expected); row++) {
+        const uint32_t fdg = bench.spec.pins.dump;
+        sensor_bench_toggle(&bench, CCDTG_US(20), V1);
+        sensor_bench_toggle(&bench, CCDTG_US(10), row == 1 ? fdg : 0);
+        sensor_bench_toggle(&bench, CCDTG_US(10), V1 | V2 | (row == 0 ? fdg : 0));
+        sensor_bench_toggle(&bench, CCDTG_US(20), V2);
+        sensor_bench_toggle(&bench, CCDTG_US(5), 0);
+        sensor_bench_line(&bench, 0, line);
+        EXPECT_VOLTS(line[FIRST_ACTIVE], expected[row]);
+    }
+    EXPECT_NO_RULE_BROKEN();
+}
+
 Test(sensor_charge, rows_come_in_order_after_dummy_and_black_ones) {
     struct ccdtg_sensor_spec spec = small_sensor("area");
     spec.dummy_rows = spec.lead_black_rows = spec.trail_black_rows = 1;
