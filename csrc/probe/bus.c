@@ -310,7 +310,7 @@ void ccdtg_probe_latency(struct ccdtg_search *search) {
     search->one_rate = trust != CONFIRMED;
     ccdtg_search_say_of(
         search, "slower rates", search->one_rate ? CCDTG_COULD_NOT_TELL : CCDTG_MEASURED,
-        trust == CONFIRMED ? "the same delays give the picture there too"
+        trust == CONFIRMED ? "the same video and bus delays work there too"
         : trust == REFUTED ? "they lose the picture, so probe again at any other rate"
                            : "none has a plan, so probe again at any other rate");
     say_latency(search);

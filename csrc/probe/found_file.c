@@ -59,6 +59,9 @@ static void collect(const struct ccdtg_found_file *file, struct keys *keys) {
     if (now->video_delay_ps != before->video_delay_ps) {
         add_delay(keys, "video", now->video_delay_ps);
     }
+    if (now->sdo.delay_ps != before->sdo.delay_ps) {
+        add_delay(keys, "sdo", now->sdo.delay_ps);
+    }
     for (unsigned lane = CCDTG_LANE_AFE; lane < CCDTG_LANES; lane++) {
         if (now->lanes[lane].delay_ps != before->lanes[lane].delay_ps) {
             add_delay(keys, ccdtg_scenario_pin_name(found, lane), now->lanes[lane].delay_ps);

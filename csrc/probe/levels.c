@@ -175,26 +175,44 @@ static uint64_t fitting(struct ccdtg_search *search, size_t index, int delay) {
     return fits;
 }
 
-void ccdtg_probe_colours(struct ccdtg_search *search) {
-    const uint64_t unswapped = UINT64_C(0x5555555555555555);
-    const int delay = ccdtg_role_find(search->family, CCDTG_ROLE_COLOUR_DELAY, 0);
-    const int line = ccdtg_role_find(search->family, CCDTG_ROLE_COLOUR_LINE, 0);
-    uint64_t fits = line >= 0 ? UINT64_MAX : unswapped;
+#define UNSWAPPED UINT64_C(0x5555555555555555)
+
+static uint64_t fitting_all(struct ccdtg_search *search, int delay) {
+    uint64_t fits =
+        ccdtg_role_find(search->family, CCDTG_ROLE_COLOUR_LINE, 0) >= 0 ? UINT64_MAX : UNSWAPPED;
     struct ccdtg_scenario trial;
     for (size_t i = 0; delay >= 0 && ccdtg_probe_painted(search, i, 0.0, &trial); i++) {
         fits &= fitting(search, i, delay);
     }
-    const uint64_t delays = (fits | fits >> 1U) & unswapped;
-    if (delay >= 0 && delays != 0 && (delays & (delays - 1)) == 0) {
-        const int place = __builtin_ctzll(delays) / 2;
-        search->best.assume[delay] = search->family->assumptions[delay].min + place;
-        ccdtg_search_say(search, delay, CCDTG_MEASURED, "the colours' offsets begin there");
+    return fits;
+}
+
+/* NAN unless just one fits. */
+static double only_delay(const struct ccdtg_search *search, int delay, uint64_t fits) {
+    const uint64_t delays = (fits | fits >> 1U) & UNSWAPPED;
+    return delay >= 0 && __builtin_popcountll(delays) == 1
+               ? search->family->assumptions[delay].min + __builtin_ctzll(delays) / 2.0
+               : NAN;
+}
+
+static double measure_delay(struct ccdtg_search *search, int delay) {
+    return only_delay(search, delay, fitting_all(search, delay));
+}
+
+void ccdtg_probe_colours(struct ccdtg_search *search) {
+    const int delay = ccdtg_role_find(search->family, CCDTG_ROLE_COLOUR_DELAY, 0);
+    const int line = ccdtg_role_find(search->family, CCDTG_ROLE_COLOUR_LINE, 0);
+    const uint64_t fits = fitting_all(search, delay);
+    const double count = only_delay(search, delay, fits);
+    if (!isnan(count)) {
+        ccdtg_search_say_count(search, delay, count, measure_delay,
+                               "the colours' offsets begin there");
     } else {
         ccdtg_search_say(search, delay, CCDTG_COULD_NOT_TELL,
                          "the colours' offsets fit no one value");
     }
-    if (line >= 0 && ((fits & unswapped) == 0) != ((fits & ~unswapped) == 0)) {
-        search->best.assume[line] = ((fits & unswapped) == 0) != (search->best.assume[line] != 0.0);
+    if (line >= 0 && ((fits & UNSWAPPED) == 0) != ((fits & ~UNSWAPPED) == 0)) {
+        search->best.assume[line] = ((fits & UNSWAPPED) == 0) != (search->best.assume[line] != 0.0);
         ccdtg_search_say(search, line, CCDTG_MEASURED, "the first row has that line's offsets");
     } else if (strlen(search->best.sensor.cfa) <= 3) {
         ccdtg_search_say(search, line, CCDTG_DOES_NOT_MATTER, "all rows have the same colours");

@@ -72,8 +72,8 @@ void ccdtg_probe_loop(struct ccdtg_search *search) {
                              ? slide(search, assumption)
                              : NAN;
     if (!isnan(value)) {
-        search->best.assume[assumption] = value;
-        ccdtg_search_say(search, assumption, CCDTG_MEASURED, "the loop begins to see light there");
+        ccdtg_search_say_count(search, assumption, value, slide,
+                               "the loop begins to see light there");
     } else if (is_safe(&line, (int64_t)(assumed - range->min), (int64_t)(range->max - assumed))) {
         ccdtg_search_say(search, assumption, CCDTG_DOES_NOT_MATTER,
                          "the loop reads dark pixels under every value");

@@ -1,4 +1,5 @@
 /* All that the probe knows of particular chips. An assumption that is not here is left untold. */
+#include "base/text.h"
 #include "probe/search.h"
 
 #include <math.h>
@@ -56,6 +57,11 @@ int ccdtg_role_find(const struct ccdtg_family *family, enum ccdtg_role role, int
         }
     }
     return -1;
+}
+
+bool ccdtg_is_control_pin(const struct ccdtg_family *family, unsigned pin) {
+    return family->pin_names[pin] != NULL &&
+           ccdtg_text_has_word("bol blkclp newline enablecal", family->pin_names[pin]);
 }
 
 struct ccdtg_planned_span ccdtg_loop_window(const struct ccdtg_family *family,

@@ -262,6 +262,44 @@ void ccdtg_search_say_of(struct ccdtg_search *search, const char *point,
     va_end(arguments);
 }
 
+void ccdtg_search_say_count(struct ccdtg_search *search, int assumption, double count,
+                            double (*measure)(struct ccdtg_search *search, int assumption),
+                            const char *evidence) {
+    search->best.assume[assumption] = count;
+    const struct ccdtg_scenario own = search->best;
+    /* The gain must follow the exposure, which a slower line may lengthen. */
+    search->best.afe.gain.count = 0;
+    if (own.scene.white_exposure_ps == 0) {
+        search->best.scene.white_exposure_ps = search->exposure_ps;
+    }
+    /* A wire that added a clock at this rate could add it there too, if its edge lay late in the
+     * pixel. So the edges go sooner by a pixel of this rate. */
+    for (unsigned pin = 0; pin < CCDTG_AFE_PIN_SELECT; pin++) {
+        if (ccdtg_is_control_pin(search->family, pin)) {
+            search->best.board.wiring.lanes[CCDTG_LANE_AFE + pin].delay_ps +=
+                llround((double)search->pixel_slots * search->slot_ps);
+        }
+    }
+    double slower = NAN;
+    for (uint32_t divisor = CCDTG_MAX_DIVISOR; divisor > 1 && isnan(slower); divisor--) {
+        ccdtg_search_divide_rate(search, divisor);
+        slower = ccdtg_search_plan(search, &search->best) ? measure(search, assumption) : NAN;
+    }
+    ccdtg_search_divide_rate(search, 1);
+    search->best = own;
+    if (slower == count) {
+        ccdtg_search_say(search, assumption, CCDTG_MEASURED, "%s", evidence);
+    } else if (isnan(slower)) {
+        ccdtg_search_say(search, assumption, CCDTG_COULD_NOT_TELL,
+                         "%g works at this rate, but no slower rate rules out a late wire", count);
+    } else {
+        ccdtg_search_say(search, assumption, CCDTG_COULD_NOT_TELL,
+                         "%g works at this rate and %g at a slower one: a control wire's delay is "
+                         "not in [board], so the file holds only at this rate",
+                         count, slower);
+    }
+}
+
 bool ccdtg_search_fail(struct ccdtg_search *search, const char *step, const char *what,
                        ccdtg_lane_mask lanes, const char *other_wires) {
     struct ccdtg_error *const failure = &search->result->failure;

@@ -28,6 +28,8 @@ enum ccdtg_role {
 enum ccdtg_role ccdtg_role_of(const struct ccdtg_family *family, size_t assumption);
 /* The first assumption with this role from `first` on, or -1. */
 int ccdtg_role_find(const struct ccdtg_family *family, enum ccdtg_role role, int first);
+/* Whether a control delay counts from this pin. */
+bool ccdtg_is_control_pin(const struct ccdtg_family *family, unsigned pin);
 /* The pixels of a window in which the black loop reads only once: the first that it reads, and all.
  */
 struct ccdtg_planned_span ccdtg_loop_window(const struct ccdtg_family *family,
@@ -112,6 +114,11 @@ void ccdtg_search_say(struct ccdtg_search *search, int assumption, enum ccdtg_ce
 void ccdtg_search_say_of(struct ccdtg_search *search, const char *point,
                          enum ccdtg_certainty certainty, const char *format, ...)
     CCDTG_PRINTF(4, 5);
+/* Adopts a count of clocks that `measure` gave. It is measured only if a slower rate gives the
+ * same, since a late wire adds fewer clocks there. `measure` yields NAN if it cannot tell. */
+void ccdtg_search_say_count(struct ccdtg_search *search, int assumption, double count,
+                            double (*measure)(struct ccdtg_search *search, int assumption),
+                            const char *evidence);
 
 /* Ends the probe, naming the step and the lanes to look at. Yields false. */
 bool ccdtg_search_fail(struct ccdtg_search *search, const char *step, const char *what,

@@ -170,8 +170,8 @@ static void check_rules(const struct draw *draw, bool probing) {
         const bool excused = strcmp(name, "sensor.no_readout") == 0 ||
                              (probing && (strcmp(name, "sensor.saturation") == 0 ||
                                           strcmp(name, "sensor.stale_charge") == 0));
-        cr_expect(tally->violations == 0 || excused || strstr(name, "sensor.") == NULL, "%s\n%s",
-                  name, draw->faults);
+        const bool sensors = strstr(name, "sensor.") == name || strstr(name, "charge.") == name;
+        cr_expect(tally->violations == 0 || excused || !sensors, "%s\n%s", name, draw->faults);
     }
     cr_expect_null(emulated_broken("reserved"), "a test register was written\n%s", draw->faults);
 }

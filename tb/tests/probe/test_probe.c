@@ -70,6 +70,28 @@ Test(probe, centres_a_late_video_and_does_not_take_a_late_bus_for_latency) {
     expect_sound(25, "");
 }
 
+/* At the scenario's rate, each of these wires is late by what looks like one clock. */
+Test(probe, does_not_take_a_late_control_wire_for_a_count_of_clocks) {
+    static const char *const rows[][2] = {
+        {"afe.part = lm98503" SHORT, "fault.bol_delay = 30 ns"},
+        {"afe.part = lm98513\nboard.coupling = 6.8 nF\nscene.pattern = flat",
+         "fault.blkclp_delay = 30 ns"},
+        {"afe.part = lm9820", "fault.newline_delay = 100 ns"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(rows); i++) {
+        start(rows[i][0], rows[i][1]);
+        shell_expect(0, "could not tell: 1 works at this rate and 0 at a slower one",
+                     PROBE " | grep ^control_delay");
+    }
+}
+
+Test(probe, slows_the_serial_clock_for_a_late_answer) {
+    start("afe.part = lm98503" SHORT, "fault.sdo_delay = 150 ns");
+    shell_expect(0, "read_first_clock = 0       measured", PROBE);
+    shell_expect(0, "sdo_delay", "cat found.ini");
+    shell_expect(0, "captured", BOARD "capture found.ini --out taken");
+}
+
 Test(probe, names_the_timing_if_only_a_slower_rate_gives_a_picture) {
     start("afe.part = ad9826\nboard.coupling = 1 nF", "fault.assume_output_max_ns = 28");
     shell_expect(1, "\"data window\" failed: there is a picture at", PROBE);
