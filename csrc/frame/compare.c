@@ -9,9 +9,9 @@
 /* Noise is no longer even about its mean where the ADC clips it. */
 #define CLIPPING_BIAS_SIGMAS 0.5
 
-/* A gain or a noise that is off by more than these is never a plain pass. */
-#define FAR_GAIN 0.03
+/* Noise may be this many times the prediction before it fails, and before it is in doubt. */
 #define FAR_NOISE 2.0
+#define DOUBTFUL_NOISE 1.5
 
 enum { BANDS = 4 };
 
@@ -25,6 +25,7 @@ struct sums {
     double ee;
     double own; /* the part of e that this very chip's gain, offset and non-linearity explain */
     double s_own;
+    double rr; /* r is the rest of e */
 };
 
 struct channel {
@@ -54,6 +55,7 @@ static void merge(struct sums *into, const struct sums *sums) {
     into->ee += sums->ee;
     into->own += sums->own;
     into->s_own += sums->s_own;
+    into->rr += sums->rr;
 }
 
 /* The second moments about the means. */
@@ -63,6 +65,7 @@ static struct sums centred(struct sums sums) {
         sums.se -= sums.s * sums.e / sums.count;
         sums.ee -= sums.e * sums.e / sums.count;
         sums.s_own -= sums.s * sums.own / sums.count;
+        sums.rr -= (sums.e - sums.own) * (sums.e - sums.own) / sums.count;
     }
     return sums;
 }
@@ -110,7 +113,8 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
             comparison->at_input_limit += signal_v[at] >= judge->input_limit_v ? 1 : 0;
             merge(&channel->sums[(int)(signal_v[at] * judge->bands_per_volt)][x % 2],
                   &(struct sums){1.0, signal, error, signal * signal, signal * error, error * error,
-                                 own - expected, signal * (own - expected)});
+                                 own - expected, signal * (own - expected),
+                                 (code - own) * (code - own)});
         }
     }
 }
@@ -182,14 +186,22 @@ static void judge_spread(const struct channel *channel, const struct sums *sums,
         (fabs(fit->gain_error) - tolerance->fraction) * contrast > steady + 2.0 * chance;
 
     double scatter = 0.0;
+    double rest = 0.0;
     for (unsigned parity = 0; parity < 2; parity++) {
         const struct sums half = centred(columns(channel, parity));
         scatter += scatter_of(&half);
+        rest += scatter_of(
+            &(struct sums){half.count, .ss = half.ss, .se = half.se - half.s_own, .ee = half.rr});
     }
     const double noise = sqrt(scatter / sums->count);
     const double bend = tolerance->adc != NULL ? channel->inl_codes : 0.0;
     const double predicted = sigma + steady + bend + tolerance->smear * rms_signal;
     fit->excess_noise_codes = noise > FAR_NOISE * predicted + chance ? noise : 0.0;
+    fit->noise_codes = sqrt(rest / sums->count);
+    /* An error that stays within some bounds has about half of them as its rms. */
+    fit->predicted_noise_codes = hypot(sigma, tolerance->ripple_codes / 2.0);
+    fit->noise_in_doubt = fit->noise_codes / fit->predicted_noise_codes >
+                          fmin(DOUBTFUL_NOISE + 3.0 / sqrt(sums->count), FAR_NOISE);
 }
 
 static struct ccdtg_channel_fit fit_channel(const struct channel *channel, double peak_v) {
@@ -238,7 +250,7 @@ static struct ccdtg_figures find_figures(const struct judge *judge) {
     return (struct ccdtg_figures){
         .gain_error = fit.gain_error,
         .black_codes = planned_black / all.count + fit.black_error_codes,
-        .noise_codes = sqrt(scatter / all.count),
+        .noise_codes = all.count > 1.0 ? sqrt(scatter / all.count) : NAN,
         .odd_even_codes = unexplained[0] - unexplained[1],
         .chip_gain_error = fit_line(&chips).gain_error,
     };
@@ -280,7 +292,6 @@ void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct c
             !fit.slope_wrong && fit.excess_noise_codes == 0.0;
         comparison->has_contrast |= stands_out(channel, channel->least_signal);
         comparison->has_signal |= stands_out(channel, 0.0);
-        comparison->gain_in_doubt |= fabs(fit.gain_error) > FAR_GAIN;
     }
     comparison->figures = find_figures(&judge);
 }

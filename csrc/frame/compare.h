@@ -15,13 +15,15 @@ struct ccdtg_channel_fit {
     /* The slope and the scatter alone, which no error of black can excuse, are out of tolerance. */
     bool slope_wrong;
     double excess_noise_codes; /* rms, if it is far over what was predicted; else 0 */
+    double noise_codes;        /* rms, without this chip's own non-linearity */
+    double predicted_noise_codes;
+    bool noise_in_doubt; /* far from that, even if within tolerance */
 };
 
 struct ccdtg_comparison {
     bool matches;
-    bool has_contrast;  /* enough to show a sample that is out of place */
-    bool has_signal;    /* enough to tell it from black */
-    bool gain_in_doubt; /* a channel's is far from this very chip's, even if within tolerance */
+    bool has_contrast; /* enough to show a sample that is out of place */
+    bool has_signal;   /* enough to tell it from black */
     struct ccdtg_figures figures;
     struct ccdtg_channel_fit fits[CCDTG_MAX_CHANNELS];
     uint64_t samples;

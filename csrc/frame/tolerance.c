@@ -1,6 +1,7 @@
 #include "frame/tolerance.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The prediction is kept in single precision. */
 #define ROUNDING_CODES 1.001
@@ -33,14 +34,23 @@ static double readout_dark_v(const struct ccdtg_sensor_spec *sensor,
     return dark_v(sensor, plan, (double)waiting / plan->pixel_rate_hz);
 }
 
-static double usual_noise_codes(const struct ccdtg_part *part,
+/* The part's, or more if the scenario assumes more at the converter's input. */
+static double usual_noise_codes(const struct ccdtg_scenario *scenario,
                                 const struct ccdtg_planned_channel *planned) {
-    return part->noise_codes * fmax(planned->gain, 1.0);
+    const struct ccdtg_part *const part = scenario->afe.part;
+    double assumed_v = 0.0;
+    for (size_t i = 0; i < part->family->assumption_count; i++) {
+        if (strcmp(part->family->assumptions[i].name, "noise_mv") == 0) {
+            assumed_v = scenario->assume[i] * 1e-3;
+        }
+    }
+    return fmax(part->noise_codes * fmax(planned->gain, 1.0),
+                assumed_v * planned->codes_per_volt / planned->gain);
 }
 
 /* A loop compares codes, so it takes out the chip's offsets and its non-linearity at black. */
 static void centre_on_chip(struct ccdtg_tolerance *tolerance, const struct ccdtg_afe *chip,
-                           const struct ccdtg_plan *plan,
+                           const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
                            const struct ccdtg_planned_channel *planned) {
     const struct ccdtg_drawn_channel drawn = chip->model->drawn(
         chip, (struct ccdtg_channel_setting){
@@ -52,7 +62,7 @@ static void centre_on_chip(struct ccdtg_tolerance *tolerance, const struct ccdtg
         chip->model->noise_codes != NULL
             ? square(chip->model->noise_codes(
                   chip, (unsigned)plan->registers[planned->gain_register].value))
-            : square(usual_noise_codes(chip->config.part, planned));
+            : square(usual_noise_codes(scenario, planned));
     if (plan->black_loop) {
         tolerance->black_codes -=
             ccdtg_tolerance_centre(tolerance, 0.0, CCDTG_BIT(chip->config.part->adc_bits) - 1) -
@@ -73,7 +83,7 @@ static void allow_for_spread(struct ccdtg_tolerance *tolerance,
         scenario->run.corner == CCDTG_CORNER_TYPICAL ? part->typical_gain_error : part->gain_error;
     tolerance->codes += part->inl_codes;
     tolerance->ripple_codes += part->inl_codes;
-    tolerance->variance[0] += square(usual_noise_codes(part, planned));
+    tolerance->variance[0] += square(usual_noise_codes(scenario, planned));
     tolerance->fraction = planned->calibrated
                               ? CALIBRATED_GAIN_ERROR
                               : (1.0 + gain_error) * (1.0 + tolerance->fraction) - 1.0;
@@ -115,7 +125,7 @@ struct ccdtg_tolerance ccdtg_tolerance_of(const struct ccdtg_scenario *scenario,
     };
     if (prediction->chip != NULL && prediction->chip->model->drawn != NULL &&
         !planned->calibrated) {
-        centre_on_chip(&tolerance, prediction->chip, plan, planned);
+        centre_on_chip(&tolerance, prediction->chip, scenario, plan, planned);
     } else {
         allow_for_spread(&tolerance, scenario, planned);
     }

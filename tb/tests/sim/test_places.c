@@ -90,6 +90,42 @@ Test(figures, a_gain_that_the_sensor_excuses_is_no_plain_pass) {
     bench_free(bench);
 }
 
+Test(figures, a_figure_far_from_the_prediction_is_left_out_with_its_reason) {
+    static const char *const rows[][3] = {
+        {"lm9820", "scene.pattern=random; fault.assume_noise_mv=10", "the noise"},
+        {"adc", "sensor.preset=linear; sensor.lag=3%; scene.pattern=random", "the noise"},
+        {"lm9820", "scene.pattern=impulse; run.corner=min", "over half of its samples are clipped"},
+        {"lm98503",
+         "sensor.preset=tcd1304; scene.pattern=ramp; scene.white=100mV; sensor.prnu=3%; "
+         "sensor.width=2; sensor.height=4; run.seed=8",
+         "the gain, which is 8.7 % off"},
+        {"lm9810",
+         "sensor.preset=upd3798; sensor.width=64; scene.pattern=impulse; sensor.prnu=3%; "
+         "run.seed=70",
+         "the gain of channel"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(rows); i++) {
+        struct bench *const bench = bench_run_small(rows[i][0], "run.frames=1; %s", rows[i][1]);
+        cr_expect_str_eq(ccdtg_report_verdict(&bench->report), "PARTIAL", "%s", rows[i][1]);
+        cr_expect(strstr(bench->report.left_out[0], rows[i][2]) != NULL, "%s: %s", rows[i][1],
+                  bench->report.left_out[0]);
+        bench_free(bench);
+    }
+}
+
+Test(figures, what_the_scenario_declares_is_predicted) {
+    static const char *const rows[][2] = {
+        {"lm98513", "sensor.preset=odd_even; sensor.width=64; sensor.tap_gain_error=3%"},
+        {"lm9820", "scene.pattern=ramp; assume.noise_mv=10"},
+        {"lm9810", "scene.pattern=ramp; assume.noise_mv=10"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(rows); i++) {
+        struct bench *const bench = bench_run_small(rows[i][0], "%s", rows[i][1]);
+        cr_expect_str_eq(ccdtg_report_verdict(&bench->report), "PASS", "%s", rows[i][1]);
+        bench_free(bench);
+    }
+}
+
 /* The light has a fine pattern that the prediction lacks, well inside the allowance for black. */
 static void roughen(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
     const struct ccdtg_picture *const scene = context;
