@@ -130,7 +130,7 @@ static void print_readout(const struct ccdtg_plan *plan) {
                  with_unit(frame_s, CCDTG_QUANTITY_TIME).text, 1.0 / frame_s);
     (void)printf("  exposure  %s, in which white gives %s%s\n",
                  with_unit((double)plan->exposure_ps / 1e12, CCDTG_QUANTITY_TIME).text,
-                 with_unit(plan->swing_v, CCDTG_QUANTITY_VOLTAGE).text,
+                 with_unit(plan->signal_v, CCDTG_QUANTITY_VOLTAGE).text,
                  plan->frame.bin_x * plan->frame.bin_y > 1 ? " a bin" : "");
     (void)printf("  settling  %" PRIu32 " lines before the first frame\n", plan->settle_lines);
 }
@@ -143,7 +143,7 @@ static void print_gains(const struct ccdtg_plan *plan) {
         const struct ccdtg_planned_channel *const channel = &plan->channels[i];
         (void)printf("  %-9s %8.3f %9.3f %9.1f %7.1f %7.1f %9.2f\n", channel->name, channel->gain,
                      20.0 * log10(channel->gain), channel->codes_per_volt, channel->black_code,
-                     channel->black_code + channel->codes_per_volt * plan->swing_v,
+                     channel->black_code + channel->codes_per_volt * plan->signal_v,
                      channel->codes_per_dac_step);
     }
 }

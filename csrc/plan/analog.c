@@ -162,6 +162,27 @@ static void note_power_up(const struct ccdtg_request *request) {
     }
 }
 
+/* Dark charge takes its place in a well as light does. */
+static void allow_for_dark(const struct ccdtg_request *request, double binned, double dark_v,
+                           struct ccdtg_analog *analog) {
+    const double full_v = request->sensor->saturation_v;
+    const double white_v = analog->white_v * binned;
+    analog->signal_v = fmin(analog->swing_v, fmax(full_v - dark_v, 0.0));
+    if (analog->signal_v < 0.99 * analog->swing_v) {
+        ccdtg_plan_note(request,
+                        "Dark current adds %s in this exposure, and the sensor saturates at %s, "
+                        "which leaves %s for white's %s. Shorten the exposure, or set sensor.dark "
+                        "for a cooled sensor.",
+                        CCDTG_SHOW(VOLTAGE, dark_v, 3), CCDTG_SHOW(VOLTAGE, full_v, 3),
+                        CCDTG_SHOW(VOLTAGE, analog->signal_v, 3), CCDTG_SHOW(VOLTAGE, white_v, 3));
+    } else if (dark_v > 0.1 * white_v) {
+        ccdtg_plan_note(request,
+                        "Dark current adds %s to white's %s in this exposure. Set "
+                        "sensor.dark for a cooled sensor.",
+                        CCDTG_SHOW(VOLTAGE, dark_v, 3), CCDTG_SHOW(VOLTAGE, white_v, 3));
+    }
+}
+
 void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                        const struct ccdtg_pixel *pixel, const struct ccdtg_line_map *map,
                        const struct ccdtg_program *program, struct ccdtg_analog *analog) {
@@ -184,7 +205,9 @@ void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_p
             analog->white_v * binned / analog->swing_v);
     }
     analog->smear = smear(request, pixel, program);
-    analog->black_drift_v += sensor->dark_v_per_s * (double)program->exposure_ps * 1e-12 * binned;
+    const double dark_v = sensor->dark_v_per_s * (double)program->exposure_ps * 1e-12 * binned;
+    allow_for_dark(request, binned, request->scenario->run.ideal ? 0.0 : dark_v, analog);
+    analog->black_drift_v += dark_v;
     analog->black_drift_v += map->black_on_dummies ? fabs(sensor->dummy_offset_v) : 0.0;
     /* CDS shows the black offset as it is, so a plan reckons with it or a clamp nulls it. */
     analog->black_bias_v = map->input.bias_v + offsets_v -

@@ -135,13 +135,6 @@ static void note_choices(const struct ccdtg_request *request) {
 }
 
 static void note_long_waits(const struct ccdtg_request *request, const struct ccdtg_plan *plan) {
-    const double dark_v = request->sensor->dark_v_per_s * (double)plan->exposure_ps * 1e-12;
-    if (!request->scenario->run.ideal && dark_v > 0.1 * plan->white_v) {
-        ccdtg_plan_note(request,
-                        "Dark current adds %s to white's %s in this exposure. Set "
-                        "sensor.dark for a cooled sensor.",
-                        CCDTG_SHOW(VOLTAGE, dark_v, 3), CCDTG_SHOW(VOLTAGE, plan->white_v, 3));
-    }
     const uint64_t pixels = plan->prelude_pixels + plan->frame_pixels;
     const uint64_t polls = pixels * plan->pixel_clocks / CCDTG_DRIVER_POLL_CLOCKS + 1;
     if (polls > CCDTG_DRIVER_POLL_LIMIT) {
@@ -173,6 +166,7 @@ static void publish(const struct ccdtg_request *request, const struct decisions 
         .lamps = d->program.lamps,
         .white_v = d->analog.white_v,
         .swing_v = d->analog.swing_v,
+        .signal_v = d->analog.signal_v,
         .sample_words = request->family->family->bus_bits < request->scenario->afe.part->adc_bits &&
                                 (d->pairing.capture_flags & CCDTG_CAPTURE_HIGH_ONLY) == 0
                             ? 2

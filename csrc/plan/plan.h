@@ -176,6 +176,7 @@ struct ccdtg_plan {
     struct ccdtg_planned_lamps lamps;
     double white_v; /* the light on one pixel in this exposure, even if the sensor cannot hold it */
     double swing_v; /* of the sensor's output for a white bin, which stops at saturation */
+    double signal_v; /* as much of that as the dark signal leaves room for */
     double
         input_limit_v; /* the signal at which the AFE's input clips, or 0 if the ADC does first */
     uint32_t settle_lines;

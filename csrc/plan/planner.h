@@ -201,8 +201,9 @@ struct ccdtg_program {
 
 /* Stage 5: the signal on its way into the AFE. */
 struct ccdtg_analog {
-    double white_v; /* these two as in struct ccdtg_plan */
+    double white_v; /* these three as in struct ccdtg_plan */
     double swing_v;
+    double signal_v;
     struct ccdtg_planned_coupling coupling;
     double black_drift_v; /* what a black loop cannot see, or is too slow for */
     double black_bias_v;  /* what only a black loop or CDS would remove */

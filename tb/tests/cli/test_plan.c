@@ -51,3 +51,11 @@ Test(cli_plan, the_capacitor_that_it_asks_for_is_the_smallest_that_works) {
     shell_expect(1, "use at least 1.8 µF", COUPLED "1.79µF");
     shell_expect(0, "", COUPLED "1.8µF");
 }
+
+Test(cli_plan, promises_only_the_signal_that_dark_current_leaves_room_for) {
+    static const char plan[] =
+        "ccdtg plan small.ini --set afe.part=adc --set sensor.preset=tcd1304 "
+        "--set scene.white=500mV --set sensor.dark=400mV/s --set readout.exposure=1s";
+    shell_expect(0, "in which white gives 200 mV", "%s", plan);
+    shell_expect(0, "saturates at 600 mV", "%s", plan);
+}
