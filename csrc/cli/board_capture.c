@@ -38,27 +38,43 @@ static bool open_folder(struct capture *capture) {
                               &call->error);
 }
 
+/* What the last row of an area sensor gathers while it waits, if that is 0.1 % of the range. */
+static void print_pacing(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                         double rows_s) {
+    const double unpaced_s =
+        (double)plan->frame.stream_rows * (double)plan->line.pixels / plan->pixel_rate_hz;
+    const double binned_s = rows_s * plan->frame.bin_x * plan->frame.bin_y;
+    const struct {
+        double v_per_s;
+        const char *what;
+    } costs[] = {
+        {scenario->sensor.dark_v_per_s, "dark signal (sensor.dark)"},
+        {scenario->sensor.smear * plan->white_v / ((double)plan->exposure_ps * 1e-12),
+         "smear under white (sensor.smear); shade the sensor while it is read"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(costs); i++) {
+        const double volts = costs[i].v_per_s * binned_s;
+        const double codes = volts * plan->channels[0].codes_per_volt;
+        if (codes >= 1e-3 * CCDTG_BIT(scenario->afe.part->adc_bits)) {
+            (void)printf("note: paced to the link, the rows took %s and not %s, so the last "
+                         "gathers %s (%.1f codes) of %s\n",
+                         CCDTG_SHOW(TIME, rows_s, 3), CCDTG_SHOW(TIME, unpaced_s, 3),
+                         CCDTG_SHOW(VOLTAGE, volts, 2), codes, costs[i].what);
+        }
+    }
+}
+
 static void print_cost(const struct capture *capture) {
     const struct ccdtg_board_call *const call = capture->call;
     const struct ccdtg_plan *const plan = &capture->frames.plan;
     const struct ccdtg_camera_program *const program = &capture->frames.program;
     const uint32_t pieces = ccdtg_camera_pieces(&capture->camera, program);
-    const double rows_s = capture->rows_ms / 1e3 / (program->scans ? 1 : pieces);
-    const double unpaced_s =
-        (double)plan->frame.stream_rows * (double)plan->line.pixels / plan->pixel_rate_hz;
-    const double dark_v = call->scenario.sensor.dark_v_per_s * rows_s;
     (void)printf("captured %u x %u in %.3f s of the %s's time at %u baud, into %s\n",
                  plan->frame.width, plan->frame.height, (capture->lead_ms + capture->rows_ms) / 1e3,
                  call->remote.has_extras ? "board" : "computer", call->remote.link.baud,
                  capture->folder);
-    (void)printf("note: paced to the link, the rows took %u ms and not %s",
-                 (unsigned)(rows_s * 1e3), CCDTG_SHOW(TIME, unpaced_s, 3));
-    if (program->scans) {
-        (void)puts("; each has its own exposure, so that adds no dark signal");
-    } else {
-        (void)printf("; at the rate of sensor.dark that adds %s of dark signal (%.1f codes) to "
-                     "the last\n",
-                     CCDTG_SHOW(VOLTAGE, dark_v, 2), dark_v * plan->channels[0].codes_per_volt);
+    if (!program->scans) {
+        print_pacing(&call->scenario, plan, capture->rows_ms / 1e3 / pieces);
     }
     if (pieces > 1) {
         (void)printf("note: a row of %u samples is wider than the board's buffer of %u, so it came "

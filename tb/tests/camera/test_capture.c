@@ -37,12 +37,21 @@ Test(board_capture, gives_what_sim_gives_and_breaks_no_sensor_rule) {
     };
     for (size_t i = 0; i < CCDTG_COUNT(scenarios); i++) {
         start(scenarios[i], (struct emulated_options){.wire_time = i % 2 == 0});
-        shell_expect(0, "paced to the link", CAPTURE);
+        shell_expect(0, "captured", CAPTURE);
         expect_same(scenarios[i]);
         (void)emulated_stop();
         cr_expect_null(emulated_broken("sensor."), "%s: %s", scenarios[i],
                        emulated_broken("sensor."));
+        cr_expect_null(emulated_broken("charge."), "%s: %s", scenarios[i],
+                       emulated_broken("charge."));
     }
+}
+
+Test(board_capture, says_what_pacing_costs_only_if_it_shows) {
+    start(SMALL, (struct emulated_options){.wire_time = true});
+    shell_expect(1, "", CAPTURE " | grep paced");
+    shell_expect(0, "of dark signal", CAPTURE " --set sensor.dark=1V/s | grep paced");
+    shell_expect(0, "of smear", CAPTURE " --set sensor.smear=0.01%% | grep paced");
 }
 
 Test(board_capture, takes_a_wide_row_in_pieces_and_says_so) {
@@ -74,7 +83,8 @@ Test(board_capture, writes_and_reads_all_nine_bits_of_an_ad9826_offset) {
 /* 480 such rows must take under 10 s, with the load. */
 Test(board_capture, fetches_a_vga_row_in_under_10_ms) {
     start("afe.part = lm98503" SIZE(640, 9), (struct emulated_options){0});
-    const char *const took = strstr(shell(CAPTURE)->out, "the rows took ");
+    const char *const took =
+        strstr(shell(CAPTURE " --set sensor.dark=1V/s")->out, "the rows took ");
     cr_assert_not_null(took);
     const long ms = strtol(took + strlen("the rows took "), NULL, 10);
     cr_expect(ms >= 8 * 640 * 20 / 3000 && ms < 80, "8 rows after the first took %ld ms", ms);

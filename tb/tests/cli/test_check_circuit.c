@@ -32,8 +32,8 @@ static void list_broken(const char *file, struct ccdtg_error *list) {
     json_t *violation;
     json_array_foreach(json_object_get(report, "violations"), i, violation) {
         const char *const rule = json_string_value(json_object_get(violation, "rule"));
-        if (strncmp(rule, "sensor.", 7) == 0 || strncmp(rule, "video.", 6) == 0 ||
-            strncmp(rule, "clamp.", 6) == 0) {
+        if (strncmp(rule, "sensor.", 7) == 0 || strncmp(rule, "charge.", 7) == 0 ||
+            strncmp(rule, "video.", 6) == 0 || strncmp(rule, "clamp.", 6) == 0) {
             ccdtg_error_append(list, "%s ", rule);
         }
     }
