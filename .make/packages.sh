@@ -6,7 +6,7 @@ set -eu
 # Each entry is PACKAGE:PROOF, where the proof is a command or a header that the package brings.
 group() {
     case $1 in
-    build) echo gcc:cc g++:c++ libc6-dev:stdio.h verilator:verilator \
+    build) echo gcc:cc g++:c++ libc6-dev:stdio.h verilator:verilator libinih-dev:ini.h \
         libpng-dev:png.h libjpeg-dev:jpeglib.h libcfitsio-dev:fitsio.h \
         libjansson-dev:jansson.h libzip-dev:zip.h zlib1g-dev:zlib.h liblz4-dev:lz4.h ;;
     test) group build && echo libcriterion-dev:criterion/criterion.h ;;
