@@ -9,6 +9,7 @@ rtl/core/ccdtg_axil.v
 rtl/core/ccdtg_boot.v
 rtl/core/ccdtg_capture.v
 rtl/core/ccdtg_cell.v
+rtl/core/ccdtg_divider.v
 rtl/core/ccdtg_core.v
 rtl/core/ccdtg_pair_ram.v
 rtl/core/ccdtg_ram.v

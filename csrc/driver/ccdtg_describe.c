@@ -34,6 +34,9 @@ static const char *const patterns[] = {
     [CCDTG_DRIVER_NO_AUX_PINS] =
         "the register image drives sensor pins on aux_o (mask %e), which this core lacks; build "
         "the bitstream again from release 0.3.0 or later",
+    [CCDTG_DRIVER_NO_DIVIDER] =
+        "the register image makes its shutter pulses with the divider, which this core lacks; "
+        "build the bitstream again from release 0.3.0 or later",
 };
 
 struct writer {

@@ -43,6 +43,7 @@ enum ccdtg_driver_result {
     CCDTG_DRIVER_NOT_READABLE,
     CCDTG_DRIVER_OUT_OF_RANGE, /* expected: the largest allowed; found */
     CCDTG_DRIVER_NO_AUX_PINS,  /* expected: those that the image drives, as a mask */
+    CCDTG_DRIVER_NO_DIVIDER,
 };
 
 struct ccdtg_driver_fault {

@@ -41,24 +41,36 @@ static bool is_sound(const uint32_t *op, size_t words_left) {
     return write_address(*op) % 4 == 0;
 }
 
-/* The pins of aux_o that a sound operation sets in some step. */
-static uint32_t aux_pins_of(const uint32_t *op) {
-    uint32_t pins = 0;
+/* What an image uses that the first cores lack. */
+struct needs {
+    uint32_t aux_pins;
+    bool divider;
+};
+
+static void add_needs(const uint32_t *op, struct needs *needs) {
     for (uint32_t i = 0; *op >> CCDTG_OP_SHIFT == CCDTG_OP_WRITE && i < operands(*op); i++) {
         const uint32_t address = write_address(*op) + 4 * i;
         if (address >= CCDTG_REG_STEP(0) && address % 8 == 4) {
-            pins |= op[1 + i] >> CCDTG_STEP_AUX_SHIFT;
+            needs->aux_pins |= op[1 + i] >> CCDTG_STEP_AUX_SHIFT;
+        }
+        if (address == CCDTG_REG_CELL(CCDTG_DIVIDED_CELL)) {
+            needs->divider |= (op[1 + i] & CCDTG_CELL_DIVIDED) != 0;
         }
     }
-    return pins;
 }
 
-/* A core without aux_o would take the steps, and drop those bits. */
-static bool can_drive(struct ccdtg_driver *driver, uint32_t aux_pins) {
+/* An older core would take the words, and drop those bits. */
+static bool can_run(struct ccdtg_driver *driver, const struct needs *needs) {
     uint32_t features = 0;
-    return aux_pins == 0 || (ccdtg_access_read(driver, CCDTG_REG_FEATURES, &features) &&
-                             ((features & CCDTG_FEATURE_AUX) != 0 ||
-                              ccdtg_access_fail(driver, CCDTG_DRIVER_NO_AUX_PINS, aux_pins, 0)));
+    if ((needs->aux_pins != 0 || needs->divider) &&
+        !ccdtg_access_read(driver, CCDTG_REG_FEATURES, &features)) {
+        return false;
+    }
+    if (needs->aux_pins != 0 && (features & CCDTG_FEATURE_AUX) == 0) {
+        return ccdtg_access_fail(driver, CCDTG_DRIVER_NO_AUX_PINS, needs->aux_pins, 0);
+    }
+    return !needs->divider || (features & CCDTG_FEATURE_DIVIDER) != 0 ||
+           ccdtg_access_fail(driver, CCDTG_DRIVER_NO_DIVIDER, 0, 0);
 }
 
 static bool check_image(struct ccdtg_driver *driver, const uint32_t *image, size_t words,
@@ -69,13 +81,13 @@ static bool check_image(struct ccdtg_driver *driver, const uint32_t *image, size
     }
     const size_t limit = words < CCDTG_IMAGE_MAX_WORDS ? words : CCDTG_IMAGE_MAX_WORDS;
     uint32_t at = 1;
-    uint32_t aux_pins = 0;
+    struct needs needs = {0, false};
     for (; at < limit && is_sound(&image[at], limit - at); at += 1 + operands(image[at])) {
         const uint32_t code = image[at] >> CCDTG_OP_SHIFT;
         if (code == CCDTG_OP_END) {
-            return can_drive(driver, aux_pins);
+            return can_run(driver, &needs);
         }
-        aux_pins |= aux_pins_of(&image[at]);
+        add_needs(&image[at], &needs);
         if (code == CCDTG_OP_FAMILY && (uint8_t)image[at] != family) {
             return ccdtg_access_fail(driver, CCDTG_DRIVER_WRONG_FAMILY, (uint8_t)image[at], family);
         }

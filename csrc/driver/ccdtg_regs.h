@@ -31,7 +31,8 @@
 
 /* A read of COMMAND gives what the core has beyond the first of its version, which gives 0. */
 #define CCDTG_REG_FEATURES CCDTG_REG_COMMAND
-#define CCDTG_FEATURE_AUX 0x1U /* a step drives aux_o */
+#define CCDTG_FEATURE_AUX 0x1U     /* a step drives aux_o */
+#define CCDTG_FEATURE_DIVIDER 0x2U /* CCDTG_CELL_DIVIDED works */
 
 #define CCDTG_REG_STATUS 0x000cU
 #define CCDTG_STATUS_CLOCKING 0x01U /* settings have been committed since reset */
@@ -93,6 +94,15 @@
 #define CCDTG_CELL_LEVEL 0x01000000U
 #define CCDTG_CELL_TOGGLE 0x02000000U
 #define CCDTG_CELL_INVERT 0x04000000U
+
+/* With DIVIDED, which only cell 3 has, that cell is gated for the first few pixels of each period,
+ * counted from the pixel in which its bit in the steps was set. Cell 2 lends its register, and so
+ * makes no pulses: START is the period in pixels, and END the width, each less one. */
+#define CCDTG_CELL_DIVIDED 0x08000000U
+#define CCDTG_DIVIDED_CELL 3U
+#define CCDTG_LENDING_CELL 2U
+#define CCDTG_MAX_DIVIDER_PERIOD 4096U
+#define CCDTG_MAX_DIVIDER_WIDTH 16U
 
 /* The frame program, staged: two words an entry. An entry runs the line that begins at STEP, a
  * number of times, then goes to NEXT. After an entry marked BRANCH comes a frame boundary:

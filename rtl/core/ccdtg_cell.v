@@ -11,14 +11,19 @@ module ccdtg_cell #(
     input  wire        clk_i,
     input  wire        rst_i,
     input  wire        write_i,
-    input  wire [26:0] data_i,
+    input  wire [27:0] data_i,
     input  wire        apply_i,  // what was written holds from the next clock on
     input  wire [8:0]  count_i,  // core clocks into the cell's period
     input  wire        gate_i,
-    output reg  [7:0]  word_o = {8{SAFE}}
+    output reg  [7:0]  word_o = {8{SAFE}},
+
+    // Fields of the live register, for ccdtg_divider.
+    output wire [11:0] start_o,
+    output wire [11:0] end_o,
+    output reg         divided_o = 1'b0
 );
 
-    reg [26:0] staged_q = 27'd0;
+    reg [27:0] staged_q = 28'd0;
 
     reg [8:0] start_clock_q = 9'd0;
     reg [2:0] start_slot_q  = 3'd0;
@@ -28,6 +33,9 @@ module ccdtg_cell #(
     reg       toggle_q      = 1'b0;
     reg [7:0] invert_q      = {8{SAFE}};
     reg       state_q       = 1'b0;
+
+    assign start_o = {start_clock_q, start_slot_q};
+    assign end_o   = {end_clock_q, end_slot_q};
 
     // Conditions are nested, here and elsewhere, so that a simulator skips what is idle.
     always @(posedge clk_i) begin : shape
@@ -63,6 +71,7 @@ module ccdtg_cell #(
             {end_clock_q, end_slot_q}     <= staged_q[23:12];
             {toggle_q, level_q}           <= staged_q[25:24];
             invert_q                      <= {8{staged_q[26]}};
+            divided_o                     <= staged_q[27];
         end
 
         if (rst_i) invert_q <= {8{SAFE}};

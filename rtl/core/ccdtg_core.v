@@ -91,6 +91,8 @@ module ccdtg_core #(
                LINE_END = 23, AUX = 24;
     // The first cells count the sensor's clock, and one counts the AFE's.
     localparam SENSOR_CLOCK_CELLS = 2, AFE_CLOCK_CELL = 5;
+    // The divider gates one cell, and borrows the START and END of another for its period and width.
+    localparam DIVIDED_CELL = 3, LENDING_CELL = 2;
 
     wire        write, write_taken, read, read_taken, answer, read_mapped;
     wire [9:0]  write_address, read_address;
@@ -114,6 +116,9 @@ module ccdtg_core #(
     wire        fetch, choose, load, first, sensor_first, last_pixel, frame_start;
     wire [8:0]  pixel_count, sensor_count, afe_count;
     wire [31:0] step;
+    wire        divided, divided_gate;
+    wire [11:0] divider_period;
+    wire [3:0]  divider_width;
 
     wire        serial_waiting, serial_begins, serial_busy;
     wire [15:0] serial_reply;
@@ -236,16 +241,35 @@ module ccdtg_core #(
         for (i = 0; i < CELLS; i = i + 1) begin : g_cell
             localparam [0:0] CLOCKS_SENSOR = i < SENSOR_CLOCK_CELLS;
 
+            wire [11:0] start_field, end_field;
+            wire        divided_field;
+            wire        unused = &{start_field, end_field, divided_field};
+
+            if (i == LENDING_CELL) begin : g_lends
+                assign {divider_period, divider_width} = {start_field, end_field[3:0]};
+            end
+            if (i == DIVIDED_CELL) begin : g_divided
+                assign divided = divided_field;
+            end
+
             ccdtg_cell #(.SAFE(TIMED_SAFE[i]), .CAN_TOGGLE(CLOCKS_SENSOR)) timer (
                 .clk_i(clk_i), .rst_i(rst_i),
-                .write_i(write_cell[i]), .data_i(write_data[26:0]), .apply_i(apply),
+                .write_i(write_cell[i]), .data_i(write_data[27:0]), .apply_i(apply),
                 .count_i(CLOCKS_SENSOR ? sensor_count
                          : i == AFE_CLOCK_CELL ? afe_count : pixel_count),
-                .gate_i(step[i] & !(CLOCKS_SENSOR && sensor_spent)),
-                .word_o(words_o[SLOTS*i +: SLOTS])
+                .gate_i(i == DIVIDED_CELL ? divided_gate
+                        : step[i] & !(CLOCKS_SENSOR && sensor_spent)),
+                .word_o(words_o[SLOTS*i +: SLOTS]),
+                .start_o(start_field), .end_o(end_field), .divided_o(divided_field)
             );
         end
     endgenerate
+
+    ccdtg_divider divider (
+        .clk_i(clk_i), .load_i(load), .divided_i(divided),
+        .period_i(divider_period), .width_i(divider_width),
+        .gate_i(step[DIVIDED_CELL]), .gate_o(divided_gate)
+    );
 
     ccdtg_serial #(.BITS(SERIAL_BITS), .LATCHED(SERIAL_LATCHED), .TURN(SERIAL_TURN)) serial (
         .clk_i(clk_i), .rst_i(rst_i), .half_clocks_i(serial_clocks), .pixel_i(first),

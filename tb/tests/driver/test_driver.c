@@ -177,6 +177,20 @@ Test(driver, gives_a_core_without_aux_pins_only_the_images_that_need_none) {
     cr_expect_not_null(strstr(described(), "aux_o (mask 0x80), which this core lacks"));
 }
 
+Test(driver, refuses_the_divider_on_a_core_without_it) {
+    for (uint32_t i = 0; i < 4; i++) {
+        const bool divided = i % 2 != 0;
+        const uint32_t cell[] = {CCDTG_IMAGE_HEADER, OP(WRITE, 1 << 16 | 0x008c),
+                                 divided ? 0x09000000 : 0x05000000, OP(END, 0)};
+        const bool refused = divided && i < 2;
+        start();
+        core.registers[CCDTG_REG_COMMAND / 4] = i < 2 ? 1 : 3;
+        cr_expect_eq(ccdtg_driver_load(&driver, cell, COUNT(cell)),
+                     refused ? CCDTG_DRIVER_NO_DIVIDER : CCDTG_DRIVER_OK, "case %u", i);
+        cr_expect_eq(core.logged == 0, refused, "case %u", i);
+    }
+}
+
 Test(driver, names_a_register_that_reads_back_wrong_and_goes_no_further) {
     cr_expect_eq(load_with(9, 0x7f802d80), CCDTG_DRIVER_AFE_MISMATCH);
     cr_expect_eq(driver.fault.word, 8);
@@ -263,7 +277,7 @@ Test(driver, starts_stops_and_reports) {
 
 Test(driver, words_every_fault_within_the_promised_size) {
     driver.fault = (struct ccdtg_driver_fault){0, ~0U, ~0U, ~0U, ~0U};
-    while (++driver.fault.result <= CCDTG_DRIVER_NO_AUX_PINS) {
+    while (++driver.fault.result <= CCDTG_DRIVER_NO_DIVIDER) {
         cr_expect_lt(strlen(described()), CCDTG_DRIVER_TEXT_SIZE - 1);
         cr_expect_not_null(strchr(described(), ';'), "a cause and a cure: %s", described());
     }
