@@ -31,8 +31,15 @@ enum ccdtg_sensor_start {
     /* start is high at one fall of ck, which ends the exposure. The next brings out element 0. */
     CCDTG_START_CLOCKED,
     /* The exposure runs from the first fall of ck that finds start high to the first that finds it
-     * low again, which also brings out element 0. */
+     * low again, which also brings out element 0. Either end may be delayed. */
     CCDTG_START_EXPOSURE,
+};
+
+/* What the datasheet asks of the shutter's pulses from one line's start to the next. */
+enum ccdtg_shutter_cycle {
+    CCDTG_CYCLE_FREE,
+    CCDTG_CYCLE_STEADY,   /* one width, and one period but for the exposure itself */
+    CCDTG_CYCLE_EXPOSURE, /* one width, and every period is the exposure */
 };
 
 enum ccdtg_output_phase { CCDTG_OUTPUT_H1, CCDTG_OUTPUT_H2 };
@@ -87,13 +94,21 @@ struct ccdtg_sensor_spec {
 
     int64_t min_rate_hz; /* elements a second on each tap; 0 for no limit */
     int64_t max_rate_hz;
-    uint32_t clocks_per_pixel; /* of ck */
-    bool half_rate_clock;      /* both edges of H1 and H2 bring a packet */
+    double supply_v;
+    double full_rate_supply_v;  /* the minimum for max_rate_hz; 0 if any will do */
+    int64_t low_supply_rate_hz; /* the maximum below that supply */
+    uint32_t clocks_per_pixel;  /* of ck */
+    bool half_rate_clock;       /* both edges of H1 and H2 bring a packet */
     enum ccdtg_output_phase output_phase;
     enum ccdtg_clock_edge clock_edge;
     bool has_cp;
     bool has_shutter; /* SUB on an area sensor, shutter with CCDTG_START_SHUTTER */
     enum ccdtg_sensor_start start;
+    enum ccdtg_shutter_cycle shutter_cycle;
+    /* With CCDTG_START_EXPOSURE, the element periods by which the exposure's ends follow start. */
+    uint32_t exposure_start_clocks;
+    uint32_t exposure_end_clocks;
+    bool pulsed_video;        /* an element shows only in the second half of ck's period */
     uint32_t min_line_clocks; /* element periods from gate to gate; 0 for just the elements */
     uint32_t warm_up_lines;   /* to be read after power-up, before the output is right */
 
@@ -133,6 +148,7 @@ struct ccdtg_sensor_spec {
     ccdtg_ps delay_ps;
     ccdtg_ps settle_ps;
     double dc_v;
+    double dc_spread_v; /* from part to part, either way */
     double feedthrough_v;
     double saturation_v;
     double output_ohm;
@@ -207,6 +223,13 @@ enum ccdtg_colour ccdtg_sensor_colour_at(const struct ccdtg_sensor_spec *spec, u
  * one. It starts at row 0. Rows past the picture's last are black. */
 static inline uint32_t ccdtg_sensor_scan_rows(const struct ccdtg_sensor_spec *spec) {
     return spec->height + (spec->colour_rows - 1) * spec->row_spacing + spec->stagger;
+}
+
+/* At its supply; 0 for no limit. */
+static inline int64_t ccdtg_sensor_max_rate_hz(const struct ccdtg_sensor_spec *spec) {
+    const bool slowed = spec->supply_v < spec->full_rate_supply_v &&
+                        (spec->max_rate_hz == 0 || spec->low_supply_rate_hz < spec->max_rate_hz);
+    return slowed ? spec->low_supply_rate_hz : spec->max_rate_hz;
 }
 
 static inline uint32_t ccdtg_sensor_first_active(const struct ccdtg_sensor_spec *spec) {

@@ -150,15 +150,29 @@ static void note_power_up(const struct ccdtg_request *request) {
     const struct ccdtg_sensor_spec *const sensor = request->sensor;
     const double supply_v = request->scenario->afe.part->supply_v;
     const double most_v = supply_v + CCDTG_OVER_RAIL_V;
-    if (supply_v > 0.0 && sensor->dc_v > most_v) {
+    const double dc_v = sensor->dc_v + sensor->dc_spread_v;
+    if (supply_v > 0.0 && dc_v > most_v) {
         ccdtg_plan_design_note(
             request,
             "At power-up the discharged capacitor puts the sensor's %s on an input "
             "whose absolute "
             "rating is 0.3 V over its %s supply, with up to %.0f mA. Add a "
             "Schottky diode to the supply, or raise the sensor's slowly.",
-            CCDTG_SHOW(VOLTAGE, sensor->dc_v, 3), CCDTG_SHOW(VOLTAGE, supply_v, 3),
-            1e3 * (sensor->dc_v - most_v) / fmax(sensor->output_ohm, 1.0));
+            CCDTG_SHOW(VOLTAGE, dc_v, 3), CCDTG_SHOW(VOLTAGE, supply_v, 3),
+            1e3 * (dc_v - most_v) / fmax(sensor->output_ohm, 1.0));
+    }
+}
+
+/* No capacitor takes the sensor's level out. */
+static void note_dc_spread(const struct ccdtg_request *request) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    if (sensor->dc_spread_v > 0.0) {
+        ccdtg_plan_design_note(
+            request,
+            "The input is DC-coupled, and the plan holds only for a dark level of %s. Parts differ "
+            "by up to %s either way: make the zero level adjustable, or measure yours and set "
+            "sensor.dc, with sensor.dc_spread = 0.",
+            CCDTG_SHOW(VOLTAGE, sensor->dc_v, 3), CCDTG_SHOW(VOLTAGE, sensor->dc_spread_v, 3));
     }
 }
 
@@ -213,6 +227,7 @@ void ccdtg_plan_analog(const struct ccdtg_request *request, const struct ccdtg_p
     analog->black_bias_v = map->input.bias_v + offsets_v -
                            (pairing->reset_noise_removed ? fabs(sensor->black_offset_v) : 0.0);
     if (map->input.direct) {
+        note_dc_spread(request);
         return;
     }
     note_power_up(request);

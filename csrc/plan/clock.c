@@ -244,7 +244,7 @@ static void note_guesses(const struct ccdtg_request *request, uint32_t unhedged)
 bool ccdtg_plan_clock_and_pixel(const struct ccdtg_request *request,
                                 const struct ccdtg_pairing *pairing, struct ccdtg_pixel *pixel) {
     const struct ccdtg_scenario *const scenario = request->scenario;
-    const int64_t sensor_hz = request->sensor->max_rate_hz / scenario->readout.bin_x;
+    const int64_t sensor_hz = ccdtg_sensor_max_rate_hz(request->sensor) / scenario->readout.bin_x;
     const int64_t part_hz = pairing->rated_hz;
     const bool given = scenario->afe.pixel_rate_hz != 0;
     const int64_t asked_hz = given            ? scenario->afe.pixel_rate_hz

@@ -56,8 +56,17 @@ static uint32_t cell_word(const struct ccdtg_request *request, const struct ccdt
            (use->mode == CCDTG_PIN_TOGGLE ? CCDTG_CELL_TOGGLE : 0) | invert;
 }
 
+static uint32_t with_divider(uint32_t word, unsigned cell, struct ccdtg_planned_divider divider) {
+    if (divider.period != 0 && cell == CCDTG_LENDING_CELL) {
+        return word | (uint32_t)(divider.period - 1) << CCDTG_CELL_START_SHIFT |
+               (uint32_t)(divider.width - 1) << CCDTG_CELL_END_SHIFT;
+    }
+    return word | (divider.period != 0 && cell == CCDTG_DIVIDED_CELL ? CCDTG_CELL_DIVIDED : 0);
+}
+
 static void put_settings(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
-                         const struct ccdtg_pixel *pixel, struct ccdtg_image *image) {
+                         const struct ccdtg_pixel *pixel, struct ccdtg_planned_divider divider,
+                         struct ccdtg_image *image) {
     begin_write(image, CCDTG_REG_PIXEL_CLOCKS, 5);
     put(image, pixel->pixel_clocks - 1);
     put(image, pixel->pixel_clocks / pairing->sensor_periods - 1);
@@ -70,7 +79,7 @@ static void put_settings(const struct ccdtg_request *request, const struct ccdtg
                    pairing->capture_flags);
     begin_write(image, CCDTG_REG_CELL(0), CCDTG_CELLS);
     for (unsigned cell = 0; cell < CCDTG_CELLS; cell++) {
-        put(image, cell_word(request, pixel, cell));
+        put(image, with_divider(cell_word(request, pixel, cell), cell, divider));
     }
 }
 
@@ -215,7 +224,7 @@ bool ccdtg_plan_image(const struct ccdtg_request *request, const struct ccdtg_pa
     put_op(image, CCDTG_OP_FAMILY, request->family->family->id);
     put_write(image, CCDTG_REG_CONTROL, 0);
     put_serial_format(request, pairing, image);
-    put_settings(request, pairing, pixel, image);
+    put_settings(request, pairing, pixel, program->divider, image);
     put_program(program, image);
     put_op(image, CCDTG_OP_COMMIT, 0);
     put_afe_reset(request, pairing, pixel, map, image);

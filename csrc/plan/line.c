@@ -77,6 +77,27 @@ void ccdtg_line_drive_pins(const struct ccdtg_line_basis *basis, struct ccdtg_li
     }
 }
 
+struct ccdtg_pulse_train ccdtg_pulse_train(const struct ccdtg_line_basis *basis,
+                                           struct ccdtg_span pulse, int64_t period) {
+    pulse.first += shift_pixels(basis->request, basis->pixel, CCDTG_LANE_CP, false);
+    pulse.end += shift_pixels(basis->request, basis->pixel, CCDTG_LANE_CP, true);
+    return (struct ccdtg_pulse_train){pulse.first % period, ccdtg_span_pixels(pulse), period,
+                                      false};
+}
+
+void ccdtg_line_drive_train(struct ccdtg_line *line, struct ccdtg_pulse_train train) {
+    const uint32_t output = ccdtg_step_output_of(CCDTG_LANE_CP);
+    if (train.divided) {
+        ccdtg_line_set(line, output, train.first,
+                       train.first + line->pixels - train.period + train.width);
+        return;
+    }
+    for (int64_t first = train.first; train.period != 0 && first < line->pixels;
+         first += train.period) {
+        ccdtg_line_set(line, output, first, first + train.width);
+    }
+}
+
 /* The line before ends with quiet pixels, and this one begins with as many. A pixel's last edges
  * may lie in the next. */
 int64_t ccdtg_line_lead_pixels(const struct ccdtg_line_basis *basis, uint32_t others,

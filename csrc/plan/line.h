@@ -11,6 +11,15 @@
 
 enum { CCDTG_MAX_SPANS = CCDTG_STEPS };
 
+/* The shutter's pulses through a line that is a whole number of their periods, as the core gates
+ * them. With a period of 0 there are none. */
+struct ccdtg_pulse_train {
+    int64_t first;
+    int64_t width;
+    int64_t period;
+    bool divided; /* the core's divider makes them, and they take no steps */
+};
+
 struct ccdtg_line {
     enum ccdtg_line_role role;
     int64_t pixels;
@@ -38,6 +47,12 @@ void ccdtg_line_drive_window(const struct ccdtg_line_basis *basis, struct ccdtg_
 void ccdtg_line_drive_restore(const struct ccdtg_line_basis *basis, struct ccdtg_line *line,
                               unsigned afe_pin);
 void ccdtg_line_set(struct ccdtg_line *line, uint32_t outputs, int64_t first, int64_t end);
+
+/* The train of which one pulse lies over these pixels. It fits a line only if first + width is
+ * within the period. */
+struct ccdtg_pulse_train ccdtg_pulse_train(const struct ccdtg_line_basis *basis,
+                                           struct ccdtg_span pulse, int64_t period);
+void ccdtg_line_drive_train(struct ccdtg_line *line, struct ccdtg_pulse_train train);
 
 /* The pixels by which these pins must wait at the start of a line for the limits from any other. */
 int64_t ccdtg_line_lead_pixels(const struct ccdtg_line_basis *basis, uint32_t others,

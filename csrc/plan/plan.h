@@ -112,6 +112,12 @@ struct ccdtg_planned_span {
     int64_t count;
 };
 
+/* The core's divider, in pixels. With a period of 0 it is not in use. */
+struct ccdtg_planned_divider {
+    int64_t period;
+    int64_t width;
+};
+
 struct ccdtg_planned_line {
     uint64_t pixels;
     struct ccdtg_planned_span shifting; /* H or ck brings out elements */
@@ -123,6 +129,7 @@ struct ccdtg_planned_line {
     struct ccdtg_planned_span lead_black;
     struct ccdtg_planned_span lit;
     struct ccdtg_planned_span trail_black;
+    struct ccdtg_planned_divider divider;
 };
 
 struct ccdtg_planned_coupling {

@@ -185,6 +185,7 @@ struct ccdtg_program {
     size_t entry_count;
     size_t settle_entry; /* runs once, until the last stages know how long settling takes */
     bool overfull;
+    struct ccdtg_planned_divider divider;
 
     struct ccdtg_planned_line line;
     ccdtg_ps exposure_ps;

@@ -106,6 +106,7 @@ void ccdtg_program_describe_line(const struct ccdtg_line_basis *basis,
         .lead_black = in_line(line, map->lead_black),
         .lit = in_line(line, map->lit),
         .trail_black = in_line(line, map->trail_black),
+        .divider = program->divider,
     };
 }
 
@@ -126,7 +127,8 @@ int64_t ccdtg_half_sclk_clocks(const struct ccdtg_request *request,
 
 /* The sensor's clocks run, and no gate opens. */
 static struct ccdtg_routine store_service_line(const struct ccdtg_line_basis *basis,
-                                               struct ccdtg_program *program) {
+                                               struct ccdtg_program *program,
+                                               struct ccdtg_pulse_train shutter) {
     const int64_t bits =
         ccdtg_serial_layout(basis->request->family->family, basis->pairing->serial_order).bits;
     const int64_t frame_clocks =
@@ -136,6 +138,10 @@ static struct ccdtg_routine store_service_line(const struct ccdtg_line_basis *ba
     const uint32_t clocks = ccdtg_pixel_pins(pins);
     const int64_t lead = ccdtg_line_lead_pixels(basis, ~(clocks | pins->columns), clocks);
     struct ccdtg_line line = {.role = CCDTG_LINE_SERVICE, .pixels = 8 * frame_pixels + lead};
+    if (shutter.period != 0) {
+        line.pixels += shutter.period - 1 - (line.pixels - 1) % shutter.period;
+        ccdtg_line_drive_train(&line, shutter);
+    }
     /* H1, H2 and RG start and stop together, which their delays allow only inside the line. */
     const struct ccdtg_span running =
         ccdtg_sensor_has_reference(basis->request->sensor)
@@ -188,7 +194,7 @@ bool ccdtg_program_link(const struct ccdtg_line_basis *basis, struct ccdtg_progr
     const struct ccdtg_line rest = {
         .pixels =
             ccdtg_most(ccdtg_pixels_for(basis->pixel, CCDTG_POWER_UP_PS), basis->map->pad_pixels)};
-    const struct ccdtg_routine service = store_service_line(basis, program);
+    const struct ccdtg_routine service = store_service_line(basis, program, outline->shutter);
     add_entries(program, store_as_it_is(basis, program, &rest, 1), 1);
     add_entries(program, service, 1);
     program->settle_entry = add_entries(program, outline->settle, 1);

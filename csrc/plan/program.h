@@ -32,7 +32,8 @@ struct ccdtg_outline {
     struct ccdtg_routine idle;
     struct ccdtg_calls lead_in; /* flushes the sensor and exposes the first frame */
     struct ccdtg_calls frame;
-    struct ccdtg_calls gap; /* the rest of the next frame's exposure */
+    struct ccdtg_calls gap;           /* the rest of the next frame's exposure */
+    struct ccdtg_pulse_train shutter; /* that must go on through the service line */
 };
 
 /* Adds the AFE's pins to these sensor lines, and stores them one after another as one routine. */

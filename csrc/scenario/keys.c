@@ -33,6 +33,7 @@
 #define CLOCK_TIME RANGE(TIME, 0, 1e-3)
 #define SENSOR_TIME RANGE(TIME, 0, 1)
 #define SENSOR_RATE RANGE(FREQUENCY, 0, 1e9)
+#define SENSOR_SUPPLY RANGE(VOLTAGE, 0, 30)
 #define NOISE RANGE(VOLTAGE, 0, 0.1)
 #define OFFSET_VOLTS RANGE(VOLTAGE, -1, 1)
 #define LAMP_POWER RANGE(FRACTION, 0.01, 1)
@@ -136,6 +137,9 @@ static const struct ccdtg_key keys[] = {
      LAMP_POWER},
     {SENSOR(min_rate, _hz, "Least element rate on each tap; 0 for no limit"), SENSOR_RATE},
     {SENSOR(max_rate, _hz, "Greatest element rate on each tap; 0 for no limit"), SENSOR_RATE},
+    {SENSOR(supply, _v, "The sensor's supply, where its rate depends on that"), SENSOR_SUPPLY},
+    {SENSOR(full_rate_supply, _v, "Minimum supply for max_rate; 0 if any will do"), SENSOR_SUPPLY},
+    {SENSOR(low_supply_rate, _hz, "Maximum element rate below that supply"), SENSOR_RATE},
     {SENSOR(clocks_per_pixel, , "Periods of ck in a pixel"), RANGE(WHOLE, 1, 16)},
     {SENSOR(half_rate_clock, , "Both edges of H1 and H2 bring a packet"), FLAG},
     {SENSOR(output_phase, , "The phase whose fall brings a packet; H1 rests high either way"),
@@ -146,6 +150,12 @@ static const struct ccdtg_key keys[] = {
     {SENSOR(has_shutter, , "There is a SUB or shutter pin"), FLAG},
     {SENSOR(start, , "How a self-clocked or contact sensor begins a line"),
      .words = "gate shutter clocked exposure"},
+    {SENSOR(shutter_cycle, , "Shutter periods: any, equal but for the exposure, or equal to it"),
+     .words = "free steady exposure"},
+    {SENSOR(exposure_start_clocks, , "Element periods from start's rise until the exposure begins"),
+     ELEMENTS},
+    {SENSOR(exposure_end_clocks, , "Element periods from start's fall until it ends"), ELEMENTS},
+    {SENSOR(pulsed_video, , "An element shows only in the second half of ck's period"), FLAG},
     {SENSOR(min_line_clocks, , "Least element periods from gate to gate"),
      RANGE(WHOLE, 0, 1000000)},
     {SENSOR(warm_up_lines, , "Lines to read after power-up before the output is right"), ELEMENTS},
@@ -180,6 +190,8 @@ static const struct ccdtg_key keys[] = {
     {SENSOR(delay, _ps, "From a clock edge until the output moves"), RANGE(TIME, 0, 1e-6)},
     {SENSOR(settle, _ps, "From then until it is within 0.1 %"), RANGE(TIME, 1e-12, 1e-3)},
     {SENSOR(dc, _v, "Output level in the dark"), RANGE(VOLTAGE, -30, 30)},
+    {SENSOR(dc_spread, _v, "How far that level may lie from dc, from part to part"),
+     RANGE(VOLTAGE, 0, 30)},
     {SENSOR(feedthrough, _v, "Height of the reset spike"), RANGE(VOLTAGE, 0, 5)},
     {SENSOR(saturation, _v, "Greatest signal"), RANGE(VOLTAGE, 1e-3, 10)},
     {SENSOR(output, _ohm, "Output resistance"), RANGE(RESISTANCE, 0, 100e3)},

@@ -2,6 +2,13 @@
  * shutter, which is on CP's lane. Between lines ck may stand at either level. */
 #include "model/sensor/internal.h"
 
+#include <inttypes.h>
+
+static void go_dark(struct ccdtg_sensor *sensor, ccdtg_ps at_ps) {
+    const struct ccdtg_segment dark = {.start_ps = at_ps, .level = CCDTG_LEVEL_VIDEO};
+    ccdtg_output_move(&sensor->output, dark, sensor->idle_v, sensor->output.outputs);
+}
+
 /* The last element stands for one period, whether or not ck goes on. */
 static void bring_element(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_line_register *const line = &sensor->line;
@@ -12,15 +19,14 @@ static void bring_element(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     }
     sensor->summed = CCDTG_CONTENT_EMPTY;
     ccdtg_line_shift(sensor, now_ps, shown);
-    if (shown && line->shifted == line->shifts && line->shifts > 1) {
-        const struct ccdtg_segment dark = {.start_ps = now_ps + period_ps,
-                                           .level = CCDTG_LEVEL_VIDEO};
-        ccdtg_output_move(&sensor->output, dark, sensor->idle_v, sensor->output.outputs);
+    if (shown && line->shifted == line->shifts && line->shifts > 1 && !sensor->spec.pulsed_video) {
+        go_dark(sensor, now_ps + period_ps);
     }
 }
 
 static void start_line(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     ccdtg_line_read_photodiodes(sensor, now_ps, UINT32_MAX);
+    sensor->clocked.element_due = false;
     sensor->divider = 0;
 }
 
@@ -49,10 +55,29 @@ static void take_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     gate->pulsed = high;
     (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_SETUP], now_ps,
                             sensor->edge_ps[CCDTG_LANE_GATE]);
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     if (high) {
-        ccdtg_photodiodes_drain(sensor, now_ps);
+        sensor->clocked.clocks_to_begin = 1 + spec->exposure_start_clocks * spec->clocks_per_pixel;
     } else {
-        start_line(sensor, now_ps);
+        sensor->clocked.clocks_to_end = 1 + spec->exposure_end_clocks * spec->clocks_per_pixel;
+        ccdtg_line_judge_end(sensor, now_ps);
+        ccdtg_line_load(sensor, now_ps, CCDTG_CONTENT_LIT);
+        sensor->divider = 0;
+    }
+}
+
+/* The line's dummies may already be coming out when the exposure ends. */
+static void time_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    struct ccdtg_clocked *const clocked = &sensor->clocked;
+    if (clocked->clocks_to_end > 0 && --clocked->clocks_to_end == 0) {
+        ccdtg_photodiodes_end_exposure(sensor, now_ps, 0);
+        for (uint32_t row = 0; row < sensor->spec.colour_rows; row++) {
+            ccdtg_photodiodes_read_row(sensor, row,
+                                       sensor->line.charge + (size_t)row * sensor->line.shifts);
+        }
+    }
+    if (clocked->clocks_to_begin > 0 && --clocked->clocks_to_begin == 0) {
+        ccdtg_photodiodes_drain(sensor, now_ps);
     }
 }
 
@@ -61,14 +86,20 @@ static void clock_works(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t b
     struct ccdtg_gate *const gate = &sensor->gate;
     if (start == CCDTG_START_EXPOSURE) {
         take_exposure(sensor, now_ps);
+        time_exposure(sensor, now_ps);
+        ccdtg_limits_count_clock(sensor);
     } else if (start != CCDTG_START_CLOCKED && (sensor->pins & PIN_GATE) == 0) {
         return;
     }
-    if (sensor->divider == 0) {
-        sensor->divider = sensor->spec.clocks_per_pixel;
-        bring_element(sensor, now_ps);
+    if (sensor->spec.pulsed_video) {
+        sensor->clocked.element_due = true;
+    } else {
+        if (sensor->divider == 0) {
+            sensor->divider = sensor->spec.clocks_per_pixel;
+            bring_element(sensor, now_ps);
+        }
+        sensor->divider--;
     }
-    sensor->divider--;
     if (start == CCDTG_START_CLOCKED && (before & PIN_GATE) != 0) {
         (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_GATE_SETUP], now_ps,
                                 sensor->edge_ps[CCDTG_LANE_GATE]);
@@ -99,7 +130,15 @@ static void step_clock(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
     }
     if (clock_rests(sensor, sensor->pins)) {
         sensor->low_ps = span_ps;
+        if (sensor->clocked.element_due) {
+            sensor->clocked.element_due = false;
+            bring_element(sensor, now_ps);
+        }
     } else {
+        sensor->clocked.period_ps = sensor->low_ps + span_ps;
+        if (sensor->spec.pulsed_video && sensor->line.shifted - 1 < sensor->line.shifts) {
+            go_dark(sensor, now_ps);
+        }
         judge_cycle(sensor, now_ps, span_ps);
         clock_works(sensor, now_ps, sensor->pins ^ changed);
     }
@@ -128,6 +167,7 @@ static void start_fell(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_tally *const setup = &sensor->tallies[CCDTG_SENSOR_GATE_SETUP];
     if (sensor->spec.start != CCDTG_START_CLOCKED) {
         gate->open = true;
+        sensor->clocked.pulses = 0;
         ccdtg_line_slow_edge(sensor, now_ps, PIN_GATE);
     } else if (gate->pulsed) {
         struct ccdtg_tally *const hold = &sensor->tallies[CCDTG_SENSOR_GATE_HOLD];
@@ -182,25 +222,84 @@ static void start_rose(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t be
     sensor->edge_ps[CCDTG_LANE_GATE] = now_ps;
 }
 
+static void widen(struct ccdtg_extremes *extremes, ccdtg_ps span_ps) {
+    if (extremes->max_ps == 0 || span_ps < extremes->min_ps) {
+        extremes->min_ps = span_ps;
+    }
+    if (span_ps > extremes->max_ps) {
+        extremes->max_ps = span_ps;
+    }
+}
+
+/* Adds the pulse that has just ended to the train. The pulse that reads a line ends one train and
+ * begins the next. With no clearing pulse between them, lines may be of any length. */
+static void follow_train(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, ccdtg_ps rose_ps) {
+    struct ccdtg_clocked *const clocked = &sensor->clocked;
+    const bool reads = sensor->gate.open;
+    const bool exempt = reads && sensor->spec.shutter_cycle == CCDTG_CYCLE_STEADY;
+    const ccdtg_ps width_ps = rose_ps != CCDTG_LONG_AGO ? now_ps - rose_ps : 0;
+    if (clocked->shutter_fell_ps != 0 && !exempt) {
+        widen(&clocked->shutter.periods, now_ps - clocked->shutter_fell_ps);
+    }
+    widen(&clocked->shutter.widths, width_ps);
+    clocked->shutter_fell_ps = now_ps;
+    if (reads && clocked->cleared) {
+        clocked->shutter.clock_ps = clocked->period_ps;
+        sensor->photodiodes.last.shutter = clocked->shutter;
+        if (!sensor->sampled) {
+            ccdtg_sensor_judge_shutter(sensor, now_ps, &clocked->shutter);
+        }
+    }
+    if (reads) {
+        clocked->shutter = (struct ccdtg_shutter_train){.widths = {width_ps, width_ps}};
+    }
+    clocked->cleared = !reads;
+}
+
+/* The message counts on for as long as start stays low. */
+static void count_pulse(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_SHUTTER_ONCE];
+    const uint32_t pulses = ++sensor->clocked.pulses;
+    if (pulses <= 2) {
+        (void)ccdtg_tally_that(tally, now_ps, pulses == 1);
+    }
+    if (pulses > 1 && tally->violations == 1) {
+        tally->detail[0] = '\0';
+        ccdtg_tally_detail(tally, "start is low over %" PRIu32 " shutter pulses", pulses);
+    }
+}
+
 static void step_shutter(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_gate *const gate = &sensor->gate;
     const ccdtg_ps rose_ps = sensor->edge_ps[CCDTG_LANE_CP];
     judge_pulse(sensor, gate->open ? CCDTG_SENSOR_GATE_WIDTH : CCDTG_SENSOR_SHUTTER_WIDTH,
                 CCDTG_LANE_CP, now_ps);
     if ((sensor->pins & PIN_CP) != 0) {
+        if (gate->open && gate->pulsed && (sensor->pins & PIN_GATE) == 0) {
+            count_pulse(sensor, now_ps);
+        }
         return;
     }
     if (!gate->open) {
         ccdtg_photodiodes_clear(sensor, now_ps);
-        return;
+    } else if (gate->pulsed) {
+        /* The line is still in the register, and this charge joins it. */
+        sensor->line.content = CCDTG_CONTENT_EMPTY;
+    } else {
+        count_pulse(sensor, now_ps);
+        if (rose_ps != CCDTG_LONG_AGO) {
+            (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_GATE_SETUP], now_ps,
+                                    rose_ps - sensor->edge_ps[CCDTG_LANE_GATE]);
+        }
     }
-    if (!gate->pulsed && rose_ps != CCDTG_LONG_AGO) {
-        (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_GATE_SETUP], now_ps,
-                                rose_ps - sensor->edge_ps[CCDTG_LANE_GATE]);
+    if (gate->open) {
+        gate->pulsed = true;
+        gate->closed_ps = now_ps;
+        start_line(sensor, now_ps);
     }
-    gate->pulsed = true;
-    gate->closed_ps = now_ps;
-    start_line(sensor, now_ps);
+    if (sensor->spec.shutter_cycle != CCDTG_CYCLE_FREE) {
+        follow_train(sensor, now_ps, rose_ps);
+    }
 }
 
 /* Edges at one instant are taken in the order that makes each span between them zero. */

@@ -90,11 +90,17 @@ CCDTG_RARE void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_senso
 bool ccdtg_sensor_judge_rest(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins,
                              uint32_t lanes, const char *when);
 
+/* For a line that is captured, or for each if the caller does not say which are. */
+void ccdtg_sensor_judge_shutter(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                const struct ccdtg_shutter_train *train);
+
 /* Breaks a charge rule with what became of the line's charge. */
 CCDTG_RARE void ccdtg_sensor_blame_mishap(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 
 /* limits.c */
 void ccdtg_limits_init(struct ccdtg_sensor *sensor);
+/* At each working edge of ck, with CCDTG_START_EXPOSURE. */
+void ccdtg_limits_count_clock(struct ccdtg_sensor *sensor);
 void ccdtg_limits_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed);
 
 /* photodiodes.c */

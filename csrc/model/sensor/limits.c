@@ -26,10 +26,34 @@ void ccdtg_limits_init(struct ccdtg_sensor *sensor) {
         ccdtg_tally_limits(&sensor->tallies[tally], limit->min, limit->max);
         if (limit->kind > CCDTG_LIMIT_SHUTTER_WIDTH) {
             watch->items[watch->count++] =
-                (struct ccdtg_watched_limit){i, tally, CCDTG_LONG_AGO, CCDTG_LONG_AGO, false};
+                (struct ccdtg_watched_limit){i, tally, CCDTG_LONG_AGO, CCDTG_LONG_AGO, 0, false};
             watch->lanes |= UINT32_MAX;
         }
     }
+}
+
+void ccdtg_limits_count_clock(struct ccdtg_sensor *sensor) {
+    for (uint32_t i = 0; i < sensor->limits.count; i++) {
+        sensor->limits.items[i].clocks_left -= sensor->limits.items[i].clocks_left > 0 ? 1 : 0;
+    }
+}
+
+/* Where ck samples start, a limit in clocks counts ck's edges. Neither jitter nor a capture's
+ * sample period can then put a span that is just long enough in doubt. */
+static void judge_count(struct ccdtg_sensor *sensor, const struct ccdtg_watched_limit *item,
+                        ccdtg_ps now_ps, ccdtg_ps span_ps) {
+    struct ccdtg_tally *const tally = &sensor->tallies[item->tally];
+    const ccdtg_ps period_ps = sensor->clocked.period_ps > 0 ? sensor->clocked.period_ps : 1;
+    const ccdtg_ps min_ps =
+        sensor->spec.limits[item->limit].min * sensor->spec.clocks_per_pixel * period_ps;
+    const int64_t doubt = tally->doubt;
+    tally->doubt = 0;
+    ccdtg_tally_limits(tally, min_ps, CCDTG_NO_MAX);
+    (void)ccdtg_tally_value(tally, now_ps,
+                            item->clocks_left == 0 && span_ps > min_ps
+                                ? span_ps
+                                : min_ps - item->clocks_left * period_ps);
+    tally->doubt = doubt;
 }
 
 static void judge(struct ccdtg_sensor *sensor, struct ccdtg_watched_limit *item, ccdtg_ps now_ps,
@@ -40,6 +64,8 @@ static void judge(struct ccdtg_sensor *sensor, struct ccdtg_watched_limit *item,
     item->begun = false;
     if (!limit->in_clocks) {
         (void)ccdtg_tally_value(tally, now_ps, span_ps);
+    } else if (span_ps > 0 && ccdtg_sensor_starts(&sensor->spec, CCDTG_START_EXPOSURE)) {
+        judge_count(sensor, item, now_ps, span_ps);
     } else if (rate->checks > 0) { /* the last period may have held a pause, so take the shortest */
         (void)ccdtg_tally_clocks(tally, now_ps, span_ps, limit->min, rate->min);
     }
@@ -73,6 +99,8 @@ void ccdtg_limits_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
             judge(sensor, item, now_ps, item->to_ps - now_ps);
         } else if (from != 0) {
             item->begun = !together;
+            item->clocks_left =
+                limit->in_clocks ? (uint32_t)limit->min * sensor->spec.clocks_per_pixel : 0;
         }
         item->from_ps = from != 0 ? now_ps : item->from_ps;
         item->to_ps = to != 0 ? now_ps : item->to_ps;

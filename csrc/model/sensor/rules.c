@@ -109,6 +109,16 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
     RULE(ROW_MIX, "row_mix", ADVISORY, PERMILLE, "at most 2 %",
          "the share of a line's light that comes from the next row, as step rises in the exposure",
          "let step rise as the exposure ends, or declare its delay in [board]"),
+    RULE(SHUTTER_CYCLE, "shutter_cycle", ERROR, PS, "at most half a period of ck, or 1 %",
+         "the unevenness of the shutter's (SH's) period",
+         "pulse the shutter at one steady period, and make the line a whole number of them"),
+    RULE(SHUTTER_STEADY, "shutter_steady", ERROR, PS, "at most half a period of ck, or 1 %",
+         "the unevenness of the shutter's (SH's) width",
+         "make every pulse as wide as the one that reads the line"),
+    RULE(SHUTTER_ONCE, "shutter_once", ERROR, NONE, "one shutter pulse while start is low",
+         "the shutter (SH) pulses again while start (ICG) is low, which adds a further exposure to "
+         "the line",
+         "raise start before the next shutter pulse"),
     CHARGE_RULE(SPLIT, "split", "a captured packet moves as a whole", "a captured packet was split",
                 "let the gate ahead collect, and the one behind stop, before a packet's own stops"),
     CHARGE_RULE(MIXED, "mixed", "a barrier stands between captured packets",
@@ -163,10 +173,10 @@ void ccdtg_sensor_init_tallies(struct ccdtg_sensor *sensor) {
     ccdtg_tally_limits(&tallies[CCDTG_SENSOR_SATURATION], CCDTG_NO_MIN,
                        llround(spec->saturation_v * 1e6));
     /* Rounded outwards, as edge times are rounded to picoseconds. */
-    ccdtg_tally_limits(&tallies[CCDTG_SENSOR_RATE],
-                       spec->max_rate_hz != 0 ? CCDTG_PS_PER_S / spec->max_rate_hz : 0,
-                       spec->min_rate_hz != 0 ? (CCDTG_PS_PER_S - 1) / spec->min_rate_hz + 1
-                                              : CCDTG_NO_MAX);
+    const int64_t max_rate_hz = ccdtg_sensor_max_rate_hz(spec);
+    ccdtg_tally_limits(
+        &tallies[CCDTG_SENSOR_RATE], max_rate_hz != 0 ? CCDTG_PS_PER_S / max_rate_hz : 0,
+        spec->min_rate_hz != 0 ? (CCDTG_PS_PER_S - 1) / spec->min_rate_hz + 1 : CCDTG_NO_MAX);
 }
 
 void ccdtg_sensor_blame(struct ccdtg_sensor *sensor, enum ccdtg_sensor_rule rule, ccdtg_ps now_ps,
@@ -227,6 +237,33 @@ void ccdtg_sensor_blame_mishap(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
                        fates[mishap->kind]);
 }
 
+/* The datasheets give no tolerance. This one leaves room for jitter and for a capture's samples. */
+static void judge_evenness(struct ccdtg_tally *tally, ccdtg_ps now_ps, struct ccdtg_extremes times,
+                           ccdtg_ps clock_ps) {
+    const ccdtg_ps share_ps = times.min_ps / 100;
+    ccdtg_tally_limits(tally, CCDTG_NO_MIN, share_ps > clock_ps / 2 ? share_ps : clock_ps / 2);
+    if (!ccdtg_tally_value(tally, now_ps, times.max_ps - times.min_ps)) {
+        ccdtg_tally_detail(tally, "from %.3f us to %.3f us in one line", (double)times.min_ps / 1e6,
+                           (double)times.max_ps / 1e6);
+    }
+}
+
+void ccdtg_sensor_judge_shutter(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                const struct ccdtg_shutter_train *train) {
+    struct ccdtg_tally *const tallies = sensor->tallies;
+    if (train->widths.max_ps != 0) {
+        judge_evenness(&tallies[CCDTG_SENSOR_SHUTTER_STEADY], now_ps, train->widths,
+                       train->clock_ps);
+    }
+    if (train->periods.max_ps == 0) {
+        return;
+    }
+    judge_evenness(&tallies[CCDTG_SENSOR_SHUTTER_CYCLE], now_ps, train->periods, train->clock_ps);
+    if (!ccdtg_tally_value(&tallies[CCDTG_SENSOR_EXPOSURE], now_ps, train->periods.min_ps)) {
+        ccdtg_tally_detail(&tallies[CCDTG_SENSOR_EXPOSURE], "between two clearing pulses");
+    }
+}
+
 static CCDTG_RARE void judge_stale_charge(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_tally *const tally = &sensor->tallies[CCDTG_SENSOR_STALE_CHARGE];
     const struct ccdtg_exposure *const shown = &sensor->shown;
@@ -259,6 +296,9 @@ static CCDTG_APART CCDTG_RARE void judge_exposure(struct ccdtg_sensor *sensor, c
     if (sensor->spec.pins.step != 0) {
         (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_ROW_MIX], now_ps,
                                 llround((double)shown->mixed * 1e3));
+    }
+    if (sensor->sampled) {
+        ccdtg_sensor_judge_shutter(sensor, now_ps, &shown->shutter);
     }
     judge_stale_charge(sensor, now_ps);
 }

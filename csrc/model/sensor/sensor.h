@@ -50,6 +50,9 @@ enum ccdtg_sensor_rule {
     CCDTG_SENSOR_GHOST,
     CCDTG_SENSOR_CLOCK_STOPPED,
     CCDTG_SENSOR_ROW_MIX,
+    CCDTG_SENSOR_SHUTTER_CYCLE,
+    CCDTG_SENSOR_SHUTTER_STEADY,
+    CCDTG_SENSOR_SHUTTER_ONCE,
     CCDTG_CHARGE_SPLIT, /* these four in the order of enum ccdtg_mishap_kind */
     CCDTG_CHARGE_MIXED,
     CCDTG_CHARGE_LOST,
@@ -79,8 +82,22 @@ struct ccdtg_sensor_config {
 
 /* The structs from here to struct ccdtg_sensor are the model's own state. */
 
+/* The shortest and the longest of some times; both 0 if there were none. */
+struct ccdtg_extremes {
+    ccdtg_ps min_ps;
+    ccdtg_ps max_ps;
+};
+
+/* The shutter's pulses from the one that read a line to the one that reads the next. */
+struct ccdtg_shutter_train {
+    struct ccdtg_extremes periods;
+    struct ccdtg_extremes widths;
+    ccdtg_ps clock_ps; /* ck's period */
+};
+
 struct ccdtg_exposure {
-    uint64_t number; /* counts from 1 */
+    struct ccdtg_shutter_train shutter; /* that led up to it; all 0 if no pulse cleared charge */
+    uint64_t number;                    /* counts from 1 */
     ccdtg_ps length_ps;
     uint32_t field;
     uint32_t lamps; /* the lanes of those that shone in it */
@@ -246,6 +263,19 @@ struct ccdtg_gate {
     ccdtg_ps first_clock_ps; /* clock edges while it was open, or CCDTG_NEVER */
 };
 
+/* What only a sensor with ck keeps. */
+struct ccdtg_clocked {
+    ccdtg_ps period_ps; /* of ck */
+    struct ccdtg_shutter_train shutter;
+    ccdtg_ps shutter_fell_ps; /* or 0 */
+    uint32_t pulses;          /* of the shutter, since start fell */
+    /* Working edges of ck until a delayed exposure begins, and ends; 0 if none is to. */
+    uint32_t clocks_to_begin;
+    uint32_t clocks_to_end;
+    bool element_due; /* pulsed video shows it at ck's next edge */
+    bool cleared;     /* the train holds a pulse that threw charge away */
+};
+
 /* The limits that are more than the width of a pulse, by their place in the description. */
 struct ccdtg_limit_watch {
     uint32_t lanes; /* the pins whose edges begin one, or end one that has begun */
@@ -255,6 +285,7 @@ struct ccdtg_limit_watch {
         uint32_t tally;
         ccdtg_ps from_ps;
         ccdtg_ps to_ps;
+        uint32_t clocks_left; /* working edges of ck, where they are what the limit counts */
         bool begun;
     } items[CCDTG_MAX_EDGE_LIMITS];
 };
@@ -290,6 +321,7 @@ struct ccdtg_sensor {
     struct ccdtg_sensor_spec spec; /* without its imperfections, if ideal */
     struct ccdtg_power_up power_up;
     struct ccdtg_gate gate;
+    struct ccdtg_clocked clocked;
     struct ccdtg_photodiodes photodiodes;
     struct ccdtg_column column;
     struct ccdtg_serial_register serial;

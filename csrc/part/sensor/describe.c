@@ -44,6 +44,10 @@ static bool check_contradictions(const struct ccdtg_sensor_spec *spec, struct cc
          "sensor.height is odd, but sensor.fields is 2: give an even height"},
         {spec->max_rate_hz != 0 && spec->min_rate_hz > spec->max_rate_hz,
          "sensor.min_rate is above sensor.max_rate: lower the one or raise the other"},
+        {spec->full_rate_supply_v > 0.0 &&
+             (spec->low_supply_rate_hz == 0 || spec->low_supply_rate_hz < spec->min_rate_hz),
+         "sensor.full_rate_supply needs a sensor.low_supply_rate, of sensor.min_rate or more: give "
+         "the maximum rate below that supply"},
         {spec->gate_setup_max_ps != 0 && spec->gate_setup_ps > spec->gate_setup_max_ps,
          "sensor.gate_setup is above sensor.gate_setup_max: lower the one or raise the other"},
         {spec->half_rate_clock && (!two_phases || spec->cells.last_element.count != 2),

@@ -11,6 +11,7 @@ static bool check_contradictions(const struct ccdtg_sensor_spec *spec, struct cc
     const bool linear = spec->kind == CCDTG_SENSOR_LINEAR;
     const bool ccd = interline || linear || spec->kind == CCDTG_SENSOR_FULL_FRAME;
     const bool by_shutter = !ccd && spec->start == CCDTG_START_SHUTTER;
+    const bool by_exposure = !ccd && spec->start == CCDTG_START_EXPOSURE;
     const struct {
         bool found;
         const char *text;
@@ -25,6 +26,15 @@ static bool check_contradictions(const struct ccdtg_sensor_spec *spec, struct cc
          "sensor.start is shutter, but sensor.has_shutter is no: say yes"},
         {spec->leds != 0 && (spec->kind != CCDTG_SENSOR_CONTACT || by_shutter),
          "sensor.leds needs a contact sensor with no shutter: give 0"},
+        {by_exposure && spec->exposure_start_clocks > spec->exposure_end_clocks,
+         "sensor.exposure_start_clocks is above sensor.exposure_end_clocks: lower the one or raise "
+         "the other"},
+        {by_exposure && spec->exposure_end_clocks > spec->lead_dummy,
+         "sensor.exposure_end_clocks is above sensor.lead_dummy, so pixels would come out before "
+         "their exposure ends: count the clocks up to the first pixel in sensor.lead_dummy"},
+        {!ccd && spec->pulsed_video && spec->clocks_per_pixel != 1,
+         "sensor.pulsed_video needs one period of ck in a pixel: say no, or set "
+         "sensor.clocks_per_pixel to 1"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(contradictions); i++) {
         if (contradictions[i].found) {

@@ -1,4 +1,5 @@
 /* The sensor's edges within a pixel, and when its output stands at each level. */
+#include "base/units.h"
 #include "model/sensor/sensor.h"
 #include "plan/sensor/cycles.h"
 
@@ -14,7 +15,10 @@ int64_t ccdtg_gate_pixels(const struct ccdtg_request *request, const struct ccdt
             ccdtg_edges_of(pins & sensor->pins.idle, pins & ~sensor->pins.idle);
         const ccdtg_ps limit_ps = ccdtg_sensor_gap_ps(
             sensor, leave, ccdtg_edges_of(pins, pins) & ~leave, ccdtg_pixel_ps(pixel));
-        return ccdtg_pixels_for(pixel, ccdtg_most(sensor->gate_width_ps, limit_ps)) + 1;
+        /* An exposure's two edges lie at the same place in their pixels, so need none to spare. */
+        const int64_t spare = ccdtg_sensor_starts(sensor, CCDTG_START_EXPOSURE) ? 0 : 1;
+        return ccdtg_most(ccdtg_pixels_for(pixel, sensor->gate_width_ps) + 1,
+                          ccdtg_pixels_for(pixel, limit_ps) + spare);
     }
     /* All the shutter's pulses are alike, and a spare pixel would lengthen the least exposure. */
     const ccdtg_ps width_ps = ccdtg_most(sensor->gate_width_ps, sensor->shutter_width_ps);
@@ -117,8 +121,9 @@ static void limit_rate(const struct ccdtg_request *request, struct ccdtg_pixel *
     const struct ccdtg_instant origin = ccdtg_at(CCDTG_EDGE_ORIGIN);
     const struct ccdtg_instant element =
         ccdtg_later(origin, pixel->edges.pixel_slots / request->scenario->readout.bin_x);
-    if (sensor->max_rate_hz != 0) {
-        ccdtg_edges_limit(&pixel->edges, element, origin, CCDTG_PS_PER_S / sensor->max_rate_hz,
+    const int64_t max_rate_hz = ccdtg_sensor_max_rate_hz(sensor);
+    if (max_rate_hz != 0) {
+        ccdtg_edges_limit(&pixel->edges, element, origin, CCDTG_PS_PER_S / max_rate_hz,
                           "sensor.rate", "the sensor's shortest element period");
     }
     if (sensor->min_rate_hz != 0) {
@@ -158,6 +163,26 @@ static bool are_among(const struct ccdtg_edge_limit *limit, ccdtg_edge_set edges
     return (limit->from & edges) != 0 && (limit->to & edges & ~limit->from) != 0;
 }
 
+/* Where start's width is free, the lines keep the minimum times between its own edges. */
+static bool keeps_start_limit(const struct ccdtg_sensor_spec *sensor,
+                              const struct ccdtg_edge_limit *limit) {
+    return limit->max == CCDTG_NO_MAX && ccdtg_limit_pins(limit) == sensor->pins.transfer &&
+           (ccdtg_sensor_starts(sensor, CCDTG_START_GATE) ||
+            ccdtg_sensor_starts(sensor, CCDTG_START_EXPOSURE));
+}
+
+static void note_supply(const struct ccdtg_request *request, const struct ccdtg_pixel *pixel) {
+    const struct ccdtg_sensor_spec *const sensor = request->sensor;
+    const double rate_hz = 1e12 * request->scenario->readout.bin_x / ccdtg_pixel_ps(pixel);
+    if (sensor->full_rate_supply_v > 0.0 && llround(rate_hz) > sensor->low_supply_rate_hz) {
+        ccdtg_plan_design_note(request,
+                               "At this rate the sensor needs a supply of at least %s. On a lower "
+                               "one, set sensor.supply: the maximum is then %s.",
+                               CCDTG_SHOW(VOLTAGE, sensor->full_rate_supply_v, 3),
+                               CCDTG_SHOW(FREQUENCY, sensor->low_supply_rate_hz, 6));
+    }
+}
+
 /* The lines keep every minimum between pins that they move apart, and aim at no maximum. */
 void ccdtg_note_sensor_limits(const struct ccdtg_request *request,
                               const struct ccdtg_pixel *pixel) {
@@ -187,6 +212,7 @@ void ccdtg_note_sensor_limits(const struct ccdtg_request *request,
                             "edges under [timing]",
                             limit->rule->name);
         } else if (limit->kind == CCDTG_LIMIT_OF_FILE && (pixel->planned_limits >> i & 1) == 0 &&
+                   !keeps_start_limit(sensor, limit) &&
                    (limit->max != CCDTG_NO_MAX || !ccdtg_sensor_has_reference(sensor))) {
             ccdtg_error_append(&names, "%s%s", names.text[0] != '\0' ? ", " : "",
                                limit->rule->name);
@@ -202,6 +228,7 @@ void ccdtg_note_sensor_limits(const struct ccdtg_request *request,
         ccdtg_plan_flaw(request, "A transfer gate on a slow pin lasts whole pixels, and so "
                                  "outlasts sensor.gate_width_max; raise the pixel rate");
     }
+    note_supply(request, pixel);
     if (sensor->flaw != NULL) {
         ccdtg_plan_flaw(request, "%s", sensor->flaw);
     }
@@ -233,6 +260,11 @@ void ccdtg_after_video_begins(const struct ccdtg_request *request,
     const bool bins = ccdtg_sensor_has_reference(request->sensor);
     const int64_t last_packet_slots =
         bins ? pixel->edges.pixel_slots - ccdtg_clock_slots(pairing, pixel) : 0;
+    if (!bins && request->sensor->pulsed_video) {
+        ccdtg_edges_limit(&pixel->edges, instant, ccdtg_end(H1),
+                          ccdtg_output_delay_ps(request) + settled_ps, "video.unsettled", what);
+        return;
+    }
     for (uint32_t left = ccdtg_packet_pins(request->sensor); left != 0; left &= left - 1) {
         ccdtg_edges_limit(&pixel->edges, instant,
                           ccdtg_later(ccdtg_packet_edge(request->sensor, ccdtg_lowest_lane(left)),

@@ -23,6 +23,7 @@ struct scan {
     bool own_line;
     int64_t clear_pulses; /* of the shutter, evenly spaced, up to the exposure's start */
     int64_t clear_cycle;
+    struct ccdtg_pulse_train train; /* instead, where each period must be the exposure */
     struct ccdtg_lamp_pixels lamps;
 };
 
@@ -40,6 +41,29 @@ static bool starts(const struct scan *scan, enum ccdtg_sensor_start start) {
 
 static int64_t pixels_for(const struct scan *scan, ccdtg_ps span_ps) {
     return ccdtg_pixels_for(scan->basis->pixel, span_ps);
+}
+
+static int64_t start_gap_pixels(const struct scan *scan, bool from_rise, bool to_rise) {
+    const struct ccdtg_sensor_spec *const sensor = scan->basis->request->sensor;
+    const ccdtg_edge_set edges[] = {ccdtg_edges_of(sensor->pins.transfer, 0),
+                                    ccdtg_edges_of(0, sensor->pins.transfer)};
+    return pixels_for(scan, ccdtg_sensor_gap_ps(sensor, edges[from_rise], edges[to_rise],
+                                                ccdtg_pixel_ps(scan->basis->pixel)));
+}
+
+/* The shortest line that keeps the limits on the gate's period and on its idle time, less any
+ * exposure that start times. */
+static int64_t least_start_cycle(const struct scan *scan) {
+    const struct ccdtg_line_basis *const basis = scan->basis;
+    const uint32_t gates = basis->request->sensor->pins.transfer;
+    if (!starts(scan, CCDTG_START_EXPOSURE)) {
+        return scan->exposure_end - scan->gate_first +
+               ccdtg_gap_pixels(basis->request, basis->pixel, gates, gates) + 2;
+    }
+    const int64_t period =
+        ccdtg_most(start_gap_pixels(scan, true, true), start_gap_pixels(scan, false, false));
+    return ccdtg_most(period - ccdtg_gate_pixels(basis->request, basis->pixel),
+                      start_gap_pixels(scan, false, true));
 }
 
 static struct scan lay_out(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
@@ -60,27 +84,29 @@ static struct scan lay_out(const struct ccdtg_line_basis *basis, struct ccdtg_pr
         scan.exposure_end = scan.gate_first + (sensor->clocks_per_pixel > 1 ? 1 : 0);
         scan.element_0 = scan.gate_first + 1;
     } else if (starts(&scan, CCDTG_START_EXPOSURE)) {
-        scan.element_0 = scan.exposure_end = scan.gate_first;
+        scan.element_0 = scan.gate_first;
+        scan.exposure_end = scan.element_0 + sensor->exposure_end_clocks;
     } else {
         scan.exposure_end = scan.gate_first + ccdtg_gate_pixels(basis->request, basis->pixel);
         scan.element_0 = scan.exposure_end + hold + sensor->pixel_cycle.latency;
     }
-    scan.pixels = scan.least_pixels =
-        ccdtg_most(scan.element_0 + basis->map->end + basis->map->pad_pixels,
-                   scan.exposure_end - scan.gate_first +
-                       ccdtg_gap_pixels(basis->request, basis->pixel, gates, gates) + 2);
+    scan.pixels = scan.least_pixels = ccdtg_most(
+        scan.element_0 + basis->map->end + basis->map->pad_pixels, least_start_cycle(&scan));
     return scan;
 }
 
-/* Makes room for an exposure at the start of the line that reads it. */
-static void expose_in_line(struct scan *scan, int64_t exposure, int64_t earliest) {
-    const int64_t later = ccdtg_most(earliest + exposure - scan->exposure_end, 0);
-    scan->timed_pixels = exposure;
-    scan->own_line = true;
+static void delay_readout(struct scan *scan, int64_t later) {
     scan->gate_first += starts(scan, CCDTG_START_EXPOSURE) ? 0 : later;
     scan->exposure_end += later;
     scan->element_0 += later;
     scan->pixels = scan->least_pixels += later;
+}
+
+/* Makes room for an exposure at the start of the line that reads it. */
+static void expose_in_line(struct scan *scan, int64_t exposure, int64_t earliest) {
+    scan->timed_pixels = exposure;
+    scan->own_line = true;
+    delay_readout(scan, ccdtg_most(earliest + exposure - scan->exposure_end, 0));
 }
 
 /* Where an exposure begins, in the line that holds its beginning. */
@@ -97,9 +123,10 @@ static void add_gate(const struct scan *scan, struct ccdtg_line *line) {
         ccdtg_line_drive(basis, line, CCDTG_LANE_GATE, scan->gate_first, scan->element_0);
         ccdtg_line_drive(basis, line, CCDTG_LANE_CP, scan->gate_first, scan->exposure_end);
     } else {
+        const bool sampled =
+            starts(scan, CCDTG_START_CLOCKED) || starts(scan, CCDTG_START_EXPOSURE);
         ccdtg_line_drive_pins(basis, line, basis->request->sensor->pins.transfer, scan->gate_first,
-                              starts(scan, CCDTG_START_CLOCKED) ? scan->element_0
-                                                                : scan->exposure_end);
+                              sampled ? scan->element_0 : scan->exposure_end);
     }
 }
 
@@ -168,13 +195,16 @@ static struct ccdtg_line build_line(const struct scan *scan, struct scan_line ki
     }
     ccdtg_line_read_out(basis, &line);
     add_clocks(scan, &line);
+    ccdtg_line_drive_train(&line, scan->train);
     if (kind.gated) {
         add_gate(scan, &line);
         add_clearing(scan, &line,
                      kind.lit ? scan->clear_pulses : ccdtg_least(scan->clear_pulses, 1));
     }
     if (kind.steps) {
-        const int64_t width = ccdtg_least(pixels_for(scan, STEP_PULSE_PS), basis->map->end);
+        const int64_t width =
+            ccdtg_least(pixels_for(scan, STEP_PULSE_PS),
+                        basis->map->end - ccdtg_most(scan->exposure_end - scan->element_0, 0));
         ccdtg_line_drive(basis, &line, CCDTG_LANE_STEP, scan->exposure_end,
                          scan->exposure_end + width);
     }
@@ -236,6 +266,51 @@ static void expose_by_shutter(struct scan *scan, int64_t exposure) {
     scan->pixels = exposure + scan->clear_pulses * scan->clear_cycle;
 }
 
+static bool cycle_is_exposure(const struct scan *scan) {
+    return starts(scan, CCDTG_START_SHUTTER) &&
+           scan->basis->request->sensor->shutter_cycle == CCDTG_CYCLE_EXPOSURE;
+}
+
+/* The shutter's edges move with STEP's wire, by up to half a pixel. */
+static double shutter_late_ps(const struct scan *scan) {
+    const struct ccdtg_wire *const wires = scan->basis->request->scenario->board.wiring.lanes;
+    return remainder((double)(wires[CCDTG_LANE_STEP].delay_ps - wires[CCDTG_LANE_H1].delay_ps),
+                     ccdtg_pixel_ps(scan->basis->pixel));
+}
+
+/* The pixels that must lie between element 0 and the next shutter pulse. */
+static int64_t least_rest(const struct scan *scan) {
+    return shutter_late_ps(scan) < 0.0 ? 1 : 0;
+}
+
+/* The same from the end of the exposure to element 0. start rises a quarter of ck before that. */
+static int64_t least_hold(const struct scan *scan) {
+    const struct ccdtg_sensor_spec *const sensor = scan->basis->request->sensor;
+    const double early_ps = ccdtg_pixel_ps(scan->basis->pixel) / (2.0 * sensor->clocks_per_pixel);
+    return pixels_for(scan, sensor->gate_hold_ps + llround(early_ps + shutter_late_ps(scan)));
+}
+
+/* One train of pulses runs through all lines, and start picks the pulse that reads each. */
+static void expose_by_train(struct scan *scan, int64_t exposure, int64_t clear_pulses) {
+    const int64_t pad = scan->basis->map->pad_pixels;
+    const int64_t width = scan->exposure_end - scan->gate_first;
+    const int64_t usual_hold = scan->element_0 - scan->exposure_end;
+    scan->element_0 =
+        scan->exposure_end + ccdtg_least(usual_hold, exposure - width - least_rest(scan));
+    scan->timed_pixels = exposure;
+    if (exposure < scan->exposure_end + pad) {
+        expose_in_line(scan, exposure, pad + width);
+    }
+    scan->train = ccdtg_pulse_train(
+        scan->basis, (struct ccdtg_span){scan->gate_first, scan->exposure_end}, exposure);
+    if (scan->train.first + scan->train.width > exposure) {
+        delay_readout(scan, exposure - scan->train.first);
+        scan->train.first = 0;
+    }
+    scan->pixels =
+        exposure * ccdtg_most((scan->least_pixels + exposure - 1) / exposure, clear_pulses + 1);
+}
+
 static int64_t least_exposure(const struct scan *scan) {
     const struct ccdtg_line_basis *const basis = scan->basis;
     int64_t least = scan->least_pixels;
@@ -243,20 +318,31 @@ static int64_t least_exposure(const struct scan *scan) {
         /* The pulse that begins the exposure ends before start falls. */
         least = scan->exposure_end - scan->gate_first +
                 pixels_for(scan, ccdtg_start_lead_ps(basis->request, basis->pixel));
+        if (cycle_is_exposure(scan)) {
+            least = ccdtg_most(least, scan->exposure_end - scan->gate_first + least_hold(scan) +
+                                          least_rest(scan));
+        }
     } else if (starts(scan, CCDTG_START_EXPOSURE)) {
-        least = ccdtg_gate_pixels(basis->request, basis->pixel);
+        least = ccdtg_gate_pixels(basis->request, basis->pixel) +
+                basis->request->sensor->exposure_end_clocks -
+                basis->request->sensor->exposure_start_clocks;
     }
     return ccdtg_most(least, pixels_for(scan, basis->request->sensor->min_exposure_ps));
 }
 
-static void set_exposure(struct scan *scan, int64_t exposure) {
+/* A line that exposes no picture need not clear the lag. */
+static void set_exposure(struct scan *scan, int64_t exposure, bool lit) {
+    const struct ccdtg_request *const request = scan->basis->request;
+    const uint32_t pulses =
+        lit || !cycle_is_exposure(scan) ? request->scenario->readout.clear_pulses : 0;
     if (starts(scan, CCDTG_START_EXPOSURE)) {
-        expose_in_line(scan, exposure, scan->gate_first);
-    } else if (exposure < scan->least_pixels ||
-               scan->basis->request->scenario->readout.clear_pulses != 0) {
-        expose_by_shutter(scan, exposure);
-    } else {
+        expose_in_line(scan, exposure, scan->gate_first + request->sensor->exposure_start_clocks);
+    } else if (exposure >= scan->least_pixels && pulses == 0) {
         scan->pixels = exposure;
+    } else if (cycle_is_exposure(scan)) {
+        expose_by_train(scan, exposure, pulses);
+    } else {
+        expose_by_shutter(scan, exposure);
     }
 }
 
@@ -323,8 +409,57 @@ static void add_frame(const struct scan *scan, struct ccdtg_calls *calls) {
     }
 }
 
-bool ccdtg_plan_scan_program(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
+/* `waiting` lays out the lines outside a frame. */
+static bool store_program(const struct scan *scan, const struct scan *waiting) {
+    const struct ccdtg_line_basis *const basis = scan->basis;
+    struct ccdtg_program *const program = scan->program;
     const bool flush = basis->request->scenario->readout.flush;
+    struct ccdtg_line settle =
+        build_line(waiting, (struct scan_line){CCDTG_LINE_UNKEPT, .gated = true});
+    struct ccdtg_outline outline = {.settle = ccdtg_program_store(basis, program, &settle, 1),
+                                    .shutter = waiting->train};
+    program->settle_clamp_pixels = ccdtg_program_clamped_pixels(basis, &settle);
+    outline.idle = store_line(waiting, (struct scan_line){CCDTG_LINE_UNKEPT, .gated = flush});
+    if (flush) {
+        ccdtg_calls_add(
+            &outline.lead_in,
+            store_line(scan, (struct scan_line){CCDTG_LINE_UNKEPT, true, false, true, 0}), 1);
+    }
+    add_frame(scan, &outline.frame);
+    return ccdtg_program_link(basis, program, &outline);
+}
+
+/* `board capture` and `board probe` add a copy of the captured lines. */
+static bool has_room_for_copy(const struct ccdtg_program *program) {
+    size_t last = program->line.first_step;
+    while ((program->steps[last].outputs & CCDTG_STEP_LINE_END) == 0) {
+        last++;
+    }
+    return program->step_count + last - program->line.first_step < CCDTG_STEPS;
+}
+
+/* Older cores have no divider, so it makes the pulses only where the steps cannot. */
+static bool store_with_train(struct scan *scan, struct scan *waiting) {
+    struct ccdtg_program *const program = scan->program;
+    const struct ccdtg_program empty = *program;
+    const struct ccdtg_pulse_train train = scan->train;
+    const bool stored = store_program(scan, waiting);
+    if ((stored && has_room_for_copy(program)) || train.period > CCDTG_MAX_DIVIDER_PERIOD ||
+        train.width > CCDTG_MAX_DIVIDER_WIDTH) {
+        return stored;
+    }
+    *program = empty;
+    program->divider = (struct ccdtg_planned_divider){train.period, train.width};
+    scan->train.divided = true;
+    waiting->train.divided = waiting->train.period != 0;
+    ccdtg_plan_design_note(scan->basis->request,
+                           "The core's divider makes the %lld shutter pulses of a line. It needs a "
+                           "bitstream of release 0.3.0 or later.",
+                           (long long)(scan->pixels / train.period));
+    return store_program(scan, waiting);
+}
+
+bool ccdtg_plan_scan_program(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
     struct scan scan = lay_out(basis, program);
     int64_t exposure = 0;
     if (!choose_exposure(&scan, &exposure)) {
@@ -333,22 +468,27 @@ bool ccdtg_plan_scan_program(const struct ccdtg_line_basis *basis, struct ccdtg_
     /* Settling does not sit through a long exposure line after line. */
     struct scan waiting = scan;
     set_exposure(&waiting,
-                 ccdtg_least(exposure, ccdtg_most(2 * scan.least_pixels, least_exposure(&scan))));
-    set_exposure(&scan, exposure);
+                 ccdtg_least(exposure, ccdtg_most(2 * scan.least_pixels, least_exposure(&scan))),
+                 false);
+    set_exposure(&scan, exposure, true);
     if (!ccdtg_plan_lamps(basis, ccdtg_span_pixels(lamp_window(&scan)), &scan.lamps,
                           &program->lamps)) {
         return false;
     }
-    struct ccdtg_line settle =
-        build_line(&waiting, (struct scan_line){CCDTG_LINE_UNKEPT, .gated = true});
-    struct ccdtg_outline outline = {.settle = ccdtg_program_store(basis, program, &settle, 1)};
-    program->settle_clamp_pixels = ccdtg_program_clamped_pixels(basis, &settle);
-    outline.idle = store_line(&waiting, (struct scan_line){CCDTG_LINE_UNKEPT, .gated = flush});
-    if (flush) {
-        ccdtg_calls_add(
-            &outline.lead_in,
-            store_line(&scan, (struct scan_line){CCDTG_LINE_UNKEPT, true, false, true, 0}), 1);
+    if (scan.train.period == 0) {
+        return store_program(&scan, &waiting);
     }
-    add_frame(&scan, &outline.frame);
-    return ccdtg_program_link(basis, program, &outline);
+    const uint32_t asked = basis->request->scenario->readout.clear_pulses;
+    if (asked != 0 && scan.pixels > (asked + 1) * exposure) {
+        ccdtg_plan_design_note(
+            basis->request,
+            "The shutter's period must be the exposure, so a line has %lld clearing "
+            "pulses, and not the %u of readout.clear_pulses.",
+            (long long)(scan.pixels / exposure - 1), asked);
+    }
+    /* With no flush, the first picture is exposed in a waiting line. */
+    if (!basis->request->scenario->readout.flush) {
+        waiting = scan;
+    }
+    return store_with_train(&scan, &waiting);
 }

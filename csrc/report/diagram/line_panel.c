@@ -164,7 +164,8 @@ static void put_elements(const struct panel *panel, double y) {
 static void put_pin(const struct panel *panel, double y, unsigned lane) {
     const struct ccdtg_sheet *const sheet = panel->sheet;
     const struct ccdtg_planned_pin *const pin = &sheet->plan->pins[lane];
-    const bool clock = pin->used && pin->every_pixel;
+    const bool divided = lane == CCDTG_DIVIDED_CELL && panel->line->divider.period != 0;
+    const bool clock = pin->used && (pin->every_pixel || divided);
     int64_t pixel = 0;
     ccdtg_sheet_name(sheet, y, ccdtg_scenario_pin_name(sheet->scenario, lane));
     (void)fputs("<path d=\"", sheet->stream);

@@ -34,6 +34,7 @@ Test(board_capture, gives_what_sim_gives_and_breaks_no_sensor_rule) {
         "afe.part = lm98513\nboard.coupling = 4.7 nF\nafe.offset = 20" SIZE(26, 4),
         "afe.part = lm9810\nsensor.preset = trilinear" SIZE(24, 4),
         "afe.part = lm9820\nsensor.preset = cis\nsensor.leds = 3" SIZE(24, 3),
+        "afe.part = adc\nsensor.preset = tcd1304\nreadout.exposure = 10 us" SIZE(24, 3),
     };
     for (size_t i = 0; i < CCDTG_COUNT(scenarios); i++) {
         start(scenarios[i], (struct emulated_options){.wire_time = i % 2 == 0});
@@ -55,8 +56,9 @@ Test(board_capture, says_what_pacing_costs_only_if_it_shows) {
 }
 
 Test(board_capture, takes_a_wide_row_in_pieces_and_says_so) {
-    static const char *const scenarios[] = {"afe.part = lm98503" SIZE(2049, 2),
-                                            "afe.part = lm9820" SIZE(2100, 3)};
+    static const char *const scenarios[] = {
+        "afe.part = lm98503" SIZE(2049, 2), "afe.part = lm9820" SIZE(2100, 3),
+        "afe.part = adc\nsensor.preset = tcd1304\nreadout.exposure = 10 us" SIZE(3648, 2)};
     for (size_t i = 0; i < CCDTG_COUNT(scenarios); i++) {
         start(scenarios[i], (struct emulated_options){0});
         shell_expect(0, "it came from 2 exposures", CAPTURE);

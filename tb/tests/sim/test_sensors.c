@@ -61,6 +61,8 @@ Test(sensors, every_way_of_clocking_gives_the_scene_back) {
         "sensor.preset=cis; sensor.clock_edge=rising",
         "sensor.preset=cis; sensor.start=exposure; readout.exposure=3us",
         "sensor.preset=cis; sensor.start=exposure; sensor.clock_edge=rising; sensor.lead_dummy=87",
+        "sensor.preset=cis; sensor.start=exposure; sensor.exposure_end_clocks=4",
+        "sensor.preset=cis; sensor.pulsed_video=yes; afe.pixel_rate=1MHz",
         "sensor.preset=cis; sensor.leds=1",
     };
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {

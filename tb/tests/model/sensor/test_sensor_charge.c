@@ -44,8 +44,9 @@ Test(sensor_charge, every_preset_gives_its_first_row_by_the_element_map) {
     static const double expected[SMALL_LINE] = {
         0, 0, 0, 0, 0, 0.05, 0.10, 0.11, 0.12, 0.13, 0.14, 0.15, 0.16, 0.17, 0.085, 0, 0, 0};
     for (size_t i = 0; ccdtg_sensor_preset_at(i) != NULL; i++) {
-        if (ccdtg_sensor_preset_at(i)->kind == CCDTG_SENSOR_BY_GATES) {
-            continue; /* this bench knows only the pins of the kinds */
+        if (ccdtg_sensor_preset_at(i)->kind == CCDTG_SENSOR_BY_GATES ||
+            ccdtg_sensor_starts(ccdtg_sensor_preset_at(i), CCDTG_START_EXPOSURE)) {
+            continue; /* this bench knows only the pins of the kinds, and starts no exposure */
         }
         sensor_bench_stop(&bench);
         start_preset(ccdtg_sensor_preset_at(i)->name);
@@ -235,15 +236,15 @@ Test(sensor_charge, charge_that_is_not_shifted_out_joins_the_next_line) {
 Test(sensor_charge, a_shutter_pulse_inside_readout_is_allowed_on_a_tcd1304) {
     start_preset("tcd1304");
     sensor_bench_gate(&bench, CCDTG_MS(1));
-    sensor_bench_pixels(&bench, 8, CK);
+    sensor_bench_pixels(&bench, 44, CK);
     sensor_bench_toggle(&bench, 0, SHUTTER);
     sensor_bench_pixels(&bench, 4, CK);
     sensor_bench_toggle(&bench, 0, SHUTTER);
-    const ccdtg_ps opened_ps = bench.now_ps;
-    sensor_bench_pixels(&bench, 4 * SMALL_LINE, CK);
-    sensor_bench_gate(&bench, opened_ps + CCDTG_US(500));
+    const ccdtg_ps cycle_ps = bench.now_ps - CCDTG_MS(1);
+    sensor_bench_pixels(&bench, 4 * SMALL_LINE - 44, CK);
+    sensor_bench_gate(&bench, CCDTG_MS(1) + 2 * cycle_ps);
     sensor_bench_line(&bench, 0, line);
-    EXPECT_VOLTS(line[FIRST_ACTIVE], 0.05);
+    EXPECT_VOLTS(line[FIRST_ACTIVE], 0.1 * (double)cycle_ps / (double)CCDTG_MS(1));
     EXPECT_NO_RULE_BROKEN();
 }
 

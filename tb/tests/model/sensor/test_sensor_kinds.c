@@ -218,6 +218,7 @@ Test(sensor_kinds, each_lamp_shows_its_colour_by_its_time_and_power) {
 static double ghost_after(uint32_t pulses, double lag) {
     struct ccdtg_sensor_spec spec = small_sensor("tcd1304");
     spec.lag = lag;
+    spec.shutter_cycle = CCDTG_CYCLE_FREE; /* the pulses come in a burst */
     start(&spec, false);
     sensor_bench_pulse(&bench, 0, SHUTTER, US(1));
     sensor_bench_gate(&bench, US(4001));
