@@ -105,3 +105,37 @@ Test(self_clocked, a_tcd1304_is_slower_under_4_v_and_its_level_is_not_sure) {
     cr_expect_not(bench_noted(slow, "supply") || bench_noted(slow, "Parts differ"));
     bench_free(slow);
 }
+
+/* Page 8: at 5 MHz, ST high for 1.2 us and low for 75 us or more gives 10.8 us. The light is such
+ * that white builds up 500 mV in that time. */
+Test(self_clocked, a_c12880ma_takes_a_picture_in_the_datasheets_shortest_exposure) {
+    static const char *const parts[] = {"adc", "ad9826"};
+    for (size_t i = 0; i < CCDTG_COUNT(parts); i++) {
+        struct watch st = {.lane = CCDTG_LANE_GATE};
+        struct bench *const bench =
+            run(parts[i],
+                IDEAL "sensor.preset=c12880ma; sensor.width=288; readout.exposure=10.8us; "
+                      "scene.white=500mV; scene.white_exposure=10.8us",
+                &st);
+        const struct ccdtg_planned_channel *const channel = &bench->frames[0].channels[0];
+        cr_expect_eq(bench->plan.pixel_ps, CCDTG_NS(200));
+        cr_expect(is_always(st.high_time, CCDTG_NS(1200)));
+        cr_expect_geq(st.low_time.min_ps, CCDTG_US(75));
+        for (uint32_t n = 0; n < 2 * 288; n++) {
+            const uint16_t *const rgb = ccdtg_picture_at(&bench->scene, n % 288, n / 288);
+            const double signal_v = 0.5 * (rgb[0] + rgb[1] + rgb[2]) / (3.0 * UINT16_MAX);
+            cr_assert_float_eq(bench_code(bench, n % 288, n / 288),
+                               channel->black_code + channel->codes_per_volt * signal_v, 1.5,
+                               "%s, pixel %u", parts[i], n);
+        }
+        bench_free(bench);
+    }
+}
+
+Test(self_clocked, the_plan_keeps_a_limit_on_start_that_is_longer_than_the_line) {
+    struct watch st = {.lane = CCDTG_LANE_GATE};
+    struct bench *const bench = run("adc", IDEAL "sensor.preset=c12880ma; sensor.width=8", &st);
+    cr_expect_eq(st.low_time.min_ps, CCDTG_US(75));
+    cr_expect_not(bench_noted(bench, "does not aim"));
+    bench_free(bench);
+}
