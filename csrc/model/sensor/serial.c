@@ -46,7 +46,15 @@ void ccdtg_serial_fill(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pi
                                                                 channel, sensor->spec.pins.fed, 0));
     }
     serial->state = state_of(serial, (struct ccdtg_serial_state){collecting, held});
-    serial->pooled = 0;
+    /* If a row enters only by the fed gates that run on into the next cell, the first element has
+     * no cell, and counts as coming out with the second. */
+    const struct ccdtg_sensor_cells *const cells = &sensor->spec.cells;
+    uint32_t own = 0;
+    for (uint32_t i = cells->first_fed; i < cells->serial.count; i++) {
+        own |= cells->serial.gates[i] & sensor->spec.pins.fed;
+    }
+    serial->pooled =
+        (pins & own) == 0 && (pins & sensor->spec.pins.fed) != 0 && (sensor->rest & own) != 0;
 }
 
 /* A packet that is lost keeps its place in the line, so that those behind it keep their numbers. */

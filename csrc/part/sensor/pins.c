@@ -169,7 +169,7 @@ static bool name_pins(const struct ccdtg_sensor_text *text) {
         const struct ccdtg_sensor_entry *const entry = ccdtg_text_entry(text, keys[k].key);
         char word[CCDTG_WORD_SIZE];
         for (const char *at = entry != NULL ? entry->value : "";
-             ccdtg_next_word(&at, SPACES "+", word);) {
+             entry != NULL && ccdtg_next_word(&at, SPACES "+", word);) {
             if (!add_pin(text, &list, (struct pin){word, keys[k].role, entry, false})) {
                 return false;
             }

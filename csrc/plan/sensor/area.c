@@ -107,6 +107,7 @@ static int64_t field_rows(const struct ccdtg_sensor_spec *sensor, uint32_t rows,
 static struct ccdtg_calls field_readout(const struct frame *frame, uint32_t field) {
     const struct ccdtg_sensor_spec *const sensor = frame->area.sensor;
     const struct ccdtg_pairing *const pairing = frame->area.basis->pairing;
+    assert(sensor->fields > 0);
     const int64_t above = pairing->frame.y0 / sensor->fields;
     const int64_t kept = field_rows(sensor, pairing->frame.height, field);
     const int64_t below =
@@ -386,7 +387,7 @@ static bool check_readout(const struct ccdtg_line_basis *basis) {
 bool ccdtg_plan_area_program(const struct ccdtg_line_basis *basis, struct ccdtg_program *program) {
     const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
     const uint32_t read_pins = sensor->pins.columns & ~sensor->pins.image;
-    assert(sensor->fields > 0);
+
     if (!check_readout(basis)) {
         return false;
     }
