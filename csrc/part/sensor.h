@@ -54,7 +54,7 @@ struct ccdtg_sensor_spec {
     const char *summary;
     const char *source; /* where its figures come from */
     const char *known;  /* the keys that the source gives, space-separated; the rest are assumed */
-    const char *path;   /* of its file, as messages name it */
+    const char *path;   /* of its file; empty for a preset */
     const struct ccdtg_sensor_entry *entries;
     size_t entry_count;
     enum ccdtg_sensor_kind kind;
@@ -188,7 +188,8 @@ struct ccdtg_sensor_spec ccdtg_sensor_blank(void);
 const char *ccdtg_sensor_generic_preset(const struct ccdtg_sensor_spec *spec);
 const char *ccdtg_sensor_key_unused(const struct ccdtg_sensor_spec *sensor, const char *name);
 
-/* A preset, with the kind of another sensor and without a pin that this kind cannot have. */
+/* A preset, with the kind of another sensor and without a pin that this kind cannot have. One that
+ * names its gates takes no kind. */
 struct ccdtg_sensor_spec ccdtg_sensor_of_kind(const struct ccdtg_sensor_spec *preset,
                                               const struct ccdtg_sensor_spec *other);
 

@@ -290,6 +290,7 @@ const struct ccdtg_sensor_spec *ccdtg_sensor_preset_at(size_t index) {
     struct ccdtg_error unheard[2];
     if (atomic_load(&presets[index]) == NULL &&
         parse(files[index].text, files[index].name, &spec, &unheard[0], &unheard[1])) {
+        spec.path = "";
         atomic_store(&presets[index], ccdtg_intern(&spec, sizeof spec));
     }
     return atomic_load(&presets[index]);

@@ -45,7 +45,8 @@ static bool check_contradictions(const struct ccdtg_sensor_spec *spec, struct cc
         {spec->max_rate_hz != 0 && spec->min_rate_hz > spec->max_rate_hz,
          "sensor.min_rate is above sensor.max_rate: lower the one or raise the other"},
         {spec->full_rate_supply_v > 0.0 &&
-             (spec->low_supply_rate_hz == 0 || spec->low_supply_rate_hz < spec->min_rate_hz),
+             (spec->low_supply_rate_hz == 0 || (spec->supply_v < spec->full_rate_supply_v &&
+                                                spec->low_supply_rate_hz < spec->min_rate_hz)),
          "sensor.full_rate_supply needs a sensor.low_supply_rate, of sensor.min_rate or more: give "
          "the maximum rate below that supply"},
         {spec->gate_setup_max_ps != 0 && spec->gate_setup_ps > spec->gate_setup_max_ps,

@@ -107,7 +107,7 @@ bool ccdtg_sensor_trim_toggles(struct ccdtg_sensor_spec *spec, struct ccdtg_erro
 struct ccdtg_sensor_spec ccdtg_sensor_of_kind(const struct ccdtg_sensor_spec *preset,
                                               const struct ccdtg_sensor_spec *other) {
     struct ccdtg_sensor_spec spec = *preset;
-    spec.kind = other->kind;
+    spec.kind = preset->kind != CCDTG_SENSOR_BY_GATES ? other->kind : preset->kind;
     spec.has_cp = spec.has_cp && spec.kind == CCDTG_SENSOR_LINEAR;
     return spec;
 }

@@ -42,7 +42,8 @@ void ccdtg_text_blame(const struct ccdtg_sensor_text *text, const struct ccdtg_s
     if (entry != NULL) {
         ccdtg_error_prefix(text->error, "%s: ", entry->key);
     }
-    (void)ccdtg_error_in_file(text->error, text->spec->path, entry != NULL ? entry->line : 0);
+    const char *const file = text->spec->path[0] != '\0' ? text->spec->path : text->spec->name;
+    (void)ccdtg_error_in_file(text->error, file, entry != NULL ? entry->line : 0);
 }
 
 uint32_t ccdtg_text_pin(const struct ccdtg_sensor_text *text,

@@ -145,7 +145,8 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     channel->black_code = from_code + slope * (sensor->dc_v - zero_v) + black_codes;
     ccdtg_set_black_error(pairing, analog, channel, 0.0, 0.0);
     ccdtg_plan_design_note(
-        request, "The buffer must give vin = %.4f * (sensor output - %.4f V).%s", gain, zero_v,
+        request, "The buffer must give vin = %.4f * (sensor output %c %.4f V).%s", gain,
+        zero_v < 0.0 ? '+' : '-', fabs(zero_v),
         rises(request) ? "" : " That falls with light: the core complements the codes.");
     return true;
 }

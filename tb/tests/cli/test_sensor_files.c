@@ -18,6 +18,28 @@ Test(sensor_files, a_printed_preset_plans_as_the_preset_does) {
     shell_expect(2, "none.sensor", "ccdtg plan " ADC "--set sensor.file=none.sensor");
 }
 
+Test(sensor_files, a_result_may_replace_a_presets_namesake_but_not_the_sensors_file) {
+    shell_expect(0, "", "ccdtg list sensors area >area");
+    shell_expect(2, "replace the input", "ccdtg plan " ADC "--set sensor.file=area --hex area");
+    shell_expect(0, "", "ccdtg plan " ADC "--set sensor.preset=area --hex area");
+}
+
+Test(sensor_files, a_preset_that_names_its_gates_takes_no_kind) {
+    shell_expect(0, "sensor.kind has no effect",
+                 "ccdtg plan " ADC "--set sensor.preset=lbnl --set sensor.kind=area 2>&1");
+}
+
+Test(sensor_files, a_minimum_rate_need_suit_only_the_supply_in_use) {
+    const char *const plan =
+        "ccdtg plan " ADC "--set sensor.preset=tcd1304 --set sensor.min_rate=700kHz";
+    shell_expect(0, "", "%s", plan);
+    shell_expect(2, "sensor.low_supply_rate", "%s --set sensor.supply=3.3V", plan);
+}
+
+Test(sensor_files, the_buffer_for_a_negative_output_adds_its_level) {
+    shell_expect(0, "(sensor output + 15.", "ccdtg plan " ADC "--set sensor.preset=lbnl");
+}
+
 Test(sensor_files, the_plan_names_each_pins_port_and_idle_level) {
     shell_expect(0, "  tg              aux_o[2]  high\n",
                  "ccdtg plan " ADC "--set sensor.preset=lbnl");
