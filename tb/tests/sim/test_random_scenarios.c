@@ -91,8 +91,13 @@ static void draw_board(struct draw *draw, const struct ccdtg_part *part,
 static bool try_seed(unsigned seed) {
     struct draw draw = {.noise = ccdtg_noise_stream(seed, 77)};
     const struct ccdtg_part *part = ccdtg_part_at(below(&draw, 6));
-    const struct ccdtg_sensor_spec *sensor =
-        ccdtg_sensor_preset_at(one_in(&draw, 4) ? 0 : below(&draw, 17));
+    unsigned presets = 1;
+    while (ccdtg_preset_file_at(presets) != NULL) {
+        presets++;
+    }
+    const struct ccdtg_sensor_spec *sensor = one_in(&draw, 4)
+                                                 ? ccdtg_sensor_preset_find("area")
+                                                 : ccdtg_sensor_preset_at(below(&draw, presets));
     draw_key(&draw, "sensor.preset=%s; run.seed=%u; scene.pattern=%s", sensor->name, seed,
              PICK(&draw, "random", "chart", "ramp", "flat"));
     draw_key(&draw, "run.ideal=%s; run.frames=%u", PICK(&draw, "yes", "no"), 1 + below(&draw, 2));
