@@ -53,6 +53,10 @@ bool ccdtg_text_is_space(uint32_t code) {
            (code >= 0x2000 && code <= 0x200b) || code == 0x202f || code == 0x3000 || code == 0xfeff;
 }
 
+const char *ccdtg_text_after(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
+}
+
 bool ccdtg_text_has_word(const char *list, const char *word) {
     while (*list != '\0') {
         const size_t length = strcspn(list, " ");

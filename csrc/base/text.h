@@ -38,6 +38,9 @@ uint32_t ccdtg_text_next(const char **text);
 /* Also the spaces that come with text pasted from a datasheet. */
 bool ccdtg_text_is_space(uint32_t code);
 
+/* The rest of a text that begins with this prefix, or else NULL. */
+const char *ccdtg_text_after(const char *text, const char *prefix);
+
 /* Whether a list with spaces between its words holds this one. */
 bool ccdtg_text_has_word(const char *list, const char *word);
 

@@ -3,7 +3,6 @@
 #include "driver/ccdtg_driver.h"
 #include "plan/planner.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Beyond this, settling would outlast anybody's patience, on a board as in simulation. */

@@ -32,7 +32,7 @@ bool ccdtg_key_has_effect(const struct ccdtg_scenario *scenario,
     if (!ccdtg_key_find(scenario, name, &key, error)) {
         return false;
     }
-    if (strncmp(name, "sensor.", strlen("sensor.")) == 0) {
+    if (ccdtg_text_after(name, "sensor.") != NULL) {
         const char *const why =
             ccdtg_sensor_key_unused(&scenario->sensor, name + strlen("sensor."));
         return why == NULL || repeats_preset(&key, &scenario->sensor, preset) ||

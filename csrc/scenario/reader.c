@@ -14,7 +14,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 struct job {
@@ -43,10 +42,6 @@ static void warn(const struct job *job, const struct ccdtg_setting *setting) {
 
 static bool blame_named(const struct job *job) {
     return ccdtg_settings_blame_named(job->settings, job->error);
-}
-
-static bool starts_with(const char *text, const char *start) {
-    return strncmp(text, start, strlen(start)) == 0;
 }
 
 /* Comes first, because a later format may have any sections and keys. */
@@ -126,10 +121,11 @@ static bool resolve_path(const struct job *job, const struct ccdtg_setting *sett
     const char *folder = job->settings->file;
     const char *const slash = strrchr(folder, '/');
     const char *const home = getenv("HOME");
-    const bool piped = strcmp(folder, "/dev/stdin") == 0 || starts_with(folder, "/dev/fd/");
+    const bool piped =
+        strcmp(folder, "/dev/stdin") == 0 || ccdtg_text_after(folder, "/dev/fd/") != NULL;
     const bool relative = setting->override == NULL && path[0] != '/' && slash != NULL && !piped;
     size_t length = relative ? (size_t)(slash - folder) + 1 : 0;
-    if (starts_with(path, "~/") && home != NULL) {
+    if (ccdtg_text_after(path, "~/") != NULL && home != NULL) {
         folder = home;
         length = strlen(home);
         path++;
@@ -197,7 +193,7 @@ static bool choose_sensor(const struct job *job) {
 
 /* The sensor decides which pins there are, and [assume] gives the defaults of fault.assume_NAME. */
 static bool is_early(const char *name) {
-    return starts_with(name, "sensor.") || starts_with(name, "assume.");
+    return ccdtg_text_after(name, "sensor.") != NULL || ccdtg_text_after(name, "assume.") != NULL;
 }
 
 static bool apply_all(const struct job *job, bool early) {
@@ -299,7 +295,7 @@ static const struct ccdtg_setting *needless(const struct job *job) {
     const size_t length = strcspn(text, " ");
     char name[CCDTG_KEY_NAME_SIZE];
     (void)snprintf(name, sizeof name, "%.*s", (int)length, text);
-    return starts_with(text + length, CCDTG_HAS_NO_EFFECT) ? find(job, name) : NULL;
+    return ccdtg_text_after(text + length, CCDTG_HAS_NO_EFFECT) != NULL ? find(job, name) : NULL;
 }
 
 /* Starting again is what makes the result the same as without the key. */

@@ -45,13 +45,8 @@ static bool blame(const struct job *job, const struct ccdtg_setting *setting) {
     return ccdtg_settings_blame(job->settings, setting, job->error);
 }
 
-static const char *in_section(const struct ccdtg_setting *setting, const char *section) {
-    return strncmp(setting->name, section, strlen(section)) == 0 ? setting->name + strlen(section)
-                                                                 : NULL;
-}
-
 static bool is_figure(const struct ccdtg_setting *setting) {
-    const char *const name = in_section(setting, "sensor.");
+    const char *const name = ccdtg_text_after(setting->name, "sensor.");
     return name != NULL && !ccdtg_text_has_word("format summary", name);
 }
 
@@ -111,7 +106,8 @@ static bool keep_entries(const struct job *job) {
     struct ccdtg_sensor_entry entries[CCDTG_MAX_SENSOR_ENTRIES];
     for (size_t i = 0; i < job->settings->count; i++) {
         const struct ccdtg_setting *const setting = &job->settings->items[i];
-        if (in_section(setting, "sensor.") != NULL || in_section(setting, "sources.") != NULL) {
+        if (ccdtg_text_after(setting->name, "sensor.") != NULL ||
+            ccdtg_text_after(setting->name, "sources.") != NULL) {
             continue;
         }
         if (spec->entry_count == CCDTG_COUNT(entries)) {
@@ -140,7 +136,7 @@ static bool take_generic(const struct job *job, const char *preset, bool clockin
         ccdtg_settings_parse(files[index].text, preset, NULL, 0, job->error);
     bool taken = generic != NULL;
     for (size_t i = 0; taken && i < generic->count; i++) {
-        const char *const name = in_section(&generic->items[i], "sensor.");
+        const char *const name = ccdtg_text_after(generic->items[i].name, "sensor.");
         if (name != NULL && (ccdtg_text_has_word(GENERIC_KEYS, name) ||
                              (clocking && ccdtg_text_has_word(GENERIC_CLOCKING, name)))) {
             taken = apply(job, &generic->items[i]);
@@ -191,7 +187,7 @@ static bool apply_figures(const struct job *job) {
 static bool check_noted(const struct job *job, const struct ccdtg_setting *note, const char *name) {
     for (size_t i = 0; i < job->settings->count; i++) {
         const struct ccdtg_setting *const setting = &job->settings->items[i];
-        if (in_section(setting, "sources.") == NULL &&
+        if (ccdtg_text_after(setting->name, "sources.") == NULL &&
             strcmp(strchr(setting->name, '.') + 1, name) == 0) {
             return true;
         }
@@ -218,8 +214,9 @@ static bool take_sources(const struct job *job) {
     }
     for (size_t i = 0; i < job->settings->count; i++) {
         const struct ccdtg_setting *const setting = &job->settings->items[i];
-        const char *const noted = in_section(setting, "sources.");
-        const char *const figure = is_figure(setting) ? in_section(setting, "sensor.") : NULL;
+        const char *const noted = ccdtg_text_after(setting->name, "sources.");
+        const char *const figure =
+            is_figure(setting) ? ccdtg_text_after(setting->name, "sensor.") : NULL;
         if (noted != NULL && setting != all && setting != assumed &&
             !check_noted(job, setting, noted)) {
             return false;
@@ -249,7 +246,7 @@ static bool take_names(const struct job *job) {
 
 static bool describe(const struct job *job) {
     return ccdtg_sensor_describe(&job->scenario->sensor, job->error) ||
-           (strncmp(job->error->text, "sensor.", strlen("sensor.")) == 0 &&
+           (ccdtg_text_after(job->error->text, "sensor.") != NULL &&
             ccdtg_settings_blame_named(job->settings, job->error));
 }
 

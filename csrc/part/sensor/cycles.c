@@ -6,7 +6,6 @@
 #include "part/sensor/text.h"
 #include "part/sensor/trial.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #define MAX_STEP_PS CCDTG_PS_PER_S
@@ -83,7 +82,7 @@ static bool read_table(const struct ccdtg_sensor_text *text, const struct subjec
                        struct table *table) {
     for (size_t i = 0; i < text->count; i++) {
         const struct ccdtg_sensor_entry *const entry = &text->entries[i];
-        const char *const name = ccdtg_entry_name(entry, subject->section);
+        const char *const name = ccdtg_text_after(entry->key, subject->section);
         if (name == NULL || strcmp(entry->key, "row.times") == 0) {
             continue;
         }
@@ -268,7 +267,7 @@ static bool describe_pixel(const struct ccdtg_sensor_text *text) {
     const struct ccdtg_sensor_cells *const cells = &spec->cells;
     const struct ccdtg_sensor_pins *const pins = &spec->pins;
     const struct subject subject = {"pixel.", "charge.register", pins->serial,
-                                    pins->serial | pins->reset | pins->clamp, "pixel"};
+                                    ccdtg_pixel_pins(pins), "pixel"};
     struct table table = {0};
     struct ccdtg_error why;
     if (!read_table(text, &subject, &table)) {

@@ -279,8 +279,8 @@ static bool check_entries(struct ccdtg_sensor_text *text) {
     }
     for (size_t i = 0; i < text->count; i++) {
         const struct ccdtg_sensor_entry *const entry = &text->entries[i];
-        if (ccdtg_entry_name(entry, "pins.") == NULL &&
-            ccdtg_entry_name(entry, "limits.") == NULL &&
+        if (ccdtg_text_after(entry->key, "pins.") == NULL &&
+            ccdtg_text_after(entry->key, "limits.") == NULL &&
             !(has_rows && strcmp(entry->key, "charge.image") == 0)) {
             return CCDTG_REFUSE(text, entry,
                                 "sensor.kind already says what the gates are; remove this key, or "

@@ -164,7 +164,7 @@ static bool read_limit(const struct ccdtg_sensor_text *text, const struct ccdtg_
     char line[TEXT_SIZE];
     char from[TEXT_SIZE];
     char to[TEXT_SIZE];
-    const char *const name = ccdtg_entry_name(entry, "limits.");
+    const char *const name = ccdtg_text_after(entry->key, "limits.");
     char *const arrow =
         snprintf(line, sizeof line, "%s", entry->value) < TEXT_SIZE ? strstr(line, "->") : NULL;
     char *const bounds = arrow != NULL ? strpbrk(arrow + 2, "<>") : NULL;
@@ -193,7 +193,7 @@ bool ccdtg_describe_limits(const struct ccdtg_sensor_text *text) {
     add_keys(spec);
     for (size_t i = 0, count = 0; i < text->count; i++) {
         const struct ccdtg_sensor_entry *const entry = &text->entries[i];
-        if (ccdtg_entry_name(entry, "limits.") == NULL) {
+        if (ccdtg_text_after(entry->key, "limits.") == NULL) {
             continue;
         }
         if (++count > CCDTG_MAX_FILE_LIMITS) {

@@ -48,7 +48,7 @@ const char *ccdtg_core_pin_name(unsigned lane) {
 
 static bool check_keys(const struct ccdtg_sensor_text *text) {
     for (size_t i = 0; i < text->count; i++) {
-        struct ccdtg_nearest nearest = {.typed = ccdtg_entry_name(&text->entries[i], "charge.")};
+        struct ccdtg_nearest nearest = {.typed = ccdtg_text_after(text->entries[i].key, "charge.")};
         bool known = nearest.typed == NULL;
         for (size_t k = 0; !known && k < CCDTG_COUNT(keys); k++) {
             known = strcmp(keys[k].key, text->entries[i].key) == 0;
@@ -390,7 +390,7 @@ static bool check_roles(const struct ccdtg_sensor_text *text) {
 static bool read_aliases(const struct ccdtg_sensor_text *text) {
     for (size_t i = 0; i < text->count; i++) {
         const struct ccdtg_sensor_entry *const entry = &text->entries[i];
-        const char *const name = ccdtg_entry_name(entry, "pins.");
+        const char *const name = ccdtg_text_after(entry->key, "pins.");
         const uint32_t pin = name != NULL ? ccdtg_text_pin(text, entry, name) : 0;
         if (pin != 0) {
             text->spec->pins.aliases[ccdtg_lowest_lane(pin)] = entry->value;

@@ -17,10 +17,6 @@ const struct ccdtg_sensor_entry *ccdtg_text_entry(const struct ccdtg_sensor_text
     return NULL;
 }
 
-const char *ccdtg_entry_name(const struct ccdtg_sensor_entry *entry, const char *section) {
-    return strncmp(entry->key, section, strlen(section)) == 0 ? entry->key + strlen(section) : NULL;
-}
-
 bool ccdtg_next_word(const char **at, const char *separators, char word[CCDTG_WORD_SIZE]) {
     *at += strspn(*at, separators);
     const size_t length = strcspn(*at, separators);

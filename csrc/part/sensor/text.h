@@ -2,6 +2,7 @@
 #ifndef CCDTG_PART_SENSOR_TEXT_H
 #define CCDTG_PART_SENSOR_TEXT_H
 
+#include "base/text.h"
 #include "part/sensor.h"
 
 enum { CCDTG_MAX_SENSOR_ENTRIES = 128, CCDTG_WORD_SIZE = 24 };
@@ -18,9 +19,6 @@ struct ccdtg_sensor_text {
 /* NULL if the key is not there. */
 const struct ccdtg_sensor_entry *ccdtg_text_entry(const struct ccdtg_sensor_text *text,
                                                   const char *key);
-
-/* The key without its section, or NULL if it is in another. `section` ends with the dot. */
-const char *ccdtg_entry_name(const struct ccdtg_sensor_entry *entry, const char *section);
 
 /* Takes the next word, in lower case, up to one of `separators`. False at the end. A word that is
  * too long is cut short, and so matches nothing. */

@@ -17,7 +17,7 @@ enum {
     CLAMP_OFF,
     PACKET
 };
-enum { OFF, ON, MAX_SENSOR_LIMITS = 30, WORDS_SIZE = 64 };
+enum { MAX_SENSOR_LIMITS = 30, WORDS_SIZE = 64 };
 
 struct job {
     const struct ccdtg_request *request;

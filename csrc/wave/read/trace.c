@@ -1,8 +1,6 @@
 /* Opens a trace, tells its format from its content, and hands it to that format's reader. */
 #include "wave/read/format.h"
 
-#include "base/text.h"
-
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
