@@ -260,7 +260,7 @@ void ccdtg_rows_deliver(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint64_t r
     }
     ccdtg_line_judge_end(sensor, now_ps);
     ccdtg_line_load(sensor, now_ps, (enum ccdtg_content)about.content);
-    if (column->depth > 0) {
+    if (column->depth > 0 && spec->dark_v_per_s != 0.0) {
         add_level((row != 0 ? charge_of(sensor, row) : line->charge) + spec->lead_dummy,
                   columns(spec), dark_of_next_row(sensor, now_ps));
     }

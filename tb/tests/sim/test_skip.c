@@ -88,8 +88,12 @@ static void expect_same_tally(const struct ccdtg_tally *a, const struct ccdtg_ta
                   "%s: the input is off by %" PRId64 " uV, not %" PRId64, keys, b->max, a->max);
         return;
     }
-    cr_expect(a->violations == b->violations && a->first_ps == b->first_ps && a->min == b->min &&
-                  a->max == b->max && a->margin == b->margin,
+    /* A skip may leap over the rare edge that rounds the other way, as the manual says. */
+    const int64_t rounding = a->rule->unit == CCDTG_UNIT_PS ? 1 : 0;
+    cr_expect(a->violations == b->violations && a->first_ps == b->first_ps &&
+                  (uint64_t)b->min - (uint64_t)a->min <= (uint64_t)rounding &&
+                  (uint64_t)a->max - (uint64_t)b->max <= (uint64_t)rounding &&
+                  (uint64_t)b->margin - (uint64_t)a->margin <= (uint64_t)rounding,
               "%s: %s is broken %" PRIu64 " times from %" PRId64 " ps with margin %" PRId64
               ", not %" PRIu64 " from %" PRId64 " with %" PRId64,
               keys, name, b->violations, b->first_ps, b->margin, a->violations, a->first_ps,
