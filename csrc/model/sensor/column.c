@@ -439,10 +439,11 @@ void ccdtg_column_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
     struct ccdtg_mishap torn = change;
     torn.about = spec->pins.serial | column->channel.gates[column->channel.count - 1];
     torn.kind = junction.kind != CCDTG_NO_MISHAP ? junction.kind : CCDTG_SPLIT;
-    /* Elements that have reached the leading dummies are past the columns. */
-    const uint64_t back = holds_light(sensor, spec->lead_dummy) ? junction.back : 0;
+    /* Elements that had reached the leading dummies before this instant are past the columns. */
+    const uint32_t ahead = spec->lead_dummy - (spec->lead_dummy > 0 && sensor->line.shift_ps == now_ps);
+    const uint64_t back = holds_light(sensor, ahead) ? junction.back : 0;
     if (back != 0) {
-        ccdtg_line_spoil(sensor, torn, sensor->line.shifted + spec->lead_dummy, UINT64_MAX);
+        ccdtg_line_spoil(sensor, torn, sensor->line.shifted + ahead, UINT64_MAX);
     }
     if ((changed & spec->pins.columns) != 0) {
         judge_overlap(sensor, change, changed & spec->pins.columns);

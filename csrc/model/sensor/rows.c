@@ -258,6 +258,12 @@ void ccdtg_rows_deliver(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint64_t r
     if (row == 0 && !is_strict(sensor) && holds_light(sensor, 0)) {
         return; /* an empty well does nothing to a line that is on its way out */
     }
+    /* Rows are binned only if they find the register as the first of them did. */
+    const uint32_t levels = sensor->pins & ccdtg_cell_pins(&spec->cells.serial);
+    if (!is_strict(sensor) && line->shifted == 0 && levels != sensor->serial.filled_at) {
+        ccdtg_line_spoil(sensor, (struct ccdtg_mishap){now_ps, .kind = CCDTG_MIXED}, 0, UINT64_MAX);
+    }
+    sensor->serial.filled_at = levels;
     ccdtg_line_judge_end(sensor, now_ps);
     ccdtg_line_load(sensor, now_ps, (enum ccdtg_content)about.content);
     if (column->depth > 0 && spec->dark_v_per_s != 0.0) {
