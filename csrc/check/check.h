@@ -49,6 +49,7 @@ struct ccdtg_line_counts {
     uint64_t most_clocks;
     uint64_t needed_clocks;
     uint64_t cut_clocks; /* of the line that the trace cuts short */
+    uint64_t unread;     /* exposures of which some lit rows never reached the register */
     bool last_row_seen;  /* of an area sensor */
 };
 

@@ -76,10 +76,14 @@ static bool play(struct search *search, struct rewiring rewiring, bool until_err
     return sound && ccdtg_report_passed(&search->trial.report);
 }
 
+/* Clocks that bring nothing out break no rule of a sensor that names its gates. */
 static void try_rewiring(struct search *search, struct rewiring rewiring) {
+    const struct ccdtg_sensor_spec *const sensor = search->setup.sensor;
     size_t checked = 0;
     if (play(search, rewiring, true, &checked) && checked > search->best_checked &&
-        (checked >= search->least_checked || search->trial.lines.whole > 0)) {
+        search->trial.lines.unread == 0 &&
+        (search->trial.lines.whole > 0 || (checked >= search->least_checked &&
+                                           (sensor == NULL || ccdtg_sensor_is_strict(sensor))))) {
         search->best = rewiring;
         search->best_checked = checked;
     }

@@ -57,12 +57,33 @@ static void tag_segments(struct ccdtg_lines *lines) {
     }
 }
 
+/* A sensor that names its gates may be clocked backwards, or dump rows, and break no rule. */
+static void end_frame(struct ccdtg_lines *lines, bool next_began) {
+    const struct ccdtg_sensor *const sensor = lines->sensor;
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const uint64_t rows = spec->height / spec->fields;
+    const uint64_t rows_out = sensor->column.lit_rows_out - lines->exposed_rows_out;
+    /* With neither of these pins, the model only guesses where an exposure ends. */
+    const bool cut_short =
+        next_began && rows_out > 0 && (spec->pins.shutter | spec->pins.transfer) != 0;
+    if (ccdtg_sensor_has_rows(spec) && !ccdtg_sensor_is_strict(spec) && lines->exposure > 0 &&
+        rows_out < rows) {
+        lines->counts.unread +=
+            cut_short || lines->shifts - lines->exposed_shifts >= rows * sensor->line.shifts;
+    }
+    lines->exposed_shifts = lines->shifts;
+    lines->exposed_rows_out = sensor->column.lit_rows_out;
+}
+
 /* Returns whether a new line has come into the register. */
 static bool follow_charge(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
     const struct ccdtg_sensor *const sensor = lines->sensor;
     const struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
     const bool gated = photodiodes->last.number != lines->exposure;
     const bool moved = sensor->line.loads != lines->loads;
+    if (gated) {
+        end_frame(lines, true);
+    }
     lines->exposure = photodiodes->last.number;
     lines->loads = sensor->line.loads;
     if (gated) {
@@ -109,6 +130,7 @@ void ccdtg_lines_follow(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
 }
 
 void ccdtg_lines_stop(struct ccdtg_lines *lines) {
+    end_frame(lines, false);
     if (lines->lit && lines->shifted < lines->sensor->line.shifts) {
         lines->counts.cut_clocks = clocks_of_line(lines);
     } else if (lines->lit && lines->counts.most_clocks == 0) {
@@ -154,7 +176,9 @@ void ccdtg_lines_conclude(const struct ccdtg_lines *lines, ccdtg_ps now_ps, uint
     /* A capture may fall between two gates, so only the clocks of two frames show a dead one. */
     const uint64_t rows =
         ccdtg_sensor_has_rows(&sensor->spec) ? ccdtg_sensor_image_rows(&sensor->spec) : 1;
-    if (converted && has_error(sensor)) {
+    const bool unshifted =
+        lines->shifts == 0 && sensor->column.lit_rows_out >= 2 * sensor->spec.height;
+    if (has_error(sensor) ? converted : lines->counts.unread > 0 || unshifted) {
         ccdtg_sensor_keep(sensor, now_ps, CCDTG_SOME_ELEMENT);
     } else if (lines->shifts >= 2 * rows * line->shifts) {
         blame(sensor, CCDTG_SENSOR_NO_READOUT, now_ps,

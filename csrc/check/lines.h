@@ -31,6 +31,9 @@ struct ccdtg_lines {
     bool lit;
 
     uint64_t shifts; /* in all */
+    uint64_t
+        exposed_shifts; /* that count, and the model's of lit rows, as the last exposure ended */
+    uint64_t exposed_rows_out;
     uint64_t frame;
     uint64_t rows_moved; /* since the gate */
     uint64_t steps;

@@ -27,6 +27,10 @@ static void leave_out_of_sensor(struct ccdtg_trace_findings *findings) {
         ccdtg_report_leave_out(&findings->report, "no whole line comes out of the sensor");
     } else if (ccdtg_sensor_has_rows(sensor) && !findings->lines.last_row_seen) {
         ccdtg_report_leave_out(&findings->report, "no whole frame comes out of the sensor");
+    } else if (findings->lines.unread > 0) {
+        ccdtg_report_leave_out(&findings->report,
+                               "some rows of an exposure never reach the register, as if they were "
+                               "dumped or clocked backwards");
     }
 }
 

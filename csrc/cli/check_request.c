@@ -92,12 +92,12 @@ static bool describe_apart(const struct ccdtg_check_arguments *arguments,
     if (!find_part(arguments->part, &part, error) || !check_sensor(sensor, error)) {
         return false;
     }
+    const struct ccdtg_part *const front_end = part != NULL ? part : ccdtg_part_find("lm98503");
     char text[CCDTG_PATH_SIZE + 128];
     (void)snprintf(text, sizeof text,
-                   "[afe]\npart = %s\n[run]\nideal = yes\n[sensor]\n%s = \"%s\"\n",
-                   (part != NULL ? part : ccdtg_part_find("lm98503"))->name,
+                   "[afe]\npart = %s\n[run]\nideal = yes\n[sensor]\n%s = \"%s\"\n", front_end->name,
                    sensor != NULL && ccdtg_names_sensor_file(sensor) ? "file" : "preset",
-                   sensor != NULL ? sensor : part->family->default_sensor);
+                   sensor != NULL ? sensor : front_end->family->default_sensor);
     struct apart apart = {part, sensor};
     const struct ccdtg_source source = {.path = part != NULL ? "--part" : "--sensor",
                                         .text = text,

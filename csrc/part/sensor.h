@@ -251,6 +251,12 @@ static inline bool ccdtg_sensor_has_lit_rows(const struct ccdtg_sensor_spec *spe
     return ccdtg_sensor_has_rows(spec) && spec->pins.transfer == 0;
 }
 
+/* Whether its clocks have levels to idle at, and may leave them only to move charge as its keys
+ * say. Other sensors may be clocked in any way that does no harm to a captured sample. */
+static inline bool ccdtg_sensor_is_strict(const struct ccdtg_sensor_spec *spec) {
+    return (spec->pins.must_idle & spec->pins.serial) != 0;
+}
+
 /* Whether a pin can throw away what the photodiodes have gathered. */
 static inline bool ccdtg_sensor_has_electronic_shutter(const struct ccdtg_sensor_spec *spec) {
     return spec->pins.drain != 0 && spec->pins.transfer != 0;

@@ -194,6 +194,7 @@ static CCDTG_INLINE void judge_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_
             (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_CLOCK_SKEW], now_ps,
                                     sensor->edge_ps[ccdtg_lowest_lane(first)]);
         }
+        /* Once in a period: as the second of the pair goes on. */
         sensor->tallies[CCDTG_SENSOR_CLOCK_STUCK].checks += phases / (pair & (pair - 1));
     } else if (is_strict(sensor) && (changed & pair) == pair) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_POLARITY, now_ps, PIN_H1, "and h2 move in phase");
@@ -353,6 +354,7 @@ static void judge_rows_against_shutter(struct ccdtg_sensor *sensor, ccdtg_ps now
 static void step_slow(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     const struct ccdtg_sensor_pins *const pins = &sensor->spec.pins;
     const uint32_t on = sensor->pins;
+    sensor->released |= changed & ~on;
     if ((changed & sensor->slow_lanes) != 0 && is_strict(sensor)) {
         ccdtg_line_slow_edge(sensor, now_ps, changed & sensor->slow_lanes);
     }

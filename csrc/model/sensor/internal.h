@@ -27,10 +27,8 @@ static inline uint32_t reset_pins(const struct ccdtg_sensor *sensor) {
     return sensor->spec.pins.reset | sensor->spec.pins.clamp;
 }
 
-/* Whether its clocks have levels to idle at, and may leave them only to move charge as its keys
- * say. Other sensors may be clocked in any way that does no harm to a captured sample. */
 static inline bool is_strict(const struct ccdtg_sensor *sensor) {
-    return (sensor->spec.pins.must_idle & sensor->spec.pins.serial) != 0;
+    return ccdtg_sensor_is_strict(&sensor->spec);
 }
 
 /* Notes an edge, and judges the time since the lane's last one. */

@@ -109,9 +109,11 @@ void ccdtg_line_load(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, enum ccdtg_co
         line->smear_v = 0.0F;
     }
     const uint32_t first_lit = ccdtg_sensor_first_active(&sensor->spec) / sensor->spec.taps;
-    if (mixed > first_lit) {
+    /* What is left over comes out with the next line's first elements. If every lit element counts
+     * as captured, that is a fault once this line proves to be read too. */
+    if (mixed > (sensor->sampled ? first_lit : 0)) {
         ccdtg_line_spoil(sensor, (struct ccdtg_mishap){now_ps, .kind = CCDTG_MIXED}, first_lit,
-                         mixed);
+                         mixed > first_lit ? mixed : first_lit + 1);
     }
     line->loads++;
     line->spread_end = line->scaled_end = 0;

@@ -168,7 +168,8 @@ void ccdtg_rows_gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_field *const field = &photodiodes->fields[0];
     const ccdtg_ps span_ps = now_ps - field->gathered_ps;
     field->gathered_ps = now_ps;
-    if (photodiodes->shining == 0 || span_ps == 0) {
+    if (photodiodes->shining == 0 || span_ps == 0 ||
+        (sensor->pins & sensor->spec.pins.drain) != 0) {
         return;
     }
     if (!photodiodes->light_mapped) {
@@ -264,6 +265,7 @@ void ccdtg_rows_deliver(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint64_t r
         ccdtg_line_spoil(sensor, (struct ccdtg_mishap){now_ps, .kind = CCDTG_MIXED}, 0, UINT64_MAX);
     }
     sensor->serial.filled_at = levels;
+    column->lit_rows_out += about.content == CCDTG_CONTENT_LIT ? 1 : 0;
     ccdtg_line_judge_end(sensor, now_ps);
     ccdtg_line_load(sensor, now_ps, (enum ccdtg_content)about.content);
     if (column->depth > 0 && spec->dark_v_per_s != 0.0) {

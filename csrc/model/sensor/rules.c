@@ -42,7 +42,7 @@ const struct ccdtg_rule ccdtg_sensor_rules[CCDTG_SENSOR_RULES] = {
          "the reset pulse's width", "lengthen the pulse"),
     RULE(RESET_ORDER, "reset_order", ERROR, NONE, "rg and cp pulse, and end before the packet",
          "the output is not reset between packets",
-         "let rg and cp pulse while sensor.output_phase is high, and check their drivers"),
+         "let the reset and any clamp pulse before each packet, and check their drivers"),
     RULE(CP_ORDER, "cp_order", ERROR, PS, "at least sensor.cp_hold",
          "the time from rg's fall to cp's", "end cp later, or rg earlier"),
     RULE(GATE_WIDTH, "gate_width", ERROR, PS, "from sensor.gate_width to sensor.gate_width_max",
@@ -351,6 +351,25 @@ void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t el
     }
 }
 
+/* A limit whose second edge is overdue, and a drain or a dump gate that two frames have passed. */
+static void judge_overdue(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    const uint32_t open = sensor->pins & ~sensor->released & (spec->pins.drain | spec->pins.dump);
+    const uint64_t rows = ccdtg_sensor_has_rows(spec) ? ccdtg_sensor_image_rows(spec) : 1;
+    if (open != 0 && ccdtg_sensor_has_reference(spec) && sensor->line.loads >= 2 * rows &&
+        sensor->tallies[CCDTG_SENSOR_POLARITY].violations == 0) {
+        ccdtg_sensor_blame(sensor, CCDTG_SENSOR_POLARITY, now_ps, open,
+                           "throws charge away all the time");
+    }
+    for (uint32_t i = 0; i < sensor->limits.count; i++) {
+        struct ccdtg_watched_limit *const item = &sensor->limits.items[i];
+        if (item->begun && now_ps - item->from_ps > spec->limits[item->limit].max) {
+            item->begun = false;
+            (void)ccdtg_tally_value(&sensor->tallies[item->tally], now_ps, now_ps - item->from_ps);
+        }
+    }
+}
+
 /* The clock may rest between lines for any time. Within one, a sensor with no least rate may pause,
  * but a pause as long as the whole line that lasts to the end is a stop. */
 void ccdtg_sensor_conclude(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
@@ -362,6 +381,7 @@ void ccdtg_sensor_conclude(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const uint32_t transfer = sensor->spec.pins.transfer;
     const ccdtg_ps gate_ps =
         transfer != 0 ? sensor->edge_ps[ccdtg_lowest_lane(transfer)] : CCDTG_LONG_AGO;
+    judge_overdue(sensor, now_ps);
     ccdtg_tally_init(tally, tally->rule);
     if (sensor->edge_ps[CCDTG_LANE_H1] == CCDTG_LONG_AGO && gate_ps != CCDTG_LONG_AGO) {
         const bool overdue = sensor->photodiodes.last.number > 1 ||

@@ -185,6 +185,7 @@ struct ccdtg_column {
     uint32_t *free_rows;
     uint32_t free_count;
     uint32_t capacity;
+    uint64_t lit_rows_out; /* that have entered the register */
     /* Lit rows gather dark signal all their way: when each of the last `depth` rows left. */
     ccdtg_ps *left_ps;
     uint32_t depth;
@@ -202,7 +203,7 @@ struct ccdtg_serial_register {
     uint32_t state; /* from 1 */
     uint32_t state_count;
     uint32_t filled_at; /* its pins that were on as the last row entered */
-    uint32_t pooled; /* packets that have joined the front one in the last cell */
+    uint32_t pooled;    /* packets that have joined the front one in the last cell */
     struct ccdtg_serial_state {
         uint64_t collecting;
         uint64_t held;
@@ -303,6 +304,7 @@ struct ccdtg_sensor {
     uint32_t lanes; /* those that it listens to */
     uint32_t pins;  /* those that are on */
     uint32_t rest;
+    uint32_t released;       /* the slow pins that have gone off since work began */
     uint32_t eventful_lanes; /* those whose next edge may do more than clock a pixel */
     bool sampled;
     ccdtg_ps brief_ps;   /* a packet that is reset as soon as this never showed its level */
@@ -377,7 +379,8 @@ static inline double ccdtg_sensor_read_noise(struct ccdtg_sensor *sensor, unsign
     return sensor->spec.read_noise_v * ccdtg_noise_normal(&sensor->nodes[output].read_noise);
 }
 
-/* Judges sensor.clock_stopped as if the run ended now. It may be called again. */
+/* Judges what never came, such as the next edge of the clock, as if the run ended now. It may be
+ * called again. */
 void ccdtg_sensor_conclude(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 
 #define CCDTG_SOME_ELEMENT UINT32_MAX

@@ -24,6 +24,19 @@ static bool spans_cells(const struct ccdtg_sensor *sensor, uint64_t well) {
     return (uint32_t)__builtin_popcountll(in_run) >= sensor->spec.cells.serial.count;
 }
 
+/* Whether one well reaches from a column's last fed gate to the next column's first. */
+static bool joins_columns(const struct ccdtg_sensor_spec *spec, uint32_t pins) {
+    const struct ccdtg_cell *const cell = &spec->cells.serial;
+    bool joins = cell->count > 2;
+    for (uint32_t i = 0; i < cell->count; i++) {
+        const uint32_t beside = cell->gates[(i + 1) % cell->count] & spec->pins.fed;
+        const uint32_t behind = cell->gates[(i + cell->count - 1) % cell->count] & spec->pins.fed;
+        const bool inner = (cell->gates[i] & spec->pins.fed) != 0 && beside != 0 && behind != 0;
+        joins &= inner || (cell->gates[i] & pins) != 0;
+    }
+    return joins;
+}
+
 void ccdtg_serial_fill(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pins) {
     struct ccdtg_serial_register *const serial = &sensor->serial;
     const struct ccdtg_channel *const channel = &serial->channel;
@@ -33,7 +46,7 @@ void ccdtg_serial_fill(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t pi
     const uint64_t collecting =
         ccdtg_channel_collecting(channel, pins, serial->states[serial->state].collecting);
     uint64_t held = ccdtg_channel_fed_wells(channel, &sensor->spec, collecting);
-    if (held != 0 && spans_cells(sensor, ccdtg_channel_front(channel, held))) {
+    if (joins_columns(&sensor->spec, pins)) {
         const struct ccdtg_mishap mishap = {now_ps, pins, pins, sensor->spec.pins.serial,
                                             CCDTG_MIXED};
         ccdtg_line_spoil(sensor, mishap, 0, UINT64_MAX);

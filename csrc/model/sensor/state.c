@@ -68,6 +68,7 @@ void ccdtg_sensor_describe_state(struct ccdtg_sensor *sensor, struct ccdtg_state
     ccdtg_state_block(state, "the sensor's model", sensor, sizeof *sensor);
     describe_output(&sensor->output, state);
     describe_line(&sensor->line, state);
+    CCDTG_STATE_COUNT(state, sensor->column.lit_rows_out);
     describe_exposures(sensor, state);
     describe_memory(sensor, state);
 }

@@ -30,6 +30,7 @@ static const struct {
 struct pin {
     const char *name;
     enum role role;
+    const char *key;
     const struct ccdtg_sensor_entry *entry;
     bool placed;
 };
@@ -89,7 +90,7 @@ static bool add_pin(const struct ccdtg_sensor_text *text, struct pin_list *list,
                    CCDTG_REFUSE(text, pin.entry,
                                 "%s is already in %s, and a pin has one role; if one driver serves "
                                 "both, give them two names",
-                                pin.name, list->pins[i].entry->key);
+                                pin.name, list->pins[i].key);
         }
     }
     if (!check_name(text, &pin)) {
@@ -170,7 +171,8 @@ static bool name_pins(const struct ccdtg_sensor_text *text) {
         char word[CCDTG_WORD_SIZE];
         for (const char *at = entry != NULL ? entry->value : "";
              entry != NULL && ccdtg_next_word(&at, SPACES "+", word);) {
-            if (!add_pin(text, &list, (struct pin){word, keys[k].role, entry, false})) {
+            if (!add_pin(text, &list,
+                         (struct pin){word, keys[k].role, keys[k].key, entry, false})) {
                 return false;
             }
         }
@@ -392,6 +394,16 @@ static bool read_aliases(const struct ccdtg_sensor_text *text) {
         const struct ccdtg_sensor_entry *const entry = &text->entries[i];
         const char *const name = ccdtg_text_after(entry->key, "pins.");
         const uint32_t pin = name != NULL ? ccdtg_text_pin(text, entry, name) : 0;
+        char word[CCDTG_WORD_SIZE];
+        for (const char *at = pin != 0 ? entry->value : ""; ccdtg_next_word(&at, SPACES, word);) {
+            for (uint32_t left = text->spec->pins.all & ~pin; left != 0; left &= left - 1) {
+                if (strcmp(word, text->spec->pins.names[ccdtg_lowest_lane(left)]) == 0) {
+                    return CCDTG_REFUSE(text, entry,
+                                        "%s is another of the sensor's pins; leave that name out",
+                                        word);
+                }
+            }
+        }
         if (pin != 0) {
             text->spec->pins.aliases[ccdtg_lowest_lane(pin)] = entry->value;
         } else if (name != NULL) {
@@ -426,6 +438,8 @@ bool ccdtg_describe_pins(const struct ccdtg_sensor_text *text) {
     pins->shutter |= pins->transfer == 0 && pins->image == 0 ? LANE(STROBE) : 0;
     pins->held |= held_high;
     pins->idle |= held_high;
-    pins->must_idle = (pins->must_idle | pins->transfer | pins->held) & pins->all;
+    pins->must_idle =
+        (pins->must_idle | pins->transfer | pins->held | (pins->transfer != 0 ? pins->drain : 0)) &
+        pins->all;
     return read_polarity(text) && read_aliases(text);
 }

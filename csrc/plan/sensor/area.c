@@ -370,12 +370,15 @@ static bool expose_between_transfers(struct frame *frame) {
 
 static bool check_readout(const struct ccdtg_line_basis *basis) {
     const struct ccdtg_sensor_spec *const sensor = basis->request->sensor;
-    if (sensor->fields > 1 &&
-        (sensor->pins.drain == 0 || sensor->dummy_rows + sensor->lead_black_rows == 0)) {
+    if (sensor->fields > 1 && sensor->pins.drain == 0) {
         return CCDTG_FAIL(
             basis->request->error,
-            "sensor.fields: two fields need a shutter, to expose both alike, and a dummy "
-            "or black row ahead of each; set sensor.has_shutter and sensor.dummy_rows");
+            "sensor.fields: two fields need a shutter, to expose both alike; name its "
+            "pin in the file's charge.drain, or with a kind set sensor.has_shutter");
+    }
+    if (sensor->fields > 1 && sensor->dummy_rows + sensor->lead_black_rows == 0) {
+        return CCDTG_FAIL(basis->request->error, "sensor.fields: two fields need a dummy or black "
+                                                 "row ahead of each; set sensor.dummy_rows");
     }
     return basis->pairing->frame.bin_y <= MAX_BIN_ROWS ||
            CCDTG_FAIL(

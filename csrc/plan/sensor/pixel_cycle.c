@@ -162,9 +162,9 @@ static void state_between(const struct job *job, const struct ccdtg_edge_limit *
         ccdtg_edges_limit(&job->pixel->edges, to, from.instant,
                           ccdtg_limit_min_ps(limit, (double)job->clock_slots * slot_ps), rule->name,
                           limit->kind <= CCDTG_LIMIT_RESET_WIDTH ? width_words(job, lane, on)
-                          : limit->kind == CCDTG_LIMIT_CP_START  ? "CP rises after RG"
-                          : limit->kind == CCDTG_LIMIT_CP_ORDER  ? "CP falls after RG"
-                                                                 : rule->what);
+                          : limit->kind == CCDTG_LIMIT_CP_START ? "the clamp begins after the reset"
+                          : limit->kind == CCDTG_LIMIT_CP_ORDER ? "the clamp ends after the reset"
+                                                                : rule->what);
     const ccdtg_ps duty_ps =
         (ccdtg_ps)ceil((double)period_slots * slot_ps * job->sensor->min_duty_percent / 100.0);
     if (limit->kind != CCDTG_LIMIT_CLOCK_WIDTH) {
@@ -312,9 +312,9 @@ static void limit_skew(const struct job *job) {
             step_edge(job->sensor, step, ccdtg_lowest_lane(pair & (pair - 1)));
         const ccdtg_ps skew_ps = job->sensor->clock_skew_ps;
         ccdtg_edges_limit(&job->pixel->edges, a, b, -skew_ps, "sensor.clock_skew",
-                          "H2 not too late for H1");
+                          "the second phase is not too late");
         ccdtg_edges_limit(&job->pixel->edges, b, a, -skew_ps, "sensor.clock_skew",
-                          "H2 not too early for H1");
+                          "the second phase is not too early");
     }
 }
 

@@ -14,7 +14,7 @@ static const char *const commands[COMMANDS] = {
     [SIM] = "ccdtg sim a.ini --out sim",
     [REGRESS] = "ccdtg regress a.ini --update",
     [SWEEP] = "ccdtg sweep a.ini --out sweep --vary run.seed=1,2",
-    [LOAD] = BOARD "load a.ini",
+    [LOAD] = (BOARD "load a.ini"),
 };
 
 /* The lines begin at line 6. */

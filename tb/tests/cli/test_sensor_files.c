@@ -3,6 +3,7 @@
 
 #include <criterion/criterion.h>
 #include <stdio.h>
+#include <string.h>
 
 TestSuite(sensor_files, .init = shell_open, .fini = shell_close);
 
@@ -56,6 +57,43 @@ Test(sensor_files, check_judges_a_trace_by_a_file_and_finds_pins_by_their_other_
     shell_expect(1, "move tg's rise later",
                  "sed -i 's/tg rises >= 50 us/tg rises >= 200 us/' own.sensor && ccdtg check t.vcd "
                  "--sensor own.sensor --set sensor.width=32 --set sensor.height=8 --out o");
+}
+
+/* Makes t.vcd with the faults, and checks it by the sensor's pins alone. */
+#define TRACE(faults, keys)                                                                        \
+    "ccdtg sim " ADC "--set sensor.file=own.sensor --set run.frames=2 --out s --wave t.vcd "       \
+    "--wave-from 0s " faults " >/dev/null; ccdtg check t.vcd --sensor own.sensor --out o " keys
+
+static void write_own(const char *charge) {
+    (void)shell("printf '[sensor]\\nformat=1\\nlead_dummy=20\\nwidth=32\\nheight=8\\n[charge]\\n"
+                "image=p1 p2 p3\\nregister=s2 s1\\nfed=s1\\nreset=r\\n%s' >own.sensor",
+                charge);
+}
+
+Test(sensor_files, a_drain_or_a_dump_gate_that_stays_on_is_named) {
+    write_own("drain=dr\\ndump=dg\\ndump_row=1\\n");
+    shell_expect(0, "\nPASS", TRACE("", ""));
+    shell_expect(1, "dr throws charge away all the time", TRACE("--set fault.dr_stuck=1", ""));
+    shell_expect(1, "dg throws charge away all the time", TRACE("--set fault.dg_stuck=1", ""));
+    shell_expect(1, "picture.mismatch",
+                 "ccdtg sim " ADC "--set sensor.file=own.sensor --set fault.dr_stuck=1 --out s");
+    write_own("transfer=sg\\ndrain=ofd\\n");
+    shell_expect(1, "ofd is high", TRACE("--set fault.ofd_invert=yes", ""));
+}
+
+Test(sensor_files, lines_and_frames_that_do_not_come_out_whole_are_no_pass) {
+    write_own("[limits]\\nt_x = p1 falls -> s1 falls >= 1 us\\n");
+    shell_expect(1, "still held some of the line before", TRACE("", "--set sensor.width=48"));
+    shell_expect(1, "was not shifted out", TRACE("", "--map p1=p2 --map p2=p1"));
+    shell_expect(0, "\nPARTIAL", TRACE("", "--set sensor.height=9"));
+    cr_expect_null(strstr(
+        shell(
+            "sed -i 's/>= 1 us/>= 1 ms/' own.sensor; ccdtg check t.vcd --sensor own.sensor --out o")
+            ->out,
+        "Hint"));
+    shell_expect(1, "error sensor.t_y",
+                 "echo 't_y = strobe falls -> strobe rises <= 1 us' >>own.sensor; "
+                 "sed -i /t_x/d own.sensor; " TRACE("--set run.frames=1", ""));
 }
 
 /* Three lines of a short TCD1209 at 2 MHz. RS and CP rise so long after phi2 does. */

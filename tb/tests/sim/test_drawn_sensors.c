@@ -194,9 +194,10 @@ static double light_at(const struct bench *bench, uint32_t x, uint32_t y) {
     double sum = 0.0;
     for (uint32_t i = 0; i < frame->bin_x * frame->bin_y * bench->scene.channels; i++) {
         const uint32_t place = i / bench->scene.channels;
-        sum += ccdtg_picture_at(&bench->scene, frame->x0 + x * frame->bin_x + place % frame->bin_x,
-                                frame->y0 + y * frame->bin_y +
-                                    place / frame->bin_x)[i % bench->scene.channels];
+        const uint16_t *const samples =
+            ccdtg_picture_at(&bench->scene, frame->x0 + x * frame->bin_x + place % frame->bin_x,
+                             frame->y0 + y * frame->bin_y + place / frame->bin_x);
+        sum += samples[i % bench->scene.channels];
     }
     return sum;
 }
