@@ -379,16 +379,19 @@ uint16_t ccdtg_circuit_read_bus(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, 
     const struct ccdtg_wire *const wire = &circuit->config.bus_wire;
     const ccdtg_ps at_ps = now_ps + circuit->wires.lead_ps - wire->delay_ps;
     run_until(circuit, now_ps);
-    const struct ccdtg_bus_reading reading = ccdtg_bus_read(&circuit->afe->bus, at_ps);
+    const struct ccdtg_bus *const bus = &circuit->afe->bus;
+    const struct ccdtg_bus_reading reading = ccdtg_bus_read(bus, at_ps);
     if (kept) {
-        ccdtg_joint_capture(&circuit->joint, at_ps, &circuit->afe->bus, &reading);
-        const struct ccdtg_origin origin =
-            origin_of(circuit, &circuit->afe->bus.changes[reading.change].word);
+        const struct ccdtg_origin origin = origin_of(circuit, &bus->changes[reading.change].word);
+        ccdtg_joint_capture(&circuit->joint, at_ps, bus, &reading);
         ccdtg_sensor_keep(circuit->sensor, now_ps, origin.element);
         if (circuit->captures_watched) {
             NOTIFY(circuit, capture, at_ps)
         }
-        NOTIFY(circuit, origin, at_ps, reading.state == CCDTG_BUS_VALID ? &origin : NULL)
+        const struct ccdtg_circuit_observer *const first = &circuit->observers[0];
+        if (first->origin != NULL) {
+            first->origin(first->context, at_ps, reading.state == CCDTG_BUS_VALID ? &origin : NULL);
+        }
     }
     return through_wire(wire, reading.value, circuit->afe->model->family->bus_bits);
 }

@@ -72,7 +72,8 @@ struct ccdtg_circuit_observer {
     void (*serial)(void *context, const struct ccdtg_serial_word *word);
     /* The FPGA kept a sample of the bus, at this time as seen from the chip's pins. */
     void (*capture)(void *context, ccdtg_ps at_ps);
-    /* Follows each `capture`. The origin is NULL if the bus was not valid. */
+    /* Follows each `capture`, for the first observer alone. The origin is NULL if the bus was not
+     * valid. */
     void (*origin)(void *context, ccdtg_ps at_ps, const struct ccdtg_origin *origin);
     /* The time before which it can do without `before` and `pins`, so that a wait may be skipped.
      * The lanes are the same after a skip as before it. With NULL it misses nothing. */

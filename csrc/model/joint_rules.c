@@ -237,7 +237,7 @@ static int64_t microvolts(double volts) {
     return (int64_t)((volts < 1e6 ? volts : 1e6) * 1e6 + 0.5);
 }
 
-static void judge_droop(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps) {
+static CCDTG_APART void judge_droop(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps) {
     struct ccdtg_tally *const tally = &joint->tallies[CCDTG_CLAMP_MISSING];
     const struct ccdtg_droop *const droop = &joint->droop;
     const int64_t limit = microvolts(droop->limit_v);
@@ -255,7 +255,8 @@ static void judge_droop(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps) {
 }
 
 /* Completes the margin of the sample before, now that the end of its data may be known. */
-static void close_capture(struct ccdtg_joint_rules *joint, const struct ccdtg_bus *bus) {
+static CCDTG_INLINE void close_capture(struct ccdtg_joint_rules *joint,
+                                       const struct ccdtg_bus *bus) {
     struct ccdtg_tally *const tally = &joint->tallies[CCDTG_CAPTURE_WINDOW];
     const uint32_t launched = bus->count - joint->open_capture_count;
     if (launched > 0 && launched < CCDTG_BUS_HISTORY) {

@@ -203,14 +203,14 @@ static void suggest(const struct ccdtg_scenario *scenario, const char *name,
 
 bool ccdtg_key_find(const struct ccdtg_scenario *scenario, const char *name, struct ccdtg_key *key,
                     struct ccdtg_error *error) {
-    if (!ccdtg_key_check_section(name, error)) {
-        return false;
-    }
     for (struct walk walk = {.wanted = name}; next_key(scenario, &walk);) {
         if (strcmp(walk.name, name) == 0) {
             *key = walk.key;
             return true;
         }
+    }
+    if (!ccdtg_key_check_section(name, error)) {
+        return false;
     }
     ccdtg_error_set(error, "unknown key %s", name);
     append_pins(scenario, name, error);

@@ -31,7 +31,7 @@ void ccdtg_places_init(struct ccdtg_places *places, const struct ccdtg_sensor_sp
     begin_row(places);
 }
 
-static void move_on(struct ccdtg_places *places) {
+static CCDTG_INLINE void move_on(struct ccdtg_places *places) {
     struct ccdtg_origin *const due = &places->due;
     due->low_half = places->split && !due->low_half;
     if (due->low_half) {
@@ -57,8 +57,7 @@ static void tell_distance(struct ccdtg_error *words, const char *unit, int64_t d
     }
 }
 
-static CCDTG_APART CCDTG_RARE void explain(const struct ccdtg_places *places,
-                                           const struct ccdtg_origin *origin) {
+static void explain(const struct ccdtg_places *places, const struct ccdtg_origin *origin) {
     static const char *const colours[] = {"red", "green", "blue"};
     const struct ccdtg_origin *const due = &places->due;
     struct ccdtg_error words;
@@ -85,16 +84,26 @@ static CCDTG_APART CCDTG_RARE void explain(const struct ccdtg_places *places,
     ccdtg_tally_detail(places->tally, "%s", words.text);
 }
 
+static CCDTG_APART CCDTG_RARE void blame(struct ccdtg_places *places, ccdtg_ps at_ps,
+                                         const struct ccdtg_origin *origin) {
+    (void)ccdtg_tally_that(places->tally, at_ps, false);
+    if (places->tally->violations == 1) {
+        explain(places, origin);
+    }
+    move_on(places);
+}
+
 void ccdtg_places_judge(struct ccdtg_places *places, ccdtg_ps at_ps,
                         const struct ccdtg_origin *origin) {
     const struct ccdtg_origin *const due = &places->due;
     if (origin != NULL &&
-        !ccdtg_tally_that(places->tally, at_ps,
-                          origin->lit && origin->element == due->element &&
-                              origin->row == due->row && origin->colour_row == due->colour_row &&
-                              origin->low_half == due->low_half) &&
-        places->tally->violations == 1) {
-        explain(places, origin);
+        !(origin->lit && origin->element == due->element && origin->row == due->row &&
+          origin->colour_row == due->colour_row && origin->low_half == due->low_half)) {
+        blame(places, at_ps, origin);
+        return;
+    }
+    if (origin != NULL) {
+        places->tally->checks++;
     }
     move_on(places);
 }

@@ -14,20 +14,16 @@ module ccdtg_divider (
     output wire        gate_o
 );
 
-    reg [11:0] count_q = 12'd0;
-    reg        off_q   = 1'b0;
+    reg  [12:0] state_q = 13'd0;
+    wire [11:0] count   = state_q[11:0];
+    wire        off     = state_q[12];
 
-    assign gate_o = gate_i & !(divided_i & off_q);
+    assign gate_o = gate_i & !(divided_i & off);
 
     always @(posedge clk_i) begin
-        if (load_i) begin
-            if (!divided_i || !gate_i || count_q == period_i) begin
-                count_q <= 12'd0;
-                off_q   <= 1'b0;
-            end else begin
-                count_q <= count_q + 12'd1;
-                off_q   <= off_q | count_q[3:0] == width_i;
-            end
+        if (divided_i && load_i) begin
+            state_q <= !gate_i || count == period_i ? 13'd0
+                                                    : {off | count[3:0] == width_i, count + 12'd1};
         end
     end
 

@@ -133,6 +133,16 @@ static CCDTG_APART CCDTG_RARE void lose_packet(struct ccdtg_sensor *sensor, ccdt
     }
 }
 
+/* A sum is spoilt with any of its parts. */
+static CCDTG_APART CCDTG_RARE void bring_spoilt_line(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
+    const uint32_t taps = sensor->spec.taps;
+    const bool binned = sensor->summed != CCDTG_CONTENT_EMPTY;
+    ccdtg_line_shift(sensor, now_ps, true);
+    sensor->line.spoilt_end +=
+        binned && sensor->line.spoilt_end == (sensor->line.shifted - 1) * taps ? taps : 0;
+    judge_unsampled(sensor, now_ps);
+}
+
 static CCDTG_INLINE void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
                                       uint32_t changed) {
     const uint32_t resetting = sensor->pins & reset_pins(sensor);
@@ -142,14 +152,10 @@ static CCDTG_INLINE void bring_packet(struct ccdtg_sensor *sensor, ccdtg_ps now_
     }
     sensor->line.lost_packets = 0;
     (void)ccdtg_tally_that(&sensor->tallies[CCDTG_SENSOR_RESET_ORDER], now_ps, true);
-    const bool binned = sensor->summed != CCDTG_CONTENT_EMPTY;
-    ccdtg_line_shift(sensor, now_ps, true);
     if (sensor->line.spoilt_end != 0) {
-        /* A sum is spoilt with any of its parts. */
-        const uint32_t taps = sensor->spec.taps;
-        sensor->line.spoilt_end +=
-            binned && sensor->line.spoilt_end == (sensor->line.shifted - 1) * taps ? taps : 0;
-        judge_unsampled(sensor, now_ps);
+        bring_spoilt_line(sensor, now_ps);
+    } else {
+        ccdtg_line_shift(sensor, now_ps, true);
     }
 }
 
@@ -194,8 +200,7 @@ static CCDTG_INLINE void judge_phases(struct ccdtg_sensor *sensor, ccdtg_ps now_
             (void)ccdtg_tally_since(&sensor->tallies[CCDTG_SENSOR_CLOCK_SKEW], now_ps,
                                     sensor->edge_ps[ccdtg_lowest_lane(first)]);
         }
-        /* Once in a period: as the second of the pair goes on. */
-        sensor->tallies[CCDTG_SENSOR_CLOCK_STUCK].checks += phases / (pair & (pair - 1));
+        sensor->tallies[CCDTG_SENSOR_CLOCK_STUCK].checks++;
     } else if (is_strict(sensor) && (changed & pair) == pair) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_POLARITY, now_ps, PIN_H1, "and h2 move in phase");
     } else if (is_strict(sensor) && phases == sensor->phases) {
@@ -220,9 +225,12 @@ static CCDTG_INLINE void step_serial(struct ccdtg_sensor *sensor, ccdtg_ps now_p
         judge_phases(sensor, now_ps, changed, pair);
     }
     const uint32_t events = move_serial(sensor, serial_pins);
+    if (events == 0) {
+        return;
+    }
     if (events == MOVE_DELIVERS && sensor->serial.pooled == 0) {
         bring_packet(sensor, now_ps, changed);
-    } else if (events != 0) {
+    } else {
         take_events(sensor, now_ps, changed, events);
     }
 }
@@ -432,16 +440,17 @@ static CCDTG_APART void step_rg_and_phases(struct ccdtg_sensor *sensor, ccdtg_ps
 }
 
 void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
-    const bool plain = (changed & sensor->eventful_lanes) == 0;
-    if (plain && changed == PINS_H) {
-        step_both_phases(sensor, now_ps);
-    } else if (plain && changed == PIN_RG && sensor->plain_reset) {
+    if ((changed & sensor->eventful_lanes) != 0) {
+        step_all(sensor, now_ps, changed);
+    } else if (changed == sensor->lone_reset) {
         step_rg_alone(sensor, now_ps);
-    } else if (plain && changed == (PIN_RG | PINS_H) && sensor->plain_reset) {
+    } else if (changed == PINS_H) {
+        step_both_phases(sensor, now_ps);
+    } else if ((changed ^ PINS_H) == sensor->lone_reset) {
         step_rg_and_phases(sensor, now_ps);
-    } else if (plain && (changed & PINS_H) == 0) {
+    } else if ((changed & PINS_H) == 0) {
         step_reset(sensor, now_ps, changed);
-    } else if (plain && (changed & PINS_H) == PINS_H) {
+    } else if ((changed & PINS_H) == PINS_H) {
         step_reset(sensor, now_ps, changed);
         step_both_phases(sensor, now_ps);
     } else {

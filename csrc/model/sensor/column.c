@@ -263,7 +263,7 @@ static void move_packets(struct ccdtg_sensor *sensor, struct ccdtg_mishap change
             find_move(column, packet.gates | exit, ahead != NULL ? ahead->gates : 0);
         const uint32_t cell = cell_of(column, packet.gates);
         change.kind = move.kind;
-        change.about = pins_near(sensor, packet.gates);
+        change.about = move.kind != CCDTG_NO_MISHAP ? pins_near(sensor, packet.gates) : 0;
         if (clocked && is_strict(sensor) && cell == middle_cell(0)) {
             judge_order(sensor, change, packet.gates, move);
         }
@@ -289,8 +289,9 @@ static void move_packets(struct ccdtg_sensor *sensor, struct ccdtg_mishap change
             column->packets[column->packet_count++] = (struct ccdtg_packet){move.gates, row};
         }
     }
-    memset(column->packets + column->packet_count, 0,
-           (count - column->packet_count) * sizeof column->packets[0]);
+    for (uint32_t i = column->packet_count; i < count; i++) {
+        column->packets[i] = (struct ccdtg_packet){0};
+    }
     leave_behind(sensor, behind, split);
     add_empty_packets(column, false);
 }
@@ -316,7 +317,9 @@ static void judge_overlap(struct ccdtg_sensor *sensor, struct ccdtg_mishap chang
     const uint32_t off = edges & ~change.after;
     const uint32_t on = edges & change.after;
     const bool from_idle = ((change.before ^ sensor->rest) & sensor->spec.pins.columns) == 0;
-    if (!from_idle && !belong_together(sensor, off | column->edges[0], on | column->edges[1]) &&
+    const bool close = change.at_ps - column->edge_ps < sensor->spec.v_overlap_ps;
+    if (!from_idle &&
+        !(close && belong_together(sensor, off | column->edges[0], on | column->edges[1])) &&
         !ccdtg_tally_since(tally, change.at_ps, column->edge_ps)) {
         ccdtg_tally_detail(tally, "before %s", lowest_name(sensor, edges));
         change.about = sensor->spec.pins.columns;
@@ -434,13 +437,21 @@ void ccdtg_column_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
     const uint64_t last = joining_gate(column);
     const bool joins =
         (change.before & spec->pins.fed) != 0 && ((column->collecting | collecting) & last) != 0;
+    /* An idle register and a last gate that changes alone, or not at all, keep one well between
+     * them. That is nearly every edge. */
+    const uint64_t moved = (collecting ^ column->collecting) & ~exit;
+    const bool idle = (((change.before ^ sensor->rest) | changed) & spec->pins.serial) == 0;
+    const bool apart = !idle || (moved & column->collecting & (last | last >> 1)) != 0;
     const struct junction junction =
-        joins ? follow_junction(sensor, &change, collecting) : (struct junction){0};
+        joins && !apart ? (struct junction){.exit = (column->collecting & last) != 0 ? exit : 0}
+        : joins         ? follow_junction(sensor, &change, collecting)
+                        : (struct junction){0};
     struct ccdtg_mishap torn = change;
     torn.about = spec->pins.serial | column->channel.gates[column->channel.count - 1];
     torn.kind = junction.kind != CCDTG_NO_MISHAP ? junction.kind : CCDTG_SPLIT;
     /* Elements that had reached the leading dummies before this instant are past the columns. */
-    const uint32_t ahead = spec->lead_dummy - (spec->lead_dummy > 0 && sensor->line.shift_ps == now_ps);
+    const uint32_t ahead =
+        spec->lead_dummy - (spec->lead_dummy > 0 && sensor->line.shift_ps == now_ps);
     const uint64_t back = holds_light(sensor, ahead) ? junction.back : 0;
     if (back != 0) {
         ccdtg_line_spoil(sensor, torn, sensor->line.shifted + ahead, UINT64_MAX);

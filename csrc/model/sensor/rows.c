@@ -219,6 +219,11 @@ static void find_mean_light(struct ccdtg_sensor *sensor) {
             mean[i / scene->channels] += share * (float)samples[i];
         }
     }
+    float *const most = &sensor->column.most_mean_light;
+    *most = 0.0F;
+    for (uint32_t x = 0; x < sensor->spec.width; x++) {
+        *most = mean[x] > *most ? mean[x] : *most;
+    }
 }
 
 /* From the transfer on, a row beside the photodiodes takes a share of its column's mean light. */
@@ -232,11 +237,7 @@ static void add_smear(struct ccdtg_sensor *sensor, ccdtg_ps waited_ps) {
     }
     add_charge(sensor->line.charge + ccdtg_sensor_first_active(spec), mean, spec->width,
                v_per_count);
-    float most = 0.0F;
-    for (uint32_t x = 0; x < spec->width; x++) {
-        most = mean[x] > most ? mean[x] : most;
-    }
-    sensor->line.smear_v += most * v_per_count;
+    sensor->line.smear_v += sensor->column.most_mean_light * v_per_count;
 }
 
 /* The dark signal of a row that has come the whole way down its column. */

@@ -325,7 +325,16 @@ static CCDTG_APART CCDTG_RARE void explain_no_readout(struct ccdtg_sensor *senso
                        lowest_name(sensor, opener != 0 ? opener : pins->image));
 }
 
-void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t element) {
+static int64_t peak_microvolts(const struct ccdtg_sensor *sensor) {
+    return (int64_t)(sensor->peak_v * 1e6 + 0.5);
+}
+
+static int64_t loss_permille(const struct ccdtg_sensor *sensor) {
+    return (int64_t)((1.0 - sensor->line.transferred) * 1e3 + 0.5);
+}
+
+static CCDTG_APART void judge_sample(struct ccdtg_sensor *sensor, ccdtg_ps now_ps,
+                                     uint32_t element) {
     const struct ccdtg_line_register *const line = &sensor->line;
     const struct ccdtg_exposure *const shown = &sensor->shown;
     if (line->spoilt_end != 0 && (element == CCDTG_SOME_ELEMENT ||
@@ -342,13 +351,30 @@ void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t el
         return;
     }
     (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_SATURATION], now_ps,
-                            (int64_t)(sensor->peak_v * 1e6 + 0.5));
+                            peak_microvolts(sensor));
     (void)ccdtg_tally_value(&sensor->tallies[CCDTG_SENSOR_TRANSFER_LOSS], now_ps,
-                            (int64_t)((1.0 - sensor->line.transferred) * 1e3 + 0.5));
+                            loss_permille(sensor));
     sensor->peak_v = 0.0;
     if (shown->number != sensor->kept[shown->field].number) {
         judge_exposure(sensor, now_ps);
     }
+}
+
+/* Nearly every sample is sound, and like the ones before it in all that is measured. */
+void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t element) {
+    struct ccdtg_tally *const tallies = sensor->tallies;
+    const struct ccdtg_exposure *const shown = &sensor->shown;
+    if (sensor->line.spoilt_end != 0 || sensor->line.smear_v > 0.0F || shown->number == 0 ||
+        shown->number != sensor->kept[shown->field].number ||
+        !ccdtg_tally_is_quiet(&tallies[CCDTG_SENSOR_SATURATION], peak_microvolts(sensor)) ||
+        !ccdtg_tally_is_quiet(&tallies[CCDTG_SENSOR_TRANSFER_LOSS], loss_permille(sensor))) {
+        judge_sample(sensor, now_ps, element);
+        return;
+    }
+    sensor->peak_v = 0.0;
+    tallies[CCDTG_SENSOR_NO_READOUT].checks++;
+    tallies[CCDTG_SENSOR_SATURATION].checks++;
+    tallies[CCDTG_SENSOR_TRANSFER_LOSS].checks++;
 }
 
 /* A limit whose second edge is overdue, and a drain or a dump gate that two frames have passed. */

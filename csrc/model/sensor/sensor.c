@@ -113,8 +113,9 @@ static void init_pins(struct ccdtg_sensor *sensor) {
     sensor->rest = pins->idle;
     sensor->phases = pins->fed;
     sensor->eventful_lanes = UINT32_MAX;
-    sensor->plain_reset =
+    const bool plain_reset =
         sensor->output.outputs == 1 && pins->clamp == 0 && spec->output_phase == CCDTG_OUTPUT_H1;
+    sensor->lone_reset = plain_reset ? PIN_RG : 0;
     if (ccdtg_sensor_has_reference(spec)) {
         sensor->slow_lanes =
             (pins->transfer | pins->columns | pins->drain | pins->held) & pins->must_idle;

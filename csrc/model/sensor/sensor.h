@@ -193,6 +193,7 @@ struct ccdtg_column {
     ccdtg_ps drained_ps;
     ccdtg_ps stay_ps;  /* the last for which lit rows stood still */
     float *mean_light; /* on each column, for smear */
+    float most_mean_light;
 };
 
 enum { CCDTG_SERIAL_STATES = 64, CCDTG_TIMED_LEVELS = 1 << CCDTG_LANE_V1 };
@@ -309,7 +310,7 @@ struct ccdtg_sensor {
     bool sampled;
     ccdtg_ps brief_ps;   /* a packet that is reset as soon as this never showed its level */
     uint32_t slow_lanes; /* those that must rest while the line shifts */
-    bool plain_reset;    /* one output, and no CP */
+    uint32_t lone_reset; /* its pin, on a sensor with one output and no clamp; else 0 */
     uint32_t phases;     /* H1 and H2, when last they differed */
     uint32_t divider;    /* falls of ck until the next element */
     ccdtg_ps low_ps;     /* how long ck was last away from rest */

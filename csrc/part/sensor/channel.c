@@ -39,14 +39,14 @@ struct ccdtg_channel ccdtg_register_channel(const struct ccdtg_sensor_spec *spec
 uint64_t ccdtg_channel_collecting(const struct ccdtg_channel *channel, uint32_t pins,
                                   uint64_t before) {
     const bool open = channel->exit_pins == 0 || (pins & channel->exit_pins) != 0;
-    uint64_t all = open ? channel->exit : 0;
-    uint64_t any = 0;
-    for (uint32_t i = 0; i < channel->count; i++) {
+    uint64_t collecting = open ? channel->exit : 0;
+    for (uint64_t i = 0, gate = 1; gate != channel->exit; i++, gate <<= 1) {
         const uint32_t on = pins & channel->gates[i];
-        all |= (uint64_t)(on == channel->gates[i]) << i;
-        any |= (uint64_t)(on != 0) << i;
+        if (on != 0) {
+            collecting |= on == channel->gates[i] ? gate : gate & before;
+        }
     }
-    return all | (any & before);
+    return collecting;
 }
 
 /* The runs of `open` that hold one of these gates. */
@@ -81,6 +81,10 @@ uint64_t ccdtg_channel_homes(const struct ccdtg_channel *channel, uint64_t colle
 }
 
 uint64_t ccdtg_channel_front(const struct ccdtg_channel *channel, uint64_t gates) {
+    const bool one_run = ((gates + (gates & -gates)) & gates) == 0;
+    if (one_run && (gates & (channel->one_way | channel->exit)) == 0) {
+        return gates;
+    }
     return wells_over(channel, gates, UINT64_C(1) << (63 - __builtin_clzll(gates)));
 }
 
