@@ -177,7 +177,7 @@ void ccdtg_lines_conclude(const struct ccdtg_lines *lines, ccdtg_ps now_ps, uint
     const uint64_t rows =
         ccdtg_sensor_has_rows(&sensor->spec) ? ccdtg_sensor_image_rows(&sensor->spec) : 1;
     const bool unshifted =
-        lines->shifts == 0 && sensor->column.lit_rows_out >= 2 * sensor->spec.height;
+        lines->shifts == 0 && sensor->column.lit_rows_out >= UINT64_C(2) * sensor->spec.height;
     if (has_error(sensor) ? converted : lines->counts.unread > 0 || unshifted) {
         ccdtg_sensor_keep(sensor, now_ps, CCDTG_SOME_ELEMENT);
     } else if (lines->shifts >= 2 * rows * line->shifts) {

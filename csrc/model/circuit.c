@@ -389,7 +389,7 @@ uint16_t ccdtg_circuit_read_bus(struct ccdtg_circuit *circuit, ccdtg_ps now_ps, 
             NOTIFY(circuit, capture, at_ps)
         }
         const struct ccdtg_circuit_observer *const first = &circuit->observers[0];
-        if (first->origin != NULL) {
+        if (circuit->observer_count > 0 && first->origin != NULL) {
             first->origin(first->context, at_ps, reading.state == CCDTG_BUS_VALID ? &origin : NULL);
         }
     }

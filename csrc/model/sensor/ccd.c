@@ -442,7 +442,9 @@ static CCDTG_APART void step_rg_and_phases(struct ccdtg_sensor *sensor, ccdtg_ps
 void ccdtg_ccd_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t changed) {
     if ((changed & sensor->eventful_lanes) != 0) {
         step_all(sensor, now_ps, changed);
-    } else if (changed == sensor->lone_reset) {
+        return;
+    }
+    if (changed == sensor->lone_reset) {
         step_rg_alone(sensor, now_ps);
     } else if (changed == PINS_H) {
         step_both_phases(sensor, now_ps);
