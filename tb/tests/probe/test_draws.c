@@ -218,7 +218,7 @@ static void try_draw(unsigned seed, struct counts *counts) {
         check_rules(&draw, true);
         const char *const failure = strstr(probed.out, "No working setting");
         cr_assert(probed.status == 1 && failure != NULL, "%s%s", draw.faults, probed.err);
-        cr_log_warn("%s%s", draw.faults, failure);
+        (void)fprintf(stderr, "%s%s\n", draw.faults, failure);
         counts->failed++;
         counts->hopeless += draw.hopeless;
     }
@@ -236,10 +236,11 @@ Test(draws, give_the_scene_and_no_wrong_claim) {
     for (unsigned seed = first; seed < first + count; seed++) {
         try_draw(seed, &counts);
         if (getenv("DRAWS") != NULL) {
-            cr_log_warn("%u of %u draws worked and %u said that they failed (%u hopeless); %u "
-                        "measured, %u wrong",
-                        counts.worked, seed - first + 1, counts.failed, counts.hopeless,
-                        counts.measured, counts.wrong);
+            (void)fprintf(stderr,
+                          "%u of %u draws worked and %u said that they failed (%u hopeless); %u "
+                          "measured, %u wrong\n",
+                          counts.worked, seed - first + 1, counts.failed, counts.hopeless,
+                          counts.measured, counts.wrong);
         }
     }
     cr_expect(counts.worked + counts.hopeless >= count - count / 10 &&
