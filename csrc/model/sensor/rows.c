@@ -251,6 +251,18 @@ static float dark_of_next_row(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
                    (double)CCDTG_PS_PER_S);
 }
 
+/* Rows are binned only if they find the register as the one before left it: at the same levels,
+ * and with a fed gate that has held the charge all the while. */
+static bool has_moved_on(const struct ccdtg_sensor *sensor) {
+    const struct ccdtg_serial_register *const serial = &sensor->serial;
+    bool held = false;
+    for (uint32_t left = sensor->spec.pins.fed & sensor->pins; left != 0; left &= left - 1) {
+        held |= sensor->edge_ps[ccdtg_lowest_lane(left)] <= serial->filled_ps;
+    }
+    return !held ||
+           ((sensor->pins ^ serial->filled_at) & ccdtg_cell_pins(&sensor->spec.cells.serial)) != 0;
+}
+
 /* Half of a row that was split arrives, which shows the kind of fault and not its size. */
 void ccdtg_rows_deliver(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint64_t row) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
@@ -260,12 +272,11 @@ void ccdtg_rows_deliver(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint64_t r
     if (row == 0 && !is_strict(sensor) && holds_light(sensor, 0)) {
         return; /* an empty well does nothing to a line that is on its way out */
     }
-    /* Rows are binned only if they find the register as the first of them did. */
-    const uint32_t levels = sensor->pins & ccdtg_cell_pins(&spec->cells.serial);
-    if (!is_strict(sensor) && line->shifted == 0 && levels != sensor->serial.filled_at) {
+    if (!is_strict(sensor) && line->shifted == 0 && has_moved_on(sensor)) {
         ccdtg_line_spoil(sensor, (struct ccdtg_mishap){now_ps, .kind = CCDTG_MIXED}, 0, UINT64_MAX);
     }
-    sensor->serial.filled_at = levels;
+    sensor->serial.filled_at = sensor->pins;
+    sensor->serial.filled_ps = now_ps;
     column->lit_rows_out += about.content == CCDTG_CONTENT_LIT ? 1 : 0;
     ccdtg_line_judge_end(sensor, now_ps);
     ccdtg_line_load(sensor, now_ps, (enum ccdtg_content)about.content);

@@ -203,8 +203,9 @@ struct ccdtg_serial_register {
     struct ccdtg_channel channel;
     uint32_t state; /* from 1 */
     uint32_t state_count;
-    uint32_t filled_at; /* its pins that were on as the last row entered */
-    uint32_t pooled;    /* packets that have joined the front one in the last cell */
+    uint32_t filled_at; /* the pins that were on as the last row entered */
+    ccdtg_ps filled_ps;
+    uint32_t pooled; /* packets that have joined the front one in the last cell */
     struct ccdtg_serial_state {
         uint64_t collecting;
         uint64_t held;
