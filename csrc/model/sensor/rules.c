@@ -337,8 +337,11 @@ static CCDTG_APART void judge_sample(struct ccdtg_sensor *sensor, ccdtg_ps now_p
                                      uint32_t element) {
     const struct ccdtg_line_register *const line = &sensor->line;
     const struct ccdtg_exposure *const shown = &sensor->shown;
-    if (line->spoilt_end != 0 && (element == CCDTG_SOME_ELEMENT ||
-                                  (element >= line->spoilt_first && element < line->spoilt_end))) {
+    /* An element ahead of the lit ones shows light only as part of a sum. */
+    const bool unplaced = element == CCDTG_SOME_ELEMENT ||
+                          element < sensor->spec.lead_dummy + sensor->spec.lead_black;
+    if (line->spoilt_end != 0 &&
+        (unplaced || (element >= line->spoilt_first && element < line->spoilt_end))) {
         ccdtg_sensor_blame_mishap(sensor, now_ps);
     }
     if (line->smear_v > 0.0F) {
