@@ -153,8 +153,7 @@ static void follow_gate(struct ccdtg_lapses *lapses, ccdtg_ps now_ps, ccdtg_port
     lapses->sensor_clock_edges += changed >> (CCDTG_SENSOR_PORT + CCDTG_LANE_H1) & 1;
     if ((changed & CCDTG_SENSOR_PORTS_OF(sensor->spec.pins.transfer)) != 0) {
         begin_stretch(&lapses->gate, now_ps, lapses->sensor_clock_edges);
-        lapses->frame_lines =
-            ccdtg_sensor_has_rows(&sensor->spec) ? ccdtg_sensor_image_rows(&sensor->spec) : 1;
+        lapses->frame_lines = ccdtg_sensor_transfer_lines(&sensor->spec);
     }
 }
 

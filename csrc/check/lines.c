@@ -174,8 +174,7 @@ void ccdtg_lines_conclude(const struct ccdtg_lines *lines, ccdtg_ps now_ps, uint
         return;
     }
     /* A capture may fall between two gates, so only the clocks of two frames show a dead one. */
-    const uint64_t rows =
-        ccdtg_sensor_has_rows(&sensor->spec) ? ccdtg_sensor_image_rows(&sensor->spec) : 1;
+    const uint64_t rows = ccdtg_sensor_transfer_lines(&sensor->spec);
     const bool unshifted =
         lines->shifts == 0 && sensor->column.lit_rows_out >= UINT64_C(2) * sensor->spec.height;
     if (has_error(sensor) ? converted : lines->counts.unread > 0 || unshifted) {

@@ -268,6 +268,11 @@ static inline uint32_t ccdtg_sensor_image_rows(const struct ccdtg_sensor_spec *s
            spec->trail_black_rows;
 }
 
+/* The lines that one transfer fills. */
+static inline uint32_t ccdtg_sensor_transfer_lines(const struct ccdtg_sensor_spec *spec) {
+    return ccdtg_sensor_has_rows(spec) ? ccdtg_sensor_image_rows(spec) : 1;
+}
+
 static inline uint32_t ccdtg_sensor_store_rows(const struct ccdtg_sensor_spec *spec) {
     const uint32_t rows = spec->store_rows != 0 ? spec->store_rows : ccdtg_sensor_image_rows(spec);
     return spec->cells.store.count == 0  ? 0

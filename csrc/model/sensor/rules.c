@@ -384,7 +384,7 @@ void ccdtg_sensor_keep(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t el
 static void judge_overdue(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const uint32_t open = sensor->pins & ~sensor->released & (spec->pins.drain | spec->pins.dump);
-    const uint64_t rows = ccdtg_sensor_has_rows(spec) ? ccdtg_sensor_image_rows(spec) : 1;
+    const uint64_t rows = ccdtg_sensor_transfer_lines(spec);
     if (open != 0 && ccdtg_sensor_has_reference(spec) && sensor->line.loads >= 2 * rows &&
         sensor->tallies[CCDTG_SENSOR_POLARITY].violations == 0) {
         ccdtg_sensor_blame(sensor, CCDTG_SENSOR_POLARITY, now_ps, open,
