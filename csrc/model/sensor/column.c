@@ -429,7 +429,8 @@ void ccdtg_column_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
     const uint64_t collecting =
         ccdtg_channel_collecting(&column->channel, sensor->pins, column->collecting);
     const uint64_t exit = column->channel.exit;
-    const bool clocked = ((collecting ^ column->collecting) & ~exit) != 0;
+    const uint64_t moved = (collecting ^ column->collecting) & ~exit;
+    const bool clocked = moved != 0;
     if (sensor->photodiodes.shining != 0 &&
         (column->runs[0].unsound.kind != CCDTG_NO_MISHAP || changes_places(column, collecting))) {
         ccdtg_rows_gather(sensor, now_ps);
@@ -439,7 +440,6 @@ void ccdtg_column_step(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
         (change.before & spec->pins.fed) != 0 && ((column->collecting | collecting) & last) != 0;
     /* An idle register and a last gate that changes alone, or not at all, keep one well between
      * them. That is nearly every edge. */
-    const uint64_t moved = (collecting ^ column->collecting) & ~exit;
     const bool idle = (((change.before ^ sensor->rest) | changed) & spec->pins.serial) == 0;
     const bool apart = !idle || (moved & column->collecting & (last | last >> 1)) != 0;
     const struct junction junction =
