@@ -230,11 +230,12 @@ bool ccdtg_output_withdraw(const char *path, struct ccdtg_error *error) {
 }
 
 static bool is_abandoned(const char *name) {
-    if (strncmp(name, TEMPORARY, strlen(TEMPORARY)) != 0) {
+    const char *const number = ccdtg_text_after(name, TEMPORARY);
+    if (number == NULL) {
         return false;
     }
     char *rest = NULL;
-    const long process = strtol(name + strlen(TEMPORARY), &rest, 10);
+    const long process = strtol(number, &rest, 10);
     return process > 0 && process <= INT_MAX &&
            strcmp(rest + strspn(rest, "-0123456789"), ".tmp") == 0 &&
            kill((pid_t)process, 0) != 0 && errno == ESRCH;

@@ -50,9 +50,8 @@ const char *ccdtg_results_path(struct ccdtg_results *results, enum ccdtg_result 
 }
 
 static uint32_t frame_number(const char *name) {
-    const size_t length = strlen(frame_prefix);
-    return strncmp(name, frame_prefix, length) == 0 ? (uint32_t)strtoul(name + length, NULL, 10)
-                                                    : 0;
+    const char *const number = ccdtg_text_after(name, frame_prefix);
+    return number != NULL ? (uint32_t)strtoul(number, NULL, 10) : 0;
 }
 
 /* Whether it is exactly a name that this result could have. If so, results->path is its path. */

@@ -39,16 +39,12 @@ static bool check_sensor(const char *name, struct ccdtg_error *error) {
     return false;
 }
 
-static bool begins(const char *set, const char *key) {
-    return strncmp(set, key, strlen(key)) == 0;
-}
-
 static bool describes_chip(const struct ccdtg_part *part, const char *set) {
     static const char *const keys[] = {"assume.",     "registers.", "run.ideal",
                                        "run.seed",    "run.corner", "board.dac_resistor",
                                        "board.ladder"};
     for (size_t i = 0; i < CCDTG_COUNT(keys); i++) {
-        if (begins(set, keys[i])) {
+        if (ccdtg_text_after(set, keys[i]) != NULL) {
             return true;
         }
     }
@@ -74,7 +70,7 @@ static bool check_sets(void *context, struct ccdtg_scenario *scenario,
                               key);
         }
         if (!(apart->part != NULL && describes_chip(apart->part, key)) &&
-            !(apart->sensor != NULL && begins(key, "sensor."))) {
+            !(apart->sensor != NULL && ccdtg_text_after(key, "sensor.") != NULL)) {
             return CCDTG_NO_EFFECT(error, key, "without --scenario this check has only the %s",
                                    apart->part == NULL     ? "sensor"
                                    : apart->sensor != NULL ? "two chips"

@@ -3,6 +3,7 @@
 #include "base/jobs.h"
 #include "base/progress.h"
 #include "base/results.h"
+#include "base/text.h"
 #include "cli/commands.h"
 #include "cli/load.h"
 #include "cli/sweep_assumptions.h"
@@ -85,7 +86,7 @@ static int conclude(const struct ccdtg_sweep *sweep, bool strict) {
         known += sweep->points[point].known;
         passed += sweep->points[point].passed;
         partial += sweep->points[point].partial;
-        refused += strncmp(sweep->points[point].failure, CCDTG_REFUSED, strlen(CCDTG_REFUSED)) == 0;
+        refused += ccdtg_text_after(sweep->points[point].failure, CCDTG_REFUSED) != NULL;
     }
     struct ccdtg_error error;
     if (refused == sweep->grid.points && !accepts_base(&sweep->grid, &error)) {

@@ -32,9 +32,9 @@ bool ccdtg_key_has_effect(const struct ccdtg_scenario *scenario,
     if (!ccdtg_key_find(scenario, name, &key, error)) {
         return false;
     }
-    if (ccdtg_text_after(name, "sensor.") != NULL) {
-        const char *const why =
-            ccdtg_sensor_key_unused(&scenario->sensor, name + strlen("sensor."));
+    const char *const figure = ccdtg_text_after(name, "sensor.");
+    if (figure != NULL) {
+        const char *const why = ccdtg_sensor_key_unused(&scenario->sensor, figure);
         return why == NULL || repeats_preset(&key, &scenario->sensor, preset) ||
                CCDTG_NO_EFFECT(error, name, "%s", why);
     }
