@@ -43,6 +43,13 @@ static uint64_t sub_pulses(const struct bench *bench) {
     return bench->report.tallies[i].checks;
 }
 
+static void expect_scene_back(const char *part, const char *keys) {
+    struct bench *bench = bench_run_small(part, IDEAL "run.frames=2; %s", keys);
+    cr_expect_str_empty(bench_message(bench, NULL), "%s: %s", keys, bench_message(bench, NULL));
+    cr_expect_leq(worst_codes(bench, 0, CCDTG_GREY, 1.0), 1.0, "%s", keys);
+    bench_free(bench);
+}
+
 Test(sensors, every_way_of_clocking_gives_the_scene_back) {
     static const char *const cases[] = {
         "sensor.preset=full_frame",
@@ -66,11 +73,7 @@ Test(sensors, every_way_of_clocking_gives_the_scene_back) {
         "sensor.preset=cis; sensor.leds=1",
     };
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
-        struct bench *bench = bench_run_small("lm9820", IDEAL "run.frames=2; %s", cases[i]);
-        cr_expect_str_empty(bench_message(bench, NULL), "%s: %s", cases[i],
-                            bench_message(bench, NULL));
-        cr_expect_leq(worst_codes(bench, 0, CCDTG_GREY, 1.0), 1.0, "%s", cases[i]);
-        bench_free(bench);
+        expect_scene_back("lm9820", cases[i]);
     }
 }
 
@@ -82,11 +85,7 @@ Test(sensors, sensors_that_name_their_gates_give_the_scene_back) {
         "sensor.preset=linear; sensor.stagger=1; readout.window=0,0,31,8",
     };
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
-        struct bench *bench = bench_run_small("adc", IDEAL "run.frames=2; %s", cases[i]);
-        cr_expect_str_empty(bench_message(bench, NULL), "%s: %s", cases[i],
-                            bench_message(bench, NULL));
-        cr_expect_leq(worst_codes(bench, 0, CCDTG_GREY, 1.0), 1.0, "%s", cases[i]);
-        bench_free(bench);
+        expect_scene_back("adc", cases[i]);
     }
 }
 
