@@ -23,8 +23,9 @@ static bool open_named(struct ccdtg_model *model, const char *name, const char *
         }
         ccdtg_nearest_offer(&nearest, ccdtg_part_at(i)->name);
     }
-    if (ccdtg_sensor_preset_find(name) != NULL) {
-        return ccdtg_model_open_sensor(model, ccdtg_sensor_preset_find(name), settings);
+    const struct ccdtg_sensor_spec *const preset = ccdtg_sensor_preset_find(name);
+    if (preset != NULL) {
+        return ccdtg_model_open_sensor(model, preset, settings);
     }
     if (ccdtg_names_sensor_file(name)) {
         struct ccdtg_sensor_spec spec;
@@ -33,9 +34,7 @@ static bool open_named(struct ccdtg_model *model, const char *name, const char *
         (void)ccdtg_text_utf8(warnings.text, model->warnings, sizeof model->warnings);
         return read && ccdtg_model_open_sensor(model, &spec, settings);
     }
-    for (size_t i = 0; ccdtg_preset_file_at(i) != NULL; i++) {
-        ccdtg_nearest_offer(&nearest, ccdtg_preset_file_at(i)->name);
-    }
+    ccdtg_offer_presets(&nearest);
     char shown[CCDTG_EXCERPT_SIZE];
     ccdtg_error_set(&model->error, "'%s' is no part, sensor preset or file",
                     ccdtg_text_excerpt(name, shown));

@@ -31,9 +31,7 @@ static bool check_sensor(const char *name, struct ccdtg_error *error) {
         return true;
     }
     struct ccdtg_nearest nearest = {.typed = name};
-    for (size_t i = 0; ccdtg_preset_file_at(i) != NULL; i++) {
-        ccdtg_nearest_offer(&nearest, ccdtg_preset_file_at(i)->name);
-    }
+    ccdtg_offer_presets(&nearest);
     ccdtg_error_set(error, "--sensor %s: no such preset or file", name);
     (void)ccdtg_nearest_append(&nearest, error);
     return false;

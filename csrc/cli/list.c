@@ -84,14 +84,13 @@ static void list_sensors(void) {
 }
 
 static int print_preset(const char *name) {
-    struct ccdtg_nearest nearest = {.typed = name};
-    for (size_t i = 0; ccdtg_preset_file_at(i) != NULL; i++) {
-        if (strcasecmp(ccdtg_preset_file_at(i)->name, name) == 0) {
-            (void)fputs(ccdtg_preset_file_at(i)->text, stdout);
-            return CCDTG_EXIT_OK;
-        }
-        ccdtg_nearest_offer(&nearest, ccdtg_preset_file_at(i)->name);
+    const struct ccdtg_preset_file *const file = ccdtg_preset_file_find(name);
+    if (file != NULL) {
+        (void)fputs(file->text, stdout);
+        return CCDTG_EXIT_OK;
     }
+    struct ccdtg_nearest nearest = {.typed = name};
+    ccdtg_offer_presets(&nearest);
     char shown[CCDTG_EXCERPT_SIZE];
     struct ccdtg_error error;
     ccdtg_error_set(&error, "there is no sensor preset '%s'", ccdtg_text_excerpt(name, shown));

@@ -185,9 +185,7 @@ static bool choose_sensor(const struct job *job) {
                         "sensor.preset names one that is built in; for a file use sensor.file");
         return blame(job, preset);
     }
-    for (size_t i = 0; ccdtg_preset_file_at(i) != NULL; i++) {
-        ccdtg_nearest_offer(&nearest, ccdtg_preset_file_at(i)->name);
-    }
+    ccdtg_offer_presets(&nearest);
     return refuse_name(job, preset != NULL ? preset : kind, &nearest, "sensors");
 }
 

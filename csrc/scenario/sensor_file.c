@@ -10,6 +10,7 @@
 #include "scenario/keys.h"
 #include "scenario/settings.h"
 
+#include <assert.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -128,12 +129,10 @@ static bool keep_entries(const struct job *job) {
 
 /* Reads one preset's figures by the same keys, so that the generic values stand in one place. */
 static bool take_generic(const struct job *job, const char *preset, bool clocking) {
-    size_t index = 0;
-    while (strcmp(files[index].name, preset) != 0) {
-        index++;
-    }
+    const struct ccdtg_preset_file *const file = ccdtg_preset_file_find(preset);
+    assert(file != NULL);
     struct ccdtg_settings *const generic =
-        ccdtg_settings_parse(files[index].text, preset, NULL, 0, job->error);
+        ccdtg_settings_parse(file->text, preset, NULL, 0, job->error);
     bool taken = generic != NULL;
     for (size_t i = 0; taken && i < generic->count; i++) {
         const char *const name = ccdtg_text_after(generic->items[i].name, "sensor.");
@@ -278,6 +277,21 @@ const struct ccdtg_preset_file *ccdtg_preset_file_at(size_t index) {
     return index < CCDTG_COUNT(files) ? &files[index] : NULL;
 }
 
+const struct ccdtg_preset_file *ccdtg_preset_file_find(const char *name) {
+    for (size_t i = 0; i < CCDTG_COUNT(files); i++) {
+        if (strcasecmp(files[i].name, name) == 0) {
+            return &files[i];
+        }
+    }
+    return NULL;
+}
+
+void ccdtg_offer_presets(struct ccdtg_nearest *nearest) {
+    for (size_t i = 0; i < CCDTG_COUNT(files); i++) {
+        ccdtg_nearest_offer(nearest, files[i].name);
+    }
+}
+
 const struct ccdtg_sensor_spec *ccdtg_sensor_preset_at(size_t index) {
     static const struct ccdtg_sensor_spec *_Atomic presets[CCDTG_COUNT(files)];
     if (index >= CCDTG_COUNT(files)) {
@@ -294,11 +308,8 @@ const struct ccdtg_sensor_spec *ccdtg_sensor_preset_at(size_t index) {
 }
 
 const struct ccdtg_sensor_spec *ccdtg_sensor_preset_find(const char *name) {
-    size_t index = 0;
-    while (index < CCDTG_COUNT(files) && strcasecmp(files[index].name, name) != 0) {
-        index++;
-    }
-    return ccdtg_sensor_preset_at(index);
+    const struct ccdtg_preset_file *const file = ccdtg_preset_file_find(name);
+    return file != NULL ? ccdtg_sensor_preset_at((size_t)(file - files)) : NULL;
 }
 
 bool ccdtg_names_sensor_file(const char *name) {
