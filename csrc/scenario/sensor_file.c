@@ -10,7 +10,6 @@
 #include "scenario/keys.h"
 #include "scenario/settings.h"
 
-#include <assert.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -130,7 +129,6 @@ static bool keep_entries(const struct job *job) {
 /* Reads one preset's figures by the same keys, so that the generic values stand in one place. */
 static bool take_generic(const struct job *job, const char *preset, bool clocking) {
     const struct ccdtg_preset_file *const file = ccdtg_preset_file_find(preset);
-    assert(file != NULL);
     struct ccdtg_settings *const generic =
         ccdtg_settings_parse(file->text, preset, NULL, 0, job->error);
     bool taken = generic != NULL;
