@@ -13,4 +13,20 @@ bool ccdtg_name_holds_pin(const char *name, const char *pin, size_t *prefix, siz
 bool ccdtg_prefix_names_chip(const char *name, size_t prefix, const struct ccdtg_pinout *pinout,
                              unsigned port);
 
+/* Such as o_ or o_pin_. */
+bool ccdtg_prefix_says_output(const char *name, size_t prefix);
+
+enum ccdtg_name_fit {
+    CCDTG_FITS_NOT,
+    CCDTG_FITS_ANY,     /* a name that any design has for its own use: clk, i_clk, sys_start */
+    CCDTG_FITS_LOOSELY, /* the pin's name under a prefix that tells nothing: uart_clk, kaf_h1 */
+    CCDTG_FITS_PIN,     /* the datasheet's, or marked as an output or the chip's: icg, o_clk */
+};
+
+enum ccdtg_name_fit ccdtg_name_fit(const char *name, const struct ccdtg_pinout *pinout,
+                                   unsigned port);
+
+/* Whether it holds "clk" or "clock" anywhere. */
+bool ccdtg_name_says_clock(const char *name);
+
 #endif

@@ -1,5 +1,6 @@
 #include "check/check.h"
 
+#include "check/behaviour.h"
 #include "check/excerpts.h"
 #include "check/hints.h"
 #include "check/joint.h"
@@ -98,6 +99,7 @@ static bool judge(struct ccdtg_playback *playback, struct ccdtg_trace_request *r
     const struct ccdtg_pinout pinout = {part != NULL ? part->family : NULL, request->sensor};
     if (!ccdtg_ports_find(facts, &pinout, request->maps, request->map_count, playback->ports,
                           error) ||
+        !ccdtg_ports_weigh(playback->trace, &pinout, playback->ports, error) ||
         !ccdtg_find_thresholds(playback->trace, request->has_threshold ? request->threshold_v : NAN,
                                playback->ports, error)) {
         return false;
@@ -133,6 +135,7 @@ static bool judge(struct ccdtg_playback *playback, struct ccdtg_trace_request *r
     }
     describe_ports(playback->ports, findings);
     note_trace(facts, request, findings);
+    ccdtg_ports_note_choices(&pinout, playback->ports, &findings->report);
     struct ccdtg_error advice;
     if (ccdtg_ports_advise(facts, &pinout, playback->ports,
                            ccdtg_verdict_expected_ports(&pinout) & ~findings->derived_ports,

@@ -174,11 +174,15 @@ static ccdtg_port_mask ports_of(const struct candidate *candidates, size_t count
     return ports;
 }
 
+bool ccdtg_is_in_pins_scope(const struct ccdtg_trace_signal *signal) {
+    const size_t end = signal->name_at;
+    return end >= 5 && strncasecmp(signal->path + end - 5, "pins.", 5) == 0 &&
+           (end == 5 || signal->path[end - 6] == '.');
+}
+
 /* A scope named `pins` comes first, then the scope with the most pins, then the outermost. */
 static int64_t rank_scope(const struct ccdtg_trace_signal *signal, int pin_count) {
-    const size_t end = signal->name_at;
-    const bool pins = end >= 5 && strncasecmp(signal->path + end - 5, "pins.", 5) == 0 &&
-                      (end == 5 || signal->path[end - 6] == '.');
+    const bool pins = ccdtg_is_in_pins_scope(signal);
     return (int64_t)((pins ? PINS_SCOPE : 0) + pin_count) * INT32_MAX - (int64_t)depth_of(signal);
 }
 
@@ -256,7 +260,8 @@ static void take_bare_names(const struct candidate *candidates, size_t count,
 }
 
 /* A chip's pins are taken from one group, if that has at least two, and more than were found by
- * their bare names or in any other group. A prefix that names the chip counts as two more. */
+ * their bare names or in any other group. A prefix that names the chip counts as two more. Of
+ * equal groups, one of outputs beats one of inputs. */
 static void take_best_group(const struct candidate *candidates, size_t count,
                             const struct ccdtg_pinout *pinout, ccdtg_port_mask chip,
                             struct ccdtg_port ports[CCDTG_PORTS]) {
@@ -265,7 +270,7 @@ static void take_best_group(const struct candidate *candidates, size_t count,
     for (ccdtg_port_mask left = chip; left != 0; left &= left - 1) {
         const struct ccdtg_trace_signal *const signal = ports[__builtin_ctzll(left)].signal;
         best = signal != NULL
-                   ? ccdtg_most(best, rank_scope(signal, ++bare) + (int64_t)depth_of(signal))
+                   ? ccdtg_most(best, 2 * (rank_scope(signal, ++bare) + (int64_t)depth_of(signal)))
                    : best;
     }
     size_t winner = count;
@@ -277,10 +282,12 @@ static void take_best_group(const struct candidate *candidates, size_t count,
                                                                  candidates[first].prefix, pinout,
                                                                  (unsigned)__builtin_ctzll(found));
         const int pins = __builtin_popcountll(found) + (named ? CHIP_NAMED : 0);
-        if ((pins >= 2 || candidates[first].prefix == 0) && pins > bare &&
-            rank_scope(signal, pins) >= best) {
-            winner = rank_scope(signal, pins) > best ? first : count;
-            best = rank_scope(signal, pins);
+        const int64_t rank =
+            2 * rank_scope(signal, pins) +
+            ccdtg_prefix_says_output(signal->path + signal->name_at, candidates[first].prefix);
+        if ((pins >= 2 || candidates[first].prefix == 0) && pins > bare && rank >= best) {
+            winner = rank > best ? first : count;
+            best = rank;
         }
     }
     ccdtg_port_mask taken = 0;
@@ -312,8 +319,8 @@ static bool find_by_name(const struct ccdtg_trace_facts *trace, const struct ccd
     return ok || CCDTG_FAIL(error, "%s: out of memory", trace->path);
 }
 
-static bool is_taken(const struct ccdtg_port ports[CCDTG_PORTS],
-                     const struct ccdtg_trace_signal *signal) {
+bool ccdtg_is_taken(const struct ccdtg_port ports[CCDTG_PORTS],
+                    const struct ccdtg_trace_signal *signal) {
     for (unsigned port = 0; port < CCDTG_PORTS; port++) {
         if (ports[port].signal != NULL && ports[port].signal->net == signal->net) {
             return true;
@@ -328,7 +335,8 @@ bool ccdtg_ports_advise(const struct ccdtg_trace_facts *trace, const struct ccdt
     enum { MOST_SPARE = 8 };
     ccdtg_port_mask missing = 0;
     for (unsigned port = 0; port < CCDTG_ANALOG_PORT; port++) {
-        if (ccdtg_port_name(pinout, port) != NULL && ports[port].source == CCDTG_PORT_ABSENT) {
+        if (ccdtg_port_name(pinout, port) != NULL && ports[port].source == CCDTG_PORT_ABSENT &&
+            ports[port].rivals[0] == NULL) {
             missing |= wanted & CCDTG_PORT_BIT(port);
         }
     }
@@ -340,7 +348,7 @@ bool ccdtg_ports_advise(const struct ccdtg_trace_facts *trace, const struct ccdt
     struct ccdtg_error spare = {""};
     size_t spares = 0;
     for (size_t i = 0; i < trace->signal_count; i++) {
-        if (trace->signals[i].width == 1 && !is_taken(ports, &trace->signals[i]) &&
+        if (trace->signals[i].width == 1 && !ccdtg_is_taken(ports, &trace->signals[i]) &&
             spares++ < MOST_SPARE) {
             ccdtg_error_append(&spare, "%s%s", spares > 1 ? ", " : "",
                                trace->signals[i].path + trace->signals[i].name_at);
@@ -353,7 +361,7 @@ bool ccdtg_ports_advise(const struct ccdtg_trace_facts *trace, const struct ccdt
         const char *const name = ccdtg_port_name(pinout, port);
         const char *before = "";
         for (size_t i = 0; i < count; i++) {
-            if (candidates[i].number == port && !is_taken(ports, candidates[i].port.signal)) {
+            if (candidates[i].number == port && !ccdtg_is_taken(ports, candidates[i].port.signal)) {
                 char signal[NAME_SIZE];
                 ccdtg_port_describe(&candidates[i].port, signal, sizeof signal);
                 ccdtg_error_append(advice, "%s --map '%s=%s'", before, name, signal);

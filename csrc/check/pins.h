@@ -5,9 +5,13 @@
 #include "check/pinout.h"
 #include "wave/read/trace.h"
 
+enum { CCDTG_PORT_RIVALS = 4 };
+
 struct ccdtg_port {
     const struct ccdtg_trace_signal *signal; /* if traced */
     const char *typed; /* what --map called the signal, if it gave it to this port alone */
+    const struct ccdtg_trace_signal *passed_over; /* has the pin's name, but is the FPGA's own */
+    const struct ccdtg_trace_signal *rivals[CCDTG_PORT_RIVALS]; /* could be the pin just as well */
     /* For a digital port on a real signal. Its level changes once the signal is the hysteresis past
      * the threshold. */
     double threshold_v;
@@ -22,14 +26,20 @@ struct ccdtg_port {
 /* The bit of the data bus that a pin shares, or -1. */
 int ccdtg_port_bus_bit(const struct ccdtg_pinout *pinout, unsigned port);
 
+/* A scope named `pins`, as in our own waveforms, holds nothing but pins. */
+bool ccdtg_is_in_pins_scope(const struct ccdtg_trace_signal *signal);
+
+bool ccdtg_is_taken(const struct ccdtg_port ports[CCDTG_PORTS],
+                    const struct ccdtg_trace_signal *signal);
+
 /* Each map is "PIN=SIGNAL" or "PIN=!SIGNAL", and must outlive the ports. Fails if one does not fit,
  * or if no digital pin is in the trace. */
 bool ccdtg_ports_find(const struct ccdtg_trace_facts *trace, const struct ccdtg_pinout *pinout,
                       const char *const *maps, size_t map_count,
                       struct ccdtg_port ports[CCDTG_PORTS], struct ccdtg_error *error);
 
-/* The --map options for those of the `wanted` ports that were not found, with the signals that may
- * be meant. False if there is nothing to say. */
+/* The --map options for those of the `wanted` ports that were not found and have no rivals, with
+ * the signals that may be meant. False if there is nothing to say. */
 bool ccdtg_ports_advise(const struct ccdtg_trace_facts *trace, const struct ccdtg_pinout *pinout,
                         const struct ccdtg_port ports[CCDTG_PORTS], ccdtg_port_mask wanted,
                         struct ccdtg_error *advice);

@@ -153,6 +153,12 @@ void ccdtg_trace_watch(struct ccdtg_trace *trace, uint32_t net) {
     trace->watched[net] = true;
 }
 
+void ccdtg_trace_watch_none(struct ccdtg_trace *trace) {
+    for (size_t net = 0; net < trace->facts.signal_count; net++) {
+        trace->watched[net] = false;
+    }
+}
+
 bool ccdtg_trace_next(struct ccdtg_trace *trace, struct ccdtg_trace_event *event,
                       struct ccdtg_error *error) {
     return trace->format->next(trace, event, error);

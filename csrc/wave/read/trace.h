@@ -72,6 +72,7 @@ bool ccdtg_trace_rewind(struct ccdtg_trace *trace, struct ccdtg_error *error);
 
 /* Only watched nets give events. The others are still checked for their syntax. */
 void ccdtg_trace_watch(struct ccdtg_trace *trace, uint32_t net);
+void ccdtg_trace_watch_none(struct ccdtg_trace *trace);
 
 bool ccdtg_trace_next(struct ccdtg_trace *trace, struct ccdtg_trace_event *event,
                       struct ccdtg_error *error);

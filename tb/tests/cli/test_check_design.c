@@ -106,7 +106,10 @@ Test(check_design, in_doubt_it_offers_maps_and_does_not_guess) {
     shell_expect(0, "give --map 'start=tb.sys_start'", SENSOR "| grep Note");
     design.names[3] = "tick";
     write_trace();
-    shell_expect(0, "give --map start=SIGNAL; it also has icg_n, tick", SENSOR "| grep Note");
+    shell_expect(0, "give --map 'start=tb.icg_n'.", SENSOR "| grep Note");
+    shell_expect(
+        0, "give --map start=SIGNAL; it also has icg_n, tick",
+        "cat t.vcd | ccdtg check /dev/stdin --sensor tcd1304 --set sensor.width=32 --out o");
 }
 
 Test(check_design, judges_only_the_stretch_that_is_asked_for) {
