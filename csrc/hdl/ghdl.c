@@ -85,7 +85,7 @@ int32_t ccdtg_ghdl_open(const char *place, const char *name, const char *setting
 int32_t ccdtg_ghdl_add(int32_t handle, int32_t kind, const char *names) {
     const int32_t first = (int32_t)instances[handle]->port_count;
     while (*names != '\0') {
-        char name[CCDTG_PORT_NAME_SIZE];
+        char name[CCDTG_HDL_NAME_SIZE];
         const size_t length = strcspn(names, " ");
         (void)snprintf(name, sizeof name, "%.*s", (int)length, names);
         if (!ccdtg_instance_add(instances[handle], (enum ccdtg_port_kind)kind, name)) {
@@ -123,7 +123,7 @@ int64_t ccdtg_ghdl_exchange(int32_t handle, int64_t now, const uint8_t *pins, co
 
 /* The value, and above its 16 bits an enum ccdtg_drive. */
 int32_t ccdtg_ghdl_bus(int32_t handle, int32_t port) {
-    const struct ccdtg_port *const output = &instances[handle]->ports[port];
+    const struct ccdtg_hdl_port *const output = &instances[handle]->ports[port];
     return (int32_t)((uint32_t)output->drive << DRIVE_SHIFT | output->value);
 }
 

@@ -22,7 +22,7 @@ void vpip_set_return_value(int value);
 struct wire {
     struct module *module;
     vpiHandle handle;
-    struct ccdtg_port shown; /* an output as it was last driven */
+    struct ccdtg_hdl_port shown; /* an output as it was last driven */
 };
 
 struct module {
@@ -73,7 +73,7 @@ static void put(vpiHandle handle, s_vpi_value value) {
     (void)vpi_put_value(handle, &value, NULL, vpiNoDelay);
 }
 
-static void drive(struct wire *wire, const struct ccdtg_port *port) {
+static void drive(struct wire *wire, const struct ccdtg_hdl_port *port) {
     wire->shown = *port;
     if (port->kind == CCDTG_PORT_VOLTS_OUT) {
         put(wire->handle, (s_vpi_value){.format = vpiRealVal, .value.real = port->volts});
@@ -129,7 +129,7 @@ static void serve(struct module *module, const struct wire *changed) {
         sample(changed);
     }
     for (size_t i = 0; i < instance->port_count; i++) {
-        const struct ccdtg_port *const port = &instance->ports[i];
+        const struct ccdtg_hdl_port *const port = &instance->ports[i];
         struct wire *const wire = &module->wires[i];
         if (port->drive != wire->shown.drive || port->value != wire->shown.value ||
             port->volts != wire->shown.volts) {
@@ -155,7 +155,7 @@ static PLI_INT32 on_change(p_cb_data data) {
 }
 
 static bool connect(struct module *module, vpiHandle handle) {
-    char name[CCDTG_PORT_NAME_SIZE];
+    char name[CCDTG_HDL_NAME_SIZE];
     const char *const whole = vpi_get_str(vpiName, handle);
     (void)snprintf(name, sizeof name, "%s", whole != NULL ? whole : "");
     char *const suffix = name + (strlen(name) > 2 ? strlen(name) - 2 : 0);

@@ -85,7 +85,7 @@ struct ccdtg_instance *ccdtg_instance_open(const char *place, const char *name,
     return instance;
 }
 
-static bool read_output(ccdtg_model *model, struct ccdtg_port *port) {
+static bool read_output(ccdtg_model *model, struct ccdtg_hdl_port *port) {
     if (port->kind == CCDTG_PORT_BUS_OUT) {
         port->drive = ccdtg_model_read(model, port->name, &port->value);
         return port->drive != CCDTG_DRIVE_FAILED;
@@ -94,16 +94,28 @@ static bool read_output(ccdtg_model *model, struct ccdtg_port *port) {
            ccdtg_model_read_volts(model, port->name, &port->volts);
 }
 
+static bool is_needed(const struct ccdtg_sensor_spec *sensor, const char *port) {
+    const struct ccdtg_sensor_pins *const pins = &sensor->pins;
+    for (uint32_t left = ccdtg_pixel_pins(pins) | pins->columns | pins->transfer; left != 0;
+         left &= left - 1) {
+        if (strcmp(ccdtg_core_pin_name(ccdtg_lowest_lane(left)), port) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool ccdtg_instance_add(struct ccdtg_instance *instance, enum ccdtg_port_kind kind,
                         const char *name) {
     if (instance->port_count == CCDTG_MAX_PORTS) {
         return stop(instance, "no model has so many ports; use the installed modules");
     }
-    struct ccdtg_port *const port = &instance->ports[instance->port_count++];
-    *port = (struct ccdtg_port){.kind = kind, .level = CCDTG_LOGIC_Z};
+    struct ccdtg_hdl_port *const port = &instance->ports[instance->port_count++];
+    *port = (struct ccdtg_hdl_port){.kind = kind, .level = CCDTG_LOGIC_Z};
     const bool on_core_port = kind == CCDTG_PORT_PIN_IN && instance->model->sensor != NULL;
     (void)snprintf(port->name, sizeof port->name, "%s%s", on_core_port ? "port." : "", name);
     port->excused = on_core_port && ccdtg_model_pin_on(instance->model, name)[0] == '\0';
+    port->needed = on_core_port && is_needed(instance->model->sensor, name);
     return read_output(instance->model, port) || stop(instance, ccdtg_model_error(instance->model));
 }
 
@@ -118,7 +130,7 @@ void ccdtg_instance_set_volts(struct ccdtg_instance *instance, size_t port, doub
     instance->ports[port].volts = volts;
 }
 
-static void blame_unknown(struct ccdtg_instance *instance, struct ccdtg_port *port,
+static void blame_unknown(struct ccdtg_instance *instance, struct ccdtg_hdl_port *port,
                           const char *when) {
     if (!port->excused) {
         port->excused = true;
@@ -130,8 +142,9 @@ static void blame_unknown(struct ccdtg_instance *instance, struct ccdtg_port *po
 
 /* A pin that has never been 0 or 1 stays idle, as a design's outputs are unknown until its reset.
  */
-static bool send_input(struct ccdtg_instance *instance, struct ccdtg_port *port) {
+static bool send_input(struct ccdtg_instance *instance, struct ccdtg_hdl_port *port) {
     if (port->kind == CCDTG_PORT_VOLTS_IN) {
+        port->known |= port->volts != 0.0;
         return ccdtg_model_set_volts(instance->model, port->name, port->volts);
     }
     if (port->level == CCDTG_LOGIC_0 || port->level == CCDTG_LOGIC_1) {
@@ -183,7 +196,38 @@ int64_t ccdtg_instance_next_ps(const struct ccdtg_instance *instance) {
     return instance->changed != 0 ? instance->now_ps + 1 : ccdtg_model_next_ps(instance->model);
 }
 
-static bool finish(struct ccdtg_instance *instance, int64_t end_ps) {
+/* Whether any input of this kind has been driven. Of a sensor's, only those that it needs count. */
+static bool is_driven(const struct ccdtg_instance *instance, enum ccdtg_port_kind kind) {
+    bool driven = false;
+    for (size_t i = 0; i < instance->port_count; i++) {
+        const struct ccdtg_hdl_port *const port = &instance->ports[i];
+        driven |=
+            port->kind == kind && port->known && (port->needed || instance->model->sensor == NULL);
+    }
+    return driven;
+}
+
+/* An open real port reads 0 V, as one that is tied does. With no sensor to feed it, the bench may
+ * be after the timing alone. */
+static void blame_open_inputs(struct ccdtg_instance *instance, bool has_sensor) {
+    if (!is_driven(instance, CCDTG_PORT_PIN_IN)) {
+        return;
+    }
+    for (size_t i = 0; i < instance->port_count; i++) {
+        if (instance->ports[i].needed && !instance->ports[i].known) {
+            blame_unknown(instance, &instance->ports[i], "throughout");
+        }
+    }
+    if (instance->model->family != NULL && !is_driven(instance, CCDTG_PORT_VOLTS_IN)) {
+        instance->errors += has_sensor;
+        say(instance, has_sensor ? " error" : " warning",
+            "every analog input is open or at 0 V throughout, so the codes mean nothing; connect "
+            "%s by a signal of type real",
+            instance->model->family->input_names[0]);
+    }
+}
+
+static bool finish(struct ccdtg_instance *instance, int64_t end_ps, bool has_sensor) {
     if (!ccdtg_instance_advance(instance, end_ps + 1)) {
         return false;
     }
@@ -192,6 +236,7 @@ static bool finish(struct ccdtg_instance *instance, int64_t end_ps) {
             blame_unknown(instance, &instance->ports[i], "throughout");
         }
     }
+    blame_open_inputs(instance, has_sensor);
     report(instance, true);
     say(instance, "", "%" PRId32 " error%s", instance->errors, instance->errors == 1 ? "" : "s");
     return instance->errors == 0 || !instance->fails_run;
@@ -199,15 +244,17 @@ static bool finish(struct ccdtg_instance *instance, int64_t end_ps) {
 
 bool ccdtg_instances_finish(int64_t now_ps) {
     bool cut_short = refused;
+    bool has_sensor = false;
     for (const struct ccdtg_instance *each = instances; each != NULL; each = each->next) {
         now_ps = each->now_ps > now_ps ? each->now_ps : now_ps;
         cut_short |= each->stopped;
+        has_sensor |= each->model->sensor != NULL && is_driven(each, CCDTG_PORT_PIN_IN);
     }
     bool passed = !cut_short;
     while (instances != NULL) {
         struct ccdtg_instance *const instance = instances;
         instances = instance->next;
-        if (!cut_short && !finish(instance, now_ps)) {
+        if (!cut_short && !finish(instance, now_ps, has_sensor)) {
             passed = false;
         }
         release(instance);

@@ -7,7 +7,7 @@
 
 #include <stddef.h>
 
-enum { CCDTG_MAX_PORTS = 32, CCDTG_PORT_NAME_SIZE = 24 };
+enum { CCDTG_MAX_PORTS = 32, CCDTG_HDL_NAME_SIZE = 24 };
 
 enum ccdtg_port_kind {
     CCDTG_PORT_PIN_IN,
@@ -18,14 +18,15 @@ enum ccdtg_port_kind {
 
 enum ccdtg_logic { CCDTG_LOGIC_0, CCDTG_LOGIC_1, CCDTG_LOGIC_Z, CCDTG_LOGIC_X };
 
-struct ccdtg_port {
+struct ccdtg_hdl_port {
     enum ccdtg_port_kind kind;
-    char name[CCDTG_PORT_NAME_SIZE];
+    char name[CCDTG_HDL_NAME_SIZE];
     enum ccdtg_logic level;
     double volts;
     enum ccdtg_drive drive;
     uint32_t value;
-    bool known;   /* a pin has been 0 or 1 at the end of an instant */
+    bool known;   /* at the end of an instant, a pin has been 0 or 1, or volts other than 0 */
+    bool needed;  /* no line comes out of the sensor without it */
     bool excused; /* its unknown level has been reported, or the sensor has no pin on it */
 };
 
@@ -42,7 +43,7 @@ struct ccdtg_instance {
     int64_t now_ps;
     uint32_t changed; /* the inputs that were set at now_ps, as bits */
     size_t port_count;
-    struct ccdtg_port ports[CCDTG_MAX_PORTS];
+    struct ccdtg_hdl_port ports[CCDTG_MAX_PORTS];
 };
 
 /* NULL, and a failed run, if the name or a setting is refused. `place` names it in messages. */

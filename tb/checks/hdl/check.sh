@@ -68,6 +68,21 @@ for simulator in icarus ghdl; do
     expect 1 'plain: vin cannot be at 1e+06 V' ${simulator}_case 6
     expect 0 'scanner: lm98x0.frame_bits' ${simulator}_case 8
 done
+
+# Usage: SIMULATOR_open EDIT, which takes a connection out of the example.
+icarus_open() {
+    sed "$1" "$home/examples/icarus/scanner.v" >open.v
+    iverilog -y "$models" -L "$models" -m ccdtg -o open.vvp open.v && vvp open.vvp
+}
+ghdl_open() {
+    sed "$1" "$home/examples/ghdl/scanner.vhd" >open.vhd
+    ghdl -c --std=08 "$entities" open.vhd -r scanner
+}
+for open in icarus_open ghdl_open; do
+    expect 1 'ccd: port.rg is floating throughout' $open 's/ .rg(rg),//; s/ rg => rg,//'
+    expect 1 'afe: every analog input is open' $open 's/ .vin(video),//; s/ vin => video,//'
+done
+expect 0 'warning: every_model.copier: every analog input is open' icarus_case 0
 expect 1 'with one of: scanner.' icarus_scanner cdd run.seed=2
 # No model sees an event after this clock has stopped, so only the end of the run shows it.
 expect 1 'video: afe.clock_stopped' ghdl_case 7
