@@ -250,7 +250,7 @@ static bool apply_parameter(struct acf *acf, const char *parameter) {
 
 static bool read_parameters(struct acf *acf) {
     const struct ccdtg_program_host *const host = acf->reading->host;
-    struct ccdtg_program *const program = acf->reading->program;
+    struct ccdtg_controller_program *const program = acf->reading->program;
     bool ok = read_values(acf, CONSTANT, "CONSTANT", MAX_ITEMS) &&
               read_values(acf, PARAMETER, "PARAMETER", CCDTG_PROGRAM_PARAMETERS);
     for (size_t i = 0; ok && i < host->parameter_count; i++) {
@@ -267,7 +267,7 @@ static bool read_parameters(struct acf *acf) {
 
 static bool read_sampling(struct acf *acf) {
     static const char *const keys[2][2] = {{"SHP1", "SHP2"}, {"SHD1", "SHD2"}};
-    struct ccdtg_program *const program = acf->reading->program;
+    struct ccdtg_controller_program *const program = acf->reading->program;
     for (size_t i = 0; i < CCDTG_COUNT(keys); i++) {
         uint32_t from = 0;
         uint32_t to = 0;
@@ -353,7 +353,7 @@ static bool read_levels(struct acf *acf, const struct module *module, uint32_t s
 /* A clock in volts is high when it is nearer its highest level than its lowest. */
 static void set_drives(struct acf *acf, const struct module *module, uint32_t channel,
                        uint32_t wire) {
-    const struct ccdtg_program *const program = acf->reading->program;
+    const struct ccdtg_controller_program *const program = acf->reading->program;
     double lowest_v = INFINITY;
     double highest_v = -INFINITY;
     for (uint32_t state = 0; state < program->state_count; state++) {
@@ -370,7 +370,7 @@ static void set_drives(struct acf *acf, const struct module *module, uint32_t ch
 }
 
 static bool read_module(struct acf *acf, const struct module *module, uint32_t slot) {
-    struct ccdtg_program *const program = acf->reading->program;
+    struct ccdtg_controller_program *const program = acf->reading->program;
     for (uint32_t state = 0; state < program->state_count; state++) {
         if (!read_levels(acf, module, slot, state)) {
             return false;
@@ -412,7 +412,7 @@ static bool check_empty_slot(struct acf *acf, uint32_t slot) {
 }
 
 static bool read_states(struct acf *acf) {
-    struct ccdtg_program *const program = acf->reading->program;
+    struct ccdtg_controller_program *const program = acf->reading->program;
     uint32_t length = 0;
     bool ok = read_length(acf, "STATE", "\\NAME", MAX_ITEMS, &length);
     for (uint32_t i = 0; ok && i < length; i++) {
@@ -537,7 +537,7 @@ static bool read_script(struct acf *acf, uint32_t length, bool compile) {
 
 /* Follows the script from `at` without entering its calls. */
 static void warn_of_lone_returns(struct acf *acf, uint32_t at, bool *seen) {
-    const struct ccdtg_program *const program = acf->reading->program;
+    const struct ccdtg_controller_program *const program = acf->reading->program;
     for (; at < program->op_count && !seen[at]; at++) {
         const struct ccdtg_op *const op = &program->ops[at];
         const enum ccdtg_op_code before = at > 0 ? op[-1].code : CCDTG_OP_HOLD;
@@ -561,7 +561,7 @@ static void warn_of_lone_returns(struct acf *acf, uint32_t at, bool *seen) {
 
 static bool link_labels(struct acf *acf) {
     struct ccdtg_reading *const reading = acf->reading;
-    struct ccdtg_program *const program = reading->program;
+    struct ccdtg_controller_program *const program = reading->program;
     uint32_t label = 0;
     reading->line.number = 0;
     if (program->op_count == 0) {

@@ -13,7 +13,7 @@
 #define WHITE_SHARE 0.25 /* of saturation, so that four pixels can be binned */
 
 struct judge {
-    const struct ccdtg_program *program;
+    const struct ccdtg_controller_program *program;
     const struct ccdtg_program_request *request;
     struct ccdtg_program_findings *findings;
     struct ccdtg_error *error;
@@ -139,7 +139,7 @@ static bool play_to_sensor(struct judge *judge) {
 }
 
 static void leave_out_of_frame(const struct judge *judge, struct ccdtg_error *clause) {
-    const struct ccdtg_program *const program = judge->program;
+    const struct ccdtg_controller_program *const program = judge->program;
     const struct ccdtg_video *const video = &judge->video;
     const uint64_t size = (uint64_t)program->columns * program->rows;
     if (video->overflowed) {
@@ -158,7 +158,7 @@ static void leave_out_of_frame(const struct judge *judge, struct ccdtg_error *cl
         ccdtg_error_set(clause, "the frame's rows differ in length, and are filled up with 0");
     } else if (video->stranded) {
         ccdtg_error_set(clause, "the frame ends in empty rows while harmed ones stay in the array, "
-                                "as with a stuck parallel clock");
+                                "as when they are clocked backwards");
     } else if (judge->findings->picture.samples != NULL && video->lit_samples == 0 &&
                ccdtg_report_passed(&judge->findings->report)) {
         ccdtg_error_set(clause, "no sample holds charge from the scene, as in a bias frame%s%s",
@@ -302,7 +302,7 @@ static bool gather_excerpts(struct judge *judge) {
     return ok;
 }
 
-bool ccdtg_program_judge(const struct ccdtg_program *program,
+bool ccdtg_program_judge(const struct ccdtg_controller_program *program,
                          const struct ccdtg_program_request *request,
                          struct ccdtg_program_findings *findings, struct ccdtg_error *error) {
     struct judge judge = {

@@ -35,7 +35,7 @@ struct ccdtg_program_findings {
 };
 
 /* False if the program or the request is unusable. Free the findings in either case. */
-bool ccdtg_program_judge(const struct ccdtg_program *program,
+bool ccdtg_program_judge(const struct ccdtg_controller_program *program,
                          const struct ccdtg_program_request *request,
                          struct ccdtg_program_findings *findings, struct ccdtg_error *error);
 void ccdtg_program_findings_free(struct ccdtg_program_findings *findings);

@@ -67,7 +67,7 @@ struct ccdtg_window {
     ccdtg_ps to_ps;
 };
 
-struct ccdtg_program {
+struct ccdtg_controller_program {
     const char *path;
     const char *language;
     const char *entry_name;
@@ -112,8 +112,9 @@ struct ccdtg_program_host {
 bool ccdtg_is_program(const char *path);
 
 /* NULL on failure, with the file and the line in the error. The path must outlive the program. */
-struct ccdtg_program *ccdtg_program_read(const char *path, const struct ccdtg_program_host *host,
-                                         struct ccdtg_error *error);
-void ccdtg_program_free(struct ccdtg_program *program);
+struct ccdtg_controller_program *ccdtg_program_read(const char *path,
+                                                    const struct ccdtg_program_host *host,
+                                                    struct ccdtg_error *error);
+void ccdtg_program_free(struct ccdtg_controller_program *program);
 
 #endif

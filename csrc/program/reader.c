@@ -38,7 +38,7 @@ void ccdtg_reading_warn(const struct ccdtg_reading *reading, const char *format,
 }
 
 static char *keep(struct ccdtg_reading *reading, char *text) {
-    struct ccdtg_program *const program = reading->program;
+    struct ccdtg_controller_program *const program = reading->program;
     if (text == NULL || program->text_count == CCDTG_PROGRAM_TEXTS) {
         free(text);
         ccdtg_reading_error(reading, "no room for so many includes and --param; use fewer");
@@ -73,7 +73,7 @@ bool ccdtg_reading_grow(struct ccdtg_reading *reading, void *array, size_t count
 
 bool ccdtg_reading_emit(struct ccdtg_reading *reading, enum ccdtg_op_code code, uint32_t target,
                         uint32_t count, uint32_t parameter) {
-    struct ccdtg_program *const program = reading->program;
+    struct ccdtg_controller_program *const program = reading->program;
     if (!ccdtg_reading_grow(reading, &program->ops, program->op_count, sizeof *program->ops)) {
         return false;
     }
@@ -84,7 +84,7 @@ bool ccdtg_reading_emit(struct ccdtg_reading *reading, enum ccdtg_op_code code, 
 
 bool ccdtg_reading_add_state(struct ccdtg_reading *reading,
                              const struct ccdtg_program_state *state) {
-    struct ccdtg_program *const program = reading->program;
+    struct ccdtg_controller_program *const program = reading->program;
     if (!ccdtg_reading_grow(reading, &program->states, program->state_count, sizeof *state)) {
         return false;
     }
@@ -92,7 +92,7 @@ bool ccdtg_reading_add_state(struct ccdtg_reading *reading,
     return true;
 }
 
-const struct ccdtg_program_clock *ccdtg_program_add_clock(struct ccdtg_program *program,
+const struct ccdtg_program_clock *ccdtg_program_add_clock(struct ccdtg_controller_program *program,
                                                           const char *name, uint32_t wire) {
     if (program->clock_count == CCDTG_PROGRAM_WIRES) {
         return NULL;
@@ -101,8 +101,8 @@ const struct ccdtg_program_clock *ccdtg_program_add_clock(struct ccdtg_program *
     return &program->clocks[program->clock_count++];
 }
 
-const struct ccdtg_program_clock *ccdtg_program_clock(const struct ccdtg_program *program,
-                                                      const char *name) {
+const struct ccdtg_program_clock *
+ccdtg_program_clock(const struct ccdtg_controller_program *program, const char *name) {
     for (size_t i = 0; i < program->clock_count; i++) {
         if (strcasecmp(program->clocks[i].name, name) == 0) {
             return &program->clocks[i];

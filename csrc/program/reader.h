@@ -5,7 +5,7 @@
 #include "program/program.h"
 
 struct ccdtg_reading {
-    struct ccdtg_program *program;
+    struct ccdtg_controller_program *program;
     const struct ccdtg_program_host *host;
     struct ccdtg_error *error;
     struct ccdtg_source_line line; /* that errors, warnings and new operations name */
@@ -38,11 +38,11 @@ bool ccdtg_reading_emit(struct ccdtg_reading *reading, enum ccdtg_op_code code, 
                         uint32_t count, uint32_t parameter);
 bool ccdtg_reading_add_state(struct ccdtg_reading *reading,
                              const struct ccdtg_program_state *state);
-const struct ccdtg_program_clock *ccdtg_program_add_clock(struct ccdtg_program *program,
+const struct ccdtg_program_clock *ccdtg_program_add_clock(struct ccdtg_controller_program *program,
                                                           const char *name, uint32_t wire);
 /* In any letter case; NULL if there is none. */
-const struct ccdtg_program_clock *ccdtg_program_clock(const struct ccdtg_program *program,
-                                                      const char *name);
+const struct ccdtg_program_clock *
+ccdtg_program_clock(const struct ccdtg_controller_program *program, const char *name);
 
 /* Ends the text at its first `separator`, moves *rest past that or to NULL, and returns the piece
  * without the spaces around it. With *rest NULL the piece is empty. */

@@ -144,7 +144,7 @@ static const struct ccdtg_op *execute(struct runner *runner) {
     struct ccdtg_program_run *const run = runner->run;
     struct ccdtg_listener *const listener = runner->listener;
     struct machine *const machine = &runner->machine;
-    const struct ccdtg_program *const program = run->program;
+    const struct ccdtg_controller_program *const program = run->program;
     const struct ccdtg_wired_state *const states = run->wiring->states;
     const ccdtg_ps end_ps = run->until_ps != 0 ? run->until_ps : CCDTG_PROGRAM_MAX_PS;
     run->ending = CCDTG_ENDED_AT_LIMIT;

@@ -28,7 +28,7 @@ enum ccdtg_ending {
 };
 
 struct ccdtg_program_run {
-    const struct ccdtg_program *program;
+    const struct ccdtg_controller_program *program;
     const struct ccdtg_program_wiring *wiring;
     uint64_t max_steps;
     ccdtg_ps until_ps; /* if not 0, it runs to the state that stands just before this time */

@@ -336,7 +336,7 @@ static bool check_pointer(struct seq *seq, struct definition *entry) {
 }
 
 static bool add_clock(struct seq *seq, struct definition *entry) {
-    struct ccdtg_program *const program = seq->reading->program;
+    struct ccdtg_controller_program *const program = seq->reading->program;
     if (!read_count(seq, entry->value, "the clock's line", WIRES - 1, &entry->address)) {
         return false;
     }
@@ -428,7 +428,7 @@ static bool refuse_slice(struct ccdtg_reading *reading, int64_t ticks) {
 
 static bool read_slice(struct seq *seq, char *levels, const struct function *function) {
     struct ccdtg_reading *const reading = seq->reading;
-    struct ccdtg_program *const program = reading->program;
+    struct ccdtg_controller_program *const program = reading->program;
     struct ccdtg_program_state state;
     struct ccdtg_amount length;
     memset(&state, CCDTG_DRIVE_LOW, sizeof state);
@@ -461,7 +461,7 @@ static bool read_slice(struct seq *seq, char *levels, const struct function *fun
 
 static bool compile_function(struct seq *seq, struct definition *entry) {
     struct ccdtg_reading *const reading = seq->reading;
-    struct ccdtg_program *const program = reading->program;
+    struct ccdtg_controller_program *const program = reading->program;
     struct function function = {.first_state = program->state_count};
     bool ok =
         entry != nth(seq, FUNCTIONS, MAX_OF_A_KIND) ||
@@ -670,7 +670,7 @@ static bool compile_block(struct seq *seq, const struct definition *routine, siz
 
 static bool compile_routine(struct seq *seq, struct definition *entry) {
     struct ccdtg_reading *const reading = seq->reading;
-    const struct ccdtg_program *const program = reading->program;
+    const struct ccdtg_controller_program *const program = reading->program;
     const bool function = entry->section == FUNCTIONS;
     reading->routine = entry->name;
     entry->address = program->op_count;
@@ -766,7 +766,7 @@ static const struct definition *find_entry(struct seq *seq) {
 static bool link_calls(struct seq *seq) {
     static const char *const controls[CCDTG_CONTROLS] = {"TRG", "SOI", "EOI", NULL, "RD",
                                                          "RU",  "RST", "CL",  "SHU"};
-    struct ccdtg_program *const program = seq->reading->program;
+    struct ccdtg_controller_program *const program = seq->reading->program;
     const struct definition *const entry = find_entry(seq);
     if (entry == NULL) {
         return false;

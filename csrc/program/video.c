@@ -162,7 +162,19 @@ static void begin_frame(struct ccdtg_video *video) {
     video->listener.done |= video->stops_at_frame;
 }
 
-/* Harmed rows that never leave the array are never sampled, and so break no rule. */
+static void blame_stranded_row(struct ccdtg_video *video, const struct ccdtg_mishap *mishap) {
+    struct ccdtg_tally *const tally =
+        &video->sensor->tallies[CCDTG_CHARGE_SPLIT + mishap->kind - CCDTG_SPLIT];
+    struct ccdtg_error change = {""};
+    (void)ccdtg_tally_that(tally, mishap->at_ps, false);
+    ccdtg_tell_change(&video->sensor->spec, mishap->about, mishap->before, mishap->after, &change);
+    ccdtg_tally_detail(tally, "at %.3f us %s, and the frame is empty from row %" PRIu32,
+                       (double)mishap->at_ps / 1e6, change.text, video->lit_row);
+}
+
+/* The model judges only charge that is sampled. A frame that ends in empty rows has also missed
+ * those that were harmed and never left the array. That is a fault if the harm also came to the
+ * array's middle. Rows that were clocked backwards off its far end may be meant. */
 static void end_frame(struct ccdtg_video *video) {
     video->whole_frames++;
     if (video->sensor == NULL || video->lit_row == 0 || video->lit_row == video->row) {
@@ -171,7 +183,17 @@ static void end_frame(struct ccdtg_video *video) {
     const struct ccdtg_column *const column = &video->sensor->column;
     for (uint32_t i = 0; i < column->packet_count; i++) {
         const uint64_t row = column->packets[i].row;
-        video->stranded |= row != 0 && column->rows[row - 1].mishap.kind != CCDTG_NO_MISHAP;
+        const struct ccdtg_mishap *const harm = row != 0 ? &column->rows[row - 1].mishap : NULL;
+        if (harm == NULL || harm->kind == CCDTG_NO_MISHAP) {
+            continue;
+        }
+        for (uint32_t run = 0; run < column->run_count; run++) {
+            if (column->runs[run].mishaps > 0 && column->runs[run].mishap.at_ps >= harm->at_ps) {
+                blame_stranded_row(video, harm);
+                return;
+            }
+        }
+        video->stranded = true;
     }
 }
 
@@ -210,7 +232,7 @@ static void follow_wires(struct ccdtg_video *video, ccdtg_ps now_ps, uint64_t ro
 
 /* The next pulse may cut the windows short. */
 static void take_timed_sample(struct ccdtg_video *video, ccdtg_ps now_ps) {
-    const struct ccdtg_program *const program = video->program;
+    const struct ccdtg_controller_program *const program = video->program;
     struct ccdtg_sampler *const sampler = &video->sampler;
     clear_integrator(sampler);
     for (uint32_t i = 0; i < CCDTG_VIDEO_RULES && video->sensor != NULL; i++) {
@@ -231,7 +253,7 @@ static void take_timed_sample(struct ccdtg_video *video, ccdtg_ps now_ps) {
 
 /* The pulse starts the windows, and the controller stores so many samples of so many rows. */
 static void follow_pulse(struct ccdtg_video *video, ccdtg_ps now_ps, uint64_t levels) {
-    const struct ccdtg_program *const program = video->program;
+    const struct ccdtg_controller_program *const program = video->program;
     struct ccdtg_sampler *const sampler = &video->sampler;
     const bool frame = (levels & CCDTG_CONTROL_BIT(FRAME)) != 0;
     const bool row = (levels & CCDTG_CONTROL_BIT(ROW)) != 0;
@@ -324,7 +346,7 @@ static void describe(struct ccdtg_listener *listener, struct ccdtg_state *state)
     CCDTG_STATE_IGNORE(state, sensor->nodes[0].reset_noise);
 }
 
-void ccdtg_video_init(struct ccdtg_video *video, const struct ccdtg_program *program,
+void ccdtg_video_init(struct ccdtg_video *video, const struct ccdtg_controller_program *program,
                       const struct ccdtg_sensor_spec *spec, struct ccdtg_sensor *sensor,
                       uint64_t levels) {
     memset(video, 0, sizeof *video);

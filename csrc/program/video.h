@@ -16,7 +16,7 @@ enum ccdtg_video_rule { CCDTG_VIDEO_RESET_WINDOW, CCDTG_VIDEO_SIGNAL_WINDOW, CCD
 
 struct ccdtg_video {
     struct ccdtg_listener listener;
-    const struct ccdtg_program *program;
+    const struct ccdtg_controller_program *program;
     struct ccdtg_sensor *sensor; /* or NULL, and then samples are only counted */
     uint32_t row_lanes;          /* whose edges end a row, if no wire marks one */
     bool stops_at_frame;         /* at its start */
@@ -69,7 +69,7 @@ struct ccdtg_video {
 };
 
 /* `spec` may be NULL, and then so is `sensor`. */
-void ccdtg_video_init(struct ccdtg_video *video, const struct ccdtg_program *program,
+void ccdtg_video_init(struct ccdtg_video *video, const struct ccdtg_controller_program *program,
                       const struct ccdtg_sensor_spec *spec, struct ccdtg_sensor *sensor,
                       uint64_t levels);
 void ccdtg_video_finish(struct ccdtg_video *video, ccdtg_ps now_ps);

@@ -21,7 +21,7 @@ static bool name_at(const struct ccdtg_sensor_spec *sensor, uint32_t lane, size_
     return index == 0 || ccdtg_sensor_other_name(sensor, lane, index - 1, name, NAME_SIZE);
 }
 
-static bool map_pin(const struct ccdtg_program *program, const char *text,
+static bool map_pin(const struct ccdtg_controller_program *program, const char *text,
                     struct ccdtg_wired_pin *pin, struct ccdtg_error *error) {
     const char *const name = text + (text[0] == '!');
     const bool high = strcmp(name, "high") == 0;
@@ -39,9 +39,9 @@ static bool map_pin(const struct ccdtg_program *program, const char *text,
     return false;
 }
 
-static bool apply_map(const struct ccdtg_program *program, const struct ccdtg_sensor_spec *sensor,
-                      const char *map, struct ccdtg_program_wiring *wiring,
-                      struct ccdtg_error *error) {
+static bool apply_map(const struct ccdtg_controller_program *program,
+                      const struct ccdtg_sensor_spec *sensor, const char *map,
+                      struct ccdtg_program_wiring *wiring, struct ccdtg_error *error) {
     const size_t length = strcspn(map, "=");
     char name[NAME_SIZE];
     ccdtg_error_set(error, "give PIN=CLOCK, with a pin of --sensor:");
@@ -76,9 +76,10 @@ static struct ccdtg_wired_state wire_state(const struct ccdtg_program_wiring *wi
     return wired;
 }
 
-bool ccdtg_wire_program(const struct ccdtg_program *program, const struct ccdtg_sensor_spec *sensor,
-                        const char *const *maps, size_t map_count,
-                        struct ccdtg_program_wiring *wiring, struct ccdtg_error *error) {
+bool ccdtg_wire_program(const struct ccdtg_controller_program *program,
+                        const struct ccdtg_sensor_spec *sensor, const char *const *maps,
+                        size_t map_count, struct ccdtg_program_wiring *wiring,
+                        struct ccdtg_error *error) {
     *wiring = (struct ccdtg_program_wiring){0};
     for (size_t i = 0; i < CCDTG_CONTROLS; i++) {
         wiring->pins[CCDTG_FIRST_CONTROL + i].clock = program->controls[i];

@@ -23,8 +23,9 @@ struct ccdtg_program_wiring {
 };
 
 /* `sensor` may be NULL. Each of `maps` is "PIN=[!]CLOCK", "PIN=low" or "PIN=high". */
-bool ccdtg_wire_program(const struct ccdtg_program *program, const struct ccdtg_sensor_spec *sensor,
-                        const char *const *maps, size_t map_count,
-                        struct ccdtg_program_wiring *wiring, struct ccdtg_error *error);
+bool ccdtg_wire_program(const struct ccdtg_controller_program *program,
+                        const struct ccdtg_sensor_spec *sensor, const char *const *maps,
+                        size_t map_count, struct ccdtg_program_wiring *wiring,
+                        struct ccdtg_error *error);
 
 #endif

@@ -65,7 +65,7 @@ static void print_time(const char *what, ccdtg_ps time_ps) {
     }
 }
 
-static void print_run(const struct ccdtg_program *program,
+static void print_run(const struct ccdtg_controller_program *program,
                       const struct ccdtg_program_findings *findings) {
     char name[CCDTG_EXCERPT_SIZE];
     (void)printf("%s program, from %s\n", program->language,
@@ -93,7 +93,8 @@ static void print_run(const struct ccdtg_program *program,
 }
 
 static int judge(const struct ccdtg_program_arguments *arguments,
-                 const struct ccdtg_program *program, const struct ccdtg_scenario *scenario) {
+                 const struct ccdtg_controller_program *program,
+                 const struct ccdtg_scenario *scenario) {
     const struct ccdtg_strings *const maps = &arguments->subject->maps;
     const struct ccdtg_program_request request = {scenario,
                                                   maps->items,
@@ -150,7 +151,8 @@ int ccdtg_check_program(const struct ccdtg_program_arguments *arguments) {
     }
     const struct ccdtg_program_host host = {given->entry, given->parameters.items,
                                             given->parameters.count, warn};
-    struct ccdtg_program *const program = ccdtg_program_read(arguments->path, &host, &error);
+    struct ccdtg_controller_program *const program =
+        ccdtg_program_read(arguments->path, &host, &error);
     if (program == NULL) {
         return ccdtg_refuse("%s", error.text);
     }

@@ -184,8 +184,8 @@ Test(check_program, what_was_not_shown_is_no_pass) {
          "360 samples hold"},
         {"", "--strict --param Read=1 --param PIXELCOUNT=33", 1, "gets 512 of the 33 x 16"},
         {"", "--strict --param Read=1 --param PIXELCOUNT=30", 0, "30 x 16 samples"},
-        {"s/V1On; Same/Same; Same/", "--strict --param Read=1", 1,
-         "left out: the frame ends in empty rows"},
+        {"s/V1On; Same/Same; Same/", "--param Read=1", 1,
+         "v3 fell while v1 and v2 were low, and the frame is empty from row 1"},
         {"", "--strict --param Read=1 --param Lines=20 --param LINECOUNT=20", 0, "\nPASS"},
         {"s/^.CONFIG./& ; mine/", "--strict --param Read=1", 0, "\nPASS"},
         {"s/Same; Read--/Same; Read++/", "--strict --param Read=1", 0, "\nPASS"},
@@ -224,6 +224,17 @@ Test(check_program, sequencer_language) {
     TRY_ALL("seq", trials);
 }
 
+/* Overscan from rows that are clocked backwards harms only those at the far end. */
+Test(check_program, rows_that_leave_by_the_far_end_are_no_fault) {
+    static const struct trial seq[] = {
+        {"s/^    Convert:/Back:\\nclocks: V1, V2, V3\\nStep=1,0,1\\nStep=0,0,1\\nStep=0,1,1\\n"
+         "Step=0,1,0\\nStep=1,1,0\\nStep=1,0,0\\nconstants: H1=1, H2=1, RG=1\\n&/; "
+         "s/^    Milli:/Over:\\nCALL Back\\nCALL Convert repeat(Samples)\\nRTS\\n&/; "
+         "s/CALL Close/JSR Over repeat(12)\\n&/",
+         "--entry Read --param Lines=3", 0, "left out: the frame ends in empty rows"}};
+    TRY_ALL("seq", seq);
+}
+
 Test(check_program, bad_sequencer_programs) {
     static const struct trial trials[] = {
         {"s/CALL NextRow/CALL NextRov/", "", 2,
@@ -232,6 +243,8 @@ Test(check_program, bad_sequencer_programs) {
         {"s/Height:  16/Step: 1 us/", "", 2, "p:6: the constant Step is already defined on line 3"},
         {"s/Close:/Open:/", "", 2, "the function Open is already defined"},
         {"s/Height:  16/Height: Height + 1/", "", 2, "p:6: \"Height + 1\" depends on itself"},
+        {"s/^.constants./[constant]/", "", 2,
+         "p:2: a program cannot begin with [constant]; did you mean [constants]"},
         {"1s/.*/[includes]\\nnone/", "", 2, "p:2: cannot find the include none"},
         {"1s/.*/[includes]\\nback/", "", 2, "back:2: a loop of includes leads back to p"},
         {"s/CALL NextRow.*/JSR Frame/", "", 2, "is in a loop of calls"},
@@ -278,6 +291,7 @@ Test(check_program, bad_archon_programs) {
         {"s/Milli:/Row:/", "", 2, "the label Row is also defined on line"},
         {"s/NAME=H2On/NAME=h1on/", "", 2, "the state h1on is also defined on line"},
         {"s/^SHP1.*/&\\n&/", "", 2, "p:6: SHP1 is already given on line 5"},
+        {"s/^.CONFIG./[CONFG]/", "", 2, "cannot begin with [CONFG]; did you mean [CONFIG]"},
         {"/^SHD2/d", "", 2, "the key SHD2 is missing"},
         {"/^LINE3=/d", "", 2, "the key LINE3 is missing"},
         {"/SYSTEM/,$d", "", 2, "give MOD3_TYPE"},

@@ -13,7 +13,7 @@ static struct ccdtg_scenario scenario;
 static struct ccdtg_program_findings skipped;
 static struct ccdtg_program_findings full;
 
-static struct ccdtg_program *read_edited(const char *language, const char *edit) {
+static struct ccdtg_controller_program *read_edited(const char *language, const char *edit) {
     static char path[4096];
     struct ccdtg_error warnings;
     struct ccdtg_error error;
@@ -24,14 +24,14 @@ static struct ccdtg_program *read_edited(const char *language, const char *edit)
                  0);
     cr_assert(ccdtg_sensor_read(shell_path("demo.sensor"), &scenario.sensor, &warnings, &error));
     (void)snprintf(path, sizeof path, "%s", shell_path("p"));
-    struct ccdtg_program *const program =
+    struct ccdtg_controller_program *const program =
         ccdtg_program_read(path, &(struct ccdtg_program_host){0}, &error);
     cr_assert_not_null(program, "%s", error.text);
     return program;
 }
 
 static void expect_same(const char *language, const char *edit, bool skips) {
-    struct ccdtg_program *const program = read_edited(language, edit);
+    struct ccdtg_controller_program *const program = read_edited(language, edit);
     struct ccdtg_program_request request = {&scenario, .max_steps = CCDTG_PROGRAM_MAX_STEPS,
                                             .excerpts = true};
     struct ccdtg_error error;
@@ -81,7 +81,8 @@ Test(runner, a_loop_that_changes_something_is_run_in_full) {
 }
 
 Test(runner, a_program_that_never_repeats_ends_at_the_limit) {
-    struct ccdtg_program *const program = read_edited("acf", "s/IF Expose GOTO Exposure/Step++/");
+    struct ccdtg_controller_program *const program =
+        read_edited("acf", "s/IF Expose GOTO Exposure/Step++/");
     const struct ccdtg_program_request request = {&scenario, .max_steps = 100000};
     struct ccdtg_error error;
     cr_assert(ccdtg_program_judge(program, &request, &full, &error), "%s", error.text);

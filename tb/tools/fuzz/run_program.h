@@ -24,7 +24,7 @@ static inline int run_program(const uint8_t *data, size_t size, const char *para
     }
     (void)snprintf(path, sizeof path, "/proc/self/fd/%d", fileno(file));
     const struct ccdtg_program_host host = {.parameters = &parameter, .parameter_count = size % 2};
-    struct ccdtg_program *const program = ccdtg_program_read(path, &host, &error);
+    struct ccdtg_controller_program *const program = ccdtg_program_read(path, &host, &error);
     if (program != NULL) {
         const struct ccdtg_program_request request = {&scenario, .max_steps = 100000,
                                                       .excerpts = true};
