@@ -308,9 +308,9 @@ static bool open_csv(struct ccdtg_trace *trace, struct ccdtg_error *error) {
     if (csv == NULL) {
         return CCDTG_FAIL(error, "%s: out of memory", trace->facts.path);
     }
-    csv->layout.period_fs = 1e3 * trace->options.period_ps;
     bool ok = read_head(csv, trace, error) &&
-              ccdtg_csv_find_layout(&csv->head, &csv->layout, &csv->at.line, error) &&
+              ccdtg_csv_find_layout(&csv->head, 1e3 * trace->options.period_ps, &csv->layout,
+                                    &csv->at.line, error) &&
               measure_head(csv, error);
     uint32_t nets = 0;
     for (size_t i = 0; ok && i < csv->layout.column_count; i++) {

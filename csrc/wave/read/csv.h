@@ -85,10 +85,11 @@ double ccdtg_csv_real(const struct ccdtg_csv_value *value, int exponent);
 /* 's' or 'V' for such as "ms", "(mV)" or "Second", with the prefix in *exponent; else 0. */
 char ccdtg_csv_unit(const char *text, int *exponent);
 
-/* csv_layout.c. The layout comes with the period to use where the file has no times and gives no
- * rate. *line is the place of an error. */
-bool ccdtg_csv_find_layout(const struct ccdtg_csv_head *head, struct ccdtg_csv_layout *layout,
-                           uint64_t *line, struct ccdtg_error *error);
+/* csv_layout.c. `given_fs` is the period to use where the file has no times and gives no
+ * rate, or 0. *line is the place of an error. */
+bool ccdtg_csv_find_layout(const struct ccdtg_csv_head *head, double given_fs,
+                           struct ccdtg_csv_layout *layout, uint64_t *line,
+                           struct ccdtg_error *error);
 
 /* csv_title.c: takes a sample rate, an increment or a start from the words of one line. */
 void ccdtg_csv_read_title(const char *line, char separator, struct ccdtg_csv_layout *layout);

@@ -398,8 +398,9 @@ static bool find_columns(struct finder *finder, uint64_t *line, struct ccdtg_err
     return find_clock(layout, finder->given_fs, error);
 }
 
-bool ccdtg_csv_find_layout(const struct ccdtg_csv_head *head, struct ccdtg_csv_layout *layout,
-                           uint64_t *line, struct ccdtg_error *error) {
+bool ccdtg_csv_find_layout(const struct ccdtg_csv_head *head, double given_fs,
+                           struct ccdtg_csv_layout *layout, uint64_t *line,
+                           struct ccdtg_error *error) {
     struct finder *const finder = calloc(1, sizeof *finder);
     *line = 1;
     if (finder == NULL) {
@@ -407,8 +408,7 @@ bool ccdtg_csv_find_layout(const struct ccdtg_csv_head *head, struct ccdtg_csv_l
     }
     finder->head = head;
     finder->layout = layout;
-    finder->given_fs = layout->period_fs;
-    layout->period_fs = 0.0;
+    finder->given_fs = given_fs;
     const bool any = find_separator(finder) > 0;
     find_first_row(finder);
     const bool ok =

@@ -120,10 +120,6 @@ struct ccdtg_trace *ccdtg_trace_open_with(const char *path, struct ccdtg_trace_o
     return start(descriptor, path, options, error);
 }
 
-struct ccdtg_trace *ccdtg_trace_open(const char *path, struct ccdtg_error *error) {
-    return ccdtg_trace_open_with(path, (struct ccdtg_trace_options){0}, error);
-}
-
 struct ccdtg_trace *ccdtg_trace_open_descriptor(int descriptor, const char *name,
                                                 struct ccdtg_error *error) {
     return start(descriptor, name, (struct ccdtg_trace_options){0}, error);

@@ -49,14 +49,12 @@ struct ccdtg_trace_facts {
 
 struct ccdtg_trace;
 
-/* Reads the declarations. Errors name the file and the line. */
-struct ccdtg_trace *ccdtg_trace_open(const char *path, struct ccdtg_error *error);
-
 struct ccdtg_trace_options {
     bool to_rewind;   /* even a VCD from a pipe, which is copied to a temporary file */
     double period_ps; /* of the samples of a file that has no times and gives no rate; or 0 */
 };
 
+/* Reads the declarations. Errors name the file and the line. */
 struct ccdtg_trace *ccdtg_trace_open_with(const char *path, struct ccdtg_trace_options options,
                                           struct ccdtg_error *error);
 /* For a file that is already open. Closing the trace closes the descriptor. */

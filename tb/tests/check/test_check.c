@@ -34,7 +34,8 @@ static bool check_file(const char *part, const char *path) {
     request.afe.ideal = true;
     request.sinks.code = on_code;
     ccdtg_default_assumptions(request.afe.part->family, request.afe.assume);
-    struct ccdtg_trace *const trace = ccdtg_trace_open(path, &error);
+    struct ccdtg_trace *const trace =
+        ccdtg_trace_open_with(path, (struct ccdtg_trace_options){0}, &error);
     const bool ok = trace != NULL && ccdtg_check_trace(trace, &request, &findings, &error);
     ccdtg_trace_close(trace);
     return ok;

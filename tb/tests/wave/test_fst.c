@@ -70,7 +70,8 @@ static struct reading read_trace(struct ccdtg_trace *trace, struct reading readi
 
 static struct reading read_file(const char *path) {
     struct reading reading = {0};
-    struct ccdtg_trace *const trace = ccdtg_trace_open(path, &reading.error);
+    struct ccdtg_trace *const trace =
+        ccdtg_trace_open_with(path, (struct ccdtg_trace_options){0}, &reading.error);
     return read_trace(trace, reading);
 }
 

@@ -16,7 +16,8 @@ TestSuite(trace_reader, .init = scratch_create, .fini = scratch_remove);
 static const char *read_file(const char *path) {
     static struct ccdtg_error text;
     struct ccdtg_error error;
-    struct ccdtg_trace *const trace = ccdtg_trace_open(path, &text);
+    struct ccdtg_trace *const trace =
+        ccdtg_trace_open_with(path, (struct ccdtg_trace_options){0}, &text);
     if (trace == NULL) {
         return text.text;
     }

@@ -91,7 +91,8 @@ static void note_bits(struct history *history, const struct ccdtg_trace_event *e
 }
 
 static struct history history_of(const char *name, const char *signal) {
-    struct ccdtg_trace *const trace = ccdtg_trace_open(path_of(name), &error);
+    struct ccdtg_trace *const trace =
+        ccdtg_trace_open_with(path_of(name), (struct ccdtg_trace_options){0}, &error);
     cr_assert_not_null(trace, "%s", error.text);
     const struct ccdtg_trace_facts *const facts = ccdtg_trace_facts(trace);
     uint32_t width = 0;
@@ -181,7 +182,8 @@ Test(wave, a_trace_holds_enough_to_make_the_same_codes_again) {
         struct ccdtg_trace_request request = {ccdtg_afe_default_config(bench->scenario.afe.part),
                                               .sinks = {.context = &codes, .code = match_row}};
         request.afe.ideal = true;
-        struct ccdtg_trace *const trace = ccdtg_trace_open(path_of("w.vcd"), &error);
+        struct ccdtg_trace *const trace =
+            ccdtg_trace_open_with(path_of("w.vcd"), (struct ccdtg_trace_options){0}, &error);
         cr_assert(trace != NULL && ccdtg_check_trace(trace, &request, &findings, &error), "%s",
                   error.text);
         ccdtg_trace_close(trace);
