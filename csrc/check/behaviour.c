@@ -181,7 +181,8 @@ static void add_rival(const struct survey *survey, struct ccdtg_port *port,
     }
 }
 
-/* Whether a signal of any name could be the pin. It is then no other pin, and not their clock. */
+/* Whether a signal of any name could be the pin. It is then not the clock that makes the
+ * others, nor a copy of one, unless it is a clock that the two chips may share. */
 static bool could_be(const struct survey *survey, const struct ccdtg_trace_signal *signal,
                      unsigned port) {
     const struct behaviour *const net = &survey->nets[signal->net];
@@ -190,8 +191,11 @@ static bool could_be(const struct survey *survey, const struct ccdtg_trace_signa
     if (!is_wire(signal) || !plays(survey, net, role) || (role == LINE_PULSE && is_clock(net))) {
         return false;
     }
+    const bool shared = ccdtg_name_says_clock(signal->path + signal->name_at) &&
+                        !ccdtg_is_taken(survey->ports, signal);
     for (unsigned other = 0; other < CCDTG_ANALOG_PORT; other++) {
-        if (is_copy(survey, signal, survey->ports[other].signal)) {
+        if (is_copy(survey, signal, survey->ports[other].signal) &&
+            !(shared && (other < CCDTG_SENSOR_PORT) != (port < CCDTG_SENSOR_PORT))) {
             return false;
         }
     }
@@ -206,12 +210,17 @@ static bool could_be(const struct survey *survey, const struct ccdtg_trace_signa
 static void weigh_by_name(const struct survey *survey, unsigned number) {
     struct ccdtg_port *const port = &survey->ports[number];
     const enum role role = role_of(survey->pinout, number);
+    bool named = false;
     for (size_t i = 0; i < survey->trace->signal_count; i++) {
-        if (fit_of(&survey->trace->signals[i], survey->pinout, number) == CCDTG_FITS_PIN) {
-            add_rival(survey, port, &survey->trace->signals[i]);
+        const struct ccdtg_trace_signal *const signal = &survey->trace->signals[i];
+        const enum ccdtg_name_fit fit = fit_of(signal, survey->pinout, number);
+        if (fit == CCDTG_FITS_PIN || (fit == CCDTG_FITS_LOOSELY && port->signal == NULL &&
+                                      !ccdtg_is_taken(survey->ports, signal))) {
+            add_rival(survey, port, signal);
+            named |= fit == CCDTG_FITS_PIN;
         }
     }
-    if (port->rivals[0] == NULL || port->rivals[1] != NULL) {
+    if (!named || port->rivals[0] == NULL || port->rivals[1] != NULL) {
         return;
     }
     const struct behaviour *const rival = &survey->nets[port->rivals[0]->net];
@@ -267,7 +276,8 @@ bool ccdtg_ports_weigh(struct ccdtg_trace *trace, const struct ccdtg_pinout *pin
         }
     }
     for (unsigned port = 0; ok && port < CCDTG_ANALOG_PORT; port++) {
-        if (is_open(pinout, ports, port) && ports[port].rivals[0] == NULL) {
+        if (is_open(pinout, ports, port) &&
+            (ports[port].signal == NULL || ports[port].rivals[0] == NULL)) {
             find_other_rivals(&survey, port);
         }
     }

@@ -93,11 +93,16 @@ Test(check_pins, the_fpgas_clock_gives_no_pass_as_the_converters) {
     shell_expect(0, "left out: it is not clear which signal is clk", BOTH);
     shell_expect(0, "give --map 'clk=tb.clk' or --map 'clk=tb.convert'", BOTH);
     shell_expect(1, "error video.missed", BOTH "--map clk=convert");
+    TRACE({"clk", FPGA}, {"fm", FM}, {"sh", SH}, {"icg", ICG}, {"adclk", FM});
+    shell_expect(0, "give --map 'clk=tb.clk' or --map 'clk=tb.adclk'", BOTH);
 }
 
 Test(check_pins, does_not_guess_between_two_signals_that_are_named_and_behave_like_the_pin) {
     TRACE({"clk", FPGA}, {"sh", SH}, {"icg", ICG}, {"mclk", FM}, {"o_clk", 100});
     shell_expect(1, "--map 'ck=tb.clk' or --map 'ck=tb.mclk' or --map 'ck=tb.o_clk'", SENSOR);
+    TRACE({"x_fm", FPGA}, {"x_clk", 100}, {"x_sh", SH}, {"x_icg", ICG}, {"o_clk", FM});
+    shell_expect(0, "the trace lacks ck", SENSOR);
+    shell_expect(0, "--map 'ck=tb.x_fm' or --map 'ck=tb.x_clk' or --map 'ck=tb.o_clk'", SENSOR);
 }
 
 Test(check_pins, copies_of_one_signal_raise_no_doubt) {
