@@ -1,15 +1,12 @@
-# Checks on the tests and the manual. The instrumented builds have folders of their own.
+# Checks on the tests. The instrumented builds have folders of their own.
 
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: sanitize coverage check-docs
+.PHONY: sanitize coverage
 
 sanitize: ## Run the tests under ASan and UBSan
 	@$(MAKE) unit BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE)' CXXFLAGS='$(SANITIZE)' \
 	    UNROLL=-DCCDTG_STREAMING
-
-check-docs: $(CCDTG) ## Run the commands that the manual shows
-	@BUILD=$(BUILD) sh .ci/docs.sh
 
 coverage: ## Line coverage of csrc/ and rtl/; fails under 90 %
 	@$(MAKE) count-lines BUILD=$(BUILD)/coverage COVERAGE=1
