@@ -208,6 +208,7 @@ bool ccdtg_model_set_scene(ccdtg_model *model, const uint16_t *samples, uint32_t
                           "a scene needs samples for 1 to %d pixels, in 1 or 3 channels",
                           CCDTG_MAX_PICTURE_PIXELS);
     }
-    const struct ccdtg_picture picture = {width, height, channels, UINT16_MAX, (uint16_t *)samples};
+    const struct ccdtg_picture picture = {width, height, channels, UINT16_MAX,
+                                          .samples = (uint16_t *)samples};
     return model->kind->set_scene(model, &picture);
 }

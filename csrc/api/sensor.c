@@ -63,19 +63,12 @@ static double read_volts(const struct ccdtg_model *model, unsigned index) {
            model->sensor->read_noise_v * ccdtg_normal_from_bits(bits);
 }
 
-static bool create_scene(const struct ccdtg_sensor_spec *spec, struct ccdtg_picture *scene,
-                         struct ccdtg_error *error) {
-    return ccdtg_picture_create(scene, spec->width, spec->height, 3, UINT16_MAX, error);
-}
-
 static bool set_scene(struct ccdtg_model *model, const struct ccdtg_picture *picture) {
     struct imager *const imager = model->state;
     struct ccdtg_picture scene;
-    if (!create_scene(model->sensor, &scene, &model->error)) {
-        return false;
-    }
-    if (!ccdtg_resample(picture, &scene, &model->error)) {
-        ccdtg_picture_free(&scene);
+    if (!ccdtg_resample(picture, false, model->sensor->width, model->sensor->height, &scene,
+                        &model->error) ||
+        !ccdtg_picture_hold(&scene, &model->error)) {
         return false;
     }
     /* This gathers the old scene's light, up to now. */
@@ -114,11 +107,7 @@ static const struct ccdtg_model_kind kind = {.step = step,
 
 static bool draw_scene(const struct ccdtg_scenario *scenario, struct ccdtg_picture *scene,
                        struct ccdtg_error *error) {
-    if (!create_scene(&scenario->sensor, scene, error)) {
-        return CCDTG_FAIL(error, NO_MEMORY);
-    }
-    ccdtg_scene_draw_pattern(scenario, scene);
-    return true;
+    return ccdtg_scene_create_pattern(scenario, scene, error) || CCDTG_FAIL(error, NO_MEMORY);
 }
 
 static struct imager *create(const struct ccdtg_scenario *scenario, ccdtg_scene_maker *make_scene,

@@ -1,6 +1,5 @@
 #include "camera/frames.h"
 
-#include <stdlib.h>
 #include <time.h>
 
 enum { TRIES = 4 };
@@ -18,19 +17,18 @@ bool ccdtg_frames_open(struct ccdtg_frames *frames, struct ccdtg_camera *camera,
     *frames = (struct ccdtg_frames){.camera = camera, .scenario = *scenario};
     ccdtg_camera_adapt(&frames->scenario);
     if (!ccdtg_frames_plan(frames, error) ||
-        !ccdtg_assembler_create(&frames->assembler, &frames->plan.frame,
-                                (uint16_t)(CCDTG_BIT(scenario->afe.part->adc_bits) - 1), error)) {
+        !ccdtg_assembler_create_with_stream(
+            &frames->assembler, &frames->plan.frame,
+            (uint16_t)(CCDTG_BIT(scenario->afe.part->adc_bits) - 1),
+            (size_t)frames->program.rows * frames->program.row_samples + camera->port.piece_samples,
+            error)) {
         return false;
     }
-    frames->shot.samples = calloc((size_t)frames->program.rows * frames->program.row_samples +
-                                      camera->port.piece_samples,
-                                  sizeof(uint16_t));
-    return frames->shot.samples != NULL ||
-           CCDTG_FAIL(error, "no memory for the picture; use a smaller window");
+    frames->shot.samples = frames->assembler.stream;
+    return true;
 }
 
 void ccdtg_frames_close(struct ccdtg_frames *frames) {
-    free(frames->shot.samples);
     frames->shot.samples = NULL;
     ccdtg_assembler_free(&frames->assembler);
 }
@@ -139,12 +137,6 @@ bool ccdtg_frames_take(struct ccdtg_frames *frames, struct ccdtg_error *error) {
         return false;
     }
     frames->shot.settled = true;
-    const size_t width = ccdtg_frame_row_samples(&frames->plan.frame);
-    ccdtg_assembler_begin(&frames->assembler);
-    for (size_t i = 0; i < width * frames->plan.frame.stream_rows; i++) {
-        const struct ccdtg_beat beat = {frames->shot.samples[i],
-                                        (i + 1) % width == 0 ? CCDTG_BEAT_ROW_END : 0};
-        (void)ccdtg_assembler_take(&frames->assembler, &beat, 1);
-    }
+    ccdtg_assembler_sort(&frames->assembler);
     return true;
 }

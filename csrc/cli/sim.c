@@ -131,7 +131,7 @@ static bool light_scene(const struct request *request, struct job *job, struct c
 static bool write_page(struct job *job, const struct ccdtg_report *report,
                        struct ccdtg_error *error) {
     struct ccdtg_shown_frame shown = job->shown_frame;
-    if (!shown.wrong && job->store.exact != NULL && job->preview.samples != NULL) {
+    if (!shown.wrong && job->store.processed && job->preview.samples != NULL) {
         shown.stored = true;
         shown.preview = job->preview;
     }

@@ -271,11 +271,8 @@ const struct ccdtg_tally *ccdtg_emulator_tally_at(const struct ccdtg_emulator *e
 static bool build(struct ccdtg_emulator *emulator, struct ccdtg_error *error) {
     const struct ccdtg_emulator_config *const config = &emulator->config;
     const struct ccdtg_picture *const scene = config->scene;
-    if (!ccdtg_picture_create(&emulator->white, scene->width, scene->height, 1, 1, error)) {
+    if (!ccdtg_picture_create_white(&emulator->white, scene->width, scene->height, error)) {
         return false;
-    }
-    for (size_t i = 0; i < (size_t)scene->width * scene->height; i++) {
-        emulator->white.samples[i] = 1;
     }
     const struct ccdtg_circuit_config circuit =
         ccdtg_plan_circuit(config->scenario, config->plan, scene);

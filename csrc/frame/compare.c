@@ -84,14 +84,15 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
                       const struct ccdtg_picture *picture, uint32_t y, uint32_t plane) {
     struct ccdtg_comparison *const comparison = judge->comparison;
     const double full_scale = picture->full_scale;
-    size_t at = (size_t)y * picture->width * picture->channels + plane;
+    const uint16_t *const codes = ccdtg_picture_at(picture, 0, y);
+    size_t at = plane;
     struct channel *pattern[CCDTG_PATTERN_COLUMNS];
     for (size_t i = 0; i < CCDTG_PATTERN_COLUMNS; i++) {
         pattern[i] = &judge->channels[channel_map[i]];
     }
     for (uint32_t x = 0; x < picture->width; x++, at += picture->channels) {
         struct channel *const channel = pattern[x % CCDTG_PATTERN_COLUMNS];
-        const uint16_t code = picture->samples[at];
+        const uint16_t code = codes[at];
         const double level = signal_v[at] * channel->codes_per_volt;
         /* Each sample of the overscan is judged, but the figures are the picture's alone. */
         const bool active = x < judge->active_width && y < judge->active_height;
@@ -284,9 +285,10 @@ void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct c
         judge.channels[i].tolerance = ccdtg_tolerance_of(scenario, plan, prediction, i);
     }
     for (uint32_t y = 0; y < picture->height; y++) {
+        const float *const signal_v = ccdtg_predict_row(prediction, y);
         for (uint32_t plane = 0; plane < picture->channels; plane++) {
-            judge_row(&judge, ccdtg_frame_channels(&plan->frame, y, plane), prediction->signal_v,
-                      picture, y, plane);
+            judge_row(&judge, ccdtg_frame_channels(&plan->frame, y, plane), signal_v, picture, y,
+                      plane);
         }
     }
     comparison->matches = comparison->outliers == 0;

@@ -10,6 +10,7 @@ static bool write_preview(const struct ccdtg_frame_files *files, const struct cc
     struct ccdtg_picture *const preview = files->preview != NULL ? files->preview : &own;
     const bool ok =
         ccdtg_preview_or_plot(rows, plan, preview, error) &&
+        (preview == &own || ccdtg_picture_hold(preview, error)) &&
         ccdtg_picture_write_png(ccdtg_results_path(files->results, CCDTG_RESULT_PREVIEW, 0),
                                 preview, error);
     ccdtg_picture_free(&own);

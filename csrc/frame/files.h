@@ -3,7 +3,7 @@
 #define CCDTG_FRAME_FILES_H
 
 #include "base/results.h"
-#include "plan/plan.h"
+#include "frame/spectrum.h"
 
 struct ccdtg_frame_files {
     struct ccdtg_results *results;
@@ -14,7 +14,7 @@ struct ccdtg_frame_files {
     uint32_t averaged;
     bool shaded;
     bool csv;
-    const float *exact;            /* the picture's samples before they were rounded, or NULL */
+    ccdtg_exact_code *exact;       /* or NULL */
     struct ccdtg_picture *preview; /* if not NULL it gets the preview, for the caller to free */
 };
 

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <time.h>
 
-enum { BLOCK_BYTES = 2880, DIGITS = -9 };
+enum { BLOCK_BYTES = 2880, CHUNK_SAMPLES = 1024, DIGITS = -9 };
 
 /* CFITSIO's calls do nothing once the status shows a failure. */
 struct writer {
@@ -166,58 +166,87 @@ static void put_header(struct writer *writer, const struct ccdtg_fits_frame *tak
                              &writer->status);
 }
 
-static bool put_planes(struct writer *writer, const struct ccdtg_picture *picture) {
-    uint16_t *const row = malloc(picture->width * sizeof *row);
-    for (uint32_t i = 0; row != NULL && i < picture->height * picture->channels; i++) {
-        for (uint32_t x = 0; x < picture->width; x++) {
-            row[x] = ccdtg_picture_at(picture, x, i % picture->height)[i / picture->height];
-        }
-        (void)fits_write_img(writer->file, TUSHORT, (LONGLONG)i * picture->width + 1,
-                             picture->width, row, &writer->status);
+static void pad_block(FILE *stream, size_t size, int filler) {
+    for (; size % BLOCK_BYTES != 0; size++) {
+        (void)fputc(filler, stream);
     }
-    const bool had_room = row != NULL;
-    free(row);
-    return had_room;
 }
 
-void *ccdtg_fits_make(const struct ccdtg_fits_frame *frame, size_t *size,
-                      struct ccdtg_error *error) {
+/* Big-endian and signed, which the header's BZERO undoes. */
+static void put_planes(FILE *stream, const struct ccdtg_picture *picture) {
+    for (uint32_t i = 0; i < picture->height * picture->channels; i++) {
+        const uint16_t *sample =
+            ccdtg_picture_row(picture, i % picture->height) + i / picture->height;
+        for (uint32_t x = 0; x < picture->width;) {
+            uint8_t bytes[CHUNK_SAMPLES][2];
+            size_t count = 0;
+            for (; count < CHUNK_SAMPLES && x < picture->width; count++, x++) {
+                const uint16_t code = sample[(size_t)x * picture->channels];
+                bytes[count][0] = (uint8_t)(code >> 8 ^ 0x80);
+                bytes[count][1] = (uint8_t)code;
+            }
+            (void)fwrite(bytes, sizeof bytes[0], count, stream);
+        }
+    }
+    pad_block(stream, (size_t)2 * picture->width * picture->height * picture->channels, 0);
+}
+
+/* CFITSIO makes only the header. It would need the whole file in memory, or else its name, into
+ * which it reads a syntax of its own. */
+static bool put_file(FILE *stream, const struct ccdtg_fits_frame *frame,
+                     struct ccdtg_error *error) {
     const struct ccdtg_picture *const picture = frame->picture;
     long axes[] = {picture->width, picture->height, picture->channels};
-    const size_t data_bytes = (size_t)2 * picture->width * picture->height * picture->channels;
-    size_t room = (data_bytes / BLOCK_BYTES + 4) * BLOCK_BYTES;
+    size_t room = (size_t)4 * BLOCK_BYTES;
     void *bytes = calloc(room, 1);
     struct writer writer = {.status = bytes != NULL ? 0 : MEMORY_ALLOCATION};
-    LONGLONG end = 0;
+    char *header = NULL;
+    int cards = 0;
     if (fits_create_memfile(&writer.file, &bytes, &room, BLOCK_BYTES, realloc, &writer.status) ==
         0) {
         (void)fits_create_img(writer.file, USHORT_IMG, picture->channels > 1 ? 3 : 2, axes,
                               &writer.status);
         put_header(&writer, frame);
-        if (!put_planes(&writer, picture)) {
-            writer.status = MEMORY_ALLOCATION;
-        }
-        (void)fits_get_hduaddrll(writer.file, NULL, NULL, &end, &writer.status);
+        (void)fits_hdr2str(writer.file, 0, NULL, 0, &header, &cards, &writer.status);
+        /* Or closing would fill in a picture. */
+        (void)fits_modify_key_lng(writer.file, "NAXIS1", 0, NULL, &writer.status);
         (void)fits_close_file(writer.file, &writer.status);
     }
-    if (writer.status != 0) {
-        char why[FLEN_STATUS];
-        fits_get_errstatus(writer.status, why);
-        ccdtg_error_set(error, "cannot make the FITS file: %s", why);
+    free(bytes);
+    if (writer.status == 0 && header != NULL) {
+        (void)fputs(header, stream);
+        pad_block(stream, strlen(header), ' ');
+        put_planes(stream, picture);
+    }
+    free(header);
+    char why[FLEN_STATUS];
+    fits_get_errstatus(writer.status, why);
+    return writer.status == 0 || CCDTG_FAIL(error, "cannot make the FITS file: %s", why);
+}
+
+void *ccdtg_fits_make(const struct ccdtg_fits_frame *frame, size_t *size,
+                      struct ccdtg_error *error) {
+    char *bytes = NULL;
+    FILE *const stream = open_memstream(&bytes, size);
+    const bool made = stream == NULL || put_file(stream, frame, error);
+    const bool whole = stream != NULL && ferror(stream) == 0;
+    const bool had_room = stream != NULL && fclose(stream) == 0 && whole;
+    if (!made || !(had_room || CCDTG_FAIL(error, "no memory for the FITS file"))) {
         free(bytes);
         return NULL;
     }
-    *size = (size_t)end;
     return bytes;
 }
 
-/* In memory first, because CFITSIO reads a syntax of its own into a file's name. */
 bool ccdtg_fits_write(const char *path, const struct ccdtg_fits_frame *frame,
                       struct ccdtg_error *error) {
-    size_t size = 0;
-    void *const bytes = ccdtg_fits_make(frame, &size, error);
-    const bool written = bytes != NULL ? ccdtg_output_write(path, bytes, size, error)
-                                       : ccdtg_error_in_file(error, path, 0);
-    free(bytes);
-    return written;
+    struct ccdtg_output output;
+    if (!ccdtg_output_open(&output, path, error)) {
+        return false;
+    }
+    if (!put_file(output.stream, frame, error)) {
+        ccdtg_output_discard(&output);
+        return ccdtg_error_in_file(error, path, 0);
+    }
+    return ccdtg_output_commit(&output, error);
 }

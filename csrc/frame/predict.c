@@ -1,6 +1,7 @@
 #include "frame/predict.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static const uint8_t own_colours[3] = {CCDTG_RED, CCDTG_GREEN, CCDTG_BLUE};
 
@@ -23,7 +24,7 @@ static double light_in(const uint16_t *pixel, uint32_t channel) {
 
 static double light_at(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,
                        uint32_t plane, const uint8_t passes[3]) {
-    return light_in(ccdtg_picture_at(prediction->scene, x, y),
+    return light_in(ccdtg_picture_span(prediction->scene, x, y, 1),
                     channel_at(prediction, x, y, plane, passes));
 }
 
@@ -51,35 +52,56 @@ double ccdtg_predict_sample(const struct ccdtg_prediction *prediction, uint32_t 
     return saturate(prediction, light * prediction->plane_shares[plane]);
 }
 
-static void predict_row(const struct ccdtg_prediction *prediction, uint32_t y, uint32_t plane) {
+/* Adds row y of the scene to the light of each bin. The filter is looked up once for each column of
+ * its pattern. */
+static void add_light(const struct ccdtg_prediction *prediction, uint32_t y) {
     const struct ccdtg_planned_frame *const frame = &prediction->frame;
     const size_t planes = ccdtg_frame_planes(frame);
-    float *const row_v = prediction->signal_v + (size_t)y * frame->width * planes + plane;
-    if (frame->bin_x > 1 || frame->bin_y > 1 ||
-        frame->overscan_columns + frame->overscan_rows > 0) {
-        for (uint32_t x = 0; x < frame->width; x++) {
-            row_v[x * planes] = (float)ccdtg_predict_sample(prediction, x, y, plane, own_colours);
-        }
-        return;
-    }
-    /* Without binning, the filter is looked up once for each column of its pattern. */
-    const uint16_t *const pixels = ccdtg_picture_at(prediction->scene, frame->x0, frame->y0 + y);
-    for (uint32_t first = 0; first < CCDTG_PATTERN_COLUMNS; first++) {
-        const uint32_t channel =
-            channel_at(prediction, frame->x0 + first, frame->y0 + y, plane, own_colours);
-        for (size_t x = first; x < frame->width; x += CCDTG_PATTERN_COLUMNS) {
-            const double light = light_in(pixels + x * prediction->scene->channels, channel);
-            row_v[x * planes] =
-                (float)saturate(prediction, light * prediction->plane_shares[plane]);
+    const uint32_t width = ccdtg_frame_active_width(frame);
+    const size_t channels = prediction->scene->channels;
+    const uint16_t *const pixels =
+        ccdtg_picture_span(prediction->scene, frame->x0, y, width * frame->bin_x);
+    for (uint32_t along = 0; along < frame->bin_x; along++) {
+        for (uint32_t i = 0; i < planes * CCDTG_PATTERN_COLUMNS; i++) {
+            const uint32_t plane = i / CCDTG_PATTERN_COLUMNS;
+            const uint32_t first = i % CCDTG_PATTERN_COLUMNS;
+            const uint32_t channel = channel_at(
+                prediction, frame->x0 + first * frame->bin_x + along, y, plane, own_colours);
+            for (size_t x = first; x < width; x += CCDTG_PATTERN_COLUMNS) {
+                prediction->light[x * planes + plane] +=
+                    light_in(pixels + (x * frame->bin_x + along) * channels, channel);
+            }
         }
     }
 }
 
+const float *ccdtg_predict_row(const struct ccdtg_prediction *prediction, uint32_t y) {
+    const struct ccdtg_planned_frame *const frame = &prediction->frame;
+    const size_t planes = ccdtg_frame_planes(frame);
+    const size_t active = ccdtg_frame_active_width(frame) * planes;
+    memset(prediction->light, 0, active * sizeof(double));
+    for (uint32_t down = 0; down < frame->bin_y && y < ccdtg_frame_active_height(frame); down++) {
+        add_light(prediction, frame->y0 + y * frame->bin_y + down);
+    }
+    for (size_t plane = 0; plane < planes; plane++) {
+        for (size_t at = plane; at < active; at += planes) {
+            prediction->row_v[at] = (float)saturate(
+                prediction, prediction->light[at] * prediction->plane_shares[plane]);
+        }
+    }
+    for (size_t at = active; at < frame->width * planes; at++) {
+        prediction->row_v[at] = (float)prediction->empty_v;
+    }
+    return prediction->row_v;
+}
+
 static double brightest(const struct ccdtg_picture *scene) {
-    const size_t count = (size_t)scene->width * scene->height * scene->channels;
     uint16_t most = 0;
-    for (size_t i = 0; i < count; i++) {
-        most = scene->samples[i] > most ? scene->samples[i] : most;
+    for (uint32_t y = 0; y < scene->height && most < UINT16_MAX; y++) {
+        const uint16_t *const row = ccdtg_picture_row(scene, y);
+        for (size_t i = 0; i < (size_t)scene->width * scene->channels; i++) {
+            most = row[i] > most ? row[i] : most;
+        }
     }
     return most;
 }
@@ -96,12 +118,14 @@ bool ccdtg_prediction_create(struct ccdtg_prediction *prediction,
         .white_v = plan->white_v,
         .empty_v = scenario->run.ideal ? 0.0 : -scenario->sensor.dummy_offset_v,
         .most_v = scenario->sensor.saturation_v,
-        .signal_v = calloc((size_t)frame->width * frame->height, planes * sizeof(float)),
+        .row_v = calloc(frame->width, planes * sizeof(float)),
+        .light = calloc(frame->width, planes * sizeof(double)),
     };
     if (plan->input_limit_v > 0.0 && plan->input_limit_v < prediction->most_v) {
         prediction->most_v = plan->input_limit_v;
     }
-    if (prediction->signal_v == NULL) {
+    if (prediction->row_v == NULL || prediction->light == NULL) {
+        ccdtg_prediction_free(prediction);
         return CCDTG_FAIL(error, "no memory to predict the picture; use a smaller sensor");
     }
     for (uint32_t plane = 0; plane < planes; plane++) {
@@ -113,16 +137,13 @@ bool ccdtg_prediction_create(struct ccdtg_prediction *prediction,
             prediction->filters[y][x] = (uint8_t)ccdtg_sensor_colour_at(&scenario->sensor, x, y);
         }
     }
-    for (uint32_t y = 0; y < frame->height; y++) {
-        for (uint32_t plane = 0; plane < planes; plane++) {
-            predict_row(prediction, y, plane);
-        }
-    }
     prediction->peak_v = saturate(prediction, brightest(scene) * frame->bin_x * frame->bin_y);
     return true;
 }
 
 void ccdtg_prediction_free(struct ccdtg_prediction *prediction) {
-    free(prediction->signal_v);
-    prediction->signal_v = NULL;
+    free(prediction->row_v);
+    free(prediction->light);
+    prediction->row_v = NULL;
+    prediction->light = NULL;
 }

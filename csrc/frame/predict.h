@@ -16,8 +16,9 @@ struct ccdtg_prediction {
     double empty_v;         /* of an overscan column, against optical black */
     double most_v;          /* where the sensor saturates or the AFE's input clips */
     uint8_t filters[2][CCDTG_PATTERN_COLUMNS];
-    float *signal_v; /* laid out like the picture's samples, and limited by saturation */
-    double peak_v;   /* the most that any part of the scene can give */
+    float *row_v; /* room for one row, and to add up its light */
+    double *light;
+    double peak_v; /* the most that any part of the scene can give */
 };
 
 /* The scenario and the scene must outlive the prediction. */
@@ -25,6 +26,9 @@ bool ccdtg_prediction_create(struct ccdtg_prediction *prediction,
                              const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
                              const struct ccdtg_picture *scene, struct ccdtg_error *error);
 void ccdtg_prediction_free(struct ccdtg_prediction *prediction);
+
+/* A row, laid out like the picture's and limited by saturation. It lasts until the next call. */
+const float *ccdtg_predict_row(const struct ccdtg_prediction *prediction, uint32_t y);
 
 /* One sample, if each filter c passed the scene's colour passes[c]. */
 double ccdtg_predict_sample(const struct ccdtg_prediction *prediction, uint32_t x, uint32_t y,

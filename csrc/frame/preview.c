@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { WHITE = 255, REACH = 3 };
+enum { WHITE = 255, REACH = 3, BAND_ROWS = 64 };
 
 /* Where the neighbours lie, in samples from the pixel. */
 struct stencil {
@@ -12,8 +12,21 @@ struct stencil {
     int32_t offsets[8 * REACH];
 };
 
+/* The capture with its gains undone. */
+struct levels {
+    struct ccdtg_drawing drawing;
+    const struct ccdtg_plan *plan;
+    const struct ccdtg_picture *capture;
+    double per_code[CCDTG_MAX_CHANNELS];
+};
+
+/* The levels of the rows from first_row on, to which a band of the preview can reach. */
 struct mosaic {
-    const struct ccdtg_picture *levels;
+    struct ccdtg_drawing drawing;
+    struct ccdtg_picture all_levels;
+    struct ccdtg_picture levels;
+    uint32_t first_row;
+    uint16_t *colours; /* one row of the preview */
     uint8_t filters[2][CCDTG_PATTERN_COLUMNS];
 };
 
@@ -29,40 +42,50 @@ static void scale_columns(const uint16_t *codes, uint16_t *levels,
     }
 }
 
-static void undo_gains(const struct ccdtg_plan *plan, const struct ccdtg_picture *capture,
-                       struct ccdtg_picture *levels) {
-    double per_code[CCDTG_MAX_CHANNELS] = {0.0};
-    for (uint32_t i = 0; i < plan->channel_count; i++) {
-        /* Where white is off the scale, the scale's end is shown as white. */
-        const double to_white = plan->swing_v * plan->channels[i].codes_per_volt;
-        const double to_end = capture->full_scale - plan->channels[i].black_code;
-        const double span = to_white > 0.0 && to_white < to_end ? to_white : to_end;
-        per_code[i] = WHITE / (span > 1.0 ? span : 1.0);
-    }
-    for (uint32_t y = 0; y < capture->height; y++) {
-        for (uint32_t plane = 0; plane < capture->channels; plane++) {
-            const uint8_t *const map = ccdtg_frame_channels(&plan->frame, y, plane);
-            for (uint32_t first = 0; first < CCDTG_PATTERN_COLUMNS && first < capture->width;
+static void draw_levels(const struct ccdtg_picture *whole, const struct ccdtg_picture *part,
+                        uint32_t x, uint32_t y) {
+    const struct levels *const levels = (const struct levels *)whole->drawing;
+    const struct ccdtg_plan *const plan = levels->plan;
+    for (uint32_t row = 0; row < part->height; row++) {
+        const uint16_t *const codes = ccdtg_picture_span(levels->capture, x, y + row, part->width);
+        for (uint32_t plane = 0; plane < part->channels; plane++) {
+            const uint8_t *const map = ccdtg_frame_channels(&plan->frame, y + row, plane);
+            for (uint32_t first = 0; first < CCDTG_PATTERN_COLUMNS && first < part->width;
                  first++) {
-                scale_columns(ccdtg_picture_at(capture, first, y) + plane,
-                              ccdtg_picture_at(levels, first, y) + plane, capture, first,
-                              plan->channels[map[first]].black_code, per_code[map[first]]);
+                const uint8_t channel = map[(x + first) % CCDTG_PATTERN_COLUMNS];
+                scale_columns(codes + (size_t)first * part->channels + plane,
+                              ccdtg_picture_at(part, first, row) + plane, part, first,
+                              plan->channels[channel].black_code, levels->per_code[channel]);
             }
         }
     }
 }
 
+static bool undo_gains(const struct ccdtg_plan *plan, const struct ccdtg_picture *capture,
+                       struct ccdtg_picture *picture, struct ccdtg_error *error) {
+    struct levels levels = {{.draw = draw_levels}, plan, capture, {0.0}};
+    for (uint32_t i = 0; i < plan->channel_count; i++) {
+        /* Where white is off the scale, the scale's end is shown as white. */
+        const double to_white = plan->swing_v * plan->channels[i].codes_per_volt;
+        const double to_end = capture->full_scale - plan->channels[i].black_code;
+        const double span = to_white > 0.0 && to_white < to_end ? to_white : to_end;
+        levels.per_code[i] = WHITE / (span > 1.0 ? span : 1.0);
+    }
+    *picture = (struct ccdtg_picture){capture->width, capture->height, capture->channels,
+                                      .full_scale = WHITE};
+    return ccdtg_picture_draw_by(picture, &levels.drawing, sizeof levels, error);
+}
+
 /* Each colour of a pixel is the mean of its nearest neighbours that have that colour. */
 static struct stencil find_stencil(const struct mosaic *mosaic, uint32_t x, uint32_t y,
                                    unsigned colour) {
-    const struct ccdtg_picture *const levels = mosaic->levels;
+    const struct ccdtg_picture *const levels = &mosaic->all_levels;
     struct stencil stencil = {.count = 0};
     for (uint32_t reach = 0; stencil.count == 0 && reach <= REACH; reach++) {
         for (uint32_t v = y > reach ? y - reach : 0; v <= y + reach && v < levels->height; v++) {
             for (uint32_t u = x > reach ? x - reach : 0; u <= x + reach && u < levels->width; u++) {
                 if (mosaic->filters[v % 2][u % CCDTG_PATTERN_COLUMNS] == colour) {
-                    stencil.offsets[stencil.count++] =
-                        (int32_t)(ccdtg_picture_at(levels, u, v) - ccdtg_picture_at(levels, x, y));
+                    stencil.offsets[stencil.count++] = (int32_t)((v - y) * levels->width + u - x);
                 }
             }
         }
@@ -85,10 +108,10 @@ static CCDTG_INLINE void apply(const struct stencil *stencil, uint32_t count,
 /* Fills in one colour of pixel x, and of those within `span` that lie as it does in the pattern.
  * The usual counts are spelt out, so that their sums need no loop and no division. */
 static void interpolate(const struct mosaic *mosaic, uint32_t x, uint32_t y, unsigned colour,
-                        size_t span, struct ccdtg_picture *preview) {
+                        size_t span) {
     const struct stencil stencil = find_stencil(mosaic, x, y, colour);
-    const uint16_t *const levels = ccdtg_picture_at(mosaic->levels, x, y);
-    uint16_t *const colours = ccdtg_picture_at(preview, x, y) + colour;
+    const uint16_t *const levels = ccdtg_picture_at(&mosaic->levels, x, y - mosaic->first_row);
+    uint16_t *const colours = mosaic->colours + (size_t)3 * x + colour;
     if (stencil.count == 1) {
         apply(&stencil, 1, levels, colours, span);
     } else if (stencil.count == 2) {
@@ -101,55 +124,74 @@ static void interpolate(const struct mosaic *mosaic, uint32_t x, uint32_t y, uns
 }
 
 /* Away from the row's ends, the stencils repeat with the filters. */
-static void interpolate_row(const struct mosaic *mosaic, uint32_t y, unsigned colour,
-                            struct ccdtg_picture *preview) {
-    const uint32_t width = preview->width;
+static void interpolate_row(const struct mosaic *mosaic, uint32_t y, unsigned colour) {
+    const uint32_t width = mosaic->levels.width;
     for (uint32_t x = 0; x < width; x++) {
         const bool inside = x >= REACH && x + REACH < width;
         if (inside && x == REACH + CCDTG_PATTERN_COLUMNS) {
             x = width - REACH - 1;
         } else {
-            interpolate(mosaic, x, y, colour, inside ? width - REACH - x : 1, preview);
+            interpolate(mosaic, x, y, colour, inside ? width - REACH - x : 1);
         }
     }
 }
 
-static void demosaic(const struct ccdtg_sensor_spec *sensor,
-                     const struct ccdtg_planned_frame *frame, const struct ccdtg_picture *levels,
-                     struct ccdtg_picture *preview) {
-    struct mosaic mosaic = {.levels = levels};
+/* Makes the band hold the rows within reach of row y. */
+static void move_band(struct mosaic *mosaic, uint32_t y) {
+    const struct ccdtg_picture *const all = &mosaic->all_levels;
+    const uint32_t first = y > REACH ? y - REACH : 0;
+    const uint32_t last = y + REACH < all->height ? y + REACH : all->height - 1;
+    if (first < mosaic->first_row || last >= mosaic->first_row + mosaic->levels.height) {
+        mosaic->first_row = first;
+        mosaic->levels.height = all->height - first < BAND_ROWS ? all->height - first : BAND_ROWS;
+        draw_levels(all, &mosaic->levels, 0, first);
+    }
+}
+
+static void demosaic(const struct ccdtg_picture *whole, const struct ccdtg_picture *part,
+                     uint32_t x, uint32_t y) {
+    struct mosaic *const mosaic = (struct mosaic *)whole->drawing;
+    for (uint32_t row = 0; row < part->height; row++) {
+        move_band(mosaic, y + row);
+        memset(mosaic->colours, 0, whole->width * sizeof(uint16_t[3]));
+        for (unsigned colour = 0; colour < 3; colour++) {
+            interpolate_row(mosaic, y + row, colour);
+        }
+        memcpy(ccdtg_picture_at(part, 0, row), mosaic->colours + (size_t)3 * x,
+               part->width * sizeof(uint16_t[3]));
+    }
+}
+
+static void release_mosaic(struct ccdtg_drawing *drawing) {
+    struct mosaic *const mosaic = (struct mosaic *)drawing;
+    ccdtg_picture_free(&mosaic->all_levels);
+    ccdtg_picture_free(&mosaic->levels);
+}
+
+bool ccdtg_preview_create(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_plan *plan,
+                          const struct ccdtg_picture *capture, struct ccdtg_picture *preview,
+                          struct ccdtg_error *error) {
+    const struct ccdtg_planned_frame *const frame = &plan->frame;
+    const bool stripes = strlen(sensor->cfa) == 3;
+    const bool mixed = frame->bin_x > 1 || (frame->bin_y > 1 && !stripes);
+    if (sensor->cfa[0] == '\0' || capture->channels > 1 || mixed) {
+        return undo_gains(plan, capture, preview, error);
+    }
+    struct mosaic mosaic = {.drawing = {.draw = demosaic, .release = release_mosaic}};
+    /* The row of colours lies after the band, which starts out empty. */
+    if (!undo_gains(plan, capture, &mosaic.all_levels, error) ||
+        !ccdtg_picture_create(&mosaic.levels, capture->width, BAND_ROWS + 3, 1, WHITE, error)) {
+        release_mosaic(&mosaic.drawing);
+        return false;
+    }
+    mosaic.colours = ccdtg_picture_at(&mosaic.levels, 0, BAND_ROWS);
+    mosaic.levels.height = 0;
     for (uint32_t y = 0; y < 2; y++) {
         for (uint32_t x = 0; x < CCDTG_PATTERN_COLUMNS; x++) {
             mosaic.filters[y][x] =
                 (uint8_t)ccdtg_sensor_colour_at(sensor, frame->x0 + x, frame->y0 + y);
         }
     }
-    for (uint32_t y = 0; y < preview->height; y++) {
-        for (unsigned colour = 0; colour < 3; colour++) {
-            interpolate_row(&mosaic, y, colour, preview);
-        }
-    }
-}
-
-bool ccdtg_preview_create(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_plan *plan,
-                          const struct ccdtg_picture *capture, struct ccdtg_picture *preview,
-                          struct ccdtg_error *error) {
-    struct ccdtg_picture levels;
-    if (!ccdtg_picture_create(&levels, capture->width, capture->height, capture->channels, WHITE,
-                              error)) {
-        return false;
-    }
-    undo_gains(plan, capture, &levels);
-    const bool stripes = strlen(sensor->cfa) == 3;
-    const bool mixed = plan->frame.bin_x > 1 || (plan->frame.bin_y > 1 && !stripes);
-    if (sensor->cfa[0] == '\0' || capture->channels > 1 || mixed) {
-        *preview = levels;
-        return true;
-    }
-    const bool ok = ccdtg_picture_create(preview, capture->width, capture->height, 3, WHITE, error);
-    if (ok) {
-        demosaic(sensor, &plan->frame, &levels, preview);
-    }
-    ccdtg_picture_free(&levels);
-    return ok;
+    *preview = (struct ccdtg_picture){capture->width, capture->height, 3, .full_scale = WHITE};
+    return ccdtg_picture_draw_by(preview, &mosaic.drawing, sizeof mosaic, error);
 }

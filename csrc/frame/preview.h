@@ -5,8 +5,8 @@
 #include "frame/spectrum.h"
 
 /* 8 bits deep, with each channel's planned black and gain taken out, so that the scene's full
- * scale is 255. A filter mosaic is interpolated, unless binning has mixed its colours. The caller
- * frees the preview on success. */
+ * scale is 255. A filter mosaic is interpolated, unless binning has mixed its colours. The preview
+ * is a drawn picture that needs the plan and the capture. The caller frees it on success. */
 bool ccdtg_preview_create(const struct ccdtg_sensor_spec *sensor, const struct ccdtg_plan *plan,
                           const struct ccdtg_picture *capture, struct ccdtg_picture *preview,
                           struct ccdtg_error *error);

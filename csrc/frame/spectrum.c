@@ -39,9 +39,10 @@ static double pixel_of(const struct ccdtg_spectrum *spectrum, uint32_t x) {
 
 static double code_at(const struct ccdtg_spectrum *spectrum, uint32_t x, uint32_t y,
                       uint32_t plane) {
-    const uint16_t *const sample = ccdtg_picture_at(spectrum->picture, x, y) + plane;
-    return spectrum->exact != NULL ? (double)spectrum->exact[sample - spectrum->picture->samples]
-                                   : *sample;
+    const struct ccdtg_picture *const picture = spectrum->picture;
+    return spectrum->exact != NULL
+               ? (double)(float)spectrum->exact(picture, y, (size_t)x * picture->channels + plane)
+               : ccdtg_picture_at(picture, x, y)[plane];
 }
 
 bool ccdtg_spectrum_check(const struct ccdtg_sensor_spec *sensor, struct ccdtg_error *error) {

@@ -4,11 +4,14 @@
 
 #include "plan/plan.h"
 
+/* A sample of row y of a drawn picture, before it was rounded. */
+typedef double ccdtg_exact_code(const struct ccdtg_picture *picture, uint32_t y, size_t in_row);
+
 struct ccdtg_spectrum {
     const struct ccdtg_sensor_spec *sensor;
     const struct ccdtg_planned_frame *frame;
     const struct ccdtg_picture *picture;
-    const float *exact; /* the picture's samples before they were rounded, or NULL */
+    ccdtg_exact_code *exact; /* or NULL */
 };
 
 /* Refuses sensor.wavelengths that are not positive, or that turn round within the line. */

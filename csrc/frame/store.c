@@ -37,32 +37,58 @@ static struct ccdtg_plan as_shaded(const struct ccdtg_plan *plan,
     return shaded;
 }
 
-static bool write_mean(struct ccdtg_frame_store *store, const struct ccdtg_plan *plan,
-                       const struct ccdtg_shading *shading, struct ccdtg_error *error) {
-    struct ccdtg_frame_files files = store->files;
-    const struct ccdtg_picture *const picture = &store->picture;
-    const uint32_t average = ccdtg_scenario_average(files.scenario);
-    const uint32_t index = store->captured / average - 1;
-    const size_t row_samples = (size_t)picture->width * picture->channels;
-    for (size_t i = 0; i < row_samples * picture->height; i++) {
-        const double mean = (double)store->sums[i] / average;
-        const double code =
-            shading->ready ? ccdtg_shading_correct(shading, i % row_samples, mean) : mean;
-        store->exact[i] = (float)code;
-        /* Halves go to the even code, or the mean of two frames would be a quarter code high. */
-        picture->samples[i] = (uint16_t)lrint(fmin(fmax(code, 0.0), picture->full_scale));
-        store->sums[i] = 0;
+/* The stored frame, as a drawn picture. */
+struct mean {
+    struct ccdtg_drawing drawing;
+    const struct ccdtg_frame_store *store;
+    const struct ccdtg_picture *last;
+    const struct ccdtg_shading *shading;
+};
+
+static double exact_code(const struct ccdtg_picture *stored, uint32_t y, size_t in_row) {
+    const struct mean *const mean = (const struct mean *)stored->drawing;
+    const struct ccdtg_frame_store *const store = mean->store;
+    const size_t at = (size_t)y * stored->width * stored->channels + in_row;
+    const uint32_t sum = (store->sums != NULL ? store->sums[at] : 0) + mean->last->samples[at];
+    const double code = (double)sum / ccdtg_scenario_average(store->files.scenario);
+    return mean->shading->ready ? ccdtg_shading_correct(mean->shading, in_row, code) : code;
+}
+
+static void draw_mean(const struct ccdtg_picture *whole, const struct ccdtg_picture *part,
+                      uint32_t x, uint32_t y) {
+    uint16_t *sample = part->samples;
+    for (uint32_t row = y; row < y + part->height; row++) {
+        for (size_t i = 0; i < (size_t)part->width * part->channels; i++) {
+            const double code = exact_code(whole, row, (size_t)x * part->channels + i);
+            /* Halves go to the even code, or the mean of two frames would be a quarter code high.
+             */
+            *sample++ = (uint16_t)lrint(fmin(fmax(code, 0.0), part->full_scale));
+        }
     }
+}
+
+static bool write_mean(struct ccdtg_frame_store *store, const struct ccdtg_plan *plan,
+                       const struct ccdtg_picture *last, const struct ccdtg_shading *shading,
+                       struct ccdtg_error *error) {
+    struct ccdtg_frame_files files = store->files;
+    files.averaged = ccdtg_scenario_average(files.scenario);
+    files.shaded = shading->ready;
+    files.exact = exact_code;
+    const uint32_t index = store->captured / files.averaged - 1;
     if (index == 0 && shading->ready && files.scenario->run.shading &&
         !ccdtg_shading_write(shading, ccdtg_results_path(files.results, CCDTG_RESULT_SHADING, 0),
                              error)) {
         return false;
     }
     const struct ccdtg_plan stored = shading->ready ? as_shaded(plan, shading) : *plan;
-    files.averaged = average;
-    files.shaded = shading->ready;
-    files.exact = store->exact;
-    return ccdtg_frame_files_write(&files, index, &stored, picture, error);
+    struct mean mean = {{.draw = draw_mean}, store, last, shading};
+    struct ccdtg_picture picture = {last->width, last->height, last->channels,
+                                    .full_scale = last->full_scale};
+    const bool written = ccdtg_picture_draw_by(&picture, &mean.drawing, sizeof mean, error) &&
+                         ccdtg_frame_files_write(&files, index, &stored, &picture, error);
+    ccdtg_picture_free(&picture);
+    ccdtg_frame_store_free(store);
+    return written;
 }
 
 bool ccdtg_frame_store_add(struct ccdtg_frame_store *store, const struct ccdtg_plan *plan,
@@ -72,24 +98,21 @@ bool ccdtg_frame_store_add(struct ccdtg_frame_store *store, const struct ccdtg_p
     if (ccdtg_scenario_average(store->files.scenario) == 1 && !shading->ready) {
         return ccdtg_frame_files_write(&store->files, store->captured++, plan, picture, error);
     }
-    if (store->captured++ == 0) {
-        store->sums = calloc(count, sizeof *store->sums);
-        store->exact = calloc(count, sizeof *store->exact);
-        if (store->sums == NULL || store->exact == NULL ||
-            !ccdtg_picture_create(&store->picture, picture->width, picture->height,
-                                  picture->channels, picture->full_scale, error)) {
-            return CCDTG_FAIL(error,
-                              "no memory to average or correct the frames; use a smaller window");
-        }
+    store->processed = true;
+    store->captured++;
+    if (ccdtg_frame_store_is_between(store)) {
+        return write_mean(store, plan, picture, shading, error);
+    }
+    if (store->sums == NULL && (store->sums = calloc(count, sizeof *store->sums)) == NULL) {
+        return CCDTG_FAIL(error, "no memory to average the frames; use a smaller window");
     }
     for (size_t i = 0; i < count; i++) {
         store->sums[i] += picture->samples[i];
     }
-    return !ccdtg_frame_store_is_between(store) || write_mean(store, plan, shading, error);
+    return true;
 }
 
 void ccdtg_frame_store_free(struct ccdtg_frame_store *store) {
     free(store->sums);
-    free(store->exact);
-    ccdtg_picture_free(&store->picture);
+    store->sums = NULL;
 }

@@ -10,9 +10,8 @@
 struct ccdtg_frame_store {
     struct ccdtg_frame_files files;
     uint32_t captured;
-    uint32_t *sums;
-    float *exact;
-    struct ccdtg_picture picture;
+    bool processed; /* the stored frames are not the captured ones */
+    uint32_t *sums; /* of the frames of an average before its last */
 };
 
 /* Refuses what could not be stored, before anything is captured. */

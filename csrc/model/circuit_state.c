@@ -84,6 +84,7 @@ void ccdtg_circuit_tidy(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
 
 void ccdtg_circuit_mute(struct ccdtg_circuit *circuit, bool muted) {
     const size_t all = circuit->observer_count + circuit->muted_count;
+    circuit->sensor->on_trial = muted;
     circuit->muted_count = muted ? all : 0;
     circuit->observer_count = all - circuit->muted_count;
 }

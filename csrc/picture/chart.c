@@ -124,23 +124,37 @@ static uint32_t pixel_of(uint32_t grid, uint32_t grid_size, uint32_t size) {
     return (grid * size + grid_size / 2) / grid_size;
 }
 
-static void draw_panel(const struct ccdtg_picture *picture, const struct panel *panel) {
-    const uint32_t left = pixel_of(panel->left, GRID_WIDTH, picture->width);
-    const uint32_t top = pixel_of(panel->top, GRID_HEIGHT, picture->height);
-    struct spot spot = {
-        .width = pixel_of(panel->right, GRID_WIDTH, picture->width) - left,
-        .height = pixel_of(panel->bottom, GRID_HEIGHT, picture->height) - top,
-    };
-    for (spot.y = 0; spot.y < spot.height; spot.y++) {
-        uint16_t *sample = ccdtg_picture_at(picture, left, top + spot.y);
-        if (panel->bands > 0 && spot.y > 0 &&
+/* Where a part of the picture lies along one axis. */
+struct extent {
+    uint32_t first;
+    uint32_t end;
+};
+
+static struct extent overlap(struct extent panel, uint32_t first, uint32_t count) {
+    return (struct extent){panel.first > first ? panel.first : first,
+                           panel.end < first + count ? panel.end : first + count};
+}
+
+static void draw_panel(const struct ccdtg_picture *whole, const struct ccdtg_picture *part,
+                       uint32_t x, uint32_t y, const struct panel *panel) {
+    const struct extent across = {pixel_of(panel->left, GRID_WIDTH, whole->width),
+                                  pixel_of(panel->right, GRID_WIDTH, whole->width)};
+    const struct extent down = {pixel_of(panel->top, GRID_HEIGHT, whole->height),
+                                pixel_of(panel->bottom, GRID_HEIGHT, whole->height)};
+    const struct extent columns = overlap(across, x, part->width);
+    const struct extent rows = overlap(down, y, part->height);
+    struct spot spot = {.width = across.end - across.first, .height = down.end - down.first};
+    for (uint32_t row = rows.first; row < rows.end && columns.first < columns.end; row++) {
+        uint16_t *sample = ccdtg_picture_at(part, columns.first - x, row - y);
+        spot.y = row - down.first;
+        if (panel->bands > 0 && row > rows.first &&
             part_of(spot.y, spot.height, panel->bands) ==
                 part_of(spot.y - 1, spot.height, panel->bands)) {
-            memcpy(sample, ccdtg_picture_at(picture, left, top + spot.y - 1),
-                   spot.width * sizeof(uint16_t[3]));
+            memcpy(sample, ccdtg_picture_at(part, columns.first - x, row - y - 1),
+                   (columns.end - columns.first) * sizeof(uint16_t[3]));
             continue;
         }
-        for (spot.x = 0; spot.x < spot.width; spot.x++) {
+        for (spot.x = columns.first - across.first; spot.x < columns.end - across.first; spot.x++) {
             const uint32_t colour = panel->colour_at(spot);
             *sample++ = (uint16_t)((colour >> 16) * 257);
             *sample++ = (uint16_t)((colour >> 8 & 0xff) * 257);
@@ -149,8 +163,9 @@ static void draw_panel(const struct ccdtg_picture *picture, const struct panel *
     }
 }
 
-void ccdtg_chart_draw(const struct ccdtg_picture *picture) {
+void ccdtg_chart_draw(const struct ccdtg_picture *whole, const struct ccdtg_picture *part,
+                      uint32_t x, uint32_t y) {
     for (size_t i = 0; i < CCDTG_COUNT(panels); i++) {
-        draw_panel(picture, &panels[i]);
+        draw_panel(whole, part, x, y, &panels[i]);
     }
 }

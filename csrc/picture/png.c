@@ -127,7 +127,7 @@ static void encode(png_structp png, png_infop info, const struct ccdtg_picture *
     png_set_compression_strategy(png, Z_RLE);
     png_write_info(png, info);
     for (uint32_t y = 0; y < picture->height; y++) {
-        pack_row(ccdtg_picture_at(picture, 0, y), (size_t)picture->width * picture->channels,
+        pack_row(ccdtg_picture_row(picture, y), (size_t)picture->width * picture->channels,
                  full_scale, row);
         png_write_row(png, row);
     }

@@ -152,10 +152,13 @@ bool ccdtg_picture_write_pnm(const char *path, const struct ccdtg_picture *pictu
     FILE *const stream = output.stream;
     (void)fprintf(stream, "P%d\n%" PRIu32 " %" PRIu32 "\n%d\n", picture->channels == 1 ? 5 : 6,
                   picture->width, picture->height, picture->full_scale);
-    const size_t count = (size_t)picture->width * picture->height * picture->channels;
-    for (size_t at = 0; at < count; at += BLOCK_SAMPLES) {
-        write_block(picture->samples + at, count - at < BLOCK_SAMPLES ? count - at : BLOCK_SAMPLES,
-                    picture->full_scale > UINT8_MAX, stream);
+    const size_t count = (size_t)picture->width * picture->channels;
+    for (uint32_t y = 0; y < picture->height; y++) {
+        const uint16_t *const row = ccdtg_picture_row(picture, y);
+        for (size_t at = 0; at < count; at += BLOCK_SAMPLES) {
+            write_block(row + at, count - at < BLOCK_SAMPLES ? count - at : BLOCK_SAMPLES,
+                        picture->full_scale > UINT8_MAX, stream);
+        }
     }
     return ccdtg_output_commit(&output, error);
 }

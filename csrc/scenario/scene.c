@@ -5,76 +5,73 @@
 #include "picture/file.h"
 #include "picture/resample.h"
 
-#include <string.h>
 #include <sys/stat.h>
 
-enum { CHANNELS = 3, NOISE_STREAM = 0x5ce9e };
+enum { CHANNELS = 3, NOISE_STREAM = 0x5ce9e, MAX_HELD_PIXELS = 1 << 20 };
 
-static size_t sample_count(const struct ccdtg_picture *scene) {
-    return (size_t)scene->width * scene->height * CHANNELS;
+struct pattern {
+    struct ccdtg_drawing drawing;
+    uint64_t seed;
+    unsigned kind; /* scene.pattern */
+};
+
+static uint16_t grey_at(const struct ccdtg_picture *whole, unsigned kind, uint32_t x, uint32_t y) {
+    const uint64_t last = whole->width - 1;
+    if (kind == CCDTG_PATTERN_RAMP) {
+        return (uint16_t)(last > 0 ? ((uint64_t)x * UINT16_MAX + last / 2) / last : 0);
+    }
+    const bool middle = x == whole->width / 2 && y == whole->height / 2;
+    return kind == CCDTG_PATTERN_FLAT || (kind == CCDTG_PATTERN_IMPULSE && middle) ? UINT16_MAX : 0;
 }
 
-static void set_grey(const struct ccdtg_picture *scene, uint32_t x, uint32_t y, uint16_t level) {
-    uint16_t *const pixel = ccdtg_picture_at(scene, x, y);
-    pixel[0] = pixel[1] = pixel[2] = level;
-}
-
-static void draw_ramp(const struct ccdtg_picture *scene) {
-    const uint64_t last = scene->width - 1;
-    for (uint32_t y = 0; y < scene->height; y++) {
-        for (uint32_t x = 0; x < scene->width; x++) {
-            const uint64_t level = last > 0 ? ((uint64_t)x * UINT16_MAX + last / 2) / last : 0;
-            set_grey(scene, x, y, (uint16_t)level);
+static void draw_pattern(const struct ccdtg_picture *whole, const struct ccdtg_picture *part,
+                         uint32_t x, uint32_t y) {
+    const struct pattern *const pattern = (const struct pattern *)whole->drawing;
+    if (pattern->kind == CCDTG_PATTERN_CHART) {
+        ccdtg_chart_draw(whole, part, x, y);
+        return;
+    }
+    const bool random = pattern->kind == CCDTG_PATTERN_RANDOM;
+    uint16_t *sample = part->samples;
+    for (uint32_t row = y; row < y + part->height; row++) {
+        struct ccdtg_noise noise = ccdtg_noise_stream(pattern->seed, NOISE_STREAM);
+        noise.state += ((uint64_t)row * whole->width + x) * CHANNELS * CCDTG_NOISE_STEP;
+        for (uint32_t column = x; column < x + part->width; column++) {
+            const uint16_t grey = grey_at(whole, pattern->kind, column, row);
+            for (unsigned channel = 0; channel < CHANNELS; channel++) {
+                *sample++ = random ? (uint16_t)ccdtg_noise_bits(&noise) : grey;
+            }
         }
     }
 }
 
-static void draw_random(const struct ccdtg_picture *scene, uint64_t seed) {
-    struct ccdtg_noise noise = ccdtg_noise_stream(seed, NOISE_STREAM);
-    for (size_t i = 0; i < sample_count(scene); i++) {
-        scene->samples[i] = (uint16_t)ccdtg_noise_bits(&noise);
-    }
+/* Each frame reads the scene twice, so one that costs little memory is drawn only once. */
+static bool hold_if_small(struct ccdtg_picture *scene, struct ccdtg_error *error) {
+    return (uint64_t)scene->width * scene->height > MAX_HELD_PIXELS ||
+           ccdtg_picture_hold(scene, error);
 }
 
-void ccdtg_scene_draw_pattern(const struct ccdtg_scenario *scenario,
-                              const struct ccdtg_picture *scene) {
-    switch (scenario->scene.pattern) {
-    case CCDTG_PATTERN_CHART:
-        ccdtg_chart_draw(scene);
-        break;
-    case CCDTG_PATTERN_RAMP:
-        draw_ramp(scene);
-        break;
-    case CCDTG_PATTERN_FLAT:
-        memset(scene->samples, 0xff, sample_count(scene) * sizeof *scene->samples);
-        break;
-    case CCDTG_PATTERN_IMPULSE:
-        set_grey(scene, scene->width / 2, scene->height / 2, UINT16_MAX);
-        break;
-    case CCDTG_PATTERN_RANDOM:
-        draw_random(scene, scenario->run.seed);
-        break;
-    case CCDTG_PATTERN_DARK:
-        break;
-    }
+bool ccdtg_scene_create_pattern(const struct ccdtg_scenario *scenario, struct ccdtg_picture *scene,
+                                struct ccdtg_error *error) {
+    struct pattern pattern = {{.draw = draw_pattern}, scenario->run.seed, scenario->scene.pattern};
+    *scene = (struct ccdtg_picture){scenario->sensor.width, scenario->sensor.height, CHANNELS,
+                                    .full_scale = UINT16_MAX};
+    return ccdtg_picture_draw_by(scene, &pattern.drawing, sizeof pattern, error) &&
+           hold_if_small(scene, error);
 }
 
 bool ccdtg_scene_create(const struct ccdtg_scenario *scenario, struct ccdtg_picture *scene,
                         struct ccdtg_error *error) {
-    if (!ccdtg_picture_create(scene, scenario->sensor.width, scenario->sensor.height, CHANNELS,
-                              UINT16_MAX, error)) {
-        return false;
-    }
     if (scenario->scene.image[0] == '\0') {
-        ccdtg_scene_draw_pattern(scenario, scene);
-        return true;
+        return ccdtg_scene_create_pattern(scenario, scene, error);
     }
     struct ccdtg_picture image;
+    *scene = (struct ccdtg_picture){0};
     const bool made = ccdtg_picture_read(scenario->scene.image, &image, error) &&
-                      ccdtg_resample(&image, scene, error);
-    ccdtg_picture_free(&image);
+                      ccdtg_resample(&image, true, scenario->sensor.width, scenario->sensor.height,
+                                     scene, error) &&
+                      hold_if_small(scene, error);
     if (!made) {
-        ccdtg_picture_free(scene);
         ccdtg_error_prefix(error, "scene.image: ");
     }
     return made;

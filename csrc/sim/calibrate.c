@@ -216,11 +216,8 @@ bool ccdtg_session_calibrate(struct ccdtg_session *session, struct ccdtg_error *
             ccdtg_plan_circuit(session->sim.scenario, &session->plan, scene).white_v_per_s,
         .report = &session->found.calibration,
     };
-    if (!ccdtg_picture_create(&calibrator.flat, scene->width, scene->height, 1, 1, error)) {
+    if (!ccdtg_picture_create_white(&calibrator.flat, scene->width, scene->height, error)) {
         return false;
-    }
-    for (size_t i = 0; i < (size_t)scene->width * scene->height; i++) {
-        calibrator.flat.samples[i] = 1;
     }
     *calibrator.report =
         (struct ccdtg_calibration_report){.before = {NAN, NAN}, .after = {NAN, NAN}};

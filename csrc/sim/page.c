@@ -10,13 +10,13 @@ static void predict_codes(const struct ccdtg_frame *frame, struct ccdtg_picture 
     const struct ccdtg_plan *const plan = frame->plan;
     size_t at = 0;
     for (uint32_t y = 0; y < codes->height; y++) {
+        const float *signal_v = ccdtg_predict_row(frame->prediction, y);
         for (uint32_t x = 0; x < codes->width; x++) {
             for (uint32_t plane = 0; plane < codes->channels; plane++, at++) {
                 const struct ccdtg_planned_channel *const channel =
                     &plan->channels[ccdtg_frame_channels(&plan->frame, y,
                                                          plane)[x % CCDTG_PATTERN_COLUMNS]];
-                const double code =
-                    channel->black_code + channel->codes_per_volt * frame->prediction->signal_v[at];
+                const double code = channel->black_code + channel->codes_per_volt * *signal_v++;
                 codes->samples[at] = (uint16_t)lround(fmin(fmax(code, 0.0), codes->full_scale));
             }
         }
@@ -42,6 +42,7 @@ bool ccdtg_page_offer_frame(const struct ccdtg_scenario *scenario, const struct 
     const struct ccdtg_spectrum rows = {&scenario->sensor, &frame->plan->frame, picture, NULL};
     shown->plotted = ccdtg_spectrum_is_plotted(&rows);
     if (!ccdtg_preview_or_plot(&rows, frame->plan, &shown->preview, error) ||
+        !ccdtg_picture_hold(&shown->preview, error) ||
         (predicted && !create_like(&shown->predicted, picture, error)) ||
         !create_like(&shown->captured, picture, error)) {
         return false;

@@ -62,6 +62,12 @@ static inline bool holds_light(const struct ccdtg_sensor *sensor, uint32_t cells
                ccdtg_sensor_first_active(&sensor->spec) + sensor->spec.width;
 }
 
+/* To be asked before each change to the charge of an area sensor's photodiodes or rows. */
+static inline bool may_change_image(const struct ccdtg_sensor *sensor) {
+    *sensor->image_missed |= sensor->on_trial;
+    return !sensor->on_trial;
+}
+
 static inline void add_level(float *elements, uint32_t count, float level_v) {
     for (uint32_t i = 0; i < count; i++) {
         elements[i] += level_v;
@@ -78,6 +84,10 @@ static inline uint32_t columns(const struct ccdtg_sensor_spec *spec) {
 static inline uint32_t half_a_line(const struct ccdtg_line_register *line) {
     return line->shifts / 2 + 2;
 }
+
+/* sensor.c */
+/* The bytes of sensor->memory that come before an area sensor's image. */
+size_t ccdtg_sensor_small_memory(const struct ccdtg_sensor_spec *spec);
 
 /* rules.c */
 void ccdtg_sensor_init_tallies(struct ccdtg_sensor *sensor);
@@ -107,7 +117,9 @@ void ccdtg_photodiodes_drain(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 /* The end of a shutter pulse, which also takes a share of what lag has left. */
 void ccdtg_photodiodes_clear(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 void ccdtg_photodiodes_switch_lamps(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
-/* Fills `charge` with the scene as each pixel's filter and response weigh it. */
+/* Row y of the scene as each pixel's filter and response weigh it, until the next call. */
+const float *ccdtg_photodiodes_light(const struct ccdtg_sensor *sensor, uint32_t y);
+/* Keeps that for all rows, in `charge`. */
 void ccdtg_photodiodes_map_light(struct ccdtg_sensor *sensor);
 void ccdtg_photodiodes_step_scene(struct ccdtg_sensor *sensor, ccdtg_ps now_ps);
 /* Ends a field's exposure. Each of its rows must then be read. */

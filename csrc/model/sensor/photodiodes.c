@@ -40,15 +40,14 @@ static void expose_by_lamps(const struct ccdtg_sensor *sensor, uint32_t row, flo
 
 /* Adds the light of scene row y to a row of photodiodes. */
 static void expose_row(const struct ccdtg_sensor *sensor, uint32_t row, uint32_t y,
-                       float v_per_count) {
+                       float v_per_count, float *charge) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const struct ccdtg_picture *const scene = sensor->photodiodes.scene;
     if (scene == NULL || (y >= scene->height && !sensor->photodiodes.endless) ||
         (spec->leds != 0 && sensor->photodiodes.shining == 0)) {
         return;
     }
-    float *const charge = sensor->photodiodes.charge + (size_t)row * spec->width;
-    const uint16_t *const samples = ccdtg_picture_at(scene, 0, y < scene->height ? y : 0);
+    const uint16_t *const samples = ccdtg_picture_row(scene, y < scene->height ? y : 0);
     if (spec->leds == CCDTG_LAMPS) {
         expose_by_lamps(sensor, row, charge, samples, v_per_count);
         return;
@@ -84,28 +83,43 @@ static void expose_staggered(const struct ccdtg_sensor *sensor, uint32_t row, fl
     for (uint32_t late = 0; late < 2; late++) {
         memcpy(held, charge, spec->width * sizeof *held);
         expose_row(sensor, row, (scene_row_of(sensor, row) + loop - late * spec->stagger) % loop,
-                   v_per_count);
+                   v_per_count, charge);
         for (uint32_t x = late; x < spec->width; x += 2) {
             charge[x] = held[x];
         }
     }
 }
 
-static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_index) {
+static void expose_field(struct ccdtg_sensor *sensor, uint32_t field_index, float v_per_count) {
+    const struct ccdtg_sensor_spec *const spec = &sensor->spec;
+    struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    const uint32_t rows = ccdtg_sensor_has_rows(spec) ? spec->height : spec->colour_rows;
+    for (uint32_t row = field_index; row < rows; row += photodiodes->field_count) {
+        float *const charge = photodiodes->charge + (size_t)row * spec->width;
+        if (photodiodes->fields[field_index].drained) {
+            memset(charge, 0, spec->width * sizeof(float));
+        }
+        if (v_per_count > 0.0F && spec->stagger != 0) {
+            expose_staggered(sensor, row, v_per_count);
+        } else if (v_per_count > 0.0F) {
+            expose_row(sensor, row, scene_row_of(sensor, row), v_per_count, charge);
+        }
+    }
+    photodiodes->fields[field_index].drained = false;
+}
+
+static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_index, bool ends) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
     struct ccdtg_field *const field = &photodiodes->fields[field_index];
-    const uint32_t rows = ccdtg_sensor_has_rows(spec) ? spec->height : spec->colour_rows;
-    const double v_per_count = photodiodes->v_per_count_ps * (double)(now_ps - field->gathered_ps);
-    for (uint32_t row = field_index; row < rows; row += photodiodes->field_count) {
-        if (field->drained) {
-            memset(photodiodes->charge + (size_t)row * spec->width, 0, spec->width * sizeof(float));
-        }
-        if (v_per_count > 0.0 && spec->stagger != 0) {
-            expose_staggered(sensor, row, (float)v_per_count);
-        } else if (v_per_count > 0.0) {
-            expose_row(sensor, row, scene_row_of(sensor, row), (float)v_per_count);
-        }
+    const float v_per_count =
+        (float)(photodiodes->v_per_count_ps * (double)(now_ps - field->gathered_ps));
+    const bool area = ccdtg_sensor_has_rows(spec);
+    if (area && ends) {
+        photodiodes->last_v_per_count = v_per_count;
+        photodiodes->last_alone = field->drained;
+    } else if (!area || (v_per_count > 0.0F && may_change_image(sensor))) {
+        expose_field(sensor, field_index, v_per_count);
     }
     if (now_ps > field->gathered_ps) {
         field->shone |= photodiodes->shining;
@@ -114,27 +128,37 @@ static void gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field_
     if (spec->leds == 0 || photodiodes->shining != 0) {
         field->lit_ps += now_ps - field->gathered_ps;
     }
-    field->drained = false;
     field->gathered_ps = now_ps;
 }
 
-void ccdtg_photodiodes_map_light(struct ccdtg_sensor *sensor) {
+static void weigh_light(const struct ccdtg_sensor *sensor, uint32_t y, float *light) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
-    for (uint32_t y = 0; y < spec->height; y++) {
-        float *const light = sensor->photodiodes.charge + (size_t)y * spec->width;
-        struct ccdtg_noise pattern = ccdtg_noise_stream(sensor->photodiodes.pattern_seed, y);
-        memset(light, 0, spec->width * sizeof(float));
-        expose_row(sensor, y, y, 1.0F);
-        for (uint32_t x = 0; x < spec->width; x++) {
-            light[x] *= (float)(1.0 + spec->prnu * ccdtg_noise_normal(&pattern));
-        }
+    struct ccdtg_noise pattern = ccdtg_noise_stream(sensor->photodiodes.pattern_seed, y);
+    memset(light, 0, spec->width * sizeof(float));
+    expose_row(sensor, y, y, 1.0F, light);
+    for (uint32_t x = 0; x < spec->width; x++) {
+        light[x] *= (float)(1.0 + spec->prnu * ccdtg_noise_normal(&pattern));
+    }
+}
+
+const float *ccdtg_photodiodes_light(const struct ccdtg_sensor *sensor, uint32_t y) {
+    if (sensor->photodiodes.light_mapped) {
+        return sensor->photodiodes.charge + (size_t)y * sensor->spec.width;
+    }
+    weigh_light(sensor, y, sensor->photodiodes.spare);
+    return sensor->photodiodes.spare;
+}
+
+void ccdtg_photodiodes_map_light(struct ccdtg_sensor *sensor) {
+    for (uint32_t y = 0; y < sensor->spec.height; y++) {
+        weigh_light(sensor, y, sensor->photodiodes.charge + (size_t)y * sensor->spec.width);
     }
     sensor->photodiodes.light_mapped = true;
 }
 
 void ccdtg_photodiodes_gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     for (uint32_t field = 0; field < sensor->photodiodes.field_count; field++) {
-        gather(sensor, now_ps, field);
+        gather(sensor, now_ps, field, false);
     }
 }
 
@@ -204,7 +228,7 @@ static float name_row(struct ccdtg_sensor *sensor, const struct ccdtg_field *fie
 void ccdtg_photodiodes_end_exposure(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t field) {
     struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
     const ccdtg_ps began_ps = photodiodes->fields[field].began_ps;
-    gather(sensor, now_ps, field);
+    gather(sensor, now_ps, field, true);
     const float mixed = name_row(sensor, &photodiodes->fields[field]);
     const uint32_t shone = photodiodes->fields[field].shone;
     photodiodes->ghost_share = photodiodes->fields[field].ghost_share;
@@ -250,10 +274,25 @@ static void apply_lag(struct ccdtg_sensor *sensor, float *charge, float *ghost, 
     photodiodes->last.ghost_v = most_v;
 }
 
+/* All that a row has gathered, for the caller to use up. */
+static float *finish_row(const struct ccdtg_sensor *sensor, uint32_t row) {
+    const struct ccdtg_photodiodes *const photodiodes = &sensor->photodiodes;
+    float *charge = photodiodes->charge + (size_t)row * sensor->spec.width;
+    if (ccdtg_sensor_has_rows(&sensor->spec)) {
+        if (photodiodes->last_alone) {
+            charge = memset(photodiodes->spare, 0, sensor->spec.width * sizeof(float));
+        }
+        if (photodiodes->last_v_per_count > 0.0F) {
+            expose_row(sensor, row, row, photodiodes->last_v_per_count, charge);
+        }
+    }
+    return charge;
+}
+
 void ccdtg_photodiodes_read_row(struct ccdtg_sensor *sensor, uint32_t row, float *elements) {
     const struct ccdtg_sensor_spec *const spec = &sensor->spec;
     const uint32_t width = spec->width;
-    float *const charge = sensor->photodiodes.charge + (size_t)row * width;
+    float *const charge = finish_row(sensor, row);
     float *const active = elements + ccdtg_sensor_first_active(spec);
     const float dark_v = dark_charge(sensor);
     add_level(elements + spec->lead_dummy, spec->lead_black + spec->lead_guard, dark_v);

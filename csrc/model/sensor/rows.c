@@ -30,7 +30,9 @@ uint64_t ccdtg_rows_new(struct ccdtg_sensor *sensor, uint8_t content, struct ccd
     const uint64_t row = column->free_rows[--column->free_count];
     *row_at(column, row) =
         (struct ccdtg_row){mishap, .run_mishaps = column->runs[0].mishaps, .content = content};
-    memset(charge_of(sensor, row), 0, sensor->line.shifts * sizeof(float));
+    if (may_change_image(sensor)) {
+        memset(charge_of(sensor, row), 0, sensor->line.shifts * sizeof(float));
+    }
     return row;
 }
 
@@ -50,7 +52,9 @@ uint64_t ccdtg_rows_mix(struct ccdtg_sensor *sensor, uint64_t into, uint64_t row
         row_at(column, into)->content = row_at(column, row)->content;
         row_at(column, into)->scene_row = row_at(column, row)->scene_row;
     }
-    add_charge(charge_of(sensor, into), charge_of(sensor, row), sensor->line.shifts, 1.0F);
+    if (may_change_image(sensor)) {
+        add_charge(charge_of(sensor, into), charge_of(sensor, row), sensor->line.shifts, 1.0F);
+    }
     ccdtg_rows_harm(column, into, row_at(column, row)->mishap);
     ccdtg_rows_harm(column, into, mishap);
     ccdtg_rows_drop(column, row);
@@ -118,7 +122,7 @@ static void fill_image(struct ccdtg_sensor *sensor, uint32_t field, row_filler *
         const bool lit = place >= first_lit && place - first_lit < spec->height / spec->fields;
         const uint64_t row =
             fill(sensor, place + offset, lit ? CCDTG_CONTENT_LIT : CCDTG_CONTENT_BLACK);
-        if (row != 0) {
+        if (row != 0 && may_change_image(sensor)) {
             filler(sensor, row, lit ? (place - first_lit) * spec->fields + field : UINT32_MAX,
                    time_ps);
         }
@@ -151,7 +155,7 @@ static void expose_row(struct ccdtg_sensor *sensor, uint64_t row, uint32_t y, cc
     }
     const uint32_t width = spec->width;
     const float v_per_count = (float)(sensor->photodiodes.v_per_count_ps * (double)span_ps);
-    const float *const light = sensor->photodiodes.charge + (size_t)y * width;
+    const float *const light = ccdtg_photodiodes_light(sensor, y);
     float *const active = charge_of(sensor, row) + ccdtg_sensor_first_active(spec);
     add_level(active - spec->lead_guard, spec->lead_guard, GUARD_SHARE * v_per_count * light[0]);
     add_level(active + width, spec->trail_guard, GUARD_SHARE * v_per_count * light[width - 1]);
@@ -172,7 +176,8 @@ void ccdtg_rows_gather(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
         (sensor->pins & sensor->spec.pins.drain) != 0) {
         return;
     }
-    if (!photodiodes->light_mapped) {
+    /* Rows that move under light need it again at each move. */
+    if (!photodiodes->light_mapped && field->shone != 0 && may_change_image(sensor)) {
         ccdtg_photodiodes_map_light(sensor);
     }
     fill_image(sensor, 0, expose_row, span_ps);
@@ -213,7 +218,7 @@ static void find_mean_light(struct ccdtg_sensor *sensor) {
     const uint32_t stride = scene != NULL ? scene->height / 32 + 1 : 1;
     const uint32_t rows = scene != NULL ? (scene->height + stride - 1) / stride : 0;
     for (uint32_t row = 0; row < rows; row++) {
-        const uint16_t *const samples = ccdtg_picture_at(scene, 0, row * stride);
+        const uint16_t *const samples = ccdtg_picture_row(scene, row * stride);
         const float share = 1.0F / (float)(rows * scene->channels);
         for (size_t i = 0; i < (size_t)scene->width * scene->channels; i++) {
             mean[i / scene->channels] += share * (float)samples[i];
@@ -281,10 +286,13 @@ void ccdtg_rows_deliver(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint64_t r
     ccdtg_line_judge_end(sensor, now_ps);
     ccdtg_line_load(sensor, now_ps, (enum ccdtg_content)about.content);
     if (column->depth > 0 && spec->dark_v_per_s != 0.0) {
-        add_level((row != 0 ? charge_of(sensor, row) : line->charge) + spec->lead_dummy,
-                  columns(spec), dark_of_next_row(sensor, now_ps));
+        const float dark_v = dark_of_next_row(sensor, now_ps);
+        if (row == 0 || may_change_image(sensor)) {
+            add_level((row != 0 ? charge_of(sensor, row) : line->charge) + spec->lead_dummy,
+                      columns(spec), dark_v);
+        }
     }
-    if (row != 0) {
+    if (row != 0 && may_change_image(sensor)) {
         const enum ccdtg_mishap_kind kind = about.mishap.kind;
         add_charge(line->charge, charge_of(sensor, row), line->shifts,
                    kind == CCDTG_NO_MISHAP ? 1.0F

@@ -9,12 +9,13 @@ enum { NOISE_STREAMS = 0x5e00 };
 struct layout {
     size_t times;
     size_t rows;
-    size_t photodiodes;
-    size_t ghost;
+    uint32_t rings[CCDTG_MAX_RUNS];
     size_t line;
     size_t mean_light;
+    size_t spare;
+    size_t ghost;
+    size_t photodiodes;
     size_t charge;
-    uint32_t rings[CCDTG_MAX_RUNS];
     uint32_t shifts;
 };
 
@@ -30,7 +31,8 @@ static struct layout layout_of(const struct ccdtg_sensor_spec *spec) {
         layout.rows = (size_t)layout.rings[0] + layout.rings[1] + CCDTG_CHANNEL_GATES;
         layout.times = ccdtg_sensor_has_lit_rows(spec) ? image + store : 0;
     }
-    layout.mean_light = rows || spec->stagger != 0 ? spec->width : 0;
+    layout.mean_light = rows ? spec->width : 0;
+    layout.spare = rows || spec->stagger != 0 ? spec->width : 0;
     layout.photodiodes = (size_t)spec->width * (rows ? spec->height : spec->colour_rows);
     layout.ghost = spec->lag > 0.0 ? layout.photodiodes : 0;
     layout.line = (size_t)layout.shifts * spec->taps * spec->colour_rows;
@@ -38,13 +40,22 @@ static struct layout layout_of(const struct ccdtg_sensor_spec *spec) {
     return layout;
 }
 
+static size_t bytes_before_ghost(const struct layout *layout) {
+    return layout->times * sizeof(ccdtg_ps) + layout->rows * sizeof(struct ccdtg_row) +
+           (1 + layout->rows + layout->rings[0] + layout->rings[1]) * sizeof(uint32_t) +
+           (layout->line + layout->mean_light + layout->spare) * sizeof(float);
+}
+
 size_t ccdtg_sensor_size(const struct ccdtg_sensor_spec *spec) {
     const struct layout layout = layout_of(spec);
-    return sizeof(struct ccdtg_sensor) + layout.times * sizeof(ccdtg_ps) +
-           layout.rows * sizeof(struct ccdtg_row) +
-           (layout.photodiodes + layout.ghost + layout.line + layout.mean_light + layout.charge) *
-               sizeof(float) +
-           (layout.rings[0] + layout.rings[1] + layout.rows) * sizeof(uint32_t);
+    return sizeof(struct ccdtg_sensor) + bytes_before_ghost(&layout) +
+           (layout.ghost + layout.photodiodes + layout.charge) * sizeof(float);
+}
+
+size_t ccdtg_sensor_small_memory(const struct ccdtg_sensor_spec *spec) {
+    const struct layout layout = layout_of(spec);
+    return bytes_before_ghost(&layout) +
+           (ccdtg_sensor_has_rows(spec) ? 0 : layout.ghost + layout.photodiodes) * sizeof(float);
 }
 
 static void share_memory(struct ccdtg_sensor *sensor) {
@@ -53,14 +64,18 @@ static void share_memory(struct ccdtg_sensor *sensor) {
     column->left_ps = sensor->memory;
     column->depth = (uint32_t)layout.times;
     column->rows = (void *)(sensor->memory + layout.times);
-    sensor->photodiodes.charge = (void *)(column->rows + layout.rows);
-    sensor->photodiodes.ghost =
-        layout.ghost != 0 ? sensor->photodiodes.charge + layout.photodiodes : NULL;
-    sensor->line.charge = sensor->photodiodes.charge + layout.photodiodes + layout.ghost;
+    sensor->image_missed = (void *)(column->rows + layout.rows);
+    column->free_rows = sensor->image_missed + 1;
+    sensor->line.charge =
+        (void *)(column->free_rows + layout.rows + layout.rings[0] + layout.rings[1]);
     sensor->line.shifts = layout.shifts;
-    column->mean_light = sensor->photodiodes.spare = sensor->line.charge + layout.line;
-    column->charge = column->mean_light + layout.mean_light;
-    column->free_rows = (void *)(column->charge + layout.charge);
+    column->mean_light = sensor->line.charge + layout.line;
+    sensor->photodiodes.spare = column->mean_light + layout.mean_light;
+    float *const ghost = sensor->photodiodes.spare + layout.spare;
+    memset(ghost, 0, layout.ghost * sizeof(float));
+    sensor->photodiodes.ghost = layout.ghost != 0 ? ghost : NULL;
+    sensor->photodiodes.charge = ghost + layout.ghost;
+    column->charge = sensor->photodiodes.charge + layout.photodiodes;
     for (size_t run = 0; run < CCDTG_MAX_RUNS; run++) {
         column->runs[run].ring = column->free_rows + layout.rows + run * layout.rings[0];
         column->runs[run].length = layout.rings[run];
@@ -124,12 +139,16 @@ static void init_pins(struct ccdtg_sensor *sensor) {
 }
 
 void ccdtg_sensor_init(struct ccdtg_sensor *sensor, const struct ccdtg_sensor_config *config) {
-    memset(sensor, 0, ccdtg_sensor_size(&config->spec));
+    memset(sensor, 0, sizeof *sensor);
     sensor->spec = config->spec;
     if (config->ideal) {
         make_ideal(&sensor->spec);
     }
+    memset(sensor->memory, 0, ccdtg_sensor_small_memory(&sensor->spec));
     share_memory(sensor);
+    for (size_t i = 0; i < CCDTG_COUNT(sensor->photodiodes.fields); i++) {
+        sensor->photodiodes.fields[i].drained = true;
+    }
     sensor->photodiodes.pattern_seed = ccdtg_noise_stream(config->seed, NOISE_STREAMS).state;
     sensor->line.transferred = 1.0;
     init_outputs(sensor, config);

@@ -108,10 +108,15 @@ struct ccdtg_exposure {
 
 struct ccdtg_photodiodes {
     /* `width` for each picture row, or for each colour row of a line sensor. A full-frame sensor
-     * keeps its charge in the vertical register, and here the light that falls on each pixel. */
+     * keeps its charge in the vertical register, and here the light that falls on each pixel. An
+     * area sensor touches this memory only if the light changes, or its rows move, in an exposure.
+     */
     float *charge;
     float *ghost; /* what the last gate left behind; NULL with no lag */
-    float *spare; /* a row to work in, with staggered elements */
+    float *spare; /* a row to work in */
+    /* An area sensor's last light is added to each row as the gate reads it. */
+    float last_v_per_count;
+    bool last_alone; /* `charge` is to be taken as zero */
     bool light_mapped;
     bool endless;     /* a scan sees the first row of the scene past its end, and not darkness */
     uint32_t shining; /* the lanes of the LEDs that are on, or STROBE for an open shutter */
@@ -311,6 +316,10 @@ struct ccdtg_sensor {
     uint32_t released;       /* the slow pins that have gone off since work began */
     uint32_t eventful_lanes; /* those whose next edge may do more than clock a pixel */
     bool sampled;
+    /* What runs on trial may be taken back, and an area sensor's image is too large to copy for
+     * that. So a trial leaves it alone, and sets *image_missed where it would have changed it. */
+    bool on_trial;
+    uint32_t *image_missed;
     ccdtg_ps brief_ps;   /* a packet that is reset as soon as this never showed its level */
     uint32_t slow_lanes; /* those that must rest while the line shifts */
     uint32_t lone_reset; /* its pin, on a sensor with one output and no clamp; else 0 */

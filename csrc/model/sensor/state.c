@@ -49,7 +49,7 @@ static void describe_exposures(struct ccdtg_sensor *sensor, struct ccdtg_state *
 /* The memory begins with the times at which lit rows left. Empty rings have no front. */
 static void describe_memory(struct ccdtg_sensor *sensor, struct ccdtg_state *state) {
     struct ccdtg_column *const column = &sensor->column;
-    const size_t size = ccdtg_sensor_size(&sensor->spec) - offsetof(struct ccdtg_sensor, memory);
+    const size_t size = ccdtg_sensor_small_memory(&sensor->spec);
     const size_t times = column->depth;
     ccdtg_state_block(state, "the sensor's dark signal", sensor->memory, times * sizeof(ccdtg_ps));
     ccdtg_state_bulk(state, sensor->memory + times, size - times * sizeof(ccdtg_ps));

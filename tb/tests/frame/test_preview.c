@@ -17,7 +17,8 @@ static void expect_orange(const char *part, const char *overrides) {
     struct ccdtg_picture preview;
     cr_assert(bench_simulate(bench) &&
               ccdtg_preview_create(&bench->scenario.sensor, &bench->plan, &bench->frames[0].picture,
-                                   &preview, &bench->error));
+                                   &preview, &bench->error) &&
+              ccdtg_picture_hold(&preview, &bench->error));
     cr_assert(preview.channels == 3 && preview.full_scale == 255);
     for (size_t i = 0; i < (size_t)preview.width * preview.height * 3; i++) {
         cr_assert_float_eq(preview.samples[i], orange[i % 3], 2.0, "%s: sample %zu is %u",

@@ -199,8 +199,8 @@ Test(picture_file, damaged_netpbm_and_other_formats_give_the_cause) {
 }
 
 Test(picture_file, a_pgm_holds_the_raw_codes_and_a_png_fills_its_depth) {
-    const struct ccdtg_picture codes = {3, 1, 1, 1023, (uint16_t[]){0, 341, 1023}};
-    const struct ccdtg_picture colour = {1, 1, 3, 255, (uint16_t[]){1, 2, 255}};
+    const struct ccdtg_picture codes = {3, 1, 1, 1023, .samples = (uint16_t[]){0, 341, 1023}};
+    const struct ccdtg_picture colour = {1, 1, 3, 255, .samples = (uint16_t[]){1, 2, 255}};
     const char *const path = scratch_path("a");
     size_t size = 0;
     cr_assert(ccdtg_picture_write_pnm(path, &codes, &error));

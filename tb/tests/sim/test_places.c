@@ -1,5 +1,6 @@
 /* A picture that is out of place fails in scenes that look the same when they are shifted. */
 #include "fixtures/bench.h"
+#include "model/circuit_inside.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
@@ -128,10 +129,17 @@ Test(figures, what_the_scenario_declares_is_predicted) {
 
 /* The light has a fine pattern that the prediction lacks, well inside the allowance for black. */
 static void roughen(void *context, ccdtg_ps now_ps, ccdtg_lane_mask lanes) {
-    const struct ccdtg_picture *const scene = context;
+    static uint16_t samples[256 * 8];
+    static struct ccdtg_picture rough = {256, .channels = 1, UINT16_MAX, samples};
+    const struct bench *const bench = context;
     (void)lanes;
-    for (size_t i = 0; now_ps == 0 && i < (size_t)scene->width * scene->height * 3; i++) {
-        scene->samples[i] = i / 6 % 2 == 0 ? 65535 : 63500;
+    if (now_ps == 0) {
+        rough.height = bench->scene.height;
+        cr_assert_leq((size_t)rough.width * rough.height, CCDTG_COUNT(samples));
+        for (size_t i = 0; i < CCDTG_COUNT(samples); i++) {
+            samples[i] = i / 2 % 2 == 0 ? 65535 : 63500;
+        }
+        bench->circuit->sensor->photodiodes.scene = &rough;
     }
 }
 
@@ -141,7 +149,7 @@ Test(figures, noise_far_over_the_prediction_fails) {
                                "sensor.preset=linear; sensor.width=256; scene.pattern=flat; "
                                "sensor.prnu=0; sensor.electron=0; sensor.black_offset=30mV") &&
               bench_plan(bench));
-    bench->observer = (struct ccdtg_circuit_observer){.context = &bench->scene, .pins = roughen};
+    bench->observer = (struct ccdtg_circuit_observer){.context = bench, .pins = roughen};
     cr_assert(bench_simulate(bench));
     bench_expect_broken(bench, "picture.mismatch", "over twice what was predicted");
     bench_free(bench);
