@@ -79,7 +79,7 @@ struct ccdtg_calibration {
 enum ccdtg_calibration_result {
     CCDTG_CALIBRATION_OK,
     CCDTG_CALIBRATION_MISSED,      /* the sets say what; the chip has the nearest settings */
-    CCDTG_CALIBRATION_UNSTEADY,    /* the levels did not come to rest; the light may be changing */
+    CCDTG_CALIBRATION_UNSTEADY,    /* the levels did not settle; the light may be changing */
     CCDTG_CALIBRATION_PORT_FAILED, /* the chip is left with settings from the search */
     CCDTG_CALIBRATION_BAD_REQUEST, /* nothing was written */
 };

@@ -40,7 +40,7 @@ static const char *const patterns[] = {
         "the register image makes its shutter pulses with the divider, which this core lacks; "
         "build the bitstream again from release 0.3.0 or later",
     [CCDTG_DRIVER_NO_OUTLINE] =
-        "the register image has no outline, so its exposure is fixed; make "
+        "the register image has no exposure table, so its exposure is fixed; make "
         "it again with this release's `ccdtg plan`, which tells the range or why there is none",
     [CCDTG_DRIVER_EXPOSURE_RANGE] =
         "this sensor and readout cannot make that exposure; ask for %E us to %F us",

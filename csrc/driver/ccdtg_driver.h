@@ -114,7 +114,7 @@ enum ccdtg_driver_result ccdtg_driver_stop(struct ccdtg_driver *driver);
 enum ccdtg_driver_result ccdtg_driver_shot(struct ccdtg_driver *driver);
 enum ccdtg_driver_result ccdtg_driver_clear_overflow(struct ccdtg_driver *driver);
 
-/* Puts a fault into words, with its cause and its cure. The text is cut to fit and always ends in
+/* Puts a fault into words, with its cause and its fix. The text is cut to fit and always ends in
  * a null; CCDTG_DRIVER_TEXT_SIZE bytes hold any of them whole. */
 #define CCDTG_DRIVER_TEXT_SIZE 200U
 void ccdtg_driver_describe(const struct ccdtg_driver_fault *fault, char *text, size_t size);

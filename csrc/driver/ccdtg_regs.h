@@ -43,7 +43,7 @@
 #define CCDTG_STATUS_IN_FRAME 0x10U    /* the last branch taken was to start a frame */
 #define CCDTG_STATUS_BOOTING 0x20U
 #define CCDTG_STATUS_BOOT_FAULT 0x40U
-#define CCDTG_STATUS_OVER 0x80U   /* sticky: the XRD9853's OVER was high beside a kept sample */
+#define CCDTG_STATUS_OVER 0x80U   /* sticky: the XRD9853's OVER was high beside a captured sample */
 #define CCDTG_STATUS_UNDER 0x100U /* likewise UNDER */
 
 #define CCDTG_REG_FRAMES 0x0010U   /* 16 bits: frames begun, wrapping */
@@ -118,7 +118,7 @@
 #define CCDTG_ENTRY_NEXT_SHIFT 8U           /* 6 bits */
 #define CCDTG_ENTRY_OTHERWISE_SHIFT 14U     /* 6 bits */
 #define CCDTG_ENTRY_BRANCH 0x00100000U
-#define CCDTG_ENTRY_FRAME_START 0x00200000U /* the next kept sample is a frame's first */
+#define CCDTG_ENTRY_FRAME_START 0x00200000U /* the next captured sample is a frame's first */
 /* After each repeat, the line at step 0 runs for as long as the video's sink is not ready. */
 #define CCDTG_ENTRY_WAIT 0x00400000U
 
@@ -128,7 +128,7 @@
 #define CCDTG_STEP_LEVELS_SHIFT 11U /* 7 bits: sensor lanes 5-11, changing as the pixel begins */
 #define CCDTG_STEP_KEEP_A 0x00040000U
 #define CCDTG_STEP_KEEP_B 0x00080000U
-#define CCDTG_STEP_ROW_END 0x00100000U  /* tlast on the last sample that this step keeps */
+#define CCDTG_STEP_ROW_END 0x00100000U  /* tlast on the last sample that this step captures */
 #define CCDTG_STEP_SERIAL 0x00200000U   /* a serial frame may begin */
 #define CCDTG_STEP_ONCE 0x00400000U     /* cells 0 and 1 are gated once in each pixel */
 #define CCDTG_STEP_LINE_END 0x00800000U /* the line's last step */

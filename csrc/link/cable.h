@@ -19,7 +19,7 @@ struct ccdtg_cable {
     /* Drops what is on its way. False if the port cannot make the rate. NULL for a FIFO. */
     bool (*set_baud)(struct ccdtg_cable *cable, uint32_t baud);
     void (*close)(struct ccdtg_cable *cable); /* also frees it */
-    /* Empty, or why each reply may be held back for more than a millisecond, with the cure. */
+    /* Empty, or why each reply may be held back for more than a millisecond, with the fix. */
     char slowness[256];
 };
 

@@ -1,6 +1,6 @@
 /* The cable to the synchronous FIFO of an FT232H or FT2232H, through libftdi1 1.5 or later, which
  * is loaded when it is needed. The chip's EEPROM must set port A to "245 FIFO".
- * This has never met a chip. `make check-ftdi` tests it against a stand-in for the library. */
+ * This has never run with a chip. `make check-ftdi` tests it against a stand-in for the library. */
 #include "link/cable.h"
 #include "link/ftdi_library.h"
 

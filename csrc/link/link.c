@@ -60,8 +60,9 @@ static bool answers(const struct ccdtg_link_frame *reply, const struct ccdtg_lin
            reply->address == request->address && (!request->write || reply->data == request->data);
 }
 
-/* Slides along what comes in, past noise and late replies to earlier requests. *wait_ms is how long
- * the line may be silent, and becomes reply_ms if it went on with noise for that long. */
+/* Searches the input for the reply, skipping noise and late replies to earlier requests. *wait_ms
+ * is how long the line may be silent, and becomes reply_ms if it went on with noise for that long.
+ */
 static enum ccdtg_cable_outcome try_once(struct ccdtg_link *link,
                                          const struct ccdtg_link_frame *request, int *wait_ms,
                                          struct ccdtg_link_frame *reply, bool *heard) {

@@ -50,7 +50,7 @@ struct ccdtg_link {
     int reply_ms;     /* a request is given up after CCDTG_LINK_TRIES times this */
     uint8_t sequence;
     uint32_t baud;
-    uint32_t block_words; /* the most to ask for at once; 0 for a board that has no blocks */
+    uint32_t block_words; /* the maximum in one request; 0 for a board that has no blocks */
     uint64_t retries;
     uint8_t heard[1 << 16]; /* from `first` to `end`: what has come and is not yet dealt with */
     size_t first;
@@ -85,7 +85,7 @@ enum ccdtg_cable_outcome ccdtg_link_await(struct ccdtg_link *link, size_t size, 
 /* Uses up a header, samples and a CRC that have all been heard. False if they are damaged. */
 bool ccdtg_link_take_samples(struct ccdtg_link *link, size_t header_bytes, uint16_t *samples,
                              size_t count);
-/* The cause and the cure, for a port that has gone or timed out. */
+/* The cause and the fix, for a port that has gone or timed out. */
 const char *ccdtg_link_silence(const struct ccdtg_link *link, enum ccdtg_cable_outcome outcome);
 
 #endif

@@ -27,7 +27,7 @@ static bool now_ms(void *context, uint32_t *time_ms) {
            ccdtg_link_read(&remote->link, CCDTG_LINK_MS, time_ms, &remote->link_error);
 }
 
-/* Fails if the board has been reset since that was last forgotten. */
+/* Fails if the board has been reset since its reset flag was last cleared. */
 static bool read_line(struct ccdtg_remote *remote, uint32_t *line) {
     return ccdtg_link_read(&remote->link, CCDTG_LINK_LINE, line, &remote->link_error) &&
            ((*line & CCDTG_LINE_FRESH) == 0 ||
@@ -69,7 +69,8 @@ static bool keep_waiting(struct ccdtg_remote *remote, const char *what, const ch
     }
     wait->passed_ms += wait->timed ? (time_ms - wait->last_ms) & CCDTG_MS_MASK : 0U;
     wait->last_ms = time_ms;
-    /* Until a stream's first reply, its time is that of the last lap, which may be long ago. */
+    /* Until a stream's first reply, the board's time is from an earlier request, which may be long
+     * ago. */
     wait->timed = remote->stream_ms == NULL || time_ms != remote->lap_ms;
     return wait->passed_ms < remote->patience_ms + remote->planned_ms ||
            CCDTG_FAIL(&remote->link_error, "%s: %s in %g s; %sallow longer with --timeout",
@@ -270,7 +271,7 @@ bool ccdtg_remote_fit(const struct ccdtg_remote *remote, struct ccdtg_scenario *
         if (pin != NULL && (differing & CCDTG_BIT(lane)) != 0) {
             return CCDTG_FAIL(error,
                               "board.%s_invert is not as the bitstream was built, so the pin would "
-                              "rest at the wrong level in reset; make a new one with `make synth`",
+                              "idle at the wrong level in reset; make a new one with `make synth`",
                               pin);
         }
     }

@@ -1,5 +1,5 @@
-/* The way back: which window holds a pixel's first word and how many pixels late, and how much of
- * that is the chip's latency and how much the wires'. */
+/* Finds the data bus's timing: which window holds a pixel's first word, how many pixels late it
+ * comes, and how much of that is the chip's latency and how much the wires' delay. */
 #include "frame/layout.h"
 #include "probe/window.h"
 
@@ -61,7 +61,7 @@ static double middle_slots(const struct ccdtg_search *search, struct place place
            (double)(place.late * search->pixel_slots);
 }
 
-/* A scene with dark ends does not show where the line lies. Resting the horizontal clocks for two
+/* A scene with dark ends does not show where the line lies. Stopping the horizontal clocks for two
  * pixels, as between lines, marks a bright place in it. False if there is no such place. */
 static bool find_mark(struct ccdtg_search *search, struct ccdtg_window window, int64_t least,
                       int64_t most, int64_t *late) {
@@ -212,7 +212,7 @@ static double spare_output_ps(const struct ccdtg_search *search) {
     return spare_ps;
 }
 
-/* Wires are sooner short than long, and are never faster than nothing. */
+/* A short wire delay is likelier than a long one, and a negative one is impossible. */
 static double oddness(double delay_ps) {
     return delay_ps >= LEAST_DELAY_PS / 3.0 ? delay_ps : MOST_EXTRA_PS - delay_ps;
 }
@@ -380,7 +380,8 @@ bool ccdtg_probe_too_fast(struct ccdtg_search *search, const struct ccdtg_scenar
     search->best = *slow;
     ccdtg_search_divide_rate(search, divisor);
     const size_t count = find_lit_places(search, &places);
-    /* Unless the window is seen to close, a failure stands that the slow rate cannot clear. */
+    /* A failure that the slow rate cannot explain is reported, unless the data window is seen to
+     * close. */
     bool cleared = search->result->outcome != CCDTG_PROBE_FAILED;
     if (places.count > 0) {
         ccdtg_window_refine(search, &places.items[0].window);
@@ -419,7 +420,7 @@ enum ccdtg_bus_outcome ccdtg_probe_bus(struct ccdtg_search *search) {
     }
     if (is_saturated(search, &places, count)) {
         (void)ccdtg_search_fail(search, "light", "most codes stand at the top of the range", 0,
-                                "the lamp, the exposure and the gain, and lower one of them");
+                                "the light, the exposure and the gain, and lower one of them");
         return CCDTG_BUS_SATURATED;
     }
     if (search->noise_codes > 0.03 * search->looks[0].full_scale) {

@@ -38,7 +38,7 @@ static double signal_at(struct ccdtg_search *search, unsigned pin, int64_t point
 /* The longest span of one steady signal. A reference that is held in the reset feedthrough gives
  * the signal too, but over a shorter span, and a bad edge may give more than the signal. */
 static struct span plateau(const struct ccdtg_search *search, const double *signals, double peak) {
-    /* The dark level rests on few samples. */
+    /* The dark level comes from few samples. */
     const double noise_codes = 2.0 * search->noise_codes / sqrt((double)search->looks[0].rows);
     struct span longest = {0, 0};
     for (int64_t first = -REACH; first <= REACH; first++) {
@@ -58,7 +58,8 @@ static struct span plateau(const struct ccdtg_search *search, const double *sign
 
 /* Walks outwards until the signal has fallen. `signals` is centred on the present setting. */
 static struct span sweep(struct ccdtg_search *search, unsigned pin, double *signals) {
-    /* A bad edge throws the black loop off, and a short trial would blame the next edge for it. */
+    /* A bad edge upsets the optical-black clamp, and a short trial would blame the next edge for
+     * it. */
     const bool has_loop = search->plan.black_loop;
     search->charged &= pin != ALL_EDGES && !has_loop;
     double peak = signals[0] = signal_at(search, pin, 0);
@@ -75,9 +76,10 @@ static struct span sweep(struct ccdtg_search *search, unsigned pin, double *sign
     return plateau(search, signals, peak);
 }
 
-/* The first point lies in the last per cent of the settling, so all edges together do without it if
- * the span is wide, and take the later of two middles. One pin leaves its planned place less
- * readily. Its side with no end, as where the clock takes the sample instead, gives no middle. */
+/* The first good point is still in the last per cent of the settling. So when all edges move
+ * together, a wide span omits it, and the later of two middles is taken. A single pin is moved from
+ * its planned place less readily. If one side of its span has no end, as when the clock takes the
+ * sample instead, there is no middle. */
 static int64_t middle_of(struct span span, unsigned pin) {
     int64_t sum = span.first + span.last;
     if (pin == ALL_EDGES) {

@@ -155,7 +155,8 @@ static bool paint_fits(const struct ccdtg_search *search, double rise, int64_t l
     return known > 0;
 }
 
-/* Bit 2 * (delay - least) + swap of the result is set if that would paint what was seen. */
+/* Bit 2 * (delay - least) + swap of the result is set if that delay and swap would give the pattern
+ * seen. */
 static uint64_t fitting(struct ccdtg_search *search, size_t index, int delay) {
     struct ccdtg_scenario trial;
     uint64_t fits = 0;

@@ -1,4 +1,5 @@
-/* A few rows of codes with the dark pixels on either side, and what can be read from them. */
+/* A look is a few rows of codes with the dark pixels on either side. These functions measure one.
+ */
 #ifndef CCDTG_PROBE_LOOK_H
 #define CCDTG_PROBE_LOOK_H
 

@@ -1,5 +1,5 @@
-/* When the black loop reads. Its window slides from the dark after the line towards the light, and
- * black falls as soon as the loop reads a lit pixel. */
+/* Finds which pixels the optical-black (OB) clamp reads. Its window slides from the dark after the
+ * line towards the light, and black falls as soon as the clamp reads a lit pixel. */
 #include "probe/search.h"
 
 #include <math.h>
@@ -34,7 +34,8 @@ static double slide(struct ccdtg_search *search, int assumption) {
     search->charged = false;
     const double dark = -fall_at(search, count, clear, 0.0);
     const struct ccdtg_planned_channel *const channel = &search->plan.channels[0];
-    /* A loop that reads one pixel also jumps where the empty ones end, but only light floors it. */
+    /* A clamp that reads one pixel also jumps where the empty pixels end, but only light drives
+     * black to 0. */
     const double jump = fabs(search->best.sensor.dummy_offset_v) * channel->codes_per_volt;
     const double least = fmax(4.0 * search->noise_codes / sqrt((double)search->looks[0].rows) +
                                   2.0 * channel->codes_per_dac_step + 2.0,
@@ -73,10 +74,10 @@ void ccdtg_probe_loop(struct ccdtg_search *search) {
                              : NAN;
     if (!isnan(value)) {
         ccdtg_search_say_count(search, assumption, value, slide,
-                               "the loop begins to see light there");
+                               "the optical-black clamp begins to see light there");
     } else if (is_safe(&line, (int64_t)(assumed - range->min), (int64_t)(range->max - assumed))) {
         ccdtg_search_say(search, assumption, CCDTG_DOES_NOT_MATTER,
-                         "the loop reads dark pixels under every value");
+                         "the optical-black clamp reads dark pixels under every value");
     } else {
         ccdtg_search_say(search, assumption, CCDTG_COULD_NOT_TELL,
                          shows ? "black shows no clear border between dark and lit pixels"

@@ -19,7 +19,7 @@ static bool refuse_hand_timing(const struct ccdtg_scenario *scenario, struct ccd
            CCDTG_FAIL(error, "timing.%s: the probe must be free to move this; remove the key", key);
 }
 
-/* A few whole rows from the middle, with equal gains and the chip's own loop. */
+/* A few whole rows from the middle, with equal gains and the chip's OB clamp on. */
 static void simplify(struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan) {
     struct ccdtg_readout *const readout = &scenario->readout;
     const uint32_t rows = CCDTG_LOOK_ROWS * readout->bin_y;
@@ -119,7 +119,7 @@ static bool confirm(struct ccdtg_search *search) {
                            fabs(search->best.sensor.dummy_offset_v) * channel->codes_per_volt;
     if (search->plan.black_loop && fabs(dark - channel->black_code) > allowed + 2.0) {
         return ccdtg_search_fail(
-            search, "black level", "the loop does not bring black to its target",
+            search, "black level", "the optical-black clamp does not bring black to its target",
             CCDTG_TIMED_LANES & ~CCDTG_CLOCK_LANE,
             "the coupling capacitor, and whether light reaches the black pixels");
     }
@@ -137,7 +137,7 @@ static void run_unlit(struct ccdtg_search *search) {
     if (adopt(search) && !search->request->no_sensor) {
         (void)ccdtg_search_fail(search, "light", "no way of sampling showed any",
                                 ccdtg_chip_pins(&search->trial.sensor.pins) | CCDTG_TIMED_LANES,
-                                "the data bus, the sensor's supplies and output, and the lamp");
+                                "the data bus, the sensor's supplies and output, and the light");
         search->result->outcome = CCDTG_PROBE_NO_LIGHT;
     }
 }
@@ -165,7 +165,7 @@ static void say_the_rest(struct ccdtg_search *search) {
             ccdtg_search_say(search, (int)i,
                              role == CCDTG_ROLE_UNUSED ? CCDTG_DOES_NOT_MATTER
                                                        : CCDTG_COULD_NOT_TELL,
-                             role == CCDTG_ROLE_UNUSED ? "no plan rests on it"
+                             role == CCDTG_ROLE_UNUSED ? "no plan depends on it"
                              : role == CCDTG_ROLE_NONE ? "the probe has no experiment for it"
                                                        : "its step was not reached");
         }

@@ -1,4 +1,5 @@
-/* All that the probe knows of particular chips. An assumption that is not here is left untold. */
+/* All that the probe knows of particular chips. An assumption that is not here is reported as
+ * "could not tell". */
 #include "base/text.h"
 #include "probe/search.h"
 

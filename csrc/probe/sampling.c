@@ -87,7 +87,7 @@ static struct ccdtg_scenario by_clock_alone(const struct ccdtg_search *search) {
     return trial;
 }
 
-/* A slow pixel forgives late wires, and so shows the phase and how much light to look for. */
+/* A slow pixel tolerates late wires, and so shows the phase and how much light to look for. */
 enum ccdtg_bus_outcome ccdtg_probe_first_light(struct ccdtg_search *search) {
     const struct ccdtg_scenario given = search->best;
     uint32_t divisor = CCDTG_MAX_DIVISOR + 1;
@@ -166,7 +166,8 @@ static enum edge find_edge(struct ccdtg_search *search) {
     struct ccdtg_scenario trial = search->best;
     trial.afe.sample_edge = CCDTG_EDGE_FALLING;
     enum edge edge = UNTOLD;
-    /* The clock may end SHD's freedom before it reaches the video's start; then all go sooner. */
+    /* The clock may take over the sample before SHD reaches the video's start; then all edges move
+     * earlier. */
     for (unsigned i = 0; i < 3 && edge == UNTOLD; i++) {
         edge = ccdtg_search_load(search, &trial) ? holding_edge(search) : UNTOLD;
         trial.board.wiring.lanes[CCDTG_LANE_AFE].delay_ps +=

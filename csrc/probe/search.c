@@ -1,4 +1,4 @@
-/* Trials on the board, and the words about them. */
+/* Runs trials on the board, and reports what they show. */
 #include "probe/search.h"
 
 #include <math.h>
@@ -72,7 +72,7 @@ bool ccdtg_search_load(struct ccdtg_search *search, const struct ccdtg_scenario 
     }
     search->result->trials++;
     search->settled = false;
-    /* The loops of a chip that is not reset have less far to go. */
+    /* The OB clamps of a chip that is not reset settle sooner. */
     const bool resumes = search->charged && ccdtg_camera_chip_has(search->camera, &search->plan);
     uint32_t *const lines = &search->program.calls[0].repeats;
     const uint32_t charging = search->plan.coupling.lines;
@@ -138,13 +138,14 @@ static uint64_t first_shift(const struct ccdtg_search *search, unsigned lane) {
     return pixel;
 }
 
-/* Makes each line of the picture keep its dark ends too. Of three colours' lines the first does. */
+/* Makes each line of the picture capture its dark ends too. With a line for each of three colours,
+ * only the first does. */
 static bool widen(const struct ccdtg_search *search, struct ccdtg_tweak tweak,
                   struct ccdtg_camera_program *program, struct ccdtg_look *look) {
     uint32_t step = search->plan.line.first_step;
     const uint64_t first = (uint64_t)look->first_pixel;
     const uint64_t end = first + (uint64_t)(look->width / look->words);
-    /* A chip that lets go of the bus after the picture must drive it for some dark pixels more. */
+    /* A chip that releases the bus after the picture must drive it for some dark pixels more. */
     const struct ccdtg_planned_line *const line = &search->plan.line;
     const int64_t pixels = (int64_t)line->pixels;
     const int64_t driven = line->lit.first + line->lit.count + DRIVEN_PIXELS +

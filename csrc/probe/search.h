@@ -30,7 +30,7 @@ enum ccdtg_role ccdtg_role_of(const struct ccdtg_family *family, size_t assumpti
 int ccdtg_role_find(const struct ccdtg_family *family, enum ccdtg_role role, int first);
 /* Whether a control delay counts from this pin. */
 bool ccdtg_is_control_pin(const struct ccdtg_family *family, unsigned pin);
-/* The pixels of a window in which the black loop reads only once: the first that it reads, and all.
+/* The pixels of a window in which the OB clamp reads only once: the first that it reads, and all.
  */
 struct ccdtg_planned_span ccdtg_loop_window(const struct ccdtg_family *family,
                                             const struct ccdtg_plan *plan);
@@ -61,7 +61,7 @@ struct ccdtg_search {
     uint32_t latencies; /* a bit for each value that fits */
     ccdtg_ps exposure_ps;
     double noise_codes;     /* rms, of a sample */
-    double tolerance_codes; /* the most by which two looks differ through noise alone */
+    double tolerance_codes; /* how far two looks may differ through noise alone */
     double signal;          /* with `best` */
 
     /* The last trial that was planned. */
@@ -80,7 +80,7 @@ struct ccdtg_tweak {
     int64_t capture_slots; /* later */
     uint32_t cell;         /* an AFE's, or 0 */
     uint32_t cell_word;
-    int64_t pause_pixel; /* of the line, from which H1 and H2 rest for two pixels; or 0 */
+    int64_t pause_pixel; /* of the line, from which H1 and H2 stop for two pixels; or 0 */
 };
 
 /* Makes negative delays into equal positive ones on the other wires. */
@@ -100,12 +100,12 @@ bool ccdtg_search_look(struct ccdtg_search *search, struct ccdtg_tweak tweak,
 bool ccdtg_search_try(struct ccdtg_search *search, const struct ccdtg_scenario *trial,
                       struct ccdtg_look *look);
 
-/* The planned capture, in slots from the start of the pixel that is kept. */
+/* The planned capture, in slots from the start of the pixel that is captured. */
 int64_t ccdtg_search_capture_slot(const struct ccdtg_search *search);
 /* Whether there is light, and only where it should be. */
 bool ccdtg_search_aligned(const struct ccdtg_search *search, const struct ccdtg_look *look,
                           int64_t late);
-/* The least signal that counts as light. */
+/* The minimum signal that counts as light. */
 double ccdtg_search_faintest(const struct ccdtg_search *search, const struct ccdtg_look *look);
 
 /* Of an assumption; -1 does nothing. */

@@ -1,7 +1,9 @@
-/* Holds a board file's names against a scenario's sensor and front end. */
+/* Checks a board file's pin names against a scenario's sensor and front end. */
 #include "base/text.h"
 #include "scenario/board_file.h"
 #include "scenario/sensor_file.h"
+
+#include <string.h>
 
 static bool is_anyones(const struct ccdtg_board_pin *pin, struct ccdtg_board_load load) {
     for (size_t i = 0; ccdtg_part_at(i) != NULL; i++) {
@@ -19,6 +21,13 @@ static bool is_anyones(const struct ccdtg_board_pin *pin, struct ccdtg_board_loa
     return pin->index == 0 && ccdtg_text_has_word("dir led_r led_g led_b", pin->key);
 }
 
+/* Whether the file gives a list of pads, or an index, to a pin that is no bus. */
+static bool is_one_pin(struct ccdtg_board_pin pin, const struct ccdtg_board_load *load) {
+    pin.index = 0;
+    return strcmp(pin.key, load->part->family->bus_name) != 0 &&
+           ccdtg_board_pin_signal(&pin, load, NULL) != CCDTG_NO_SIGNAL;
+}
+
 bool ccdtg_board_check(const struct ccdtg_fpga *fpga, const struct ccdtg_board_load *load,
                        struct ccdtg_error *warnings, struct ccdtg_error *error) {
     for (size_t i = 0; i < fpga->pin_count; i++) {
@@ -27,6 +36,10 @@ bool ccdtg_board_check(const struct ccdtg_fpga *fpga, const struct ccdtg_board_l
         char name[CCDTG_PIN_NAME_SIZE];
         if (ccdtg_board_pin_signal(pin, load, &nearest) != CCDTG_NO_SIGNAL) {
             continue;
+        }
+        if (is_one_pin(*pin, load)) {
+            ccdtg_error_set(error, "pins.%s: " CCDTG_ONE_PIN_FORMAT, pin->key, pin->key);
+            return ccdtg_error_in_file(error, fpga->path, pin->line);
         }
         ccdtg_error_set(error, "pins.%s: neither the %s sensor nor the %s has this pin",
                         ccdtg_board_pin_name(pin, name), load->sensor->name, load->part->name);

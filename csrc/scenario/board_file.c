@@ -160,7 +160,11 @@ static bool read_link(const struct job *job) {
     double rate = CCDTG_LINK_FAST_BAUD;
     if (baud != NULL &&
         !ccdtg_quantity_parse(baud->value, CCDTG_QUANTITY_WHOLE, &rate, job->error)) {
-        return blame(job, baud);
+        char shown[CCDTG_EXCERPT_SIZE];
+        return REFUSE(job, baud,
+                      "'%s' is not a plain number; write the rate in full and with no unit, such "
+                      "as 115200 or 3000000",
+                      ccdtg_text_excerpt(baud->value, shown));
     }
     if (rate < CCDTG_LINK_MIN_BAUD || rate > CCDTG_LINK_MAX_BAUD) {
         return REFUSE(job, baud, "%.0f is out of range; give from %d to %d", rate,
@@ -274,8 +278,11 @@ static bool read_pins(const struct job *job, const struct ccdtg_setting *setting
     for (const char *at = setting->value;; index++) {
         const size_t length = strcspn(at, " \t,");
         if (port != NULL && index >= port->width) {
-            return REFUSE(job, setting, "%s has %u pin%s, and this gives a pad for more", key,
-                          port->width, port->width > 1 ? "s, counted from 0" : "");
+            return port->width == 1
+                       ? REFUSE(job, setting, CCDTG_ONE_PIN_FORMAT, key)
+                       : REFUSE(job, setting,
+                                "%s has only bits 0 to %u; remove the pads beyond them", key,
+                                port->width - 1);
         }
         if (job->fpga->pin_count == CCDTG_MAX_BOARD_PINS) {
             return REFUSE(job, setting, "more than %d pins are given; is it the right file?",
@@ -301,6 +308,7 @@ static bool read_pins(const struct job *job, const struct ccdtg_setting *setting
 /* The oscillator and the link need every pin of theirs, and a video port its first three. */
 static bool check_own_pins(const struct job *job, const struct ccdtg_board_pinout *pinout) {
     const bool is_fifo = job->fpga->link.baud == 0;
+    struct ccdtg_error missing = {""};
     for (uint32_t signal = CCDTG_BOARD_VIDEO_CLOCK; signal < CCDTG_BOARD_UART_RX; signal++) {
         job->fpga->has_video |= pinout->pins[signal] != NULL;
     }
@@ -319,17 +327,15 @@ static bool check_own_pins(const struct job *job, const struct ccdtg_board_pinou
         }
         if ((signal == CCDTG_BOARD_CLOCK || of_our_link || of_video) &&
             pinout->pins[signal] == NULL) {
-            return REFUSE(job, NULL, "the %s needs a pad for %s; add that under [pins]",
-                          of_link    ? "link"
-                          : of_video ? "video port"
-                                     : "oscillator",
-                          name);
+            ccdtg_error_append(&missing, "%s%s%s", missing.text[0] != '\0' ? ", " : "", name,
+                               of_video ? " (as it has a video port)" : "");
         }
     }
-    return true;
+    return missing.text[0] == '\0' ||
+           REFUSE(job, NULL, "the board needs a pad for %s; add that under [pins]", missing.text);
 }
 
-/* A slip in a name that the file must have is told as that, and not as a missing pin. */
+/* If a required pin is missing because its name is misspelt, the message says so. */
 static bool refuse_slip(const struct job *job, const struct ccdtg_board_pinout *pinout) {
     for (size_t i = 0; i < job->fpga->pin_count; i++) {
         const struct ccdtg_board_pin *const pin = &job->pins[i];

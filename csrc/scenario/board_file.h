@@ -5,6 +5,8 @@
 #include "part/fpga/pinout.h"
 #include "scenario/scenario.h"
 
+#define CCDTG_ONE_PIN_FORMAT "%s is one pin; give it a single pad, with no index"
+
 /* The result lasts for the life of the process. NULL with an error that begins "FILE:LINE: ". */
 const struct ccdtg_fpga *ccdtg_board_read(const char *path, struct ccdtg_error *error);
 

@@ -51,7 +51,7 @@ void ccdtg_scenario_locate(const char *path, const char *const *overrides, size_
 
 /* The quantity that "SECTION.KEY" takes in this scenario, for stepping through its values. Fails,
  * with a suggestion, if there is no such key, and if the key takes a word or a path. `values` gets
- * the least number of values that the key needs: 2 for timing.shp. */
+ * the minimum number of values that the key needs: 2 for timing.shp. */
 bool ccdtg_scenario_key_quantity(const struct ccdtg_scenario *scenario, const char *name,
                                  enum ccdtg_quantity *quantity, size_t *values,
                                  struct ccdtg_error *error);

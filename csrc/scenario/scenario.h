@@ -35,7 +35,7 @@ struct ccdtg_afe_settings {
     int64_t pixel_rate_hz;
     struct ccdtg_per_channel gain;     /* as a factor */
     struct ccdtg_optional black_level; /* codes */
-    struct ccdtg_per_channel offset;   /* in DAC steps; giving it turns the black loop off */
+    struct ccdtg_per_channel offset;   /* in DAC steps; giving it turns the OB clamp off */
     enum ccdtg_choice cds;
     enum { CCDTG_INPUT_NORMAL, CCDTG_INPUT_AUX, CCDTG_INPUT_TEST } input;
     enum { CCDTG_EDGE_AUTO, CCDTG_EDGE_FALLING, CCDTG_EDGE_RISING, CCDTG_EDGE_CLOCK } sample_edge;

@@ -1,4 +1,4 @@
-/* Finds the assumptions on which a plan rests. The plan stays as it is, while the simulated chip
+/* Finds the assumptions on which a plan depends. The plan stays as it is, while the simulated chip
  * takes the other values of one assumption at a time. */
 #ifndef CCDTG_SWEEP_ASSUMPTIONS_H
 #define CCDTG_SWEEP_ASSUMPTIONS_H

@@ -14,7 +14,7 @@ static size_t place_of(const struct ccdtg_grid *grid, size_t point) {
     return point;
 }
 
-/* Sets each depth to the least, over the axis, of the larger of distance and the depth there.
+/* Sets each depth to the minimum, over the axis, of the larger of distance and the depth there.
  * After all axes that is the distance to the nearest failure or border, as a king moves. */
 static void deepen(const struct ccdtg_grid *grid, size_t axis, const uint32_t *depths,
                    uint32_t *next) {

@@ -1,15 +1,15 @@
-// Says in which clocks the PHY's sample of the bus is kept, and makes samples of what comes back.
+// Says in which clocks the PHY's bus sample is captured, and makes samples of what comes back.
 //
-// A pixel's words follow each other gap_i clocks apart: first group A, then group B. A kept pixel's
-// marks enter a shift register LATENCY places from its end. A commit that changes the latency
-// therefore repeats no sample. tag_o is in step with the cells' words.
+// A pixel's words follow each other gap_i clocks apart: first group A, then group B. A captured
+// pixel's marks enter a shift register LATENCY places from its end. A commit that changes the
+// latency therefore repeats no sample. tag_o is in step with the cells' words.
 `default_nettype none
 
 module ccdtg_capture #(
     parameter       BUS_BITS    = 10,
     parameter       SAMPLE_BITS = 12,    // at least BUS_BITS, unless SPLIT_BUS
     parameter [0:0] SPLIT_BUS   = 1'b0,  // a sample comes as two words, the high half first
-    parameter       WORDS       = 2      // the most in a pixel, 2 to 6
+    parameter       WORDS       = 2      // the maximum in a pixel, 2 to 6
 ) (
     input  wire       clk_i,
     input  wire       rst_i,
@@ -26,7 +26,7 @@ module ccdtg_capture #(
     input  wire       keep_a_i,
     input  wire       keep_b_i,
     input  wire       row_end_i,
-    input  wire       frame_start_i,  // a pulse: the next kept sample is a frame's first
+    input  wire       frame_start_i,  // a pulse: the next captured sample is a frame's first
 
     // {row end, frame start, an odd word, an even word}, counting from 0. Both: a lone high half.
     output wire [3:0]          tag_o,

@@ -25,7 +25,7 @@ module ccdtg_registers #(
     output reg         read_mapped_o = 1'b0,
     output reg  [31:0] read_data_o   = 32'd0,
 
-    // What other modules keep.
+    // Registers that lie in other modules.
     output wire [4:0]  write_setting_o,  // from PIXEL_CLOCKS on
     output wire [CELLS-1:0] write_cell_o,
     output wire        write_entry_o,
@@ -45,7 +45,7 @@ module ccdtg_registers #(
     input  wire        overflow_i,
     input  wire        booting_i,
     input  wire        boot_fault_i,
-    input  wire [1:0]  clipped_i,  // {UNDER, OVER} beside a kept sample
+    input  wire [1:0]  clipped_i,  // {UNDER, OVER} beside a captured sample
 
     // As in ccdtg_sequencer.
     output reg         want_commit_o = 1'b0,

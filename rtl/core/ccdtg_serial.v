@@ -1,11 +1,11 @@
 // The serial master. SCLK idles low at 50 % duty, and SDI changes as SCLK falls.
 //
 // A frame is counted in half periods of SCLK:
-//   plain    select and BITS clocks | one half more | 4 halves at rest
+//   plain    select and BITS clocks | one half more | 4 idle halves
 //   LATCHED  4 halves of guard | BITS clocks | Latch high for 3 clocks and one half | one half
 //            more | 4 halves of guard
 // The last four also let the PHY bring the last bit of the reply back. Two pixels or more lie
-// between frames. The outputs are all low at rest. With TURN, a read is a frame that begins with 1.
+// between frames. All outputs are low when idle. With TURN, a read is a frame that begins with 1.
 `default_nettype none
 
 module ccdtg_serial #(

@@ -7,7 +7,7 @@
 /* Devices that share a PHY, a PLL and a tool chain. */
 enum ccdtg_architecture { CCDTG_ICE40, CCDTG_ECP5, CCDTG_XC7, CCDTG_GOWIN };
 
-/* What can keep a pad from a job. */
+/* What can make a pad unfit for a signal. */
 enum ccdtg_pad_trait {
     CCDTG_PAD_RESERVED, /* from every job */
     CCDTG_PAD_NO_GEARBOX,

@@ -107,7 +107,7 @@ static void suggest_pads(const struct job *job, uint32_t unfit) {
 
 static bool check_pad(const struct job *job, uint32_t signal) {
     static const char *const reasons[CCDTG_PAD_TRAITS] = {
-        [CCDTG_PAD_RESERVED] = "is kept for JTAG or for starting configuration",
+        [CCDTG_PAD_RESERVED] = "is reserved for JTAG or for starting configuration",
         [CCDTG_PAD_NO_GEARBOX] = "has no gearbox, which the data bus and the pins that are timed "
                                  "within a pixel need",
         [CCDTG_PAD_CONFIGURATION] = "is a configuration pin, which carries the bitstream into the "

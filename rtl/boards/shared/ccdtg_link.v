@@ -1,6 +1,6 @@
 // Turns requests into bus accesses, and answers each. docs/link.md has the frame. A request that is
 // damaged gets no answer and does nothing. One that repeats the last sequence number is answered
-// again, but never written twice. From a sound request to the end of its answer the link is deaf.
+// again, but never written twice. From a valid request to the end of its answer, input is ignored.
 `default_nettype none
 
 module ccdtg_link (

@@ -2,7 +2,7 @@
 // synchronised here. With few clocks in a bit it is sampled on both edges of the clock.
 //
 // A start bit that is over before the middle of a slow one belongs to a faster rate, and its length
-// says which. So the first such byte must have bit 0 set. That rate holds until the line rests for
+// says which. So the first such byte must have bit 0 set. That rate holds until the line idles for
 // 2 to 4 slow bits. At two clocks a bit, a sender that may be fast needs a second stop bit.
 `default_nettype none
 
