@@ -30,7 +30,8 @@ static _Noreturn void fail(const char *what, const char *why) {
 
 static struct ccdtg_trace *open_trace(const char *path) {
     struct ccdtg_error error;
-    struct ccdtg_trace *const trace = ccdtg_trace_open(path, &error);
+    struct ccdtg_trace *const trace =
+        ccdtg_trace_open_with(path, (struct ccdtg_trace_options){0}, &error);
     if (trace == NULL) {
         fail(path, error.text);
     }
