@@ -6,6 +6,7 @@
 #include "check/joint.h"
 #include "check/threshold.h"
 #include "check/verdict.h"
+#include "report/assumed.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -55,10 +56,6 @@ static void note_trace(const struct ccdtg_trace_facts *trace,
         ccdtg_findings_note(findings, "a clock period has under four samples, so edges may be "
                                       "missing or out of order. Sample faster");
     }
-    if (request->afe.part != NULL && request->sensor != NULL && request->scenario == NULL) {
-        ccdtg_findings_note(findings, "--scenario would also judge where the samples and the "
-                                      "clamps fall on the video");
-    }
 }
 
 static bool uses_threshold(const struct ccdtg_port ports[CCDTG_PORTS]) {
@@ -72,12 +69,10 @@ static bool uses_threshold(const struct ccdtg_port ports[CCDTG_PORTS]) {
 
 /* Plays what comes before the stretch to the front end alone, for the registers that it leaves. */
 static bool take_earlier_registers(struct ccdtg_playback *playback,
-                                   struct ccdtg_trace_request *request,
-                                   struct ccdtg_player_setup *setup,
-                                   struct ccdtg_optional written[CCDTG_MAX_REGISTERS],
+                                   struct ccdtg_trace_request *request, ccdtg_port_mask absent,
                                    struct ccdtg_trace_findings *findings,
                                    struct ccdtg_error *error) {
-    const struct ccdtg_player_setup alone = {&request->afe, .absent = setup->absent};
+    const struct ccdtg_player_setup alone = {&request->afe, .absent = absent};
     playback->batch.to_ps = request->from_ps;
     if (!ccdtg_playback_run(playback, &alone, findings, error)) {
         return false;
@@ -87,9 +82,25 @@ static bool take_earlier_registers(struct ccdtg_playback *playback,
     if (findings->report.serial_words > 0) {
         request->afe.preset_mask = UINT16_MAX;
         memcpy(request->afe.presets, findings->report.registers, sizeof request->afe.presets);
-        setup->written = memcpy(written, findings->written, sizeof findings->written);
     }
     return true;
+}
+
+static bool play(struct ccdtg_playback *playback, const struct ccdtg_trace_request *request,
+                 struct ccdtg_player_setup setup, struct ccdtg_trace_findings *findings,
+                 struct ccdtg_error *error) {
+    if (request->pixels != NULL) {
+        setup.pixels = ccdtg_pixels_create(playback->trace, request, error);
+        playback->played = true;
+    }
+    const bool ok =
+        (request->pixels == NULL || setup.pixels != NULL) &&
+        (request->scenario != NULL ? ccdtg_check_jointly(playback, request, &setup, findings, error)
+                                   : ccdtg_playback_run(playback, &setup, findings, error)) &&
+        (setup.pixels == NULL ||
+         ccdtg_pixels_conclude(setup.pixels, playback->trace, findings, error));
+    ccdtg_pixels_destroy(setup.pixels);
+    return ok;
 }
 
 static bool judge(struct ccdtg_playback *playback, struct ccdtg_trace_request *request,
@@ -110,15 +121,13 @@ static bool judge(struct ccdtg_playback *playback, struct ccdtg_trace_request *r
                                        .is_stretch = request->from_ps > 0 || request->to_ps > 0,
                                        .resolution_ps = request->resolution_ps,
                                        .sinks = &request->sinks};
-    struct ccdtg_optional written[CCDTG_MAX_REGISTERS];
     if (request->from_ps > 0 && part != NULL &&
-        !take_earlier_registers(playback, request, &setup, written, findings, error)) {
+        !take_earlier_registers(playback, request, setup.absent, findings, error)) {
         return false;
     }
     playback->batch.from_ps = request->from_ps;
     playback->batch.to_ps = request->to_ps;
-    if (request->scenario != NULL ? !ccdtg_check_jointly(playback, request, &setup, findings, error)
-                                  : !ccdtg_playback_run(playback, &setup, findings, error)) {
+    if (!play(playback, request, setup, findings, error)) {
         return false;
     }
     if ((~findings->absent_ports &
@@ -149,6 +158,9 @@ static bool judge(struct ccdtg_playback *playback, struct ccdtg_trace_request *r
         ccdtg_findings_note(findings,
                             "the logic levels are not judged, only the times at which they "
                             "switch. Compare the volts with the datasheet");
+    }
+    for (size_t i = 0; i < findings->report.tally_count; i++) {
+        (void)ccdtg_mark_assumed(&findings->report, i, request->sensor, request->given);
     }
     ccdtg_verdict_leave_out(request, findings);
     ccdtg_find_hint(playback, &setup, findings);

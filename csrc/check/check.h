@@ -19,11 +19,14 @@ struct ccdtg_trace_sinks {
 struct ccdtg_trace_request {
     struct ccdtg_afe_config afe;            /* with no part, there is no front end */
     const struct ccdtg_sensor_spec *sensor; /* or NULL */
-    /* To judge those two as one circuit, in a trace that can be rewound; else both are NULL. */
+    /* With both, they are judged as the one circuit that this describes, in a trace that can be
+     * rewound. Else it is NULL. */
     const struct ccdtg_scenario *scenario;
-    const struct ccdtg_plan *plan;
+    bool has_board;          /* it is the user's file, and not just the two chips' names */
+    const char *given;       /* the keys that the user set, with spaces between; or NULL */
     const char *const *maps; /* each "PIN=SIGNAL" or "PIN=!SIGNAL" */
     size_t map_count;
+    const char *pixels;     /* "DATA,VALID,CLOCK" in a trace that can be rewound, or NULL */
     ccdtg_ps resolution_ps; /* the analyser's sample period, or 0 for exact times */
     ccdtg_ps from_ps; /* the stretch that is judged. Unless this is 0, the trace must be one that
                          can be rewound */
@@ -70,10 +73,10 @@ struct ccdtg_trace_findings {
     ccdtg_ps start_ps;
     ccdtg_ps end_ps;
     ccdtg_ps clock_period_ps;
-    struct ccdtg_optional written[CCDTG_MAX_REGISTERS]; /* last, over the serial port */
-    uint64_t codes;                                     /* from an input that the trace gives */
-    uint64_t conversions;                               /* from any */
-    uint32_t too_short;                                 /* as from ccdtg_needs_judge() */
+    uint16_t written;     /* the registers that serial frames wrote, as a mask */
+    uint64_t codes;       /* from an input that the trace gives */
+    uint64_t conversions; /* from any */
+    uint32_t too_short;   /* as from ccdtg_needs_judge() */
     struct ccdtg_line_counts lines;
     const char *lock; /* how the samples stand to the sensor's elements, or NULL */
     double samples_an_element;

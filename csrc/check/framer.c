@@ -15,7 +15,10 @@ enum {
 struct frame {
     uint64_t id;
     uint32_t filled;
-    ccdtg_ps exposure_ps;
+    struct ccdtg_light_times light;
+    bool begun; /* these three are for a frame that is kept */
+    bool rewritten;
+    uint16_t registers[CCDTG_MAX_REGISTERS];
     uint64_t *lines; /* the number of the line for each row and plane, or 0 */
 };
 
@@ -55,6 +58,7 @@ struct ccdtg_framer {
     void *context;
     struct hold holds[HOLDS];
     size_t hold_count;
+    bool rewritten;   /* since the last hold that was kept */
     size_t keeping;   /* the frame that holds are for */
     uint32_t drawing; /* the frame that codes are for */
     struct ccdtg_picture picture;
@@ -119,8 +123,16 @@ static uint32_t plane_of_line(const struct ccdtg_framer *framer,
     return three_inputs ? input : lamps != 0 ? (uint32_t)__builtin_ctz(lamps) : PLANES;
 }
 
-static bool find_place(const struct ccdtg_framer *framer, const struct ccdtg_line_origin *origin,
-                       uint32_t element, unsigned input, struct place *place) {
+/* For the output's segment of this number. */
+static bool find_place(const struct ccdtg_framer *framer, const struct ccdtg_lines *lines,
+                       uint32_t number, unsigned input, struct place *place) {
+    const struct ccdtg_segment *const segment =
+        ccdtg_output_segment(&lines->sensor->output, number);
+    const struct ccdtg_line_origin *const origin = &lines->origins[number % CCDTG_SEGMENTS];
+    if (framer->plan->input_source[input] == CCDTG_UNWIRED ||
+        segment->content != CCDTG_CONTENT_LIT) {
+        return false;
+    }
     const struct ccdtg_sensor_spec *const sensor = &framer->scenario->sensor;
     const struct ccdtg_planned_frame *const frame = &framer->plan->frame;
     const uint32_t output = (uint32_t)framer->plan->input_source[input];
@@ -128,7 +140,8 @@ static bool find_place(const struct ccdtg_framer *framer, const struct ccdtg_lin
     place->plane = framer->planes == 1             ? 0
                    : sensor->colour_rows == PLANES ? colour_row
                                                    : plane_of_line(framer, origin, input);
-    const int64_t x = (int64_t)element + output % sensor->taps - ccdtg_sensor_first_active(sensor);
+    const int64_t x =
+        (int64_t)segment->element + output % sensor->taps - ccdtg_sensor_first_active(sensor);
     const int64_t y = origin->row - (int64_t)colour_row * sensor->row_spacing;
     return sensor->stagger == 0 && place->plane < framer->planes &&
            place_in(x, frame->x0, frame->bin_x, frame->width, &place->x) &&
@@ -155,10 +168,16 @@ static void scout(struct ccdtg_framer *framer, const struct ccdtg_line_origin *o
         memset(frame->lines, 0, framer->rows * sizeof frame->lines[0]);
         frame->id = origin->frame;
         frame->filled = 0;
+        frame->light = origin->light;
     }
     uint64_t *const line = &frame->lines[place.y * framer->planes + place.plane];
     frame->filled += *line == 0;
-    frame->exposure_ps = origin->exposure_ps;
+    frame->light.exposure_ps = origin->light.exposure_ps;
+    for (uint32_t led = 0; led < CCDTG_LAMPS; led++) {
+        if (origin->light.led_ps[led] > 0 || framer->planes == 1) {
+            frame->light.led_ps[led] = origin->light.led_ps[led];
+        }
+    }
     *line = origin->number;
     framer->most_filled = frame->filled > framer->most_filled ? frame->filled : framer->most_filled;
 }
@@ -170,6 +189,12 @@ static int by_id(const void *first, const void *second) {
                                                 : (a->id > b->id) - (a->id < b->id);
 }
 
+bool ccdtg_framer_suits(const struct ccdtg_plan *first, const struct ccdtg_plan *second) {
+    return first->frame.width == second->frame.width &&
+           first->frame.layout == second->frame.layout &&
+           memcmp(first->input_source, second->input_source, sizeof first->input_source) == 0;
+}
+
 /* A whole frame with another exposure than the last one's is a flush. */
 struct ccdtg_scouted ccdtg_framer_keep(struct ccdtg_framer *framer, ccdtg_picture_sink *sink,
                                        void *context) {
@@ -178,9 +203,10 @@ struct ccdtg_scouted ccdtg_framer_keep(struct ccdtg_framer *framer, ccdtg_pictur
         struct frame *const frame =
             &framer->frames[(framer->count + framer->room - age) % framer->room];
         const bool whole = frame->filled == framer->rows;
-        scouted.exposure_ps = scouted.frames == 0 ? frame->exposure_ps : scouted.exposure_ps;
+        scouted.light = scouted.frames == 0 ? frame->light : scouted.light;
         if (whole && scouted.frames < framer->scenario->run.frames &&
-            llabs(frame->exposure_ps - scouted.exposure_ps) <= scouted.exposure_ps / 50) {
+            llabs(frame->light.exposure_ps - scouted.light.exposure_ps) <=
+                scouted.light.exposure_ps / 50) {
             scouted.frames++;
             scouted.first_line = frame->lines[0];
         } else {
@@ -196,31 +222,55 @@ struct ccdtg_scouted ccdtg_framer_keep(struct ccdtg_framer *framer, ccdtg_pictur
 }
 
 static bool keep(struct ccdtg_framer *framer, const struct ccdtg_line_origin *origin,
-                 struct hold hold) {
+                 const struct ccdtg_afe *chip, struct hold hold) {
     while (framer->keeping < framer->count && framer->frames[framer->keeping].id < origin->frame) {
         framer->keeping++;
     }
-    const struct frame *const frame = &framer->frames[framer->keeping];
+    struct frame *const frame = &framer->frames[framer->keeping];
     if (framer->keeping == framer->count ||
         frame->lines[hold.place.y * framer->planes + hold.place.plane] != origin->number) {
         return false;
     }
+    if (!frame->begun) {
+        memcpy(frame->registers, chip->registers, sizeof frame->registers);
+    }
+    frame->rewritten |= frame->begun && framer->rewritten;
+    frame->begun = true;
+    framer->rewritten = false;
     hold.frame = (uint32_t)framer->keeping;
     framer->holds[framer->hold_count++ % HOLDS] = hold;
     return true;
 }
 
+struct ccdtg_sample_place ccdtg_framer_place(const struct ccdtg_framer *framer,
+                                             const struct ccdtg_lines *lines, unsigned input,
+                                             ccdtg_ps now_ps) {
+    const struct ccdtg_planned_frame *const frame = &framer->plan->frame;
+    const uint32_t number = ccdtg_lines_video_at(lines, now_ps);
+    const uint32_t colours = frame->layout == CCDTG_LAYOUT_PIXEL_COLOUR ? PLANES : 1;
+    struct place place;
+    if (!find_place(framer, lines, number, input, &place)) {
+        return (struct ccdtg_sample_place){0};
+    }
+    return (struct ccdtg_sample_place){(uint32_t)lines->origins[number % CCDTG_SEGMENTS].number,
+                                       place.x * colours + place.plane % colours,
+                                       frame->width * colours,
+                                       colours * framer->scenario->sensor.taps};
+}
+
+void ccdtg_framer_rewrite(struct ccdtg_framer *framer) {
+    framer->rewritten = true;
+}
+
 /* Of several holds of one element, the first that finds it settled counts, or else the last. */
-bool ccdtg_framer_hold(struct ccdtg_framer *framer, const struct ccdtg_lines *lines, unsigned input,
-                       ccdtg_ps now_ps) {
+bool ccdtg_framer_hold(struct ccdtg_framer *framer, const struct ccdtg_lines *lines,
+                       const struct ccdtg_afe *chip, unsigned input, ccdtg_ps now_ps) {
     const struct ccdtg_output *const output = &lines->sensor->output;
     const uint32_t number = ccdtg_lines_video_at(lines, now_ps);
     const struct ccdtg_segment *const segment = ccdtg_output_segment(output, number);
     const struct ccdtg_line_origin *const origin = &lines->origins[number % CCDTG_SEGMENTS];
     struct hold hold = {.time_ps = now_ps, .input = input};
-    if (framer->plan->input_source[input] == CCDTG_UNWIRED ||
-        segment->content != CCDTG_CONTENT_LIT ||
-        !find_place(framer, origin, segment->element, input, &hold.place)) {
+    if (!find_place(framer, lines, number, input, &hold.place)) {
         return false;
     }
     uint32_t *const settled =
@@ -236,14 +286,17 @@ bool ccdtg_framer_hold(struct ccdtg_framer *framer, const struct ccdtg_lines *li
         scout(framer, origin, hold.place);
         return false;
     }
-    return keep(framer, origin, hold);
+    return keep(framer, origin, chip, hold);
 }
 
 void ccdtg_framer_flush(struct ccdtg_framer *framer) {
     if (framer->sink != NULL && framer->drawing < framer->count) {
         const struct ccdtg_picture *const picture = &framer->picture;
-        framer->sink(framer->context, framer->drawing++, picture,
-                     framer->holds[(framer->hold_count - 1) % HOLDS].time_ps);
+        const struct frame *const frame = &framer->frames[framer->drawing];
+        framer->sink(framer->context, &(struct ccdtg_kept_frame){
+                                          framer->drawing++, picture,
+                                          framer->holds[(framer->hold_count - 1) % HOLDS].time_ps,
+                                          frame->registers, frame->rewritten});
         memset(picture->samples, 0, (size_t)picture->width * framer->rows * sizeof(uint16_t));
     }
 }
@@ -265,7 +318,10 @@ void ccdtg_framer_code(struct ccdtg_framer *framer, unsigned channel, uint16_t c
             while (framer->drawing < hold->frame) {
                 ccdtg_framer_flush(framer);
             }
-            ccdtg_picture_at(&framer->picture, place.x, place.y)[place.plane] = code;
+            ccdtg_picture_at(&framer->picture, place.x, place.y)[place.plane] =
+                framer->scenario->afe.bits == 8 && framer->scenario->afe.part->adc_bits == 16
+                    ? code & 0xff00U /* the low byte never leaves the chip */
+                    : code;
             return;
         }
         if (hold->time_ps + framer->plan->pixel_ps < held_ps) {

@@ -1,11 +1,11 @@
 #include "check/joint.h"
 
 #include "base/units.h"
+#include "check/expect.h"
 #include "scenario/scene.h"
 #include "sim/picture_rules.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 struct job {
@@ -13,67 +13,97 @@ struct job {
     const struct ccdtg_trace_request *request;
     struct ccdtg_trace_findings *findings;
     struct ccdtg_player_setup setup;
+    struct ccdtg_afe_config chip;
     struct ccdtg_circuit_config circuit;
     struct ccdtg_picture scene;
     struct ccdtg_prediction prediction;
     struct ccdtg_scouted scouted;
     struct ccdtg_tally tallies[CCDTG_SIM_RULES];
     struct ccdtg_figures figures;
-    bool recorded; /* the video comes from the trace */
-    bool preset;   /* the trace has no serial frame, so the registers come from the plan */
-    bool rescaled; /* the light, to the trace's exposure */
+    uint16_t registers[CCDTG_MAX_REGISTERS]; /* at the trace's end */
+    struct ccdtg_seen seen;
+    struct ccdtg_expectation expected;
+    struct ccdtg_error unpredicted; /* why a picture was not held against the scene */
+    uint64_t codes;                 /* from an input that was then passed over */
+    bool recorded;                  /* the video comes from the trace */
+    bool preset;                    /* the trace does not show the chip being set up */
 };
 
-/* A simulation's own record of an input is passed over, because the sensor model makes it anew. */
-static bool choose_video(struct ccdtg_playback *playback) {
-    bool recorded = false;
+/* A simulation's own record of an input is passed over, because the sensor model makes it anew.
+ * With no scenario it still gives codes.csv, as it does for a front end alone. */
+static bool choose_video(struct job *job, struct ccdtg_error *error) {
+    struct ccdtg_playback *const playback = job->playback;
+    bool simulated = false;
+    for (unsigned port = CCDTG_ANALOG_PORT; port < CCDTG_PORTS; port++) {
+        const bool real =
+            playback->ports[port].mapped || ccdtg_trace_facts(playback->trace)->from_analyser;
+        *(real ? &job->recorded : &simulated) |= playback->ports[port].source != CCDTG_PORT_ABSENT;
+    }
+    if (simulated && !job->recorded && !job->request->has_board) {
+        const struct ccdtg_trace_sinks sinks = {job->request->sinks.context,
+                                                .code = job->request->sinks.code};
+        const struct ccdtg_player_setup alone = {&job->chip, .absent = job->setup.absent,
+                                                 .sinks = &sinks};
+        if (!ccdtg_playback_run(playback, &alone, job->findings, error)) {
+            return false;
+        }
+        job->codes = job->findings->codes;
+    }
     for (unsigned port = CCDTG_ANALOG_PORT; port < CCDTG_PORTS; port++) {
         if (!playback->ports[port].mapped && !ccdtg_trace_facts(playback->trace)->from_analyser) {
             playback->ports[port] = (struct ccdtg_port){.source = CCDTG_PORT_ABSENT};
         }
-        recorded |= playback->ports[port].source != CCDTG_PORT_ABSENT;
     }
-    return recorded;
+    return true;
 }
 
 /* The trace is taken at the chips' pins, so what the wires do to the edges is in it already. */
 static void build_circuit(struct job *job) {
-    const struct ccdtg_trace_request *const request = job->request;
-    job->circuit = ccdtg_plan_circuit(request->scenario, request->plan, &job->scene);
+    const struct ccdtg_expectation *const expected = &job->expected;
+    ccdtg_expect(job->request->scenario, &job->seen, &job->expected);
+    job->circuit = ccdtg_plan_circuit(&expected->scenario, &expected->plan, &job->scene);
     job->circuit.jitter_ps = 0;
-    job->circuit.only_chip_pins =
-        (job->setup.absent & request->afe.part->family->optional_pins) != 0;
-    if (job->setup.written != NULL) {
-        job->circuit.afe.preset_mask = request->afe.preset_mask;
-        memcpy(job->circuit.afe.presets, request->afe.presets, sizeof request->afe.presets);
-    }
+    job->circuit.only_chip_pins = (job->setup.absent & job->chip.part->family->optional_pins) != 0;
+    job->circuit.afe.preset_mask = job->chip.preset_mask;
+    memcpy(job->circuit.afe.presets, job->chip.presets, sizeof job->chip.presets);
     memset(job->circuit.wires, 0, sizeof job->circuit.wires);
     job->setup.afe = &job->circuit.afe;
     job->setup.circuit = &job->circuit;
-    job->setup.sinks = NULL;
 }
 
 static bool scout(struct job *job, struct ccdtg_error *error) {
     ccdtg_framer_destroy(job->setup.framer);
-    job->setup.framer = ccdtg_framer_create(job->request->scenario, job->request->plan, error);
-    return job->setup.framer != NULL &&
+    job->setup.framer = NULL;
+    job->setup.sinks = NULL;
+    if (job->expected.wired) {
+        job->setup.framer =
+            ccdtg_framer_create(&job->expected.scenario, &job->expected.plan, error);
+    }
+    return (job->setup.framer != NULL || !job->expected.wired) &&
            ccdtg_playback_run(job->playback, &job->setup, job->findings, error);
 }
 
-/* A capture of a running board shows no serial frame, whole or broken. */
+/* [registers] gives those that the trace never writes. A capture of a running board shows no serial
+ * frame, whole or broken, and a scenario then says how it was set up. Returns whether any is new.
+ */
 static bool preset_registers(struct job *job) {
-    const struct ccdtg_report *const report = &job->findings->report;
+    const struct ccdtg_trace_findings *const findings = job->findings;
     const uint32_t serial = CCDTG_BIT(CCDTG_AFE_PIN_SELECT) | CCDTG_BIT(CCDTG_AFE_PIN_SCLK);
-    if (report->serial_words > 0 || job->setup.written != NULL ||
-        ((job->findings->moved_ports & serial) != 0 && report->part->family->bus_turn_pin == 0)) {
-        return false;
-    }
+    const uint16_t known = job->chip.preset_mask | findings->written;
+    const bool running =
+        job->request->has_board && findings->report.serial_words == 0 &&
+        ((findings->moved_ports & serial) == 0 || job->chip.part->family->bus_turn_pin != 0);
     for (unsigned address = 0; address < CCDTG_MAX_REGISTERS; address++) {
-        const struct ccdtg_optional planned = job->request->plan->registers[address];
-        job->circuit.afe.preset_mask |= (uint16_t)(planned.given ? CCDTG_BIT(address) : 0);
-        job->circuit.afe.presets[address] = (uint16_t)planned.value;
+        const struct ccdtg_optional given = job->request->scenario->registers[address];
+        const struct ccdtg_optional value =
+            given.given || !running ? given : job->expected.plan.registers[address];
+        if (value.given && (known & CCDTG_BIT(address)) == 0) {
+            job->chip.preset_mask |= (uint16_t)CCDTG_BIT(address);
+            job->chip.presets[address] = (uint16_t)value.value;
+            job->preset = true;
+        }
     }
-    return job->circuit.afe.preset_mask != 0;
+    return job->preset;
 }
 
 /* With no `step`, the scene moves so that the trace's last whole line ends a frame. */
@@ -83,7 +113,7 @@ static bool step_scene(struct job *job) {
         (job->findings->absent_ports & CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_STEP)) == 0) {
         return false;
     }
-    job->setup.lines_a_step = job->request->plan->frame.layout == CCDTG_LAYOUT_LINE_COLOUR ? 3 : 1;
+    job->setup.lines_a_step = job->expected.plan.frame.layout == CCDTG_LAYOUT_LINE_COLOUR ? 3 : 1;
     const uint64_t last = job->findings->lines.last_whole;
     const uint64_t frame =
         (uint64_t)job->setup.lines_a_step * ccdtg_sensor_scan_rows(&scenario->sensor);
@@ -94,37 +124,51 @@ static bool step_scene(struct job *job) {
     return true;
 }
 
-static bool has_own_exposure(const struct job *job) {
-    const ccdtg_ps planned_ps = job->request->plan->exposure_ps;
-    return job->scouted.frames > 0 && job->scouted.exposure_ps > 0 &&
-           job->request->sensor->leds == 0 &&
-           llabs(job->scouted.exposure_ps - planned_ps) > planned_ps / 200;
-}
-
-/* Unless the scenario ties its light to an exposure, white is white at the trace's. But a shutter
- * that never moves is no choice of exposure. */
-static bool rescale_light(struct job *job) {
-    const struct ccdtg_scenario *const scenario = job->request->scenario;
-    const ccdtg_port_mask still = ~job->findings->absent_ports & ~job->findings->moved_ports;
-    if (!has_own_exposure(job) || scenario->readout.exposure_ps != 0 ||
-        scenario->scene.white_exposure_ps != 0 ||
-        (still & CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_SUB)) != 0) {
+/* The trace's registers and rate decide the circuit, and the circuit where its frames lie. */
+static bool find_frames(struct job *job, struct ccdtg_error *error) {
+    build_circuit(job);
+    if (!scout(job, error)) {
         return false;
     }
-    job->circuit.white_v_per_s *=
-        (double)job->request->plan->exposure_ps / (double)job->scouted.exposure_ps;
-    return true;
+    if (preset_registers(job)) {
+        build_circuit(job);
+        if (!scout(job, error)) {
+            return false;
+        }
+    }
+    const struct ccdtg_plan first = job->expected.plan;
+    job->seen.registers =
+        memcpy(job->registers, job->findings->report.registers, sizeof job->registers);
+    job->seen.clock_period_ps = job->findings->clock_period_ps;
+    build_circuit(job);
+    const bool rewired = !ccdtg_framer_suits(&first, &job->expected.plan);
+    return !(step_scene(job) || rewired) || scout(job, error);
 }
 
-static void take_picture(void *context, uint32_t index, const struct ccdtg_picture *picture,
-                         ccdtg_ps now_ps) {
+static void take_picture(void *context, const struct ccdtg_kept_frame *kept) {
     struct job *const job = context;
     const struct ccdtg_trace_request *const request = job->request;
-    struct ccdtg_frame frame = {.index = index, .picture = picture, .plan = request->plan};
-    if (!job->recorded) {
+    const struct ccdtg_expectation *expected = &job->expected;
+    struct ccdtg_expectation earlier;
+    if (!ccdtg_registers_as_planned(&expected->scenario, kept->registers, &expected->plan) &&
+        memcmp(kept->registers, job->registers, sizeof job->registers) != 0) {
+        struct ccdtg_seen then = job->seen;
+        then.registers = kept->registers;
+        ccdtg_expect(request->scenario, &then, &earlier);
+        expected = &earlier;
+    }
+    struct ccdtg_frame frame = {
+        .index = kept->index, .picture = kept->picture, .plan = &job->expected.plan};
+    if (kept->rewritten || !ccdtg_framer_suits(&expected->plan, frame.plan)) {
+        ccdtg_error_set(&job->unpredicted, "the chip is set up anew during or after frame %" PRIu32,
+                        kept->index);
+    } else if (expected->unpredicted.text[0] != '\0') {
+        job->unpredicted = expected->unpredicted;
+    } else if (!job->recorded) {
+        frame.plan = &expected->plan;
         frame.prediction = &job->prediction;
-        job->figures = ccdtg_judge_picture(request->scenario, &job->prediction, &frame, now_ps,
-                                           job->tallies, &job->findings->report);
+        job->figures = ccdtg_judge_picture(&expected->scenario, &job->prediction, &frame,
+                                           kept->end_ps, job->tallies, &job->findings->report);
         frame.any_wrong = job->tallies[CCDTG_PICTURE_MISMATCH].violations > 0;
     }
     if (request->sinks.picture != NULL) {
@@ -132,74 +176,91 @@ static void take_picture(void *context, uint32_t index, const struct ccdtg_pictu
     }
 }
 
-/* Where the scenario leaves gain and black to the planner, another generator may choose its own. */
-static bool explain_own_registers(const struct job *job, struct ccdtg_error *why) {
-    const struct ccdtg_scenario *const scenario = job->request->scenario;
-    const struct ccdtg_family *const family = scenario->afe.part->family;
-    const bool fixed = scenario->afe.gain.count > 0 && scenario->change.after_frames == 0 &&
-                       !scenario->run.calibrate && scenario->run.shading_file[0] == '\0';
-    for (unsigned address = 0; !fixed && !job->preset && address < family->register_count;
-         address++) {
-        const struct ccdtg_optional planned = job->request->plan->registers[address];
-        const struct ccdtg_optional written = job->findings->written[address];
-        const int64_t reset = family->registers[address].reset;
-        const int64_t wanted = planned.given ? planned.value : reset;
-        if (written.given && ((written.value ^ wanted) & family->registers[address].mask) != 0) {
-            ccdtg_error_set(why,
-                            "the picture is not judged: the trace sets %s to 0x%02" PRIx64
-                            ", and the scenario to 0x%02" PRIx64,
-                            ccdtg_register_name(family, address), written.value, wanted);
-            return true;
-        }
-    }
-    return false;
-}
-
-static void forget(struct ccdtg_report *report, const char *rule) {
-    for (size_t i = 0; i < report->tally_count; i++) {
-        if (strcmp(report->tallies[i].rule->name, rule) == 0) {
-            ccdtg_tally_init(&report->tallies[i], report->tallies[i].rule);
-        }
-    }
-}
-
 static void report_pictures(struct job *job) {
-    const struct ccdtg_plan *const plan = job->request->plan;
+    const struct ccdtg_plan *const plan = &job->expected.plan;
     struct ccdtg_report *const report = &job->findings->report;
-    const struct ccdtg_tally *const mismatch = &job->tallies[CCDTG_PICTURE_MISMATCH];
+    struct ccdtg_tally *const mismatch = &job->tallies[CCDTG_PICTURE_MISMATCH];
+    struct ccdtg_tally *const clamp =
+        &report->tallies[ccdtg_report_find(report, "clamp.missing") - report->tallies];
+    const bool unsettled = job->preset || job->request->from_ps > 0 || clamp->violations > 0 ||
+                           (plan->black_loop && mismatch->violations > 0);
     struct ccdtg_error why = {""};
-    ccdtg_report_add_tally(report, mismatch);
-    ccdtg_report_add_tally(report, &job->tallies[CCDTG_ADC_CLIPPED]);
     report->frames = job->scouted.frames;
     report->figures = job->figures;
-    if (plan->frame.stagger != 0) {
+    if (!job->expected.wired) {
+        ccdtg_error_set(&why, "the picture and the clamp's level, for want of a board (%s)",
+                        job->expected.unpredicted.text);
+    } else if (plan->frame.stagger != 0) {
         ccdtg_error_set(
             &why, "check makes no picture from staggered rows, so the clamp's level is not judged");
     } else if (job->scouted.frames == 0) {
         ccdtg_error_set(&why,
                         "no whole frame is converted (%" PRIu32 " of %" PRIu32
-                        " rows), so there is no picture, and the clamp's level is not judged",
+                        " rows), so there is no picture, and the clamp's level is not judged. If "
+                        "the design bins or reads a window, set readout.bin_x, bin_y or window",
                         job->scouted.most_rows, plan->frame.height);
-    } else if ((job->preset || job->request->from_ps > 0 ||
-                ccdtg_report_find(report, "clamp.missing")->violations > 0) &&
-               job->scouted.first_line <= plan->settle_lines) {
+    } else if (unsettled && job->scouted.first_line <= plan->settle_lines) {
         ccdtg_error_set(&why,
                         "black is not judged: the models need %" PRIu32
                         " lines to settle ahead of the frame",
                         plan->settle_lines);
-        forget(report, "clamp.missing");
-        forget(report, mismatch->rule->name);
-    } else if (mismatch->violations > 0 && explain_own_registers(job, &why)) {
-        forget(report, mismatch->rule->name);
+        ccdtg_tally_init(clamp, clamp->rule);
+        ccdtg_tally_init(mismatch, mismatch->rule);
+    } else if (job->unpredicted.text[0] != '\0' && !job->recorded) {
+        ccdtg_error_set(&why, "the picture, which cannot be predicted (%s)", job->unpredicted.text);
+    }
+    ccdtg_report_add_tally(report, mismatch);
+    ccdtg_report_add_tally(report, &job->tallies[CCDTG_ADC_CLIPPED]);
+    if (why.text[0] == '\0' && job->scouted.frames < job->request->scenario->run.frames) {
+        ccdtg_error_set(&why,
+                        "the trace has only %" PRIu32 " of the %" PRIu32
+                        " frames of run.frames, as when it is short or the transfer gate stops",
+                        job->scouted.frames, job->request->scenario->run.frames);
     }
     if (why.text[0] != '\0') {
         ccdtg_report_leave_out(report, why.text);
     }
 }
 
-static void report_choices(const struct job *job) {
-    struct ccdtg_trace_findings *const findings = job->findings;
+static void note_levels(const struct ccdtg_plan *plan, struct ccdtg_trace_findings *findings) {
+    struct ccdtg_error words = {""};
+    for (uint32_t i = 0; i < plan->channel_count; i++) {
+        ccdtg_error_append(&words, "; %s%sgain %.3g, black %.0f",
+                           plan->channel_count > 1 ? plan->channels[i].name : "",
+                           plan->channel_count > 1 ? " " : "", plan->channels[i].gain,
+                           plan->channels[i].black_code);
+    }
+    ccdtg_findings_note(findings, "the picture is predicted from the trace's registers: %s%s",
+                        plan->reset_noise_removed ? "CDS" : "no CDS", words.text);
+}
 
+static void note_light(const struct job *job) {
+    const struct ccdtg_plan *const plan = &job->expected.plan;
+    const struct ccdtg_light_times *const seen = &job->scouted.light;
+    const ccdtg_ps light_ps = ccdtg_light_ps(plan->exposure_ps, &plan->lamps);
+    if (ccdtg_times_differ(seen->exposure_ps, plan->exposure_ps) && plan->lamps.light_ps == 0) {
+        ccdtg_findings_note(job->findings,
+                            "the trace exposes for %s and the scenario for %s. If that is meant, "
+                            "set readout.exposure",
+                            CCDTG_SHOW_PS(seen->exposure_ps, 6),
+                            CCDTG_SHOW_PS(plan->exposure_ps, 6));
+    } else if (ccdtg_times_differ(light_ps, job->expected.usual_light_ps)) {
+        ccdtg_findings_note(
+            job->findings, "the trace exposes for %s%s", CCDTG_SHOW_PS(light_ps, 6),
+            job->request->scenario->scene.white_exposure_ps == 0 ? ", so the light is scaled" : "");
+    }
+    /* An inverted LED shines for the few pixels that it should be off. */
+    if (plan->lamps.light_ps != 0 && job->request->scenario->readout.led_time.count == 0 &&
+        ccdtg_times_differ(light_ps, job->expected.usual_light_ps) &&
+        light_ps < seen->exposure_ps / 4) {
+        ccdtg_report_leave_out(&job->findings->report,
+                               "whether it is meant that the LEDs are off for most of the "
+                               "exposure, as when they are inverted; if so, set readout.led_time");
+    }
+}
+
+static void note_choices(const struct job *job) {
+    struct ccdtg_trace_findings *const findings = job->findings;
     bool faulty = false;
     for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
         const struct ccdtg_wire *const wire = &job->request->scenario->fault.wiring.lanes[lane];
@@ -212,37 +273,38 @@ static void report_choices(const struct job *job) {
     if (job->recorded) {
         ccdtg_findings_note(findings, "the codes come from the recorded video, so no picture is "
                                       "held against the scene");
+    } else if (job->tallies[CCDTG_ADC_CLIPPED].checks > 0) {
+        if (job->expected.own_levels) {
+            note_levels(&job->expected.plan, findings);
+        }
+        note_light(job);
     }
-    if (has_own_exposure(job)) {
-        ccdtg_findings_note(findings, "the trace exposes for %s and the scenario for %s%s",
-                            CCDTG_SHOW_PS(job->scouted.exposure_ps, 6),
-                            CCDTG_SHOW_PS(job->request->plan->exposure_ps, 6),
-                            job->rescaled ? ", so the light is scaled"
-                                          : ". If that is meant, set readout.exposure");
-    }
-    if (job->setup.lines_a_step != 0 && job->scouted.frames > 0) {
+    if (job->setup.lines_a_step != 0 && job->scouted.frames > 0 &&
+        job->expected.plan.frame.height > 1) {
         ccdtg_findings_note(findings, "with no step pin, the scene moves on after each row");
     }
 }
 
 static bool keep_pictures(struct job *job, struct ccdtg_error *error) {
-    const struct ccdtg_trace_request *const request = job->request;
-    job->preset = preset_registers(job);
-    if ((step_scene(job) || job->preset) && !scout(job, error)) {
+    const ccdtg_port_mask still = ~job->findings->absent_ports & ~job->findings->moved_ports;
+    if (job->expected.wired) {
+        job->scouted = ccdtg_framer_keep(job->setup.framer, take_picture, job);
+        /* A shutter that never moves is no choice of exposure. */
+        if ((still & CCDTG_PORT_BIT(CCDTG_SENSOR_PORT + CCDTG_LANE_SUB)) == 0) {
+            job->seen.light = job->scouted.light;
+        }
+        build_circuit(job);
+        job->setup.prediction = &job->prediction;
+        if (!ccdtg_prediction_create(&job->prediction, job->request->scenario, &job->expected.plan,
+                                     &job->scene, error)) {
+            return false;
+        }
+    }
+    job->setup.sinks = &job->request->sinks;
+    if (!ccdtg_playback_run(job->playback, &job->setup, job->findings, error)) {
         return false;
     }
-    job->scouted = ccdtg_framer_keep(job->setup.framer, take_picture, job);
-    job->rescaled = rescale_light(job);
-    job->setup.sinks = &request->sinks;
-    job->setup.prediction = &job->prediction;
-    if (!ccdtg_prediction_create(&job->prediction, request->scenario, request->plan, &job->scene,
-                                 error) ||
-        !ccdtg_playback_run(job->playback, &job->setup, job->findings, error)) {
-        return false;
-    }
-
     report_pictures(job);
-    report_choices(job);
     return true;
 }
 
@@ -253,9 +315,10 @@ static bool explain_no_circuit(const struct job *job, struct ccdtg_error *why) {
     const uint32_t lanes =
         ccdtg_vital_lanes(sensor) | ccdtg_lanes_of_rule(sensor, CCDTG_SENSOR_LAMP_DARK) |
         (job->request->scenario->readout.exposure_ps != 0 ? CCDTG_BIT(CCDTG_LANE_SUB) : 0);
-    ccdtg_port_mask needed = CCDTG_SENSOR_PORTS_OF(lanes);
+    ccdtg_port_mask needed =
+        CCDTG_SENSOR_PORTS_OF(lanes) | CCDTG_PORT_BIT(job->chip.part->family->pixel_pin);
     for (unsigned pin = 0; pin < CCDTG_AFE_PIN_SELECT; pin++) {
-        needed |= job->request->plan->pins[CCDTG_LANE_AFE + pin].used ? CCDTG_BIT(pin) : 0;
+        needed |= job->expected.plan.pins[CCDTG_LANE_AFE + pin].used ? CCDTG_BIT(pin) : 0;
     }
     *why = (struct ccdtg_error){""};
     ccdtg_append_port_names(why, &findings->pinout,
@@ -270,25 +333,20 @@ static bool explain_no_circuit(const struct job *job, struct ccdtg_error *why) {
 
 static bool run(struct job *job, const struct ccdtg_player_setup *apart,
                 struct ccdtg_error *error) {
-    if (!ccdtg_scene_create(job->request->scenario, &job->scene, error)) {
-        return false;
-    }
-    build_circuit(job);
     struct ccdtg_error why;
-    if (!scout(job, error)) {
+    if (!ccdtg_scene_create(job->request->scenario, &job->scene, error) ||
+        !find_frames(job, error)) {
         return false;
     }
     if (!explain_no_circuit(job, &why)) {
         return keep_pictures(job, error);
     }
     struct ccdtg_player_setup setup = *apart;
-    job->preset = preset_registers(job);
     setup.afe = &job->circuit.afe;
     if (!ccdtg_playback_run(job->playback, &setup, job->findings, error)) {
         return false;
     }
     ccdtg_report_leave_out(&job->findings->report, why.text);
-    report_choices(job);
     return true;
 }
 
@@ -299,12 +357,16 @@ bool ccdtg_check_jointly(struct ccdtg_playback *playback, const struct ccdtg_tra
                       .request = request,
                       .findings = findings,
                       .setup = *apart,
-                      .figures = CCDTG_NO_FIGURES,
-                      .recorded = choose_video(playback)};
+                      .chip = request->afe,
+                      .figures = CCDTG_NO_FIGURES};
     for (size_t i = 0; i < CCDTG_SIM_RULES; i++) {
         ccdtg_tally_init(&job.tallies[i], ccdtg_sim_rule_at(i));
     }
-    const bool ok = run(&job, apart, error);
+    const bool ok = choose_video(&job, error) && run(&job, apart, error);
+    if (ok) {
+        note_choices(&job);
+        findings->codes += job.codes;
+    }
     ccdtg_framer_destroy(job.setup.framer);
     ccdtg_prediction_free(&job.prediction);
     ccdtg_picture_free(&job.scene);

@@ -12,6 +12,7 @@ enum {
     WHOLE_LINES_EDGES = 12, /* three lines of two other pins */
     LEAST_LINE_EDGES = 16,  /* of the pixel pin: no line is shorter */
     FEW_EDGES = 5,          /* two whole pulses and two whole gaps */
+    SILENT_LINES = 3,
     MOST_BINNED = 256,
     LONG_REST_EDGES = 4 * MOST_BINNED,
 };
@@ -35,6 +36,23 @@ static uint64_t pixel_edges(const struct ccdtg_needs *needs) {
 void ccdtg_lapses_note_write(struct ccdtg_lapses *lapses, unsigned address) {
     lapses->written |= CCDTG_BIT(address);
     lapses->cleared &= ~CCDTG_BIT(address);
+}
+
+void ccdtg_lapses_note_line(struct ccdtg_lapses *lapses, const struct ccdtg_needs *needs,
+                            uint64_t line, ccdtg_ps now_ps) {
+    for (size_t i = 0; line != lapses->picture_line && i < needs->setup.count; i++) {
+        const struct ccdtg_need *const need = &needs->setup.needs[i];
+        struct ccdtg_silence *const silence = &lapses->silences[i];
+        const uint64_t edges = needs->activity[need->signal].edges;
+        const bool silent = need->kind == CCDTG_NEED_PULSE && applies(needs, need) &&
+                            edges >= FEW_EDGES && edges == silence->edges;
+        silence->edges = edges;
+        silence->lines = silent ? silence->lines + 1 : 0;
+        if (silence->lines == SILENT_LINES && silence->long_ps == 0) {
+            silence->long_ps = now_ps;
+        }
+    }
+    lapses->picture_line = line;
 }
 
 static void begin_stretch(struct ccdtg_stretch *stretch, ccdtg_ps now_ps, uint64_t edge) {
@@ -220,9 +238,10 @@ static struct ccdtg_past_stretch odd_stretch(const struct ccdtg_stretch *stretch
     return others && odd.length <= pixel_edges(needs) / 4 ? none : odd;
 }
 
-/* In a circuit the video shows a pulse that is in the wrong place, so its shape need not. */
+/* In a circuit the video shows a pulse that is in the wrong place, so its shape need not. It shows
+ * one that is missing only if the input droops, which an ideal one never does. */
 static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_needs *needs,
-                         size_t index, const struct ccdtg_trace_findings *findings,
+                         size_t index, bool droops, const struct ccdtg_trace_findings *findings,
                          struct ccdtg_error *why) {
     const bool joined = findings->joined;
     const struct ccdtg_need *const need = &needs->setup.needs[index];
@@ -250,7 +269,10 @@ static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_n
                (stretch->longest < LEAST_LINE_EDGES ||
                 record->shortest_active / 2 > record->longest_idle)) {
         ccdtg_error_set(why, MEANT "%s is active for most of each line, or all along it", name);
-    } else if (odd.length != 0 && (!joined || disables(need))) {
+    } else if (lapses->silences[index].long_ps != 0) {
+        ccdtg_error_set(why, MEANT "%s has no pulse in several rows of the picture, around %.3f us",
+                        name, (double)lapses->silences[index].long_ps / 1e6);
+    } else if (odd.length != 0 && (!droops || disables(need))) {
         ccdtg_error_set(why, MEANT "%s stays %s for %" PRIu64 " pixels, from %.3f us", name,
                         odd.active ? "active" : "idle", odd.length / 2, (double)odd.since_ps / 1e6);
     } else if (need->kind == CCDTG_NEED_TOGGLE && need->signal == needs->setup.pixel_pin &&
@@ -264,14 +286,16 @@ static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_n
     return true;
 }
 
-static void leave_out_needs(const struct ccdtg_lapses *lapses, const struct ccdtg_needs *needs,
+static void leave_out_needs(const struct ccdtg_lapses *lapses, const struct ccdtg_afe *afe,
                             struct ccdtg_trace_findings *findings) {
+    const struct ccdtg_needs *const needs = &afe->needs;
+    const bool droops = findings->joined && !afe->config.ideal;
     ccdtg_port_mask named = findings->absent_ports & CCDTG_AFE_PORTS;
     for (size_t i = 0; i < needs->setup.count; i++) {
         const struct ccdtg_need *const need = &needs->setup.needs[i];
         struct ccdtg_error why;
         if (((CCDTG_BIT(need->signal) | need->pins) & named) == 0 &&
-            explain_need(lapses, needs, i, findings, &why)) {
+            explain_need(lapses, needs, i, droops, findings, &why)) {
             ccdtg_report_leave_out(&findings->report, why.text);
             named |= CCDTG_BIT(need->signal);
         }
@@ -363,7 +387,7 @@ void ccdtg_lapses_leave_out(const struct ccdtg_lapses *lapses, const struct ccdt
     }
     leave_out_of_sensor(lapses, findings);
     if (afe != NULL) {
-        leave_out_needs(lapses, &afe->needs, findings);
+        leave_out_needs(lapses, afe, findings);
         leave_out_registers(lapses, afe, presets, &findings->report);
     }
 }

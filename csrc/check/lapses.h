@@ -32,10 +32,19 @@ struct ccdtg_rest {
     ccdtg_ps long_ps; /* the start of the first rest through which all those pins ran on, or 0 */
 };
 
+/* How a need's signal has fared over the lines of the picture. */
+struct ccdtg_silence {
+    uint64_t edges;   /* its own, at the last of them */
+    uint32_t lines;   /* in a row that have had none */
+    ccdtg_ps long_ps; /* when that first came to several, or 0 */
+};
+
 /* Starts as zeros. A time is 0 until the thing has happened. */
 struct ccdtg_lapses {
     struct ccdtg_stretch stretches[CCDTG_MAX_NEEDS];
     struct ccdtg_rest rests[CCDTG_MAX_NEEDS];
+    struct ccdtg_silence silences[CCDTG_MAX_NEEDS];
+    uint64_t picture_line;
     uint32_t active; /* the needs' signals */
     bool begun;
     uint32_t written; /* registers, as masks */
@@ -52,6 +61,10 @@ struct ccdtg_lapses {
 };
 
 void ccdtg_lapses_note_write(struct ccdtg_lapses *lapses, unsigned address);
+
+/* A sample of the sensor's line of this number goes into a picture. */
+void ccdtg_lapses_note_line(struct ccdtg_lapses *lapses, const struct ccdtg_needs *needs,
+                            uint64_t line, ccdtg_ps now_ps);
 
 /* Call after the models have taken the instant. `before` are the levels' pins ahead of it. Either
  * model may be NULL. */

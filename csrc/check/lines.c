@@ -35,7 +35,7 @@ static void place_line(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
     struct ccdtg_line_origin *const origin = &lines->origin;
     origin->number++;
     origin->lamps = exposure->lamps;
-    origin->exposure_ps = exposure->length_ps;
+    origin->light.exposure_ps = exposure->length_ps;
     if (ccdtg_sensor_has_rows(spec)) {
         const int64_t row = (int64_t)lines->rows_moved++ - spec->dummy_rows - spec->lead_black_rows;
         const bool lit = lines->sensor->line.content == CCDTG_CONTENT_LIT;
@@ -77,6 +77,23 @@ static void end_frame(struct ccdtg_lines *lines, bool next_began) {
     lines->exposed_rows_out = sensor->column.lit_rows_out;
 }
 
+static void follow_leds(struct ccdtg_lines *lines, ccdtg_ps now_ps, bool gated) {
+    const struct ccdtg_photodiodes *const photodiodes = &lines->sensor->photodiodes;
+    for (uint32_t led = 0; led < CCDTG_LAMPS; led++) {
+        const bool shone = (lines->shining & CCDTG_BIT(CCDTG_LANE_V1 + led)) != 0;
+        lines->led_ps[led] += shone ? now_ps - lines->seen_ps : 0;
+        if (gated) {
+            lines->origin.light.led_ps[led] = lines->led_ps[led];
+        }
+        if (lines->began_ps != photodiodes->fields[0].began_ps) {
+            lines->led_ps[led] = 0;
+        }
+    }
+    lines->began_ps = photodiodes->fields[0].began_ps;
+    lines->shining = photodiodes->shining;
+    lines->seen_ps = now_ps;
+}
+
 /* Returns whether a new line has come into the register. */
 static bool follow_charge(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
     const struct ccdtg_sensor *const sensor = lines->sensor;
@@ -85,6 +102,9 @@ static bool follow_charge(struct ccdtg_lines *lines, ccdtg_ps now_ps) {
     const bool moved = sensor->line.loads != lines->loads;
     if (gated) {
         end_frame(lines, true);
+    }
+    if (sensor->spec.leds != 0) {
+        follow_leds(lines, now_ps, gated);
     }
     lines->exposure = photodiodes->last.number;
     lines->loads = sensor->line.loads;

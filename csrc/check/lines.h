@@ -6,6 +6,11 @@
 #include "check/check.h"
 #include "model/sensor/sensor.h"
 
+struct ccdtg_light_times {
+    ccdtg_ps exposure_ps;
+    ccdtg_ps led_ps[CCDTG_LAMPS]; /* for which each shone in it */
+};
+
 /* Where the charge of a line came from. */
 struct ccdtg_line_origin {
     uint64_t number; /* counts the lines that were loaded, from 1 */
@@ -13,7 +18,7 @@ struct ccdtg_line_origin {
     /* An area sensor's active row, which may lie outside it; else the steps into this frame. */
     int64_t row;
     uint32_t lamps; /* as lanes */
-    ccdtg_ps exposure_ps;
+    struct ccdtg_light_times light;
 };
 
 struct ccdtg_lines {
@@ -29,6 +34,10 @@ struct ccdtg_lines {
     uint64_t shifted;
     uint32_t divider;
     bool lit;
+    uint32_t shining;
+    ccdtg_ps seen_ps;
+    ccdtg_ps began_ps;            /* the exposure under way */
+    ccdtg_ps led_ps[CCDTG_LAMPS]; /* in that */
 
     uint64_t shifts; /* in all */
     uint64_t

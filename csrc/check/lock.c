@@ -110,11 +110,6 @@ void ccdtg_lock_hold(struct ccdtg_lock *lock, const struct ccdtg_lines *lines, u
         run->holds += same_line;
         return;
     }
-    const uint32_t pixels =
-        elements == 1 ? segment->element - ccdtg_output_segment(output, run->segment)->element
-                      : lines->sensor->spec.taps;
-    lock->line_pixels = (same_line ? lock->line_pixels : 0) + pixels;
-    lock->most_pixels = ccdtg_most(lock->most_pixels, lock->line_pixels);
     const ccdtg_ps phase_ps = now_ps - segment->start_ps;
     const ccdtg_ps element_ps = follows ? (segment->start_ps - run->start_ps) / elements : 0;
     if (!follows || paces_differ(lock, element_ps, run->element_ps)) {
@@ -142,17 +137,6 @@ void ccdtg_lock_conclude(struct ccdtg_lock *lock, struct ccdtg_trace_findings *f
     end_line(lock);
     for (size_t i = 0; i < CCDTG_LOCK_RULES; i++) {
         ccdtg_report_add_tally(&findings->report, &lock->tallies[i]);
-    }
-    /* In a circuit, the scenario's window says which pixels are meant. */
-    const uint32_t width = findings->pinout.sensor->width;
-    if (!findings->joined && findings->lines.whole > 0 && findings->conversions > 0 &&
-        10 * lock->most_pixels < 9 * (int64_t)width) {
-        struct ccdtg_error why;
-        ccdtg_error_set(&why,
-                        "whether it is meant that no line has samples of more than %" PRId64
-                        " of its %" PRIu32 " pixels",
-                        lock->most_pixels, width);
-        ccdtg_report_leave_out(&findings->report, why.text);
     }
     if (lock->elements > 0) {
         findings->samples_an_element = round(1e3 * lock->samples / (double)lock->elements) / 1e3;

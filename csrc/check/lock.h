@@ -15,8 +15,6 @@ struct ccdtg_lock {
     struct ccdtg_tally tallies[CCDTG_LOCK_RULES];
     double samples; /* and the elements that they span, in all lines */
     int64_t elements;
-    int64_t line_pixels; /* that the samples of the line under way hold */
-    int64_t most_pixels;
     bool drifts;
     /* Lit elements at one pace, from the first one's first sample to the last one's. A line is
      * judged by its slowest run, since it may hurry past what lies outside a window. */

@@ -567,3 +567,8 @@ void ccdtg_port_describe(const struct ccdtg_port *port, char *text, size_t size)
         (void)snprintf(text, size, "%s%s", port->inverted ? "!" : "", signal->path);
     }
 }
+
+bool ccdtg_wire_find(const struct ccdtg_trace_facts *trace, const char *name, int bit,
+                     struct ccdtg_port *port, struct ccdtg_error *error) {
+    return find_mapped(trace, (struct wanted){name, false, bit, ANY_WIDTH}, port, error);
+}

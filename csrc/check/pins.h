@@ -44,6 +44,10 @@ bool ccdtg_ports_advise(const struct ccdtg_trace_facts *trace, const struct ccdt
                         const struct ccdtg_port ports[CCDTG_PORTS], ccdtg_port_mask wanted,
                         struct ccdtg_error *advice);
 
+/* Finds a signal as --map does: one wire if `bit` is -1, or else the bus's bit of that number. */
+bool ccdtg_wire_find(const struct ccdtg_trace_facts *trace, const char *name, int bit,
+                     struct ccdtg_port *port, struct ccdtg_error *error);
+
 /* Such as "top.la[3]", or "!top.la[3]" if it is inverted. */
 void ccdtg_port_describe(const struct ccdtg_port *port, char *text, size_t size);
 

@@ -54,6 +54,7 @@ struct ccdtg_player {
     uint64_t pixels_since_mark;
     uint64_t marks; /* of lines, on the sensor's pins, since the last serial frame */
     uint64_t lines_at_serial;
+    uint16_t last_written[CCDTG_MAX_REGISTERS];
 };
 
 static double on_hold(void *context, unsigned input, enum ccdtg_hold kind, ccdtg_ps now_ps) {
@@ -62,7 +63,12 @@ static double on_hold(void *context, unsigned input, enum ccdtg_hold kind, ccdtg
     const double modelled_v = hooks->hold != NULL ? hooks->hold(hooks->context, input, kind, now_ps)
                                                   : player->rest_v[input];
     if (player->setup.framer != NULL && kind == CCDTG_HOLD_VIDEO) {
-        player->keeps |= ccdtg_framer_hold(player->setup.framer, &player->lines, input, now_ps);
+        player->keeps |=
+            ccdtg_framer_hold(player->setup.framer, &player->lines, player->afe, input, now_ps);
+    }
+    if (player->setup.pixels != NULL && player->setup.framer != NULL && kind == CCDTG_HOLD_VIDEO) {
+        ccdtg_pixels_hold(player->setup.pixels, input, now_ps,
+                          ccdtg_framer_place(player->setup.framer, &player->lines, input, now_ps));
     }
     if (player->lines.sensor != NULL && kind == CCDTG_HOLD_VIDEO) {
         ccdtg_lock_hold(&player->lock, &player->lines, input, now_ps);
@@ -104,7 +110,13 @@ static void on_serial(void *context, const struct ccdtg_serial_word *word) {
     player->marks = 0;
     player->lines_at_serial = player->lines.counts.whole;
     if (!word->read && word->address < CCDTG_MAX_REGISTERS) {
-        player->findings->written[word->address] = (struct ccdtg_optional){true, word->data};
+        const uint16_t bit = (uint16_t)CCDTG_BIT(word->address);
+        if (player->setup.framer != NULL && ((player->findings->written & bit) == 0 ||
+                                             player->last_written[word->address] != word->data)) {
+            ccdtg_framer_rewrite(player->setup.framer);
+        }
+        player->findings->written |= bit;
+        player->last_written[word->address] = word->data;
         ccdtg_lapses_note_write(&player->lapses, word->address);
     }
     if (sinks != NULL && sinks->serial != NULL) {
@@ -152,12 +164,12 @@ struct ccdtg_player *ccdtg_player_create(const struct ccdtg_player_setup *setup,
     player->pinout =
         (struct ccdtg_pinout){setup->afe != NULL ? setup->afe->part->family : NULL, setup->sensor};
     findings->pinout = player->pinout;
-    if (setup->written != NULL) {
-        memcpy(findings->written, setup->written, sizeof findings->written);
-    }
     findings->joined = setup->circuit != NULL;
     player->findings = findings;
     ccdtg_lock_init(&player->lock, setup->resolution_ps);
+    if (setup->pixels != NULL) {
+        ccdtg_pixels_start(setup->pixels);
+    }
     player->first_hold_ps = CCDTG_NEVER;
     player->pixel_port = setup->afe != NULL ? player->pinout.family->pixel_pin : CCDTG_SENSOR_PORT;
     for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
@@ -355,6 +367,7 @@ static void drive_circuit(struct ccdtg_player *player, ccdtg_ps now_ps, ccdtg_la
     }
     if (player->keeps) {
         player->keeps = false;
+        ccdtg_lapses_note_line(&player->lapses, &player->afe->needs, line, now_ps);
         (void)ccdtg_circuit_read_bus(player->circuit, now_ps, true);
     }
 }
@@ -377,6 +390,9 @@ static void play(struct ccdtg_player *player, const struct ccdtg_instant *instan
         ccdtg_sensor_step(player->sensor, instant->time_ps,
                           ccdtg_sensor_lanes_in(ccdtg_lanes_of_ports(ports)));
         ccdtg_lines_follow(&player->lines, instant->time_ps);
+    }
+    if (player->setup.pixels != NULL) {
+        ccdtg_pixels_follow(player->setup.pixels, &player->afe->bus);
     }
     ccdtg_lapses_follow(&player->lapses, instant, before, &player->levels, player->afe,
                         player->sensor);

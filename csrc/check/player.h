@@ -5,6 +5,7 @@
 #include "check/check.h"
 #include "check/framer.h"
 #include "check/levels.h"
+#include "check/pixels/pixels.h"
 #include "frame/predict.h"
 
 /* What it points to must outlive the player. */
@@ -14,14 +15,14 @@ struct ccdtg_player_setup {
     /* Joins the two, if it is given. A circuit does not outlast a pause in the trace. */
     const struct ccdtg_circuit_config *circuit;
     struct ccdtg_framer *framer;
+    struct ccdtg_pixels *pixels;         /* or NULL */
     struct ccdtg_prediction *prediction; /* is told of the circuit's chip */
     /* For a trace with no `step`: the scene moves on after each so many lines from this one. */
     uint64_t first_stepped_line;
     uint32_t lines_a_step; /* or 0 */
 
-    const struct ccdtg_optional *written; /* to each register, before this stretch; or NULL */
-    ccdtg_port_mask absent;               /* ports */
-    bool is_stretch; /* of a longer trace, in which a pin that rests here may move */
+    ccdtg_port_mask absent; /* ports */
+    bool is_stretch;        /* of a longer trace, in which a pin that rests here may move */
     ccdtg_ps resolution_ps;
     const struct ccdtg_trace_sinks *sinks;
 };

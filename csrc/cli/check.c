@@ -127,8 +127,9 @@ static int check(const struct arguments *arguments) {
     }
     struct ccdtg_trace_request *const request = &subject.request;
     const char *const file = arguments->traces.items[0];
-    const struct ccdtg_trace_options options = {
-        request->scenario != NULL || arguments->html || request->from_ps > 0, subject.period_ps};
+    const struct ccdtg_trace_options options = {request->scenario != NULL || arguments->html ||
+                                                    request->from_ps > 0 || request->pixels != NULL,
+                                                subject.period_ps};
     struct ccdtg_trace *const trace = ccdtg_trace_open_with(file, options, &error);
     if (trace == NULL) {
         return ccdtg_refuse("%s", error.text);
@@ -151,7 +152,7 @@ int ccdtg_command_check(int argc, char **argv) {
     const struct ccdtg_option options[] = {
         {"part", "PART", "Judge the pins of this front end", .value = &subject->part},
         {"sensor", "PRESET", "Judge the pins of this sensor", .value = &subject->sensor},
-        {"scenario", "FILE.ini", "Judge both as one circuit, and write the picture",
+        {"scenario", "FILE.ini", "Judge the sensor and the front end on this board",
          .value = &subject->scenario},
         {"map", "PIN=[!]SIGNAL",
          "Take a pin from a name, a path, NAME[BIT], low or high; ! inverts",
@@ -164,6 +165,8 @@ int ccdtg_command_check(int argc, char **argv) {
         {"from", "TIME", "Judge from this time on; what comes before sets the registers",
          .value = &subject->from},
         {"to", "TIME", "Judge up to this time", .value = &subject->to},
+        {"pixels", "DATA,VALID,CLOCK", "Also judge the samples that the design captured",
+         .value = &subject->pixels},
         {"entry", "NAME", "Start a program at this main or label", .value = &subject->entry},
         {"param", "NAME=VALUE", "Set a program's constant, pointer or parameter",
          .values = &subject->parameters},
@@ -174,7 +177,7 @@ int ccdtg_command_check(int argc, char **argv) {
         {"junit", "FILE", "Also write each rule's result as JUnit XML", .value = &arguments.junit,
          .writes = true},
         CCDTG_STRICT_OPTION(&arguments.strict),
-        {"set", "SECTION.KEY=VALUE", "Change the sensor, an assumption, or a register at the start",
+        {"set", "SECTION.KEY=VALUE", "Change a key of the scenario, or of the chip or the sensor",
          .values = &subject->sets},
     };
     const struct ccdtg_usage usage = {

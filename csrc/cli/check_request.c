@@ -1,10 +1,13 @@
 #include "cli/check_request.h"
 
 #include "base/nearest.h"
+#include "base/output_guard.h"
 #include "base/text.h"
+#include "check/expect.h"
 #include "cli/load.h"
 #include "scenario/keys.h"
 #include "scenario/reader.h"
+#include "scenario/scene.h"
 #include "scenario/sensor_file.h"
 
 #include <math.h>
@@ -49,35 +52,67 @@ static bool describes_chip(const struct ccdtg_part *part, const char *set) {
     return ccdtg_key_describes_converter(part->family, set);
 }
 
-/* The part and the sensor that a check has without a scenario; either may be NULL. */
-struct apart {
+/* What the options name. With a scenario, neither the part nor the sensor. */
+struct named {
     const struct ccdtg_part *part;
     const char *sensor;
     bool has_scene;
+    struct ccdtg_check_subject *subject;
 };
 
-static bool check_sets(void *context, struct ccdtg_scenario *scenario,
-                       const struct ccdtg_settings *settings, struct ccdtg_error *error) {
-    const struct apart *const apart = context;
+/* A circuit that we could not wire or drive is still judged. Only a key that is wrong in itself,
+ * whoever makes the timing, is refused. */
+static bool accept_circuit(struct ccdtg_scenario *scenario, const struct ccdtg_settings *settings,
+                           struct ccdtg_error *error) {
+    struct ccdtg_expectation expected;
+    char key[CCDTG_KEY_NAME_SIZE];
+    ccdtg_guard_files(scenario);
+    ccdtg_expect(scenario, &(struct ccdtg_seen){0}, &expected);
+    *error = expected.unpredicted;
+    (void)snprintf(key, sizeof key, "%.*s", (int)strcspn(error->text, ": "), error->text);
+    const bool blames_key = ccdtg_settings_find(settings, key) != NULL &&
+                            strcmp(key, "afe.part") != 0 &&
+                            ccdtg_text_after(key, "sensor.") == NULL;
+    return !blames_key && ccdtg_scene_check(scenario, error);
+}
+
+/* With no scenario there is no page to scan, so a line is a picture. */
+static void scan_one_line(struct ccdtg_sensor_spec *sensor, const struct ccdtg_settings *settings) {
+    if (!ccdtg_sensor_has_rows(sensor) && ccdtg_settings_find(settings, "sensor.height") == NULL) {
+        sensor->height = 1;
+        sensor->row_spacing = sensor->stagger = 0;
+    }
+}
+
+static bool accept(void *context, struct ccdtg_scenario *scenario,
+                   const struct ccdtg_settings *settings, struct ccdtg_error *error) {
+    const struct named *const named = context;
+    const bool joined = (named->part != NULL) == (named->sensor != NULL);
+    char *const given = named->subject->given;
+    given[0] = '\0';
     for (size_t i = 0; i < settings->count; i++) {
         const char *const key = settings->items[i].name;
-        if (settings->items[i].override == NULL) {
+        (void)snprintf(given + strlen(given), sizeof named->subject->given - strlen(given), "%s ",
+                       key);
+        if (settings->items[i].override == NULL || (named->part == NULL && named->sensor == NULL)) {
             continue;
         }
         if (ccdtg_text_has_word("afe.part sensor.preset sensor.file", key)) {
             return CCDTG_FAIL(error, "%s needs --scenario; without one, use --part or --sensor",
                               key);
         }
-        if (!(apart->part != NULL && describes_chip(apart->part, key)) &&
-            !(apart->sensor != NULL && ccdtg_text_after(key, "sensor.") != NULL) &&
-            !(apart->has_scene && ccdtg_text_after(key, "scene.") != NULL)) {
+        if (!joined && !(named->part != NULL && describes_chip(named->part, key)) &&
+            !(named->sensor != NULL && ccdtg_text_after(key, "sensor.") != NULL) &&
+            !(named->has_scene && ccdtg_text_after(key, "scene.") != NULL)) {
             return CCDTG_NO_EFFECT(error, key, "without --scenario this check has only the %s",
-                                   apart->part == NULL     ? "sensor"
-                                   : apart->sensor != NULL ? "two chips"
-                                                           : "chip");
+                                   named->part == NULL ? "sensor" : "chip");
         }
     }
-    return ccdtg_scenario_validate_chip(scenario, error);
+    if (joined && named->sensor != NULL) {
+        scan_one_line(&scenario->sensor, settings);
+    }
+    return ccdtg_scenario_validate_chip(scenario, error) &&
+           (!joined || accept_circuit(scenario, settings, error));
 }
 
 /* A scenario must name a part, so a sensor alone is read beside one that is then left out. */
@@ -85,6 +120,12 @@ static bool describe(const struct ccdtg_check_arguments *arguments, bool has_sce
                      struct ccdtg_check_subject *subject, struct ccdtg_error *error) {
     const struct ccdtg_part *part = NULL;
     const char *const sensor = arguments->sensor;
+    const bool has_file = arguments->scenario != NULL;
+    if (has_file && (arguments->part != NULL || sensor != NULL)) {
+        return CCDTG_FAIL(error,
+                          "--scenario names the part and the sensor; to change one, use --set "
+                          "afe.part=PART or --set sensor.preset=PRESET");
+    }
     if (!find_part(arguments->part, &part, error) || !check_sensor(sensor, error)) {
         return false;
     }
@@ -94,93 +135,38 @@ static bool describe(const struct ccdtg_check_arguments *arguments, bool has_sce
                    "[afe]\npart = %s\n[run]\nideal = yes\n[sensor]\n%s = \"%s\"\n", front_end->name,
                    sensor != NULL && ccdtg_names_sensor_file(sensor) ? "file" : "preset",
                    sensor != NULL ? sensor : front_end->family->default_sensor);
-    struct apart apart = {part, sensor, has_scene};
-    const struct ccdtg_source source = {.path = part != NULL ? "--part" : "--sensor",
-                                        .text = text,
+    struct named named = {part, sensor, has_scene, subject};
+    const struct ccdtg_source source = {.path = has_file       ? arguments->scenario
+                                                : part != NULL ? "--part"
+                                                               : "--sensor",
+                                        .text = has_file ? NULL : text,
                                         .overrides = arguments->sets.items,
                                         .override_count = arguments->sets.count,
-                                        .accept = check_sets,
+                                        .accept = accept,
                                         .warn = ccdtg_warn_once,
-                                        .context = &apart};
+                                        .context = &named};
+    if (has_file) {
+        ccdtg_guard_input(arguments->scenario);
+    }
     if (!ccdtg_scenario_load(&source, &subject->scenario, error)) {
         return false;
     }
-    if (part != NULL) {
-        subject->request.afe = ccdtg_scenario_lone_chip(&subject->scenario);
+    struct ccdtg_trace_request *const request = &subject->request;
+    if (has_file || part != NULL) {
+        request->afe =
+            (has_file ? ccdtg_scenario_chip : ccdtg_scenario_lone_chip)(&subject->scenario);
     }
-    subject->request.sensor = sensor != NULL ? &subject->scenario.sensor : NULL;
+    request->sensor = has_file || sensor != NULL ? &subject->scenario.sensor : NULL;
+    request->scenario =
+        request->afe.part != NULL && request->sensor != NULL ? &subject->scenario : NULL;
+    request->has_board = has_file;
+    request->given = subject->given;
     return true;
-}
-
-/* The plan gives only the picture's shape and its levels. So what our planner cannot make of the
- * rate, the edges and the exposure is left to the trace, and no more than need be. */
-static bool leave_timing_to_trace(void *plan, struct ccdtg_scenario *scenario,
-                                  const struct ccdtg_settings *settings,
-                                  struct ccdtg_error *error) {
-    enum { PIXEL = 1, EXPOSURE = 2, BOTH = 3 };
-    static const char *const keys[] = {[PIXEL] = "the rate and [timing] are",
-                                       [EXPOSURE] = "the exposure is",
-                                       [BOTH] = "the rate, [timing] and the exposure are"};
-    struct ccdtg_error refusal;
-    (void)settings;
-    const bool plans = ccdtg_plan(scenario, plan, &refusal);
-    for (unsigned left = PIXEL; !plans && left <= BOTH; left++) {
-        struct ccdtg_scenario untimed = *scenario;
-        if ((left & PIXEL) != 0) {
-            untimed.afe.pixel_rate_hz = untimed.afe.master_clock_hz = 0;
-            memset(&untimed.timing, 0, sizeof untimed.timing);
-        }
-        if ((left & EXPOSURE) != 0) {
-            untimed.readout.exposure_ps = untimed.scene.white_exposure_ps = 0;
-        }
-        if (ccdtg_plan(&untimed, plan, error)) {
-            (void)fprintf(stderr,
-                          "ccdtg: warning: %s taken from the trace, since the planner cannot make "
-                          "this %.*s\n",
-                          keys[left], (int)strcspn(refusal.text, ":"), refusal.text);
-            *scenario = untimed;
-            break;
-        }
-    }
-    return true;
-}
-
-static bool describe_apart(const struct ccdtg_check_arguments *arguments,
-                           struct ccdtg_check_subject *subject, struct ccdtg_error *error) {
-    return describe(arguments, false, subject, error);
 }
 
 bool ccdtg_check_configure_program(const struct ccdtg_check_arguments *arguments,
                                    struct ccdtg_check_subject *subject, struct ccdtg_error *error) {
     return describe(arguments, true, subject, error);
-}
-
-static bool describe_circuit(const struct ccdtg_check_arguments *arguments,
-                             struct ccdtg_check_subject *subject, struct ccdtg_error *error) {
-    if (arguments->part != NULL || arguments->sensor != NULL) {
-        return CCDTG_FAIL(error,
-                          "--scenario names the part and the sensor; to change one, use --set "
-                          "afe.part=PART or --set sensor.preset=PRESET");
-    }
-    const struct ccdtg_source source = {.path = arguments->scenario,
-                                        .overrides = arguments->sets.items,
-                                        .override_count = arguments->sets.count,
-                                        .accept = leave_timing_to_trace,
-                                        .context = &subject->plan};
-    if (!ccdtg_load_source(&source, &subject->scenario, &subject->plan, error)) {
-        return false;
-    }
-    /* A trace's picture is made of the sensor's own pixels. */
-    struct ccdtg_planned_frame *const frame = &subject->plan.frame;
-    frame->width -= frame->overscan_columns;
-    frame->height -= frame->overscan_rows;
-    frame->stream_rows -= frame->overscan_rows;
-    frame->overscan_columns = frame->overscan_rows = 0;
-    subject->request.afe = ccdtg_scenario_chip(&subject->scenario);
-    subject->request.sensor = &subject->scenario.sensor;
-    subject->request.scenario = &subject->scenario;
-    subject->request.plan = &subject->plan;
-    return true;
 }
 
 /* Analysers give their rate as "24 MS/s" or "24 MSa/s", which is 24 MHz. */
@@ -238,10 +224,15 @@ bool ccdtg_check_configure(const struct ccdtg_check_arguments *arguments,
     struct ccdtg_trace_request *const request = &subject->request;
     *request = (struct ccdtg_trace_request){.maps = arguments->maps.items,
                                             .map_count = arguments->maps.count,
+                                            .pixels = arguments->pixels,
                                             .has_threshold = arguments->threshold != NULL};
     if (arguments->part == NULL && arguments->sensor == NULL && arguments->scenario == NULL) {
         return CCDTG_FAIL(error, "say what the trace drives, with --part PART, --sensor PRESET or "
                                  "--scenario FILE.ini; `ccdtg list` has the names");
+    }
+    if (arguments->pixels != NULL && arguments->part == NULL && arguments->scenario == NULL) {
+        return CCDTG_FAIL(error, "--pixels holds the samples against a front end's codes; name it "
+                                 "with --part");
     }
     struct ccdtg_error unused;
     if (request->has_threshold &&
@@ -255,6 +246,5 @@ bool ccdtg_check_configure(const struct ccdtg_check_arguments *arguments,
     return read_time("from", arguments->from, 0, &request->from_ps, error) &&
            read_time("to", arguments->to, request->from_ps + 1, &request->to_ps, error) &&
            read_resolution(arguments->resolution, subject, error) &&
-           (arguments->scenario != NULL ? describe_circuit : describe_apart)(arguments, subject,
-                                                                             error);
+           describe(arguments, false, subject, error);
 }

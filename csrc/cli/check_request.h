@@ -15,6 +15,7 @@ struct ccdtg_check_arguments {
     const char *resolution;
     const char *from;
     const char *to;
+    const char *pixels;
     const char *entry; /* these two are for a program */
     struct ccdtg_strings parameters;
 };
@@ -24,7 +25,7 @@ struct ccdtg_check_subject {
     struct ccdtg_trace_request request;
     double period_ps; /* --resolution before it was rounded, or 0 */
     struct ccdtg_scenario scenario;
-    struct ccdtg_plan plan;
+    char given[4096];
 };
 
 bool ccdtg_check_configure(const struct ccdtg_check_arguments *arguments,

@@ -2,6 +2,7 @@
 #include "base/nearest.h"
 #include "base/text.h"
 #include "check/lock.h"
+#include "check/pixels/pixels.h"
 #include "cli/commands.h"
 #include "cli/options.h"
 #include "scenario/board_file.h"
@@ -178,6 +179,9 @@ static void list_rules(void) {
     }
     for (size_t i = 0; i < CCDTG_LOCK_RULES; i++) {
         put_rule(&ccdtg_lock_rule_table[i]);
+    }
+    for (size_t i = 0; i < CCDTG_PIXELS_RULES; i++) {
+        put_rule(&ccdtg_pixels_rule_table[i]);
     }
     for (size_t i = 0; ccdtg_sim_rule_at(i) != NULL; i++) {
         put_rule(ccdtg_sim_rule_at(i));

@@ -292,6 +292,18 @@ bool ccdtg_plan_for_link(const struct ccdtg_scenario *scenario, const struct ccd
                          const struct ccdtg_link_spec *link, struct ccdtg_plan *plan,
                          struct ccdtg_error *error);
 
+/* For registers that somebody else chose. The first sets the keys of the chip's modes that the
+ * scenario leaves open. The second does so for gains and offsets, given a plan with those modes. */
+void ccdtg_take_modes(struct ccdtg_scenario *scenario, const uint16_t *registers);
+void ccdtg_take_levels(struct ccdtg_scenario *scenario, const uint16_t *registers,
+                       const struct ccdtg_plan *plan);
+/* Whether they are the plan's, but for those that the chip steers itself. */
+bool ccdtg_registers_as_planned(const struct ccdtg_scenario *scenario, const uint16_t *registers,
+                                const struct ccdtg_plan *plan);
+/* One that shapes the codes in a way that the plan does not follow, or -1. */
+int ccdtg_unfollowed_register(const struct ccdtg_scenario *scenario, const uint16_t *registers,
+                              const struct ccdtg_plan *plan);
+
 /* Such as "a UART at 3000000 baud". Returns `text`. */
 enum { CCDTG_LINK_NAME_SIZE = 32 };
 const char *ccdtg_link_name(const struct ccdtg_link_spec *link, char text[CCDTG_LINK_NAME_SIZE]);

@@ -270,7 +270,16 @@ enum ccdtg_option {
     CCDTG_OPTION_MASTER_CLOCK = 1 << 9,
 };
 
-/* The members are called in this order. */
+/* What a chip's registers mean, as the keys that ask for them. */
+struct ccdtg_register_reading {
+    struct ccdtg_afe_settings modes; /* with black_level, if the chip steers black there */
+    enum ccdtg_choice buffer_inverts;
+    double values[CCDTG_MAX_REGISTERS]; /* a gain as a factor, and an offset in steps */
+    uint32_t steered;                   /* as masks: the registers that the chip writes itself, */
+    uint32_t exact;                     /* and those that no key stands for */
+};
+
+/* Up to set_levels, the members are called in this order. */
 struct ccdtg_family_planner {
     const struct ccdtg_family *family;
     uint32_t options;
@@ -292,6 +301,9 @@ struct ccdtg_family_planner {
     bool (*set_levels)(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                        const struct ccdtg_line_map *map, const struct ccdtg_analog *analog,
                        struct ccdtg_levels *levels);
+    /* The reverse of set_levels. NULL if there are no registers. */
+    void (*read_registers)(const struct ccdtg_scenario *scenario, const uint16_t *registers,
+                           struct ccdtg_register_reading *reading);
 };
 
 #define CCDTG_FAMILY(name) extern const struct ccdtg_family_planner ccdtg_##name##_planner;

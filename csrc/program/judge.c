@@ -4,6 +4,7 @@
 #include "base/path.h"
 #include "base/text.h"
 #include "program/video.h"
+#include "report/assumed.h"
 #include "scenario/scene.h"
 
 #include <inttypes.h>
@@ -53,34 +54,18 @@ static bool play(struct judge *judge, struct ccdtg_sensor *sensor, bool stops_at
     return ok;
 }
 
-static bool is_given(const struct judge *judge, const char *figure) {
-    bool given = ccdtg_text_has_word(judge->spec->known, figure);
-    for (size_t i = 0; i < judge->request->set_count; i++) {
-        const char *const key = ccdtg_text_after(judge->request->sets[i], "sensor.");
-        const char *const rest = key != NULL ? ccdtg_text_after(key, figure) : NULL;
-        given |= rest != NULL && rest[strspn(rest, " ")] == '=';
-    }
-    return given;
-}
-
-/* A time that the sensor's file leaves out is a generic sensor's, and fails no program. The one
- * exception stays an error because the model splits the rows for it. */
-static void mark_assumed_limit(const struct judge *judge, struct ccdtg_tally *tally) {
-    const char *const name = ccdtg_text_after(tally->rule->name, "sensor.");
-    const char *const figure = name != NULL && strcmp(name, "rate") == 0 ? "max_rate" : name;
-    if (tally->violations == 0 || figure == NULL ||
-        (tally->first_limit == tally->limit_max && strcmp(name, "clock_skew") != 0) ||
-        !ccdtg_text_has_word("max_rate clock_width clock_skew reset_width gate_width gate_setup "
-                             "gate_hold v_overlap v_hold",
-                             figure) ||
-        is_given(judge, figure)) {
+/* A time that the sensor's file leaves out is a generic sensor's, and fails no program. Only
+ * sensor.v_overlap stays an error, because the model splits the rows for it. */
+static void mark_assumed_limit(const struct judge *judge, struct ccdtg_report *report) {
+    struct ccdtg_tally *const tally = &report->tallies[report->tally_count - 1];
+    if (!ccdtg_mark_assumed(report, report->tally_count - 1, judge->spec, judge->request->given) ||
+        !ccdtg_text_has_word("sensor.rate sensor.clock_width sensor.clock_skew sensor.reset_width "
+                             "sensor.gate_width sensor.gate_setup sensor.gate_hold sensor.v_hold",
+                             tally->rule->name)) {
         return;
     }
-    struct ccdtg_error words;
-    ccdtg_error_set(&words, "sensor.%s is assumed; give the datasheet's", figure);
-    ccdtg_tally_add_detail(tally, words.text);
     struct ccdtg_rule rule = *tally->rule;
-    rule.severity = strcmp(figure, "v_overlap") == 0 ? CCDTG_ERROR : CCDTG_ADVISORY;
+    rule.severity = CCDTG_ADVISORY;
     const struct ccdtg_rule *const kept = ccdtg_intern(&rule, sizeof rule);
     tally->rule = kept != NULL ? kept : tally->rule;
 }
@@ -96,7 +81,7 @@ static void report_rules(struct judge *judge, struct ccdtg_sensor *sensor) {
     for (uint32_t i = 0; i < sensor->tally_count; i++) {
         if (i != CCDTG_SENSOR_CLOCK_STOPPED) {
             ccdtg_report_add_tally(report, &sensor->tallies[i]);
-            mark_assumed_limit(judge, &report->tallies[report->tally_count - 1]);
+            mark_assumed_limit(judge, report);
         }
     }
     for (size_t i = 0; i < CCDTG_VIDEO_RULES; i++) {

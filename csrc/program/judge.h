@@ -13,9 +13,7 @@ struct ccdtg_program_request {
     const char *const *maps;
     size_t map_count;
     uint64_t max_steps;
-    const char *const
-        *sets; /* each "KEY=VALUE" that the scenario has had; no such figure is a guess */
-    size_t set_count;
+    const char *given; /* as for ccdtg_mark_assumed() */
     bool no_skip;
     bool excerpts;
 };

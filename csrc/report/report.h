@@ -62,7 +62,7 @@ struct ccdtg_report {
     size_t tally_count;
 
     /* What a trace could not show. With any of these, no broken rule is still no plain pass. */
-    char left_out[CCDTG_REPORT_OMISSIONS][200];
+    char left_out[CCDTG_REPORT_OMISSIONS][400];
     size_t left_out_count;
 
     char notes[CCDTG_REPORT_NOTES][256]; /* on the plan, or on how a trace was read */

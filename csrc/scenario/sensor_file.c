@@ -212,8 +212,8 @@ static bool take_sources(const struct job *job) {
     for (size_t i = 0; i < job->settings->count; i++) {
         const struct ccdtg_setting *const setting = &job->settings->items[i];
         const char *const noted = ccdtg_text_after(setting->name, "sources.");
-        const char *const figure =
-            is_figure(setting) ? ccdtg_text_after(setting->name, "sensor.") : NULL;
+        const char *const figure = is_figure(setting) ? ccdtg_text_after(setting->name, "sensor.")
+                                                      : ccdtg_text_after(setting->name, "limits.");
         if (noted != NULL && setting != all && setting != assumed &&
             !check_noted(job, setting, noted)) {
             return false;

@@ -94,14 +94,14 @@ static void print_run(const struct ccdtg_controller_program *program,
 
 static int judge(const struct ccdtg_program_arguments *arguments,
                  const struct ccdtg_controller_program *program,
-                 const struct ccdtg_scenario *scenario) {
+                 const struct ccdtg_check_subject *chips) {
+    const struct ccdtg_scenario *const scenario = chips != NULL ? &chips->scenario : NULL;
     const struct ccdtg_strings *const maps = &arguments->subject->maps;
     const struct ccdtg_program_request request = {scenario,
                                                   maps->items,
                                                   maps->count,
                                                   CCDTG_PROGRAM_MAX_STEPS,
-                                                  .sets = arguments->subject->sets.items,
-                                                  .set_count = arguments->subject->sets.count,
+                                                  .given = chips != NULL ? chips->given : NULL,
                                                   .excerpts = arguments->html};
     struct ccdtg_program_findings findings = {0};
     struct ccdtg_results results = {0};
@@ -133,6 +133,7 @@ int ccdtg_check_program(const struct ccdtg_program_arguments *arguments) {
                               : given->resolution != NULL ? "--resolution"
                               : given->from != NULL       ? "--from"
                               : given->to != NULL         ? "--to"
+                              : given->pixels != NULL     ? "--pixels"
                                                           : NULL;
     if (unfit != NULL) {
         return ccdtg_refuse("%s is for traces, and %s is a program; give only --sensor", unfit,
@@ -156,7 +157,7 @@ int ccdtg_check_program(const struct ccdtg_program_arguments *arguments) {
     if (program == NULL) {
         return ccdtg_refuse("%s", error.text);
     }
-    const int status = judge(arguments, program, given->sensor != NULL ? &subject.scenario : NULL);
+    const int status = judge(arguments, program, given->sensor != NULL ? &subject : NULL);
     ccdtg_program_free(program);
     return status;
 }

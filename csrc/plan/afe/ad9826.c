@@ -480,6 +480,32 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     return true;
 }
 
+static void read_registers(const struct ccdtg_scenario *scenario, const uint16_t *registers,
+                           struct ccdtg_register_reading *reading) {
+    const unsigned mode = registers[AD9826_CONFIGURATION];
+    const bool cds = (mode & AD9826_CDS) != 0;
+    reading->modes.cds = cds ? CCDTG_YES : CCDTG_NO;
+    reading->modes.clamp_v = !cds ? 0.0 : (mode & AD9826_CLAMP_4V) != 0 ? 4.0 : 3.0;
+    reading->modes.converter.span_v = (mode & AD9826_RANGE_4V) != 0 ? 4.0 : 2.0;
+    reading->modes.bits = (mode & AD9826_ONE_BYTE) != 0 ? 8 : 0;
+    reading->buffer_inverts = cds || scenario->sensor.rising ? CCDTG_AUTO : CCDTG_YES;
+    for (unsigned input = AD9826_COLOURS; input-- > 0;) {
+        const unsigned offset = registers[AD9826_OFFSET_R + input];
+        const bool selected = (mode & AD9826_THREE_CHANNELS) == 0 &&
+                              (registers[AD9826_MUX] & (unsigned)AD9826_SELECT_RED >> input) != 0;
+        if (selected) {
+            reading->modes.colour_mode = input == AD9826_VINR && scenario->sensor.colour_rows == 1
+                                             ? CCDTG_MODE_AUTO
+                                             : (enum ccdtg_colour_mode)(CCDTG_MODE_RED + input);
+        }
+        reading->values[AD9826_GAIN_R + input] =
+            ad9826_gain(registers[AD9826_GAIN_R + input] & AD9826_MOST_GAIN_CODE);
+        reading->values[AD9826_OFFSET_R + input] =
+            ((offset & AD9826_OFFSET_NEGATIVE) != 0 ? -1.0 : 1.0) *
+            (offset & AD9826_MOST_OFFSET_STEPS);
+    }
+}
+
 const struct ccdtg_family_planner ccdtg_ad9826_planner = {
     .family = &ccdtg_ad9826_family,
     .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_COLOUR_MODE,
@@ -488,4 +514,5 @@ const struct ccdtg_family_planner ccdtg_ad9826_planner = {
     .place_windows = place_windows,
     .gate_line = gate_line,
     .set_levels = set_levels,
+    .read_registers = read_registers,
 };

@@ -356,6 +356,27 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     return true;
 }
 
+static void read_registers(const struct ccdtg_scenario *scenario, const uint16_t *registers,
+                           struct ccdtg_register_reading *reading) {
+    const bool loop = (registers[LM98503_CONTROL_0] & LM98503_AUTO_BLACK) != 0;
+    const bool cds = (registers[LM98503_CONTROL_0] & LM98503_CDS) != 0;
+    const bool sign_magnitude = scenario->assume[LM98503_DAC_SIGN_MAGNITUDE] != 0.0;
+    reading->modes.cds = cds ? CCDTG_YES : CCDTG_NO;
+    reading->modes.black_level = (struct ccdtg_optional){loop, registers[LM98503_BLACK_LEVEL]};
+    for (unsigned set = 0; set < CCDTG_COUNT(set_of_channel); set++) {
+        const uint16_t gain = registers[LM98503_GAIN_0 + set];
+        const uint16_t offset = registers[LM98503_OFFSET_0 + set];
+        reading->values[LM98503_GAIN_0 + set] = pow(10.0, gain * LM98503_DB_PER_STEP / 20.0);
+        reading->values[LM98503_OFFSET_0 + set] = offset < 128     ? offset
+                                                  : sign_magnitude ? 128 - offset
+                                                                   : offset - 256;
+        reading->steered |= loop ? CCDTG_BIT(LM98503_OFFSET_0 + set) : 0;
+        if (cds && (gain != registers[LM98503_GAIN_0] || offset != registers[LM98503_OFFSET_0])) {
+            reading->exact |= UINT32_C(7) << LM98503_CFA_LINE_0;
+        }
+    }
+}
+
 const struct ccdtg_family_planner ccdtg_lm98503_planner = {
     .family = &ccdtg_lm98503_family,
     .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_AUX | CCDTG_OPTION_SAMPLE_EDGE,
@@ -364,4 +385,5 @@ const struct ccdtg_family_planner ccdtg_lm98503_planner = {
     .place_windows = place_windows,
     .gate_line = gate_line,
     .set_levels = set_levels,
+    .read_registers = read_registers,
 };

@@ -397,6 +397,31 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     return loop || write_offsets(request, pairing, levels, binary);
 }
 
+static void read_registers(const struct ccdtg_scenario *scenario, const uint16_t *registers,
+                           struct ccdtg_register_reading *reading) {
+    const unsigned black = registers[LM98513_BLACK_CONTROL];
+    const unsigned input = registers[LM98513_INPUT_CONTROL];
+    const unsigned clamp = input >> LM98513_CLAMP_MODE_SHIFT & 3U;
+    const bool loop = (black & LM98513_AUTO_BLACK) != 0;
+    const bool binary = ((black & LM98513_DAC_FORMAT) != 0) ==
+                        (scenario->assume[LM98513_FORMAT_SET_IS_BINARY] != 0.0);
+    reading->modes.black_level = (struct ccdtg_optional){loop, registers[LM98513_BLACK_LEVEL]};
+    reading->modes.dac_format = binary ? CCDTG_DAC_BINARY : CCDTG_DAC_SIGN_MAGNITUDE;
+    reading->modes.input =
+        (input & LM98513_TEST_INPUT) != 0 ? CCDTG_INPUT_TEST : CCDTG_INPUT_NORMAL;
+    reading->modes.clamp_mode = clamp == LM98513_CLAMP_UNGATED     ? CCDTG_CLAMP_UNGATED
+                                : clamp == LM98513_CLAMP_BY_SAMPLE ? CCDTG_CLAMP_SAMPLE
+                                                                   : CCDTG_CLAMP_AUTO;
+    for (uint32_t channel = 0; channel < 2; channel++) {
+        const unsigned gain = register_of(LM98513_GAIN_EVEN, channel);
+        const unsigned offset = register_of(LM98513_OFFSET_EVEN, channel);
+        const int code = registers[offset];
+        reading->values[gain] = pow(10.0, registers[gain] * LM98513_DB_PER_STEP / 20.0);
+        reading->values[offset] = binary ? code - 128 : code < 128 ? code : 128 - code;
+        reading->steered |= loop ? CCDTG_BIT(offset) : 0;
+    }
+}
+
 const struct ccdtg_family_planner ccdtg_lm98513_planner = {
     .family = &ccdtg_lm98513_family,
     .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_TEST_INPUT | CCDTG_OPTION_SAMPLE_EDGE |
@@ -408,4 +433,5 @@ const struct ccdtg_family_planner ccdtg_lm98513_planner = {
     .place_windows = place_windows,
     .gate_line = gate_line,
     .set_levels = set_levels,
+    .read_registers = read_registers,
 };

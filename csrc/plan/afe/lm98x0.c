@@ -407,6 +407,28 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     return true;
 }
 
+static void read_registers(const struct ccdtg_scenario *scenario, const uint16_t *registers,
+                           struct ccdtg_register_reading *reading) {
+    (void)scenario;
+    reading->modes.cds = (registers[LM98X0_MODE] & LM98X0_NO_CDS) != 0 ? CCDTG_NO : CCDTG_YES;
+    for (unsigned mode = CCDTG_MODE_LINE_RATE; mode < CCDTG_COUNT(modes); mode++) {
+        if (modes[mode].code == (registers[LM98X0_MODE] & 7U)) {
+            reading->modes.colour_mode = (enum ccdtg_colour_mode)mode;
+        }
+    }
+    for (unsigned set = CCDTG_RED; set <= CCDTG_BLUE; set++) {
+        const unsigned gain = registers[LM98X0_GAIN_R + set];
+        const unsigned offset = registers[LM98X0_OFFSET_R + set];
+        reading->values[LM98X0_GAIN_R + set] =
+            ((gain & LM98X0_BOOST) != 0 ? 3.0 : 1.0) *
+            (LM98X0_PGA_BASE + (gain & MOST_CODE) * LM98X0_PGA_STEP);
+        reading->values[LM98X0_OFFSET_R + set] =
+            ((offset & LM98X0_OFFSET_NEGATIVE) != 0 ? -1.0 : 1.0) * (offset & MOST_CODE);
+        /* A plan makes the two lowest of the boost's gains without it. */
+        reading->exact |= (gain & ~1U) == LM98X0_BOOST ? CCDTG_BIT(LM98X0_GAIN_R + set) : 0;
+    }
+}
+
 const struct ccdtg_family_planner ccdtg_lm98x0_planner = {
     .family = &ccdtg_lm98x0_family,
     .options = CCDTG_OPTION_OFFSET | CCDTG_OPTION_COLOUR_MODE | CCDTG_OPTION_MASTER_CLOCK,
@@ -417,4 +439,5 @@ const struct ccdtg_family_planner ccdtg_lm98x0_planner = {
     .place_windows = place_windows,
     .gate_line = gate_line,
     .set_levels = set_levels,
+    .read_registers = read_registers,
 };

@@ -222,6 +222,16 @@ static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_p
     return true;
 }
 
+static void read_registers(const struct ccdtg_scenario *scenario, const uint16_t *registers,
+                           struct ccdtg_register_reading *reading) {
+    (void)scenario;
+    reading->modes.input =
+        registers[XRD9853_TEST] == XRD9853_TEST_TESTVIN ? CCDTG_INPUT_TEST : CCDTG_INPUT_NORMAL;
+    reading->modes.black_level = (struct ccdtg_optional){true, registers[XRD9853_OFFSET]};
+    reading->values[XRD9853_GAIN] =
+        pow(10.0, (XRD9853_BASE_DB + registers[XRD9853_GAIN] * XRD9853_DB_PER_STEP) / 20.0);
+}
+
 const struct ccdtg_family_planner ccdtg_xrd9853_planner = {
     .family = &ccdtg_xrd9853_family,
     .options = CCDTG_OPTION_TEST_INPUT | CCDTG_OPTION_SAMPLE_EDGE,
@@ -230,4 +240,5 @@ const struct ccdtg_family_planner ccdtg_xrd9853_planner = {
     .place_windows = place_windows,
     .gate_line = gate_line,
     .set_levels = set_levels,
+    .read_registers = read_registers,
 };

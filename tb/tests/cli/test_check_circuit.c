@@ -4,6 +4,7 @@
 
 #include <criterion/criterion.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 TestSuite(check_circuit, .init = shell_open, .fini = shell_close);
@@ -118,9 +119,6 @@ Test(check_circuit, a_dead_shutter_is_no_choice_of_exposure) {
 }
 
 Test(check_circuit, what_the_trace_cannot_show_is_left_out) {
-    simulate(0, "lm98503", "afe.gain=1x");
-    shell_expect(0, "left out: the picture is not judged: the trace sets gain_0", CHECK);
-    shell_expect(1, "error picture.mismatch", CHECK "--set afe.gain=1.5x");
     simulate_to_vcd("lm9820", "sensor.preset=cis");
     shell_expect(0, "left out: no whole frame is converted",
                  CHECK "$(cat sets) --set sensor.height=9 && test ! -e check/frame_000.pgm");
@@ -207,5 +205,134 @@ Test(check_circuit, timing_that_the_planner_cannot_make_is_left_to_the_trace) {
     shell_expect(2, "no legal timing", "ccdtg plan s.ini $(cat sets) --set afe.pixel_rate=13.9MHz");
     shell_expect(0, "\nPASS", CHECK "$(cat sets) --set afe.pixel_rate=13.9MHz");
     shell_expect(2, "at least", "ccdtg plan s.ini $(cat sets) --set readout.exposure=1ns");
-    shell_expect(0, "\nPASS", CHECK "$(cat sets) --set readout.exposure=1ns");
+    shell_expect(1, "and the scenario for 1 ns", CHECK "$(cat sets) --set readout.exposure=1ns");
+    shell_expect(2, "afe.gain", CHECK "$(cat sets) --set afe.gain=9x");
+}
+
+/* The circuit's keys, and those that only the run is given. */
+Test(check_circuit, registers_rate_and_exposure_come_from_the_trace) {
+    static const char *const runs[][3] = {
+        {"lm98503", "area", "afe.gain=4x afe.black_level=40 afe.pixel_rate=5MHz"},
+        {"lm98503", "area", "afe.gain=1.2x,1.5x,1.1x afe.offset=20"},
+        {"lm98503", "area", "afe.cds=no afe.gain=1.2x readout.exposure=300us"},
+        {"xrd9853", "area", "afe.gain=12x afe.black_level=60 afe.pixel_rate=2MHz"},
+        {"lm98513", "odd_even", "afe.gain=1.5x,2x afe.offset=10,30 afe.dac_format=sign_magnitude"},
+        {"lm98513", "linear", "afe.gain=6x afe.black_level=80 afe.clamp_mode=ungated"},
+        {"lm9810", "trilinear", "afe.colour_mode=blue afe.gain=4x afe.offset=9"},
+        {"lm9820", "cis", "afe.gain=1x readout.exposure=2ms afe.pixel_rate=500kHz"},
+        {"ad9826", "linear",
+         "afe.colour_mode=blue afe.span=2V afe.clamp_level=3V afe.gain=2x afe.bits=8"},
+        {"ad9826", "tcd1304", "board.buffer_inverts=yes afe.offset=20 afe.pixel_rate=250kHz"},
+        {"adc", "ilx511", "afe.pixel_rate=100kHz readout.exposure=30ms"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(runs); i++) {
+        char sets[200];
+        (void)snprintf(sets, sizeof sets, "sensor.preset=%s %s", runs[i][1], runs[i][2]);
+        simulate(0, runs[i][0], sets);
+        shell_expect(0, "\nPASS", CHECK "$(cat sets)");
+        expect_same_pictures();
+        shell_expect(0, "\n  1 frame, gain error", CHECK "--strict --set sensor.preset=%s",
+                     runs[i][1]);
+        shell_expect(
+            0, "\n  1 frame, gain error",
+            "ccdtg check w.fst "
+            "--part %s --sensor %s --set sensor.width=12 --set sensor.height=4 --strict --out "
+            "check",
+            runs[i][0], runs[i][1]);
+    }
+}
+
+/* The AD9826's datasheet: code 40 is a gain of 2.12, and 20 steps of 1.176 mV at that gain are 819
+ * codes of the 4 V range. */
+Test(check_circuit, the_prediction_is_the_datasheets_for_those_registers) {
+    simulate(1, "ad9826", CAMERA " run.ideal=yes registers.0=0xd8 registers.2=40 registers.5=20");
+    shell_expect(0, "registers: CDS; gain 2.12, black 819.\nPASS", CHECK "$(cat sets)");
+    shell_expect(0, "", "cmp sim/frame_000.pgm check/frame_000.pgm");
+    shell_expect(0, "black 819.\nPASS", CHECK "$(sed 's/--set registers[^ ]*//g' sets)");
+    shell_expect(1, "error picture.mismatch", CHECK "$(cat sets) --set afe.gain=1.5x");
+    shell_expect(1, "error picture.mismatch", CHECK "$(cat sets) --set afe.offset=-20");
+}
+
+Test(check_circuit, each_frame_is_predicted_from_its_own_registers) {
+    simulate(0, "lm98503", "run.frames=3 change.after_frames=1 change.gain=1x");
+    shell_expect(0, "3 frames", CHECK "$(cat sets) --strict");
+    expect_same_pictures();
+    shell_expect(0, "3 frames", CHECK "--set run.frames=3 --strict");
+}
+
+Test(check_circuit, a_gain_pattern_that_no_key_stands_for_is_left_out) {
+    simulate(1, "lm98503", "afe.gain=1x,1.5x,1.2x registers.8=0x0b");
+    shell_expect(0, "cannot be predicted (no key stands for cfa_line_0 = 0x0b)", CHECK);
+}
+
+Test(check_circuit, two_names_are_joined_as_a_scenario_is) {
+#define NAMED "ccdtg check w.fst --out check --set sensor.width=12 --set sensor.height=4 "
+    simulate(1, "lm98503", "timing.black_window=24,8");
+    shell_expect(1, "error clamp.on_signal", NAMED "--part lm98503 --sensor area");
+    shell_expect(0, "",
+                 "ccdtg check w.fst --part lm98503 --out o >said; cmp o/codes.csv check/codes.csv");
+    shell_expect(1, "assume.aclp_active_high are assumed", NAMED "--part lm98503 --sensor area");
+    simulate(1, "lm98503", "sensor.preset=linear fault.shd_delay=12ns fault.clk_delay=12ns");
+    shell_expect(1, "; sensor.delay, sensor.settle, assume.",
+                 NAMED "--part lm98503 --sensor linear");
+    shell_expect(1, "; sensor.delay, assume.",
+                 NAMED "--part lm98503 --sensor linear --set sensor.settle=8ns");
+}
+
+Test(check_circuit, chips_that_we_could_not_wire_are_joined_without_a_picture) {
+    simulate(0, "lm98503", "sensor.preset=linear");
+    shell_expect(0,
+                 "left out: the picture and the clamp's level, for want of a board (afe.part: the",
+                 NAMED "--part lm98503 --sensor linear --set sensor.rising=yes");
+    shell_expect(1, "error video.unsettled",
+                 NAMED
+                 "--part lm98503 --sensor linear --set sensor.rising=yes --set sensor.delay=15ns");
+}
+
+/* Keeps a pin low from its edge of this number on, for so many edges. */
+static void silence(const char *pin, int first, int count) {
+    shell_expect(
+        0, "",
+        "awk '$5 == \"%s\" {c = $4} $0 == 1 c && ++n >= %d && n < %d {next} {print}' w.vcd "
+        ">x.vcd && ! cmp -s x.vcd w.vcd && mv x.vcd w.vcd",
+        pin, first, first + count);
+}
+
+Test(check_circuit, a_clamp_that_rests_for_a_few_rows_of_the_picture_is_no_pass) {
+    simulate_to_vcd("lm98503", "sensor.height=16");
+    const int pulses = (int)strtol(
+        shell("awk '$5 == \"aclp\" {c = $4} $0 == 1 c {n++} END {print n}' w.vcd")->out, NULL, 10);
+    silence("aclp", pulses - 14, 4);
+    shell_expect(0, "aclp has no pulse in several rows", CHECK_VCD "$(cat sets)");
+    shell_expect(
+        0, "aclp has no pulse in several rows",
+        "ccdtg check w.vcd --part lm98503 --sensor area --set sensor.width=12 $(cat sets) --out o");
+}
+
+Test(check_circuit, a_gate_that_stops_leaves_frames_missing) {
+    simulate_to_vcd("lm98503", "run.frames=3");
+    silence("sg", 3, 100);
+    shell_expect(0, "left out: the trace has only", CHECK_VCD "$(cat sets)");
+}
+
+Test(check_circuit, inverted_serial_data_is_no_pass) {
+    static const char *const parts[] = {"lm98503", "xrd9853"};
+    for (size_t i = 0; i < CCDTG_COUNT(parts); i++) {
+        simulate(0, parts[i], "run.frames=1");
+        shell_expect(1, "cannot be predicted", CHECK "--strict --map 'sdi=!sdi'");
+        shell_expect(1, "", NAMED "--strict --map 'sdi=!sdi' --part %s --sensor area", parts[i]);
+    }
+}
+
+Test(check_circuit, the_leds_times_come_from_the_trace) {
+    simulate(
+        0, "lm9820",
+        "sensor.preset=cis sensor.leds=3 readout.exposure=100us readout.led_time=40us,60us,80us");
+    shell_expect(0, "exposes for 80 ",
+                 CHECK "--strict --set sensor.preset=cis --set sensor.leds=3");
+    simulate(0, "lm9820",
+             "sensor.preset=cis sensor.leds=1 readout.exposure=200us readout.led_time=5us");
+    shell_expect(0, "as when they are inverted",
+                 CHECK "--set sensor.preset=cis --set sensor.leds=1");
+    shell_expect(0, "\nPASS", CHECK "$(cat sets)");
 }

@@ -54,7 +54,7 @@ Test(check_design, tells_how_the_converter_stands_to_the_sensor) {
                  {500, 0, "locked to the sensor, with 4 samples to", "\nPASS"},
                  {4000, 1, "missing elements, with 0.5 samples", "error video.missed"},
                  {20000, 1, "missing elements, with 0.1 samples", "error video.missed"},
-                 {40000, 0, "no line has samples of more than 2 of its 32", "\nPARTIAL"},
+                 {40000, 0, "no whole frame is converted", "\nPARTIAL"},
                  {2400, 1, "missing elements", "error video.missed"},
                  {1960, 1, "drifting, with 1.02", "error video.unlocked"},
                  {2020, 1, "drifting", "error video.unlocked"},
@@ -110,6 +110,23 @@ Test(check_design, in_doubt_it_offers_maps_and_does_not_guess) {
     shell_expect(
         0, "give --map start=SIGNAL; it also has icg_n, tick",
         "cat t.vcd | ccdtg check /dev/stdin --sensor tcd1304 --set sensor.width=32 --out o");
+}
+
+/* The datasheet gives SH's width, but not how soon the output settles. */
+Test(check_design, a_violation_says_whether_its_figure_is_assumed) {
+    design.short_line = 1;
+    write_trace();
+    shell_expect(0, "", SENSOR "| grep 'error sensor.gate_width' | grep -v assumed");
+    design = (struct design){{"fM", "SH", "ICG", "clk"}, 1960, -1};
+    write_trace();
+    shell_expect(1, "by clk; sensor.delay, sensor.settle, assume.aperture_ns are assumed)", BOTH);
+    shell_expect(
+        0, "(sensor.t_x is assumed)",
+        "{ sed 's/^assumed =/& t_x/' $ROOT/tb/sensors/tcd1304.sensor; printf '[limits]\\nt_x = "
+        "start falls -> start rises >= 6 us\\nt_y = start falls -> start rises >= 7 us\\n'; } "
+        ">x.sensor; "
+        "ccdtg check t.vcd --sensor x.sensor --set sensor.width=32 --out o >said; grep "
+        "'error sensor.t_y' said | grep -v assumed && cat said");
 }
 
 Test(check_design, judges_only_the_stretch_that_is_asked_for) {

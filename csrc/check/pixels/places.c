@@ -1,0 +1,165 @@
+/* Judges which pixels of each line the samples are, and in what order. */
+#include "check/pixels/internal.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The samples of one line that have a place in the picture, and those just before and after them.
+ */
+struct line {
+    size_t first;
+    size_t last;
+    struct ccdtg_sample_place place; /* of the first */
+    uint32_t lowest;
+    uint32_t highest;
+    uint32_t taken;
+    bool reordered; /* against the chip's order */
+    bool descends;
+    size_t before;
+    size_t after;
+};
+
+/* Counts the samples that run on from one at the line's pace, and have no place. */
+static size_t count_beside(const struct ccdtg_pixels *pixels, const struct reading *reading,
+                           size_t from, size_t step, ccdtg_ps gap_ps) {
+    const struct ccdtg_sample *const items = pixels->samples.items;
+    size_t count = 0;
+    for (size_t i = from + step;
+         i < pixels->samples.count &&
+         pixels->words[ccdtg_source_of(pixels, reading, i)].place.slots == 0 &&
+         llabs(items[i].time_ps - items[i - step].time_ps) <= 2 * gap_ps;
+         i += step) {
+        count++;
+    }
+    return count;
+}
+
+static bool find_line(const struct ccdtg_pixels *pixels, const struct reading *reading, size_t from,
+                      struct line *line) {
+    size_t last_word = 0;
+    ccdtg_ps gap_ps = 0;
+    uint32_t recent = 0; /* as a mask, the slots from the highest down that are taken */
+    *line = (struct line){0};
+    for (size_t i = from; i < pixels->samples.count; i++) {
+        const size_t word = ccdtg_source_of(pixels, reading, i);
+        const struct ccdtg_sample_place place = pixels->words[word].place;
+        if (word == 0 || place.slots == 0) {
+            continue;
+        }
+        if (line->taken == 0) {
+            *line = (struct line){
+                .first = i, .place = place, .lowest = place.slot, .highest = place.slot};
+        } else if (place.line != line->place.line) {
+            break;
+        } else {
+            gap_ps = ccdtg_most(gap_ps, pixels->samples.items[i].time_ps -
+                                            pixels->samples.items[i - 1].time_ps);
+            line->reordered |= word < last_word;
+            line->descends |= place.slot < pixels->words[last_word].place.slot;
+        }
+        const uint32_t rise = place.slot > line->highest ? place.slot - line->highest : 0;
+        recent = rise < 32 ? recent << rise : 0;
+        line->highest += rise;
+        const uint32_t bit = UINT32_C(1) << (line->highest - place.slot) % 32;
+        line->taken += (recent & bit) == 0;
+        recent |= bit;
+        line->lowest = place.slot < line->lowest ? place.slot : line->lowest;
+        line->last = i;
+        last_word = word;
+    }
+    if (line->taken > 0) {
+        line->before = count_beside(pixels, reading, line->first, SIZE_MAX, gap_ps);
+        line->after = count_beside(pixels, reading, line->last, 1, gap_ps);
+    }
+    return line->taken > 0;
+}
+
+static void judge_line(const struct line *line, ccdtg_ps time_ps,
+                       struct ccdtg_tally tallies[CCDTG_PIXELS_RULES], struct ccdtg_error *doubt) {
+    const uint32_t cycle = line->place.slots_a_cycle;
+    const uint32_t head = line->lowest; /* the samples that are missing at each end */
+    const uint32_t tail = line->place.slots - 1 - line->highest;
+    const uint32_t late = line->after >= head && tail == 0 ? head : 0;
+    const uint32_t early = line->before >= tail && head == 0 ? tail : 0;
+    const uint32_t holes = line->highest - line->lowest + 1 - line->taken;
+    if (!ccdtg_tally_that(&tallies[CCDTG_PIXELS_LATENCY], time_ps, late + early == 0)) {
+        ccdtg_tally_detail(&tallies[CCDTG_PIXELS_LATENCY],
+                           "VALID is %" PRIu32 " conversion%s %s, so each line loses its %s",
+                           late + early, late + early == 1 ? "" : "s", late != 0 ? "late" : "early",
+                           late != 0 ? "start" : "end");
+    } else if (head + tail != 0) {
+        ccdtg_error_set(doubt,
+                        "the capture's latency, since it takes only samples %" PRIu32 " to %" PRIu32
+                        " of a line's %" PRIu32 "; if that is meant, set readout.window",
+                        line->lowest, line->highest, line->place.slots);
+    }
+    if (!ccdtg_tally_that(&tallies[CCDTG_PIXELS_LOST], time_ps, holes == 0)) {
+        ccdtg_tally_detail(&tallies[CCDTG_PIXELS_LOST], "%" PRIu32 " of %" PRIu32 " samples", holes,
+                           line->place.slots);
+    }
+    const size_t turn = (line->place.slot + cycle - line->before % cycle) % cycle;
+    const bool chip_descends = line->descends && !line->reordered;
+    const size_t first = chip_descends ? cycle - 1 : 0;
+    if (cycle > 1 && !ccdtg_tally_that(&tallies[CCDTG_PIXELS_CHANNEL_ORDER], time_ps,
+                                       (chip_descends ? (line->place.slot + line->before) % cycle
+                                                      : turn) == first &&
+                                           !(line->descends && line->reordered))) {
+        ccdtg_tally_detail(&tallies[CCDTG_PIXELS_CHANNEL_ORDER], "%s",
+                           line->reordered ? "they do not follow the chip's order"
+                           : turn == 1     ? "a line begins with the second"
+                                           : "a line begins with the third");
+    } else if (chip_descends) {
+        ccdtg_error_set(doubt, "whether it is meant that the chip gives its channels backwards");
+    }
+}
+
+/* A line that an end of the trace may have cut is not judged. Returns the others' count. */
+static uint64_t judge_lines(const struct ccdtg_pixels *pixels, const struct reading *reading,
+                            const struct ccdtg_trace_findings *findings,
+                            struct ccdtg_tally tallies[CCDTG_PIXELS_RULES],
+                            struct ccdtg_error *doubt) {
+    const struct ccdtg_sample *const items = pixels->samples.items;
+    const size_t count = pixels->samples.count;
+    uint64_t lines = 0;
+    struct line line;
+    for (size_t from = 0; find_line(pixels, reading, from, &line); from = line.last + 1) {
+        const ccdtg_ps pace_ps =
+            (items[line.last].time_ps - items[line.first].time_ps) / line.taken;
+        const bool cut = line.last + 1 == count && line.highest + 1 < line.place.slots &&
+                         (count == CCDTG_MAX_SAMPLES || line.taken == 1 ||
+                          findings->end_ps - items[line.last].time_ps <= 4 * pace_ps);
+        if (!cut) {
+            judge_line(&line, items[line.first].time_ps, tallies, doubt);
+            lines++;
+        }
+    }
+    return lines;
+}
+
+static bool same_findings(const struct ccdtg_tally *first, const struct ccdtg_tally *second) {
+    bool same = true;
+    for (size_t i = CCDTG_PIXELS_CHANNEL_ORDER; i < CCDTG_PIXELS_RULES; i++) {
+        same &= strcmp(first[i].detail, second[i].detail) == 0;
+    }
+    return same;
+}
+
+void ccdtg_judge_places(struct ccdtg_pixels *pixels, const struct reading readings[2],
+                        const struct ccdtg_trace_findings *findings, struct ccdtg_error *doubt) {
+    struct ccdtg_tally shortest[CCDTG_PIXELS_RULES];
+    struct ccdtg_tally longest[CCDTG_PIXELS_RULES];
+    memcpy(shortest, pixels->tallies, sizeof shortest);
+    memcpy(longest, pixels->tallies, sizeof longest);
+    if (judge_lines(pixels, &readings[0], findings, shortest, doubt) == 0) {
+        ccdtg_error_set(doubt, "the capture's latency, %s",
+                        findings->joined ? "since it takes no line of lit pixels"
+                                         : "which needs the sensor and all its clocks too");
+    } else if (judge_lines(pixels, &readings[1], findings, longest, doubt) == 0 ||
+               !same_findings(shortest, longest)) {
+        ccdtg_error_set(doubt, "the capture's latency, since several delays explain its samples; "
+                               "use a scene with more contrast");
+    } else {
+        memcpy(pixels->tallies, shortest, sizeof shortest);
+    }
+}
