@@ -43,6 +43,7 @@ struct judge {
     uint32_t channel_count;
     uint32_t active_width;
     uint32_t active_height;
+    double full_scale;
     double bands_per_volt;
     float input_limit_v;
     struct ccdtg_comparison *comparison;
@@ -83,7 +84,7 @@ static struct sums columns(const struct channel *channel, unsigned parity) {
 static void judge_row(struct judge *judge, const uint8_t *channel_map, const float *signal_v,
                       const struct ccdtg_picture *picture, uint32_t y, uint32_t plane) {
     struct ccdtg_comparison *const comparison = judge->comparison;
-    const double full_scale = picture->full_scale;
+    const double full_scale = judge->full_scale;
     const uint16_t *const codes = ccdtg_picture_at(picture, 0, y);
     size_t at = plane;
     struct channel *pattern[CCDTG_PATTERN_COLUMNS];
@@ -111,7 +112,7 @@ static void judge_row(struct judge *judge, const uint8_t *channel_map, const flo
         }
         if (code == 0) {
             comparison->at_zero++;
-        } else if (code >= picture->full_scale) {
+        } else if (code >= full_scale) {
             comparison->at_full_scale++;
         } else if (expected == unclipped && active) {
             channel->least_signal = signal < channel->least_signal ? signal : channel->least_signal;
@@ -269,7 +270,11 @@ void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct c
     *comparison = (struct ccdtg_comparison){
         .samples = (uint64_t)picture->width * picture->height * picture->channels,
     };
+    /* A chip that gives only a code's high word never reaches the picture's full scale. */
+    const struct ccdtg_part *const part = scenario->afe.part;
+    const int64_t lost_bits = part->adc_bits - (int64_t)plan->sample_words * part->family->bus_bits;
     struct judge judge = {
+        .full_scale = picture->full_scale + 1.0 - CCDTG_BIT(ccdtg_most(lost_bits, 0)),
         .channel_count = plan->channel_count,
         .active_width = ccdtg_frame_active_width(&plan->frame),
         .active_height = ccdtg_frame_active_height(&plan->frame),

@@ -336,3 +336,9 @@ Test(check_circuit, the_leds_times_come_from_the_trace) {
                  CHECK "--set sensor.preset=cis --set sensor.leds=1");
     shell_expect(0, "\nPASS", CHECK "$(cat sets)");
 }
+
+Test(check_circuit, one_byte_clips_at_its_own_full_scale) {
+    simulate(0, "ad9826", CAMERA " afe.bits=8 afe.span=2V afe.gain=5x run.ideal=yes");
+    shell_expect(0, "advisory adc.clipped", CHECK "$(cat sets)");
+    expect_same_pictures();
+}
