@@ -201,8 +201,11 @@ static void print_coupling(const struct ccdtg_plan *plan) {
     } else {
         (void)puts("in range");
     }
-    (void)printf("  at least %s for the droop; up to %s charges in one line\n",
-                 with_unit(coupling->min_farads, CCDTG_QUANTITY_CAPACITANCE).text,
+    if (coupling->min_farads > 0.0) {
+        (void)printf("  at least %s for the droop;",
+                     with_unit(coupling->min_farads, CCDTG_QUANTITY_CAPACITANCE).text);
+    }
+    (void)printf("%s up to %s charges in one line\n", coupling->min_farads > 0.0 ? "" : " ",
                  with_unit(coupling->max_farads, CCDTG_QUANTITY_CAPACITANCE).text);
     (void)printf("  lines to settle: %" PRIu32 "; droop over a line: %s\n", coupling->lines,
                  plan->reset_noise_removed

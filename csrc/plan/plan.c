@@ -141,7 +141,7 @@ static void note_choices(const struct ccdtg_request *request) {
     }
     if (fpga != NULL && scenario->board.wiring.bus.delay_ps == fpga->pads_ps) {
         ccdtg_plan_design_note(request,
-                               "The capture allows %s for the %s's pads, out and back. "
+                               "The capture allows %s for the pads of the board %s, out and back. "
                                "board.%s_delay replaces that.",
                                CCDTG_SHOW_PS(fpga->pads_ps, 3), fpga->name,
                                request->family->family->bus_name);

@@ -147,7 +147,7 @@ static void step_clock(struct ccdtg_sensor *sensor, ccdtg_ps now_ps, uint32_t ch
 /* The pulse ended before the edge that it was meant for. */
 static void blame_missed_start(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     struct ccdtg_tally *const hold = &sensor->tallies[CCDTG_SENSOR_GATE_HOLD];
-    (void)ccdtg_tally_value(hold, now_ps, -1);
+    (void)ccdtg_tally_value(hold, now_ps, hold->limit_min > 0 ? 0 : -1);
     ccdtg_tally_detail(hold, "ck did not %s while start was high",
                        sensor->spec.clock_edge == CCDTG_CLOCK_RISING ? "rise" : "fall");
 }
@@ -206,7 +206,7 @@ static void end_shutter_start(struct ccdtg_sensor *sensor, ccdtg_ps now_ps) {
     if (sensor->gate.pulsed) {
         (void)ccdtg_tally_since(hold, now_ps, sensor->gate.closed_ps);
     } else {
-        (void)ccdtg_tally_value(hold, now_ps, -1);
+        (void)ccdtg_tally_value(hold, now_ps, hold->limit_min > 0 ? 0 : -1);
         ccdtg_tally_detail(hold, "no shutter pulse ended while start was low");
     }
     sensor->divider = 0;
