@@ -72,7 +72,9 @@ static bool take_earlier_registers(struct ccdtg_playback *playback,
                                    struct ccdtg_trace_request *request, ccdtg_port_mask absent,
                                    struct ccdtg_trace_findings *findings,
                                    struct ccdtg_error *error) {
-    const struct ccdtg_player_setup alone = {&request->afe, .absent = absent};
+    const struct ccdtg_afe_config chip =
+        request->scenario != NULL ? ccdtg_scenario_lone_chip(request->scenario) : request->afe;
+    const struct ccdtg_player_setup alone = {&chip, .absent = absent};
     playback->batch.to_ps = request->from_ps;
     if (!ccdtg_playback_run(playback, &alone, findings, error)) {
         return false;

@@ -80,6 +80,7 @@ struct ccdtg_trace_findings {
     struct ccdtg_line_counts lines;
     const char *lock; /* how the samples stand to the sensor's elements, or NULL */
     double samples_an_element;
+    bool as_planned;     /* the registers are taken so, for want of a serial frame */
     bool joined;         /* in a circuit */
     uint64_t pauses;     /* $dumpoff */
     uint64_t cut_frames; /* serial frames that began before the trace, and were passed over */

@@ -1,5 +1,7 @@
 #include "check/expect.h"
 
+#include "check/framer.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,15 +47,7 @@ static bool fit(const struct ccdtg_scenario *scenario, struct ccdtg_expectation 
     return false;
 }
 
-static bool states_registers(const struct ccdtg_scenario *scenario) {
-    bool any = false;
-    for (size_t address = 0; address < CCDTG_MAX_REGISTERS; address++) {
-        any |= scenario->registers[address].given;
-    }
-    return any;
-}
-
-/* A light that nobody gave is turned down until white fits the converter at the trace's gain. */
+/* With no scenario, the light is turned down until white fits the converter at the trace's gain. */
 static bool dim(const struct ccdtg_scenario *asked, struct ccdtg_expectation *expectation,
                 struct ccdtg_error *why) {
     const struct ccdtg_plan *const plan = &expectation->plan;
@@ -64,8 +58,7 @@ static bool dim(const struct ccdtg_scenario *asked, struct ccdtg_expectation *ex
         share = fmin(share, (full_scale - channel->black_code) /
                                 (channel->codes_per_volt * plan->swing_v));
     }
-    if (share >= 1.0 || share <= 0.0 || asked->scene.white_v != 0.0 || asked->afe.gain.count != 0 ||
-        asked->change.after_frames != 0 || asked->run.calibrate || states_registers(asked)) {
+    if (share >= 1.0 || share <= 0.0 || asked->scene.white_v != 0.0 || asked->afe.gain.count != 0) {
         return true;
     }
     struct ccdtg_scenario dimmed = expectation->scenario;
@@ -73,10 +66,12 @@ static bool dim(const struct ccdtg_scenario *asked, struct ccdtg_expectation *ex
     return fit(&dimmed, expectation, why);
 }
 
-/* A key that the scenario states stays, so a register that disagrees with it spoils the picture.
- * But with these three, the keys hold only at the start. */
-static bool follow_registers(const struct ccdtg_scenario *asked, const uint16_t *registers,
+/* A gain or an offset that the scenario states stays, so a register that disagrees with it spoils
+ * the picture. But [change], calibration and a shading file replace those keys as the run goes. */
+static bool follow_registers(const struct ccdtg_scenario *asked, const struct ccdtg_seen *seen,
                              struct ccdtg_expectation *expectation, struct ccdtg_error *why) {
+    const uint16_t *const registers = seen->registers;
+    const struct ccdtg_plan usual = expectation->plan;
     struct ccdtg_scenario scenario = expectation->scenario;
     if (asked->change.after_frames != 0 || asked->run.calibrate ||
         asked->run.shading_file[0] != '\0') {
@@ -84,12 +79,14 @@ static bool follow_registers(const struct ccdtg_scenario *asked, const uint16_t 
         scenario.afe.black_level.given = false;
         scenario.change.after_frames = 0;
     }
-    ccdtg_take_modes(&scenario, registers);
+    expectation->overruled = ccdtg_take_modes(&scenario, registers);
     if (!fit(&scenario, expectation, why)) {
         return false;
     }
+    expectation->rewired = !ccdtg_same_wiring(&usual, &expectation->plan) ||
+                           usual.reset_noise_removed != expectation->plan.reset_noise_removed;
     ccdtg_take_levels(&scenario, registers, &expectation->plan);
-    if (!fit(&scenario, expectation, why) || !dim(asked, expectation, why)) {
+    if (!fit(&scenario, expectation, why) || !(seen->has_board || dim(asked, expectation, why))) {
         return false;
     }
     const int address = ccdtg_unfollowed_register(&scenario, registers, &expectation->plan);
@@ -214,7 +211,7 @@ void ccdtg_expect(const struct ccdtg_scenario *asked, const struct ccdtg_seen *s
     expectation->own_levels =
         seen->registers != NULL && asked->afe.part->family->register_count > 0 &&
         !(expectation->wired && ccdtg_registers_as_planned(scenario, seen->registers, plan));
-    if (expectation->own_levels && follow_registers(asked, seen->registers, expectation, &why)) {
+    if (expectation->own_levels && follow_registers(asked, seen, expectation, &why)) {
         why.text[0] = '\0';
     }
     expectation->unpredicted = why;

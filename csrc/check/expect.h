@@ -11,6 +11,7 @@
 
 /* What the trace has shown so far. Zero stands for not yet. */
 struct ccdtg_seen {
+    bool has_board; /* as in the request */
     const uint16_t *registers;
     ccdtg_ps clock_period_ps; /* of the chip's pixel pin */
     struct ccdtg_light_times light;
@@ -23,8 +24,11 @@ struct ccdtg_expectation {
     bool wired;
     bool has_exposure; /* the plan is for the scenario's, as nearly as our core can make it */
     struct ccdtg_error unpredicted; /* why the picture cannot be predicted, or empty */
-    bool own_levels;                /* the registers are not those that sim would write */
-    ccdtg_ps usual_light_ps;        /* the exposure or the LEDs' time that sim would have */
+    const char
+        *overruled;  /* a mode that the scenario states and the registers do not set, or NULL */
+    bool rewired;    /* the registers need other inputs or another coupling than the scenario has */
+    bool own_levels; /* the registers are not those that sim would write */
+    ccdtg_ps usual_light_ps; /* the exposure or the LEDs' time that sim would have */
 };
 
 /* By more than rounding to a clock explains. False if the first is not seen. */

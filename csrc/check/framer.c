@@ -189,7 +189,7 @@ static int by_id(const void *first, const void *second) {
                                                 : (a->id > b->id) - (a->id < b->id);
 }
 
-bool ccdtg_framer_suits(const struct ccdtg_plan *first, const struct ccdtg_plan *second) {
+bool ccdtg_same_wiring(const struct ccdtg_plan *first, const struct ccdtg_plan *second) {
     return first->frame.width == second->frame.width &&
            first->frame.layout == second->frame.layout &&
            memcmp(first->input_source, second->input_source, sizeof first->input_source) == 0;
@@ -255,7 +255,9 @@ struct ccdtg_sample_place ccdtg_framer_place(const struct ccdtg_framer *framer,
     return (struct ccdtg_sample_place){(uint32_t)lines->origins[number % CCDTG_SEGMENTS].number,
                                        place.x * colours + place.plane % colours,
                                        frame->width * colours,
-                                       colours * framer->scenario->sensor.taps};
+                                       colours * framer->scenario->sensor.taps,
+                                       (place.y * framer->planes + place.plane) / colours,
+                                       framer->rows / colours};
 }
 
 void ccdtg_framer_rewrite(struct ccdtg_framer *framer) {

@@ -34,7 +34,7 @@ struct ccdtg_framer *ccdtg_framer_create(const struct ccdtg_scenario *scenario,
 void ccdtg_framer_destroy(struct ccdtg_framer *framer);
 
 /* Whether the two plans put each sample in the same place. */
-bool ccdtg_framer_suits(const struct ccdtg_plan *first, const struct ccdtg_plan *second);
+bool ccdtg_same_wiring(const struct ccdtg_plan *first, const struct ccdtg_plan *second);
 
 /* Ends the scouting. */
 struct ccdtg_scouted ccdtg_framer_keep(struct ccdtg_framer *framer, ccdtg_picture_sink *sink,
@@ -49,6 +49,8 @@ struct ccdtg_sample_place {
     uint32_t slot;          /* among the row's samples */
     uint32_t slots;         /* in the row; 0 if the level has no place in it */
     uint32_t slots_a_cycle; /* that the chip holds at one instant */
+    uint32_t row;           /* among the lines that make a frame */
+    uint32_t rows;
 };
 
 struct ccdtg_sample_place ccdtg_framer_place(const struct ccdtg_framer *framer,

@@ -6,6 +6,7 @@
 #include "sim/picture_rules.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 struct job {
@@ -26,6 +27,7 @@ struct job {
     struct ccdtg_error unpredicted; /* why a picture was not held against the scene */
     uint64_t codes;                 /* from an input that was then passed over */
     bool recorded;                  /* the video comes from the trace */
+    bool running;                   /* the registers are taken as planned */
     bool preset;                    /* the trace does not show the chip being set up */
 };
 
@@ -90,13 +92,17 @@ static bool preset_registers(struct job *job) {
     const struct ccdtg_trace_findings *const findings = job->findings;
     const uint32_t serial = CCDTG_BIT(CCDTG_AFE_PIN_SELECT) | CCDTG_BIT(CCDTG_AFE_PIN_SCLK);
     const uint16_t known = job->chip.preset_mask | findings->written;
-    const bool running =
-        job->request->has_board && findings->report.serial_words == 0 &&
+    const struct ccdtg_afe_settings *const afe = &job->request->scenario->afe;
+    const bool described = job->request->has_board || afe->gain.count + afe->offset.count > 0 ||
+                           afe->black_level.given || afe->cds != CCDTG_AUTO ||
+                           afe->colour_mode != CCDTG_MODE_AUTO;
+    job->running =
+        described && findings->report.serial_words == 0 &&
         ((findings->moved_ports & serial) == 0 || job->chip.part->family->bus_turn_pin != 0);
     for (unsigned address = 0; address < CCDTG_MAX_REGISTERS; address++) {
         const struct ccdtg_optional given = job->request->scenario->registers[address];
         const struct ccdtg_optional value =
-            given.given || !running ? given : job->expected.plan.registers[address];
+            given.given || !job->running ? given : job->expected.plan.registers[address];
         if (value.given && (known & CCDTG_BIT(address)) == 0) {
             job->chip.preset_mask |= (uint16_t)CCDTG_BIT(address);
             job->chip.presets[address] = (uint16_t)value.value;
@@ -141,7 +147,7 @@ static bool find_frames(struct job *job, struct ccdtg_error *error) {
         memcpy(job->registers, job->findings->report.registers, sizeof job->registers);
     job->seen.clock_period_ps = job->findings->clock_period_ps;
     build_circuit(job);
-    const bool rewired = !ccdtg_framer_suits(&first, &job->expected.plan);
+    const bool rewired = !ccdtg_same_wiring(&first, &job->expected.plan);
     return !(step_scene(job) || rewired) || scout(job, error);
 }
 
@@ -159,7 +165,7 @@ static void take_picture(void *context, const struct ccdtg_kept_frame *kept) {
     }
     struct ccdtg_frame frame = {
         .index = kept->index, .picture = kept->picture, .plan = &job->expected.plan};
-    if (kept->rewritten || !ccdtg_framer_suits(&expected->plan, frame.plan)) {
+    if (kept->rewritten || !ccdtg_same_wiring(&expected->plan, frame.plan)) {
         ccdtg_error_set(&job->unpredicted, "the chip is set up anew during or after frame %" PRIu32,
                         kept->index);
     } else if (expected->unpredicted.text[0] != '\0') {
@@ -182,8 +188,10 @@ static void report_pictures(struct job *job) {
     struct ccdtg_tally *const mismatch = &job->tallies[CCDTG_PICTURE_MISMATCH];
     struct ccdtg_tally *const clamp =
         &report->tallies[ccdtg_report_find(report, "clamp.missing") - report->tallies];
-    const bool unsettled = job->preset || job->request->from_ps > 0 || clamp->violations > 0 ||
-                           (plan->black_loop && mismatch->violations > 0);
+    /* An OB clamp that is still on its way moves black, and leaves the gain alone. */
+    const bool unsettled =
+        job->preset || job->request->from_ps > 0 || clamp->violations > 0 ||
+        (plan->black_loop && mismatch->violations > 0 && !(fabs(job->figures.gain_error) > 0.15));
     struct ccdtg_error why = {""};
     report->frames = job->scouted.frames;
     report->figures = job->figures;
@@ -209,6 +217,16 @@ static void report_pictures(struct job *job) {
     } else if (job->unpredicted.text[0] != '\0' && !job->recorded) {
         ccdtg_error_set(&why, "the picture, which cannot be predicted (%s)", job->unpredicted.text);
     }
+    if (job->expected.overruled != NULL &&
+        !ccdtg_tally_that(mismatch, job->findings->end_ps, false)) {
+        ccdtg_tally_detail(mismatch, "the trace's registers do not set %s as it is stated",
+                           job->expected.overruled);
+    } else if (job->expected.rewired && job->request->has_board) {
+        ccdtg_report_leave_out(
+            report, "whether it is meant that the trace's registers need other inputs or "
+                    "another coupling than the scenario has; if so, state afe.cds, "
+                    "afe.colour_mode or board.buffer_inverts");
+    }
     ccdtg_report_add_tally(report, mismatch);
     ccdtg_report_add_tally(report, &job->tallies[CCDTG_ADC_CLIPPED]);
     if (why.text[0] == '\0' && job->scouted.frames < job->request->scenario->run.frames) {
@@ -230,8 +248,11 @@ static void note_levels(const struct ccdtg_plan *plan, struct ccdtg_trace_findin
                            plan->channel_count > 1 ? " " : "", plan->channels[i].gain,
                            plan->channels[i].black_code);
     }
-    ccdtg_findings_note(findings, "the picture is predicted from the trace's registers: %s%s",
-                        plan->reset_noise_removed ? "CDS" : "no CDS", words.text);
+    ccdtg_findings_note(
+        findings, "for a white of %s, the picture is predicted from the trace's registers: %s%s%s",
+        CCDTG_SHOW(VOLTAGE, plan->white_v, 3),
+        plan->frame.colour != CCDTG_GREY ? "one colour, " : "",
+        plan->reset_noise_removed ? "CDS" : "no CDS", words.text);
 }
 
 static void note_light(const struct job *job) {
@@ -274,7 +295,9 @@ static void note_choices(const struct job *job) {
         ccdtg_findings_note(findings, "the codes come from the recorded video, so no picture is "
                                       "held against the scene");
     } else if (job->tallies[CCDTG_ADC_CLIPPED].checks > 0) {
-        if (job->expected.own_levels) {
+        const struct ccdtg_afe_settings *const stated = &job->request->scenario->afe;
+        if (job->expected.own_levels && stated->gain.count + stated->offset.count == 0 &&
+            !stated->black_level.given) {
             note_levels(&job->expected.plan, findings);
         }
         note_light(job);
@@ -358,6 +381,7 @@ bool ccdtg_check_jointly(struct ccdtg_playback *playback, const struct ccdtg_tra
                       .findings = findings,
                       .setup = *apart,
                       .chip = request->afe,
+                      .seen.has_board = request->has_board,
                       .figures = CCDTG_NO_FIGURES};
     for (size_t i = 0; i < CCDTG_SIM_RULES; i++) {
         ccdtg_tally_init(&job.tallies[i], ccdtg_sim_rule_at(i));
@@ -366,6 +390,7 @@ bool ccdtg_check_jointly(struct ccdtg_playback *playback, const struct ccdtg_tra
     if (ok) {
         note_choices(&job);
         findings->codes += job.codes;
+        findings->as_planned = job.running;
     }
     ccdtg_framer_destroy(job.setup.framer);
     ccdtg_prediction_free(&job.prediction);

@@ -56,7 +56,7 @@ void ccdtg_verdict_leave_out(const struct ccdtg_trace_request *request,
     if (report->part != NULL && report->part->family->register_count > 0 &&
         report->serial_words == 0 && request->afe.preset_mask == 0) {
         ccdtg_report_leave_out(
-            report, request->has_board
+            report, findings->as_planned
                         ? "no serial frame is seen, so the registers are taken as planned"
                         : "no serial frame is seen, so the registers are taken as at reset");
     }

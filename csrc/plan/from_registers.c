@@ -1,7 +1,11 @@
 /* Finds the keys that ask for registers which somebody else chose. */
 #include "plan/planner.h"
 
-#define FILL_IN(key, value) ((key) = (key) != 0 ? (key) : (value))
+/* Notes the first key whose stated value the registers overrule. */
+#define TAKE(key, value, name)                                                                     \
+    (overruled =                                                                                   \
+         overruled == NULL && (key) != 0 && (value) != 0 && (key) != (value) ? (name) : overruled, \
+     (key) = (value) != 0 ? (value) : (key))
 
 static struct ccdtg_register_reading read_registers(const struct ccdtg_scenario *scenario,
                                                     const uint16_t *registers) {
@@ -13,18 +17,20 @@ static struct ccdtg_register_reading read_registers(const struct ccdtg_scenario 
     return reading;
 }
 
-void ccdtg_take_modes(struct ccdtg_scenario *scenario, const uint16_t *registers) {
+const char *ccdtg_take_modes(struct ccdtg_scenario *scenario, const uint16_t *registers) {
     const struct ccdtg_register_reading reading = read_registers(scenario, registers);
     struct ccdtg_afe_settings *const afe = &scenario->afe;
-    FILL_IN(afe->cds, reading.modes.cds);
-    FILL_IN(afe->input, reading.modes.input);
-    FILL_IN(afe->clamp_mode, reading.modes.clamp_mode);
-    FILL_IN(afe->dac_format, reading.modes.dac_format);
-    FILL_IN(afe->colour_mode, reading.modes.colour_mode);
-    FILL_IN(afe->bits, reading.modes.bits);
-    FILL_IN(afe->converter.span_v, reading.modes.converter.span_v);
-    FILL_IN(afe->clamp_v, reading.modes.clamp_v);
-    FILL_IN(scenario->board.buffer_inverts, reading.buffer_inverts);
+    const char *overruled = NULL;
+    TAKE(afe->cds, reading.modes.cds, "afe.cds");
+    TAKE(afe->input, reading.modes.input, "afe.input");
+    TAKE(afe->clamp_mode, reading.modes.clamp_mode, "afe.clamp_mode");
+    TAKE(afe->dac_format, reading.modes.dac_format, "afe.dac_format");
+    TAKE(afe->colour_mode, reading.modes.colour_mode, "afe.colour_mode");
+    TAKE(afe->bits, reading.modes.bits, "afe.bits");
+    TAKE(afe->converter.span_v, reading.modes.converter.span_v, "afe.span");
+    TAKE(afe->clamp_v, reading.modes.clamp_v, "afe.clamp_level");
+    TAKE(scenario->board.buffer_inverts, reading.buffer_inverts, "board.buffer_inverts");
+    return overruled;
 }
 
 void ccdtg_take_levels(struct ccdtg_scenario *scenario, const uint16_t *registers,

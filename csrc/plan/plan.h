@@ -292,9 +292,10 @@ bool ccdtg_plan_for_link(const struct ccdtg_scenario *scenario, const struct ccd
                          const struct ccdtg_link_spec *link, struct ccdtg_plan *plan,
                          struct ccdtg_error *error);
 
-/* For registers that somebody else chose. The first sets the keys of the chip's modes that the
- * scenario leaves open. The second does so for gains and offsets, given a plan with those modes. */
-void ccdtg_take_modes(struct ccdtg_scenario *scenario, const uint16_t *registers);
+/* For registers that somebody else chose. The first sets the keys of the chip's modes, and returns
+ * one that the scenario had stated otherwise, or NULL. The second sets the gains and offsets that
+ * the scenario leaves open, given a plan with those modes. */
+const char *ccdtg_take_modes(struct ccdtg_scenario *scenario, const uint16_t *registers);
 void ccdtg_take_levels(struct ccdtg_scenario *scenario, const uint16_t *registers,
                        const struct ccdtg_plan *plan);
 /* Whether they are the plan's, but for those that the chip steers itself. */

@@ -29,8 +29,9 @@ const struct ccdtg_rule ccdtg_pixels_rule_table[CCDTG_PIXELS_RULES] = {
     RULE(LATENCY, "latency", "the captured samples cover the line's pixels",
          "the capture's latency is wrong, which shifts the picture",
          "move VALID by that many conversions"),
-    RULE(LOST, "lost", "no pixel is missing within a line", "pixels are lost within a line",
-         "keep VALID high for every sample of the line"),
+    RULE(ONCE, "once", "each sample within a line is captured once",
+         "samples are lost or repeated within a line",
+         "hold VALID high for one clock in each conversion"),
 };
 
 enum {
@@ -131,12 +132,16 @@ static void fit(const struct ccdtg_pixels *pixels, struct reading readings[2]) {
     }
 }
 
-static void judge_values(struct ccdtg_pixels *pixels, const struct reading *reading) {
+static void judge_values(struct ccdtg_pixels *pixels, const struct reading *reading,
+                         struct ccdtg_error *doubt) {
     struct ccdtg_tally *const tally = &pixels->tallies[CCDTG_PIXELS_VALUE];
     for (size_t i = 0; i < pixels->samples.count; i++) {
         const struct ccdtg_sample *const sample = &pixels->samples.items[i];
         const size_t word = ccdtg_source_of(pixels, reading, i);
         const int64_t code = word != 0 ? assemble(pixels, reading->assembly, word) : -1;
+        if (code < 0 && word != 0 && pixels->words[word].place.slots != 0) {
+            ccdtg_error_set(doubt, "the captured samples for which the chip's bus is x or z");
+        }
         if (code < 0 || ccdtg_tally_that(tally, sample->time_ps, code == sample->value)) {
             continue;
         }
@@ -202,7 +207,7 @@ static void judge(struct ccdtg_pixels *pixels, const char *bus,
     struct ccdtg_tally *const values = &pixels->tallies[CCDTG_PIXELS_VALUE];
     struct reading readings[2];
     fit(pixels, readings);
-    judge_values(pixels, &readings[0]);
+    judge_values(pixels, &readings[0], doubt);
     const bool explained = 2 * values->violations < values->checks;
     if (values->checks == 0 || (bus == NULL && !explained)) {
         ccdtg_error_set(doubt,

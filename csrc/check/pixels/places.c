@@ -14,7 +14,8 @@ struct line {
     uint32_t lowest;
     uint32_t highest;
     uint32_t taken;
-    bool reordered; /* against the chip's order */
+    uint32_t repeats; /* of the very word before */
+    bool reordered;   /* against the chip's order */
     bool descends;
     size_t before;
     size_t after;
@@ -55,6 +56,7 @@ static bool find_line(const struct ccdtg_pixels *pixels, const struct reading *r
         } else {
             gap_ps = ccdtg_most(gap_ps, pixels->samples.items[i].time_ps -
                                             pixels->samples.items[i - 1].time_ps);
+            line->repeats += word == last_word;
             line->reordered |= word < last_word;
             line->descends |= place.slot < pixels->words[last_word].place.slot;
         }
@@ -94,9 +96,10 @@ static void judge_line(const struct line *line, ccdtg_ps time_ps,
                         " of a line's %" PRIu32 "; if that is meant, set readout.window",
                         line->lowest, line->highest, line->place.slots);
     }
-    if (!ccdtg_tally_that(&tallies[CCDTG_PIXELS_LOST], time_ps, holes == 0)) {
-        ccdtg_tally_detail(&tallies[CCDTG_PIXELS_LOST], "%" PRIu32 " of %" PRIu32 " samples", holes,
-                           line->place.slots);
+    if (!ccdtg_tally_that(&tallies[CCDTG_PIXELS_ONCE], time_ps, holes + line->repeats == 0)) {
+        ccdtg_tally_detail(&tallies[CCDTG_PIXELS_ONCE], "%" PRIu32 " of %" PRIu32 " are %s",
+                           holes != 0 ? holes : line->repeats, line->place.slots,
+                           holes != 0 ? "lost" : "repeated");
     }
     const size_t turn = (line->place.slot + cycle - line->before % cycle) % cycle;
     const bool chip_descends = line->descends && !line->reordered;
@@ -122,6 +125,9 @@ static uint64_t judge_lines(const struct ccdtg_pixels *pixels, const struct read
     const struct ccdtg_sample *const items = pixels->samples.items;
     const size_t count = pixels->samples.count;
     uint64_t lines = 0;
+    uint64_t rows_taken = 0;
+    uint32_t rows = 0;
+    uint8_t *taken = NULL;
     struct line line;
     for (size_t from = 0; find_line(pixels, reading, from, &line); from = line.last + 1) {
         const ccdtg_ps pace_ps =
@@ -133,6 +139,21 @@ static uint64_t judge_lines(const struct ccdtg_pixels *pixels, const struct read
             judge_line(&line, items[line.first].time_ps, tallies, doubt);
             lines++;
         }
+        rows = line.place.rows;
+        taken = taken != NULL ? taken : calloc(rows, 1);
+        if (taken != NULL && taken[line.place.row] == 0) {
+            taken[line.place.row] = 1;
+            rows_taken++;
+        }
+    }
+    free(taken);
+    const uint64_t frames = findings->report.frames;
+    if (frames > 0 && count < CCDTG_MAX_SAMPLES && (rows_taken < rows || lines < frames * rows)) {
+        ccdtg_error_set(doubt,
+                        "whether it is meant that the capture takes only %" PRIu64 " of %" PRIu64
+                        " lines; if so, set readout.window",
+                        rows_taken < rows ? rows_taken : lines,
+                        rows_taken < rows ? rows : frames * rows);
     }
     return lines;
 }

@@ -487,7 +487,7 @@ static void read_registers(const struct ccdtg_scenario *scenario, const uint16_t
     reading->modes.cds = cds ? CCDTG_YES : CCDTG_NO;
     reading->modes.clamp_v = !cds ? 0.0 : (mode & AD9826_CLAMP_4V) != 0 ? 4.0 : 3.0;
     reading->modes.converter.span_v = (mode & AD9826_RANGE_4V) != 0 ? 4.0 : 2.0;
-    reading->modes.bits = (mode & AD9826_ONE_BYTE) != 0 ? 8 : 0;
+    reading->modes.bits = (mode & AD9826_ONE_BYTE) != 0 ? 8 : 16;
     reading->buffer_inverts = cds || scenario->sensor.rising ? CCDTG_AUTO : CCDTG_YES;
     for (unsigned input = AD9826_COLOURS; input-- > 0;) {
         const unsigned offset = registers[AD9826_OFFSET_R + input];

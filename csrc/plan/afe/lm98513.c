@@ -411,7 +411,7 @@ static void read_registers(const struct ccdtg_scenario *scenario, const uint16_t
         (input & LM98513_TEST_INPUT) != 0 ? CCDTG_INPUT_TEST : CCDTG_INPUT_NORMAL;
     reading->modes.clamp_mode = clamp == LM98513_CLAMP_UNGATED     ? CCDTG_CLAMP_UNGATED
                                 : clamp == LM98513_CLAMP_BY_SAMPLE ? CCDTG_CLAMP_SAMPLE
-                                                                   : CCDTG_CLAMP_AUTO;
+                                                                   : CCDTG_CLAMP_PULSE;
     for (uint32_t channel = 0; channel < 2; channel++) {
         const unsigned gain = register_of(LM98513_GAIN_EVEN, channel);
         const unsigned offset = register_of(LM98513_OFFSET_EVEN, channel);

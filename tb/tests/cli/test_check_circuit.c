@@ -231,8 +231,8 @@ Test(check_circuit, registers_rate_and_exposure_come_from_the_trace) {
         simulate(0, runs[i][0], sets);
         shell_expect(0, "\nPASS", CHECK "$(cat sets)");
         expect_same_pictures();
-        shell_expect(0, "\n  1 frame, gain error", CHECK "--strict --set sensor.preset=%s",
-                     runs[i][1]);
+        shell_expect(0, "\n  1 frame, gain error",
+                     CHECK "--set scene.white=60mV --set sensor.preset=%s", runs[i][1]);
         shell_expect(
             0, "\n  1 frame, gain error",
             "ccdtg check w.fst "
@@ -251,6 +251,18 @@ Test(check_circuit, the_prediction_is_the_datasheets_for_those_registers) {
     shell_expect(0, "black 819.\nPASS", CHECK "$(sed 's/--set registers[^ ]*//g' sets)");
     shell_expect(1, "error picture.mismatch", CHECK "$(cat sets) --set afe.gain=1.5x");
     shell_expect(1, "error picture.mismatch", CHECK "$(cat sets) --set afe.offset=-20");
+}
+
+Test(check_circuit, what_the_scenario_states_must_be_what_the_trace_sets) {
+    simulate(0, "lm9820", "sensor.preset=linear run.ideal=yes afe.cds=no");
+    shell_expect(1, "do not set afe.cds as it is stated", CHECK "$(cat sets) --set afe.cds=yes");
+    shell_expect(0, "left out: whether it is meant that the trace's registers need other inputs",
+                 CHECK "--set sensor.preset=linear --set run.ideal=yes");
+    simulate(0, "lm98503", "afe.gain=1x scene.pattern=random");
+    shell_expect(1, "gain low by 41",
+                 CHECK "$(cat sets) --set afe.gain=1.7x --set afe.pixel_rate=1MHz");
+    simulate(0, "lm98503", "afe.gain=30x scene.pattern=random");
+    shell_expect(0, "\nPARTIAL", CHECK "--set scene.pattern=random");
 }
 
 Test(check_circuit, each_frame_is_predicted_from_its_own_registers) {

@@ -128,7 +128,7 @@ Test(check_pixels, names_a_wrong_latency_or_byte_order) {
     expect(1, "low half goes with the next", BYTES(.late_words = 1));
     expect(1, "low half goes with the next", BYTES(.late_words = 1, .swapped = true));
     expect(1, "error pixels.value", BYTES(.flip = 0x0100));
-    expect(1, "error pixels.lost, 2 times", BYTES(.dropped = 5));
+    expect(1, "1 of 16 are lost", BYTES(.dropped = 5));
 }
 
 Test(check_pixels, names_a_wrong_channel_order) {
@@ -186,6 +186,22 @@ Test(check_pixels, every_family_passes_with_our_own_capture) {
                      : i == 2 ? "db"
                               : "d");
     }
+}
+
+Test(check_pixels, a_capture_must_be_whole) {
+    shell_expect(0, "", "ccdtg sim small.ini --set scene.pattern=random --out sim --wave w.vcd");
+#define EDIT(pin, program)                                                                         \
+    "awk '$5 == \"" pin "\" {c = $4} " program                                                     \
+    " {print}' w.vcd >x.vcd && ccdtg check x.vcd --scenario small.ini --set scene.pattern=random " \
+    "--out o --pixels d,high,capture"
+    shell_expect(0, "takes only 6 of 8 lines",
+                 EDIT("capture", "$0 == 1 c && ++n > 64 && n <= 128 {next}"));
+    shell_expect(
+        0, "bus is x or z",
+        EDIT("d", "$5 == \"capture\" {k = $4} $0 == 1 k {n++} n > 200 && $2 == c {$1 = \"bx\"}"));
+    shell_expect(1, "32 of 32 are repeated",
+                 EDIT("capture", "/^#/ {t = substr($0, 2); if (due) print \"#\" due \"\\n0\" c "
+                                 "\"\\n#\" due + 1 \"\\n1\" c; due = 0} $0 == 1 c {due = t + 1}"));
 }
 
 Test(check_pixels, refuses_what_it_cannot_read) {
