@@ -72,6 +72,7 @@ static bool follow_registers(const struct ccdtg_scenario *asked, const struct cc
                              struct ccdtg_expectation *expectation, struct ccdtg_error *why) {
     const uint16_t *const registers = seen->registers;
     const struct ccdtg_plan usual = expectation->plan;
+    const bool was_wired = expectation->wired;
     struct ccdtg_scenario scenario = expectation->scenario;
     if (asked->change.after_frames != 0 || asked->run.calibrate ||
         asked->run.shading_file[0] != '\0') {
@@ -83,8 +84,11 @@ static bool follow_registers(const struct ccdtg_scenario *asked, const struct cc
     if (!fit(&scenario, expectation, why)) {
         return false;
     }
-    expectation->rewired = !ccdtg_same_wiring(&usual, &expectation->plan) ||
-                           usual.reset_noise_removed != expectation->plan.reset_noise_removed;
+    const struct ccdtg_plan *const plan = &expectation->plan;
+    expectation->rewired =
+        (seen->has_board && !ccdtg_same_wiring(&usual, plan)) ||
+        (was_wired && (usual.reset_noise_removed != plan->reset_noise_removed ||
+                       ccdtg_frame_planes(&usual.frame) != ccdtg_frame_planes(&plan->frame)));
     ccdtg_take_levels(&scenario, registers, &expectation->plan);
     if (!fit(&scenario, expectation, why) || !(seen->has_board || dim(asked, expectation, why))) {
         return false;
@@ -208,11 +212,14 @@ void ccdtg_expect(const struct ccdtg_scenario *asked, const struct ccdtg_seen *s
         why.text[0] = '\0';
         expectation->usual_light_ps = ccdtg_light_ps(plan->exposure_ps, &plan->lamps);
     }
+    const struct ccdtg_error usual_why = why;
     expectation->own_levels =
         seen->registers != NULL && asked->afe.part->family->register_count > 0 &&
         !(expectation->wired && ccdtg_registers_as_planned(scenario, seen->registers, plan));
     if (expectation->own_levels && follow_registers(asked, seen, expectation, &why)) {
         why.text[0] = '\0';
+    } else if (expectation->own_levels && strcmp(why.text, usual_why.text) != 0) {
+        ccdtg_error_prefix(&why, "with the trace's registers read as keys, ");
     }
     expectation->unpredicted = why;
     if (!expectation->wired) {

@@ -9,6 +9,7 @@ enum {
     HOLDS = 64, /* more than any pipeline has between a hold and its code */
     PLANES = 3,
     TAPS = 2,
+    NO_ROW = INT32_MAX,
     FRAMES_A_SHOT = 3, /* a frame may have flushes before it */
 };
 
@@ -123,7 +124,8 @@ static uint32_t plane_of_line(const struct ccdtg_framer *framer,
     return three_inputs ? input : lamps != 0 ? (uint32_t)__builtin_ctz(lamps) : PLANES;
 }
 
-/* For the output's segment of this number. */
+/* For the output's segment of this number. Whether it lies in a column of the picture; place->y is
+ * NO_ROW if it lies in no row. */
 static bool find_place(const struct ccdtg_framer *framer, const struct ccdtg_lines *lines,
                        uint32_t number, unsigned input, struct place *place) {
     const struct ccdtg_segment *const segment =
@@ -143,9 +145,11 @@ static bool find_place(const struct ccdtg_framer *framer, const struct ccdtg_lin
     const int64_t x =
         (int64_t)segment->element + output % sensor->taps - ccdtg_sensor_first_active(sensor);
     const int64_t y = origin->row - (int64_t)colour_row * sensor->row_spacing;
+    if (!place_in(y, frame->y0, frame->bin_y, frame->height, &place->y)) {
+        place->y = NO_ROW;
+    }
     return sensor->stagger == 0 && place->plane < framer->planes &&
-           place_in(x, frame->x0, frame->bin_x, frame->width, &place->x) &&
-           place_in(y, frame->y0, frame->bin_y, frame->height, &place->y);
+           place_in(x, frame->x0, frame->bin_x, frame->width, &place->x);
 }
 
 static void scout(struct ccdtg_framer *framer, const struct ccdtg_line_origin *origin,
@@ -249,15 +253,21 @@ struct ccdtg_sample_place ccdtg_framer_place(const struct ccdtg_framer *framer,
     const uint32_t number = ccdtg_lines_video_at(lines, now_ps);
     const uint32_t colours = frame->layout == CCDTG_LAYOUT_PIXEL_COLOUR ? PLANES : 1;
     struct place place;
-    if (!find_place(framer, lines, number, input, &place)) {
+    const struct ccdtg_sensor_spec *const sensor = &framer->scenario->sensor;
+    const struct ccdtg_line_origin *const origin = &lines->origins[number % CCDTG_SEGMENTS];
+    /* A scan's first and last lines have colours that lie off the page, and are captured too. */
+    const bool scans = !ccdtg_sensor_has_rows(sensor);
+    if (!find_place(framer, lines, number, input, &place) || (place.y == NO_ROW && !scans)) {
         return (struct ccdtg_sample_place){0};
     }
-    return (struct ccdtg_sample_place){(uint32_t)lines->origins[number % CCDTG_SEGMENTS].number,
+    const uint32_t y = scans ? (uint32_t)origin->row : place.y;
+    const uint32_t height = scans ? ccdtg_sensor_scan_rows(sensor) : frame->height;
+    return (struct ccdtg_sample_place){(uint32_t)origin->number,
                                        place.x * colours + place.plane % colours,
                                        frame->width * colours,
-                                       colours * framer->scenario->sensor.taps,
-                                       (place.y * framer->planes + place.plane) / colours,
-                                       framer->rows / colours};
+                                       colours * sensor->taps,
+                                       (y * framer->planes + place.plane) / colours,
+                                       height * framer->planes / colours};
 }
 
 void ccdtg_framer_rewrite(struct ccdtg_framer *framer) {
@@ -272,7 +282,7 @@ bool ccdtg_framer_hold(struct ccdtg_framer *framer, const struct ccdtg_lines *li
     const struct ccdtg_segment *const segment = ccdtg_output_segment(output, number);
     const struct ccdtg_line_origin *const origin = &lines->origins[number % CCDTG_SEGMENTS];
     struct hold hold = {.time_ps = now_ps, .input = input};
-    if (!find_place(framer, lines, number, input, &hold.place)) {
+    if (!find_place(framer, lines, number, input, &hold.place) || hold.place.y == NO_ROW) {
         return false;
     }
     uint32_t *const settled =

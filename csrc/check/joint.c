@@ -188,10 +188,10 @@ static void report_pictures(struct job *job) {
     struct ccdtg_tally *const mismatch = &job->tallies[CCDTG_PICTURE_MISMATCH];
     struct ccdtg_tally *const clamp =
         &report->tallies[ccdtg_report_find(report, "clamp.missing") - report->tallies];
-    /* An OB clamp that is still on its way moves black, and leaves the gain alone. */
-    const bool unsettled =
-        job->preset || job->request->from_ps > 0 || clamp->violations > 0 ||
-        (plan->black_loop && mismatch->violations > 0 && !(fabs(job->figures.gain_error) > 0.15));
+    /* A clamp that is still on its way moves black, and leaves the gain alone. */
+    const bool unsettled = clamp->violations > 0 ||
+                           ((job->preset || job->request->from_ps > 0 || plan->black_loop) &&
+                            mismatch->violations > 0 && !(fabs(job->figures.gain_error) > 0.15));
     struct ccdtg_error why = {""};
     report->frames = job->scouted.frames;
     report->figures = job->figures;
@@ -221,7 +221,7 @@ static void report_pictures(struct job *job) {
         !ccdtg_tally_that(mismatch, job->findings->end_ps, false)) {
         ccdtg_tally_detail(mismatch, "the trace's registers do not set %s as it is stated",
                            job->expected.overruled);
-    } else if (job->expected.rewired && job->request->has_board) {
+    } else if (job->expected.rewired) {
         ccdtg_report_leave_out(
             report, "whether it is meant that the trace's registers need other inputs or "
                     "another coupling than the scenario has; if so, state afe.cds, "
@@ -255,6 +255,17 @@ static void note_levels(const struct ccdtg_plan *plan, struct ccdtg_trace_findin
         plan->reset_noise_removed ? "CDS" : "no CDS", words.text);
 }
 
+static bool has_colour(const struct ccdtg_picture *scene) {
+    bool coloured = false;
+    for (uint32_t y = 0; scene->channels == 3 && y < scene->height && !coloured; y++) {
+        const uint16_t *pixel = ccdtg_picture_row(scene, y);
+        for (uint32_t x = 0; x < scene->width; x++, pixel += 3) {
+            coloured |= pixel[0] != pixel[1] || pixel[1] != pixel[2];
+        }
+    }
+    return coloured;
+}
+
 static void note_light(const struct job *job) {
     const struct ccdtg_plan *const plan = &job->expected.plan;
     const struct ccdtg_light_times *const seen = &job->scouted.light;
@@ -269,6 +280,12 @@ static void note_light(const struct job *job) {
         ccdtg_findings_note(
             job->findings, "the trace exposes for %s%s", CCDTG_SHOW_PS(light_ps, 6),
             job->request->scenario->scene.white_exposure_ps == 0 ? ", so the light is scaled" : "");
+    }
+    if (ccdtg_sensor_leds_take_turns(job->request->sensor) &&
+        ccdtg_frame_planes(&plan->frame) > 1 && plan->white_v > 0.0 && !has_colour(&job->scene)) {
+        ccdtg_report_leave_out(
+            &job->findings->report,
+            "the order of the LEDs, since the scene is grey; try scene.pattern = random");
     }
     /* An inverted LED shines for the few pixels that it should be off. */
     if (plan->lamps.light_ps != 0 && job->request->scenario->readout.led_time.count == 0 &&

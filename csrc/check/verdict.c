@@ -60,6 +60,11 @@ void ccdtg_verdict_leave_out(const struct ccdtg_trace_request *request,
                         ? "no serial frame is seen, so the registers are taken as planned"
                         : "no serial frame is seen, so the registers are taken as at reset");
     }
+    if (report->serial_words > 0 && findings->written == 0 && request->afe.preset_mask == 0) {
+        ccdtg_report_leave_out(
+            report,
+            "whether it is meant that every serial frame is a read, as when SDI is inverted");
+    }
     if (report->part != NULL && findings->conversions == 0) {
         ccdtg_report_leave_out(report, "not one pixel was converted");
     }

@@ -76,8 +76,13 @@ static bool accept_circuit(struct ccdtg_scenario *scenario, const struct ccdtg_s
     return !blames_key && ccdtg_scene_check(scenario, error);
 }
 
-/* With no scenario there is no page to scan, so a line is a picture. */
-static void scan_one_line(struct ccdtg_sensor_spec *sensor, const struct ccdtg_settings *settings) {
+/* With no scenario there is no page to scan, so a line is a picture. Of the patterns, only the
+ * random one has colour and contrast at every size. */
+static void choose_scene(struct ccdtg_scenario *scenario, const struct ccdtg_settings *settings) {
+    struct ccdtg_sensor_spec *const sensor = &scenario->sensor;
+    if (ccdtg_settings_find(settings, "scene.pattern") == NULL) {
+        scenario->scene.pattern = CCDTG_PATTERN_RANDOM;
+    }
     if (!ccdtg_sensor_has_rows(sensor) && ccdtg_settings_find(settings, "sensor.height") == NULL) {
         sensor->height = 1;
         sensor->row_spacing = sensor->stagger = 0;
@@ -109,7 +114,7 @@ static bool accept(void *context, struct ccdtg_scenario *scenario,
         }
     }
     if (joined && named->sensor != NULL) {
-        scan_one_line(&scenario->sensor, settings);
+        choose_scene(scenario, settings);
     }
     return ccdtg_scenario_validate_chip(scenario, error) &&
            (!joined || accept_circuit(scenario, settings, error));

@@ -61,6 +61,6 @@ size_t ccdtg_source_of(const struct ccdtg_pixels *pixels, const struct reading *
 /* The readings have the shortest and the longest delays that explain the samples. What cannot be
  * told goes into `doubt`. */
 void ccdtg_judge_places(struct ccdtg_pixels *pixels, const struct reading readings[2],
-                        const struct ccdtg_trace_findings *findings, struct ccdtg_error *doubt);
+                        struct ccdtg_trace_findings *findings, struct ccdtg_error *doubt);
 
 #endif

@@ -1,5 +1,6 @@
 /* Judges which pixels of each line the samples are, and in what order. */
 #include "check/pixels/internal.h"
+#include "check/playback.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -14,7 +15,8 @@ struct line {
     uint32_t lowest;
     uint32_t highest;
     uint32_t taken;
-    uint32_t repeats; /* of the very word before */
+    uint32_t repeats; /* of the level that the sample before was made from */
+    bool gap_beside;  /* a sample is missing among those before it or after it */
     bool reordered;   /* against the chip's order */
     bool descends;
     size_t before;
@@ -23,7 +25,7 @@ struct line {
 
 /* Counts the samples that run on from one at the line's pace, and have no place. */
 static size_t count_beside(const struct ccdtg_pixels *pixels, const struct reading *reading,
-                           size_t from, size_t step, ccdtg_ps gap_ps) {
+                           size_t from, size_t step, ccdtg_ps gap_ps, bool *gap) {
     const struct ccdtg_sample *const items = pixels->samples.items;
     size_t count = 0;
     for (size_t i = from + step;
@@ -31,6 +33,7 @@ static size_t count_beside(const struct ccdtg_pixels *pixels, const struct readi
          pixels->words[ccdtg_source_of(pixels, reading, i)].place.slots == 0 &&
          llabs(items[i].time_ps - items[i - step].time_ps) <= 2 * gap_ps;
          i += step) {
+        *gap |= 2 * llabs(items[i].time_ps - items[i - step].time_ps) > 3 * gap_ps;
         count++;
     }
     return count;
@@ -56,7 +59,10 @@ static bool find_line(const struct ccdtg_pixels *pixels, const struct reading *r
         } else {
             gap_ps = ccdtg_most(gap_ps, pixels->samples.items[i].time_ps -
                                             pixels->samples.items[i - 1].time_ps);
-            line->repeats += word == last_word;
+            const struct ccdtg_word *const made = &pixels->words[word].made;
+            const struct ccdtg_word *const last = &pixels->words[last_word].made;
+            line->repeats += made->held_ps == last->held_ps && made->input == last->input &&
+                             made->low_half == last->low_half;
             line->reordered |= word < last_word;
             line->descends |= place.slot < pixels->words[last_word].place.slot;
         }
@@ -71,26 +77,47 @@ static bool find_line(const struct ccdtg_pixels *pixels, const struct reading *r
         last_word = word;
     }
     if (line->taken > 0) {
-        line->before = count_beside(pixels, reading, line->first, SIZE_MAX, gap_ps);
-        line->after = count_beside(pixels, reading, line->last, 1, gap_ps);
+        line->before =
+            count_beside(pixels, reading, line->first, SIZE_MAX, gap_ps, &line->gap_beside);
+        line->after = count_beside(pixels, reading, line->last, 1, gap_ps, &line->gap_beside);
     }
     return line->taken > 0;
 }
 
-static void judge_line(const struct line *line, ccdtg_ps time_ps,
-                       struct ccdtg_tally tallies[CCDTG_PIXELS_RULES], struct ccdtg_error *doubt) {
+/* By how many samples VALID is late: against the lit pixels if it loses some at one end, or against
+ * all elements if it takes just as many samples as there are elements. */
+static int64_t lateness(const struct line *line, const struct ccdtg_sensor_spec *sensor) {
+    const int64_t head = line->lowest;
+    const int64_t tail = line->place.slots - 1 - line->highest;
+    const int64_t colours = line->place.slots_a_cycle / sensor->taps;
+    const size_t samples = line->before + line->last - line->first + 1 + line->after;
+    if (head + tail != 0) {
+        return tail == 0 && (int64_t)line->after >= head    ? head
+               : head == 0 && (int64_t)line->before >= tail ? -tail
+                                                            : 0;
+    }
+    return line->before > 0 && line->place.slots == colours * sensor->width &&
+                   (int64_t)samples == colours * ccdtg_sensor_elements(sensor)
+               ? colours * ccdtg_sensor_first_active(sensor) - (int64_t)line->before
+               : 0;
+}
+
+static void judge_line(const struct line *line, const struct ccdtg_sensor_spec *sensor,
+                       ccdtg_ps time_ps, struct ccdtg_tally tallies[CCDTG_PIXELS_RULES],
+                       struct ccdtg_error *doubt) {
     const uint32_t cycle = line->place.slots_a_cycle;
-    const uint32_t head = line->lowest; /* the samples that are missing at each end */
-    const uint32_t tail = line->place.slots - 1 - line->highest;
-    const uint32_t late = line->after >= head && tail == 0 ? head : 0;
-    const uint32_t early = line->before >= tail && head == 0 ? tail : 0;
+    const int64_t late = lateness(line, sensor);
     const uint32_t holes = line->highest - line->lowest + 1 - line->taken;
-    if (!ccdtg_tally_that(&tallies[CCDTG_PIXELS_LATENCY], time_ps, late + early == 0)) {
+    if (line->gap_beside) {
+        ccdtg_error_set(
+            doubt, "whether it is meant that the capture skips a sample beside the lit pixels");
+    }
+    if (!ccdtg_tally_that(&tallies[CCDTG_PIXELS_LATENCY], time_ps, late == 0)) {
         ccdtg_tally_detail(&tallies[CCDTG_PIXELS_LATENCY],
-                           "VALID is %" PRIu32 " conversion%s %s, so each line loses its %s",
-                           late + early, late + early == 1 ? "" : "s", late != 0 ? "late" : "early",
-                           late != 0 ? "start" : "end");
-    } else if (head + tail != 0) {
+                           "VALID is %lld conversion%s %s, so each line loses its %s", llabs(late),
+                           llabs(late) == 1 ? "" : "s", late > 0 ? "late" : "early",
+                           late > 0 ? "start" : "end");
+    } else if (line->highest - line->lowest + 1 < line->place.slots) {
         ccdtg_error_set(doubt,
                         "the capture's latency, since it takes only samples %" PRIu32 " to %" PRIu32
                         " of a line's %" PRIu32 "; if that is meant, set readout.window",
@@ -128,6 +155,9 @@ static uint64_t judge_lines(const struct ccdtg_pixels *pixels, const struct read
     uint64_t rows_taken = 0;
     uint32_t rows = 0;
     uint8_t *taken = NULL;
+    uint64_t last_line = 0;
+    uint64_t shortest_step = UINT64_MAX; /* from one line that is captured to the next */
+    uint64_t longest_step = 0;
     struct line line;
     for (size_t from = 0; find_line(pixels, reading, from, &line); from = line.last + 1) {
         const ccdtg_ps pace_ps =
@@ -136,9 +166,17 @@ static uint64_t judge_lines(const struct ccdtg_pixels *pixels, const struct read
                          (count == CCDTG_MAX_SAMPLES || line.taken == 1 ||
                           findings->end_ps - items[line.last].time_ps <= 4 * pace_ps);
         if (!cut) {
-            judge_line(&line, items[line.first].time_ps, tallies, doubt);
+            judge_line(&line, findings->pinout.sensor, items[line.first].time_ps, tallies, doubt);
             lines++;
         }
+        if (last_line != 0 && line.place.rows <= CCDTG_LAMPS) {
+            shortest_step = line.place.line - last_line < shortest_step
+                                ? line.place.line - last_line
+                                : shortest_step;
+            longest_step = line.place.line - last_line > longest_step ? line.place.line - last_line
+                                                                      : longest_step;
+        }
+        last_line = line.place.line;
         rows = line.place.rows;
         taken = taken != NULL ? taken : calloc(rows, 1);
         if (taken != NULL && taken[line.place.row] == 0) {
@@ -147,6 +185,12 @@ static uint64_t judge_lines(const struct ccdtg_pixels *pixels, const struct read
         }
     }
     free(taken);
+    /* Where a frame is one row, only the lines' rhythm shows that one is missing. */
+    if (longest_step > 0 && count < CCDTG_MAX_SAMPLES && findings->report.frames == 1 &&
+        !ccdtg_sensor_has_rows(findings->pinout.sensor) &&
+        (longest_step > shortest_step || findings->lines.last_whole > last_line + longest_step)) {
+        ccdtg_error_set(doubt, "whether it is meant that the capture skips some lines, or stops");
+    }
     const uint64_t frames = findings->report.frames;
     if (frames > 0 && count < CCDTG_MAX_SAMPLES && (rows_taken < rows || lines < frames * rows)) {
         ccdtg_error_set(doubt,
@@ -167,7 +211,8 @@ static bool same_findings(const struct ccdtg_tally *first, const struct ccdtg_ta
 }
 
 void ccdtg_judge_places(struct ccdtg_pixels *pixels, const struct reading readings[2],
-                        const struct ccdtg_trace_findings *findings, struct ccdtg_error *doubt) {
+                        struct ccdtg_trace_findings *findings, struct ccdtg_error *doubt) {
+    struct line line;
     struct ccdtg_tally shortest[CCDTG_PIXELS_RULES];
     struct ccdtg_tally longest[CCDTG_PIXELS_RULES];
     memcpy(shortest, pixels->tallies, sizeof shortest);
@@ -179,8 +224,14 @@ void ccdtg_judge_places(struct ccdtg_pixels *pixels, const struct reading readin
     } else if (judge_lines(pixels, &readings[1], findings, longest, doubt) == 0 ||
                !same_findings(shortest, longest)) {
         ccdtg_error_set(doubt, "the capture's latency, since several delays explain its samples; "
-                               "use a scene with more contrast");
+                               "let the data on the chip's bus vary, as a counter does");
     } else {
         memcpy(pixels->tallies, shortest, sizeof shortest);
+        if (find_line(pixels, &readings[0], 0, &line) && line.before > 0) {
+            ccdtg_findings_note(
+                findings,
+                "the capture takes %zu samples before a line's first pixel, and %zu after its last",
+                line.before, line.after);
+        }
     }
 }

@@ -72,6 +72,7 @@ static bool find_signals(const struct ccdtg_trace_facts *trace, const char *sign
     const char *at = signals;
     for (size_t i = 0; i < SIGNALS; i++) {
         char name[1024];
+        at += strspn(at, " ");
         const size_t length = strcspn(at, ",");
         if (length == 0 || (at[length] == '\0') != (i == CLOCK)) {
             return CCDTG_FAIL(error, "--pixels %s: give three signals, as DATA,VALID,CLOCK",

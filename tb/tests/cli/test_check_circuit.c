@@ -233,12 +233,11 @@ Test(check_circuit, registers_rate_and_exposure_come_from_the_trace) {
         expect_same_pictures();
         shell_expect(0, "\n  1 frame, gain error",
                      CHECK "--set scene.white=60mV --set sensor.preset=%s", runs[i][1]);
-        shell_expect(
-            0, "\n  1 frame, gain error",
-            "ccdtg check w.fst "
-            "--part %s --sensor %s --set sensor.width=12 --set sensor.height=4 --strict --out "
-            "check",
-            runs[i][0], runs[i][1]);
+        shell_expect(0, "\n  1 frame, gain error",
+                     "ccdtg check w.fst "
+                     "--part %s --sensor %s --set sensor.width=12 --set sensor.height=4 --strict "
+                     "--out check $(grep -o -- '--set afe.c[do][^ ]*' sets)",
+                     runs[i][0], runs[i][1]);
     }
 }
 
@@ -274,7 +273,7 @@ Test(check_circuit, each_frame_is_predicted_from_its_own_registers) {
 
 Test(check_circuit, a_gain_pattern_that_no_key_stands_for_is_left_out) {
     simulate(1, "lm98503", "afe.gain=1x,1.5x,1.2x registers.8=0x0b");
-    shell_expect(0, "cannot be predicted (no key stands for cfa_line_0 = 0x0b)", CHECK);
+    shell_expect(0, "no key stands for cfa_line_0 = 0x0b)", CHECK);
 }
 
 Test(check_circuit, two_names_are_joined_as_a_scenario_is) {
@@ -342,6 +341,11 @@ Test(check_circuit, the_leds_times_come_from_the_trace) {
         "sensor.preset=cis sensor.leds=3 readout.exposure=100us readout.led_time=40us,60us,80us");
     shell_expect(0, "exposes for 80 ",
                  CHECK "--strict --set sensor.preset=cis --set sensor.leds=3");
+    shell_expect(1, "error picture.mismatch",
+                 "ccdtg check w.fst --part lm9820 --sensor cis --set sensor.leds=3 --set "
+                 "sensor.width=12 --out o --map led_r=led_b --map led_b=led_r");
+    shell_expect(0, "the order of the LEDs, since the scene is grey",
+                 CHECK "$(cat sets) --set scene.pattern=ramp");
     simulate(0, "lm9820",
              "sensor.preset=cis sensor.leds=1 readout.exposure=200us readout.led_time=5us");
     shell_expect(0, "as when they are inverted",

@@ -204,6 +204,28 @@ Test(check_pixels, a_capture_must_be_whole) {
                                  "\"\\n#\" due + 1 \"\\n1\" c; due = 0} $0 == 1 c {due = t + 1}"));
 }
 
+Test(check_pixels, colour_rows_may_lie_apart) {
+    simulate("preset = trilinear\\nrow_spacing = 2\\n" AD9826, "adcclk", "01");
+    expect(0, "\nPASS", BYTES());
+}
+
+/* The TCD1304 has 32 elements before its pixels, and 14 after them. */
+Test(check_pixels, a_capture_of_whole_lines_must_begin_with_their_first_element) {
+    simulate("preset = tcd1304\\n[afe]\\npart = adc\\n", "clk", "1");
+    int first = 0;
+    for (int i = 0; i < word_count; i++) {
+        first = words[i].kept && !words[i - 1].kept ? i : first;
+    }
+    for (int i = 0; i < word_count; i++) {
+        words[i].kept = i >= first - 32 && i < first + WIDTH + 14;
+    }
+    shell_expect(0, "", "sed -i 's/height = 2/height = 1/' s.ini");
+    expect(0, "32 samples before a line's first pixel, and 14 after", (struct stage){.halves = 1});
+    expect(1, "VALID is 2 conversions late", (struct stage){.halves = 1, .late_words = 2});
+    words[first - 9].kept = false;
+    expect(0, "skips a sample beside the lit pixels", (struct stage){.halves = 1});
+}
+
 Test(check_pixels, refuses_what_it_cannot_read) {
     shell_expect(0, "", "ccdtg sim small.ini --out sim --wave w.fst");
 #define RUN "ccdtg check w.fst --scenario small.ini --out o --pixels "
