@@ -56,32 +56,6 @@ static bool open_folder(struct capture *capture) {
                               &call->error);
 }
 
-/* What the last row of an area sensor gathers while it waits, if that is 0.1 % of the range. */
-static void print_pacing(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
-                         double rows_s) {
-    const double unpaced_s =
-        (double)plan->frame.stream_rows * (double)plan->line.pixels / plan->pixel_rate_hz;
-    const double binned_s = rows_s * plan->frame.bin_x * plan->frame.bin_y;
-    const struct {
-        double v_per_s;
-        const char *what;
-    } costs[] = {
-        {scenario->sensor.dark_v_per_s, "dark signal (sensor.dark)"},
-        {scenario->sensor.smear * plan->white_v_per_s,
-         "smear under white (sensor.smear); shade the sensor while it is read"},
-    };
-    for (size_t i = 0; i < CCDTG_COUNT(costs); i++) {
-        const double volts = costs[i].v_per_s * binned_s;
-        const double codes = volts * plan->channels[0].codes_per_volt;
-        if (codes >= 1e-3 * CCDTG_BIT(scenario->afe.part->adc_bits)) {
-            (void)printf("note: paced to the link, the rows took %s and not %s, so the last "
-                         "gathers %s (%.1f codes) of %s\n",
-                         CCDTG_SHOW(TIME, rows_s, 3), CCDTG_SHOW(TIME, unpaced_s, 3),
-                         CCDTG_SHOW(VOLTAGE, volts, 2), codes, costs[i].what);
-        }
-    }
-}
-
 static void print_cost(const struct capture *capture) {
     const struct ccdtg_board_call *const call = capture->call;
     const struct ccdtg_plan *const plan = &capture->frames.plan;
@@ -97,8 +71,11 @@ static void print_cost(const struct capture *capture) {
         (void)printf("each stored frame is the mean of %u of those\n",
                      call->scenario.readout.average);
     }
-    if (!program->scans) {
-        print_pacing(&call->scenario, plan, capture->rows_ms / 1e3 / pieces);
+    for (unsigned cost = 0; cost < CCDTG_WAIT_COSTS; cost++) {
+        struct ccdtg_error words;
+        if (ccdtg_wait_cost(&call->scenario, plan, capture->rows_ms / 1e3 / pieces, cost, &words)) {
+            (void)printf("note: paced to the link, the rows took %s\n", words.text);
+        }
     }
     if (capture->clipped > 0) {
         (void)printf("note: %zu samples are at the converter's full scale, and may be clipped; "

@@ -192,6 +192,44 @@ static void note_slowing(const struct ccdtg_scenario *scenario, const struct ccd
                    buffer_samples(link) + 1, ccdtg_link_name(link, name), exposure);
 }
 
+bool ccdtg_wait_cost(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                     double rows_s, enum ccdtg_wait_cost cost, struct ccdtg_error *words) {
+    const struct ccdtg_sensor_spec *const sensor = &scenario->sensor;
+    const bool dark = cost == CCDTG_COST_DARK;
+    const double volts = (dark ? sensor->dark_v_per_s : sensor->smear * plan->white_v_per_s) *
+                         rows_s * plan->frame.bin_x * plan->frame.bin_y;
+    const double codes = volts * plan->channels[0].codes_per_volt;
+    ccdtg_error_set(words, "%s and not %s, so the last gathers %s (%.1f codes) of %s",
+                    CCDTG_SHOW(TIME, rows_s, 3),
+                    CCDTG_SHOW(TIME, plan->frame.stream_rows * sensor_s(plan), 3),
+                    CCDTG_SHOW(VOLTAGE, volts, 2), codes,
+                    dark ? "dark signal (sensor.dark)"
+                         : "smear under white (sensor.smear); shade the sensor while it is read");
+    return ccdtg_sensor_has_rows(sensor) && codes >= 1e-3 * CCDTG_BIT(scenario->afe.part->adc_bits);
+}
+
+/* A simulation has no link to wait for, so only this note shows the cost. A capture measures it. */
+static void note_waiting(const struct ccdtg_scenario *scenario, const struct ccdtg_link_spec *link,
+                         struct ccdtg_plan *plan) {
+    const double rows_s =
+        plan->frame.stream_rows * link_s(link, plan) - plan->pace.mark / plan->pace.samples_per_s;
+    for (unsigned cost = 0; cost < CCDTG_WAIT_COSTS; cost++) {
+        struct ccdtg_error words;
+        if (scenario->board.link == NULL &&
+            rows_s > TOLERABLE * plan->frame.stream_rows * sensor_s(plan) &&
+            ccdtg_wait_cost(scenario, plan, rows_s, cost, &words) &&
+            plan->note_count < CCDTG_MAX_NOTES) {
+            ccdtg_error_prefix(&words, "Over the link the rows take ");
+            ccdtg_error_append(&words,
+                               ". No simulation shows that. Use a faster link or a window%s.",
+                               cost == CCDTG_COST_DARK ? ", or cool the sensor" : "");
+            plan->note_on_design[plan->note_count] = false;
+            (void)snprintf(plan->notes[plan->note_count++], sizeof plan->notes[0], "%.255s",
+                           words.text);
+        }
+    }
+}
+
 bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
                 struct ccdtg_error *error) {
     const struct ccdtg_link_spec *const link = ccdtg_scenario_link(scenario);
@@ -215,6 +253,7 @@ bool ccdtg_plan(const struct ccdtg_scenario *scenario, struct ccdtg_plan *plan,
         }
     }
     plan->pace = pace_of(link, plan);
+    note_waiting(scenario, link, plan);
     return true;
 }
 

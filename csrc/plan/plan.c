@@ -131,6 +131,12 @@ static void note_choices(const struct ccdtg_request *request) {
         ccdtg_plan_design_note(request, "A bias has the shortest exposure that the sensor can "
                                         "make, whatever readout.exposure says.");
     }
+    if (request->sensor->pins.shutter != 0 && request->sensor->gate_hold_ps < CCDTG_MS(1)) {
+        ccdtg_plan_design_note(request,
+                               "The rows move %s after the shutter's pin closes it. A mechanical "
+                               "shutter is slower: set sensor.gate_hold to its closing time.",
+                               CCDTG_SHOW_PS(request->sensor->gate_hold_ps, 3));
+    }
     if (!scenario->readout.flush) {
         ccdtg_plan_note(request,
                         "With readout.flush = no, the first %s after %s holds whatever charge had "
@@ -170,8 +176,8 @@ static void note_long_waits(const struct ccdtg_request *request, const struct cc
     if (polls > CCDTG_DRIVER_POLL_LIMIT) {
         ccdtg_plan_design_note(
             request,
-            "A frame can outlast the driver's usual wait. Firmware that writes while "
-            "frames run needs a poll_limit of %llu.",
+            "If your firmware uses the C driver to write registers while frames run, give it a "
+            "poll_limit of %llu, since a frame can outlast its usual wait.",
             (unsigned long long)polls);
     }
 }

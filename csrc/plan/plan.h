@@ -292,6 +292,12 @@ bool ccdtg_plan_for_link(const struct ccdtg_scenario *scenario, const struct ccd
                          const struct ccdtg_link_spec *link, struct ccdtg_plan *plan,
                          struct ccdtg_error *error);
 
+/* Whether an area sensor's last row gathers 0.1 % of the range if the rows take this long, and the
+ * words for it, which begin with that time. */
+enum ccdtg_wait_cost { CCDTG_COST_DARK, CCDTG_COST_SMEAR, CCDTG_WAIT_COSTS };
+bool ccdtg_wait_cost(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
+                     double rows_s, enum ccdtg_wait_cost cost, struct ccdtg_error *words);
+
 /* For registers that somebody else chose. The first sets the keys of the chip's modes, and returns
  * one that the scenario had stated otherwise, or NULL. The second sets the gains and offsets that
  * the scenario leaves open, given a plan with those modes. */

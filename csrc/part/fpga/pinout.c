@@ -108,8 +108,9 @@ static void suggest_pads(const struct job *job, uint32_t unfit) {
 static bool check_pad(const struct job *job, uint32_t signal) {
     static const char *const reasons[CCDTG_PAD_TRAITS] = {
         [CCDTG_PAD_RESERVED] = "is reserved for JTAG or for starting configuration",
-        [CCDTG_PAD_NO_GEARBOX] = "has no gearbox, which the data bus and the pins that are timed "
-                                 "within a pixel need",
+        [CCDTG_PAD_NO_GEARBOX] =
+            "is on a bank with no gearbox, which the data bus and the pins that are timed "
+            "within a pixel need",
         [CCDTG_PAD_CONFIGURATION] = "is a configuration pin, which carries the bitstream into the "
                                     "FPGA at power-up",
         [CCDTG_PAD_OPEN_DRAIN] = "is an open-drain LED driver, and cannot drive high",
@@ -210,7 +211,10 @@ static bool check_needs(const struct job *job, ccdtg_lane_mask enables) {
             continue;
         }
         if (pin != NULL) {
-            ccdtg_error_set(job->error, "this pin is in use, and cannot be none; give it a pad");
+            ccdtg_error_set(job->error, "this pin is in use, and cannot be none; give it a pad%s",
+                            signal < CCDTG_LANE_AFE ? ", or if the board ties it, list it under "
+                                                      "held_low or held_high in the sensor's file"
+                                                    : "");
             return blame(job, pin);
         }
         /* A two-way pin is named once. */

@@ -73,7 +73,7 @@ Test(board_files, a_mistake_is_told_by_its_line_its_cause_and_its_fix) {
         {GW1N, "s/= 25 /= 79 /", "sensor_o.0", "bank of 1.8 V", "such as 19,"},
         {GW1N, "s/^reset_button = 4/reset_button = 5/", "reset_b", "JTAG", "such as 3,"},
         {ECP5, "s/^h1.*/h1 = B15/", "h1", "no gearbox", "such as A3,"},
-        {ECP5, "s/^d = A4/d = B15/", "d =", "pins.d[0]: pad B15 has no gearbox", "such as A3,"},
+        {ECP5, "s/^d = A4/d = B15/", "d =", "pins.d[0]: pad B15 is on a bank with no gearbox", "such as A3,"},
         {ECP5, "s/^clock = G2/clock = A3/", "clock = A3", "not a clock input", "such as F2,"},
         {ECP5, "s/^fifo_clock.*/fifo_clock = B15/", "fifo_clock", "not a clock input", "F2"},
         {ECP5, "s/, C7$//", NULL, "needs a pad for fifo_d[7]", "under [pins]"},

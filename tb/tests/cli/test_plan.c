@@ -59,3 +59,14 @@ Test(cli_plan, promises_only_the_signal_that_dark_current_leaves_room_for) {
     shell_expect(0, "in which white gives 200 mV", "%s", plan);
     shell_expect(0, "saturates at 600 mV", "%s", plan);
 }
+
+/* Of 120,000 samples the buffer takes 65,000. The others take 95 ms at 12 Mbaud, or 9.5 mV. */
+Test(cli_plan, tells_what_a_slow_link_and_a_real_shutter_cost) {
+#define PLAN                                                                                       \
+    "ccdtg plan small.ini --set afe.part=ad9826 --set sensor.preset=full_frame --set "             \
+    "sensor.width=400 --set sensor.height=300 --set board.fpga=icebreaker "
+    shell_expect(0, "so the last gathers 9.", PLAN "--set sensor.dark=100mV/s");
+    shell_expect(1, "", PLAN "--set sensor.dark=0V/s | grep 'last gathers'");
+    shell_expect(0, "set sensor.gate_hold to its closing time", PLAN);
+    shell_expect(1, "", PLAN "--set sensor.gate_hold=5ms | grep 'closing time'");
+}
