@@ -1,7 +1,8 @@
 # The boards' bridge through Verilator, for `ccdtg emulate`.
 
 LINK_BENCH         := $(ENGINE)/link
-LINK_BENCH_VERILOG := $(filter-out %/ccdtg_family.v %/ccdtg_system.v,$(wildcard rtl/boards/shared/*.v)) \
+LINK_BENCH_VERILOG := tb/verilator/link_bench.vlt \
+                      $(filter-out %/ccdtg_family.v %/ccdtg_system.v,$(wildcard rtl/boards/shared/*.v)) \
                       tb/verilator/ccdtg_link_bench.v
 
 $(ENGINE)/link_bench.o: $(LINK_BENCH_VERILOG) tb/verilator/link_bench.cpp \

@@ -169,6 +169,7 @@ int ccdtg_command_emulate(int argc, char **argv) {
          .value = &job.light_file},
         {"wire-time", NULL, "Run the sensor for all the time that bytes take; slower",
          .flag = &job.config.wire_time},
+        {"no-skip", NULL, "Simulate every clock of a long wait", .flag = &job.config.no_skip},
         {"latency", "TIME", "USB's, from an answer to the next request (0)", .value = &latency},
         CCDTG_SET_OPTION(&job.sets),
     };

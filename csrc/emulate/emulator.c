@@ -19,6 +19,8 @@ enum {
     STEP_CLOCKS = 32,  /* by which the core may lag in a stream */
     QUIET_CLOCKS = 64, /* after which nothing more is on its way through the bridge or the core */
     MAX_BEATS = 128,
+    MAX_SKIP_S = 3600,           /* well within one turn of the board's count of milliseconds */
+    MAX_SEARCH_CLOCKS = 1 << 21, /* for a skip, during which the host gets no answer */
 };
 
 /* No request takes less. An image leaves that much to a chip's reset and to its waking. */
@@ -34,6 +36,7 @@ struct ccdtg_emulator {
     struct ccdtg_circuit *circuit;
     struct ccdtg_engine *engine;
     struct ccdtg_host host;
+    const uint16_t *pixel_clocks; /* in force in the core, less one */
     bool boot_failed;
 
     struct ccdtg_pipe pipe;
@@ -96,6 +99,30 @@ static void run_core(struct ccdtg_emulator *emulator, bool in_full) {
                    in_full || emulator->config.wire_time || owed < most ? owed : most);
 }
 
+/* The host is waiting if it has opened a stream, or only reads. Meanwhile nothing changes in the
+ * bridge but its time. */
+static void skip_wait(struct ccdtg_emulator *emulator) {
+    const struct ccdtg_link_bench *const link = &emulator->pipe.bench;
+    struct ccdtg_engine *const engine = emulator->engine;
+    if (emulator->host.skipper == NULL || engine->holds ||
+        (*link->streams_o == 0 && emulator->reads < MOST_DOUBLINGS)) {
+        return;
+    }
+    const uint64_t first_clock = engine->clocks;
+    emulator->host.skipper->pixel_clocks = engine->replay_clocks =
+        *emulator->pixel_clocks != 0 ? *emulator->pixel_clocks + 1U : 2;
+    ccdtg_host_skip(&emulator->host, first_clock + (uint64_t)MAX_SKIP_S * *link->core_hz_i);
+    ccdtg_link_bench_pass_time(link->model, engine->clocks - first_clock);
+    emulator->pipe.clocks += engine->clocks - first_clock;
+    emulator->paid_clocks = emulator->pipe.clocks;
+}
+
+static void forget_waits(const struct ccdtg_emulator *emulator) {
+    if (emulator->host.skipper != NULL) {
+        ccdtg_skipper_forget(emulator->host.skipper);
+    }
+}
+
 static ccdtg_ps core_now_ps(struct ccdtg_emulator *emulator) {
     ccdtg_host_run(&emulator->host, 1);
     return ccdtg_slot_time(emulator->config.plan->slot_clock,
@@ -147,6 +174,7 @@ static void restart_core(struct ccdtg_emulator *emulator) {
     const struct ccdtg_plan *const plan = emulator->config.plan;
     emulator->restarts = emulator->engine->holds = false;
     ccdtg_host_reset(&emulator->host);
+    forget_waits(emulator);
     rewind_page(emulator);
     match_light(emulator, plan->pixel_clocks);
     emulator->boot_failed = *emulator->pipe.bench.boot_o != 0 &&
@@ -167,6 +195,7 @@ static bool write_core(struct ccdtg_emulator *emulator, uint32_t address, uint32
     if (address == CCDTG_REG_PIXEL_CLOCKS) {
         match_light(emulator, value + 1);
     }
+    forget_waits(emulator);
     return ccdtg_host_write(&emulator->host, address, value);
 }
 
@@ -223,6 +252,7 @@ void ccdtg_emulator_receive(struct ccdtg_emulator *emulator, const uint8_t *byte
     } while (pipe->delivered < end && !ccdtg_pipe_is_blocked(pipe));
     ccdtg_pipe_flush(pipe);
     run_core(emulator, false);
+    skip_wait(emulator);
 }
 
 void ccdtg_emulator_idle(struct ccdtg_emulator *emulator, ccdtg_ps span_ps) {
@@ -261,6 +291,12 @@ double ccdtg_emulator_seconds(const struct ccdtg_emulator *emulator) {
     return (double)emulator->pipe.clocks / *emulator->pipe.bench.core_hz_i;
 }
 
+double ccdtg_emulator_skipped_seconds(const struct ccdtg_emulator *emulator) {
+    const struct ccdtg_skipper *const skipper = emulator->host.skipper;
+    return skipper != NULL ? (double)skipper->skipped_clocks / *emulator->pipe.bench.core_hz_i
+                           : 0.0;
+}
+
 const struct ccdtg_tally *ccdtg_emulator_tally_at(const struct ccdtg_emulator *emulator,
                                                   size_t index) {
     return index < CCDTG_FIFO_RULES
@@ -281,13 +317,30 @@ static bool build(struct ccdtg_emulator *emulator, struct ccdtg_error *error) {
     if (emulator->circuit == NULL) {
         return false;
     }
-    /* Verilator takes its latest model for the current one, which the core must be when it ends. */
     if (!ccdtg_link_bench_open(&emulator->pipe.bench)) {
         return CCDTG_FAIL(error, "no memory for the link");
     }
     emulator->engine = ccdtg_verilator_engine.create(
         config->scenario->afe.part->family, config->plan->slot_clock, emulator->circuit, error);
     return emulator->engine != NULL;
+}
+
+/* A wait for a trigger is left to run, so that there is time to give one. */
+static void allow_skips(struct ccdtg_emulator *emulator) {
+    const struct ccdtg_plan *const plan = emulator->config.plan;
+    struct ccdtg_engine *const engine = emulator->engine;
+    emulator->pixel_clocks =
+        engine->type->find_register(engine, "pixel_clocks", sizeof(uint16_t));
+    struct ccdtg_skipper *const skipper =
+        emulator->config.no_skip || emulator->pixel_clocks == NULL
+            ? NULL
+            : ccdtg_skipper_create(engine, emulator->circuit, plan->slot_clock, plan->pixel_clocks,
+                                   0);
+    if (skipper != NULL) {
+        skipper->only_finite = true;
+        skipper->max_search_clocks = MAX_SEARCH_CLOCKS;
+    }
+    emulator->host.skipper = skipper;
 }
 
 static void power_up(struct ccdtg_emulator *emulator) {
@@ -315,6 +368,7 @@ static void power_up(struct ccdtg_emulator *emulator) {
     pipe->context = emulator->config.context;
     ccdtg_fifo_chip_init(&pipe->chip, scenario->run.seed);
     ccdtg_host_init(&emulator->host, emulator->engine, take_beats, emulator);
+    allow_skips(emulator);
     ccdtg_emulator_reset(emulator);
 }
 
@@ -336,6 +390,7 @@ struct ccdtg_emulator *ccdtg_emulator_create(const struct ccdtg_emulator_config 
 
 void ccdtg_emulator_destroy(struct ccdtg_emulator *emulator) {
     if (emulator != NULL) {
+        ccdtg_skipper_destroy(emulator->host.skipper);
         ccdtg_verilator_engine.destroy(emulator->engine);
         ccdtg_link_bench_close(&emulator->pipe.bench);
         ccdtg_circuit_destroy(emulator->circuit);

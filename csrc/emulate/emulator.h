@@ -2,6 +2,7 @@
  * the timing core, and the circuit with the scenario's faults.
  *
  * Its time moves only with the bytes on the wire, so the same bytes always give the same answers.
+ * A wait that the host sits out is skipped as in `sim`, and the board's clock moves on with it.
  * The driver stands in for the core's boot loader, and a boot is over before the next byte. */
 #ifndef CCDTG_EMULATE_EMULATOR_H
 #define CCDTG_EMULATE_EMULATOR_H
@@ -22,6 +23,7 @@ struct ccdtg_emulator_config {
     ccdtg_ps latency_ps; /* of USB: from an answer to the host's next request */
     void *context;
     ccdtg_to_host *send;
+    bool no_skip; /* simulate every clock of a wait */
 };
 
 struct ccdtg_emulator;
@@ -49,6 +51,9 @@ void ccdtg_emulator_trigger(struct ccdtg_emulator *emulator);
 
 /* Since power-up, as the board's own clock would show it. */
 double ccdtg_emulator_seconds(const struct ccdtg_emulator *emulator);
+
+/* How much of that was skipped. */
+double ccdtg_emulator_skipped_seconds(const struct ccdtg_emulator *emulator);
 
 /* Counts through the tallies of the chips' rules, a FIFO's too; NULL past the last. */
 const struct ccdtg_tally *ccdtg_emulator_tally_at(const struct ccdtg_emulator *emulator,

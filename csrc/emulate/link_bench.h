@@ -38,6 +38,8 @@ bool ccdtg_link_bench_open(struct ccdtg_link_bench *bench);
 void ccdtg_link_bench_close(struct ccdtg_link_bench *bench);
 void ccdtg_link_bench_clock(void *model);
 void ccdtg_link_bench_clock_fifo(void *model);
+/* Moves the bridge's count of milliseconds on by so many clocks, and leaves the rest as it is. */
+void ccdtg_link_bench_pass_time(void *model, uint64_t clocks);
 
 #ifdef __cplusplus
 }

@@ -80,6 +80,10 @@ struct ccdtg_circuit_observer {
     /* The time before which it can do without `before` and `pins`, so that a wait may be skipped.
      * The lanes are the same after a skip as before it. With NULL it misses nothing. */
     ccdtg_ps (*rests_until)(void *context, ccdtg_ps now_ps);
+    /* In place of that, for one that can fill in what it misses. A wait has been skipped from
+     * from_ps on. The pins repeated with this period all through it, for two periods before it, and
+     * will for one after it. */
+    void (*skipped)(void *context, ccdtg_ps from_ps, int64_t period_slots);
 };
 
 struct ccdtg_circuit;

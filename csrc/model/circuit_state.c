@@ -115,6 +115,28 @@ bool ccdtg_circuit_restore_margins(struct ccdtg_circuit *circuit,
     return true;
 }
 
+bool ccdtg_circuit_follows_skips(const struct ccdtg_circuit *circuit, ccdtg_ps *max_delay_ps) {
+    *max_delay_ps = 0;
+    for (unsigned lane = 0; lane < CCDTG_LANES; lane++) {
+        const ccdtg_ps delay_ps = circuit->config.wires[lane].delay_ps;
+        *max_delay_ps = delay_ps > *max_delay_ps ? delay_ps : *max_delay_ps;
+    }
+    bool follows = false;
+    for (size_t i = 0; i < circuit->observer_count; i++) {
+        follows |= circuit->observers[i].skipped != NULL;
+    }
+    return follows;
+}
+
+void ccdtg_circuit_tell_skip(const struct ccdtg_circuit *circuit, ccdtg_ps from_ps,
+                             int64_t period_slots) {
+    for (size_t i = 0; i < circuit->observer_count; i++) {
+        if (circuit->observers[i].skipped != NULL) {
+            circuit->observers[i].skipped(circuit->observers[i].context, from_ps, period_slots);
+        }
+    }
+}
+
 ccdtg_ps ccdtg_circuit_unwatched_until(const struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
                                        const char **why) {
     if (circuit->config.jitter_ps != 0) {
@@ -125,7 +147,7 @@ ccdtg_ps ccdtg_circuit_unwatched_until(const struct ccdtg_circuit *circuit, ccdt
     *why = "its edges are being recorded";
     for (size_t i = 0; i < circuit->observer_count; i++) {
         const struct ccdtg_circuit_observer *const observer = &circuit->observers[i];
-        if (observer->before != NULL || observer->pins != NULL) {
+        if ((observer->before != NULL || observer->pins != NULL) && observer->skipped == NULL) {
             const ccdtg_ps own_ps = observer->rests_until != NULL
                                         ? observer->rests_until(observer->context, now_ps)
                                         : now_ps;

@@ -29,4 +29,9 @@ bool ccdtg_circuit_restore_margins(struct ccdtg_circuit *circuit,
 ccdtg_ps ccdtg_circuit_unwatched_until(const struct ccdtg_circuit *circuit, ccdtg_ps now_ps,
                                        const char **why);
 
+/* Whether an observer has `skipped`, and how late an edge can reach it. */
+bool ccdtg_circuit_follows_skips(const struct ccdtg_circuit *circuit, ccdtg_ps *max_delay_ps);
+void ccdtg_circuit_tell_skip(const struct ccdtg_circuit *circuit, ccdtg_ps from_ps,
+                             int64_t period_slots);
+
 #endif

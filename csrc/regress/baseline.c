@@ -2,7 +2,6 @@
 
 #include "base/digest.h"
 #include "plan/verdict.h"
-#include "sim/sim.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -89,8 +88,16 @@ static bool describe(const struct measurement *measurement, const struct ccdtg_r
     return fits || CCDTG_FAIL(error, "the baseline would be longer than 128 KiB");
 }
 
-bool ccdtg_baseline_measure(const struct ccdtg_scenario *scenario, char text[CCDTG_BASELINE_SIZE],
+bool ccdtg_baseline_covers(const struct ccdtg_sim *given) {
+    const struct ccdtg_scenario *const scenario = given->scenario;
+    return scenario->run.ideal && scenario->fault.jitter_ps == 0 &&
+           (scenario->readout.trigger == CCDTG_FREE_RUNNING || given->plan->lead_in_pixels == 0) &&
+           (scenario->change.after_frames == 0 || scenario->run.frames >= 2);
+}
+
+bool ccdtg_baseline_measure(const struct ccdtg_sim *given, char text[CCDTG_BASELINE_SIZE],
                             struct ccdtg_report *report, struct ccdtg_error *error) {
+    const struct ccdtg_scenario *const scenario = given->scenario;
     struct measurement *const measurement = calloc(1, sizeof *measurement);
     if (measurement == NULL) {
         return CCDTG_FAIL(error, "out of memory");
@@ -102,17 +109,21 @@ bool ccdtg_baseline_measure(const struct ccdtg_scenario *scenario, char text[CCD
     measurement->scenario.fault.jitter_ps = 0;
     const struct ccdtg_sim sim = {.scenario = &measurement->scenario,
                                   .plan = &measurement->plan,
+                                  .no_skip = given->no_skip,
                                   .late_first_shot = true,
+                                  .least_skip_clocks = given->least_skip_clocks,
                                   .context = measurement,
                                   .on_board = on_board,
                                   .on_frame = on_frame};
-    bool ok = ccdtg_plan(&measurement->scenario, &measurement->plan, error);
+    /* Of what is changed here, a plan depends only on run.ideal. */
+    measurement->plan = *given->plan;
+    bool ok = scenario->run.ideal || ccdtg_plan(&measurement->scenario, &measurement->plan, error);
     if (ok && !ccdtg_run_fits(&measurement->scenario, &measurement->plan, 0.0, error)) {
         measurement->scenario.run.frames = scenario->run.frames; /* no time for a second */
     }
     measurement->log.clock = measurement->plan.slot_clock;
     ok = ok && ccdtg_sim_run(&sim, report, error) &&
-         (!measurement->log.out_of_memory || CCDTG_FAIL(error, "out of memory")) &&
+         (measurement->log.failure == NULL || CCDTG_FAIL(error, "%s", measurement->log.failure)) &&
          describe(measurement, report, text, error);
     ccdtg_edge_log_free(&measurement->log);
     free(measurement);

@@ -5,16 +5,19 @@
 
 #include "plan/plan.h"
 #include "regress/edge_log.h"
-#include "report/report.h"
+#include "sim/sim.h"
 
 #include <stdio.h>
 
 enum { CCDTG_BASELINE_FORMAT = 1, CCDTG_BASELINE_SIZE = 1 << 17 };
 
 /* Simulates the scenario with ideal parts, for at least two frames, and describes what the pins
- * did. */
-bool ccdtg_baseline_measure(const struct ccdtg_scenario *scenario, char text[CCDTG_BASELINE_SIZE],
+ * did. Of `given` it takes the scenario, its plan, and how waits are skipped. */
+bool ccdtg_baseline_measure(const struct ccdtg_sim *given, char text[CCDTG_BASELINE_SIZE],
                             struct ccdtg_report *report, struct ccdtg_error *error);
+
+/* Whether that run holds all of the scenario's own, and so finds all that `sim` would. */
+bool ccdtg_baseline_covers(const struct ccdtg_sim *given);
 
 /* The sections about edges. The plan gives only the windows that they are sorted into. */
 void ccdtg_baseline_put_edges(FILE *stream, const struct ccdtg_edge_log *log,

@@ -1,7 +1,7 @@
 /* Sorts logged edges into the pixel, the line, the frame and the time before it.
  *
  * Pixel 0 is the one in which the FPGA keeps its first sample. That depends on no pin, so a pin
- * that moves changes its own lines and no others. */
+ * that moves changes its own lines and no others. No skipped wait reaches into that pixel. */
 #include "base/digest.h"
 #include "regress/baseline.h"
 
@@ -13,6 +13,10 @@ enum {
     MAX_PIXEL_SLOTS = CCDTG_MAX_PIXEL_CLOCKS * CCDTG_SLOTS,
     PHASES_LISTED = 8,
     SPANS_LISTED = 6,
+    /* Between two edges a span is new, or goes in steps of one or of two. So the way in which a
+     * wait falls into spans repeats within three laps, and has listed all that it will in 36. */
+    SPAN_CYCLE_LAPS = 6,
+    SETTLED_LAPS = 36,
 };
 
 struct grid {
@@ -81,6 +85,9 @@ static void put_phases(struct line *line, const struct grid *grid, const char *v
             memset(used, 0, sizeof used);
         }
         used[slot - grid->origin - pixel_of(grid, slot) * grid->pixel_slots] = true;
+        if (ccdtg_edge_walk_laps(&walk) > 0) {
+            (void)ccdtg_edge_walk_leap(&walk, 1, in_frame ? INT64_MAX : grid->origin);
+        }
     }
     const double slot_ns = ccdtg_slot_ps(grid->clock) / 1e3;
     const ccdtg_ps off_ps = series->first_ps - ccdtg_slot_time(grid->clock, series->first_slot);
@@ -104,7 +111,7 @@ static void put_phases(struct line *line, const struct grid *grid, const char *v
 }
 
 static void put_span(struct line *line, const char *verb, const struct ccdtg_edge_run *span,
-                     unsigned *spans) {
+                     uint64_t *spans) {
     if (span->count == 0 || ++*spans > SPANS_LISTED) {
         return;
     }
@@ -121,58 +128,108 @@ static void put_span(struct line *line, const char *verb, const struct ccdtg_edg
     }
 }
 
+/* The pixels of a line that have an edge, so far. */
+struct spans {
+    struct ccdtg_edge_run open;
+    uint64_t count; /* of those before it */
+    int64_t last;
+};
+
+static void add_pixel(struct line *line, const char *verb, struct spans *spans, int64_t pixel) {
+    struct ccdtg_edge_run *const span = &spans->open;
+    if (pixel <= spans->last) {
+        return;
+    }
+    span->step = span->count == 1 && pixel - spans->last <= 2 ? pixel - spans->last : span->step;
+    if (span->count > 0 && pixel == spans->last + span->step) {
+        span->count++;
+    } else {
+        put_span(line, verb, span, &spans->count);
+        *span = (struct ccdtg_edge_run){pixel, .count = 1};
+    }
+    spans->last = pixel;
+}
+
 static void put_line(struct line *line, const struct grid *grid, const char *verb,
                      const struct ccdtg_edge_series *series) {
     struct ccdtg_edge_walk walk = {.series = series};
-    struct ccdtg_edge_run span = {0};
-    unsigned spans = 0;
-    int64_t last = -1;
+    struct spans spans = {.last = -1};
+    struct spans settled = spans;
     for (int64_t slot = 0; next_before(grid, &walk, grid->line_pixels, &slot);) {
-        const int64_t pixel = pixel_of(grid, slot);
-        if (pixel <= last) {
-            continue;
+        add_pixel(line, verb, &spans, pixel_of(grid, slot));
+        const int64_t laps = ccdtg_edge_walk_laps(&walk);
+        if (laps > 0 && slot < grid->origin) {
+            (void)ccdtg_edge_walk_leap(&walk, 1, grid->origin);
+        } else if (laps == SETTLED_LAPS) {
+            settled = spans;
+        } else if (laps == SETTLED_LAPS + SPAN_CYCLE_LAPS) {
+            const struct ccdtg_edge_leap leap = ccdtg_edge_walk_leap(
+                &walk, SPAN_CYCLE_LAPS, grid->origin + grid->line_pixels * grid->pixel_slots);
+            spans.open.count += leap.blocks * (spans.open.count - settled.open.count);
+            spans.count += (uint64_t)leap.blocks * (spans.count - settled.count);
+            spans.last += leap.slots / grid->pixel_slots;
         }
-        span.step = span.count == 1 && pixel - last <= 2 ? pixel - last : span.step;
-        if (span.count > 0 && pixel == last + span.step) {
-            span.count++;
-        } else {
-            put_span(line, verb, &span, &spans);
-            span = (struct ccdtg_edge_run){pixel, 0, 1};
-        }
-        last = pixel;
     }
-    put_span(line, verb, &span, &spans);
-    if (spans > SPANS_LISTED) {
-        (void)fprintf(line->stream, " and %u more", spans - SPANS_LISTED);
+    put_span(line, verb, &spans.open, &spans.count);
+    if (spans.count > SPANS_LISTED) {
+        (void)fprintf(line->stream, " and %" PRIu64 " more", spans.count - SPANS_LISTED);
     }
 }
 
 /* The pattern is a digest of the gaps between like edges, so it stays if they all move together. */
-static void put_window(struct line *line, const struct grid *grid, const struct subject *subject,
-                       int64_t first_pixel, int64_t end_pixel) {
-    uint64_t pattern = CCDTG_DIGEST_START;
-    int64_t count = 0;
-    int64_t least = INT64_MAX;
-    int64_t most = INT64_MIN;
-    for (size_t direction = 0; direction < subject->count; direction++) {
-        struct ccdtg_edge_walk walk = {.series = &subject->series[direction]};
-        int64_t last = INT64_MIN;
-        for (int64_t slot = 0; next_before(grid, &walk, end_pixel, &slot);) {
-            if (pixel_of(grid, slot) >= first_pixel) {
-                pattern =
-                    ccdtg_digest_number(pattern, last == INT64_MIN ? 0 : (uint64_t)(slot - last));
-                last = slot;
-                least = slot < least ? slot : least;
-                most = slot > most ? slot : most;
-                count++;
+struct window {
+    uint64_t pattern;
+    int64_t count;
+    int64_t first_slot;
+    int64_t last_slot;
+};
+
+static void add_series(struct window *window, const struct grid *grid,
+                       const struct ccdtg_edge_series *series, int64_t first_pixel,
+                       int64_t end_pixel) {
+    struct ccdtg_edge_walk walk = {.series = series};
+    int64_t last = INT64_MIN;
+    uint64_t after_first_lap = 0;
+    for (int64_t slot = 0; next_before(grid, &walk, end_pixel, &slot);) {
+        const int64_t laps = ccdtg_edge_walk_laps(&walk);
+        if (pixel_of(grid, slot) < first_pixel) {
+            if (laps > 0) {
+                (void)ccdtg_edge_walk_leap(&walk, 1,
+                                           grid->origin + first_pixel * grid->pixel_slots);
             }
+            continue;
+        }
+        window->pattern =
+            ccdtg_digest_number(window->pattern, last == INT64_MIN ? 0 : (uint64_t)(slot - last));
+        window->first_slot = slot < window->first_slot ? slot : window->first_slot;
+        window->count++;
+        last = slot;
+        if (laps == 1) {
+            after_first_lap = window->pattern;
+        } else if (laps > 1 && (uint8_t)window->pattern == (uint8_t)after_first_lap) {
+            const struct ccdtg_edge_leap leap =
+                ccdtg_edge_walk_leap(&walk, laps - 1, grid->origin + end_pixel * grid->pixel_slots);
+            window->pattern = ccdtg_digest_again(after_first_lap, window->pattern,
+                                                 (uint64_t)leap.edges, (uint64_t)leap.blocks);
+            window->count += leap.blocks * leap.edges;
+            last += leap.slots;
         }
     }
-    if (count > 0) {
+    window->last_slot = last > window->last_slot ? last : window->last_slot;
+}
+
+static void put_window(struct line *line, const struct grid *grid, const struct subject *subject,
+                       int64_t first_pixel, int64_t end_pixel) {
+    struct window window = {CCDTG_DIGEST_START, 0, INT64_MAX, INT64_MIN};
+    for (size_t direction = 0; direction < subject->count; direction++) {
+        add_series(&window, grid, &subject->series[direction], first_pixel, end_pixel);
+    }
+    if (window.count > 0) {
         begin_clause(line, "edges");
         (void)fprintf(
-            line->stream, " %" PRId64 " from %" PRId64 " to %" PRId64 " pattern %08" PRIx32, count,
-            pixel_of(grid, least), pixel_of(grid, most), (uint32_t)(pattern ^ (pattern >> 32)));
+            line->stream, " %" PRId64 " from %" PRId64 " to %" PRId64 " pattern %08" PRIx32,
+            window.count, pixel_of(grid, window.first_slot), pixel_of(grid, window.last_slot),
+            (uint32_t)(window.pattern ^ (window.pattern >> 32)));
     }
 }
 

@@ -108,9 +108,9 @@ static void measure(void *context, size_t job, void *memory) {
     }
     /* The baseline's run has ideal parts, which hide some of what `sim` finds. */
     const struct ccdtg_sim as_given = {.scenario = &scenario, .plan = &plan};
-    result->measured =
-        ccdtg_baseline_measure(&scenario, result->text, &report, &result->error) &&
-        (!ccdtg_report_passed(&report) || ccdtg_sim_run(&as_given, &report, &result->error));
+    result->measured = ccdtg_baseline_measure(&as_given, result->text, &report, &result->error) &&
+                       (!ccdtg_report_passed(&report) || ccdtg_baseline_covers(&as_given) ||
+                        ccdtg_sim_run(&as_given, &report, &result->error));
     result->seconds = now_s() - start_s;
     if (!result->measured) {
         ccdtg_scenario_locate(path, regression->overrides, regression->override_count,

@@ -96,10 +96,14 @@ static void skip(const struct ccdtg_host *host, bool (*take)(void *context, uint
     }
 }
 
+void ccdtg_host_skip(const struct ccdtg_host *host, uint64_t last_clock) {
+    skip(host, take_idle_turns, last_clock);
+}
+
 /* Beats reach the sink at the same clocks as if nothing had been skipped. */
 void ccdtg_host_stride(struct ccdtg_host *host, uint64_t clocks, uint64_t last_clock) {
     const uint64_t first_clock = host->engine->clocks;
-    skip(host, take_idle_turns, last_clock > clocks ? last_clock - clocks : 0);
+    ccdtg_host_skip(host, last_clock > clocks ? last_clock - clocks : 0);
     const uint64_t done = (host->engine->clocks - first_clock) % clocks;
     const uint64_t to_chunk = (CHUNK_CLOCKS - done % CHUNK_CLOCKS) % CHUNK_CLOCKS;
     const uint64_t head = to_chunk < clocks - done ? to_chunk : clocks - done;
@@ -116,6 +120,7 @@ void ccdtg_host_catch_up(const struct ccdtg_host *host) {
 }
 
 void ccdtg_host_reset(struct ccdtg_host *host) {
+    disturb(host);
     hold(host, (struct ccdtg_host_inputs){.reset = true}, CCDTG_HOST_PULSE_CLOCKS);
 }
 
@@ -126,6 +131,7 @@ void ccdtg_host_trigger(struct ccdtg_host *host) {
 }
 
 bool ccdtg_host_write(struct ccdtg_host *host, uint32_t address, uint32_t value) {
+    disturb(host);
     struct ccdtg_host_inputs inputs = {.awvalid = true,
                                        .wvalid = true,
                                        .bready = true,
@@ -172,7 +178,6 @@ static bool port_read(void *context, uint32_t address, uint32_t *value) {
 static bool port_write(void *context, uint32_t address, uint32_t value) {
     struct ccdtg_host *const host = context;
     host->poll = (struct ccdtg_poll){.address = UINT32_MAX};
-    disturb(host);
     return ccdtg_host_write(host, address, value);
 }
 

@@ -40,8 +40,11 @@ void ccdtg_host_set_poll_budget(struct ccdtg_host *host, uint64_t clocks);
 
 void ccdtg_host_run(struct ccdtg_host *host, uint64_t clocks);
 
-/* The same, or as many such runs in one as a wait allows. Those end by last_clock, and only the
- * last of them brings a beat. */
+/* Skips as much of a wait as it can, which is mostly nothing, and not past last_clock. */
+void ccdtg_host_skip(const struct ccdtg_host *host, uint64_t last_clock);
+
+/* As ccdtg_host_run(), or as many such runs in one as a wait allows. Those end by last_clock, and
+ * only the last of them brings a beat. */
 void ccdtg_host_stride(struct ccdtg_host *host, uint64_t clocks, uint64_t last_clock);
 
 /* Brings the circuit up to engine->clocks, so that it can be read or changed. The next clock, if

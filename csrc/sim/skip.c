@@ -14,6 +14,7 @@ enum {
     LEAST_REST_CLOCKS = 256, /* also lets the pipelines of a step that has just begun run empty */
     PERIOD_PIXELS = 64,      /* a copy of the state costs about a third of these */
     LEAST_PERIODS = 32,      /* in a wait that is worth a leap */
+    SHOWN_PERIODS = 3,       /* two, and one for the rest of a wire's delay */
     FIRST_PATIENCE = 1024,
     STEP_LOOK_PIXELS = 256, /* in which a polling host comes back to the same clock of a pixel */
 };
@@ -51,6 +52,15 @@ void ccdtg_skipper_disturb(struct ccdtg_skipper *skipper) {
     skipper->busy_clock = skipper->leaper.engine->clocks;
 }
 
+void ccdtg_skipper_forget(struct ccdtg_skipper *skipper) {
+    memset(skipper->next_look, 0, sizeof skipper->next_look);
+    skipper->patience = FIRST_PATIENCE;
+}
+
+static uint64_t search_limit(const struct ccdtg_skipper *skipper) {
+    return skipper->max_search_clocks != 0 ? skipper->max_search_clocks : UINT64_MAX;
+}
+
 static bool find_wait(struct ccdtg_skipper *skipper, const struct ccdtg_turns *turns,
                       enum ccdtg_wait_kind kind, uint64_t most_clocks, struct ccdtg_wait *wait) {
     struct ccdtg_leaper *const leaper = &skipper->leaper;
@@ -66,14 +76,21 @@ static bool find_wait(struct ccdtg_skipper *skipper, const struct ccdtg_turns *t
     return found;
 }
 
+static ccdtg_ps now_ps(const struct ccdtg_leaper *leaper) {
+    return ccdtg_slot_time(leaper->slot_clock, (int64_t)(leaper->engine->clocks * CCDTG_SLOTS));
+}
+
+static double clocks_in(const struct ccdtg_leaper *leaper, ccdtg_ps span_ps) {
+    return (double)span_ps / (ccdtg_slot_ps(leaper->slot_clock) * CCDTG_SLOTS);
+}
+
 /* The clock up to which the circuit lets time be skipped. */
 static uint64_t unwatched_until(const struct ccdtg_skipper *skipper, const char **why) {
     const struct ccdtg_leaper *const leaper = &skipper->leaper;
-    const uint64_t clock = leaper->engine->clocks;
-    const ccdtg_ps now_ps = ccdtg_slot_time(leaper->slot_clock, (int64_t)(clock * CCDTG_SLOTS));
-    const ccdtg_ps span_ps = ccdtg_circuit_unwatched_until(leaper->circuit, now_ps, why) - now_ps;
-    const double clocks = (double)span_ps / (ccdtg_slot_ps(leaper->slot_clock) * CCDTG_SLOTS);
-    return clock + (clocks > 1.0 ? (uint64_t)clocks - 1 : 0);
+    const double clocks =
+        clocks_in(leaper, ccdtg_circuit_unwatched_until(leaper->circuit, now_ps(leaper), why) -
+                              now_ps(leaper));
+    return leaper->engine->clocks + (clocks > 1.0 ? (uint64_t)clocks - 1 : 0);
 }
 
 static void note_hindrance(struct ccdtg_skipper *skipper, uint64_t clocks, const char *why) {
@@ -82,6 +99,31 @@ static void note_hindrance(struct ccdtg_skipper *skipper, uint64_t clocks, const
         skipper->on_slow_wait(why);
         skipper->on_slow_wait = NULL;
     }
+}
+
+/* Leaps, after the periods that an observer must see in order to fill in the rest. */
+static bool leap(struct ccdtg_skipper *skipper, const struct ccdtg_turns *turns,
+                 const struct ccdtg_wait *wait, uint64_t periods) {
+    struct ccdtg_leaper *const leaper = &skipper->leaper;
+    ccdtg_ps delay_ps = 0;
+    if (ccdtg_circuit_follows_skips(leaper->circuit, &delay_ps)) {
+        const uint64_t shown =
+            SHOWN_PERIODS + (uint64_t)clocks_in(leaper, delay_ps) / wait->period_clocks;
+        if (shown > periods / 2 || !turns->take(turns->context, shown * wait->period_clocks)) {
+            return true;
+        }
+        ccdtg_circuit_advance(leaper->circuit, now_ps(leaper));
+    }
+    const uint64_t first_clock = leaper->engine->clocks;
+    const ccdtg_ps first_ps = now_ps(leaper);
+    const uint64_t patience = least(skipper->patience, search_limit(skipper) / wait->period_clocks);
+    const bool ended = ccdtg_leap(leaper, turns, wait, least(patience, periods / 3));
+    if (leaper->engine->clocks > first_clock) {
+        skipper->skipped_clocks += leaper->engine->clocks - first_clock;
+        ccdtg_circuit_tell_skip(leaper->circuit, first_ps,
+                                (int64_t)wait->period_clocks * CCDTG_SLOTS);
+    }
+    return ended;
 }
 
 /* Returns the clock before which there is no more to gain from this wait, or 0. */
@@ -107,8 +149,7 @@ static uint64_t cross(struct ccdtg_skipper *skipper, const struct ccdtg_turns *t
     if (periods < LEAST_PERIODS) {
         return wait.end_clock;
     }
-    const bool ended = ccdtg_leap(leaper, turns, &wait, least(skipper->patience, periods / 3));
-    skipper->skipped_clocks += leaper->engine->clocks - first_clock;
+    const bool ended = leap(skipper, turns, &wait, periods);
     skipper->hindrance[0] = '\0';
     if (leaper->obstacle.block != NULL) {
         char text[sizeof skipper->hindrance];
@@ -127,7 +168,8 @@ static void look(struct ccdtg_skipper *skipper, const struct ccdtg_turns *turns,
     const uint64_t tried_clocks = leaper->tried_clocks;
     struct ccdtg_wait wait = {0, 0};
     uint64_t next_clock = 0;
-    if (find_wait(skipper, turns, kind, most_clocks, &wait)) {
+    if (find_wait(skipper, turns, kind, most_clocks, &wait) &&
+        !(skipper->only_finite && wait.end_clock == UINT64_MAX)) {
         wait.end_clock = least(wait.end_clock, last_clock);
         next_clock = cross(skipper, turns, wait);
     }
@@ -166,7 +208,8 @@ void ccdtg_skip(struct ccdtg_skipper *skipper, const struct ccdtg_turns *turns,
         return;
     }
     if (is_due(skipper, CCDTG_WAIT_IN_LINES)) {
-        look(skipper, turns, CCDTG_WAIT_IN_LINES, quiet_clocks(skipper), last_clock);
+        look(skipper, turns, CCDTG_WAIT_IN_LINES,
+             least(quiet_clocks(skipper), search_limit(skipper)), last_clock);
     } else {
         look(skipper, turns, CCDTG_WAIT_IN_STEP, (uint64_t)STEP_LOOK_PIXELS * skipper->pixel_clocks,
              last_clock);

@@ -9,6 +9,10 @@ struct ccdtg_skipper {
     struct ccdtg_leaper leaper;
     uint32_t pixel_clocks;
     uint64_t least_clocks;
+    bool only_finite; /* leaves alone a wait that only something from outside can end */
+    /* The most clocks to simulate in one call of ccdtg_skip(), in a search that may come to
+     * nothing; 0 for no limit. */
+    uint64_t max_search_clocks;
     uint64_t skipped_clocks;
     char hindrance[96]; /* why a long wait was last simulated in full, or empty */
     void (*on_slow_wait)(const char *why); /* as in struct ccdtg_sim */
@@ -26,6 +30,9 @@ struct ccdtg_skipper *ccdtg_skipper_create(struct ccdtg_engine *engine,
                                            struct ccdtg_slot_clock slot_clock,
                                            uint32_t pixel_clocks, uint64_t least_clocks);
 void ccdtg_skipper_destroy(struct ccdtg_skipper *skipper);
+
+/* The core has been reset or given another program, so what was known of its waits is void. */
+void ccdtg_skipper_forget(struct ccdtg_skipper *skipper);
 
 /* A sample came, or the host asked for something. */
 void ccdtg_skipper_disturb(struct ccdtg_skipper *skipper);

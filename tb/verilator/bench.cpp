@@ -74,6 +74,8 @@ uint32_t *find_counter(Model *model, const char *path) {
 
 void destroy(void *model) {
     ccdtg_save_counts(static_cast<Model *>(model)->context);
+    // A model takes its scopes out of the thread's current context, whichever that is.
+    Verilated::threadContextp(&static_cast<Model *>(model)->context);
     delete static_cast<Model *>(model);
 }
 

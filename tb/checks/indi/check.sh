@@ -104,7 +104,7 @@ scene.pattern = flat
 scene.white = 100 mV
 scene.white_exposure = 2 ms
 END
-emulating ccdtg camera.ini
+emulating ccdtg camera.ini --no-skip
 
 # A server exits if its port is taken, so no client is aimed at one until this server has it.
 for tcp in $(shuf -i 20000-32000 -n 20); do
@@ -162,7 +162,7 @@ await counts_down
 stop_emulating
 await told 'The board is lost'
 await is CONNECTION._STATE Alert
-emulating ccdtg camera.ini
+emulating ccdtg camera.ini --no-skip
 connect camera.ini
 await is CONNECTION.CONNECT On
 take again LIGHT 0.002

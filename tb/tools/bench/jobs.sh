@@ -2,7 +2,7 @@
 # Time and memory of three real jobs, at a tenth of their size and whole, in `sim` and in `capture`
 # from the emulator. Prints a table of docs/performance.md. Usage: jobs.sh CCDTG MEASURE OUT
 set -eu
-ccdtg=$(realpath "$1") measure=$(realpath "$2") fifo=$(realpath tb/checks/boards/ulx3s_fifo.board)
+ccdtg=$(realpath "$1") measure=$(realpath "$2")
 repeats=${REPEATS:-3}
 . tb/checks/emulating.sh
 rm -rf "$3" && mkdir -p "$3" && cd "$3"
@@ -29,7 +29,7 @@ row() {
         timed tenth "$ccdtg" sim job.ini --out out --set sensor.height=$((rows / 10)) "$@"
         timed whole "$ccdtg" sim job.ini --out out "$@"
     done
-    emulating "$ccdtg" job.ini --set "board.file=$fifo"
+    emulating "$ccdtg" job.ini
     timed capture "$ccdtg" board --port port capture job.ini --out out "$@"
     stop_emulating
     rm -r out
