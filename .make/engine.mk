@@ -49,6 +49,6 @@ $(ENGINE)/%.o: tb/verilator/%.c | need-build
 	@$(CC) $(C_STANDARD) $(C_INCLUDES) $(C_WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 $(ARCHIVE): $(FAMILIES:%=$(ENGINE)/bench_%.o) \
-            $(addprefix $(ENGINE)/,verilator_engine.o patterns.o verilated.o verilated_threads.o)
+            $(addprefix $(ENGINE)/,verilator_engine.o patterns.o blanking.o verilated.o verilated_threads.o)
 
--include $(ENGINE)/verilator_engine.d $(ENGINE)/patterns.d
+-include $(ENGINE)/verilator_engine.d $(ENGINE)/patterns.d $(ENGINE)/blanking.d

@@ -49,7 +49,7 @@ struct judge {
     struct ccdtg_comparison *comparison;
 };
 
-static void merge(struct sums *into, const struct sums *sums) {
+static CCDTG_INLINE void merge(struct sums *into, const struct sums *sums) {
     into->count += sums->count;
     into->s += sums->s;
     into->e += sums->e;

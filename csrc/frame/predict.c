@@ -1,7 +1,6 @@
 #include "frame/predict.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static const uint8_t own_colours[3] = {CCDTG_RED, CCDTG_GREEN, CCDTG_BLUE};
 
@@ -79,7 +78,6 @@ const float *ccdtg_predict_row(const struct ccdtg_prediction *prediction, uint32
     const struct ccdtg_planned_frame *const frame = &prediction->frame;
     const size_t planes = ccdtg_frame_planes(frame);
     const size_t active = ccdtg_frame_active_width(frame) * planes;
-    memset(prediction->light, 0, active * sizeof(double));
     for (uint32_t down = 0; down < frame->bin_y && y < ccdtg_frame_active_height(frame); down++) {
         add_light(prediction, frame->y0 + y * frame->bin_y + down);
     }
@@ -87,6 +85,7 @@ const float *ccdtg_predict_row(const struct ccdtg_prediction *prediction, uint32
         for (size_t at = plane; at < active; at += planes) {
             prediction->row_v[at] = (float)saturate(
                 prediction, prediction->light[at] * prediction->plane_shares[plane]);
+            prediction->light[at] = 0.0;
         }
     }
     for (size_t at = active; at < frame->width * planes; at++) {

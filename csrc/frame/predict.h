@@ -16,7 +16,7 @@ struct ccdtg_prediction {
     double empty_v;         /* of an overscan column, against optical black */
     double most_v;          /* where the sensor saturates or the AFE's input clips */
     uint8_t filters[2][CCDTG_PATTERN_COLUMNS];
-    float *row_v; /* room for one row, and to add up its light */
+    float *row_v; /* room for one row, and to add up its light, which is 0 between calls */
     double *light;
     double peak_v; /* the most that any part of the scene can give */
 };

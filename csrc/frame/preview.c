@@ -26,7 +26,8 @@ struct mosaic {
     struct ccdtg_picture all_levels;
     struct ccdtg_picture levels;
     uint32_t first_row;
-    uint16_t *colours; /* one row of the preview */
+    uint16_t *spare_row;
+    uint16_t *colours; /* the row of the preview that is being made */
     uint8_t filters[2][CCDTG_PATTERN_COLUMNS];
 };
 
@@ -101,7 +102,7 @@ static CCDTG_INLINE void apply(const struct stencil *stencil, uint32_t count,
         for (uint32_t i = 0; i < count; i++) {
             sum += (levels + x)[stencil->offsets[i]];
         }
-        colours[3 * x] = (uint16_t)(sum / count);
+        colours[3 * x] = (uint16_t)(count > 0 ? sum / count : 0);
     }
 }
 
@@ -118,7 +119,7 @@ static void interpolate(const struct mosaic *mosaic, uint32_t x, uint32_t y, uns
         apply(&stencil, 2, levels, colours, span);
     } else if (stencil.count == 4) {
         apply(&stencil, 4, levels, colours, span);
-    } else if (stencil.count > 0) {
+    } else {
         apply(&stencil, stencil.count, levels, colours, span);
     }
 }
@@ -153,12 +154,15 @@ static void demosaic(const struct ccdtg_picture *whole, const struct ccdtg_pictu
     struct mosaic *const mosaic = (struct mosaic *)whole->drawing;
     for (uint32_t row = 0; row < part->height; row++) {
         move_band(mosaic, y + row);
-        memset(mosaic->colours, 0, whole->width * sizeof(uint16_t[3]));
+        mosaic->colours =
+            part->width == whole->width ? ccdtg_picture_at(part, 0, row) : mosaic->spare_row;
         for (unsigned colour = 0; colour < 3; colour++) {
             interpolate_row(mosaic, y + row, colour);
         }
-        memcpy(ccdtg_picture_at(part, 0, row), mosaic->colours + (size_t)3 * x,
-               part->width * sizeof(uint16_t[3]));
+        if (mosaic->colours == mosaic->spare_row) {
+            memcpy(ccdtg_picture_at(part, 0, row), mosaic->colours + (size_t)3 * x,
+                   part->width * sizeof(uint16_t[3]));
+        }
     }
 }
 
@@ -178,13 +182,13 @@ bool ccdtg_preview_create(const struct ccdtg_sensor_spec *sensor, const struct c
         return undo_gains(plan, capture, preview, error);
     }
     struct mosaic mosaic = {.drawing = {.draw = demosaic, .release = release_mosaic}};
-    /* The row of colours lies after the band, which starts out empty. */
+    /* The spare row lies after the band, which starts out empty. */
     if (!undo_gains(plan, capture, &mosaic.all_levels, error) ||
         !ccdtg_picture_create(&mosaic.levels, capture->width, BAND_ROWS + 3, 1, WHITE, error)) {
         release_mosaic(&mosaic.drawing);
         return false;
     }
-    mosaic.colours = ccdtg_picture_at(&mosaic.levels, 0, BAND_ROWS);
+    mosaic.spare_row = ccdtg_picture_at(&mosaic.levels, 0, BAND_ROWS);
     mosaic.levels.height = 0;
     for (uint32_t y = 0; y < 2; y++) {
         for (uint32_t x = 0; x < CCDTG_PATTERN_COLUMNS; x++) {

@@ -1,4 +1,5 @@
 #include "model/circuit_inside.h"
+#include "model/joint_hold.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,5 +1,7 @@
 #include "model/joint_rules.h"
 
+#include "model/joint_hold.h"
+
 #include <inttypes.h>
 #include <math.h>
 
@@ -49,18 +51,6 @@ static ccdtg_ps least(ccdtg_ps a, ccdtg_ps b) {
     return a < b ? a : b;
 }
 
-static void open_cycle(struct ccdtg_joint_rules *joint, ccdtg_ps start_ps) {
-    joint->cycle = (struct ccdtg_output_cycle){
-        .start_ps = start_ps,
-        .reference_ps = start_ps,
-        .first_packet_ps = CCDTG_NEVER,
-        .video_settled_ps = CCDTG_NEVER,
-        .reference_hold_ps = CCDTG_NEVER,
-        .early_hold_ps = CCDTG_NEVER,
-        .settled_hold_ps = CCDTG_NEVER,
-    };
-}
-
 void ccdtg_joint_init(struct ccdtg_joint_rules *joint, const struct ccdtg_sensor *sensor,
                       const struct ccdtg_sensor_spec *spec, const struct ccdtg_pin_roles *roles) {
     *joint = (struct ccdtg_joint_rules){
@@ -82,11 +72,10 @@ static const char *pins_in(const char *role) {
     return role != NULL ? role : "the chip";
 }
 
-/* A hold, by how long after its level had settled and how long before that ended. */
-static inline void judge_hold(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps,
-                              enum ccdtg_hold kind, ccdtg_ps after_ps, ccdtg_ps before_ps) {
+void ccdtg_joint_judge_hold(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps, enum ccdtg_hold kind,
+                            ccdtg_ps after_ps, ccdtg_ps before_ps) {
     struct ccdtg_tally *const tally = &joint->tallies[CCDTG_VIDEO_UNSETTLED];
-    if (!ccdtg_tally_value(tally, held_ps, least(after_ps, before_ps))) {
+    if (!ccdtg_tally_news(tally, held_ps, least(after_ps, before_ps))) {
         ccdtg_tally_detail(tally, "the %s level is held too %s, at element %" PRIu32 ", by %s",
                            kind == CCDTG_HOLD_VIDEO ? "video" : "reference",
                            after_ps < before_ps ? "early" : "late",
@@ -95,30 +84,8 @@ static inline void judge_hold(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps,
     }
 }
 
-static CCDTG_INLINE void judge_cycle(struct ccdtg_joint_rules *joint, ccdtg_ps end_ps) {
-    const struct ccdtg_output_cycle *const cycle = &joint->cycle;
-    ccdtg_ps held_ps = cycle->reference_hold_ps;
-    if (held_ps != CCDTG_NEVER) {
-        judge_hold(joint, held_ps, CCDTG_HOLD_REFERENCE,
-                   held_ps - cycle->reference_ps - joint->settle_ps,
-                   cycle->first_packet_ps - held_ps);
-    }
-    if (cycle->settled_hold_ps != CCDTG_NEVER) {
-        held_ps = cycle->settled_hold_ps;
-        judge_hold(joint, held_ps, CCDTG_HOLD_VIDEO, held_ps - cycle->video_settled_ps,
-                   end_ps - held_ps);
-    } else if (cycle->early_hold_ps != CCDTG_NEVER) {
-        /* It is early for this cycle or late for the one before, whichever by less. */
-        held_ps = cycle->early_hold_ps;
-        const ccdtg_ps early_ps = cycle->video_settled_ps - held_ps;
-        const ccdtg_ps late_ps = held_ps - cycle->start_ps;
-        judge_hold(joint, held_ps, CCDTG_HOLD_VIDEO, early_ps <= late_ps ? -early_ps : 0,
-                   early_ps <= late_ps ? 0 : -late_ps);
-    }
-}
-
-static CCDTG_APART CCDTG_RARE void judge_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps,
-                                               const struct ccdtg_segment *segment) {
+void ccdtg_joint_judge_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps,
+                             const struct ccdtg_segment *segment) {
     struct ccdtg_tally *const tally = &joint->tallies[CCDTG_CLAMP_ON_SIGNAL];
     if (!ccdtg_tally_that(tally, now_ps, segment->content != CCDTG_CONTENT_LIT)) {
         ccdtg_tally_detail(tally, "the clamp is closed on element %" PRIu32 ", by %s",
@@ -126,66 +93,8 @@ static CCDTG_APART CCDTG_RARE void judge_clamp(struct ccdtg_joint_rules *joint, 
     }
 }
 
-static CCDTG_INLINE void enter_segment(struct ccdtg_joint_rules *joint,
-                                       const struct ccdtg_segment *segment) {
-    struct ccdtg_output_cycle *const cycle = &joint->cycle;
-    const ccdtg_ps start_ps = segment->start_ps;
-    if (segment->level == CCDTG_LEVEL_RESET || !joint->has_reference) {
-        /* The last segment's content is that of all the cycle's packets together. */
-        if (ccdtg_output_segment(joint->output, joint->segment)->content >= CCDTG_CONTENT_BLACK) {
-            judge_cycle(joint, start_ps);
-        }
-        open_cycle(joint, start_ps);
-    }
-    if (segment->level == CCDTG_LEVEL_REFERENCE) {
-        cycle->reference_ps = start_ps;
-    } else if (segment->level == CCDTG_LEVEL_VIDEO) {
-        cycle->first_packet_ps = least(cycle->first_packet_ps, start_ps);
-        cycle->video_settled_ps = start_ps + joint->settle_ps;
-        if (cycle->settled_hold_ps != CCDTG_NEVER) {
-            cycle->early_hold_ps = cycle->settled_hold_ps;
-            cycle->settled_hold_ps = CCDTG_NEVER;
-        }
-        if (joint->clamped) {
-            judge_clamp(joint, start_ps, segment);
-        }
-    }
-}
-
-static CCDTG_INLINE void advance(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps) {
-    const struct ccdtg_output *const output = joint->output;
-    for (; joint->segment != output->newest; joint->segment++) {
-        const struct ccdtg_segment *const next = ccdtg_output_segment(output, joint->segment + 1);
-        if (next->start_ps >= now_ps) {
-            return;
-        }
-        enter_segment(joint, next);
-    }
-}
-
 void ccdtg_joint_advance(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps) {
-    advance(joint, now_ps);
-}
-
-void ccdtg_joint_hold(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind) {
-    struct ccdtg_output_cycle *const cycle = &joint->cycle;
-    advance(joint, now_ps);
-    if (kind == CCDTG_HOLD_REFERENCE) {
-        if (cycle->first_packet_ps == CCDTG_NEVER || cycle->reference_hold_ps == CCDTG_NEVER) {
-            cycle->reference_hold_ps = now_ps;
-        }
-        return;
-    }
-    if (now_ps < cycle->video_settled_ps) {
-        cycle->early_hold_ps = now_ps;
-    } else if (cycle->settled_hold_ps == CCDTG_NEVER) {
-        cycle->settled_hold_ps = now_ps;
-    }
-    if (joint->holds[joint->hold_count % CCDTG_HOLD_HISTORY].start_ps != now_ps) {
-        struct ccdtg_segment *const hold = &joint->holds[++joint->hold_count % CCDTG_HOLD_HISTORY];
-        *hold = *ccdtg_output_segment(joint->output, joint->segment);
-        hold->start_ps = now_ps;
-    }
+    follow_output(joint, now_ps);
 }
 
 void ccdtg_joint_high_pass(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind,
@@ -201,8 +110,8 @@ void ccdtg_joint_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, bool cl
     const struct ccdtg_output *const output = joint->output;
     ccdtg_joint_advance(joint, now_ps);
     if (clamped && !joint->clamped) {
-        judge_clamp(joint, now_ps,
-                    ccdtg_output_segment(output, ccdtg_output_find(output, now_ps + 1)));
+        ccdtg_joint_judge_clamp(
+            joint, now_ps, ccdtg_output_segment(output, ccdtg_output_find(output, now_ps + 1)));
     }
     joint->clamped = clamped;
 }

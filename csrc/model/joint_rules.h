@@ -69,8 +69,6 @@ void ccdtg_joint_init(struct ccdtg_joint_rules *joint, const struct ccdtg_sensor
 /* Call before the output forgets the segments since the last of these calls. */
 void ccdtg_joint_advance(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps);
 
-void ccdtg_joint_hold(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind);
-
 /* A hold of an input whose capacitor drains with this time constant. */
 void ccdtg_joint_high_pass(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, enum ccdtg_hold kind,
                            double rc_ps);

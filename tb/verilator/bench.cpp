@@ -59,17 +59,33 @@ __attribute__((flatten)) void clock_streaming(void *model) {
 constexpr auto clock_streaming = clock_once;
 #endif
 
-void *find_register(void *model, const char *path, size_t size) {
+const VerilatedVar *find_variable(void *model, const char *path) {
     const std::string whole = std::string("TOP.ccdtg_bench.top.core.") + path;
     const size_t dot = whole.rfind('.');
     const VerilatedScope *const scope =
         static_cast<Model *>(model)->context.scopeFind(whole.substr(0, dot).c_str());
-    const VerilatedVar *const found = scope != nullptr ? scope->varFind(&whole[dot + 1]) : nullptr;
+    return scope != nullptr ? scope->varFind(&whole[dot + 1]) : nullptr;
+}
+
+void *find_register(void *model, const char *path, size_t size) {
+    const VerilatedVar *const found = find_variable(model, path);
     return found != nullptr && found->entSize() == size ? found->datap() : nullptr;
 }
 
 uint32_t *find_counter(Model *model, const char *path) {
     return static_cast<uint32_t *>(find_register(model, path, sizeof(uint32_t)));
+}
+
+// The video FIFO is empty, so its two pointers are equal, whatever their value.
+void find_data(Model *model, ccdtg_bench *bench) {
+    auto *data = bench->data;
+    *data++ = {&model->top.tdata_o, sizeof model->top.tdata_o};
+    for (const char *path :
+         {"sample", "video.beat", "video.g_ram.ram.words_q", "video.head_q", "video.tail_q"}) {
+        const VerilatedVar *const found = find_variable(model, path);
+        *data++ = {found != nullptr ? found->datap() : nullptr,
+                   found != nullptr ? found->totalSize() : 0};
+    }
 }
 
 void destroy(void *model) {
@@ -98,6 +114,7 @@ extern "C" bool CCDTG_OPEN(ccdtg_bench *bench) {
     bench->state_size = sizeof *model->top.rootp;
     bench->pixels_left = find_counter(model, "sequencer.pixels_q");
     bench->repeats_left = find_counter(model, "sequencer.repeats_q");
+    find_data(model, bench);
 #define CONNECT(bits, name) *(bench->name = &model->top.name) = 0;
     CCDTG_BENCH_PORTS(CONNECT)
     model->top.phase_i = 0;

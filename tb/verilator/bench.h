@@ -26,6 +26,7 @@ extern "C" {
 enum {
     CCDTG_TAG_BUS = 0x03, /* in tag_o: this clock's sample of the bus is kept */
     CCDTG_TAG_SDO = 0x10,
+    CCDTG_BENCH_DATA = 6,
     CCDTG_SAMPLED_SDO_SHIFT = 16, /* in sampled_i, above the bus */
 };
 
@@ -39,6 +40,11 @@ struct ccdtg_bench {
     size_t state_size;
     uint32_t *pixels_left; /* the sequencer's counters among them, or NULL */
     uint32_t *repeats_left;
+    /* The parts of it that decide nothing while no sample is on its way; NULL if not found. */
+    struct ccdtg_bench_data {
+        const void *start;
+        size_t size;
+    } data[CCDTG_BENCH_DATA];
 #define CCDTG_BENCH_MEMBER(bits, name) uint##bits##_t *name;
     CCDTG_BENCH_PORTS(CCDTG_BENCH_MEMBER)
 #undef CCDTG_BENCH_MEMBER

@@ -150,7 +150,7 @@ const struct ccdtg_pattern *ccdtg_pattern_decode(struct ccdtg_patterns *patterns
     }
     if (pattern->rest != 0) {
         *neighbour = *pattern;
-        patterns->moved = true;
+        patterns->moves++;
     }
     ccdtg_lane_mask slots[BOTH_CLOCKS] = {0};
     unpack_tail(patterns->delayed, tail, slots);

@@ -50,7 +50,7 @@ struct ccdtg_patterns {
         ccdtg_lane_mask lanes;
         uint32_t slot; /* whose levels arrive, counted from the start of the clock before */
     } moments[CCDTG_PATTERN_MOMENTS];
-    bool moved; /* set when a pattern leaves its place */
+    uint64_t moves; /* counts the times that a pattern has left its place */
     struct ccdtg_pattern kept[1 << CCDTG_PATTERN_BITS];
 };
 
@@ -64,7 +64,7 @@ const struct ccdtg_pattern *ccdtg_pattern_decode(struct ccdtg_patterns *patterns
                                                  struct ccdtg_pattern *pattern, uint64_t low,
                                                  uint64_t rest, uint64_t tail);
 
-/* For the words that the bench shows now. It stays valid until `moved` is set. */
+/* For the words that the bench shows now. It stays valid until `moves` changes. */
 static CCDTG_INLINE const struct ccdtg_pattern *
 ccdtg_pattern_now(struct ccdtg_patterns *patterns, const struct ccdtg_bench *bench, uint64_t tail) {
     const uint64_t low = *bench->low_words_o;

@@ -1,14 +1,16 @@
 /* The fast engine. It stops at the PHY's slot words, and turns them into timed edges. */
+#include "blanking.h"
 #include "model/circuit_inside.h"
-#include "patterns.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    RUN_PIXELS = 2,       /* after which like pixels repeat: a pin may toggle once in each */
-    LEAST_RUN_PIXELS = 5, /* that are worth the comparison */
-    GLANCE_PIXELS = 8,    /* between two looks for a run, within a step that gives samples */
+    RUN_PIXELS = 2,        /* after which like pixels repeat: a pin may toggle once in each */
+    LEAST_RUN_PIXELS = 5,  /* that are worth the comparison */
+    GLANCE_PIXELS = 8,     /* between two looks for a run, within a step that gives samples */
+    LONG_STEP_PIXELS = 64, /* in blanking, such a step is left to be found as a run */
+    QUIET_CLOCKS = 8,      /* without a sample, after which none is on its way to the video port */
 };
 
 struct fast_engine {
@@ -21,6 +23,7 @@ struct fast_engine {
     struct ccdtg_patterns patterns;
     const struct ccdtg_pattern *run[RUN_PIXELS * CCDTG_MAX_PIXEL_CLOCKS]; /* one for each clock */
     unsigned char *core_before; /* the core's state as that run began */
+    struct ccdtg_blankings blankings;
 };
 
 static struct ccdtg_exact_time slot_time(const struct fast_engine *fast, unsigned slot) {
@@ -119,6 +122,21 @@ static CCDTG_APART size_t run_clocks(struct fast_engine *fast, size_t clocks,
     return count;
 }
 
+/* The same for a circuit that is known to be `direct`. */
+static CCDTG_APART size_t run_direct(struct fast_engine *fast, size_t clocks,
+                                     struct ccdtg_beat *beats) {
+    struct ccdtg_beat *next = beats;
+    fast->engine.clocks += clocks;
+    for (; clocks > 0; clocks--) {
+        if (*fast->bench.tvalid_o) {
+            *next++ = ccdtg_bench_beat(&fast->bench);
+        }
+        play_slots(fast, pattern_now(fast), true, *fast->bench.tag_o != 0);
+        fast->bench.clock_streaming(fast->bench.model);
+    }
+    return (size_t)(next - beats);
+}
+
 static CCDTG_APART size_t run_held(struct fast_engine *fast, size_t clocks,
                                    struct ccdtg_beat *beats) {
     size_t count = 0;
@@ -145,7 +163,7 @@ static bool core_came_round(const struct fast_engine *fast, uint32_t pixels) {
 static uint32_t find_run(struct fast_engine *fast) {
     const struct ccdtg_pattern **next = fast->run;
     memcpy(fast->core_before, fast->bench.state, fast->bench.state_size);
-    fast->patterns.moved = false;
+    const uint64_t moves = fast->patterns.moves;
     for (uint32_t pixels = 1; pixels <= RUN_PIXELS; pixels++) {
         for (uint32_t i = 0; i < fast->engine.replay_clocks; i++) {
             if (*fast->bench.tvalid_o || *fast->bench.tag_o != 0) {
@@ -156,34 +174,78 @@ static uint32_t find_run(struct fast_engine *fast) {
             (void)run_clocks(fast, 1, &none);
         }
         if (fast->tail == fast->run[0]->tail && core_came_round(fast, pixels)) {
-            return fast->patterns.moved ? 0 : pixels;
+            return fast->patterns.moves != moves ? 0 : pixels;
         }
     }
     return 0;
 }
 
-static CCDTG_INLINE void play_run(struct fast_engine *fast, size_t clocks, size_t times,
-                                  bool direct) {
+static CCDTG_INLINE void play_run(struct fast_engine *fast, const struct ccdtg_pattern *const *run,
+                                  size_t clocks, size_t times, bool direct) {
     for (size_t time = 0; time < times; time++) {
         for (size_t i = 0; i < clocks; i++) {
-            play_slots(fast, fast->run[i], direct, false);
+            play_slots(fast, run[i], direct, false);
         }
     }
 }
 
+static CCDTG_APART void play_again(struct fast_engine *fast, const struct ccdtg_pattern *const *run,
+                                   size_t clocks, size_t times) {
+    if (fast->circuit->direct) {
+        play_run(fast, run, clocks, times, true);
+    } else {
+        play_run(fast, run, clocks, times, false);
+    }
+    fast->engine.clocks += times * clocks;
+}
+
 /* The sequencer compares its count of pixels only with zero, so until then the core would make the
  * same words again. */
-static CCDTG_APART void replay(struct fast_engine *fast, uint32_t pixels, uint64_t most_pixels) {
+static void replay(struct fast_engine *fast, uint32_t pixels, uint64_t most_pixels) {
     const size_t clocks = (size_t)pixels * fast->engine.replay_clocks;
     const uint64_t in_step = *fast->bench.pixels_left - 1;
     const size_t times = (size_t)((in_step < most_pixels ? in_step : most_pixels) / pixels);
-    if (fast->circuit->direct) {
-        play_run(fast, clocks, times, true);
-    } else {
-        play_run(fast, clocks, times, false);
-    }
+    play_again(fast, fast->run, clocks, times);
     *fast->bench.pixels_left -= (uint32_t)times * pixels;
-    fast->engine.clocks += times * clocks;
+}
+
+static bool is_blanking(const struct fast_engine *fast, uint64_t end) {
+    return fast->engine.clocks < end && !*fast->bench.tvalid_o && *fast->bench.tag_o == 0 &&
+           *fast->bench.pixels_left<LONG_STEP_PIXELS && * fast->bench.repeats_left>
+                CCDTG_BLANKING_MIN_REPEATS;
+}
+
+/* It stops at the end of a line, so that the next stretch begins at a place that comes again. */
+static void record_blanking(struct fast_engine *fast, uint64_t end) {
+    struct ccdtg_blanking *const blanking =
+        ccdtg_blankings_begin(&fast->blankings, fast->patterns.moves);
+    const uint32_t repeats = *fast->bench.repeats_left;
+    size_t clocks = 0;
+    do {
+        struct ccdtg_beat none;
+        blanking->patterns[clocks++] = pattern_now(fast);
+        (void)run_clocks(fast, 1, &none);
+    } while (clocks < CCDTG_BLANKING_CLOCKS && *fast->bench.repeats_left == repeats &&
+             is_blanking(fast, end));
+    ccdtg_blankings_end(&fast->blankings, clocks);
+}
+
+/* Runs to the next sample or long step, from memory where it can. */
+static void cross_blanking(struct fast_engine *fast, uint64_t end) {
+    *fast->bench.sampled_i = 0;
+    for (unsigned i = 0; i < QUIET_CLOCKS && is_blanking(fast, end); i++) {
+        struct ccdtg_beat none;
+        (void)run_clocks(fast, 1, &none);
+    }
+    while (is_blanking(fast, end)) {
+        const struct ccdtg_blanking *const known = ccdtg_blankings_replay(
+            &fast->blankings, fast->patterns.moves, fast->tail, end - fast->engine.clocks);
+        if (known != NULL) {
+            play_again(fast, known->patterns, known->clocks, 1);
+        } else {
+            record_blanking(fast, end);
+        }
+    }
 }
 
 static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_beat *beats) {
@@ -197,8 +259,13 @@ static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_be
     if (pixel_clocks == 0 || !fast->circuit->unwatched) {
         return run_clocks(fast, clocks, beats);
     }
+    const bool remembers =
+        fast->blankings.bench != NULL && clocks >= LONG_STEP_PIXELS * pixel_clocks;
     size_t count = 0;
     for (bool sampling = false; engine->clocks < end;) {
+        if (!sampling && remembers) {
+            cross_blanking(fast, end);
+        }
         const bool may_run = !sampling && *engine->pixels_left >= LEAST_RUN_PIXELS &&
                              end - engine->clocks >= LEAST_RUN_PIXELS * pixel_clocks;
         const uint32_t run_pixels = may_run ? find_run(fast) : 0;
@@ -210,11 +277,11 @@ static size_t stream(struct ccdtg_engine *engine, size_t clocks, struct ccdtg_be
         const uint64_t most = sampling ? GLANCE_PIXELS : 2;
         const uint64_t plain =
             (left < LEAST_RUN_PIXELS + 2 || left < most ? left : most) * pixel_clocks;
-        const size_t came =
-            run_clocks(fast, (size_t)(plain < end - engine->clocks ? plain : end - engine->clocks),
-                       beats + count);
+        const size_t came = (fast->circuit->direct ? run_direct : run_clocks)(
+            fast, (size_t)(plain < end - engine->clocks ? plain : end - engine->clocks),
+            beats + count);
         count += came;
-        sampling = came > 0;
+        sampling = came > 0 && (beats[count - 1].flags & CCDTG_BEAT_ROW_END) == 0;
     }
     return count;
 }
@@ -269,6 +336,7 @@ static struct ccdtg_engine *create(const struct ccdtg_family *family, struct ccd
         fast->engine.pixels_left = fast->bench.pixels_left;
         fast->engine.repeats_left = fast->bench.repeats_left;
     }
+    (void)ccdtg_blankings_init(&fast->blankings, &fast->bench);
     fast->circuit = circuit;
     fast->now.part = clock.slots / 2;
     if (circuit != NULL) {
@@ -282,6 +350,7 @@ static void destroy(struct ccdtg_engine *engine) {
     struct fast_engine *const fast = (struct fast_engine *)engine;
     if (fast) {
         fast->bench.destroy(fast->bench.model);
+        ccdtg_blankings_free(&fast->blankings);
         free(fast->core_before);
         free(fast);
     }
