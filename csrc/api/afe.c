@@ -93,7 +93,7 @@ static void step(struct ccdtg_model *model) {
         judge_inputs(front, 0);
         return;
     }
-    for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
+    for (unsigned input = 0; input < CCDTG_MAX_INPUTS && front->farads > 0.0; input++) {
         ccdtg_coupling_advance(&front->couplings[input], model->now_ps);
     }
     ccdtg_output_move(&front->source,

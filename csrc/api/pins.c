@@ -22,7 +22,7 @@ struct pin_list {
 };
 
 /* A bench names a pin at every edge, and the names are too short for strcasecmp() to pay. */
-static bool is_named(const char *name, const char *typed) {
+static CCDTG_INLINE bool is_named(const char *name, const char *typed) {
     if (name == NULL) {
         return false;
     }
@@ -34,25 +34,32 @@ static bool is_named(const char *name, const char *typed) {
     return (*name ^ *typed) == ('a' ^ 'A') && strcasecmp(name, typed) == 0;
 }
 
+static CCDTG_APART CCDTG_RARE void refuse_pin(struct ccdtg_model *model, const char *pin,
+                                              const char *sort, const char *const *names,
+                                              size_t count) {
+    struct ccdtg_nearest nearest = {.typed = pin};
+    for (size_t i = 0; i < count; i++) {
+        if (names[i] != NULL) {
+            ccdtg_nearest_offer(&nearest, names[i]);
+        }
+    }
+    char shown[CCDTG_EXCERPT_SIZE];
+    ccdtg_error_set(&model->error, "the %s has no %s '%s'",
+                    model->family != NULL ? model->family->name : "sensor", sort,
+                    ccdtg_text_excerpt(pin, shown));
+    (void)ccdtg_nearest_append(&nearest, &model->error);
+}
+
 /* The pin's place in the list, or -1 and the model's error. */
-static int find_pin(struct ccdtg_model *model, const char *pin, struct pin_list list) {
+static CCDTG_INLINE int find_pin(struct ccdtg_model *model, const char *pin, struct pin_list list) {
     pin = pin != NULL ? pin : "";
+#pragma GCC unroll 5
     for (size_t i = 0; i < list.count; i++) {
         if (is_named(list.names[i], pin)) {
             return (int)i;
         }
     }
-    struct ccdtg_nearest nearest = {.typed = pin};
-    for (size_t i = 0; i < list.count; i++) {
-        if (list.names[i] != NULL) {
-            ccdtg_nearest_offer(&nearest, list.names[i]);
-        }
-    }
-    char shown[CCDTG_EXCERPT_SIZE];
-    ccdtg_error_set(&model->error, "the %s has no %s '%s'",
-                    model->family != NULL ? model->family->name : "sensor", list.sort,
-                    ccdtg_text_excerpt(pin, shown));
-    (void)ccdtg_nearest_append(&nearest, &model->error);
+    refuse_pin(model, pin, list.sort, list.names, list.count);
     return -1;
 }
 

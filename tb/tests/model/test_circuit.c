@@ -389,7 +389,7 @@ static void expect_refused(const char *words) {
 }
 
 Test(circuit, what_cannot_be_built_is_refused_with_the_cause) {
-    const struct ccdtg_picture wrong = {3, 2, 1, 255, NULL};
+    const struct ccdtg_picture wrong = {3, 2, 1, .full_scale = 255};
     config.wires[CLK_LANE].delay_ps = CCDTG_US(1) + 1;
     expect_refused("the delay of clk comes to 1.000001 µs");
     config.wires[CCDTG_LANE_GATE].delay_ps = -1;

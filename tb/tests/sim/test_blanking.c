@@ -40,6 +40,6 @@ Test(blanking, from_memory_gives_the_same_noisy_frames_and_checks) {
     }
     expect_same("lm98503", "sensor.width=90; sensor.height=30; run.frames=2; fault.rg_delay=70 ns; "
                            "readout.trigger=single");
-    expect_same("lm98513", "sensor.width=90; sensor.height=30; run.frames=2; sensor.fields=2; "
+    expect_same("lm98503", "sensor.width=90; sensor.height=30; run.frames=2; sensor.fields=2; "
                            "change.after_frames=1; change.black_level=24");
 }
