@@ -244,6 +244,11 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
     ccdtg_obey(request, pixel, LM98X0_T_SAMPSU, seen, fall);
     if (pairing->reset_noise_removed) {
         ccdtg_needs_reference(request, pixel, fall, part->reference_aperture_ps);
+    } else if (ccdtg_sensor_has_reference(request->sensor)) {
+        /* The clamp is closed while SampCLK is low, and would take the feedthrough for black. */
+        ccdtg_edges_limit(edges, fall, ccdtg_reset_end(request->sensor),
+                          ccdtg_output_delay_ps(request) + request->sensor->settle_ps,
+                          "clamp.on_signal", "the clamp closes after the reset");
     }
     ccdtg_needs_video(request, pairing, pixel, rise, part->video_aperture_ps);
 

@@ -53,3 +53,15 @@ Test(scanner_plans, the_xrd9853s_margins_allow_for_its_longest_aperture) {
     cr_expect_float_eq((double)margin_of(&fast, "before RSTCCD rises"), 7500 - 5000, 2);
     cr_expect_float_eq((double)margin_of(&slow, "before RSTCCD rises"), 7500 - 6000, 2);
 }
+
+/* Without CDS the level at which the clamp is closed is the picture's black. */
+Test(scanner_plans, the_lm98x0s_clamp_closes_after_the_reset_feedthrough) {
+    static const char *const keys = "sensor.preset=tcd2905; afe.cds=no; afe.pixel_rate=6 MHz; "
+                                    "afe.gain=0 dB; scene.pattern=flat; sensor.feedthrough";
+    struct bench *const with = bench_run_small("lm9810", "%s=300 mV", keys);
+    struct bench *const without = bench_run_small("lm9810", "%s=0 mV", keys);
+    bench_expect_passed(with);
+    cr_expect_float_eq(bench_mean(with, 0), bench_mean(without, 0), 2.0);
+    bench_free(with);
+    bench_free(without);
+}
