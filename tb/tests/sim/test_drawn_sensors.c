@@ -1,7 +1,7 @@
 /* Any sound sensor file is planned, and takes a picture of the scene through the RTL.
  * SENSORS=n and FIRST_SEED=n in the environment draw others than the usual ones. */
 #include "fixtures/bench.h"
-#include "fixtures/draw.h"
+#include "fixtures/drawn_sensor.h"
 #include "fixtures/scratch.h"
 #include "plan/verdict.h"
 
@@ -9,159 +9,6 @@
 #include <stdio.h>
 
 TestSuite(drawn_sensors, .init = scratch_create, .fini = scratch_remove);
-
-enum layout { FULL_FRAME, STORE, INTERLINE, LINEAR };
-
-struct sensor {
-    struct draw draw;
-    enum layout layout;
-    struct gates serial;
-    struct gates runs[2]; /* the one next to the register first */
-    bool drain;
-    bool fields;
-    bool colour;
-    unsigned count; /* of its pins, the timed ones first */
-    unsigned timed;
-    struct pin {
-        const char *name;
-        bool low;
-    } pins[CCDTG_LANE_AFE];
-};
-
-static bool add_pin(struct sensor *sensor, bool has, const char *key, const char *name) {
-    if (has) {
-        sensor->pins[sensor->count++].name = name;
-    }
-    if (has && key != NULL) {
-        draw_text(&sensor->draw, "%s = %s\n", key, name);
-    }
-    return has;
-}
-
-static void add_gates(struct sensor *sensor, const struct gates *gates, const char *key,
-                      const char *last) {
-    draw_cells(&sensor->draw, gates, key, last);
-    for (unsigned i = 0; i < (last != NULL ? gates->pins : gates->phases); i++) {
-        add_pin(sensor, true, NULL, gates->names[i]);
-    }
-}
-
-static void draw_columns(struct sensor *sensor) {
-    struct draw *const draw = &sensor->draw;
-    const unsigned phases = 2 + below(draw, 3);
-    sensor->runs[0] = sensor->runs[1] = draw_gates(draw, 'p', phases, phases + 3);
-    add_gates(sensor, &sensor->runs[0], sensor->layout == STORE ? "store" : "image", "last_row");
-    if (sensor->layout == STORE) {
-        for (unsigned i = 0; i < phases; i++) {
-            sensor->runs[1].names[i][0] = 'a';
-        }
-        add_gates(sensor, &sensor->runs[1], "image", NULL);
-    }
-    add_pin(sensor, sensor->layout != INTERLINE && !one_in(draw, 2), "shutter", "shu");
-    add_pin(sensor, sensor->layout == INTERLINE, "transfer", "sg");
-    add_pin(sensor, sensor->drain, "drain", "sub");
-    if (sensor->fields) {
-        draw_text(draw, "field = %s\n", sensor->runs[0].names[below(draw, phases)]);
-    }
-    if (add_pin(sensor, one_in(draw, 4), "dump", "dg") && one_in(draw, 3)) {
-        draw_text(draw, "dump_row = %u\n", 1 + below(draw, 2));
-    }
-}
-
-static void draw_charge(struct sensor *sensor) {
-    struct draw *const draw = &sensor->draw;
-    draw_text(draw, "[charge]\n");
-    sensor->serial = draw_gates(draw, 's', 2 + below(draw, 3), 4);
-    add_gates(sensor, &sensor->serial, "register", "last_element");
-    add_pin(sensor, true, "reset", "rg");
-    add_pin(sensor, sensor->serial.pins < 4 && one_in(draw, 4), "clamp", "cp");
-    sensor->timed = sensor->count;
-    if (sensor->layout != LINEAR) {
-        draw_columns(sensor);
-    } else if (!add_pin(sensor, !sensor->colour || one_in(draw, 3), "transfer", "tg")) {
-        draw_text(draw, "transfer = tr tg tb\n");
-        for (unsigned i = 0; i < 3; i++) {
-            add_pin(sensor, true, NULL, (const char *[]){"tr", "tg", "tb"}[i]);
-        }
-    }
-    const bool p_channel = one_in(draw, 3);
-    const unsigned low = below(draw, 2 * sensor->count);
-    draw_text(draw, "collects = %s\n", p_channel ? "low" : "high");
-    for (unsigned i = 0; i < sensor->count; i++) {
-        sensor->pins[i].low = p_channel || i == low;
-    }
-    if (low < sensor->count) {
-        draw_text(draw, "active_low = %s\n", sensor->pins[low].name);
-    }
-    /* Held pins fill the slow lanes, of which the shutter or the strobe has one. */
-    const unsigned spare = 14 - (sensor->count - sensor->timed) - (sensor->layout == LINEAR);
-    for (unsigned i = 0, held = one_in(draw, 4) && spare < 15 ? spare : 0; i < held; i++) {
-        draw_text(draw, "%s k%u%s",
-                  i == 0   ? "held_high ="
-                  : i == 7 ? "\nheld_low ="
-                           : "",
-                  i, i + 1 == held ? "\n" : "");
-    }
-}
-
-static void type_levels(struct sensor *sensor, const struct gates *gates, unsigned pins) {
-    for (unsigned pin = 0; pin < pins; pin++) {
-        const struct pin *known = sensor->pins;
-        while (known->name != gates->names[pin]) {
-            known++;
-        }
-        draw_text(&sensor->draw, "%s =", known->name);
-        for (unsigned step = 0; step < gates->steps; step++) {
-            draw_text(&sensor->draw, " %u", (gates->on[step] >> pin & 1) ^ known->low);
-        }
-        draw_text(&sensor->draw, "\n");
-    }
-}
-
-static void draw_tables(struct sensor *sensor) {
-    struct draw *const draw = &sensor->draw;
-    if (one_in(draw, 2)) {
-        draw_text(draw, "[pixel]\n");
-        type_levels(sensor, &sensor->serial, sensor->serial.pins);
-    }
-    if (sensor->layout != LINEAR && one_in(draw, 2)) {
-        draw_text(draw, "[row]\n");
-        type_levels(sensor, &sensor->runs[0], sensor->runs[0].pins);
-        type_levels(sensor, &sensor->runs[1], sensor->layout == STORE ? sensor->runs[1].phases : 0);
-        const unsigned times = (unsigned[]){0, 1, sensor->runs[0].steps}[below(draw, 3)];
-        for (unsigned i = 0; i < times; i++) {
-            draw_text(draw, "%s %u ns", i == 0 ? "times =" : ",", below(draw, 3000));
-        }
-        draw_text(draw, "\n");
-    }
-}
-
-static unsigned draw_limits(struct sensor *sensor) {
-    struct draw *const draw = &sensor->draw;
-    const unsigned count = one_in(draw, 2) ? 1 + below(draw, one_in(draw, 4) ? 16 : 3) : 0;
-    const unsigned pins = one_in(draw, 4) ? sensor->timed : sensor->count;
-    draw_text(draw, "[limits]\n");
-    for (unsigned i = 0; i < count; i++) {
-        const unsigned from = below(draw, pins);
-        const unsigned to = one_in(draw, 5) ? from : below(draw, pins);
-        const bool fast = from < sensor->timed && to < sensor->timed;
-        draw_text(draw, "t%u = %s %s", i, sensor->pins[from].name,
-                  PICK(draw, "rises", "falls", "changes"));
-        draw_text(draw, " -> %s %s >= ", sensor->pins[to].name,
-                  PICK(draw, "rises", "falls", "changes"));
-        if (!fast && one_in(draw, 5)) {
-            draw_text(draw, "%u clocks\n", below(draw, 40));
-        } else {
-            const char *const max = one_in(draw, 4) ? ", <= 50 s" : "";
-            draw_text(draw, "%u ns%s\n",
-                      below(draw, fast              ? 30
-                                  : one_in(draw, 3) ? 200000
-                                                    : 9000),
-                      max);
-        }
-    }
-    return count;
-}
 
 static void draw_scenario(struct sensor *sensor, unsigned width, unsigned height, bool limited) {
     struct draw *const draw = &sensor->draw;
@@ -222,25 +69,10 @@ static double likeness(const struct bench *bench) {
 
 /* True if it was simulated. Only a limit may stand in the way of that. */
 static bool try_seed(unsigned seed) {
-    struct sensor sensor = {.draw.noise = ccdtg_noise_stream(seed, 78)};
-    struct draw *const draw = &sensor.draw;
-    const unsigned width = 6 + below(draw, 10);
-    const unsigned height = 2 + 2 * below(draw, 4);
-    sensor.layout = (enum layout)below(draw, 4);
-    sensor.drain = sensor.layout == INTERLINE && !one_in(draw, 3);
-    sensor.fields = sensor.drain && one_in(draw, 2);
-    sensor.colour = sensor.layout == LINEAR && one_in(draw, 2);
-    draw_text(draw, "[sensor]\nformat = 1\nwidth = %u\nheight = %u\nlead_black = 24\n%s%s", width,
-              height, sensor.fields ? "fields = 2\nlead_black_rows = 1\n" : "",
-              sensor.colour ? "colour_rows = 3\n" : "");
-    draw_text(draw, "lead_dummy = %u\n", below(draw, 6));
-    if (sensor.layout != LINEAR) {
-        draw_text(draw, "%s = %u\n", PICK(draw, "dummy_rows", "trail_black_rows"), seed % 3);
-    }
-    draw_charge(&sensor);
-    draw_tables(&sensor);
-    const unsigned limits = draw_limits(&sensor);
-    draw_scenario(&sensor, width, height, limits > 0);
+    struct sensor sensor;
+    const struct draw *const draw = &sensor.draw;
+    draw_sensor(&sensor, seed);
+    draw_scenario(&sensor, sensor.width, sensor.height, sensor.limits > 0);
 
     char text[512];
     struct bench *const bench = bench_create();
@@ -253,7 +85,8 @@ static bool try_seed(unsigned seed) {
     const bool passed = ran && ccdtg_report_passed(&bench->report) &&
                         !bench_violated(bench, "sensor.*") &&
                         (!bench->scenario.run.ideal || sensor.colour || likeness(bench) > 0.999);
-    cr_expect(passed || (read && !sound && limits > 0 && strstr(bench->error.text, "sensor.t")),
+    cr_expect(passed ||
+                  (read && !sound && sensor.limits > 0 && strstr(bench->error.text, "sensor.t")),
               "seed %u: %s\n%s\n%s", seed, ran ? bench_message(bench, NULL) : bench->error.text,
               draw->keys, draw->file);
     bench_free(bench);

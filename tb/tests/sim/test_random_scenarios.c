@@ -1,11 +1,15 @@
 /* Any scenario is either refused with a reason, or simulates with no error.
  * SCENARIOS=n and FIRST_SEED=n in the environment draw others than the usual ones. */
 #include "fixtures/bench.h"
-#include "fixtures/draw.h"
+#include "fixtures/drawn_sensor.h"
+#include "fixtures/scratch.h"
+#include "plan/verdict.h"
 #include "scenario/sensor_file.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
+
+TestSuite(random_scenarios, .init = scratch_create, .fini = scratch_remove);
 
 static void draw_afe(struct draw *draw, const struct ccdtg_part *part,
                      const struct ccdtg_sensor_spec *sensor) {
@@ -92,37 +96,62 @@ static void draw_board(struct draw *draw, const struct ccdtg_part *part,
     MAYBE(draw, 2, "board.%s_delay=%u ns", part->family->bus_name, below(draw, 20));
 }
 
+static const struct ccdtg_sensor_spec *draw_preset(struct draw *draw) {
+    unsigned presets = 1;
+    while (ccdtg_preset_file_at(presets) != NULL) {
+        presets++;
+    }
+    const struct ccdtg_sensor_spec *const sensor =
+        one_in(draw, 4) ? ccdtg_sensor_preset_find("area")
+                        : ccdtg_sensor_preset_at(below(draw, presets));
+    draw_key(draw, "sensor.preset=%s", sensor->name);
+    return sensor;
+}
+
+/* The result lasts until the bench reads again. */
+static const struct ccdtg_sensor_spec *draw_file(struct draw *draw, unsigned seed,
+                                                 struct bench *bench) {
+    struct sensor sensor;
+    draw_sensor(&sensor, seed);
+    memcpy(draw->file, sensor.draw.file, sizeof draw->file);
+    draw_key(draw, "sensor.file=%s", scratch_text("a.sensor", draw->file));
+    cr_assert(bench_read_small(bench, "ad9826", draw->keys), "seed %u: %s", seed,
+              bench->error.text);
+    return &bench->scenario.sensor;
+}
+
 /* True if it was simulated. */
-static bool try_seed(unsigned seed) {
+static bool try_seed(unsigned seed, bool of_file) {
     struct draw draw = {.noise = ccdtg_noise_stream(seed, 77)};
+    struct bench *bench = bench_create();
     unsigned parts = 1;
     while (ccdtg_part_at(parts) != NULL) {
         parts++;
     }
     const struct ccdtg_part *part = ccdtg_part_at(below(&draw, parts));
-    unsigned presets = 1;
-    while (ccdtg_preset_file_at(presets) != NULL) {
-        presets++;
-    }
-    const struct ccdtg_sensor_spec *sensor = one_in(&draw, 4)
-                                                 ? ccdtg_sensor_preset_find("area")
-                                                 : ccdtg_sensor_preset_at(below(&draw, presets));
-    draw_key(&draw, "sensor.preset=%s; run.seed=%u; scene.pattern=%s", sensor->name, seed,
+    const struct ccdtg_sensor_spec *const sensor =
+        of_file ? draw_file(&draw, seed, bench) : draw_preset(&draw);
+    draw_key(&draw, "run.seed=%u; scene.pattern=%s", seed,
              PICK(&draw, "random", "chart", "ramp", "flat"));
     draw_key(&draw, "run.ideal=%s; run.frames=%u", PICK(&draw, "yes", "no"), 1 + below(&draw, 2));
     MAYBE(&draw, 4, "run.corner=%s", PICK(&draw, "min", "max", "random"));
     draw_afe(&draw, part, sensor);
     draw_readout(&draw, sensor);
     draw_board(&draw, part, sensor);
-    struct bench *bench = bench_create();
-    const bool accepted = bench_read_small(bench, part->name, draw.keys) && bench_plan(bench);
+    /* The planner may own up to a drawn limit that it cannot keep. */
+    const bool accepted =
+        bench_read_small(bench, part->name, draw.keys) && bench_plan(bench) &&
+        (!of_file || ccdtg_plan_sound(&bench->scenario, &bench->plan, &bench->error) ||
+         strstr(bench->error.text, "sensor.t") == NULL);
     if (accepted) {
         cr_expect(bench_simulate(bench) && ccdtg_report_passed(&bench->report),
-                  "seed %u: afe.part=%s; %s\n%s%s", seed, part->name, draw.keys, bench->error.text,
-                  bench_message(bench, NULL));
+                  "seed %u: afe.part=%s; %s\n%s%s%s", seed, part->name, draw.keys, draw.file,
+                  bench->error.text, bench_message(bench, NULL));
     } else {
-        cr_expect(strchr(bench->error.text, '.') != NULL && strchr(bench->error.text, ':') != NULL,
-                  "seed %u: the refusal names no key: %s", seed, bench->error.text);
+        cr_expect(
+            strstr(bench->error.text, "sensor.t") != NULL ||
+                (strchr(bench->error.text, '.') != NULL && strchr(bench->error.text, ':') != NULL),
+            "seed %u: the refusal names no key: %s", seed, bench->error.text);
     }
     bench_free(bench);
     return accepted;
@@ -138,12 +167,20 @@ Test(random_scenarios, with_h1_and_h2_a_pixel_apart_at_the_fpga) {
     }
 }
 
-Test(random_scenarios, are_refused_or_run_clean) {
+static void try_seeds(bool of_file) {
     const unsigned first = draw_setting("FIRST_SEED", 1);
     const unsigned count = draw_setting("SCENARIOS", 150);
     unsigned simulated = 0;
     for (unsigned seed = first; seed < first + count; seed++) {
-        simulated += try_seed(seed);
+        simulated += try_seed(seed, of_file);
     }
     cr_expect_geq(simulated, count / 3, "a planner that refuses everything would pass otherwise");
+}
+
+Test(random_scenarios, are_refused_or_run_clean) {
+    try_seeds(false);
+}
+
+Test(random_scenarios, on_drawn_sensor_files_are_refused_or_run_clean) {
+    try_seeds(true);
 }
