@@ -1,6 +1,8 @@
 /* `ccdtg board capture` on the emulator. With ideal chips it must give `ccdtg sim`'s very bytes. */
 #include "base/noise.h"
 #include "fixtures/emulated.h"
+#include "link/link.h"
+#include "picture/file.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -50,7 +52,7 @@ Test(board_capture, gives_what_sim_gives_and_breaks_no_sensor_rule) {
 
 Test(board_capture, says_what_pacing_costs_only_if_it_shows) {
     start(SMALL, (struct emulated_options){.wire_time = true});
-    shell_expect(1, "", CAPTURE " --baud 460800 | grep paced");
+    shell_expect(0, "captured", CAPTURE " --baud 460800 >said && ! grep paced said && cat said");
     shell_expect(0, "of dark signal", CAPTURE " --baud 460800 --set sensor.dark=1V/s | grep paced");
     shell_expect(0, "of smear", CAPTURE " --baud 460800 --set sensor.smear=0.01%% | grep paced");
 }
@@ -64,6 +66,41 @@ Test(board_capture, takes_a_wide_row_from_an_earlier_bitstream_in_pieces_and_say
         shell_expect(0, "it came from 2 exposures", CAPTURE);
         expect_same(scenarios[i]);
     }
+}
+
+/* Arms the buffer at 0x800c, and returns that register once it is no longer busy. */
+static uint32_t catch_piece(struct ccdtg_link *link, uint32_t row, uint32_t piece) {
+    struct ccdtg_error error;
+    uint32_t state = 0;
+    cr_assert(ccdtg_link_read(link, 0x800c, &state, &error) &&
+                  ccdtg_link_write(link, 0x800c, piece << 16 | row, &error),
+              "%s", error.text);
+    for (unsigned polls = 0; polls == 0 || (state >> 16 & 1) != 0; polls++) {
+        cr_assert(polls < 1000 && ccdtg_link_read(link, 0x800c, &state, &error));
+    }
+    return state;
+}
+
+/* The core runs freely, so most of these requests come in the middle of a frame. */
+Test(board_capture, the_buffer_waits_for_a_frames_start_and_misses_what_is_not_there) {
+    static struct ccdtg_link link;
+    struct ccdtg_picture frame;
+    struct ccdtg_error error;
+    start("afe.part = adc\nsensor.preset = area" SIZE(16, 40),
+          (struct emulated_options){.wire_time = true});
+    cr_assert(ccdtg_picture_read(shell_path("simulated/frame_000.pgm"), &frame, &error) &&
+                  ccdtg_link_open(&link, shell_path("port"), CCDTG_LINK_BAUD, &error),
+              "%s", error.text);
+    for (uint32_t row = 0; row < 40; row += 13) {
+        uint16_t samples[16];
+        cr_expect_eq(catch_piece(&link, row, 0) & 0x607ff, 0x20000 | 15);
+        cr_assert(ccdtg_link_read_samples(&link, samples, 16, &error), "%s", error.text);
+        cr_expect_arr_eq(samples, ccdtg_picture_at(&frame, 0, row), sizeof samples, "row %u", row);
+    }
+    cr_expect_eq(catch_piece(&link, 0, 1) >> 18 & 1, 1);
+    cr_expect_eq(catch_piece(&link, 40, 0) >> 18 & 1, 1);
+    ccdtg_link_close(&link);
+    ccdtg_picture_free(&frame);
 }
 
 Test(board_capture, leaves_the_scenario_running) {
@@ -142,7 +179,7 @@ Test(board_capture, leaves_only_its_own_frames_when_the_cable_is_pulled_later) {
                  "ccdtg sim ideal.ini --out taken --html --fits --set afe.gain=1x --wave "
                  "taken/w.fst --wave-to 1us");
     emulated_start("ideal.ini", (struct emulated_options){.to_host = unplug_late});
-    shell_expect(2, "", CAPTURE);
+    shell_expect(2, "the port has gone", CAPTURE);
     cr_expect_str_eq(shell("ls -A taken")->out, "frame_000.pgm\npreview.png\n");
     shell_expect(0, "", "cmp taken/frame_000.pgm simulated/frame_000.pgm");
 }

@@ -130,7 +130,6 @@ Test(board_stream, waits_between_rows_and_gives_what_sim_gives) {
     }
 }
 
-/* The last three may end in an error, if they strike while the scenario is loaded again. */
 enum mishap { FLIP, LOSE, DELAY, STALL, LOSE_PACKET, RESET, UNPLUG, MISHAPS };
 
 /* It strikes `times` times, each `gap` bytes after the first samples of a try. */
@@ -207,14 +206,16 @@ Test(board_stream, never_stores_a_wrong_frame, .timeout = 3600) {
                      board);
         }
         plot.chance = ccdtg_hash(seed);
+        const unsigned times = 1 + (plot.chance >> 60U) % 2;
         const struct shell_result *const result =
-            suffer(board, (enum mishap)(seed % MISHAPS), plot.chance / 8 % 12000,
-                   1 + (plot.chance >> 60U) % 2);
+            suffer(board, (enum mishap)(seed % MISHAPS), plot.chance / 8 % 12000, times);
         const int status = result->status;
         retaken += status == 0 && strstr(result->out, "is taken again") != NULL;
         refused += status == 2;
-        cr_expect(status == 0 || (status == 2 && plot.kind >= LOSE_PACKET), "seed %d exits %d: %s",
-                  (int)seed, status, result->out);
+        /* These last into the next load if the host's timing will have it, and then end the run. */
+        const bool may_end = plot.kind == LOSE_PACKET || (plot.kind == RESET && times == 2);
+        cr_expect(status == (plot.kind == UNPLUG ? 2 : 0) || (status == 2 && may_end),
+                  "seed %d exits %d: %s", (int)seed, status, result->out);
         cr_expect(status == 0 ? is_as_simulated() : shell("ls taken/*")->status != 0, "seed %d",
                   (int)seed);
     }
@@ -235,7 +236,9 @@ Test(board_stream, says_why_a_frame_was_lost) {
     expect_said(suffer(NULL, FLIP, 3000, 99), 2,
                 "lost 4 times, the last because bytes were damaged");
     cr_expect_neq(shell("ls taken/*")->status, 0);
-    cr_expect_null(strstr(suffer(NULL, STALL, 1000, 2)->out, "lost"), "a row that fits can wait");
+    const struct shell_result *const stalled = suffer(NULL, STALL, 1000, 2);
+    cr_expect(stalled->status == 0 && strstr(stalled->out, "lost") == NULL,
+              "a row that fits can wait");
     cr_expect_eq(plot.times, 0);
     simulate(wide, "board.fpga=hx8k");
     expect_said(suffer(NULL, STALL, 100, 1), 0, "because the board's buffer overran");

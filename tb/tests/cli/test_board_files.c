@@ -201,3 +201,32 @@ Test(board_files, the_top_and_the_constraints_put_each_pin_on_its_pad) {
     }
     shell_expect(2, "set board.file", "ccdtg plan small.ini --top none.v");
 }
+
+static void write_design(const char *source, const char *scenario, const char *edit,
+                         const char *options) {
+    shell_expect(0, "",
+                 "%s | sed '%s' >a.board && ccdtg plan \"$ROOT\"/tb/scenarios/%s --set "
+                 "board.file=a.board --top top.v --constraints pads %s",
+                 source, edit, scenario, options);
+}
+
+/* The button is active low, and the trigger's rise counts. */
+Test(board_files, an_input_that_nothing_drives_is_idle) {
+    write_design(UP5K, "/^reset_button/d; /^trigger/d", "");
+    shell_expect(0, "assign reset_button = 1'b1;", "cat top.v");
+    shell_expect(0, "assign trigger = 1'b0;", "cat top.v");
+    write_design(ECP5, "$a trigger = A3", "");
+    shell_expect(0, "PULLMODE=UP; # reset_button", "cat pads");
+    shell_expect(0, "PULLMODE=DOWN; # trigger", "cat pads");
+}
+
+Test(board_files, the_ice40s_fast_clock_is_timed_at_four_times_the_cores) {
+    write_design(UP5K, "", "--set board.core_clock=24MHz");
+    shell_expect(0, "set_frequency clk 24.000000\nset_frequency clk_fast 96.000000\n", "cat pads");
+}
+
+/* parameters.vh has the 12 sensor pins first, and then aux_o. */
+Test(board_files, the_top_hands_on_each_safe_level) {
+    write_design(HX8K, "", "");
+    shell_expect(0, ".SENSOR_SAFE(SENSOR_SAFE[11:0]), .AUX_SAFE(SENSOR_SAFE[19:12])", "cat top.v");
+}

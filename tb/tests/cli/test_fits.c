@@ -112,9 +112,9 @@ Test(cli_fits, says_what_astronomers_tools_ask_and_repeats_itself) {
 }
 
 Test(cli_fits, has_the_gain_that_the_chip_was_given) {
-    shell_expect(0, "",
+    shell_expect(1, "gain high by",
                  "ccdtg sim small.ini --fits --out 'o[1]' --set sensor.cfa=none --set "
-                 "registers.0=64; true");
+                 "registers.0=64");
     expect_the_codes_of("o[1]/frame_000.pgm");
     cr_expect_float_eq(number("AFEGAIN"), 2.512, 0.01, "64 steps of 0.125 dB");
     cr_expect_null(value_of("BLKLEVEL"));
@@ -124,7 +124,7 @@ Test(cli_fits, has_the_gain_that_the_chip_was_given) {
 Test(cli_fits, has_no_gain_where_a_register_may_scale_the_codes) {
     emulated_write("a.ini", "afe.part = ad9826\nsensor.width = 16\nsensor.height = 2\nafe.span = 2 "
                             "V\nregisters.0 = 0xd8\n");
-    shell_expect(0, "", "ccdtg sim a.ini --fits --out 'o[1]'; true");
+    shell_expect(1, "gain low by", "ccdtg sim a.ini --fits --out 'o[1]'");
     expect_the_codes_of("o[1]/frame_000.pgm");
     cr_expect(value_of("GAIN") == NULL && value_of("GAIN2") == NULL &&
               value_of("BLKLEVEL") == NULL);

@@ -18,7 +18,7 @@ enum { PIXELS_RECORDED = 2500 }; /* after the last serial frame */
 
 enum fault { LOW = 1, HIGH = 2, STUCK = LOW | HIGH, INVERTED = 4, ANY = STUCK | INVERTED };
 
-/* WORKS: the board does, so every command may pass. BY_VIDEO: the chip's pins alone do not show the
+/* WORKS: the board does, so every command passes. BY_VIDEO: the chip's pins alone do not show the
  * fault, so `check` needs the scenario. BY_MODE: `check` fails the clocks, which do not suit the
  * mode that the chip is left in. BY_INTENT: the pins are legal, so `check` passes, and only `sim`
  * knows what was meant. */
@@ -95,8 +95,7 @@ static void expect_named(const struct shell_result *result, const char *pin, enu
                        excuse == BY_MODE ? "fewer channels" : pin);
     }
     json_decref(report);
-    cr_expect(result->status == 1 ? named && excuse != BY_INTENT
-                                  : result->status == 0 && excuse >= BY_INTENT,
+    cr_expect(excuse >= BY_INTENT ? result->status == 0 : result->status == 1 && named,
               "%s: exit %d\n%s%s", call, result->status,
               result->status == 1 ? strstr(result->out, "FAIL") : "", result->err);
 }

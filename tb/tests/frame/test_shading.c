@@ -1,9 +1,12 @@
 /* run.shading and its file, in `sim` and on the emulator. */
+#include "fixtures/bench.h"
 #include "fixtures/emulated.h"
+#include "frame/shading.h"
 #include "picture/file.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
+#include <string.h>
 
 TestSuite(shading, .init = shell_open, .fini = emulated_close);
 
@@ -62,6 +65,39 @@ Test(shading, makes_a_flat_scan_flat_in_sim) {
                  SIM "--set afe.part=adc --set afe.bits=16 --set afe.black_level=2048 --set "
                      "sensor.prnu=3%% --set run.shading=yes");
     expect_flat("o/frame_000.pgm", "with no registers");
+}
+
+/* Two columns: dark is 0 and 200, and white 1,000 and 3,200. */
+Test(shading, takes_each_columns_own_dark_and_white_to_their_means) {
+    uint16_t codes[2][2] = {{0, 200}, {1000, 3200}};
+    struct ccdtg_shading shading;
+    struct bench *const bench = bench_create();
+    cr_assert(bench_read_small(bench, "adc", "sensor.width=2; run.shading=yes") &&
+              bench_plan(bench) &&
+              ccdtg_shading_open(&shading, &bench->scenario, &bench->plan, &bench->error));
+    for (enum ccdtg_shading_light light = 0; light < CCDTG_SHADING_LIGHTS; light++) {
+        ccdtg_shading_add(&shading, light,
+                          &(struct ccdtg_picture){2, 1, 1, 4095, .samples = codes[light]});
+    }
+    cr_assert(ccdtg_shading_finish(&shading, &bench->plan, &bench->error));
+    for (size_t x = 0; x < 2; x++) {
+        cr_expect_float_eq(ccdtg_shading_correct(&shading, x, codes[0][x]), 100.0, 1e-9);
+        cr_expect_float_eq(ccdtg_shading_correct(&shading, x, codes[1][x]), 2100.0, 1e-9);
+    }
+    cr_expect_not_null(strstr(shading.doubt.text, "clipped in 1 of 2 samples"));
+    ccdtg_shading_free(&shading);
+    bench_free(bench);
+}
+
+/* Every code is full scale, and the weak columns' correction would take theirs past it. */
+Test(shading, keeps_a_clipped_scan_white) {
+    write_scenario("linear");
+    shell_expect(
+        0, "",
+        SIM "--set afe.gain=4x --set afe.span=2V --set scene.white=400mV --set run.shading=yes");
+    shell_expect(0, "adc.clipped",
+                 SIM REUSE "--set afe.gain=4x --set afe.span=2V --set scene.white=800mV");
+    cr_expect_lt(unevenness("o/frame_000.pgm"), 0.2);
 }
 
 static void follow_light(struct ccdtg_emulator *emulator, size_t sent) {

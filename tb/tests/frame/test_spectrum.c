@@ -106,6 +106,12 @@ Test(spectrum, sim_judges_each_frame_of_a_mean) {
 
 /* This motor takes the page only half way round the emulator's loop, so it does not come back by
  * itself. */
+Test(spectrum, each_mean_has_only_its_own_frames) {
+    shell_expect(0, "",
+                 "ccdtg sim small.ini --out o --set run.ideal=yes --set run.frames=2 --set "
+                 "readout.average=2 && cmp o/frame_000.pgm o/frame_001.pgm");
+}
+
 Test(spectrum, a_scanner_takes_its_page_back_between_passes) {
     emulated_write("line.ini",
                    LINE SIZE(24, 4) "run.ideal = yes\nscene.pattern = random\nreadout.direction = "

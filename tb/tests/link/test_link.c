@@ -1,12 +1,13 @@
 /* The computer's end of the link. `make link-test` tries it against the RTL. */
 #include "link/frame.h"
-#include "link/link.h"
+#include "link/stream.h"
 
 #include <criterion/criterion.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <zlib.h>
 
 enum { BYTES = CCDTG_LINK_FRAME_BYTES };
 
@@ -72,6 +73,50 @@ Test(link, finds_its_reply_behind_noise_echoes_and_stale_ones) {
     uint32_t value = 0;
     cr_assert(ccdtg_link_read(&port, 8, &value, &error), "%s", error.text);
     cr_expect_eq(value, 5);
+}
+
+Test(link, numbers_its_requests_from_1_to_63) {
+    for (unsigned i = 0; i < 2 * 63; i++) {
+        cr_assert_eq(ccdtg_link_number(&port, (struct ccdtg_link_frame){0}).sequence, i % 63 + 1);
+    }
+}
+
+/* A packet of one sample, as in the manual. */
+static void say_packet(unsigned number) {
+    uint8_t bytes[8] = {(uint8_t)(2 * number), 1, 0x34, 0x12};
+    const uLong crc = crc32(0, bytes, 4);
+    for (unsigned i = 0; i < 4; i++) {
+        bytes[4 + i] = (uint8_t)(crc >> 8 * i);
+    }
+    cr_assert_eq(write(far_end, bytes, sizeof bytes), (ssize_t)sizeof bytes);
+}
+
+Test(link, takes_a_streams_packets_only_in_their_order) {
+    uint16_t samples[3] = {0};
+    struct ccdtg_transfer transfer = {.samples = samples, .count = 3};
+    struct ccdtg_stream stream = {.link = &port, .transfer = &transfer};
+    say_packet(0);
+    say_packet(2);
+    cr_assert(ccdtg_stream_step(&stream, &error), "%s", error.text);
+    cr_expect(transfer.loss == CCDTG_LOSS_NONE && samples[0] == 0x1234);
+    cr_assert(ccdtg_stream_step(&stream, &error), "%s", error.text);
+    cr_expect(transfer.loss == CCDTG_LOSS_DAMAGE && stream.count == 1);
+}
+
+/* Bit 31 is set while the stream is open and bit 30 after a reset, and 28:24 count packets sent. */
+Test(link, tells_from_a_reply_why_a_stream_was_lost) {
+    static const uint32_t replies[] = {[CCDTG_LOSS_NONE] = 0x80000000,
+                                       [CCDTG_LOSS_DAMAGE] = 0x81000000,
+                                       [CCDTG_LOSS_OVERRUN] = 0,
+                                       [CCDTG_LOSS_RESET] = 0x40000000};
+    for (size_t loss = 0; loss < CCDTG_COUNT(replies); loss++) {
+        struct ccdtg_transfer transfer = {.count = 1};
+        struct ccdtg_stream stream = {.link = &port, .transfer = &transfer};
+        say((struct ccdtg_link_frame){.sequence = 1, .address = 0xc008, .data = replies[loss]},
+            CCDTG_LINK_REPLY, BYTES);
+        cr_assert(ccdtg_stream_step(&stream, &error), "%s", error.text);
+        cr_expect_eq(transfer.loss, loss);
+    }
 }
 
 Test(link, reports_a_refusal) {

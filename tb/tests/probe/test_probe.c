@@ -34,6 +34,9 @@ Test(probe, names_the_step_and_the_wires_of_a_dead_board) {
         {"afe.part = lm9820", "fault.sh_stuck = 0", "\"light\" failed.*sh, "},
         {"afe.part = xrd9853\nreadout.exposure = 30 us", "fault.load_stuck = 1",
          "\"gain\" failed.*load"},
+        {"afe.part = xrd9853\nreadout.exposure = 30 us",
+         "fault.enablecal_stuck = 0\nsensor.black_offset = 50 mV",
+         "\"black level\" failed.*enablecal"},
         {"afe.part = lm9820\nafe.gain = 8x", "scene.pattern = flat", "\"light\" failed.*top of"},
     };
     for (size_t i = 0; i < CCDTG_COUNT(rows); i++) {
@@ -68,6 +71,16 @@ Test(probe, centres_a_late_video_and_does_not_take_a_late_bus_for_latency) {
     start("afe.part = xrd9853" SHORT, "fault.video_delay = 25 ns\nfault.db_delay = 55 ns");
     shell_expect(0, "latency_rises = 4          measured", PROBE);
     expect_sound(25, "");
+}
+
+/* The probe's steps are 3.5 ns. */
+Test(probe, finds_one_sampling_pin_that_is_later_than_the_other) {
+    start("afe.part = xrd9853" SHORT, "fault.shp_delay = 12 ns");
+    shell_expect(0, "Wrote found.ini", PROBE);
+    shell_expect(0, "",
+                 "awk '/^shp_delay/ { ns += $3 } /^shd_delay/ { ns -= $3 } END { exit !(ns > 8 && "
+                 "ns < 16) }' found.ini");
+    shell_expect(0, "captured", BOARD "capture found.ini --out taken");
 }
 
 /* At the scenario's rate, each of these wires is late by what looks like one clock. */

@@ -106,6 +106,12 @@ Test(check_program, faults_in_a_sequencer_program) {
     static const struct trial trials[] = {
         {"46s/RG=1/RG=1, H3=1/", "--entry Read", 1, "error charge.mixed"},
         {"46s/RG=1/RG=1, H3=1/", "--entry Read", 1, "charge.mixed is first broken in NextRow (p:4"},
+        {"52s/0,  1,  1/1,  0,  1/", "--entry Read", 1, "error charge.split"},
+        /* The register goes back by a cell between two rows of a bin. */
+        {"s/^    Convert:/Back:\\nclocks: H1, H2, H3\\nEdge=1,0,0\\nEdge=1,0,1\\nEdge=0,0,1\\n"
+         "Edge=0,1,1\\nEdge=0,1,0\\nStep=1,1,0\\nconstants: V1=1, RG=1\\n&/; "
+         "s/CALL NextRow.*/CALL NextRow\\nCALL Back\\n&/",
+         "--entry Read --param Lines=8", 1, "error charge.mixed"},
         {"38s/V1, V2, V3/V1, V3, V2/", "", 1, "error sensor.no_readout"},
         {"41s/0,  1,  0/0,  0,  0/", "--entry Read", 1, "error charge."},
         {"", "--entry Read --param Samples=20", 1,
@@ -155,8 +161,9 @@ Test(check_program, an_assumed_limit_only_advises) {
         {"45s/Step/1 us/", "", 1, "error sensor.v_hold"},
     };
     TRY_ALL("seq", trials);
-    (void)shell("sed -i '/v_hold/d' demo.sensor");
+    (void)shell("sed -i '/v_hold/d; /v_overlap/d' demo.sensor");
     static const struct trial assumed[] = {
+        {"41s/Step/10 ns/", "--entry Read", 1, "error sensor.v_overlap"},
         {"45s/Step/500 ns/", "", 0, "sensor.v_hold is assumed"},
         {"45s/Step/500 ns/", "--set sensor.v_hold=1us", 1, "error sensor.v_hold"},
     };
@@ -222,6 +229,27 @@ Test(check_program, sequencer_language) {
     };
     (void)shell("printf '[constants]\\nSamples: 30\\n' >more");
     TRY_ALL("seq", trials);
+}
+
+/* The rows count 8, and 4 more if it holds for less, 2 for equal and 1 for greater. */
+Test(check_program, expressions) {
+    static const char *const comparisons[][2] = {{"==", "x 10 "}, {"!=", "x 13 "}, {"<=", "x 14 "},
+                                                 {">=", "x 11 "}, {"<", "x 12 "},  {">", "x 9 "}};
+    for (size_t i = 0; i < CCDTG_COUNT(comparisons); i++) {
+        const char *const sign = comparisons[i][0];
+        shell_expect(0, comparisons[i][1],
+                     "ccdtg check demo.seq --sensor demo.sensor --out o --entry Read --param "
+                     "'Lines=8 + 4 * (1 %s 2) + 2 * (2 %s 2) + (3 %s 2)' | grep samples",
+                     sign, sign, sign);
+    }
+    expect_periods("demo.seq --param 'Step=4 * 5 us'", 120000 + 32 * 3000, 3000);
+    expect_periods("demo.seq --param 'Step=5 us * 4 - 1000 ns'", 114000 + 32 * 3000, 3000);
+}
+
+/* Expose is 0. V1Off would drop every row. */
+Test(check_program, a_count_stays_at_zero_and_a_state_held_for_it_drives_no_pin) {
+    (void)shell("sed 's/Read--/Expose--/; s/Idle; Same(Step)/Idle; V1Off(Expose)/' demo.acf >p");
+    expect_scene("p --param Read=1", 1, WHITE);
 }
 
 /* Overscan from rows that are clocked backwards harms only those at the far end. */

@@ -34,6 +34,8 @@ Test(rtl_tops, rest_at_safe_levels_until_a_commit_and_after_one_clock_of_reset) 
         {ccdtg_bench_open_lm98x0, AFE(1) | AFE(3)},                    /* SampCLK NewLine */
         /* LOAD RESET CLK_POL /STBY1 /STBY2 /OE */
         {ccdtg_bench_open_xrd9853, AFE(6) | AFE(9) | AFE(10) | AFE(11) | AFE(12) | AFE(13)},
+        {ccdtg_bench_open_ad9826, AFE(6) | AFE(9)}, /* SLOAD OEB */
+        {ccdtg_bench_open_adc, 0},
     };
     for (size_t i = 0; i < 4 * CCDTG_COUNT(tops); i++) {
         struct rig *const rig = rig_open(tops[i / 4].open);

@@ -185,6 +185,35 @@ Test(sensor_file, a_limit_holds_to_the_picosecond_and_its_advice_points_back_ins
     }
 }
 
+Test(sensor_file, a_limit_from_a_change_holds_from_a_rise_and_from_a_fall) {
+    for (unsigned edges = 1; edges <= 2; edges++) {
+        struct sensor_bench bench;
+        start(&bench, SMALL "[limits]|t_hd = p1 changes -> rg rises >= 1 us");
+        for (unsigned i = 0; i < edges; i++) {
+            sensor_bench_toggle(&bench, CCDTG_US(10), V1);
+        }
+        sensor_bench_pulse(&bench, CCDTG_NS(999), RG, CCDTG_NS(20));
+        expect_told(&bench, "sensor.t_hd", "999.000 ns");
+    }
+}
+
+Test(sensor_file, rows_gather_no_light_while_their_drain_is_on) {
+    static const uint32_t edges[] = {V1, V3, V2, V1, V3, V2};
+    for (unsigned on = 0; on < 2; on++) {
+        struct sensor_bench bench;
+        start(&bench, SMALL "drain = sub");
+        sensor_bench_flood(&bench, 500);
+        sensor_bench_toggle(&bench, CCDTG_US(1), on ? bench.spec.pins.drain : 0);
+        sensor_bench_pulse(&bench, CCDTG_US(1), STROBE, CCDTG_MS(1));
+        for (size_t i = 0; i < CCDTG_COUNT(edges); i++) {
+            sensor_bench_toggle(&bench, CCDTG_US(10), edges[i]);
+        }
+        sensor_bench_pixels(&bench, 2, H1 | H2 | RG);
+        cr_expect_float_eq(bench.signal_v[0], on ? 0.0 : 0.5, 1e-3, "%g", bench.signal_v[0]);
+        sensor_bench_stop(&bench);
+    }
+}
+
 /* Of a flat scene, a row that waits t after the transfer gains smear * t / exposure of its signal.
  */
 Test(sensor_file, an_interline_ccd_smears_by_the_time_that_its_rows_wait) {

@@ -58,3 +58,10 @@ Test(assemble, stops_at_the_next_frame_and_notes_a_break) {
     cr_expect_eq(ccdtg_assembler_take(&assembler, beats + 1, 2), 1);
     cr_expect(assembler.misshapen && !ccdtg_assembler_full(&assembler));
 }
+
+Test(assemble, a_row_that_is_too_short_spoils_its_frame) {
+    begin((struct ccdtg_planned_frame){.width = 2, .height = 1, .stream_rows = 1});
+    cr_expect_eq(ccdtg_assembler_take(&assembler, &(struct ccdtg_beat){1, CCDTG_BEAT_ROW_END}, 1),
+                 1);
+    cr_expect(assembler.misshapen);
+}

@@ -1,6 +1,7 @@
 /* A picture that is out of place fails in scenes that look the same when they are shifted. */
 #include "fixtures/bench.h"
 #include "model/circuit_inside.h"
+#include "sim/places.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
@@ -71,6 +72,28 @@ Test(places, the_message_says_where_the_sample_came_from) {
     }
 }
 
+/* The first word is the high half of the first red pixel, behind 3 dummies and 20 black ones. */
+Test(places, a_sample_that_is_wrong_in_one_respect_is_misplaced) {
+    static const struct ccdtg_origin origins[] = {{true, 23, 0, 0, false}, {false, 23, 0, 0, false},
+                                                  {true, 24, 0, 0, false}, {true, 23, 1, 0, false},
+                                                  {true, 23, 0, 1, false}, {true, 23, 0, 0, true}};
+    static const struct ccdtg_rule rule = {.name = "picture.misplaced", .unit = CCDTG_UNIT_NONE};
+    struct bench *const bench = bench_create();
+    cr_assert(bench_read_small(bench, "ad9826",
+                               "sensor.preset=trilinear; sensor.lead_dummy=3; "
+                               "sensor.lead_black=20; sensor.lead_guard=0") &&
+              bench_plan(bench));
+    for (size_t i = 0; i < CCDTG_COUNT(origins); i++) {
+        struct ccdtg_tally tally;
+        struct ccdtg_places places;
+        ccdtg_tally_init(&tally, &rule);
+        ccdtg_places_init(&places, &bench->scenario.sensor, &bench->plan, &tally);
+        ccdtg_places_judge(&places, 0, &origins[i]);
+        cr_expect_eq(tally.violations, i > 0, "origin %zu", i);
+    }
+    bench_free(bench);
+}
+
 Test(figures, a_late_step_is_named_with_the_gain_that_it_costs) {
     struct bench *const bench = bench_run_small(
         "adc",
@@ -100,6 +123,11 @@ Test(figures, a_figure_far_from_the_prediction_is_left_out_with_its_reason) {
          "sensor.preset=tcd1304; scene.pattern=ramp; scene.white=100mV; sensor.prnu=3%; "
          "sensor.width=2; sensor.height=4; run.seed=8",
          "the gain, which is 8."},
+        /* These two pixels are weak. */
+        {"adc",
+         "sensor.preset=linear; scene.pattern=ramp; sensor.prnu=5%; sensor.dark=0; sensor.width=2; "
+         "sensor.height=4; run.seed=13",
+         "the gain, which is 10."},
         {"lm9810",
          "sensor.preset=upd3798; sensor.width=64; scene.pattern=impulse; sensor.prnu=3%; "
          "run.seed=70",

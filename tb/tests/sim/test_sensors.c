@@ -25,7 +25,8 @@ static double worst_codes(const struct bench *bench, uint32_t plane, uint32_t co
     double worst = 0.0;
     for (uint32_t i = 0; i < picture->width * picture->height; i++) {
         const uint16_t *const rgb =
-            ccdtg_picture_at(&bench->scene, i % picture->width, i / picture->width);
+            ccdtg_picture_at(&bench->scene, bench->scenario.readout.window_x + i % picture->width,
+                             i / picture->width);
         const double light = colour == CCDTG_GREY ? (rgb[0] + rgb[1] + rgb[2]) / 3.0 : rgb[colour];
         const double code = channel->black_code + channel->codes_per_volt * bench->plan.white_v *
                                                       share * light / UINT16_MAX;
@@ -83,6 +84,7 @@ Test(sensors, sensors_that_name_their_gates_give_the_scene_back) {
         "sensor.preset=lbnl; readout.exposure=20s",
         "sensor.preset=linear; sensor.stagger=3",
         "sensor.preset=linear; sensor.stagger=1; readout.window=0,0,31,8",
+        "sensor.preset=linear; sensor.stagger=1; readout.window=1,0,31,8",
     };
     for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
         expect_scene_back("adc", cases[i]);

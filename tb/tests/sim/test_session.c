@@ -1,4 +1,5 @@
 #include "fixtures/bench.h"
+#include "sim/session.h"
 
 #include <criterion/criterion.h>
 #include <string.h>
@@ -33,6 +34,16 @@ Test(session, each_triggered_frame_comes_after_its_pause) {
         bench_free(prompt);
         bench_free(paused);
     }
+}
+
+/* An image for single shots does not arm the pin. */
+Test(session, an_external_trigger_goes_by_the_pin) {
+    struct bench *const bench = bench_create();
+    cr_assert(bench_read_small(bench, "lm98503", "readout.trigger=single") && bench_plan(bench));
+    bench->scenario.readout.trigger = CCDTG_EXTERNAL_TRIGGER;
+    cr_assert(bench_simulate(bench), "%s", bench->error.text);
+    bench_expect_broken(bench, "picture.mismatch", "no sample arrived");
+    bench_free(bench);
 }
 
 Test(session, a_change_shows_from_the_frame_asked_for_and_spoils_none) {
@@ -90,6 +101,24 @@ Test(session, a_torn_frame_is_flagged_and_the_run_ends) {
         cr_expect_not(bench_violated(bench, "sensor.*"));
         bench_free(bench);
     }
+}
+
+Test(session, a_frame_with_all_its_row_ends_and_too_few_samples_is_incomplete) {
+    struct bench *const bench = bench_create();
+    cr_assert(bench_read_small(bench, "lm98503", NULL) && bench_plan(bench));
+    const struct ccdtg_sim sim = {.scenario = &bench->scenario, .plan = &bench->plan};
+    struct ccdtg_session *const session = ccdtg_session_open(&sim, &bench->error);
+    cr_assert_not_null(session, "%s", bench->error.text);
+    ccdtg_session_ask_for(session, 1);
+    for (unsigned row = 0; row < 8; row++) {
+        const struct ccdtg_beat beat = {100, CCDTG_BEAT_ROW_END |
+                                                 (row == 0 ? CCDTG_BEAT_FRAME_START : 0)};
+        ccdtg_session_receive(session, &beat, 1);
+    }
+    ccdtg_session_report(session, &bench->report);
+    bench_expect_broken(bench, "picture.mismatch", "8 of 256 samples and broken rows");
+    ccdtg_session_close(session);
+    bench_free(bench);
 }
 
 Test(session, the_watchdog_ends_a_run_in_which_nothing_arrives) {

@@ -137,6 +137,37 @@ Test(wide, an_ideal_picture_through_a_plain_converter) {
     }
 }
 
+Test(wide, a_plain_converter_s_aperture_moves_its_clock_ahead) {
+    expect_exact(
+        "adc",
+        "sensor.preset=linear; board.buffer_inverts=yes; board.zero_level=6.1 V; afe.gain=1x; "
+        "afe.span=3.3 V; afe.bits=12; afe.pixel_rate=1 MHz; assume.aperture_ns=400; afe.latency=1",
+        adc, 0.0, 4095);
+}
+
+Test(wide, the_plan_gives_the_buffer_s_formula) {
+    static const char *const cases[][2] = {
+        {"sensor.preset=tcd1304; board.zero_level=2.6 V",
+         "vin = -2.0000 * (sensor output - 2.6000 V)"},
+        {"sensor.preset=cis; board.zero_level=-0.1 V; afe.span=4 V",
+         "vin = 2.0000 * (sensor output + 0.1000 V)"},
+    };
+    for (size_t i = 0; i < CCDTG_COUNT(cases); i++) {
+        struct bench *const bench = bench_run_small("adc", IDEAL "; afe.gain=2x; %s", cases[i][0]);
+        cr_expect(bench_noted(bench, cases[i][1]), "%s", cases[i][1]);
+        bench_free(bench);
+    }
+}
+
+/* D3 of the configuration register is set for 4 V. */
+Test(wide, the_ad9826_gets_the_clamp_level_that_is_asked_for) {
+    for (unsigned volts = 3; volts <= 4; volts++) {
+        struct bench *const bench = bench_run_small("ad9826", QUICK "afe.clamp_level=%u V", volts);
+        cr_expect_eq(bench->report.registers[0] & 0x08, volts == 4 ? 0x08 : 0);
+        bench_free(bench);
+    }
+}
+
 Test(wide, black_lies_where_it_is_asked_to) {
     static const struct {
         const char *part;
@@ -215,6 +246,8 @@ Test(wide, what_cannot_work_is_refused_with_its_key) {
         {"ad9826", "sensor.rising=yes", "afe.cds: the ad9826's CDS needs"},
         {"ad9826", "sensor.preset=cis; board.zero_level=0 V", "nearer to sensor.dc"},
         {"ad9826", "sensor.preset=cis; sensor.dc=3.8 V", "takes 0 to 4 V"},
+        {"ad9826", "afe.clamp_level=3 V; sensor.saturation=4 V; scene.white=3.1 V",
+         "takes 0 to 4 V"},
         {"ad9826", "board.coupling=10 pF", "use 100 pF or more"},
         {"ad9826", "afe.colour_mode=bayer", "afe.colour_mode"},
         {"ad9826", "afe.colour_mode=blue; sensor.preset=odd_even", "afe.colour_mode"},

@@ -42,6 +42,18 @@ Test(wrong_pass, a_small_error_shows_in_every_part_at_every_corner) {
     }
 }
 
+/* The image writes a gain code of 1, and the plan means 0 or 3. */
+Test(wrong_pass, a_chip_with_no_read_back_may_hold_no_bit_more_and_none_less) {
+    for (unsigned meant = 0; meant <= 3; meant += 3) {
+        struct bench *const bench = bench_create();
+        cr_assert(bench_read_small(bench, "lm9820", "afe.gain=1x") && bench_plan(bench));
+        bench->plan.registers[5].value = meant;
+        cr_assert(bench_simulate(bench));
+        bench_expect_broken(bench, "serial.written", "register 5 holds 0x01");
+        bench_free(bench);
+    }
+}
+
 Test(wrong_pass, a_loop_that_never_ran_is_named) {
     static const char *const cases[][3] = {
         {"xrd9853", "fault.enablecal_stuck=0; run.corner=max", "enablecal stays low"},

@@ -2,7 +2,7 @@
  * made the others from that VCD, each with the option that it is named after. */
 #include "base/noise.h"
 #include "fixtures/scratch.h"
-#include "wave/read/trace.h"
+#include "wave/events.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -89,6 +89,13 @@ Test(fst, every_packing_gives_what_the_vcd_gives) {
     for (size_t i = 0; i < CCDTG_COUNT(samples); i++) {
         expect_the_sample(read_file(samples[i]), samples[i]);
     }
+}
+
+/* vcd2fst made it from alike.vcd, where three nets change alike and values come before any time. */
+Test(fst, keeps_repeated_aliases_and_the_values_before_the_first_time) {
+    cr_expect_str_eq(events_of(FOLDER "alike.fst"),
+                     "0:top.a=0 0:top.b=0 0:top.c=0 0:top.still=1 5:top.a=1 5:top.b=1 5:top.c=1 "
+                     "9:top.a=0 9:top.b=0 9:top.c=0 12:end");
 }
 
 Test(fst, it_may_come_under_gzip_or_through_a_pipe) {

@@ -1,5 +1,5 @@
 #include "fixtures/scratch.h"
-#include "wave/read/trace.h"
+#include "wave/events.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -52,6 +52,14 @@ Test(trace_reader, any_timescale_comes_out_in_picoseconds) {
     cr_expect_str_eq(read_text(HEADER("\r\n\t10NS\r\n") "#3.25 1!\r\n"), "32500:0001 ");
     cr_expect_str_eq(read_text(HEADER("1 s") "#60 1!\n"), "60000000000000:0001 ");
     cr_expect_str_eq(read_text("\xEF\xBB\xBF" HEADER("2.5 us") "#2 1!\n"), "5000000:0001 ");
+}
+
+/* An edge may lie a whole sample before its time, so the period is never rounded down. */
+Test(trace_reader, sigroks_comment_gives_the_sample_period) {
+    (void)events_of(scratch_text("t.vcd",
+                                 "$version libsigrok 0.5.2 $end\n$comment Acquisition with "
+                                 "1/8 channels at 12 MHz $end\n" HEADER("1 ns") "#0 1!\n"));
+    cr_expect_eq(events_facts.sample_period_ps, 83334);
 }
 
 Test(trace_reader, short_vectors_extend_as_the_standard_says) {

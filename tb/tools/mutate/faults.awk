@@ -1,5 +1,6 @@
 # Reads faults.txt. Fails unless every text stands exactly once in its file.
-# Prints "NUMBER FILE MEANING" for each fault or, with -v plant=NUMBER, that fault's file, changed.
+# Prints "NUMBER FILE MEANING" for each fault. With -v plant=NUMBER it prints that fault's file,
+# changed, and with -v near=NUMBER the suites that are named beside that file.
 
 function complain(cause) {
     printf "%s:%d: %s\n", FILENAME, FNR, cause >"/dev/stderr"
@@ -25,14 +26,16 @@ function finish(replacement,    source, at) {
         complain("the replacement changes nothing")
     } else if (plant == count) {
         printf "%s", substr(source, 1, at - 1) replacement substr(source, at + length(text))
-    } else if (!plant) {
+    } else if (near == count) {
+        print suites
+    } else if (!plant && !near) {
         print count, file, meaning
     }
     meaning = text = ""
 }
 
 /^(#|$)/                              { next }
-/^\[.*\]$/ && meaning == ""           { file = substr($0, 2, length($0) - 2); next }
+/^\[.*\]/ && meaning == ""            { file = substr($1, 2, length($1) - 2); $1 = ""; suites = $0; next }
 /^- ./ && meaning != "" && text == "" { text = substr($0, 3); next }
 /^\+ / && text != ""                  { finish(substr($0, 3)); next }
 /^[^-+[]/ && meaning == ""            { meaning = $0; next }

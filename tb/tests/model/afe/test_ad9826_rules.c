@@ -3,6 +3,7 @@
 #include "model/afe/ad9826_bench.h"
 
 #include <criterion/criterion.h>
+#include <string.h>
 
 #define NS CCDTG_NS
 enum { THREE = 0xf8, FEWER = 0xd8, SHA = 0xc8, RED = 0xc0, RED_GREEN = 0xe0 };
@@ -202,6 +203,16 @@ Test(ad9826_rules, the_serial_port_s_times) {
     }
 }
 
+/* SDATA rises late, ahead of one bit. The three after the address do not matter. */
+Test(ad9826_rules, each_bit_that_matters_has_a_set_up_time) {
+    struct afe_frame_timing late = ad9826_easy_frame;
+    late.sdi_ps = NS(115);
+    for (unsigned bit = 0; bit < 15; bit++) {
+        cr_expect_eq(strstr(broken_by_frame(late, (2U << bit) - 1, 16), "t_ds") != NULL,
+                     bit <= 8 || bit >= 12, "bit %u", bit);
+    }
+}
+
 Test(ad9826_rules, the_chip_s_own_answer_has_no_set_up_time) {
     struct afe_frame_timing late = ad9826_easy_frame;
     late.sdi_ps = NS(115);
@@ -213,6 +224,7 @@ Test(ad9826_rules, a_frame_of_another_length_writes_nothing) {
     cr_expect_eq(bench.afe->registers[5], 0);
     cr_expect_str_eq(broken_by_frame(ad9826_easy_frame, 0x5001, 17), "frame_bits");
     cr_expect_eq(bench.afe->registers[5], 0);
+    cr_expect_eq(bench.afe->registers[0], THREE);
 }
 
 Test(ad9826_rules, table_1_s_zeros_are_reserved) {
