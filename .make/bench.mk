@@ -12,12 +12,16 @@ $(BENCH_DIR)/bare $(BENCH_DIR)/measure: $(BENCH_DIR)/%: $(BUILD)/obj/tb/tools/be
 	@echo "LINK $@"
 	@$(CXX) $(CXXFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
-.PHONY: bench bench-link bench-dpi
+.PHONY: bench bench-jobs bench-link bench-dpi
 bench: $(CCDTG) $(BUILD)/obj/tb/systemc/ccdtg $(BENCH_DIR)/bare $(BENCH_DIR)/measure | need-bench ## Measure speed and memory, beside the bare core, SystemC and Icarus
 	@CCDTG=$(CCDTG) CCDTG_SYSTEMC=$(SYSTEMC_DIR)/ccdtg CC='$(CC)' sh tb/tools/bench/run.sh $(BENCH_DIR)
 	@CCDTG=$(CCDTG) sh tb/tools/bench/waves.sh $(BENCH_DIR)
+	@$(MAKE) bench-jobs
 	@$(MAKE) bench-link
 	@$(MAKE) bench-dpi
+
+bench-jobs: $(CCDTG) $(BENCH_DIR)/measure ## Measure the time and memory of jobs of real size
+	@sh tb/tools/bench/jobs.sh $^ $(BENCH_DIR)/jobs
 
 bench-link: $(CCDTG) ## Time frames over each link, on the emulator's clock
 	@sh tb/tools/bench/link.sh $(CCDTG) $(BENCH_DIR)/link

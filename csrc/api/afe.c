@@ -69,14 +69,14 @@ static void power_up(struct ccdtg_model *model) {
 }
 
 /* A pin behind a capacitor is judged as it stands just after this instant. */
-static void judge_inputs(struct front_end *front, ccdtg_ps now_ps) {
+static void judge_inputs(struct front_end *front, ccdtg_ps now_ps, const double *source_v) {
     for (unsigned input = 0; input < CCDTG_MAX_INPUTS; input++) {
         if (front->config.part->family->input_names[input] == NULL) {
             continue;
         }
         const struct ccdtg_coupling *const coupling = &front->couplings[input];
         const struct ccdtg_input_load *const load = &front->loads[input];
-        double volts = ccdtg_coupling_source_volts(coupling, now_ps + 1);
+        double volts = source_v[input];
         if (front->farads > 0.0 && load->kind < CCDTG_LOAD_DIRECT) {
             volts = load->kind == CCDTG_LOAD_SELF_BIASED
                         ? ccdtg_coupling_biased_volts(coupling, load, now_ps + 1)
@@ -90,7 +90,7 @@ static void step(struct ccdtg_model *model) {
     struct front_end *const front = model->state;
     if (model->now_ps == 0) {
         power_up(model);
-        judge_inputs(front, 0);
+        judge_inputs(front, 0, model->volts);
         return;
     }
     for (unsigned input = 0; input < CCDTG_MAX_INPUTS && front->farads > 0.0; input++) {
@@ -100,7 +100,7 @@ static void step(struct ccdtg_model *model) {
                       (struct ccdtg_segment){.start_ps = model->now_ps, .level = CCDTG_LEVEL_VIDEO},
                       model->volts, CCDTG_MAX_INPUTS);
     ccdtg_afe_step(front->afe, model->now_ps, ccdtg_afe_pins_in(model->lanes));
-    judge_inputs(front, model->now_ps);
+    judge_inputs(front, model->now_ps, model->volts);
 }
 
 static void arrive(struct ccdtg_model *model) {

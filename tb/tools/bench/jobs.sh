@@ -1,5 +1,5 @@
 #!/bin/sh
-# Time and memory of three real jobs, at a tenth of their size and whole, in `sim` and in `capture`
+# Time and memory of real jobs, at a tenth of their size and whole, in `sim` and in `capture`
 # from the emulator. Prints a table of docs/performance.md. Usage: jobs.sh CCDTG MEASURE OUT
 set -eu
 ccdtg=$(realpath "$1") measure=$(realpath "$2")
@@ -31,17 +31,19 @@ row() {
     done
     emulating "$ccdtg" job.ini
     timed capture "$ccdtg" board --port port capture job.ini --out out "$@"
+    emulated=$(awk -v hz="$(getconf CLK_TCK)" '{ print ($14 + $15) / hz }' "/proc/$emulator/stat")
     stop_emulating
     rm -r out
     awk -v title="$title" -v tenth="$(seconds tenth)" -v whole="$(seconds whole)" \
-        -v sim="$(bytes whole)" -v capture="$(bytes capture)" -v pixels=$((width * rows)) 'BEGIN {
-        printf "| %s | %.2f | %.2f | %.1f | %.0f | %.1f | %.1f |\n", title, whole, tenth,
-            whole / tenth, sim / 2^20, sim / pixels, capture / pixels }'
+        -v sim="$(bytes whole)" -v capture="$(bytes capture)" -v emulated="$emulated" \
+        -v pixels=$((width * rows)) 'BEGIN {
+        printf "| %s | %.2f | %.2f | %.1f | %.0f | %.1f | %.1f | %.0f |\n", title, whole, tenth,
+            whole / tenth, sim / 2^20, sim / pixels, capture / pixels, emulated }'
 }
 
 # shellcheck disable=SC2016 # the quotes are Markdown's
-echo '| Job | CPU, s | With a tenth of the rows, s | Ratio | Peak MiB | Bytes a pixel | The same in `capture` |'
-echo '|---|--:|--:|--:|--:|--:|--:|'
+echo '| Job | CPU, s | With a tenth of the rows, s | Ratio | Peak MiB | Bytes a pixel | The same in `capture` | Emulator, CPU s |'
+echo '|---|--:|--:|--:|--:|--:|--:|--:|'
 row 'Camera: 3,326 x 2,500 full-frame CCD, AD9826, 300 s, FITS' 3326 2500 \
     'afe.part = ad9826\nsensor.preset = full_frame\nsensor.dark = 2 uV/s\nreadout.exposure = 300 s\nreadout.trigger = single' --fits
 row 'Camera: 3,326 x 2,500 interline colour CCD, LM98503' 3326 2500 'afe.part = lm98503\nsensor.dark = 1 mV/s'

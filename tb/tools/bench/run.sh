@@ -6,8 +6,8 @@ set -eu
 
 out=$1
 results=$out/results
-scenarios="lm98503 lm98513 lm9820 xrd9853" # one of each family
-repeats=15
+scenarios="lm98503 lm98513 lm9820 xrd9853 ad9826 adc" # one of each family
+repeats=9
 growth_repeats=3
 wait_repeats=5
 icarus_clocks=4000
@@ -35,10 +35,8 @@ count() {
         --callgrind-out-file="$results/$name.callgrind" "$@"
 }
 
-# On a shared machine a short run finds a quiet spell more often than a long one. So the tables
-# use the median, and give the ratio of the fastest runs beside it.
+# The median.
 seconds() { sort -n "$results/$1.cost" | awk '{ at[NR] = $1 } END { print at[int((NR + 1) / 2)] }'; }
-fastest() { sort -n "$results/$1.cost" | awk 'NR == 1 { print $1 }'; }
 mebibytes() { awk '$2 > most { most = $2 } END { print most / 1024 }' "$results/$1.cost"; }
 periods() { jq .pixel_periods "$results/$1/report.json"; }
 instructions() { awk '$1 == "summary:" { print $2 }' "$results/$1.callgrind"; }
@@ -69,13 +67,6 @@ measure_family() {
     wait $!
 }
 
-# With no scenario to read, `bare` only prints its usage.
-count_start_ups() {
-    count start "$CCDTG" --version
-    valgrind --tool=callgrind --callgrind-out-file="$results/start.bare.callgrind" "$out/bare" \
-        2>/dev/null || true
-}
-
 # Each of these gives a cell of one scenario's column.
 all_periods() { cell %d "$(periods "$1")"; }
 core_clocks() { cell %d "$(cut -d' ' -f2 "$results/$1.bare.log")"; }
@@ -87,14 +78,8 @@ icarus_rate() {
 rate_of_systemc() { cell %.1f "$(periods "$1.systemc") / $(seconds "$1.systemc") / 1000"; }
 rate_of_icarus() { cell %.1f "$(icarus_rate "$1") / 1000"; }
 against_bare() { cell %.2f "$(seconds "$1") / $(seconds "$1.bare")"; }
-fastest_against_bare() { cell %.2f "$(fastest "$1") / $(fastest "$1.bare")"; }
-against_icarus() { cell %.0f "$(periods "$1") / $(seconds "$1") / $(icarus_rate "$1")"; }
 cost() { cell %.0f "$(instructions "$1$2") / $(periods "$1")"; }
 cost_against_bare() { cell %.2f "$(instructions "$1") / $(instructions "$1.bare")"; }
-own_cost_against_bare() {
-    cell %.2f "($(instructions "$1") - $(instructions start)) / \
-        ($(instructions "$1.bare") - $(instructions start.bare))"
-}
 memory() { cell %.1f "$(mebibytes "$1$2")"; }
 
 # Usage: row TITLE FUNCTION [SUFFIX]
@@ -110,28 +95,20 @@ print_families() {
     printf '| Scenario |'
     # shellcheck disable=SC2086 # one cell for each word
     printf ' %s |' $scenarios
-    printf '\n|---|--:|--:|--:|--:|\n'
+    printf '\n|---|--:|--:|--:|--:|--:|--:|\n'
     row "Pixel periods in the run" all_periods
     row "Core clocks in a pixel period" core_clocks
-    row "**Full run**, thousand pixel periods a second" rate
-    row "Bare core, the same" rate .bare
+    row "Full run, instructions a pixel period" cost
+    row "Bare core, the same" cost .bare
+    row "**Full run over bare core**" cost_against_bare
+    row "The same in CPU time" against_bare
+    row "Full run, thousand pixel periods a CPU second" rate
     row "SystemC engine on 64 x 16 pixels, the same" rate_of_systemc
     row "Icarus with the RTL alone, the same" rate_of_icarus
-    row "Full run's time over the bare core's" against_bare
-    row "The same for the fastest run of each" fastest_against_bare
-    row "Full run's speed over Icarus's" against_icarus
-    row "**Full run**, instructions a pixel period" cost
-    row "Bare core, the same" cost .bare
-    row "Full run's instructions over the bare core's" cost_against_bare
-    row "The same without each program's start-up" own_cost_against_bare
-    row "**Full run**, peak memory in MiB" memory
-    row "Bare core, the same" memory .bare
-    row "SystemC engine on 64 x 16 pixels, the same" memory .systemc
-    row "Icarus, the same" memory .icarus
+    row "Full run, peak MiB" memory
 }
 
 measure_growth() {
-    simulate tall "$CCDTG" lm98503 --set sensor.height=4800
     simulate frames "$CCDTG" lm98503 --set run.frames=10
     for format in vcd fst; do
         for rows in 20 200; do
@@ -155,9 +132,8 @@ growth() {
 }
 
 print_growth() {
-    echo "| Once, and ten times | Pixel periods | µs a pixel period | Peak MiB |"
+    echo "| Once, and ten times | Pixel periods | CPU µs a pixel period | Peak MiB |"
     echo "|---|--:|--:|--:|"
-    growth "lm98503 with 480, 4800 rows" lm98503 tall
     growth "lm98503 with 1, 10 frames" lm98503 frames
     for format in vcd fst; do
         growth "lm9820 with 20, 200 rows of 64, \`--wave\` to .$format" \
@@ -166,17 +142,29 @@ print_growth() {
     done
 }
 
-# Usage: wait_row TITLE SCENARIO KEY SHORT LONG OPTION...
+# Usage: with_wait_COMMAND NAME SCENARIO OPTION...
+with_wait_sim() {
+    run=$1 base=$2
+    shift 2
+    simulate "$run" "$CCDTG" "$base" "$@"
+}
+
+with_wait_regress() {
+    run=$1 base=$2
+    shift 2
+    measure "$run" "$CCDTG" regress "tb/scenarios/$base.ini" --update --baselines "$results" "$@"
+}
+
+# Usage: wait_row TITLE COMMAND SCENARIO KEY SHORT LONG OPTION...
 wait_row() {
-    title=$1 base=$2 key=$3 short=$4 long=$5
-    shift 5
+    title=$1 command=$2 base=$3 key=$4 short=$5 long=$6
+    shift 6
     rm -f "$results"/wait.*.cost
     for _ in $(seq $wait_repeats); do
-        simulate wait.short "$CCDTG" "$base" --set "$key=$short" "$@"
-        simulate wait.long "$CCDTG" "$base" --set "$key=$long" "$@"
+        "with_wait_$command" wait.short "$base" --set "$key=$short" "$@"
+        "with_wait_$command" wait.long "$base" --set "$key=$long" "$@"
     done
     printf '| %s: %s, %s |' "$title" "$short" "$long"
-    cell '%.2g, %.2g' "$(periods wait.short), $(periods wait.long)"
     cell '%.2f, %.2f' "$(seconds wait.short), $(seconds wait.long)"
     cell %.1f "$(seconds wait.long) / $(seconds wait.short)"
     echo
@@ -185,16 +173,15 @@ wait_row() {
 # The sensors are cooled, or an hour's dark signal would fill them.
 print_waits() {
     set -- readout.exposure "10 ms" "3600 s" --set "sensor.dark=10 uV/s"
-    echo "| A short wait, and a long one | Pixel periods | Seconds | Ratio (aim for exposures: 10) |"
-    echo "|---|--:|--:|--:|"
-    wait_row "Area sensor, 640 x 480, LM98503" lm98503 "$@"
-    wait_row "Area sensor, 64 x 8, LM98503" lm98503 "$@" --set sensor.width=64 --set sensor.height=8
-    wait_row "Area sensor, 320 x 240, XRD9853 at 14.31818 MHz" xrd9853 "$@" \
-        --set "afe.pixel_rate=14.31818 MHz"
-    wait_row "TCD1304, 4 lines, LM9810" lm9810 "$@" --set sensor.preset=tcd1304 \
+    echo "| A short wait, and a long one | CPU, s | Ratio |"
+    echo "|---|--:|--:|"
+    wait_row "\`sim\`, LM98503, 640 x 480" sim lm98503 "$@"
+    wait_row "\`regress\`, the same" regress lm98503 "$@"
+    wait_row "\`sim\`, XRD9853 at 14.31818 MHz" sim xrd9853 "$@" --set "afe.pixel_rate=14.31818 MHz"
+    wait_row "\`sim\`, LM9810, 4 lines of a TCD1304" sim lm9810 "$@" --set sensor.preset=tcd1304 \
         --set sensor.width=3648 --set sensor.height=4
-    wait_row "Coupling capacitor, XRD9853" xrd9853 board.coupling "10 nF" "100 uF"
-    wait_row "Coupling capacitor, LM98513" lm98513 board.coupling "100 nF" "10 uF"
+    wait_row "\`sim\`, XRD9853, coupling capacitor" sim xrd9853 board.coupling "10 nF" "100 uF"
+    wait_row "\`sim\`, LM98513, coupling capacitor" sim lm98513 board.coupling "100 nF" "10 uF"
 }
 
 print_machine() {
@@ -209,7 +196,6 @@ if [ "${ONLY:-}" = waits ]; then
     print_waits
     exit
 fi
-count_start_ups
 for scenario in $scenarios; do
     echo "BENCH $scenario" >&2
     measure_family "$scenario"
