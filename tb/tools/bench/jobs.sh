@@ -2,10 +2,14 @@
 # Time and memory of real jobs, at a tenth of their size and whole, in `sim` and in `capture`
 # from the emulator. Prints a table of docs/performance.md. Usage: jobs.sh CCDTG MEASURE OUT
 set -eu
-ccdtg=$(realpath "$1") measure=$(realpath "$2")
+ccdtg=$(realpath "$1") measure=$(realpath "$2") fifo=$(realpath tb/checks/boards/ulx3s_fifo.board)
 repeats=${REPEATS:-3}
 . tb/checks/emulating.sh
 rm -rf "$3" && mkdir -p "$3" && cd "$3"
+
+# The ULX3S with a FIFO for its video port, since a UART would take the emulator half an hour.
+{ "$ccdtg" list boards ulx3s | sed '/^\(baud\|uart_\|video_\)/d; s/^link = .*/link = fifo/' &&
+    grep '^fifo_' "$fifo"; } >fifo.board
 
 # Usage: timed NAME COMMAND...
 timed() {
@@ -29,7 +33,7 @@ row() {
         timed tenth "$ccdtg" sim job.ini --out out --set sensor.height=$((rows / 10)) "$@"
         timed whole "$ccdtg" sim job.ini --out out "$@"
     done
-    emulating "$ccdtg" job.ini
+    emulating "$ccdtg" job.ini --set board.file=fifo.board
     timed capture "$ccdtg" board --port port capture job.ini --out out "$@"
     emulated=$(awk -v hz="$(getconf CLK_TCK)" '{ print ($14 + $15) / hz }' "/proc/$emulator/stat")
     stop_emulating
