@@ -23,14 +23,6 @@ uint32_t ccdtg_camera_line_outputs(const struct ccdtg_camera_program *program, u
     return outputs;
 }
 
-uint64_t ccdtg_camera_line_pixels(const struct ccdtg_camera_program *program, uint32_t step) {
-    uint64_t pixels = 0;
-    for (const uint32_t end = line_end(program, step); step < end; step++) {
-        pixels += program->steps[step].pixels;
-    }
-    return pixels;
-}
-
 /* Returns the pixel at which another edit, or none, takes over. */
 static uint64_t apply_edits(const struct ccdtg_camera_edit *edits, size_t count, uint64_t pixel,
                             uint32_t *outputs) {

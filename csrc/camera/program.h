@@ -27,9 +27,8 @@ void ccdtg_camera_adapt(struct ccdtg_scenario *scenario);
 void ccdtg_camera_program_of(const struct ccdtg_scenario *scenario, const struct ccdtg_plan *plan,
                              struct ccdtg_camera_program *program);
 
-/* The outputs that are set in any step of a line, and its length in pixels. */
+/* The outputs that are set in any step of a line. */
 uint32_t ccdtg_camera_line_outputs(const struct ccdtg_camera_program *program, uint32_t step);
-uint64_t ccdtg_camera_line_pixels(const struct ccdtg_camera_program *program, uint32_t step);
 
 static inline bool ccdtg_camera_keeps(const struct ccdtg_camera_program *program, uint32_t step) {
     return (ccdtg_camera_line_outputs(program, step) & CCDTG_STEP_ROW_END) != 0;
