@@ -6,14 +6,13 @@
 
 static bool write_preview(const struct ccdtg_frame_files *files, const struct ccdtg_plan *plan,
                           const struct ccdtg_spectrum *rows, struct ccdtg_error *error) {
-    struct ccdtg_picture own = {0};
-    struct ccdtg_picture *const preview = files->preview != NULL ? files->preview : &own;
+    struct ccdtg_picture preview = {0};
     const bool ok =
-        ccdtg_preview_or_plot(rows, plan, preview, error) &&
-        (preview == &own || ccdtg_picture_hold(preview, error)) &&
+        ccdtg_preview_or_plot(rows, plan, &preview, error) &&
+        (files->preview == NULL || ccdtg_picture_thin(&preview, files->preview, error)) &&
         ccdtg_picture_write_png(ccdtg_results_path(files->results, CCDTG_RESULT_PREVIEW, 0),
-                                preview, error);
-    ccdtg_picture_free(&own);
+                                &preview, error);
+    ccdtg_picture_free(&preview);
     return ok;
 }
 

@@ -14,8 +14,9 @@ struct ccdtg_frame_files {
     uint32_t averaged;
     bool shaded;
     bool csv;
-    ccdtg_exact_code *exact;       /* or NULL */
-    struct ccdtg_picture *preview; /* if not NULL it gets the preview, for the caller to free */
+    ccdtg_exact_code *exact; /* or NULL */
+    struct ccdtg_picture
+        *preview; /* if not NULL it gets a thinned preview, for the caller to free */
 };
 
 /* Writes and publishes them. Frame 0 also makes the preview. */

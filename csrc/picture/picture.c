@@ -88,3 +88,22 @@ const uint16_t *ccdtg_picture_span(const struct ccdtg_picture *picture, uint32_t
     picture->drawing->draw(picture, &part, x, y);
     return part.samples;
 }
+
+bool ccdtg_picture_thin(const struct ccdtg_picture *picture, struct ccdtg_picture *thin,
+                        struct ccdtg_error *error) {
+    const uint32_t width = picture->width < CCDTG_SHOWN_SIDE ? picture->width : CCDTG_SHOWN_SIDE;
+    const uint32_t height = picture->height < CCDTG_SHOWN_SIDE ? picture->height : CCDTG_SHOWN_SIDE;
+    if (!ccdtg_picture_create(thin, width, height, picture->channels, picture->full_scale, error)) {
+        return false;
+    }
+    for (uint32_t y = 0; y < height; y++) {
+        const uint16_t *const row =
+            ccdtg_picture_row(picture, (uint32_t)((uint64_t)y * picture->height / height));
+        for (uint32_t x = 0; x < width; x++) {
+            memcpy(ccdtg_picture_at(thin, x, y),
+                   &row[(uint64_t)x * picture->width / width * picture->channels],
+                   picture->channels * sizeof row[0]);
+        }
+    }
+    return true;
+}

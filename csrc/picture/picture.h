@@ -46,6 +46,11 @@ bool ccdtg_picture_create_white(struct ccdtg_picture *picture, uint32_t width, u
 /* Gives a drawn picture its samples. On failure it is freed. */
 bool ccdtg_picture_hold(struct ccdtg_picture *picture, struct ccdtg_error *error);
 
+/* A copy with at most CCDTG_SHOWN_SIDE pixels a side, for a page. */
+enum { CCDTG_SHOWN_SIDE = 1200 };
+bool ccdtg_picture_thin(const struct ccdtg_picture *picture, struct ccdtg_picture *thin,
+                        struct ccdtg_error *error);
+
 /* Reads `count` pixels of a row, of either kind of picture. They last until the next such call. */
 const uint16_t *ccdtg_picture_span(const struct ccdtg_picture *picture, uint32_t x, uint32_t y,
                                    uint32_t count);

@@ -4,29 +4,30 @@
 #include "sim/replay.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-static void predict_codes(const struct ccdtg_frame *frame, struct ccdtg_picture *codes) {
+struct predicted_codes {
+    struct ccdtg_drawing drawing;
+    const struct ccdtg_frame *frame;
+};
+
+static void predict_codes(const struct ccdtg_picture *whole, const struct ccdtg_picture *part,
+                          uint32_t x0, uint32_t y0) {
+    const struct ccdtg_frame *const frame = ((const struct predicted_codes *)whole->drawing)->frame;
     const struct ccdtg_plan *const plan = frame->plan;
     size_t at = 0;
-    for (uint32_t y = 0; y < codes->height; y++) {
-        const float *signal_v = ccdtg_predict_row(frame->prediction, y);
-        for (uint32_t x = 0; x < codes->width; x++) {
-            for (uint32_t plane = 0; plane < codes->channels; plane++, at++) {
+    for (uint32_t y = y0; y < y0 + part->height; y++) {
+        const float *signal_v =
+            ccdtg_predict_row(frame->prediction, y) + (size_t)x0 * part->channels;
+        for (uint32_t x = x0; x < x0 + part->width; x++) {
+            for (uint32_t plane = 0; plane < part->channels; plane++, at++) {
                 const struct ccdtg_planned_channel *const channel =
                     &plan->channels[ccdtg_frame_channels(&plan->frame, y,
                                                          plane)[x % CCDTG_PATTERN_COLUMNS]];
                 const double code = channel->black_code + channel->codes_per_volt * *signal_v++;
-                codes->samples[at] = (uint16_t)lround(fmin(fmax(code, 0.0), codes->full_scale));
+                part->samples[at] = (uint16_t)lround(fmin(fmax(code, 0.0), part->full_scale));
             }
         }
     }
-}
-
-static bool create_like(struct ccdtg_picture *picture, const struct ccdtg_picture *like,
-                        struct ccdtg_error *error) {
-    return ccdtg_picture_create(picture, like->width, like->height, like->channels,
-                                like->full_scale, error);
 }
 
 bool ccdtg_page_offer_frame(const struct ccdtg_scenario *scenario, const struct ccdtg_frame *frame,
@@ -41,19 +42,17 @@ bool ccdtg_page_offer_frame(const struct ccdtg_scenario *scenario, const struct 
     shown->wrong = frame->any_wrong;
     const struct ccdtg_spectrum rows = {&scenario->sensor, &frame->plan->frame, picture, NULL};
     shown->plotted = ccdtg_spectrum_is_plotted(&rows);
-    if (!ccdtg_preview_or_plot(&rows, frame->plan, &shown->preview, error) ||
-        !ccdtg_picture_hold(&shown->preview, error) ||
-        (predicted && !create_like(&shown->predicted, picture, error)) ||
-        !create_like(&shown->captured, picture, error)) {
-        return false;
-    }
-    memcpy(shown->captured.samples, picture->samples,
-           (size_t)picture->width * picture->height * picture->channels *
-               sizeof picture->samples[0]);
-    if (predicted) {
-        predict_codes(frame, &shown->predicted);
-    }
-    return true;
+    struct ccdtg_picture preview = {0};
+    struct ccdtg_picture codes = {picture->width, picture->height, picture->channels,
+                                  .full_scale = picture->full_scale};
+    struct predicted_codes owner = {{.draw = predict_codes}, frame};
+    const bool ok =
+        ccdtg_preview_or_plot(&rows, frame->plan, &preview, error) &&
+        ccdtg_picture_draw_by(&codes, &owner.drawing, sizeof owner, error) &&
+        ccdtg_shown_frame_take(shown, &preview, picture, predicted ? &codes : NULL, error);
+    ccdtg_picture_free(&preview);
+    ccdtg_picture_free(&codes);
+    return ok;
 }
 
 static bool attach(void *context, struct ccdtg_circuit *circuit, struct ccdtg_error *error) {

@@ -38,22 +38,25 @@ static bool write_files(const struct ccdtg_program_arguments *arguments,
                         const struct ccdtg_program_findings *findings,
                         struct ccdtg_results *results, struct ccdtg_error *error) {
     const struct ccdtg_report *const report = &findings->report;
-    struct ccdtg_shown_frame shown = {.captured = findings->picture, .stretched = true};
+    struct ccdtg_shown_frame shown = {.stretched = true};
+    struct ccdtg_picture preview = {0};
     const struct ccdtg_page page = {arguments->path, report, findings->excerpts, .frame = &shown};
     const bool ok =
         (report->frames == 0 ||
-         (create_preview(&findings->picture, &shown.preview, error) &&
+         (create_preview(&findings->picture, &preview, error) &&
+          ccdtg_shown_frame_take(&shown, &preview, &findings->picture, NULL, error) &&
           ccdtg_picture_write_pnm(ccdtg_results_path(results, CCDTG_RESULT_PGM, 0),
                                   &findings->picture, error) &&
-          ccdtg_picture_write_png(ccdtg_results_path(results, CCDTG_RESULT_PREVIEW, 0),
-                                  &shown.preview, error))) &&
+          ccdtg_picture_write_png(ccdtg_results_path(results, CCDTG_RESULT_PREVIEW, 0), &preview,
+                                  error))) &&
         (!arguments->html ||
          ccdtg_page_write(ccdtg_results_path(results, CCDTG_RESULT_PAGE, 0), &page, error)) &&
         (arguments->junit == NULL ||
          ccdtg_report_write_junit(report, arguments->strict, arguments->junit, error)) &&
         ccdtg_report_write(report, ccdtg_results_path(results, CCDTG_RESULT_REPORT, 0), error) &&
         ccdtg_results_publish(results, error);
-    ccdtg_picture_free(&shown.preview);
+    ccdtg_picture_free(&preview);
+    ccdtg_shown_frame_free(&shown);
     return ok;
 }
 

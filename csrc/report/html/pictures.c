@@ -6,14 +6,16 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* A picture is thinned to this many pixels a side. */
-enum { MAX_SIDE = 1200, PLOT_WIDTH = 1000, PLOT_HEIGHT = 200, PLOT_TOP = 12 };
+enum { PLOT_WIDTH = 1000, PLOT_HEIGHT = 200, PLOT_TOP = 12 };
 
 void ccdtg_shown_frame_free(struct ccdtg_shown_frame *frame) {
     ccdtg_picture_free(&frame->preview);
     ccdtg_picture_free(&frame->captured);
     ccdtg_picture_free(&frame->predicted);
+    free(frame->differences);
+    frame->differences = NULL;
 }
 
 static void put_base64(FILE *stream, const uint8_t *bytes, size_t size) {
@@ -52,7 +54,7 @@ static bool put_figure(FILE *stream, const struct ccdtg_picture *picture, double
 }
 
 static uint32_t thinned(uint32_t side) {
-    return side < MAX_SIDE ? side : MAX_SIDE;
+    return side < CCDTG_SHOWN_SIDE ? side : CCDTG_SHOWN_SIDE;
 }
 
 /* Where a place on a side of `from` lies on a side of `to`. */
@@ -62,78 +64,78 @@ static uint32_t scaled(uint32_t at, uint32_t from, uint32_t to) {
 
 static bool put_preview(FILE *stream, const struct ccdtg_shown_frame *frame,
                         struct ccdtg_error *error) {
-    const struct ccdtg_picture *const preview = &frame->preview;
     const char *const caption =
         frame->stored      ? "As stored, after averaging or shading. The other "
                              "figures show one frame as it was captured"
         : frame->stretched ? "As captured, from the darkest code to the brightest"
         : frame->plotted   ? "As captured"
                            : "As captured, with the planned black and gains taken out";
-    struct ccdtg_picture small;
-    if (!ccdtg_picture_create(&small, thinned(preview->width), thinned(preview->height),
-                              preview->channels, preview->full_scale, error)) {
-        return false;
-    }
-    for (uint32_t y = 0; y < small.height; y++) {
-        for (uint32_t x = 0; x < small.width; x++) {
-            const uint16_t *const from =
-                ccdtg_picture_at(preview, scaled(x, small.width, preview->width),
-                                 scaled(y, small.height, preview->height));
-            for (uint32_t plane = 0; plane < small.channels; plane++) {
-                ccdtg_picture_at(&small, x, y)[plane] = from[plane];
-            }
-        }
-    }
-    const bool ok =
-        put_figure(stream, &small, (double)preview->width / preview->height, caption, error);
-    ccdtg_picture_free(&small);
-    return ok;
+    return put_figure(stream, &frame->preview, frame->preview_aspect, caption, error);
 }
-
-struct worst {
-    int32_t codes;
-    uint32_t y;
-    uint32_t plane;
-};
 
 /* Each pixel gets the largest difference among those that it stands for, so that none is lost. */
-static struct worst find_differences(const struct ccdtg_shown_frame *frame, int32_t *codes) {
-    const struct ccdtg_picture *const captured = &frame->captured;
+static void find_differences(struct ccdtg_shown_frame *frame, const struct ccdtg_picture *captured,
+                             const struct ccdtg_picture *predicted) {
     const uint32_t width = thinned(captured->width);
-    struct worst worst = {0, captured->height / 2, 0};
     for (uint32_t y = 0; y < captured->height; y++) {
-        int32_t *const row =
-            codes + (size_t)scaled(y, captured->height, thinned(captured->height)) * width;
+        const uint16_t *got = ccdtg_picture_row(captured, y);
+        const uint16_t *wanted = ccdtg_picture_row(predicted, y);
+        int32_t *const row = frame->differences +
+                             (size_t)scaled(y, captured->height, thinned(captured->height)) * width;
         for (uint32_t x = 0; x < captured->width; x++) {
-            int32_t *const kept = &row[scaled(x, captured->width, width)];
+            int32_t *const largest = &row[scaled(x, captured->width, width)];
             for (uint32_t plane = 0; plane < captured->channels; plane++) {
-                const int32_t off = ccdtg_picture_at(captured, x, y)[plane] -
-                                    ccdtg_picture_at(&frame->predicted, x, y)[plane];
-                *kept = abs(off) > abs(*kept) ? off : *kept;
-                worst = abs(off) > worst.codes ? (struct worst){abs(off), y, plane} : worst;
+                const int32_t off = *got++ - *wanted++;
+                *largest = abs(off) > abs(*largest) ? off : *largest;
+                if (abs(off) > frame->worst.codes) {
+                    frame->worst = (struct ccdtg_worst_sample){abs(off), y, plane};
+                }
             }
         }
     }
-    return worst;
 }
 
-static bool put_difference(FILE *stream, const struct ccdtg_shown_frame *frame, struct worst *worst,
+static bool copy_row(const struct ccdtg_picture *from, uint32_t y, struct ccdtg_picture *row,
+                     struct ccdtg_error *error) {
+    if (!ccdtg_picture_create(row, from->width, 1, from->channels, from->full_scale, error)) {
+        return false;
+    }
+    memcpy(row->samples, ccdtg_picture_row(from, y),
+           (size_t)from->width * from->channels * sizeof row->samples[0]);
+    return true;
+}
+
+bool ccdtg_shown_frame_take(struct ccdtg_shown_frame *frame, const struct ccdtg_picture *preview,
+                            const struct ccdtg_picture *captured,
+                            const struct ccdtg_picture *predicted, struct ccdtg_error *error) {
+    frame->height = captured->height;
+    frame->preview_aspect = (double)preview->width / preview->height;
+    frame->worst = (struct ccdtg_worst_sample){0, captured->height / 2, 0};
+    if (predicted != NULL) {
+        frame->differences =
+            calloc((size_t)thinned(captured->width) * thinned(captured->height), sizeof(int32_t));
+        if (frame->differences == NULL) {
+            return CCDTG_FAIL(error, "no memory for the page's pictures");
+        }
+        find_differences(frame, captured, predicted);
+    }
+    return ccdtg_picture_thin(preview, &frame->preview, error) &&
+           copy_row(captured, frame->worst.y, &frame->captured, error) &&
+           (predicted == NULL || copy_row(predicted, frame->worst.y, &frame->predicted, error));
+}
+
+static bool put_difference(FILE *stream, const struct ccdtg_shown_frame *frame,
                            struct ccdtg_error *error) {
     const struct ccdtg_picture *const captured = &frame->captured;
     struct ccdtg_picture map;
-    if (!ccdtg_picture_create(&map, thinned(captured->width), thinned(captured->height), 3,
-                              UINT8_MAX, error)) {
+    if (!ccdtg_picture_create(&map, thinned(captured->width), thinned(frame->height), 3, UINT8_MAX,
+                              error)) {
         return false;
     }
     const size_t count = (size_t)map.width * map.height;
-    int32_t *const codes = calloc(count, sizeof *codes);
-    if (codes == NULL) {
-        ccdtg_picture_free(&map);
-        return CCDTG_FAIL(error, "no memory for the page's pictures");
-    }
-    *worst = find_differences(frame, codes);
+    const int32_t *const codes = frame->differences;
     /* At least a twentieth of the range, so that mere noise stays pale. */
-    const double scale = fmax(worst->codes, ceil(captured->full_scale / 20.0));
+    const double scale = fmax(frame->worst.codes, ceil(captured->full_scale / 20.0));
     for (size_t i = 0; i < count; i++) {
         const uint16_t faded = (uint16_t)(UINT8_MAX * (1.0 - abs(codes[i]) / scale));
         map.samples[3 * i] = codes[i] > 0 ? UINT8_MAX : faded;
@@ -144,16 +146,15 @@ static bool put_difference(FILE *stream, const struct ccdtg_shown_frame *frame, 
     (void)snprintf(caption, sizeof caption,
                    "Less the prediction: full red is %.0f codes more, and full blue as many less. "
                    "The largest difference is %" PRId32,
-                   scale, worst->codes);
+                   scale, frame->worst.codes);
     const bool ok =
-        put_figure(stream, &map, (double)captured->width / captured->height, caption, error);
-    free(codes);
+        put_figure(stream, &map, (double)captured->width / frame->height, caption, error);
     ccdtg_picture_free(&map);
     return ok;
 }
 
 /* Where several samples share a column of the plot, it spans their least and their greatest. */
-static void plot_row(FILE *stream, const struct ccdtg_picture *picture, struct worst row,
+static void plot_row(FILE *stream, const struct ccdtg_picture *picture, uint32_t plane,
                      const char *style) {
     const uint32_t columns = picture->width < PLOT_WIDTH ? picture->width : PLOT_WIDTH;
     const double per_code = (double)PLOT_HEIGHT / picture->full_scale;
@@ -162,8 +163,8 @@ static void plot_row(FILE *stream, const struct ccdtg_picture *picture, struct w
         double ends[2] = {INFINITY, 0.0};
         for (uint32_t x = scaled(column, columns, picture->width);
              x < scaled(column + 1, columns, picture->width); x++) {
-            ends[0] = fmin(ends[0], ccdtg_picture_at(picture, x, row.y)[row.plane]);
-            ends[1] = fmax(ends[1], ccdtg_picture_at(picture, x, row.y)[row.plane]);
+            ends[0] = fmin(ends[0], ccdtg_picture_at(picture, x, 0)[plane]);
+            ends[1] = fmax(ends[1], ccdtg_picture_at(picture, x, 0)[plane]);
         }
         for (uint32_t i = 0; i < 2; i++) {
             (void)fprintf(stream, "%.1f %.1f ",
@@ -174,7 +175,8 @@ static void plot_row(FILE *stream, const struct ccdtg_picture *picture, struct w
     (void)fputs("\"/>\n", stream);
 }
 
-static void put_profile(FILE *stream, const struct ccdtg_shown_frame *frame, struct worst row) {
+static void put_profile(FILE *stream, const struct ccdtg_shown_frame *frame) {
+    const struct ccdtg_worst_sample row = frame->worst;
     static const char *const planes[] = {", red", ", green", ", blue"};
     const struct ccdtg_picture *const captured = &frame->captured;
     (void)fputs("<figure>", stream);
@@ -193,9 +195,9 @@ static void put_profile(FILE *stream, const struct ccdtg_shown_frame *frame, str
     }
     const bool predicted = frame->predicted.samples != NULL;
     if (predicted) {
-        plot_row(stream, &frame->predicted, row, "stroke=\"#f0b46c\" stroke-width=\"3\"");
+        plot_row(stream, &frame->predicted, row.plane, "stroke=\"#f0b46c\" stroke-width=\"3\"");
     }
-    plot_row(stream, captured, row, "stroke=\"#1b1f24\"");
+    plot_row(stream, captured, row.plane, "stroke=\"#1b1f24\"");
     ccdtg_svg_end(stream);
     (void)fprintf(
         stream, "<figcaption>Codes along row %" PRIu32 "%s%s</figcaption></figure>\n", row.y,
@@ -206,16 +208,14 @@ static void put_profile(FILE *stream, const struct ccdtg_shown_frame *frame, str
 
 bool ccdtg_page_put_frame(FILE *stream, const struct ccdtg_shown_frame *frame,
                           struct ccdtg_error *error) {
-    (void)fprintf(stream,
-                  "<h2>Frame %" PRIu32 ", %" PRIu32 " x %" PRIu32 "</h2>\n<div class=\"%s\">\n",
-                  frame->index, frame->captured.width, frame->captured.height,
-                  frame->plotted ? "plot" : "pair");
-    struct worst worst = {0, frame->captured.height / 2, 0};
+    (void)fprintf(
+        stream, "<h2>Frame %" PRIu32 ", %" PRIu32 " x %" PRIu32 "</h2>\n<div class=\"%s\">\n",
+        frame->index, frame->captured.width, frame->height, frame->plotted ? "plot" : "pair");
     if (!put_preview(stream, frame, error) ||
-        (frame->predicted.samples != NULL && !put_difference(stream, frame, &worst, error))) {
+        (frame->predicted.samples != NULL && !put_difference(stream, frame, error))) {
         return false;
     }
     (void)fputs("</div>\n", stream);
-    put_profile(stream, frame, worst);
+    put_profile(stream, frame);
     return true;
 }
