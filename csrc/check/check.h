@@ -49,7 +49,7 @@ struct ccdtg_port_finding {
 
 struct ccdtg_line_counts {
     uint64_t whole;      /* lit lines of which every element came out */
-    uint64_t last_whole; /* the number of the last of them; with three lamps, the last blue one */
+    uint64_t last_whole; /* the number of the last of them; with three LEDs, the last blue one */
     uint64_t
         fewest_clocks; /* that a lit line got; a line that the trace cuts short does not count */
     uint64_t most_clocks;

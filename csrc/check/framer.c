@@ -113,7 +113,7 @@ static bool place_in(int64_t pixel, uint32_t first, uint32_t bin, uint32_t size,
 }
 
 /* For one row of pixels that gives three colours. A chip that steps through its inputs says which,
- * as it would to a host, and lamps in another order then give a wrong picture. */
+ * as it would to a host, and LEDs in another order then give a wrong picture. */
 static uint32_t plane_of_line(const struct ccdtg_framer *framer,
                               const struct ccdtg_line_origin *origin, unsigned input) {
     const uint32_t lamps = origin->lamps >> CCDTG_LANE_V1;

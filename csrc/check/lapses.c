@@ -257,8 +257,8 @@ static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_n
         (marks_lines(need) ? pulsed && last > all / 4 : disables(need) && active && last > all / 2);
     const struct ccdtg_past_stretch odd = odd_stretch(stretch, needs, need);
     if (lapses->rests[index].long_ps != 0) {
-        ccdtg_error_set(why, MEANT "%s rests from %.3f us, while the clocks beside it run on", name,
-                        (double)lapses->rests[index].long_ps / 1e6);
+        ccdtg_error_set(why, MEANT "%s is idle from %.3f us, while the clocks beside it run on",
+                        name, (double)lapses->rests[index].long_ps / 1e6);
     } else if (stretch->overlong_ps != 0) {
         ccdtg_error_set(why, MEANT "%s is active over whole lines, from %.3f us", name,
                         (double)stretch->overlong_ps / 1e6);
@@ -278,7 +278,7 @@ static bool explain_need(const struct ccdtg_lapses *lapses, const struct ccdtg_n
     } else if (need->kind == CCDTG_NEED_TOGGLE && need->signal == needs->setup.pixel_pin &&
                pulsed &&
                (findings->end_ps - lapses->pixel_edge_ps) / 4 > lapses->longest_pixel_rest_ps) {
-        ccdtg_error_set(why, MEANT "%s rests from %.3f us to the end", name,
+        ccdtg_error_set(why, MEANT "%s is idle from %.3f us to the end", name,
                         (double)lapses->pixel_edge_ps / 1e6);
     } else {
         return false;
@@ -347,7 +347,7 @@ static void leave_out_of_sensor(const struct ccdtg_lapses *lapses,
         lapses->sensor_clock_edges - gate->first_edge > 2 * gate->longest + LEAST_LINE_EDGES) {
         struct ccdtg_error why;
         ccdtg_error_set(
-            &why, MEANT "%s rests from %.3f us to the end, while the clock runs on",
+            &why, MEANT "%s is idle from %.3f us to the end, while the clock runs on",
             ccdtg_port_name(&findings->pinout,
                             CCDTG_SENSOR_PORT +
                                 ccdtg_lowest_lane(findings->pinout.sensor->pins.transfer)),

@@ -494,7 +494,7 @@ static void conclude(struct ccdtg_player *player) {
     }
 }
 
-/* The black loop's rule is about volts, and the chip's others are about pins alone. */
+/* The OB clamp's rule is about volts, and the chip's others are about pins alone. */
 static bool lacks_volts(const struct ccdtg_player *player, const struct ccdtg_rule *rule) {
     return strstr(rule->name, ".dac_pinned") != NULL && player->circuit == NULL &&
            player->findings->codes == 0;

@@ -118,7 +118,7 @@ static bool calibrate(struct calibrator *calibrator) {
         return false;
     }
     if (result > CCDTG_CALIBRATION_MISSED) {
-        return CCDTG_FAIL(&call->error, "run.calibrate: the levels did not come to rest; keep the "
+        return CCDTG_FAIL(&call->error, "run.calibrate: the levels did not settle; keep the "
                                         "light steady, and try again");
     }
     print_result(calibrator);

@@ -54,7 +54,7 @@ static void print_ports(ccdtg_ps resolution_ps, const struct ccdtg_trace_finding
         }
     }
     if (absent.text[0] != '\0') {
-        (void)printf("  Absent, and at rest: %s\n", absent.text);
+        (void)printf("  Absent, and taken as idle: %s\n", absent.text);
     }
 }
 

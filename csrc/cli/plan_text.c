@@ -167,7 +167,7 @@ static void print_link(const struct ccdtg_scenario *scenario, const struct ccdtg
 
 static void print_gains(const struct ccdtg_plan *plan) {
     (void)printf("\nGains%s\n  %-9s %8s %9s %9s %7s %7s %9s\n",
-                 plan->black_loop ? ", with the black loop on" : "", "channel", "factor", "dB",
+                 plan->black_loop ? ", with the OB clamp on" : "", "channel", "factor", "dB",
                  "codes/V", "black", "white", "DAC step");
     for (uint32_t i = 0; i < plan->channel_count; i++) {
         const struct ccdtg_planned_channel *const channel = &plan->channels[i];

@@ -210,7 +210,7 @@ int ccdtg_command_sim(int argc, char **argv) {
         {"wave-from", "TIME", "Record from this time on, such as 1.5ms",
          .value = &request.wave_from},
         {"wave-to", "TIME", "Record up to this time", .value = &request.wave_to},
-        {"wave-lines", "N", "Record only the first N lines that keep pixels",
+        {"wave-lines", "N", "Record only the first N lines that capture pixels",
          .value = &request.wave_lines},
         {"wave-violation", NULL, "Record 3 lines, or N, around the first error if there is one",
          .flag = &request.wave_violation},

@@ -8,11 +8,12 @@ struct ccdtg_prediction {
     const struct ccdtg_sensor_spec *sensor;
     const struct ccdtg_picture *scene;
     struct ccdtg_planned_frame frame;
-    /* The simulated chip, if there is one. Pictures are then held to it, not to its sheet's spread.
+    /* The simulated chip, if there is one. Pictures are then held to it, not to its datasheet's
+     * spread.
      */
     const struct ccdtg_afe *chip;
     double white_v;
-    double plane_shares[3]; /* of white_v, which lamps may leave unequal */
+    double plane_shares[3]; /* of white_v, which LEDs may leave unequal */
     double empty_v;         /* of an overscan column, against optical black */
     double most_v;          /* where the sensor saturates or the AFE's input clips */
     uint8_t filters[2][CCDTG_PATTERN_COLUMNS];

@@ -74,7 +74,7 @@ static void centre_on_chip(struct ccdtg_tolerance *tolerance, const struct ccdtg
         (tolerance->codes - planned->chip_spread_codes) * fmax(drawn.gain, 1.0) + STRAY_CODES;
 }
 
-/* With no chip to ask, any that its sheet allows at this corner. */
+/* With no chip to ask, any that its datasheet allows at this corner. */
 static void allow_for_spread(struct ccdtg_tolerance *tolerance,
                              const struct ccdtg_scenario *scenario,
                              const struct ccdtg_planned_channel *planned) {

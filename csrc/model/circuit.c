@@ -323,7 +323,7 @@ ccdtg_ps ccdtg_circuit_lit_ps(const struct ccdtg_circuit *circuit) {
     return periods->checks > 0 ? periods->min * (sensor->width / sensor->taps) : 0;
 }
 
-/* The pins' extremes in the kept lines: the reset spike, and the largest signal. */
+/* The pins' extremes in the captured lines: the reset feedthrough, and the largest signal. */
 static void judge_inputs(struct ccdtg_circuit *circuit, ccdtg_ps now_ps) {
     const struct ccdtg_sensor_spec *const sensor = &circuit->config.sensor;
     const struct ccdtg_tally *const signal = &circuit->sensor->tallies[CCDTG_SENSOR_SATURATION];

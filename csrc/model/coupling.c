@@ -38,7 +38,7 @@ static void charge(struct ccdtg_coupling *coupling, double span_ps, struct ccdtg
 }
 
 /* An ideal clamp leaves what a real one would after many lines: the mean of the levels that it
- * saw. The reset spike is left out, as an imperfection. */
+ * saw. The reset feedthrough is left out, as an imperfection. */
 static void charge_at_once(struct ccdtg_coupling *coupling, double span_ps, double level_v,
                            bool spike) {
     if (!spike) {

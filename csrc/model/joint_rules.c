@@ -21,7 +21,7 @@ const struct ccdtg_rule ccdtg_joint_rule_table[CCDTG_JOINT_RULES] = {
                               .severity = CCDTG_ADVISORY,
                               .unit = CCDTG_UNIT_NONE,
                               .limit = "no dummy element, if the sensor has black ones",
-                              .what = "the black loop uses a dummy, which stands off true black",
+                              .what = "the OB clamp uses a dummy, which stands off true black",
                               .cure = "move the black window onto the optical black"},
     [CCDTG_CLAMP_MISSING] = {.name = "clamp.missing",
                              .unit = CCDTG_UNIT_MICROVOLTS,

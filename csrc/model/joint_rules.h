@@ -56,7 +56,7 @@ struct ccdtg_joint_rules {
         bool restored;
     } droop;
 
-    /* A kept sample that was taken before the bus's next change was launched. */
+    /* A captured sample that was taken before the bus's next change was launched. */
     ccdtg_ps open_capture_ps;
     uint32_t open_capture_count;
 
@@ -96,7 +96,7 @@ void ccdtg_joint_clamp(struct ccdtg_joint_rules *joint, ccdtg_ps now_ps, bool cl
 
 /* The front end took the video level held at held_ps for black. */
 void ccdtg_joint_black(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps);
-/* It also went into a black loop. A clamp may use dummies, but a loop is misled by them. */
+/* It also went into an OB clamp. A clamp may use dummies, but a loop is misled by them. */
 void ccdtg_joint_loop(struct ccdtg_joint_rules *joint, ccdtg_ps held_ps);
 
 static inline void ccdtg_joint_droop(struct ccdtg_joint_rules *joint, struct ccdtg_droop droop) {

@@ -42,7 +42,7 @@ void ccdtg_state_ring(struct ccdtg_state *state, void *array, size_t element_siz
 void ccdtg_state_follower(struct ccdtg_state *state, const uint32_t *follower, uint32_t position);
 
 /* A level that creeps in a straight line or settles exponentially, as a capacitor's voltage does.
- * It must not depend on a black loop. */
+ * It must not depend on an OB clamp. */
 void ccdtg_state_level(struct ccdtg_state *state, double *level);
 
 /* Bytes that decide nothing. A skip leaves them as they are. */

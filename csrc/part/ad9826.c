@@ -87,7 +87,7 @@ static const struct ccdtg_rule rules[] = {
          "for the least noise from the outputs, lower CDSCLK2 before ADCCLK rises", MUX_CLOCKS},
     [AD9826_SURPLUS] = {"ad9826.surplus", CCDTG_ADVISORY, KEPT,
                         "no more ADCCLK periods than channels, pixel after pixel",
-                        "pixels have surplus ADCCLK periods, which the sheet does not describe",
+                        "pixels have surplus ADCCLK periods, which the datasheet does not describe",
                         "give ADCCLK one period for each channel, or discard the surplus codes",
                         MUX_CLOCKS},
     [AD9826_SHA_CDSCLK1] = {"ad9826.sha_cdsclk1", CCDTG_ADVISORY, KEPT,
@@ -116,14 +116,15 @@ static const struct ccdtg_need needs[] = {
 };
 
 static const struct ccdtg_assumption assumptions[] = {
-    [AD9826_OFFSET_RAISES] = {"offset_raises", 1, 0, 1, true,
-                              "1: a positive offset raises the code. 0: it lowers it. The sheet "
-                              "gives the offset only in mV.",
-                              "With a dark sensor, write 100 to the channel's offset register and "
-                              "see which way the codes move."},
+    [AD9826_OFFSET_RAISES] =
+        {"offset_raises", 1, 0, 1, true,
+         "1: a positive offset raises the code. 0: it lowers it. The datasheet "
+         "gives the offset only in mV.",
+         "With a dark sensor, write 100 to the channel's offset register and "
+         "see which way the codes move."},
     [AD9826_OUTPUT_HOLD_NS] = {"output_hold_ns", 2, 0, 6, false,
                                "Time for which the old byte stays after an edge of ADCCLK. The "
-                               "sheet gives only a typical delay of 6 ns.",
+                               "datasheet gives only a typical delay of 6 ns.",
                                "Trigger on ADCCLK, and find the earliest change on D7..D0."},
     [AD9826_OUTPUT_MAX_NS] = {"output_max_ns", 12, 6, 28, false,
                               "Longest time from an edge of ADCCLK until the new byte is valid.",
@@ -138,13 +139,14 @@ static const struct ccdtg_assumption assumptions[] = {
                               "first again. 0: the last.",
                               "Give the channels different offsets, stop CDSCLK2, and watch the "
                               "codes."},
-    [AD9826_OFFSET_ERROR_MV] = {"offset_error_mv", 5, 0, 100, false,
-                                "Largest offset of a channel, at its input. The sheet gives none.",
-                                "Ground the inputs through their capacitors, add 100 steps of "
-                                "offset, and compare the codes with the formula."},
+    [AD9826_OFFSET_ERROR_MV] =
+        {"offset_error_mv", 5, 0, 100, false,
+         "Largest offset of a channel, at its input. The datasheet gives none.",
+         "Ground the inputs through their capacitors, add 100 steps of "
+         "offset, and compare the codes with the formula."},
 };
 
-/* The sheet gives no gain error: that here is assumed. */
+/* The datasheet gives no gain error: that here is assumed. */
 static const struct ccdtg_part parts[] = {
     {.name = "ad9826",
      .summary = "16-bit, 15 MSPS front end with one to three channels, CDS or sample-and-hold",

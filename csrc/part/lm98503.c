@@ -113,9 +113,10 @@ static const struct ccdtg_assumption assumptions[] = {
     [LM98503_AUX_FALLS] = {"aux_falls", 1, 0, 1, true,
                            "1: a falling voltage on AUX IN raises the code. 0: a rising one.",
                            "Select AUX IN, feed it a slow sawtooth, and see which way codes run."},
-    [LM98503_BLACK_RESET] = {"black_reset", 32, 0, 255, true,
-                             "The black level after reset, which the sheet prints as 32 and as 16.",
-                             "Read register 0xB after reset."},
+    [LM98503_BLACK_RESET] =
+        {"black_reset", 32, 0, 255, true,
+         "The black level after reset, which the datasheet prints as 32 and as 16.",
+         "Read register 0xB after reset."},
     [LM98503_SDO_VALID_NS] = {"sdo_valid_ns", 15, 0, 50, false,
                               "How long after SCLK rises SDO is valid, taken from the LM98513.",
                               "Trigger a scope on SCLK's rise during a read and watch SDO."},

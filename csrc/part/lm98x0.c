@@ -6,7 +6,7 @@
 #define PIN(name) CCDTG_BIT(LM98X0_##name)
 #define SERIAL (PIN(NEWLINE) | PIN(D1_LATCH) | PIN(D2_SCLK))
 
-/* The sheet states no reset values. */
+/* The datasheet states no reset values. */
 static const struct ccdtg_register registers[] = {
     {"mode", 0, 0x3f},        {"red_offset", 0, 0x3f}, {"green_offset", 0, 0x3f},
     {"blue_offset", 0, 0x3f}, {"red_gain", 0, 0x3f},   {"green_gain", 0, 0x3f},
@@ -54,8 +54,7 @@ static const struct ccdtg_rule rules[] = {
     [LM98X0_FRAME_BITS] =
         {"lm98x0.frame_bits", CCDTG_ERROR, CCDTG_UNIT_COUNT, 9, CCDTG_NO_MAX, NULL,
          "number of bits before Latch rises",
-         "send A2..A0 and B5..B0, with D2 (SCLK) resting low and a pull-down on D1 (Latch)",
-         SERIAL},
+         "send A2..A0 and B5..B0, with D2 (SCLK) idling low and a pull-down on D1 (Latch)", SERIAL},
     [LM98X0_RESERVED] =
         {"lm98x0.reserved", CCDTG_ERROR, CCDTG_UNIT_NONE, 0, 0,
          "no colour mode 010 and no test bit", "a reserved value was written",
@@ -98,7 +97,7 @@ static const struct ccdtg_assumption assumptions[] = {
     [LM98X0_OUTPUT_HALF_CLOCKS] =
         {"output_half_clocks", 1, 1, 4, true,
          "Half periods of MCLK from the rise that sees SampCLK low to the launch of a code's high "
-         "half. The sheet's latency figure would give 2, on an edge where no data changes.",
+         "half. The datasheet's latency figure would give 2, on an edge where no data changes.",
          "Trigger on SampCLK's fall with a steady input, and see which MCLK edge brings the high "
          "half onto D5..D0."},
     [LM98X0_NEWLINE_FLUSHES] =
@@ -113,11 +112,12 @@ static const struct ccdtg_assumption assumptions[] = {
                               "line's first codes carries it."},
     [LM98X0_BUS_RELEASE_NS] =
         {"bus_release_ns", 40, 0, 200, false,
-         "Time from NewLine's rise until the chip has let go of D5..D0. The sheet gives none; this "
+         "Time from NewLine's rise until the chip has let go of D5..D0. The datasheet gives none; "
+         "this "
          "is its data delay.",
          "Pull a data pin to mid-supply through 1 kohm, and time its release from NewLine's rise."},
     [LM98X0_NOISE_MV] = {"noise_mv", 0.3, 0, 10, false,
-                         "Rms noise at the ADC's input. The sheet gives none.",
+                         "Rms noise at the ADC's input. The datasheet gives none.",
                          "Ground the inputs through their capacitors, add offset, and take the "
                          "codes' standard deviation."},
 };

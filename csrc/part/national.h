@@ -26,13 +26,13 @@
         "slow SCLK down, or raise " select " later", NATIONAL_FRAME_PINS
 
 #define NATIONAL_RULE_READ_ONLY                                                                    \
-    CCDTG_ADVISORY, CCDTG_UNIT_NONE, 0, 0, "no write to an offset while the black loop is on",     \
+    CCDTG_ADVISORY, CCDTG_UNIT_NONE, 0, 0, "no write to an offset while the OB clamp is on",       \
         "a write to a locked offset register was ignored",                                         \
         "turn auto-calibration off before writing offsets", NATIONAL_WORD_PINS
 
 #define NATIONAL_RULE_DAC_PINNED                                                                   \
     CCDTG_ADVISORY, CCDTG_UNIT_NONE, 0, 0, "under 4 updates in a row past the DAC's end",          \
-        "the black loop is pinned at the end of the offset DAC",                                   \
+        "the OB clamp is pinned at the end of the offset DAC",                                     \
         "lower the black level, clamp on black pixels only, or fit the resistor on VREFN"
 
 #define NATIONAL_RULE_IDLE_EDGE                                                                    \
@@ -47,7 +47,7 @@
 
 #define NATIONAL_ASSUME_LOOP_GAIN                                                                  \
     "loop_gain", 1, 0.05, 8, false,                                                                \
-        "DAC steps that the black loop adds per code of error, before the integration factor.",    \
+        "DAC steps that the OB clamp adds per code of error, before the integration factor.",      \
         "With no scaling, raise the black level by 16, give one BLKCLP, and divide the offset "    \
         "register's change by 16."
 

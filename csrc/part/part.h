@@ -49,7 +49,7 @@ struct ccdtg_converter {
 /* The pins to which a finding about the video or the picture points, in words. Any may be NULL. */
 struct ccdtg_pin_roles {
     const char *holds[2]; /* the reference level, and the video level */
-    const char *black;    /* the clamps and the black loop */
+    const char *black;    /* the clamps and the OB clamp */
     const char *serial;   /* all that a write depends on */
 };
 

@@ -12,7 +12,8 @@ const struct xrd9853_variant ccdtg_xrd9853_variants[2] = {
     {.supply_v = 3.0, .output_valid_ps = CCDTG_NS(35), .switch_lag_ps = CCDTG_NS(5)},
 };
 
-/* The sheet gives the test register no reset value. Plans write it, so none depends on this one. */
+/* The datasheet gives the test register no reset value. Plans write it, so none depends on this
+ * one. */
 static const struct ccdtg_register registers[] = {
     [XRD9853_GAIN] = {"gain", 0x00, 0xff},
     [XRD9853_OFFSET] = {"offset", 0x08, 0xff},
@@ -20,7 +21,7 @@ static const struct ccdtg_register registers[] = {
 };
 
 static const struct ccdtg_rule rules[] = {
-    /* The sheet's 56 ns is its rated 18 MHz, rounded. */
+    /* The datasheet's 56 ns is its rated 18 MHz, rounded. */
     [XRD9853_T_PIX] = {"xrd9853.t_pix", CCDTG_ERROR, CCDTG_UNIT_PS, 55500, CCDTG_NO_MAX, NULL,
                        "pixel period", "lower the pixel rate to 18 MHz or less", PIN(RSTCCD)},
     [XRD9853_T_PW_SHP] = {"xrd9853.t_pw_shp", CCDTG_ERROR, CCDTG_UNIT_PS, CCDTG_NS(15),
@@ -53,7 +54,7 @@ static const struct ccdtg_rule rules[] = {
                        PIN(LOAD) | PIN(SCLK) | PIN(SDI)},
     [XRD9853_FRAME_BITS] = {"xrd9853.frame_bits", CCDTG_ERROR, CCDTG_UNIT_COUNT, 10, CCDTG_NO_MAX,
                             NULL, "number of bits before LOAD rises",
-                            "send AD1, AD0 and D7..D0, with SCLK resting low",
+                            "send AD1, AD0 and D7..D0, with SCLK idling low",
                             PIN(LOAD) | PIN(SCLK)},
     [XRD9853_CLAMP_WIDTH] = {"xrd9853.clamp_width", CCDTG_ADVISORY, CCDTG_UNIT_COUNT,
                              XRD9853_CLAMP_PIXELS, CCDTG_NO_MAX, NULL,
@@ -72,7 +73,7 @@ static const struct ccdtg_rule rules[] = {
                           PIN(LOAD) | PIN(SCLK) | PIN(SDI)},
     [XRD9853_T_PW_RSTCCD] = {"xrd9853.t_pw_rstccd", CCDTG_ERROR, CCDTG_UNIT_PS, 0, CCDTG_NO_MAX,
                              "at least assume.rstccd_width_ns", "RSTCCD pulse width",
-                             "lengthen RSTCCD, whose least width is assumed", PIN(RSTCCD)},
+                             "lengthen RSTCCD, whose minimum width is assumed", PIN(RSTCCD)},
 };
 
 static const struct ccdtg_need needs[] = {
@@ -121,7 +122,8 @@ static const struct ccdtg_assumption assumptions[] = {
                               "offset register's code."},
     [XRD9853_POL_HIGH_SHD_FALLS] =
         {"pol_high_shd_falls", 1, 0, 1, true,
-         "1: with CLK_POL high SHD holds on its fall, as the sheet's text says. 0: on its rise, as "
+         "1: with CLK_POL high SHD holds on its fall, as the datasheet's text says. 0: on its "
+         "rise, as "
          "its Table 2 reads. CLK_POL low inverts either.",
          "Move each edge of SHD alone across a video transition, and see which one changes the "
          "code."},
@@ -139,13 +141,15 @@ static const struct ccdtg_assumption assumptions[] = {
                                     "ground can pull In_Pos down."},
     [XRD9853_TESTVIN_ON_SHP] =
         {"testvin_on_shp", 1, 0, 1, true,
-         "1: the ADC takes TESTVIN when SHP holds; the sheet makes its clock from RSTCCD and SHP, "
+         "1: the ADC takes TESTVIN when SHP holds; the datasheet makes its clock from RSTCCD and "
+         "SHP, "
          "but its text names no edge. 0: when SHD holds.",
          "With STBY2 low put a ramp on TESTVIN, move each clock alone, and see which one changes "
          "the code."},
     [XRD9853_RSTCCD_WIDTH_NS] =
         {"rstccd_width_ns", 5, 0, 20, false,
-         "The shortest RSTCCD pulse that opens its switch and clocks the outputs. The sheet gives "
+         "The shortest RSTCCD pulse that opens its switch and clocks the outputs. The datasheet "
+         "gives "
          "none; this is the switch's longest delay.",
          "Narrow RSTCCD with a steady ramp on the input, until codes repeat or the reset pulse "
          "shows in them."},

@@ -56,7 +56,7 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
     coupling->farads = given_f != 0.0
                            ? given_f
                            : stock_value(fmax(coupling->min_farads * (cds ? 10.0 : 1.0), least_f));
-    /* A board whose capacitor is not given may well have the sheet's. */
+    /* A board whose capacitor is not given may well have the datasheet's. */
     const double charged_f = given_f != 0.0 ? given_f : fmax(coupling->farads, input->usual_f);
     const double lines = ohm * charged_f / closed_s(pixel, map, program->settle_clamp_pixels) *
                          log(start_v / (input->droop_limit_v / 10.0));
@@ -69,7 +69,7 @@ static void size_capacitor(const struct ccdtg_request *request, const struct ccd
                         CCDTG_SHOW_MINIMUM(CAPACITANCE, coupling->min_farads, 3));
     } else if (coupling->farads < 0.99 * input->usual_f) {
         ccdtg_plan_design_note(
-            request, "The sheet specifies a capacitor of %s. %s",
+            request, "The datasheet specifies a capacitor of %s. %s",
             CCDTG_SHOW(CAPACITANCE, input->usual_f, 3),
             given_f != 0.0
                 ? "That would need more settling lines, so board.coupling must be the one that is "
@@ -105,7 +105,8 @@ static void size_high_pass(const struct ccdtg_request *request, const struct ccd
     }
 }
 
-/* Whether a kept line leaves the input where the settling lines, on which a loop tunes itself, do.
+/* Whether a captured line leaves the input where the settling lines, on which a loop tunes itself,
+ * do.
  */
 static bool clamped_as_in_settling(const struct ccdtg_pairing *pairing,
                                    const struct ccdtg_program *program) {
@@ -114,7 +115,7 @@ static bool clamped_as_in_settling(const struct ccdtg_pairing *pairing,
 
 /* Without CDS the input's level is the picture's black. The clamp gives a line's charge back only
  * through a standing error, and in the blanking it sees another level than on black pixels. A
- * black loop takes out as much of either as is the same in every line. */
+ * OB clamp takes out as much of either as is the same in every line. */
 static void allow_for_clamp(const struct ccdtg_request *request,
                             const struct ccdtg_pairing *pairing, const struct ccdtg_pixel *pixel,
                             const struct ccdtg_line_map *map, const struct ccdtg_program *program,

@@ -213,8 +213,8 @@ static bool try_rated(const struct ccdtg_request *request, const struct ccdtg_pa
     return search->merit > 0;
 }
 
-/* Within the limits, but beyond the speed for which the sheet promises its figures. A plain
- * converter has no sheet, and its rate is only a default. */
+/* Within the limits, but beyond the speed for which the datasheet promises its figures. A plain
+ * converter has no datasheet, and its rate is only a default. */
 static void note_ratings(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                          const struct ccdtg_pixel *pixel) {
     const char *const name = request->scenario->afe.part->name;

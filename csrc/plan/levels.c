@@ -121,7 +121,7 @@ bool ccdtg_wanted_gain(const struct ccdtg_request *request, const struct ccdtg_a
             fmin(fmax((white_code - black_code) / (codes_per_volt * analog->swing_v), least), most);
         return true;
     }
-    /* The sheets round their ends: 32 dB for 31.875. */
+    /* The datasheets round their ends: 32 dB for 31.875. */
     *gain = value_for(&afe->gain, channel);
     return (*gain >= least * 0.99 && *gain <= most * 1.02) ||
            CCDTG_FAIL(
@@ -198,7 +198,7 @@ bool ccdtg_choose_integration(const struct ccdtg_request *request, struct ccdtg_
     const double share = response * factors[*choice];
     if (share >= 1.0) {
         return CCDTG_FAIL(request->error,
-                          "afe.gain: at this gain the black loop corrects %.2f times its error and "
+                          "afe.gain: at this gain the OB clamp corrects %.2f times its error and "
                           "overshoots; lower "
                           "the gain, remove board.dac_resistor, or set afe.offset by hand",
                           share);

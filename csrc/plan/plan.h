@@ -110,7 +110,7 @@ struct ccdtg_planned_frame {
     uint32_t y0;
     uint32_t bin_x;
     uint32_t bin_y;
-    enum ccdtg_colour colour; /* the one row or lamp of three that is used, else CCDTG_GREY */
+    enum ccdtg_colour colour; /* the one row or LED of three that is used, else CCDTG_GREY */
     /* Sample x of stream row n went through channel channel_map[n % 6][x % 12]. With colours in
      * turn in each pixel, n is the colour. */
     uint8_t channel_map[6][12];

@@ -39,7 +39,7 @@ struct ccdtg_line;
 struct ccdtg_input_needs {
     bool direct;          /* there is no capacitor */
     double self_bias_ohm; /* of an input that biases itself, if known */
-    double usual_f;       /* the capacitor that the sheet asks for, or 0 */
+    double usual_f;       /* the capacitor that the datasheet asks for, or 0 */
     bool restored;        /* by a clamp; else the input biases itself */
     bool every_pixel;     /* the clamp closes in each, so usual_f serves whatever the line */
     double clamp_v;
@@ -117,7 +117,7 @@ struct ccdtg_pairing {
     uint32_t pixel_parts;       /* equal ones, of whole core clocks, that the capture needs */
     int64_t rated_hz;           /* the part's pixel rate in this mode */
     uint32_t line_period;       /* of the chip's colour sequence */
-    uint32_t colour_phase;      /* pixels of that sequence which precede the first kept one */
+    uint32_t colour_phase;      /* pixels of that sequence which precede the first captured one */
     uint32_t capture_flags;
     /* As a mask: the assumptions for which one timing may suit every value. That is a hedge. */
     uint32_t hedges;
@@ -222,8 +222,8 @@ struct ccdtg_analog {
     double swing_v;
     double signal_v;
     struct ccdtg_planned_coupling coupling;
-    double black_drift_v; /* what a black loop cannot see, or is too slow for */
-    double black_bias_v;  /* what only a black loop or CDS would remove */
+    double black_drift_v; /* what an OB clamp cannot see, or is too slow for */
+    double black_bias_v;  /* what only an OB clamp or CDS would remove */
     double smear;         /* the share of a line for which a line sensor sees the wrong row */
 };
 

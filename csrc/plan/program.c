@@ -119,7 +119,7 @@ int64_t ccdtg_half_sclk_clocks(const struct ccdtg_request *request,
     for (unsigned pin = CCDTG_AFE_PIN_SELECT; pin <= CCDTG_AFE_PIN_SDI; pin++) {
         delays_ps += wiring->lanes[CCDTG_LANE_AFE + pin].delay_ps;
     }
-    /* Half the sheet's speed, and slow enough that a frame spans several pixel clocks. */
+    /* Half the datasheet's speed, and slow enough that a frame spans several pixel clocks. */
     const double half_ps = (double)(pairing->sclk_period_ps + delays_ps);
     const int64_t clocks = (int64_t)ceil(half_ps / (pixel->edges.slot_ps * CCDTG_SLOTS));
     const int64_t master_clocks = pixel->pixel_clocks / pixel->master_periods;

@@ -7,7 +7,7 @@
 /* Transfer loss carries a little of the last lit pixel into those after it. */
 enum { TRAIL_GUARD_PIXELS = 2, ENOUGH_CLAMP_PIXELS = 4 };
 
-/* The pixel that holds an element. Only the kept ones are binned. */
+/* The pixel that holds an element. Only the captured ones are binned. */
 static int64_t pixel_of(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                         int64_t element) {
     const struct ccdtg_planned_frame *const frame = &pairing->frame;
@@ -228,7 +228,7 @@ static void judge_hand_windows(const struct ccdtg_request *request,
                                     ccdtg_least(map->clamp.end, map->black.end)};
     if (map->windows_apart && overlap(map->clamp, map->black) &&
         ccdtg_span_pixels(map->black) - ccdtg_span_pixels(both) < map->least_black_pixels) {
-        ccdtg_plan_flaw(request, "the clamp's window and the black loop's overlap; part them with "
+        ccdtg_plan_flaw(request, "the clamp's window and the OB clamp's overlap; part them with "
                                  "timing.clamp_window and timing.black_window");
     }
 }

@@ -1,4 +1,4 @@
-/* Finds room in the line for the clamp and for the black loop. */
+/* Finds room in the line for the clamp and for the OB clamp. */
 #ifndef CCDTG_PLAN_WINDOWS_H
 #define CCDTG_PLAN_WINDOWS_H
 
@@ -19,7 +19,7 @@ struct ccdtg_control_delay {
 struct ccdtg_control_delay ccdtg_control_delay(const struct ccdtg_request *request,
                                                uint32_t assumptions);
 
-/* A black loop's pulse, which lasts from `pixels` to `most`. The loop reads the first `read`. */
+/* An OB clamp's pulse, which lasts from `pixels` to `most`. The loop reads the first `read`. */
 struct ccdtg_black_need {
     int64_t read;
     int64_t pixels;

@@ -252,7 +252,7 @@ static void put_subject(FILE *stream, const struct grid *grid, enum section sect
     (void)fputs(line.open ? "\n" : "", stream);
 }
 
-/* A pixel begins with a core clock: the one nearest to where the first kept sample puts it. */
+/* A pixel begins with a core clock: the one nearest to where the first captured sample puts it. */
 static int64_t find_origin(const struct ccdtg_edge_log *log, const struct ccdtg_scenario *scenario,
                            const struct ccdtg_plan *plan) {
     if (log->captures.count == 0) {

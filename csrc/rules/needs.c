@@ -221,7 +221,7 @@ static bool clock_runs(struct hearing *hearing) {
     if (dead) {
         ccdtg_error_set(&hearing->why, "%s never runs", hearing->name);
     } else {
-        ccdtg_error_set(&hearing->why, "%s stops, and rests for the last %.3f us", hearing->name,
+        ccdtg_error_set(&hearing->why, "%s stops, and is idle for the last %.3f us", hearing->name,
                         (double)rest_ps / 1e6);
     }
     if (overdue) {

@@ -240,8 +240,8 @@ void ccdtg_tally_message(const struct ccdtg_tally *tally, char *text, size_t siz
         ccdtg_rule_format(rule->unit, tally->first_value, value, sizeof value);
         ccdtg_rule_format(rule->unit, tally->first_limit, limit, sizeof limit);
         (void)snprintf(measured, sizeof measured, " is %s, %s %s", value,
-                       tally->first_value < tally->first_limit ? "under the least allowed,"
-                                                               : "over the most allowed,",
+                       tally->first_value < tally->first_limit ? "under the minimum of"
+                                                               : "over the maximum of",
                        limit);
     }
     const bool detailed = tally->detail[0] != '\0';

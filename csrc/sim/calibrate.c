@@ -227,7 +227,7 @@ bool ccdtg_session_calibrate(struct ccdtg_session *session, struct ccdtg_error *
                           (!run->shading || take_shading(&calibrator));
     if (!ccdtg_tally_that(tally, ccdtg_session_now(session), finished)) {
         ccdtg_tally_detail(tally, "%s",
-                           calibrator.arrived ? "the levels did not come to rest"
+                           calibrator.arrived ? "the levels did not settle"
                                               : "a frame did not arrive whole");
     } else if (session->shading.doubt.text[0] != '\0') {
         (void)ccdtg_tally_that(tally, ccdtg_session_now(session), false);

@@ -25,7 +25,7 @@ static const struct ccdtg_rule rules[CCDTG_SIM_RULES] = {
             .unit = CCDTG_UNIT_NONE,
             .limit = "whole, in place, and within the sensor's and the chip's imperfections",
             .what = "the picture is not what the scene and the settings predict",
-            .cure = "mend the other errors first, then check [timing], [registers] and the wiring",
+            .cure = "fix the other errors first, then check [timing], [registers] and the wiring",
         },
     [CCDTG_ADC_CLIPPED] =
         {
@@ -43,13 +43,13 @@ static const struct ccdtg_rule rules[CCDTG_SIM_RULES] = {
             .unit = CCDTG_UNIT_NONE,
             .limit = "black and white come within a step of their targets",
             .what = "the calibration did not reach a target",
-            .cure = "mend any error first, then change scene.white, afe.gain or afe.black_level",
+            .cure = "fix any error first, then change scene.white, afe.gain or afe.black_level",
         },
     [CCDTG_PLAN_BROKEN] =
         {
             .name = "plan.broken",
             .unit = CCDTG_UNIT_NONE,
-            .limit = "the plan holds for every part within the sheets' limits",
+            .limit = "the plan holds for every part within the datasheets' limits",
             .what = "the plan does not hold for every part",
             .cure = "see `ccdtg plan`",
         },

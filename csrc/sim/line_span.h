@@ -17,8 +17,8 @@ bool ccdtg_line_search_attach(struct ccdtg_line_search *search, const struct ccd
                               uint32_t lines, struct ccdtg_circuit *circuit,
                               struct ccdtg_error *error);
 
-/* The span of the first `lines` lines that keep pixels, blanking included; open at the end if the
- * run has fewer. It simulates that far to find out, without the callbacks in `sim`. */
+/* The span of the first `lines` lines that capture pixels, blanking included; open at the end if
+ * the run has fewer. It simulates that far to find out, without the callbacks in `sim`. */
 bool ccdtg_find_line_span(const struct ccdtg_sim *sim, uint32_t lines, struct ccdtg_time_span *span,
                           struct ccdtg_error *error);
 

@@ -86,11 +86,10 @@ static void name_doubts(const struct ccdtg_scenario *scenario, const struct ccdt
                                        "stays shut; readout.frame = light shows them");
     } else if (!places_known && !comparison->has_contrast) {
         ccdtg_report_leave_out(report, "the pixels' places, since the picture is flat, clipped or "
-                                       "lost in noise; scene.pattern = random shows most");
+                                       "lost in noise; try scene.pattern = random");
     } else if (!comparison->has_signal && !dark) {
-        ccdtg_report_leave_out(report,
-                               "the gain and the exposure, since the picture is dark, "
-                               "clipped or lost in noise; scene.pattern = random shows most");
+        ccdtg_report_leave_out(report, "the gain and the exposure, since the picture is dark, "
+                                       "clipped or lost in noise; try scene.pattern = random");
     } else if (clipped_samples(comparison) > comparison->samples / 2) {
         ccdtg_report_leave_out(report, "most of the picture, since over half of its samples are "
                                        "clipped; see adc.clipped");

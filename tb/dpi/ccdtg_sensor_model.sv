@@ -1,5 +1,5 @@
 // Any sensor, by its pins; it ignores those that it lacks. h1 is also ck, cp the shutter, v1 to v3 the
-// lamps, and gate is sg, sh, start or a full-frame sensor's strobe. Output n is colour row n / taps,
+// LEDs, and gate is sg, sh, start or a full-frame sensor's strobe. Output n is colour row n / taps,
 // tap n % taps, in volts, and settles in steps of 1/16 of its settling time. A sensor with pins beyond these
 // needs ccdtg_sensor_file_model.
 module ccdtg_sensor_model #(

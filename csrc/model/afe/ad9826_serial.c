@@ -4,7 +4,7 @@
 #include "model/afe/ad9826_chip.h"
 
 enum { HEAD_BITS = 4, BEFORE_DATA_BITS = 7, FRAME_BITS = 16, DATA_MASK = 0x1ff };
-#define ANSWER_VALID_PS CCDTG_NS(10) /* tRDV, which the sheet gives as a minimum */
+#define ANSWER_VALID_PS CCDTG_NS(10) /* tRDV, which the datasheet gives as a minimum */
 
 static struct ccdtg_tally *tally(struct ad9826 *chip, enum ad9826_rule rule) {
     return &chip->afe.tallies[rule];

@@ -15,7 +15,7 @@
 
 enum ccdtg_corner {
     CCDTG_CORNER_TYPICAL,
-    CCDTG_CORNER_MIN, /* the sheet's least delays, gains and offsets */
+    CCDTG_CORNER_MIN, /* the datasheet's least delays, gains and offsets */
     CCDTG_CORNER_MAX,
     CCDTG_CORNER_RANDOM, /* a part drawn between them from the seed */
 };
@@ -72,13 +72,13 @@ struct ccdtg_afe_hooks {
     /* Called for each input from ccdtg_afe_init(), and then on every change. */
     void (*load)(void *context, unsigned input, const struct ccdtg_input_load *load,
                  ccdtg_ps now_ps);
-    /* A clamp or a black loop took the video level that was held at held_ps for black. */
+    /* A clamp or an OB clamp took the video level that was held at held_ps for black. */
     void (*black)(void *context, unsigned input, ccdtg_ps held_ps);
     /* A whole frame arrived on the serial port, for this chip or another on the bus. */
     void (*serial)(void *context, const struct ccdtg_serial_word *word);
     /* The ADC made a code from the level that was held at held_ps. */
     void (*code)(void *context, unsigned channel, uint16_t code, ccdtg_ps held_ps);
-    /* After `black`, if that level goes into the black loop and not only into a clamp. */
+    /* After `black`, if that level goes into the OB clamp and not only into a clamp. */
     void (*loop)(void *context, unsigned input, ccdtg_ps held_ps);
 };
 
@@ -86,7 +86,7 @@ struct ccdtg_afe;
 struct ccdtg_adc;
 
 /* How one channel of this very chip differs from the one that a plan reckons with: it reads
- * gain * (planned code) + offset_codes, less what a black loop takes out, through this converter.
+ * gain * (planned code) + offset_codes, less what an OB clamp takes out, through this converter.
  */
 struct ccdtg_drawn_channel {
     double gain;
@@ -113,7 +113,7 @@ struct ccdtg_afe_model {
     /* Names the rings and counts of the family's own struct, as model/state.h shows. May be NULL.
      */
     void (*describe)(struct ccdtg_afe *afe, struct ccdtg_state *state);
-    /* If NULL, pictures are judged against the sheet's whole spread. */
+    /* If NULL, pictures are judged against the datasheet's whole spread. */
     struct ccdtg_drawn_channel (*drawn)(const struct ccdtg_afe *afe,
                                         struct ccdtg_channel_setting setting);
     /* Rms, at that gain. If NULL, it is the part's figure times the gain. */

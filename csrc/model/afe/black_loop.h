@@ -1,4 +1,4 @@
-/* The digital black loop of the LM98503 and LM98513, and their offset DACs' codes.
+/* The digital OB clamp of the LM98503 and LM98513, and their offset DACs' codes.
  *
  * After the first `pixels` of a BLKCLP, each channel adds (target - average) * factor to an
  * accumulator. That keeps its fraction and stops at the DAC's ends; its whole part is the offset.

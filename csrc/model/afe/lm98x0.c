@@ -8,7 +8,7 @@
  * Transfer  lm98x0_transfer.c. hooks.code's channel and dac_v count red, green, blue.
  * Output    Once MCLK has seen the SampCLK fall eight after a pixel's own, the code's high six bits
  *           are launched, and two MCLK later the rest. The bus is driven while NewLine is low, and
- *           is invalid for the sheet's whole window at every corner.
+ *           is invalid for the datasheet's whole window at every corner.
  * Serial    lm98x0_serial.c. Unless the part is ideal, its registers power up with seeded junk.
  * Power     In power-down nothing is sampled or clamped, and codes are 0. For 50 us after it the
  *           references are still rising, and codes read high.
@@ -371,7 +371,7 @@ static void step_pins(struct ccdtg_afe *afe, ccdtg_ps now_ps, uint32_t changed) 
 CCDTG_AFE_DEFINE_STEP(step, step_pins, LM98X0_PIN(MCLK), LM98X0_PIN(SAMPCLK),
                       LM98X0_PIN(MCLK) | LM98X0_PIN(SAMPCLK))
 
-/* The sheet gives no aperture, so nothing is ever due. */
+/* The datasheet gives no aperture, so nothing is ever due. */
 static void wake(struct ccdtg_afe *afe) {
     afe->due_ps = CCDTG_NEVER;
 }

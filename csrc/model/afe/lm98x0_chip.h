@@ -10,7 +10,7 @@
 
 enum { LM98X0_COLOURS = 3, LM98X0_RING = 16 };
 
-/* One manufactured part: the terms of the sheet's equation 5. */
+/* One manufactured part: the terms of the datasheet's equation 5. */
 struct lm98x0_die {
     double codes_per_v;
     double pga_first;

@@ -1,4 +1,4 @@
-/* The LM98x0 from volts to codes, by the sheet's equation 5:
+/* The LM98x0 from volts to codes, by the datasheet's equation 5:
  *     code = (((signal + VOS1) * boost + VDAC + VOS2) * PGA + VOS3) * C */
 #include "model/afe/lm98x0_chip.h"
 

@@ -8,13 +8,12 @@
  * Loop      EnableCal is read when SHD holds. The DAC takes a step after the 8th, 14th, 20th...
  *           pixel of a pulse, by the code of the 3rd, 9th, 15th... It starts at 0 V.
  * Output    A rise of RSTCCD launches the code of four pixels before, with OVER and UNDER as bits
- *           10 and 11. The bus is invalid for the sheet's whole window at every corner, and takes
- *           as long to follow OE and STBY1.
- * Stand-by  STBY1 low stops all but the serial port, and keeps the registers and the DAC. STBY2 low
- *           alone stops the CDS and the clamp, and the ADC converts TESTVIN if bit 3 of the test
- *           register is set: held by SHP, and out a pixel sooner. With both high that bit shows the
- *           PGA's output in tap_v[0].
- * Reset     RESET high restores the registers, and clears the DAC, the pipeline and the output.
+ *           10 and 11. The bus is invalid for the datasheet's whole window at every corner, and
+ * takes as long to follow OE and STBY1. Stand-by  STBY1 low stops all but the serial port, and
+ * keeps the registers and the DAC. STBY2 low alone stops the CDS and the clamp, and the ADC
+ * converts TESTVIN if bit 3 of the test register is set: held by SHP, and out a pixel sooner. With
+ * both high that bit shows the PGA's output in tap_v[0]. Reset     RESET high restores the
+ * registers, and clears the DAC, the pipeline and the output.
  *
  * Not modelled: the test register's other bits (they are stored), SYNC, supply currents and
  * sequencing, logic thresholds, the CDS's bandwidth and feed-through, input capacitance, the PGA's

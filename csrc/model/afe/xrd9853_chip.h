@@ -13,7 +13,7 @@ enum { XRD9853_RING = 16, XRD9853_SEGMENTS = 3 };
 /* One manufactured part. */
 struct xrd9853_die {
     double codes_per_v;
-    double scale;    /* of that, against the sheet's */
+    double scale;    /* of that, against the datasheet's */
     double bottom_v; /* VRB */
     double segment_error_db[XRD9853_SEGMENTS];
     double offset_v; /* at the input */

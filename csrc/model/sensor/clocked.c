@@ -1,4 +1,4 @@
-/* The pins of self-clocked and contact sensors: ck, the ways to start a line, the lamps, and the
+/* The pins of self-clocked and contact sensors: ck, the ways to start a line, the LEDs, and the
  * shutter, which is on CP's lane. Between lines ck may stand at either level. */
 #include "model/sensor/internal.h"
 

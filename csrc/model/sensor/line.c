@@ -202,7 +202,7 @@ static CCDTG_APART CCDTG_RARE void judge_restless(struct ccdtg_sensor *sensor, c
                                 now_ps); /* the shifts carry off what an open gate lets by */
     }
     if (++sensor->line.restless_shifts == 1) {
-        ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, away, "is away from rest");
+        ccdtg_sensor_blame(sensor, CCDTG_SENSOR_SLOW_EDGE, now_ps, away, "is not idle");
     }
     if (sensor->line.restless_shifts == half_a_line(&sensor->line)) {
         (void)ccdtg_sensor_judge_rest(sensor, now_ps, sensor->pins, away, "for half a line");

@@ -72,7 +72,7 @@ const struct ccdtg_rule *ccdtg_limit_rule(const struct ccdtg_edge_limit *limit);
 struct ccdtg_sensor_config {
     struct ccdtg_sensor_spec spec; /* one that ccdtg_sensor_describe() accepts */
     /* No noise, offsets, dark current, non-uniformity, lag or loss, and levels settle at once.
-     * The delay, the reset spike, saturation and the rules stay. */
+     * The delay, the reset feedthrough, saturation and the rules stay. */
     bool ideal;
     uint64_t seed;
     ccdtg_ps cable_delay_ps; /* added to the output's own delay */

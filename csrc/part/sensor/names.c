@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* A star stands for each way to write the sheets' phi. Pins that are active low where ours is
+/* A star stands for each way to write the datasheets' phi. Pins that are active low where ours is
  * active high, such as XSG and CLB, are left to --map. */
 static const struct {
     const char *ours;

@@ -94,7 +94,7 @@ static ccdtg_ps spike_ps(const struct ccdtg_request *request) {
     return ccdtg_output_delay_ps(request) + request->sensor->settle_ps / 2;
 }
 
-/* The clamp should close on the video level of dark pixels, and not on the reset spike. */
+/* The clamp should close on the video level of dark pixels, and not on the reset feedthrough. */
 static void constrain_clamp(const struct ccdtg_request *request, struct ccdtg_pixel *pixel,
                             struct ccdtg_instant hold, struct ccdtg_instant fall) {
     const unsigned pulse = ccdtg_afe_cell(LM98513_PULSE_N);
@@ -133,11 +133,11 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
     ccdtg_obey(request, pixel, LM98513_T_CL, ccdtg_next(pixel, rise), fall);
     const struct ccdtg_instant hold = constrain_hold(request, pairing, pixel, rise, fall);
     constrain_clamp(request, pixel, hold, fall);
-    /* SAMPLE opens with MCLK, and only the black loop could take the spike out again. */
+    /* SAMPLE opens with MCLK, and only the OB clamp could take the spike out again. */
     if (request->scenario->afe.clamp_mode == CCDTG_CLAMP_SAMPLE && !pairing->black_loop &&
         ccdtg_sensor_has_reference(request->sensor)) {
         ccdtg_edges_limit(&pixel->edges, rise, ccdtg_reset_end(request->sensor), spike_ps(request),
-                          "video.unsettled", "SAMPLE's clamp closes after the reset spike");
+                          "video.unsettled", "SAMPLE's clamp closes after the reset feedthrough");
     }
     ccdtg_place_level(pixel, ccdtg_afe_cell(LM98513_BLKCLP), false,
                       ccdtg_later(hold, -pixel->edges.pixel_slots / 2), 0.0);
@@ -156,8 +156,8 @@ static void constrain(const struct ccdtg_request *request, const struct ccdtg_pa
     }
 }
 
-/* An early hold brings /PULSE's start onto the reset spike, whose mean the clamp would then take
- * for black. */
+/* An early hold brings /PULSE's start onto the reset feedthrough, whose mean the clamp would then
+ * take for black. */
 static void trim(const struct ccdtg_request *request, struct ccdtg_pixel *pixel) {
     const unsigned pulse = ccdtg_afe_cell(LM98513_PULSE_N);
     if (pixel->pins[pulse].mode != CCDTG_PIN_PULSE ||
@@ -263,9 +263,9 @@ static bool place_windows(const struct ccdtg_request *request, const struct ccdt
     if (request->scenario->afe.clamp_mode == CCDTG_CLAMP_UNGATED &&
         ccdtg_sensor_has_reference(request->sensor)) {
         map->input.bias_v = request->sensor->feedthrough_v / 2.0;
-        ccdtg_plan_design_note(request,
-                               "An ungated clamp averages the reset spike in, and the offset DAC "
-                               "has to take that out again.");
+        ccdtg_plan_design_note(
+            request, "An ungated clamp averages the reset feedthrough in, and the offset DAC "
+                     "has to take that out again.");
     }
     return true;
 }
@@ -328,7 +328,7 @@ static bool tune_loop(const struct ccdtg_request *request, const struct ccdtg_pa
     levels->loop_lines = (uint32_t)ceil(levels->loop_lines * fmax(first, last) / fmin(first, last));
     ccdtg_plan_design_note(
         request,
-        "The sheet's black clamp is good to 5 codes either way, so a real chip's black "
+        "The datasheet's black clamp is good to 5 codes either way, so a real chip's black "
         "may lie from %lld to %lld.",
         (long long)ccdtg_most(black_level - 5, 0), (long long)black_level + 5);
     return true;
@@ -360,7 +360,7 @@ static void note_slow_clamp(const struct ccdtg_request *request, const struct cc
         ccdtg_plan_design_note(
             request,
             "The clamp needs %u lines to charge the capacitor. This sensor has no "
-            "reset spike, so afe.clamp_mode = ungated is safe and needs about %.0f.",
+            "reset feedthrough, so afe.clamp_mode = ungated is safe and needs about %.0f.",
             lines, lines * map->input.clamp_duty);
     }
 }

@@ -39,7 +39,7 @@ static uint8_t set_at(const struct colour_mode *mode, uint32_t x, uint32_t line)
 }
 
 /* Whether each set meets only one of the filter's colours, if the mode's sequence is `phase` pixels
- * old at the first kept pixel. Leaves the set of each colour in sets[]. */
+ * old at the first captured pixel. Leaves the set of each colour in sets[]. */
 static bool mode_fits(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                       const struct colour_mode *mode, uint32_t phase, uint8_t sets[3]) {
     uint8_t colours[3] = {CCDTG_GREY, CCDTG_GREY, CCDTG_GREY};
@@ -270,7 +270,7 @@ static int64_t newline_end(const struct ccdtg_line_map *map) {
 }
 
 /* The colour sequence starts where NewLine falls, so the clamp ends a whole number of patterns,
- * and the phase, ahead of the first kept pixel. */
+ * and the phase, ahead of the first captured pixel. */
 static bool place_windows(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                           const struct ccdtg_pixel *pixel, struct ccdtg_line_map *map) {
     const bool cds = pairing->reset_noise_removed;
@@ -352,7 +352,8 @@ static bool set_offset(const struct ccdtg_request *request, const struct ccdtg_p
     channel->black_code = scenario->run.ideal ? steps * channel->codes_per_dac_step
                                               : typical_code + steps * channel->codes_per_dac_step *
                                                                    LM98X0_TYPICAL_SCALE;
-    /* From typical to the sheet's limits: VOS1, VOS2, VOS3 and the DAC, as the input sees them. */
+    /* From typical to the datasheet's limits: VOS1, VOS2, VOS3 and the DAC, as the input sees them.
+     */
     const double spread_v = 26e-3 + (37e-3 + 3.6e-3 * abs(steps)) / boost + 40e-3 / channel->gain;
     ccdtg_set_black_error(pairing, analog, channel, 0.0,
                           scenario->run.corner == CCDTG_CORNER_TYPICAL ? 1e-3 : spread_v);
@@ -381,7 +382,7 @@ static bool set_channel(const struct ccdtg_request *request, const struct ccdtg_
     return set_offset(request, pairing, analog, levels, index, boost, black_level);
 }
 
-/* The sheet gives no reset values, so all eight registers are written. */
+/* The datasheet gives no reset values, so all eight registers are written. */
 static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,
                        const struct ccdtg_line_map *map, const struct ccdtg_analog *analog,
                        struct ccdtg_levels *levels) {

@@ -102,10 +102,11 @@ static bool choose_gain(const struct ccdtg_request *request, const struct ccdtg_
     const double highest_v = dark_v + (rises(request) ? swing_v : 0.0);
     *gain = fmin(fmax(USED_SHARE * span_v / highest_v, LEAST_GAIN), MOST_GAIN);
     return highest_v > 0.0 ||
-           CCDTG_FAIL(request->error,
-                      "board.zero_level: the sensor rests at %.3f V, so the buffer's output would "
-                      "stay below 0 V; give a level %s that",
-                      request->sensor->dc_v, inverts(request) ? "above" : "below");
+           CCDTG_FAIL(
+               request->error,
+               "board.zero_level: the sensor's dark level is %.3f V, so the buffer's output would "
+               "stay below 0 V; give a level %s that",
+               request->sensor->dc_v, inverts(request) ? "above" : "below");
 }
 
 static bool set_levels(const struct ccdtg_request *request, const struct ccdtg_pairing *pairing,

@@ -55,7 +55,7 @@ static struct ccdtg_routine store_transfer_line(struct frame *frame, uint32_t fi
 }
 
 /* Lets exactly this many pixels pass: none, or a line's least and more. Whole lines keep the
- * registers empty and the black loop running, though rows that gather light stand still, and so
+ * registers empty and the OB clamp running, though rows that gather light stand still, and so
  * does a register that a limit holds away from the shutter. With the amplifier off there is no
  * black to read. */
 static void add_wait(const struct frame *frame, struct ccdtg_calls *calls, int64_t pixels) {

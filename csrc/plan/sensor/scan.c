@@ -308,7 +308,7 @@ static struct ccdtg_routine store_line(const struct scan *scan, struct scan_line
     return ccdtg_program_store(scan->basis, scan->program, &line, 1);
 }
 
-/* With no CDS and no black loop, charge that the clamp has no time to give back shifts black.
+/* With no CDS and no OB clamp, charge that the clamp has no time to give back shifts black.
  * Unless the user sets the exposure, the line grows by up to its own length to give it time. */
 static int64_t usual_line_pixels(const struct scan *scan) {
     const struct ccdtg_line_basis *const basis = scan->basis;
@@ -327,8 +327,8 @@ static int64_t usual_line_pixels(const struct scan *scan) {
     return scan->least_pixels + (int64_t)fmin(fmax(wait, 0.0), (double)scan->least_pixels);
 }
 
-/* The shutter's pulses keep one cycle, no shorter than the least exposure, as Toshiba's sheets ask.
- * By default there are as many as clear the lag, if the readout has time for them. */
+/* The shutter's pulses keep one cycle, no shorter than the least exposure, as Toshiba's datasheets
+ * ask. By default there are as many as clear the lag, if the readout has time for them. */
 static void expose_by_shutter(struct scan *scan, int64_t exposure) {
     const struct ccdtg_request *const request = scan->basis->request;
     const int64_t pad = scan->basis->map->pad_pixels;

@@ -222,7 +222,7 @@ void ccdtg_draw_line_panel(const struct ccdtg_sheet *sheet) {
         }
     }
     y = put_window(&panel, y + SHEET_ROW, panel.line->clamp, "fill=\"#c6e0ff\"" OUTLINE, "clamped");
-    y = put_window(&panel, y, panel.line->black, "fill=\"#dccffa\"" OUTLINE, "black loop");
+    y = put_window(&panel, y, panel.line->black, "fill=\"#dccffa\"" OUTLINE, "OB clamp");
     y = put_window(&panel, y, panel.line->kept, "fill=\"#a6e0b4\"" OUTLINE, "kept");
     (void)put_window(&panel, y, panel.line->overscan, "fill=\"#a6e0b4\"" OUTLINE, "overscan");
 }

@@ -130,7 +130,7 @@ static void put_margins(FILE *stream, const struct ccdtg_report *report) {
     qsort(judged, count, sizeof(const struct ccdtg_tally *), by_margin);
     (void)fputs("<h2>Margins</h2>\n<table>\n<tr><th>Rule</th><th class=\"n\">Margin</th><th "
                 "class=\"n\">Least</th>"
-                "<th class=\"n\">Greatest</th><th class=\"n\">Checks</th><th>What</th></tr>\n",
+                "<th class=\"n\">Maximum</th><th class=\"n\">Checks</th><th>What</th></tr>\n",
                 stream);
     for (size_t i = 0; i < count; i++) {
         put_margin(stream, judged[i]);

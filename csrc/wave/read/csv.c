@@ -86,7 +86,7 @@ static bool read_clock(struct csv *csv, size_t index, ccdtg_csv_fs *time_fs,
         const bool sigrok = layout->from_sigrok && layout->period_fs > 0.0 && value.mark == 0;
         if (value.kind != CCDTG_CSV_NUMBER || value.unit == 'V' ||
             !to_femtoseconds(value, sigrok ? -9 : column->exponent, time_fs)) {
-            return CCDTG_FAIL(error, "'%.40s' is no time; mend or delete this row",
+            return CCDTG_FAIL(error, "'%.40s' is no time; fix or delete this row",
                               csv->row.cells[index]);
         }
         if (!take_mark(csv, &value, index, error)) {
@@ -142,7 +142,7 @@ static bool take_value(struct csv *csv, size_t index, struct ccdtg_error *error)
     const bool number = value.kind == CCDTG_CSV_NUMBER || value.kind == CCDTG_CSV_OFF_SCALE;
     if (value.kind == CCDTG_CSV_TEXT || value.unit == 's' ||
         (column->role == CCDTG_CSV_BUS ? number : value.kind == CCDTG_CSV_HEX)) {
-        return CCDTG_FAIL(error, "'%.40s' under '%.40s' is no %s; mend or delete this row",
+        return CCDTG_FAIL(error, "'%.40s' under '%.40s' is no %s; fix or delete this row",
                           csv->row.cells[index], column->name,
                           column->radix != 0              ? "number of up to 32 bits"
                           : column->role == CCDTG_CSV_BUS ? "hexadecimal number"

@@ -202,8 +202,7 @@ static bool find_headings(struct finder *finder, uint64_t *line, struct ccdtg_er
     split(finder, above, &finder->units);
     if (!is_row_of_units(finder, &finder->units) && is_damaged_data(finder, &finder->units)) {
         return CCDTG_FAIL(
-            error,
-            "this row is neither the headings nor a time with its values; mend or delete it");
+            error, "this row is neither the headings nor a time with its values; fix or delete it");
     }
     const bool has_units = is_row_of_units(finder, &finder->units);
     above = has_units ? line_above(finder, above) : above;

@@ -24,7 +24,7 @@ Test(model_needs, a_clock_may_start_late_but_not_stop) {
     cr_expect_str_eq(next_message(chip, true), "none");
     cr_assert(ccdtg_model_advance(chip, now_ps + 2000000));
     const char *const message = next_message(chip, false);
-    EXPECT_HOLDS(message, "clk stops, and rests for the last 2.000 us");
+    EXPECT_HOLDS(message, "clk stops, and is idle for the last 2.000 us");
     ccdtg_model_close(chip);
 }
 

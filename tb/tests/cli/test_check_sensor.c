@@ -95,7 +95,8 @@ static json_int_t margin_ps(const char *rule) {
     return margin;
 }
 
-/* The sheet asks for 100 to 1000 ns from ICG to SH, 1000 ns of SH, and 1000 ns from SH to ICG. */
+/* The datasheet asks for 100 to 1000 ns from ICG to SH, 1000 ns of SH, and 1000 ns from SH to ICG.
+ */
 Test(check_sensor, every_format_gives_the_sheets_margins_to_its_sample_period) {
     static const struct {
         const char *file, *words;

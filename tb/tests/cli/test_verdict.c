@@ -60,7 +60,7 @@ Test(verdict, a_clock_that_is_dead_or_stops_is_named) {
     TRACE(9000, WIRE("mclk"), WIRE("sampclk", .rest = 1, 200, 100, 30));
     shell_expect(1, "mclk never runs, while sampclk goes on", CHECK "lm9820");
     TRACE(9000, WIRE("mclk", .period = 48, 24, 2, 8000), WIRE("sampclk", .rest = 1, 192, 96, 26));
-    shell_expect(1, "mclk stops, and rests for the last", CHECK "lm9820");
+    shell_expect(1, "mclk stops, and is idle for the last", CHECK "lm9820");
     TRACE(9000, WIRE("mclk", .period = 48, 24, 2), WIRE("sampclk", .rest = 1));
     shell_expect(1, "sampclk never runs", CHECK "lm9820");
     TRACE(9000, WIRE("clk", .period = 60, 30, 10, 7800));
@@ -244,7 +244,7 @@ Test(verdict, a_sampling_clock_that_drops_out_and_returns_is_no_plain_pass) {
           WIRE("cdsclk1", .period = 100, 20, 26));
 #define AD9826 CHECK "ad9826 --set registers.0=0x58"
     cr_expect_null(strstr(shell(AD9826)->out, "meant"));
-    shell_expect(0, "meant that cdsclk1 rests from 9.946 us, while the clocks beside it run on",
+    shell_expect(0, "meant that cdsclk1 is idle from 9.946 us, while the clocks beside it run on",
                  "sed -i -E '/^#[1-7][0-9]{4} .c$/d' t.vcd; " AD9826);
 }
 
@@ -315,7 +315,7 @@ Test(verdict, a_plain_converters_clock_may_rest_between_lines_but_not_for_good) 
     shell_expect(0, "PASS  adc",
                  "sed -i -E '/^#[2-4][0-9]{3} /d' t.vcd; echo '#12000' >>t.vcd; " CHECK "adc");
     TRACE(9000, WIRE("clk", .period = 60, 30, 10, 6010));
-    shell_expect(0, "meant that clk rests from 5.980 us to the end", CHECK "adc");
+    shell_expect(0, "meant that clk is idle from 5.980 us to the end", CHECK "adc");
     shell_expect(1, "error afe.clock_stopped",
                  "ccdtg sim small.ini --set afe.part=adc --set fault.clk_stuck=0");
 }
@@ -332,7 +332,7 @@ Test(verdict, a_sensors_gate_that_stops_or_lamp_that_is_inverted_is_no_plain_pas
     shell_expect(0, "PASS  cis", CIS);
     shell_expect(0, "meant that two LEDs shine in one exposure", CIS " --map 'led_g=!led_g'");
     GATED(200000);
-    shell_expect(0, "meant that start rests from 162.250 us to the end", CIS);
+    shell_expect(0, "meant that start is idle from 162.250 us to the end", CIS);
 }
 
 Test(verdict, levels_in_volts_are_said_not_to_be_judged) {

@@ -54,7 +54,7 @@ Test(emulate, refuses_a_converter_wider_than_the_bitstreams_bus) {
 }
 
 /* The program is stopped for longer than it waits for any reply. The offset is set by hand, because
- * a black loop may come to rest on either of two steps after a reset. */
+ * an OB clamp may come to rest on either of two steps after a reset. */
 Test(emulate, keeps_a_frame_whole_while_the_host_is_stopped_or_the_board_is_reset) {
     static const char *const cases[][2] = {{"kill -STOP $c; sleep 2.5; kill -CONT $c", "captured"},
                                            {"kill -USR2 $e", "because the board was reset"}};

@@ -152,8 +152,8 @@ Test(plan, hand_placed_edges_are_kept_and_then_judged) {
     bench_free(bench);
 }
 
-/* Section 2.1.1 of the LM9810's sheet: 20 nA for 2700 pixels at 2 MHz within 0.1 V is 270 pF, and
- * 2.1.2: 2 pF at 2 V for 2700 pixels within 2 mV is 5.4 uF. */
+/* Section 2.1.1 of the LM9810's datasheet: 20 nA for 2700 pixels at 2 MHz within 0.1 V is 270 pF,
+ * and 2.1.2: 2 pF at 2 V for 2700 pixels within 2 mV is 5.4 uF. */
 Test(plan, the_least_coupling_is_the_lm9810_sheets) {
     struct bench *bench =
         planned("lm9810", "sensor.preset=trilinear; sensor.width=2700; afe.pixel_rate=2 MHz");

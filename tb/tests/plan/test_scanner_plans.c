@@ -44,7 +44,7 @@ Test(scanner_plans, the_xrd9853s_clamp_is_closed_while_rstccd_allows) {
                        0.75, 1e-3);
 }
 
-/* The sheet's longest aperture for the video is 5 ns, and 6 ns at 3 V. */
+/* The datasheet's longest aperture for the video is 5 ns, and 6 ns at 3 V. */
 Test(scanner_plans, the_xrd9853s_margins_allow_for_its_longest_aperture) {
     const char *const edges = "afe.pixel_rate=10 MHz; board.slots=40; timing.rstccd=0 ns, 12.5 ns; "
                               "timing.shd=62.5 ns, 92.5 ns";

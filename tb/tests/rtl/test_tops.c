@@ -121,7 +121,7 @@ Test(rtl_tops, lm98x0_joins_two_halves_into_one_sample) {
     }
 }
 
-/* OVER beside the kept samples, and UNDER between them. */
+/* OVER beside the captured samples, and UNDER between them. */
 static uint32_t over_when_kept(const struct rig *rig, size_t slot) {
     return rig->lanes[slot] & LANE(V3) ? 0x7ff : 0x800;
 }

@@ -64,14 +64,14 @@ Test(mean_period, jitter_passes_in_short_bursts) {
 Test(mean_period, a_steady_excess_fails_with_or_without_jitter) {
     start(0);
     run(200, 49900.0, 0.0);
-    EXPECT_HOLDS(verdict(), "is 49.900 ns, under the least allowed, 50.000 ns (the mean of 199");
+    EXPECT_HOLDS(verdict(), "is 49.900 ns, under the minimum of 50.000 ns (the mean of 199");
     start(0);
     run(5000, 55e3, 100.0);
     run(40, 49900.0, 100.0);
-    EXPECT_HOLDS(verdict(), "under the least allowed");
+    EXPECT_HOLDS(verdict(), "under the minimum of");
     start(0);
     run(40, 1002e3, 100.0);
-    EXPECT_HOLDS(verdict(), "over the most allowed");
+    EXPECT_HOLDS(verdict(), "over the maximum of");
 }
 
 Test(mean_period, a_clock_with_no_jitter_is_judged_to_the_picosecond) {
@@ -90,7 +90,7 @@ Test(mean_period, one_runt_or_pause_fails_however_good_the_mean) {
     run(1000, 60e3, 0.0);
     run(1, 47e3, 0.0);
     run(1000, 60e3, 0.0);
-    EXPECT_HOLDS(verdict(), "is 47.000 ns, under the least allowed, 50.000 ns, first at 60.047");
+    EXPECT_HOLDS(verdict(), "is 47.000 ns, under the minimum of 50.000 ns, first at 60.047");
     cr_expect_eq(tally.violations, 1);
     start(0);
     run(1000, 60e3, 0.0);

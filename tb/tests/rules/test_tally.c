@@ -31,12 +31,12 @@ Test(checker, a_limit_is_legal_and_one_unit_past_it_is_not) {
 Test(checker, the_message_names_the_first_violation_and_the_limit_it_broke) {
     (void)ccdtg_tally_value(&tally, 1500000, 21000);
     (void)ccdtg_tally_value(&tally, 2500000, 1000);
-    cr_expect_str_eq(message(), "the width is 21.000 ns, over the most allowed, 20.000 ns, first "
+    cr_expect_str_eq(message(), "the width is 21.000 ns, over the maximum of 20.000 ns, first "
                                 "at 1.500 us: mend it");
     start();
     (void)ccdtg_tally_value(&tally, 0, 9000);
     ccdtg_tally_detail(&tally, "on %s", "rg");
-    cr_expect_str_eq(message(), "the width is 9.000 ns, under the least allowed, 10.000 ns (on "
+    cr_expect_str_eq(message(), "the width is 9.000 ns, under the minimum of 10.000 ns (on "
                                 "rg), first at 0.000 us: mend it");
 }
 

@@ -171,7 +171,7 @@ Test(faults, lost_charge_trails_into_the_pixels_that_follow) {
 }
 
 Test(faults, transfer_loss_is_named_from_five_percent_of_a_line_on) {
-    /* The last pixel is kept after some 62 transfers, and 1 - (1 - 827 ppm)^62 is 5 %. */
+    /* The last pixel is captured after some 62 transfers, and 1 - (1 - 827 ppm)^62 is 5 %. */
     struct bench *inside = bench_run_small("lm98503", "sensor.transfer_loss=780 ppm");
     struct bench *past = bench_run_small("lm98503", "sensor.transfer_loss=880 ppm");
     cr_expect_not(bench_violated(inside, "sensor.transfer_loss"));

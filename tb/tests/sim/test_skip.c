@@ -110,7 +110,7 @@ static void expect_same_pictures(const struct bench *full, const struct bench *s
                              sizeof *a->samples * a->width * a->height * a->channels,
                              "%s: frame %u differs", keys, i);
         } else {
-            /* The black loop has wandered otherwise, by its noise and a step of its DAC. */
+            /* The OB clamp has wandered otherwise, by its noise and a step of its DAC. */
             const double allowed =
                 2.0 * full->plan.channels[0].codes_per_dac_step + 0.004 * a->full_scale;
             cr_expect_leq(fabs(bench_mean(full, i) - bench_mean(skipping, i)), allowed,
@@ -163,7 +163,7 @@ static double compare(const char *part, const char *keys, bool watch_edges) {
     cr_expect(!watch_edges || fabs((double)edges.unseen_ps * 1e-12 * full->plan.pixel_rate_hz -
                                    skipped) < 0.01 * skipped + 1.0,
               "%s: edges are missing for %" PRId64 " ps", label, edges.unseen_ps);
-    /* With noise a black loop may take longer to come round than these waits last. */
+    /* With noise an OB clamp may take longer to come round than these waits last. */
     cr_expect(skipped > 0 || !full->scenario.run.ideal ||
                   skipping->report.skip_hindrance[0] == '\0',
               "%s: %s; see model/state.h", label, skipping->report.skip_hindrance);

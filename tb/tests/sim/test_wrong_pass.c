@@ -75,7 +75,7 @@ Test(wrong_pass, a_wrong_read_back_points_to_the_pins) {
     expect_broken("lm98503", "fault.sdi_invert=yes", "serial.readback", "frames depend on sdi");
 }
 
-/* The holds lie 20 to 30 ns apart, and the sheet's input resistance is 10 kohm. */
+/* The holds lie 20 to 30 ns apart, and the datasheet's input resistance is 10 kohm. */
 Test(wrong_pass, the_lm98503s_input_drains_a_small_capacitor) {
     expect_broken("lm98503", "board.coupling=1pF", "picture.mismatch", "");
     expect_broken("lm98503", "board.coupling=330pF", "input.high_pass", "too small");

@@ -138,7 +138,7 @@ Test(wave, both_formats_hold_the_same_two_lines) {
     cr_expect_str_eq(history_of("w.vcd", "pins.d").patterns + 1,
                      history_of("w.vcd", "pins.d").patterns[1] == 'x' ? "xxxxxxxxxx ----------"
                                                                       : "---------- xxxxxxxxxx");
-    /* The reset spike of 300 mV is drawn in several steps. */
+    /* The reset feedthrough of 300 mV is drawn in several steps. */
     const double step_v = history_of("w.vcd", "pins.vin").largest_step_v;
     cr_expect(step_v > 0.01 && step_v < 0.2, "%g", step_v);
 }

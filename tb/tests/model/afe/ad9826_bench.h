@@ -25,8 +25,8 @@ struct ad9826_bytes {
     ccdtg_ps edge_ps[AD9826_MOST_BYTES];
 };
 
-/* Shaped as the sheet's figures, in that order: CDSCLK1, CDSCLK2, and ADCCLK's first rise after it.
- * Each keeps every rule and all advice. */
+/* Shaped as the datasheet's figures, in that order: CDSCLK1, CDSCLK2, and ADCCLK's first rise after
+ * it. Each keeps every rule and all advice. */
 extern const struct ad9826_pixel ad9826_three, ad9826_two, ad9826_one;
 extern const struct afe_frame_timing ad9826_easy_frame;
 

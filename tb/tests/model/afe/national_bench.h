@@ -23,7 +23,8 @@ extern struct afe_bench national;
 
 /* Ideal, with the default assumptions. */
 struct ccdtg_afe_config national_config(enum national_chip chip);
-/* With the pins that the sheet gives for an idle chip, those in `flipped` inverted; no clock. */
+/* With the pins that the datasheet gives for an idle chip, those in `flipped` inverted; no clock.
+ */
 void national_power_up(const struct ccdtg_afe_config *config, uint32_t flipped);
 /* At 18 or 25 MHz, with no signal on any input. */
 void national_start_with(const struct ccdtg_afe_config *config);

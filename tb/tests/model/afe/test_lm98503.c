@@ -3,7 +3,7 @@
 
 #define CODES(count) ((count) / 1024.0)
 
-enum { MANUAL = 0x46 }; /* control 0 as after reset, with the black loop off */
+enum { MANUAL = 0x46 }; /* control 0 as after reset, with the OB clamp off */
 
 static void start(void) {
     national_start(NATIONAL_503);
@@ -160,7 +160,7 @@ Test(lm98503, a_code_comes_out_seven_clocks_later) {
     expect_launch(20000, 33000);
 }
 
-/* The sheet's example A, with offsets that make a black pixel's code its set's number. */
+/* The datasheet's example A, with offsets that make a black pixel's code its set's number. */
 static void load_example_a(void) {
     national_write(0xc, MANUAL);
     national_write(0x5, 3);

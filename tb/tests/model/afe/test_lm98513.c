@@ -44,10 +44,11 @@ Test(lm98513, each_channel_has_its_gain_and_offset) {
     national_write(9, 128 + 40);
     pairs(1, 100, 100);
     EXPECT_IS(national.codes[LM98513_EVEN], 255);
-    EXPECT_IS(national.codes[LM98513_ODD], 120); /* the sheet: 40 gives 20 codes */
+    EXPECT_IS(national.codes[LM98513_ODD], 120); /* the datasheet: 40 gives 20 codes */
 }
 
-/* The sheet's table calls 127 steps 100 mV and 126 steps 99.2 mV: one step more than they are. */
+/* The datasheet's table calls 127 steps 100 mV and 126 steps 99.2 mV: one step more than they are.
+ */
 Test(lm98513, dac_format_table) {
     static const struct {
         unsigned code;

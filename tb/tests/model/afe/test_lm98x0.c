@@ -47,7 +47,7 @@ static double mean_of(double signal_v) {
 }
 
 Test(lm98x0, gain_table) {
-    /* The sheet misprints rows 2, 61 and 62 as 1.13, 3.60 and 3.80. */
+    /* The datasheet misprints rows 2, 61 and 62 as 1.13, 3.60 and 3.80. */
     static const struct {
         unsigned setting;
         double gain;

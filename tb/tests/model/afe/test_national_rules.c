@@ -318,7 +318,7 @@ Test(national_rules, a_slow_climb_to_the_dacs_end_is_still_start_up) {
     }
 }
 
-/* The sheet wants the address held until the settling after reset has ended, within 270 ns. */
+/* The datasheet wants the address held until the settling after reset has ended, within 270 ns. */
 Test(national_rules, lm98513_address_is_held_while_reset_settles) {
     static const struct {
         ccdtg_ps hold_ps;
