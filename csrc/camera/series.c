@@ -83,7 +83,7 @@ static uint32_t pick_samples(const struct run *run, uint16_t *samples) {
 }
 
 static struct ccdtg_pair measure_pair(const struct run *run) {
-    const uint16_t full_scale = run->frames->assembler.picture.full_scale;
+    const uint16_t full_scale = run->frames->plan.top_code;
     const double count = run->series->samples;
     struct ccdtg_pair sums = {0};
     double shift = 0.0;

@@ -331,9 +331,7 @@ void ccdtg_framer_code(struct ccdtg_framer *framer, unsigned channel, uint16_t c
                 ccdtg_framer_flush(framer);
             }
             ccdtg_picture_at(&framer->picture, place.x, place.y)[place.plane] =
-                framer->scenario->afe.bits == 8 && framer->scenario->afe.part->adc_bits == 16
-                    ? code & 0xff00U /* the low byte never leaves the chip */
-                    : code;
+                code & framer->plan->top_code;
             return;
         }
         if (hold->time_ps + framer->plan->pixel_ps < held_ps) {

@@ -157,7 +157,7 @@ static bool take_frames(struct capture *capture) {
         }
         const struct ccdtg_picture *const raw = &frames->assembler.picture;
         for (size_t i = 0; i < (size_t)raw->width * raw->height * raw->channels; i++) {
-            capture->clipped += raw->samples[i] == raw->full_scale;
+            capture->clipped += raw->samples[i] == frames->plan.top_code;
         }
     }
     return true;

@@ -51,6 +51,7 @@ int ccdtg_command_regress(int argc, char **argv) {
         {"update", NULL, "Write the baselines that are missing or differ",
          .flag = &regression.update},
         {"junit", "FILE", "Also write the results as JUnit XML", .value = &junit, .writes = true},
+        {"no-skip", NULL, "Simulate every clock of a long wait", .flag = &regression.no_skip},
         CCDTG_STRICT_OPTION(&strict),
         {"jobs", "N", "Scenarios at a time; by default one for each core", .value = &jobs},
         CCDTG_SET_OPTION(&sets),

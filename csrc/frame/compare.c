@@ -270,11 +270,8 @@ void ccdtg_compare_picture(const struct ccdtg_scenario *scenario, const struct c
     *comparison = (struct ccdtg_comparison){
         .samples = (uint64_t)picture->width * picture->height * picture->channels,
     };
-    /* A chip that gives only a code's high word never reaches the picture's full scale. */
-    const struct ccdtg_part *const part = scenario->afe.part;
-    const int64_t lost_bits = part->adc_bits - (int64_t)plan->sample_words * part->family->bus_bits;
     struct judge judge = {
-        .full_scale = picture->full_scale + 1.0 - CCDTG_BIT(ccdtg_most(lost_bits, 0)),
+        .full_scale = plan->top_code,
         .channel_count = plan->channel_count,
         .active_width = ccdtg_frame_active_width(&plan->frame),
         .active_height = ccdtg_frame_active_height(&plan->frame),

@@ -64,8 +64,7 @@ bool ccdtg_shading_open(struct ccdtg_shading *shading, const struct ccdtg_scenar
     *shading = (struct ccdtg_shading){.width = plan->frame.width,
                                       .active_width = ccdtg_frame_active_width(&plan->frame),
                                       .planes = ccdtg_frame_planes(&plan->frame),
-                                      .full_scale =
-                                          (uint16_t)(CCDTG_BIT(scenario->afe.part->adc_bits) - 1)};
+                                      .full_scale = plan->top_code};
     if (!ccdtg_scenario_is_shaded(scenario)) {
         return true;
     }

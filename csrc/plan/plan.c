@@ -218,6 +218,9 @@ static void publish(const struct ccdtg_request *request, const struct decisions 
         .step_count = d->program.step_count,
         .settle_lines = d->settle_lines,
     };
+    const struct ccdtg_part *const part = request->scenario->afe.part;
+    const int64_t lost_bits = part->adc_bits - (int64_t)plan->sample_words * part->family->bus_bits;
+    plan->top_code = (uint16_t)(CCDTG_BIT(part->adc_bits) - CCDTG_BIT(ccdtg_most(lost_bits, 0)));
     memcpy(plan->input_source, d->pairing.input_source, sizeof plan->input_source);
     memcpy(plan->buffers, d->levels.buffers, sizeof plan->buffers);
     memcpy(plan->channels, d->levels.channels, sizeof plan->channels);

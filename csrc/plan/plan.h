@@ -216,6 +216,7 @@ struct ccdtg_plan {
     struct ccdtg_planned_channel channels[CCDTG_MAX_CHANNELS];
     uint32_t channel_count;
     uint32_t sample_words; /* on the bus: 1, or 2 for a high half and then a low one */
+    uint16_t top_code;     /* under full scale if the low half never leaves the chip */
     struct ccdtg_planned_coupling coupling;
     uint32_t black_level;     /* asked for, in codes */
     bool black_loop;          /* the chip steers its own offset DAC */

@@ -76,7 +76,8 @@ static void fill_wait(struct ccdtg_edge_log *log, struct ccdtg_edge_series *seri
         add_slot(log, series, start_slot + lap[i]);
     }
     if (start_slot + lap[i] != next_slot) {
-        log->failure = "the edges after a skipped wait do not follow on from those before it";
+        log->failure =
+            "the edges after a skipped wait do not follow on from those before it; use --no-skip";
     }
     if (!stored) {
         free(lap);

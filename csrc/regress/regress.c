@@ -107,7 +107,8 @@ static void measure(void *context, size_t job, void *memory) {
         return;
     }
     /* The baseline's run has ideal parts, which hide some of what `sim` finds. */
-    const struct ccdtg_sim as_given = {.scenario = &scenario, .plan = &plan};
+    const struct ccdtg_sim as_given = {
+        .scenario = &scenario, .plan = &plan, .no_skip = regression->no_skip};
     result->measured = ccdtg_baseline_measure(&as_given, result->text, &report, &result->error) &&
                        (!ccdtg_report_passed(&report) || ccdtg_baseline_covers(&as_given) ||
                         ccdtg_sim_run(&as_given, &report, &result->error));

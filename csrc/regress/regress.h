@@ -29,6 +29,7 @@ struct ccdtg_regression {
     const char *const *overrides;
     size_t override_count;
     bool update;
+    bool no_skip;
     uint32_t workers;
     /* Called as cases finish; may be NULL. */
     void (*on_case)(const struct ccdtg_regress_case *test);

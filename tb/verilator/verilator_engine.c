@@ -211,8 +211,8 @@ static void replay(struct fast_engine *fast, uint32_t pixels, uint64_t most_pixe
 
 static bool is_blanking(const struct fast_engine *fast, uint64_t end) {
     return fast->engine.clocks < end && !*fast->bench.tvalid_o && *fast->bench.tag_o == 0 &&
-           *fast->bench.pixels_left<LONG_STEP_PIXELS && * fast->bench.repeats_left>
-                CCDTG_BLANKING_MIN_REPEATS;
+           (*fast->bench.pixels_left < LONG_STEP_PIXELS) &&
+           (*fast->bench.repeats_left > CCDTG_BLANKING_MIN_REPEATS);
 }
 
 /* It stops at the end of a line, so that the next stretch begins at a place that comes again. */

@@ -70,3 +70,10 @@ Test(cli_plan, tells_what_a_slow_link_and_a_real_shutter_cost) {
     shell_expect(0, "set sensor.gate_hold to its closing time", PLAN);
     shell_expect(1, "", PLAN "--set sensor.gate_hold=5ms | grep 'closing time'");
 }
+
+Test(cli_plan, shading_sees_a_clipped_white_in_one_byte_mode) {
+    shell_expect(0, "advisory calibration.reach",
+                 "ccdtg sim $ROOT/tb/scenarios/ad9826.ini --out o --set sensor.width=48 --set "
+                 "sensor.height=4 --set afe.span=2V --set afe.gain=5x --set run.shading=yes --set "
+                 "afe.bits=8");
+}
