@@ -329,8 +329,7 @@ static bool build(struct ccdtg_emulator *emulator, struct ccdtg_error *error) {
 static void allow_skips(struct ccdtg_emulator *emulator) {
     const struct ccdtg_plan *const plan = emulator->config.plan;
     struct ccdtg_engine *const engine = emulator->engine;
-    emulator->pixel_clocks =
-        engine->type->find_register(engine, "pixel_clocks", sizeof(uint16_t));
+    emulator->pixel_clocks = engine->type->find_register(engine, "pixel_clocks", sizeof(uint16_t));
     struct ccdtg_skipper *const skipper =
         emulator->config.no_skip || emulator->pixel_clocks == NULL
             ? NULL
