@@ -176,7 +176,8 @@ static void look(struct ccdtg_skipper *skipper, const struct ccdtg_turns *turns,
     const uint64_t skipped = leaper->engine->clocks - first_clock;
     const uint64_t tried = leaper->tried_clocks - tried_clocks;
     skipper->busy_clock += skipped;
-    if (next_clock == 0) {
+    /* A wait that ends sooner than it took to find would be found again and again. */
+    if (next_clock == 0 || (skipped == 0 && next_clock < first_clock + tried)) {
         next_clock = leaper->engine->clocks + (skipped > tried ? tried / 8 : REST_FACTOR * tried);
     }
     skipper->next_look[kind] = next_clock + LEAST_REST_CLOCKS;
