@@ -358,3 +358,26 @@ Test(check_circuit, one_byte_clips_at_its_own_full_scale) {
     shell_expect(0, "advisory adc.clipped", CHECK "$(cat sets)");
     expect_same_pictures();
 }
+
+Test(check_circuit, an_area_sensor_alone_needs_a_whole_frame) {
+    simulate(0, "lm98503", "run.frames=1");
+    shell_expect(
+        0, "left out: no whole frame comes out of the sensor",
+        "ccdtg check w.fst --sensor area --set sensor.width=12 --set sensor.height=400 --out o");
+}
+
+Test(check_circuit, an_inverted_analog_input_is_below_the_rails) {
+    simulate(0, "adc", "run.frames=1");
+    shell_expect(0, "",
+                 "ccdtg check w.fst --part adc --out o --map vin=vin >said; tail -n +2 o/codes.csv "
+                 "| grep -v ',0$'");
+    shell_expect(0, "",
+                 "ccdtg check w.fst --part adc --out o --map 'vin=!vin' >said; test -s o/codes.csv "
+                 "&& ! awk -F, 'NR > 1 && $3 > 300' o/codes.csv | grep .");
+}
+
+Test(check_circuit, a_transfer_gate_that_is_stuck_from_the_start_is_no_cut_pulse) {
+    simulate(1, "lm98503", "sensor.preset=linear fault.sh_stuck=1");
+    shell_expect(1, "error sensor.slow_edge",
+                 "ccdtg check w.fst --sensor linear --set sensor.width=12 --out o --from 300us");
+}

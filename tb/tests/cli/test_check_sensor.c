@@ -154,7 +154,7 @@ Test(check_sensor, each_wrong_wiring_gets_the_map_that_undoes_it) {
     shell_expect(1, "shutter and start look swapped", CHECK "t.vcd --map SH=ICG --map ICG=SH");
     timing.sh_ns = 700;
     write_changes("t.vcd", true);
-    cr_expect_null(strstr(shell(CHECK "t.vcd")->out, "Hint"));
+    shell_expect(0, "rules checked", CHECK "t.vcd >said; ! grep Hint said && cat said");
     shell_expect(1, "start looks inverted: a short pulse", CHECK "t.vcd --map 'start=!ICG'");
 }
 
@@ -222,4 +222,25 @@ Test(check_sensor, a_capture_of_an_area_sensor_may_begin_within_a_vertical_cycle
     "ccdtg check late.vcd --sensor area --set sensor.width=32 --set sensor.height=2 --out o "
     shell_expect(0, "\nPASS", AREA);
     shell_expect(1, "--map 'v1=v1'", AREA "--map 'v1=!v1'");
+}
+
+/* Each edge of fM lingers at half its swing, with 30 mV of noise. */
+Test(check_sensor, noise_at_the_threshold_makes_no_edges) {
+    FILE *const file = fopen(shell_path("slow.csv"), "w");
+    (void)fputs("Time [s],fM,SH,ICG\n", file);
+    for (int now = 0; now <= END_NS; now += 10) {
+        const unsigned pins = pins_at(now);
+        const bool lingers = ((pins ^ pins_at(now - 40)) & FM) != 0 && now > 40;
+        (void)fprintf(file, "0.%09d,%.2f,%u,%u\n", now,
+                      lingers ? 2.0 + (now % 20 == 0 ? 0.03 : -0.03) : 4.0 * (pins & FM),
+                      pins >> 1 & 1, pins >> 2);
+    }
+    (void)fclose(file);
+    shell_expect(0, "A line needs 216 clocks, and got 290", CHECK "slow.csv");
+}
+
+/* fM's period is 500 ns. */
+Test(check_sensor, a_clock_with_under_two_samples_a_period_decides_nothing) {
+    write_changes("t.vcd", true);
+    shell_expect(2, "no timing can be decided", CHECK "t.vcd --resolution 300ns");
 }

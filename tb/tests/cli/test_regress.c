@@ -59,7 +59,8 @@ Test(regress_command, nothing_to_run_is_no_success) {
 Test(regress_command, a_baseline_of_another_version_says_so_only_if_it_differs) {
     shell_expect(0, "", "ccdtg regress s --update && sed -i /t_dh:/d s/a.timing");
     shell_expect(1, "t_dh margin none", "ccdtg regress s");
-    shell_expect(1, "", "ccdtg regress s | grep 'wrote this baseline'");
+    shell_expect(0, "1 failed",
+                 "ccdtg regress s >said; ! grep 'wrote this baseline' said && cat said");
     shell_expect(0, "1 unchanged", "sed -i /^version/d s/a.timing && ccdtg regress s");
     shell_expect(1, "ccdtg 0.1.0 wrote this baseline", "ccdtg regress s --set afe.gain=1x");
 }

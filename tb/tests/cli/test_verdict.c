@@ -243,7 +243,7 @@ Test(verdict, a_sampling_clock_that_drops_out_and_returns_is_no_plain_pass) {
     TRACE(180000, WIRE("adcclk", .period = 100, 46, 80), WIRE("cdsclk2", .period = 100, 20, 56),
           WIRE("cdsclk1", .period = 100, 20, 26));
 #define AD9826 CHECK "ad9826 --set registers.0=0x58"
-    cr_expect_null(strstr(shell(AD9826)->out, "meant"));
+    shell_expect(0, "rules checked", AD9826 " >said && ! grep meant said && cat said");
     shell_expect(0, "meant that cdsclk1 is idle from 9.946 us, while the clocks beside it run on",
                  "sed -i -E '/^#[1-7][0-9]{4} .c$/d' t.vcd; " AD9826);
 }
@@ -278,7 +278,9 @@ Test(verdict, a_plan_names_a_clamp_on_dummies_that_are_far_from_black) {
 
 Test(verdict, a_lone_clamp_pin_that_sticks_for_a_while_is_no_plain_pass) {
     TRACE(130000, WIRE("mclk", .period = 40, 20, 10), WIRE("clpin", .period = 2000, 1000, 100));
-    cr_expect_null(strstr(shell(CHECK "lm98513")->out, "meant"));
+    shell_expect(0, "rules checked",
+                 CHECK "lm98513"
+                       " >said && ! grep meant said && cat said");
     shell_expect(0, "meant that clpin stays active for 325 pixels, from 108.100 us",
                  "sed -i -E '/^#(109|11.)100 .b$/d' t.vcd; " CHECK "lm98513");
     shell_expect(0, "meant that clpin stays idle for 525 pixels, from 19.100 us",
@@ -306,7 +308,7 @@ Test(verdict, outputs_that_are_off_for_a_while_are_no_plain_pass_though_no_pin_s
     OEB(.rest = 1, .from = 90000);
     shell_expect(0, "meant that oeb stays active for 900 pixels, from 0.000 us", AD9826);
     OEB(.rest = 1, .from = 9000);
-    cr_expect_null(strstr(shell(AD9826)->out, "meant"));
+    shell_expect(0, "rules checked", AD9826 " >said && ! grep meant said && cat said");
 }
 
 Test(verdict, a_plain_converters_clock_may_rest_between_lines_but_not_for_good) {

@@ -89,8 +89,10 @@ Test(emulate, a_capture_tells_of_clipped_samples) {
     shell_expect(
         0, "may be clipped",
         WHILE_EMULATING("small.ini", BOARD "capture small.ini --out o --set afe.gain=20dB"));
-    shell_expect(1, "",
-                 WHILE_EMULATING("small.ini", BOARD "capture small.ini --out o | grep clipped"));
+    shell_expect(
+        0, "captured",
+        WHILE_EMULATING("small.ini", BOARD
+                        "capture small.ini --out o >said && ! grep clipped said && cat said"));
 }
 
 Test(emulate, warns_of_a_fault_that_no_board_has) {
