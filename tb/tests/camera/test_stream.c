@@ -26,6 +26,8 @@ static void watch_for_samples(size_t sent) {
 }
 
 static void start(struct emulated_options options) {
+    /* A search for a wait can delay a reply, and the repeats would be taken for samples. */
+    options.no_skip = options.meddle != NULL;
     sent_before = first_sample = 0;
     (void)shell("rm -rf taken");
     emulated_start("ideal.ini", options);
