@@ -376,8 +376,11 @@ Test(check_circuit, an_inverted_analog_input_is_below_the_rails) {
                  "&& ! awk -F, 'NR > 1 && $3 > 300' o/codes.csv | grep .");
 }
 
-Test(check_circuit, a_transfer_gate_that_is_stuck_from_the_start_is_no_cut_pulse) {
-    simulate(1, "lm98503", "sensor.preset=linear fault.sh_stuck=1");
+/* The gate is high from 301 us to 302 us, while the line shifts. */
+Test(check_circuit, a_transfer_gate_that_lasts_into_the_readout_is_no_cut_pulse) {
+    simulate_to_vcd("lm98503", "sensor.preset=linear");
     shell_expect(1, "error sensor.slow_edge",
-                 "ccdtg check w.fst --sensor linear --set sensor.width=12 --out o --from 300us");
+                 "awk '$5 == \"sh\" {c = $4} {print} /^#/ && substr($0, 2) + 0 > (301 + n) * 1e6 "
+                 "&& n < 2 {print 1 - n++ c}' w.vcd >x.vcd; ccdtg check x.vcd --sensor linear "
+                 "--set sensor.width=12 --out o --from 301.2us");
 }
