@@ -33,12 +33,21 @@ $(BUILD)/boards/%.points: $(BUILD)/synth/%/tiny_lm98503/parameters.vh FORCE
 	@verilator --cc --coverage-line --Mdir $@.model --top-module ccdtg_board $(call board_with_cells,$(<D))
 	@cat $@.model/*.cpp >$@
 
-.PHONY: forget-counts count-lines
+COUNTED_PHYS := count-ecp5 count-gowin
+$(COUNTED_PHYS): count-%: | forget-counts
+	@mkdir -p $(BUILD)/phy/$*
+	@verilator --cc --exe --build --timing --coverage-line -Wno-fatal -Wno-lint -Wno-style --Mdir $(BUILD)/phy/$* \
+	    --top-module ccdtg_phy_test -DCCDTG_$$(echo $* | tr a-z A-Z) -CFLAGS '-DCCDTG_COUNTS=\"$(abspath $(COUNTS))\"' \
+	    tb/checks/boards/ccdtg_phy_test.v tb/checks/boards/$*_cells.v rtl/phy/$*/*.v \
+	    $(abspath tb/tools/coverage/phy.cpp) >$(BUILD)/phy/$*.log 2>&1 || { cat $(BUILD)/phy/$*.log; exit 1; }
+	@$(BUILD)/phy/$*/Vccdtg_phy_test
+
+.PHONY: forget-counts count-lines $(COUNTED_PHYS)
 $(CCDTG) $(BUILD)/tests $(BUILD)/boards/link/tests: | forget-counts
 forget-counts:
 	@rm -rf $(COUNTS) && mkdir -p $(COUNTS) && find $(BUILD) -name '*.gcda' -exec rm {} +
 
-count-lines: unit regress link-test $(COUNTED_BOARDS:%=$(BUILD)/boards/%.points)
+count-lines: unit regress link-test $(COUNTED_PHYS) $(COUNTED_BOARDS:%=$(BUILD)/boards/%.points)
 	@$(GCOV) --stdout $(filter $(BUILD)/obj/csrc/%,$(LIB_OBJECTS) $(CLI_OBJECTS)) >$(COUNTS)/gcov
 	@awk -f tb/tools/coverage/lines.awk $(COUNTS)/* $(filter %.points,$^) >$(BUILD)/lines.txt
 	@awk -f tb/tools/coverage/summary.awk -v least=90 -v missed=$(BUILD)/missed.txt $(BUILD)/lines.txt
