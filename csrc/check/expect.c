@@ -134,7 +134,7 @@ static void follow_timing(const struct ccdtg_scenario *asked, const struct ccdtg
     }
 }
 
-static bool follow_leds(const struct ccdtg_sensor_spec *sensor,
+static void follow_leds(const struct ccdtg_sensor_spec *sensor,
                         const struct ccdtg_light_times *seen, struct ccdtg_plan *plan,
                         struct ccdtg_error *why) {
     const bool coloured = sensor->leds == CCDTG_LAMPS;
@@ -148,7 +148,7 @@ static bool follow_leds(const struct ccdtg_sensor_spec *sensor,
         lit |= seen->led_ps[led] > 0 ? CCDTG_BIT(led) : 0;
     }
     if (lit == 0) {
-        return true;
+        return;
     }
     plan->lamps.light_ps = llround(most_ps);
     for (uint32_t led = 0; coloured && led < CCDTG_LAMPS; led++) {
@@ -156,10 +156,10 @@ static bool follow_leds(const struct ccdtg_sensor_spec *sensor,
     }
     if (ccdtg_sensor_leds_take_turns(sensor) && ccdtg_frame_planes(&plan->frame) == 1) {
         plan->frame.colour = (enum ccdtg_colour)__builtin_ctz(lit);
-        return __builtin_popcount(lit) == 1 ||
-               CCDTG_FAIL(why, "LEDs of several colours light its one plane");
+        if (__builtin_popcount(lit) > 1) {
+            ccdtg_error_set(why, "LEDs of several colours light its one plane");
+        }
     }
-    return true;
 }
 
 /* A time that the scenario states holds, unless the trace's is a rounding of it. */
@@ -189,7 +189,7 @@ static void follow_light(const struct ccdtg_scenario *asked, const struct ccdtg_
     plan->smear *= (double)plan->exposure_ps / (double)exposure_ps;
     plan->exposure_ps = exposure_ps;
     if (plan->lamps.light_ps != 0 && asked->readout.led_time.count == 0) {
-        (void)follow_leds(&asked->sensor, seen, plan, &expectation->unpredicted);
+        follow_leds(&asked->sensor, seen, plan, &expectation->unpredicted);
     }
     const ccdtg_ps light_ps = ccdtg_light_ps(plan->exposure_ps, &plan->lamps);
     const double longer = (double)light_ps / (double)planned_ps;

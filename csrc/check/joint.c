@@ -31,15 +31,18 @@ struct job {
     bool preset;                    /* the trace does not show the chip being set up */
 };
 
+static bool is_recording(const struct ccdtg_playback *playback, unsigned port) {
+    return playback->ports[port].mapped || ccdtg_trace_facts(playback->trace)->from_analyser;
+}
+
 /* A simulation's own record of an input is passed over, because the sensor model makes it anew.
  * With no scenario it still gives codes.csv, as it does for a front end alone. */
 static bool choose_video(struct job *job, struct ccdtg_error *error) {
     struct ccdtg_playback *const playback = job->playback;
     bool simulated = false;
     for (unsigned port = CCDTG_ANALOG_PORT; port < CCDTG_PORTS; port++) {
-        const bool real =
-            playback->ports[port].mapped || ccdtg_trace_facts(playback->trace)->from_analyser;
-        *(real ? &job->recorded : &simulated) |= playback->ports[port].source != CCDTG_PORT_ABSENT;
+        *(is_recording(playback, port) ? &job->recorded : &simulated) |=
+            playback->ports[port].source != CCDTG_PORT_ABSENT;
     }
     if (simulated && !job->recorded && !job->request->has_board) {
         const struct ccdtg_trace_sinks sinks = {job->request->sinks.context,
@@ -52,7 +55,7 @@ static bool choose_video(struct job *job, struct ccdtg_error *error) {
         job->codes = job->findings->codes;
     }
     for (unsigned port = CCDTG_ANALOG_PORT; port < CCDTG_PORTS; port++) {
-        if (!playback->ports[port].mapped && !ccdtg_trace_facts(playback->trace)->from_analyser) {
+        if (!is_recording(playback, port)) {
             playback->ports[port] = (struct ccdtg_port){.source = CCDTG_PORT_ABSENT};
         }
     }

@@ -158,8 +158,8 @@ static void judge_halves(struct ccdtg_pixels *pixels, const struct reading *read
     struct ccdtg_tally *const tally = &pixels->tallies[CCDTG_PIXELS_BYTE_ORDER];
     bool any_high = false;
     for (size_t i = 0; i < pixels->samples.count; i++) {
-        any_high |= pixels->words[ccdtg_source_of(pixels, reading, i)].made.low_half == 0 &&
-                    ccdtg_source_of(pixels, reading, i) != 0;
+        const size_t word = ccdtg_source_of(pixels, reading, i);
+        any_high |= word != 0 && pixels->words[word].made.low_half == 0;
     }
     for (size_t i = 0; i < pixels->samples.count; i++) {
         const size_t word = ccdtg_source_of(pixels, reading, i);
